@@ -1,0 +1,81 @@
+cmake_minimum_required(VERSION 3.21...4.0)
+project(fastpdip VERSION 0.1.0 LANGUAGES CXX)
+
+option(FASTPDIP_BUILD_TESTS "Build the C++ tests and the example" OFF)
+option(FASTPDIP_INSTALL "Install the C++ package" ${PROJECT_IS_TOP_LEVEL})
+option(FASTPDIP_UNITY_BUILD "Compile the library in two large pieces, which is far quicker" ON)
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+
+include(GNUInstallDirs)
+include(cmake/eigen.cmake)
+find_package(Threads REQUIRED)
+
+file(GLOB sources CONFIGURE_DEPENDS cpp/src/*/*.cpp)
+set(kernels cpp/src/linalg/kernels/portable.cpp)
+add_library(fastpdip ${sources} ${kernels})
+add_library(fastpdip::fastpdip ALIAS fastpdip)
+
+# Wider instruction sets are confined to these two files, which run only where the CPU has them.
+include(CheckCXXSourceCompiles)
+check_cxx_source_compiles("
+  #if !defined(__x86_64__) || defined(_MSC_VER)
+  #error
+  #endif
+  int main() { return __builtin_cpu_supports(\"avx512vl\"); }" FASTPDIP_X86_KERNELS)
+if(FASTPDIP_X86_KERNELS)
+  set(avx2 cpp/src/linalg/kernels/avx2.cpp)
+  set(avx512 cpp/src/linalg/kernels/avx512.cpp)
+  list(APPEND kernels ${avx2} ${avx512})
+  target_sources(fastpdip PRIVATE ${avx2} ${avx512})
+  target_compile_definitions(fastpdip PRIVATE FASTPDIP_X86_KERNELS)
+  set_source_files_properties(${avx2} PROPERTIES COMPILE_OPTIONS "-mavx2;-mfma")
+  set_source_files_properties(${avx512} PROPERTIES COMPILE_OPTIONS "-mavx512f;-mavx512vl;-mfma")
+endif()
+set_source_files_properties(${kernels} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON SKIP_PRECOMPILE_HEADERS ON)
+
+target_compile_features(fastpdip PUBLIC cxx_std_17)
+target_include_directories(fastpdip
+  PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/cpp/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>
+  PRIVATE cpp/src)
+target_include_directories(fastpdip SYSTEM PUBLIC "$<BUILD_INTERFACE:${FASTPDIP_EIGEN_INCLUDE}>")
+target_link_libraries(fastpdip PRIVATE Threads::Threads)
+# Renaming Eigen's namespace keeps the linker from merging its symbols with a host's, which may have
+# been built for another alignment and allocator.
+target_compile_definitions(fastpdip PRIVATE
+  Eigen=fastpdip_eigen EIGEN_MPL2_ONLY EIGEN_DONT_PARALLELIZE FASTPDIP_BUILDING)
+if(BUILD_SHARED_LIBS)
+  target_compile_definitions(fastpdip PUBLIC FASTPDIP_SHARED)
+endif()
+if(MSVC)
+  target_compile_options(fastpdip PRIVATE /bigobj /fp:precise)
+else()
+  # The checks rely on NaN and infinity, whatever a host's flags say.
+  target_compile_options(fastpdip PRIVATE -fno-fast-math -fno-math-errno -fno-trapping-math)
+endif()
+list(LENGTH sources count)
+math(EXPR half "(${count} + 1) / 2")
+set_target_properties(fastpdip PROPERTIES
+  POSITION_INDEPENDENT_CODE ON
+  CXX_VISIBILITY_PRESET hidden
+  VISIBILITY_INLINES_HIDDEN ON
+  UNITY_BUILD ${FASTPDIP_UNITY_BUILD}
+  UNITY_BUILD_BATCH_SIZE ${half}
+  VERSION ${PROJECT_VERSION}
+  SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+if(NOT FASTPDIP_UNITY_BUILD)
+  target_precompile_headers(fastpdip PRIVATE <Eigen/Core> <Eigen/SparseCore> <functional> <memory>)
+endif()
+
+if(SKBUILD)
+  add_subdirectory(cpp/bindings)
+elseif(FASTPDIP_INSTALL)
+  include(cmake/install.cmake)
+endif()
+
+if(FASTPDIP_BUILD_TESTS)
+  enable_testing()
+  add_subdirectory(cpp/tests)
+endif()

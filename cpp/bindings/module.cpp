@@ -1,0 +1,148 @@
+// fastpdip._core: conversion only. Every solve runs without the GIL.
+#include <pybind11/pybind11.h>
+
+#include <fastpdip/blas.hpp>
+#include <fastpdip/core.hpp>
+#include <utility>
+
+#include "problems.hpp"
+#include "results.hpp"
+#include "settings.hpp"
+
+namespace fastpdip::python {
+namespace {
+
+template <class Work>
+auto without_gil(const Work& work) {
+  const py::gil_scoped_release release;
+  return work();
+}
+
+py::tuple solve(const py::tuple& data, const py::dict& keywords) {
+  const core::ProblemView problem = problem_view(data);
+  const Settings settings = read_settings(keywords);
+  return result_tuple(without_gil([&] { return core::Solver(problem, settings).solve(false); }));
+}
+
+py::tuple inspect(const py::tuple& data) {
+  const core::ProblemView problem = problem_view(data);
+  const core::Inspection found = without_gil([&] { return core::inspect(problem); });
+  return py::make_tuple(found.warnings, found.symmetrised);
+}
+
+/// A core::Solver, with the Python objects that it borrows.
+class BoundSolver {
+ public:
+  BoundSolver(const py::tuple& data, const py::dict& keywords)
+      : hessian_(data[0]), keywords_(keywords), solver_(make(problem_view(data), read_settings(keywords))) {}
+
+  void update(const py::tuple& data, bool same_hessian) {
+    const core::ProblemView problem = problem_view(data);
+    without_gil([&] { solver_.update(problem, same_hessian); });
+    if (!same_hessian) hessian_ = data[0];
+  }
+
+  void update_q(py::handle q) { solver_.update_q(vector_view<double>(q)); }
+
+  py::tuple solve(bool warm) {
+    return result_tuple(without_gil([&] { return solver_.solve(warm); }));
+  }
+
+  py::tuple solve_from(const py::tuple& point) {
+    const auto part = [&point](int at) { return vector_view<double>(point[at]); };
+    const core::Guess guess{part(0), part(1), part(2), part(3), part(4)};
+    return result_tuple(without_gil([&] { return solver_.solve(guess); }));
+  }
+
+ private:
+  static core::Solver make(const core::ProblemView& problem, const Settings& settings) {
+    return without_gil([&] { return core::Solver(problem, settings); });
+  }
+
+  py::object hessian_, keywords_;
+  core::Solver solver_;
+};
+
+core::Progress progress_hook(py::handle function) {
+  if (function.is_none()) return {};
+  return [function](std::ptrdiff_t finished) {
+    const py::gil_scoped_acquire lock;
+    function(finished);
+  };
+}
+
+py::tuple solve_rows(const py::tuple& data, py::handle q, const std::array<py::ssize_t, 5>& widths, const py::dict& keywords, py::handle progress) {
+  const core::ProblemView problem = problem_view(data);
+  const core::DenseView rows = dense_view(q);
+  const Settings settings = read_settings(keywords);
+  const core::Progress report = progress_hook(progress);
+  RowCollector collector(rows.rows, widths);
+  const auto collect = [&collector](std::ptrdiff_t row, const core::Result& result) { collector.add(row, result); };
+  without_gil([&] { core::solve_many(problem, rows, settings, collect, report); });
+  return collector.finish();
+}
+
+py::list solve_each(const py::list& data, const py::dict& keywords, py::handle progress) {
+  std::vector<core::ProblemView> problems;
+  problems.reserve(data.size());
+  for (const py::handle each : data) problems.push_back(problem_view(each.cast<py::tuple>()));
+  const Settings settings = read_settings(keywords);
+  const core::Progress report = progress_hook(progress);
+  std::vector<core::Result> results(problems.size());
+  const auto collect = [&results](std::ptrdiff_t index, const core::Result& result) { results[index] = result; };
+  without_gil([&] { core::solve_many(problems, settings, collect, report); });
+  py::list tuples;
+  for (core::Result& result : results) tuples.append(result_tuple(std::exchange(result, {})));
+  return tuples;
+}
+
+template <class Function>
+void unwrap(const py::capsule& capsule, Function& function) {
+  function = reinterpret_cast<Function>(capsule.get_pointer());
+}
+
+void lend_blas(const py::capsule& dgemm, const py::capsule& dsyrk, const py::capsule& dtrsm, const py::capsule& dpotrf) {
+  BlasTable table;
+  unwrap(dgemm, table.dgemm);
+  unwrap(dsyrk, table.dsyrk);
+  unwrap(dtrsm, table.dtrsm);
+  unwrap(dpotrf, table.dpotrf);
+  set_blas(table);
+}
+
+// The Python classes are defined in Python, so that they pickle and show under their public names.
+void translate_errors(std::exception_ptr error) {  // NOLINT(performance-unnecessary-value-param)
+  const auto raise = [](const char* type, const std::exception& cause) {
+    py::set_error(py::module_::import("fastpdip._errors").attr(type), cause.what());
+  };
+  try {
+    if (error) std::rethrow_exception(error);
+  } catch (const NonConvexError& cause) {
+    raise("NonConvexError", cause);
+  } catch (const TooLargeError& cause) {
+    raise("TooLargeError", cause);
+  }
+}
+
+}  // namespace
+
+PYBIND11_MODULE(_core, module) {
+  py::register_local_exception_translator(translate_errors);
+  module.attr("__version__") = FASTPDIP_VERSION;
+  module.def("describe_settings", describe_settings);
+  module.def("check_settings", [](const py::dict& keywords) { core::inspect(read_settings(keywords)); });
+  module.def("lend_blas", lend_blas);
+  module.def("require_memory", core::require_memory);
+  module.def("inspect", inspect);
+  module.def("solve", solve);
+  module.def("solve_rows", solve_rows);
+  module.def("solve_each", solve_each);
+  py::class_<BoundSolver>(module, "Solver")
+      .def(py::init<const py::tuple&, const py::dict&>())
+      .def("update", &BoundSolver::update)
+      .def("update_q", &BoundSolver::update_q)
+      .def("solve", &BoundSolver::solve)
+      .def("solve_from", &BoundSolver::solve_from);
+}
+
+}  // namespace fastpdip::python

@@ -1,0 +1,102 @@
+// Results as the tuples and arrays that _result.py and _batch_result.py wrap.
+#pragma once
+
+#include <pybind11/numpy.h>
+#include <pybind11/stl.h>
+
+#include <algorithm>
+#include <array>
+#include <atomic>
+#include <fastpdip/core.hpp>
+#include <map>
+#include <mutex>
+
+namespace fastpdip::python {
+
+namespace py = pybind11;
+
+inline py::array_t<double> to_array(const std::vector<double>& values) {
+  py::array_t<double> array(static_cast<py::ssize_t>(values.size()));
+  std::copy(values.begin(), values.end(), array.mutable_data());
+  return array;
+}
+
+inline py::tuple iteration_tuple(const Iteration& record) {
+  return py::make_tuple(record.iteration, record.polish, record.objective, record.gap, record.primal_residual,
+                        record.dual_residual, record.complementarity, record.time);
+}
+
+template <class Point>
+py::tuple point_tuple(const Point& point) {
+  return py::make_tuple(to_array(point.x), to_array(point.y), to_array(point.z), to_array(point.z_lb), to_array(point.z_ub));
+}
+
+constexpr int kSummarySize = 8;
+
+inline std::array<double, kSummarySize> summary_row(const Summary& result) {
+  return {static_cast<double>(result.status), static_cast<double>(result.linear_solver), static_cast<double>(result.iterations),
+          result.objective, result.primal_residual, result.dual_residual, result.gap, result.solve_time};
+}
+
+/// (message, certificate, warnings)
+inline py::tuple notes_tuple(const core::Result& result) {
+  const py::object certificate = result.certificate ? py::object(point_tuple(*result.certificate)) : py::none();
+  return py::make_tuple(result.message, certificate, result.warnings);
+}
+
+/// (summary, point, notes, history)
+inline py::tuple result_tuple(const core::Result& result) {
+  py::list history;
+  for (const Iteration& record : result.history) history.append(iteration_tuple(record));
+  return py::make_tuple(summary_row(result), point_tuple(result), notes_tuple(result), history);
+}
+
+/// Gathers a batch into arrays without the GIL. Notes are kept for the first optimal row,
+/// whose notes stand for all such rows, and for every row that is not optimal.
+class RowCollector {
+ public:
+  RowCollector(py::ssize_t rows, const std::array<py::ssize_t, 5>& widths) : summary_({rows, py::ssize_t{kSummarySize}}) {
+    summary_data_ = summary_.mutable_data();
+    for (std::size_t k = 0; k < widths.size(); ++k) {
+      parts_[k] = py::array_t<double>({rows, widths[k]});
+      part_data_[k] = parts_[k].mutable_data();
+    }
+    widths_ = widths;
+  }
+
+  void add(std::ptrdiff_t row, const core::Result& result) {
+    const auto summary = summary_row(result);
+    std::copy(summary.begin(), summary.end(), summary_data_ + row * kSummarySize);
+    const std::array sources{&result.x, &result.y, &result.z, &result.z_lb, &result.z_ub};
+    for (std::size_t k = 0; k < sources.size(); ++k) {
+      if (static_cast<py::ssize_t>(sources[k]->size()) != widths_[k]) throw std::logic_error("a batch row has the wrong size");
+      std::copy(sources[k]->begin(), sources[k]->end(), part_data_[k] + row * widths_[k]);
+    }
+    const bool optimal = result.status == Status::optimal;
+    if (optimal && (has_optimal_.load() || has_optimal_.exchange(true))) return;
+    const std::lock_guard<std::mutex> lock(mutex_);
+    core::Result& kept = notes_[optimal ? -1 : row];
+    kept.message = result.message;
+    kept.certificate = result.certificate;
+    kept.warnings = result.warnings;
+  }
+
+  /// (summary, point, notes by row), where row -1 stands for the optimal ones.
+  py::tuple finish() const {
+    py::dict notes;
+    for (const auto& [row, result] : notes_) notes[py::int_(row)] = notes_tuple(result);
+    return py::make_tuple(summary_, parts_, notes);
+  }
+
+ private:
+  py::array_t<double> summary_;
+  std::array<py::array_t<double>, 5> parts_;
+  double* summary_data_;
+  std::array<double*, 5> part_data_{};
+  std::array<py::ssize_t, 5> widths_{};
+  std::atomic<bool> has_optimal_{false};
+  std::mutex mutex_;
+  std::map<std::ptrdiff_t, core::Result> notes_;
+};
+
+}  // namespace fastpdip::python

@@ -1,0 +1,71 @@
+// What a solve returns.
+#pragma once
+
+#include <cstdint>
+#include <fastpdip/export.hpp>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace fastpdip {
+
+/// `invalid` and `nonconvex` appear only in batches, where a single solve would throw.
+enum class Status : std::uint8_t {
+  optimal,
+  inaccurate,
+  infeasible,
+  unbounded,
+  max_iter,
+  time_limit,
+  stopped,
+  numerical_error,
+  invalid,
+  nonconvex
+};
+
+enum class LinearSolver : std::uint8_t { automatic, ldl, gmres, cholesky, cg };
+
+FASTPDIP_API const char* to_string(Status status);
+FASTPDIP_API const char* to_string(LinearSolver solver);
+
+/// The state after one iteration, in the caller's units.
+struct Iteration {
+  int iteration = 0;
+  bool polish = false;  ///< a round on the active set, not an interior-point step
+  double objective = 0;
+  double gap = 0;
+  double primal_residual = 0;
+  double dual_residual = 0;
+  double complementarity = 0;  ///< slacks times their multipliers
+  double time = 0;             ///< seconds since the solve began
+};
+
+/// Farkas multipliers of an infeasible problem, or the ray `x` of an unbounded one.
+template <class Vector>
+struct BasicCertificate {
+  Vector x, y, z, z_lb, z_ub;
+};
+
+/// The part of a result whose size does not depend on the problem's.
+struct Summary {
+  Status status = Status::numerical_error;
+  LinearSolver linear_solver = LinearSolver::automatic;  ///< what ran last; `automatic` if none
+  int iterations = 0;
+  double objective = 0;
+  double primal_residual = 0;
+  double dual_residual = 0;
+  double gap = 0;
+  double solve_time = 0;
+};
+
+/// Signs: Px + q + A'y + G'z - z_lb + z_ub = 0, where P = 2Q for a simplex problem.
+template <class Vector>
+struct BasicResult : Summary {
+  Vector x, y, z, z_lb, z_ub;
+  std::optional<BasicCertificate<Vector>> certificate;
+  std::vector<Iteration> history;
+  std::string message;
+  std::vector<std::string> warnings;  ///< doubts about the input that did not stop the solve
+};
+
+}  // namespace fastpdip

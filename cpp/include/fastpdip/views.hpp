@@ -1,0 +1,70 @@
+// Problems as plain pointers and sizes. No Eigen type crosses into the compiled library, because
+// Eigen's alignment and allocator depend on the instruction-set flags of whoever includes it.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <variant>
+
+namespace fastpdip::core {
+
+template <class T>
+struct View {
+  const T* data = nullptr;
+  std::ptrdiff_t size = 0;
+};
+
+/// Bounds, totals and right-hand sides may be empty (absent) or have one entry for all.
+using VectorView = View<double>;
+
+struct DenseView {
+  const double* values = nullptr;  ///< contiguous
+  std::ptrdiff_t rows = 0, columns = 0;
+  bool row_major = false;
+};
+
+/// Compressed columns, or rows if `row_major`. Entries may be unsorted or repeated.
+struct SparseView {
+  View<int> starts, indices;
+  VectorView values;
+  std::ptrdiff_t rows = 0, columns = 0;
+  bool row_major = false;
+};
+
+/// FF' + diag(d).
+struct LowRankView {
+  DenseView F;
+  VectorView d;
+};
+
+/// A symmetric matrix known only by its products. An empty diagonal is estimated.
+struct OperatorView {
+  std::ptrdiff_t size = 0;
+  std::function<void(const double* x, double* product)> multiply;
+  VectorView diagonal;
+};
+
+using MatrixView = std::variant<std::monostate, DenseView, SparseView>;
+using HessianView = std::variant<std::monostate, DenseView, SparseView, LowRankView, OperatorView>;
+
+/// min x'Qx + q'x (no 1/2) with lb <= x <= ub and each group summing to its total.
+struct SimplexView {
+  HessianView Q;
+  VectorView q;
+  View<std::int64_t> groups;  ///< a label for each variable; empty for one simplex
+  VectorView totals, lb, ub;  ///< 1, 0 and infinity where absent; totals follow the sorted labels
+};
+
+/// min x'Px/2 + q'x + constant with h_lower <= Gx <= h, Ax = b, lb <= x <= ub.
+struct QpView {
+  HessianView P;
+  VectorView q;
+  MatrixView G, A;
+  VectorView h_lower, h, b, lb, ub;
+  double constant = 0;
+};
+
+using ProblemView = std::variant<SimplexView, QpView>;
+
+}  // namespace fastpdip::core

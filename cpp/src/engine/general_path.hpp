@@ -1,0 +1,40 @@
+// The path for any constraints: the loop on the scaled standard form.
+#pragma once
+
+#include "engine/answer.hpp"
+#include "engine/kkt_check.hpp"
+#include "polish/general_polish.hpp"
+#include "prepare/standard_form.hpp"
+
+namespace fastpdip::detail {
+
+class GeneralPath final : Judge {
+ public:
+  GeneralPath(const Problem& problem, const Presolve& presolve, const Settings& settings, OrderingCache& ordering);
+
+  /// False if the path must be built anew for the problem's new q.
+  bool update_q() { return form_.update_q(); }
+  /// Ends optimal, infeasible, inaccurate or halted; diagnosis.hpp looks into `inaccurate`.
+  void solve(Start start, Monitor& monitor, Answer& answer);
+  const Vector& units() const { return form_.units(); }
+
+ private:
+  Status find_answer(Start start, Monitor& monitor);
+  Status run_loop(Monitor& monitor);
+  Quality measure(const Iterate& iterate, const Residuals& residuals) override;
+
+  const Problem& problem_;
+  const Presolve& presolve_;
+  const Settings& settings_;
+  OrderingCache& ordering_;
+  StandardForm form_;
+  KktCheck check_;
+  std::unique_ptr<InteriorPoint> loop_;
+  std::unique_ptr<GeneralPolish> polish_;
+  Solution candidate_, best_;
+  Quality best_quality_;
+  std::optional<Solution> farkas_;
+  Vector push_, held_, reduced_;
+};
+
+}  // namespace fastpdip::detail

@@ -1,0 +1,40 @@
+// The optimality conditions, recomputed from the caller's own data.
+#pragma once
+
+#include "ipm/quality.hpp"
+#include "prepare/problem.hpp"
+
+namespace fastpdip::detail {
+
+/// Each residual is held against its own terms, row by row, so that no small block is hidden.
+class KktCheck {
+ public:
+  KktCheck(const Problem& problem, Tolerance tolerance) : problem_(problem), tolerance_(tolerance) {}
+
+  /// The expected sizes of the variables and of the objective. They only set the floor below which
+  /// terms that all tend to zero count as zero.
+  void set_units(const Vector& units, double objective_unit);
+
+  /// Forms Hx for `measure`, and returns it.
+  const Vector& multiply(const Vector& x);
+  /// `multiply` must have been called on this x.
+  Quality measure(const Solution& solution);
+
+ private:
+  void sweep_columns(const Solution& solution, double extent);
+  double dual_error(double gradient_floor, double round_off_cap) const;
+
+  const Problem& problem_;
+  Tolerance tolerance_;
+  Vector units_;
+  double objective_unit_ = 0;
+  Vector product_, absolute_product_, activity_, row_terms_, dual_, dual_terms_;
+};
+
+/// The part of the dual objective that multipliers earn from their limits, and the size of its terms.
+struct DualValue {
+  double value = 0, terms = 0;
+};
+DualValue dual_value(const Problem& problem, const Solution& solution);
+
+}  // namespace fastpdip::detail

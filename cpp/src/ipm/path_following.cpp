@@ -1,0 +1,44 @@
+// The founding report's method: one Newton step toward sigma times the present complementarity.
+#include <algorithm>
+
+#include "ipm/step_rule.hpp"
+
+namespace fastpdip::detail {
+namespace {
+
+// Small enough that `gmres` follows the same iterates as `ldl`.
+constexpr double kDirectionError = 1e-3;
+
+class PathFollowing final : public StepRule {
+ public:
+  PathFollowing(const Model& model, double sigma, double eta) : model_(model), sigma_(sigma), eta_(eta) {
+    direction_.resize(model);
+  }
+
+  const Iterate* direction(const Iterate& iterate, const Residuals& residuals, NewtonSystem& newton) override {
+    target_ = sigma_ * residuals.mu - iterate.s.array() * iterate.z.array();
+    const Accuracy accuracy = accuracy_needed(model_, iterate, residuals, kDirectionError);
+    const Outcome outcome = newton.direction(iterate, residuals, target_, accuracy, false, direction_);
+    return outcome == Outcome::failed ? nullptr : &direction_;
+  }
+
+  // y is free, so it has no ratio test of its own and steps with z.
+  StepLengths step(const Iterate& iterate, const Iterate& direction) const override {
+    const StepLengths longest = steps_to_boundary(iterate, direction);
+    return {std::min(1.0, eta_ * longest.primal), std::min(1.0, eta_ * longest.dual)};
+  }
+
+ private:
+  const Model& model_;
+  double sigma_, eta_;
+  Iterate direction_;
+  Vector target_;
+};
+
+}  // namespace
+
+std::unique_ptr<StepRule> make_path_following(const Model& model, double sigma, double eta) {
+  return std::make_unique<PathFollowing>(model, sigma, eta);
+}
+
+}  // namespace fastpdip::detail

@@ -1,0 +1,189 @@
+#include "linalg/dense.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <fastpdip/blas.hpp>
+#include <mutex>
+
+#include "linalg/kernels.hpp"
+#include "linalg/per_process.hpp"
+#include "linalg/runtime.hpp"
+#include "linalg/threads.hpp"
+
+namespace fastpdip {
+namespace detail {
+namespace {
+
+BlasTable host_blas;
+
+// Multiply-adds below which the own kernels beat a threaded BLAS, whose idle threads then spin.
+constexpr double kBlasWork = 2e8;
+// No single call does more than this, so that the time limit and Ctrl-C are seen in between.
+constexpr double kWorkBetweenPolls = 4e9;
+constexpr int kLeafColumns = 8;     // the kernels' unit of columns
+constexpr int kPanelColumns = 256;  // deep enough for a product to run near peak speed
+
+/// Some BLAS builds give wrong answers to concurrent callers, so calls take turns.
+struct BlasTurn : std::mutex {};
+
+bool worth_blas(double work) {
+  return work >= kBlasWork && host_blas.dgemm != nullptr && Runtime::may_use_blas();
+}
+
+void subtract_product_at_once(Block a, Block b, Block c) {
+  const double work = 1.0 * c.rows * c.columns * a.columns;
+  if (worth_blas(work)) {
+    char plain = 'N', transposed = 'T';
+    double minus_one = -1, one = 1;
+    const std::lock_guard<std::mutex> turn(per_process<BlasTurn>());
+    host_blas.dgemm(&plain, &transposed, &c.rows, &c.columns, &a.columns, &minus_one, a.data,
+                    &a.stride, b.data, &b.stride, &one, c.data, &c.stride);
+    return;
+  }
+  // In registers, eight multiply-adds take about as long as one does in a matrix-vector product.
+  parallel_ranges(parts_for(work / 8), c.rows, [&](int, int begin, int end) {
+    for (int j = 0; j < c.columns; j += kPanelColumns) {
+      kernels().subtract_product(end - begin, std::min(kPanelColumns, c.columns - j), a.columns,
+                                 a.data + begin, a.stride, b.data + j, b.stride, &c(begin, j), c.stride);
+    }
+  });
+}
+
+/// c -= a b' on and below the diagonal of a tall c.
+void subtract_lower_product(const Block& a, const Block& b, const Block& c) {
+  const int width = c.columns > 4 * kPanelColumns ? kPanelColumns : 48;
+  for (int j = 0; j < c.columns; j += width) {
+    const int count = std::min(width, c.columns - j);
+    subtract_product(a.part(j, 0, c.rows - j, a.columns), b.part(j, 0, count, b.columns),
+                     c.part(j, j, c.rows - j, count));
+  }
+}
+
+bool factor_leaf(const Block& panel, double* signs) {
+  std::array<double, kLeafColumns> weights{};
+  for (int j = 0; j < panel.columns; ++j) {
+    for (int k = 0; k < j; ++k) weights[k] = -panel(j, k) * (signs != nullptr ? signs[k] : 1);
+    double* column = &panel(j, j);
+    const int height = panel.rows - j;
+    kernels().add_columns(height, j, &panel(j, 0), panel.stride, nullptr, weights.data(), column);
+    const double sign = signs != nullptr && column[0] < 0 ? -1 : 1;
+    if (!(sign * column[0] > 0) || std::isinf(column[0])) return false;
+    if (signs != nullptr) signs[j] = sign;
+    Eigen::Map<Vector>(column, height) *= sign / std::sqrt(sign * column[0]);
+  }
+  return true;
+}
+
+bool lapack_cholesky(const Block& a) {
+  char lower = 'L', right = 'R', transposed = 'T', plain = 'N';
+  double one = 1;
+  int stride = a.stride;
+  const bool at_once = 1.0 * a.rows * a.rows * a.rows / 6 <= kWorkBetweenPolls;
+  const int step = at_once ? a.rows : kPanelColumns;
+  for (int j = 0; j < a.rows; j += step) {
+    int width = std::min(step, a.rows - j), below = a.rows - j - width, failure = 0;
+    {
+      const std::lock_guard<std::mutex> turn(per_process<BlasTurn>());
+      host_blas.dpotrf(&lower, &width, &a(j, j), &stride, &failure);
+      if (failure != 0 || !std::isfinite(a(j + width - 1, j + width - 1))) return false;
+      if (below == 0) break;
+      host_blas.dtrsm(&right, &lower, &transposed, &plain, &below, &width, &one, &a(j, j), &stride,
+                      &a(j + width, j), &stride);
+    }
+    subtract_gram(a.part(j + width, j, below, width), a.part(j + width, j + width, below, below));
+  }
+  return true;
+}
+
+}  // namespace
+
+void subtract_product(const Block& a, const Block& b, const Block& c) {
+  const double row_work = 1.0 * c.columns * a.columns;
+  if (row_work * c.rows < 1e6) return subtract_product_at_once(a, b, c);
+  const int step = static_cast<int>(std::clamp<double>(kWorkBetweenPolls / row_work, 1, c.rows));
+  for (int i = 0; i < c.rows; i += step) {
+    const int height = std::min(step, c.rows - i);
+    subtract_product_at_once(a.part(i, 0, height, a.columns), b, c.part(i, 0, height, c.columns));
+    Runtime::poll();
+  }
+}
+
+void subtract_gram(const Block& a, const Block& c) {
+  const double work = 0.5 * c.rows * c.rows * a.columns;
+  if (!worth_blas(work) || work > kWorkBetweenPolls) return subtract_lower_product(a, a, c);
+  char lower = 'L', plain = 'N';
+  double minus_one = -1, one = 1;
+  Block from = a, to = c;
+  {
+    const std::lock_guard<std::mutex> turn(per_process<BlasTurn>());
+    host_blas.dsyrk(&lower, &plain, &to.rows, &from.columns, &minus_one, from.data, &from.stride,
+                    &one, to.data, &to.stride);
+  }
+  Runtime::poll();
+}
+
+bool factor_panel(const Block& panel, double* signs) {
+  if (panel.columns <= kLeafColumns) return factor_leaf(panel, signs);
+  const int half = (panel.columns / 2 + kLeafColumns - 1) / kLeafColumns * kLeafColumns;
+  const int done = std::min(half, kPanelColumns / 2), rest = panel.columns - done;
+  if (!factor_panel(panel.part(0, 0, panel.rows, done), signs)) return false;
+  const Block left = panel.part(done, 0, panel.rows - done, done);
+  const Block right = panel.part(done, done, panel.rows - done, rest);
+  if (signs == nullptr) {
+    subtract_lower_product(left, left, right);
+    return factor_panel(right, nullptr);
+  }
+  thread_local std::vector<double> buffer;
+  const Block signed_top{room(buffer, Offset{rest} * done), rest, done, rest};
+  for (int k = 0; k < done; ++k) {
+    for (int i = 0; i < rest; ++i) signed_top(i, k) = left(i, k) * signs[k];
+  }
+  subtract_lower_product(left, signed_top, right);
+  return factor_panel(right, signs + done);
+}
+
+bool cholesky(const Block& a) {
+  return worth_blas(1.0 * a.rows * a.rows * a.rows / 6) ? lapack_cholesky(a) : factor_panel(a, nullptr);
+}
+
+void solve_lower(const Block& lower, double* x) {
+  std::array<double, kLeafColumns> weights{};
+  for (int first = 0; first < lower.columns; first += kLeafColumns) {
+    const int end = std::min(first + kLeafColumns, lower.columns);
+    for (int j = first; j < end; ++j) {
+      x[j] /= lower(j, j);
+      weights[j - first] = -x[j];
+      for (int i = j + 1; i < end; ++i) x[i] -= lower(i, j) * x[j];
+    }
+    kernels().add_columns(lower.rows - end, end - first, &lower(0, first) + end, lower.stride,
+                          nullptr, weights.data(), x + end);
+  }
+}
+
+void solve_lower_transposed(const Block& lower, double* x) {
+  std::array<double, kLeafColumns> sums{};
+  for (int end = lower.columns; end > 0; end -= kLeafColumns) {
+    const int first = std::max(end - kLeafColumns, 0);
+    kernels().dot_columns(lower.rows - end, end - first, &lower(0, first) + end, lower.stride,
+                          x + end, sums.data());
+    for (int j = end - 1; j >= first; --j) {
+      double value = x[j] - sums[j - first];
+      for (int i = end - 1; i > j; --i) value -= lower(i, j) * x[i];
+      x[j] = value / lower(j, j);
+    }
+  }
+}
+
+// Products in registers run about six times faster; forming the matrix is a few passes over it.
+double cholesky_cost(double order) { return order * order * (order / 36 + 5); }
+
+}  // namespace detail
+
+void set_blas(const BlasTable& table) {
+  const bool complete = table.dgemm != nullptr && table.dsyrk != nullptr &&
+                        table.dtrsm != nullptr && table.dpotrf != nullptr;
+  detail::host_blas = complete ? table : BlasTable{};
+}
+
+}  // namespace fastpdip

@@ -1,0 +1,46 @@
+// Dense factorisations and products: the host's BLAS for large sizes, own kernels otherwise.
+#pragma once
+
+#include "linalg/types.hpp"
+
+namespace fastpdip::detail {
+
+/// A column-major window into a matrix.
+struct Block {
+  double* data;
+  int rows, columns;
+  int stride;
+
+  double& operator()(int i, int j) const { return data[i + Offset{j} * stride]; }
+  Block part(int i, int j, int height, int width) const {
+    return {data + i + Offset{j} * stride, height, width, stride};
+  }
+};
+
+inline Block whole(Matrix& matrix) {
+  const int rows = static_cast<int>(matrix.rows());
+  return {matrix.data(), rows, static_cast<int>(matrix.cols()), rows};
+}
+
+/// c -= a b'
+void subtract_product(const Block& a, const Block& b, const Block& c);
+
+/// c -= a a' on the lower triangle; the upper one is left with anything.
+void subtract_gram(const Block& a, const Block& c);
+
+/// Overwrites the lower triangle with L, where a = LL'. False if `a` is not positive definite.
+bool cholesky(const Block& a);
+
+/// Overwrites a tall panel, whose top square is symmetric, with its columns of L, where the whole
+/// matrix is L diag(signs) L'. False at a zero pivot, or a negative one if `signs` is null.
+bool factor_panel(const Block& panel, double* signs);
+
+/// x <- L^-1 x and x <- L^-T x, for the lower triangle L of the top square. Rows below the square
+/// take part as in a supernode: x has one entry for each row of the block.
+void solve_lower(const Block& lower, double* x);
+void solve_lower_transposed(const Block& lower, double* x);
+
+/// What a Cholesky factorisation costs, in the multiply-adds of a matrix-vector product.
+double cholesky_cost(double order);
+
+}  // namespace fastpdip::detail

@@ -1,0 +1,100 @@
+#include "linalg/dense_hessian.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "linalg/kernels.hpp"
+#include "linalg/memory.hpp"
+#include "linalg/threads.hpp"
+
+namespace fastpdip::detail {
+
+DenseHessian::DenseHessian(int size, const double* values, double weight)
+    : values_(values), weight_(weight) {
+  diagonal_ = weight * Eigen::Map<const Matrix>(values, size, size).diagonal();
+}
+
+DenseHessian::DenseHessian(int size, std::vector<double>&& values, double weight)
+    : DenseHessian(size, values.data(), weight) {
+  owned_ = std::move(values);
+}
+
+void DenseHessian::multiply(const double* x, double* product) const {
+  constexpr int kFitsFirstCache = 64;  // where reading half the matrix saves nothing
+  const int n = size();
+  thread_local Indices support_buffer;
+  thread_local std::vector<double> weight_buffer;
+  int* support = room(support_buffer, n);
+  double* weights = room(weight_buffer, n);
+  int count = 0;
+  for (int j = 0; j < n; ++j) {
+    support[count] = j;
+    weights[count] = weight_ * x[j];
+    count += static_cast<int>(x[j] != 0);
+  }
+  std::fill_n(product, n, 0.0);
+  if (2 * count > n && n > kFitsFirstCache) return multiply_triangle(x, product);
+  parallel_ranges(parts_for(1.0 * n * count), n, [&](int, int begin, int end) {
+    kernels().add_columns(end - begin, count, values_ + begin, n, support, weights, product + begin);
+  });
+}
+
+void DenseHessian::multiply_triangle(const double* x, double* product) const {
+  const int n = size(), parts = parts_for(product_cost());
+  thread_local std::vector<double> buffer;
+  double* shares = room(buffer, Offset{n} * (parts - 1));
+  // Cuts the triangle into strips of equal area.
+  const auto edge = [&](int part) {
+    return n - static_cast<int>(n * std::sqrt(1 - 1.0 * part / parts));
+  };
+  parallel_for(parts, [&](int part) {
+    double* share = part == 0 ? product : shares + Offset{n} * (part - 1);
+    std::fill_n(share, n, 0.0);
+    kernels().add_symmetric(n, edge(part), edge(part + 1), values_, x, share);
+  });
+  Eigen::Map<Vector> total(product, n);
+  for (int part = 1; part < parts; ++part) total += Eigen::Map<Vector>(shares + Offset{n} * (part - 1), n);
+  total *= weight_;
+}
+
+void DenseHessian::multiply_absolute(const double* x, double* product) const {
+  Eigen::Map<Vector> total(product, size());
+  total.setZero();
+  for (int j = 0; j < size(); ++j) {
+    if (x[j] == 0) continue;
+    total += std::abs(weight_ * x[j]) * Eigen::Map<const Vector>(column(j), size()).cwiseAbs();
+  }
+}
+
+void DenseHessian::gather(int column, const int* rows, int count, double* entries) const {
+  kernels().gather(count, rows, weight_, this->column(column), entries);
+}
+
+void DenseHessian::select(const Selection& selection, std::unique_ptr<Hessian>& result) const {
+  auto& part = reuse<DenseHessian>(result);
+  const int n = length(selection.index);
+  if (Offset{n} * n > static_cast<Offset>(part.owned_.size())) {
+    require_memory(8.0 * n * n, "a copy of the dense Hessian");
+  }
+  double* values = room(part.owned_, Offset{n} * n);
+  part.values_ = values;
+  part.weight_ = weight_;
+  part.select_diagonal(*this, selection);
+  // A variable outside the objective reads row 0 and scales it by zero.
+  Indices rows = selection.index;
+  Vector scale(n);
+  for (int k = 0; k < n; ++k) {
+    scale[k] = rows[k] < 0 ? 0 : selection.scale_of(k);
+    rows[k] = std::max(rows[k], 0);
+  }
+  const bool scaled = (scale.array() != 1).any();
+  parallel_ranges(parts_for(2.0 * n * n), n, [&](int, int begin, int end) {
+    for (int k = begin; k < end; ++k) {
+      double* target = values + Offset{k} * n;
+      kernels().gather(n, rows.data(), scale[k], column(rows[k]), target);
+      if (scaled) Eigen::Map<Vector>(target, n).array() *= scale.array();
+    }
+  });
+}
+
+}  // namespace fastpdip::detail

@@ -1,0 +1,31 @@
+#pragma once
+
+#include "linalg/types.hpp"
+
+namespace fastpdip::detail {
+
+/// A partition of the variables into consecutive runs, none of them empty.
+struct Groups {
+  Indices starts{0};
+
+  int count() const { return length(starts) - 1; }
+  int variables() const { return starts.back(); }
+  int begin(int group) const { return starts[group]; }
+  int end(int group) const { return starts[group + 1]; }
+
+  /// The 0/1 matrix whose rows sum the groups.
+  SparseMatrix to_sparse() const {
+    SparseMatrix sums(count(), variables());
+    sums.reserve(variables());
+    for (int group = 0; group < count(); ++group) {
+      for (int i = begin(group); i < end(group); ++i) {
+        sums.startVec(i);
+        sums.insertBack(group, i) = 1;
+      }
+    }
+    sums.finalize();
+    return sums;
+  }
+};
+
+}  // namespace fastpdip::detail

@@ -1,0 +1,61 @@
+// The symmetric matrix H of the objective x'Hx/2, in whichever form the caller holds it.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+
+#include "linalg/types.hpp"
+
+namespace fastpdip::detail {
+
+/// New variables u, where u[k] stands for x[index[k]] / scale[k]. An index of -1 is a variable
+/// outside the objective; an empty scale is all ones. No index occurs twice.
+struct Selection {
+  Indices index;
+  std::vector<double> scale;
+
+  double scale_of(int k) const { return scale.empty() ? 1 : scale[k]; }
+};
+
+/// Immutable, and safe to share between threads unless a class says otherwise.
+class Hessian {
+ public:
+  enum class Form : std::uint8_t { dense, sparse, low_rank, matrix_free };
+
+  Hessian() = default;
+  Hessian(const Hessian&) = delete;
+  Hessian& operator=(const Hessian&) = delete;
+  virtual ~Hessian() = default;
+
+  int size() const { return length(diagonal_); }
+  const Vector& diagonal() const { return diagonal_; }
+  virtual Form form() const = 0;
+  /// Multiply-adds in one product, weighted to compare across forms.
+  virtual double product_cost() const = 0;
+
+  /// Hx. Zeros in x make it cheaper.
+  virtual void multiply(const double* x, double* product) const = 0;
+  /// The size of the terms summed in each entry of Hx, which sets its round-off.
+  virtual void multiply_absolute(const double* x, double* product) const = 0;
+  /// H[rows, column]. Not for the matrix-free form.
+  virtual void gather(int column, const int* rows, int count, double* entries) const = 0;
+  /// The Hessian in the selected variables, built in `result`'s storage where it can be. It may
+  /// refer to this one.
+  virtual void select(const Selection& selection, std::unique_ptr<Hessian>& result) const = 0;
+  /// Both triangles, with sorted rows. Not for the matrix-free form.
+  virtual SparseMatrix to_sparse() const;
+
+ protected:
+  void select_diagonal(const Hessian& source, const Selection& selection);
+
+  /// The object in `slot` if it is a T, else a new T put there.
+  template <class T>
+  static T& reuse(std::unique_ptr<Hessian>& slot) {
+    if (dynamic_cast<T*>(slot.get()) == nullptr) slot = std::make_unique<T>();
+    return static_cast<T&>(*slot);
+  }
+
+  Vector diagonal_;
+};
+
+}  // namespace fastpdip::detail

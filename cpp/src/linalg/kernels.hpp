@@ -1,0 +1,52 @@
+// The hot loops, on raw pointers, compiled once for each instruction set and chosen at run time.
+// Matrices are column-major with a stride between columns.
+#pragma once
+
+#include <cstddef>
+
+namespace fastpdip::detail {
+
+/// Sums over one column of a Hessian, from which prepare/hessian_check.cpp judges the whole.
+struct ColumnScan {
+  double first, second;  ///< of t w and of t w^2, where t is an entry times its row's scale
+  double peak;           ///< the largest |t|
+};
+
+struct Kernels {
+  using Stride = std::ptrdiff_t;
+  const char* name;
+  double (*dot)(int size, const double* a, const double* b);
+  /// y += sum over k of weights[k] * a[:, chosen[k]]; a null `chosen` takes columns in order.
+  void (*add_columns)(int rows, int count, const double* a, Stride stride, const int* chosen,
+                      const double* weights, double* y);
+  /// y[k] = a[:, k]' x
+  void (*dot_columns)(int rows, int count, const double* a, Stride stride, const double* x,
+                      double* y);
+  /// y += what columns [begin, end) of the lower triangle, and their mirror image, add to a x.
+  void (*add_symmetric)(int size, int begin, int end, const double* a, const double* x, double* y);
+  /// y[j] = weight * (sparse column j)' x, for j in [begin, end)
+  void (*dot_sparse_columns)(int begin, int end, const int* starts, const int* rows,
+                             const double* values, double weight, const double* x, double* y);
+  /// y[k] = weight * x[chosen[k]]
+  void (*gather)(int count, const int* chosen, double weight, const double* x, double* y);
+  /// c -= a b', where c is rows x columns and a and b have `depth` columns.
+  void (*subtract_product)(int rows, int columns, int depth, const double* a, Stride a_stride,
+                           const double* b, Stride b_stride, double* c, Stride c_stride);
+  /// A null `rows` means a dense column.
+  ColumnScan (*scan_column)(int count, const int* rows, const double* values, const double* scale,
+                            const double* w);
+  /// Whether `rows` rises strictly.
+  bool (*rises)(int count, const int* rows);
+};
+
+/// The fastest variant that this CPU runs.
+const Kernels& kernels();
+
+/// The `index`-th variant that this CPU runs, the portable one first; null past the last.
+const Kernels* kernel_variant(int index);
+
+const Kernels& portable_kernels();
+const Kernels& avx2_kernels();
+const Kernels& avx512_kernels();
+
+}  // namespace fastpdip::detail

@@ -1,0 +1,49 @@
+#include <immintrin.h>
+
+#include "linalg/kernels/bodies.hpp"
+
+namespace fastpdip::detail {
+namespace {
+
+struct Quad {
+  static constexpr int width = 4, registers = 16;
+  __m256d v;
+
+  static __m256i mask(int lanes) {
+    return _mm256_cmpgt_epi64(_mm256_set1_epi64x(lanes), _mm256_setr_epi64x(0, 1, 2, 3));
+  }
+  static Quad all(double value) { return {_mm256_set1_pd(value)}; }
+  static Quad load(const double* from, int lanes) {
+    return {lanes == width ? _mm256_loadu_pd(from) : _mm256_maskload_pd(from, mask(lanes))};
+  }
+  // Separate loads: the gather instruction is slower on many CPUs that stop at AVX2.
+  static Quad gather(const double* from, const int* at, int lanes) {
+    return {_mm256_setr_pd(from[at[0]], lanes > 1 ? from[at[1]] : 0, lanes > 2 ? from[at[2]] : 0,
+                           lanes > 3 ? from[at[3]] : 0)};
+  }
+  void store(double* to, int lanes) const {
+    if (lanes == width) return _mm256_storeu_pd(to, v);
+    _mm256_maskstore_pd(to, mask(lanes), v);
+  }
+  friend Quad operator+(Quad a, Quad b) { return {_mm256_add_pd(a.v, b.v)}; }
+  friend Quad operator-(Quad a, Quad b) { return {_mm256_sub_pd(a.v, b.v)}; }
+  friend Quad operator*(Quad a, Quad b) { return {_mm256_mul_pd(a.v, b.v)}; }
+  friend Quad fma(Quad a, Quad b, Quad c) { return {_mm256_fmadd_pd(a.v, b.v, c.v)}; }
+  Quad peak(Quad t) const { return {_mm256_max_pd(v, _mm256_andnot_pd(_mm256_set1_pd(-0.0), t.v))}; }
+  double sum() const {
+    const __m128d half = _mm_add_pd(_mm256_castpd256_pd128(v), _mm256_extractf128_pd(v, 1));
+    return _mm_cvtsd_f64(_mm_add_sd(half, _mm_unpackhi_pd(half, half)));
+  }
+  double top() const {
+    const __m128d half = _mm_max_pd(_mm256_castpd256_pd128(v), _mm256_extractf128_pd(v, 1));
+    return _mm_cvtsd_f64(_mm_max_sd(half, _mm_unpackhi_pd(half, half)));
+  }
+};
+
+constexpr Kernels kAvx2 = KernelBodies<Quad>::table("avx2");
+
+}  // namespace
+
+const Kernels& avx2_kernels() { return kAvx2; }
+
+}  // namespace fastpdip::detail

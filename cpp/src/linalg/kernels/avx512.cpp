@@ -1,0 +1,40 @@
+#include <immintrin.h>
+
+#include "linalg/kernels/bodies.hpp"
+
+namespace fastpdip::detail {
+namespace {
+
+struct Octet {
+  static constexpr int width = 8, registers = 32;
+  __m512d v;
+
+  static __mmask8 mask(int lanes) { return static_cast<__mmask8>((1U << lanes) - 1); }
+  static Octet all(double value) { return {_mm512_set1_pd(value)}; }
+  static Octet load(const double* from, int lanes) {
+    return {lanes == width ? _mm512_loadu_pd(from) : _mm512_maskz_loadu_pd(mask(lanes), from)};
+  }
+  static Octet gather(const double* from, const int* at, int lanes) {
+    const __m256i offsets = _mm256_maskz_loadu_epi32(mask(lanes), at);
+    return {_mm512_mask_i32gather_pd(_mm512_setzero_pd(), mask(lanes), offsets, from, 8)};
+  }
+  void store(double* to, int lanes) const {
+    if (lanes == width) return _mm512_storeu_pd(to, v);
+    _mm512_mask_storeu_pd(to, mask(lanes), v);
+  }
+  friend Octet operator+(Octet a, Octet b) { return {_mm512_add_pd(a.v, b.v)}; }
+  friend Octet operator-(Octet a, Octet b) { return {_mm512_sub_pd(a.v, b.v)}; }
+  friend Octet operator*(Octet a, Octet b) { return {_mm512_mul_pd(a.v, b.v)}; }
+  friend Octet fma(Octet a, Octet b, Octet c) { return {_mm512_fmadd_pd(a.v, b.v, c.v)}; }
+  Octet peak(Octet t) const { return {_mm512_max_pd(v, _mm512_abs_pd(t.v))}; }
+  double sum() const { return _mm512_reduce_add_pd(v); }
+  double top() const { return _mm512_reduce_max_pd(v); }
+};
+
+constexpr Kernels kAvx512 = KernelBodies<Octet>::table("avx512");
+
+}  // namespace
+
+const Kernels& avx512_kernels() { return kAvx512; }
+
+}  // namespace fastpdip::detail

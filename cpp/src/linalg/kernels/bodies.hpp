@@ -1,0 +1,233 @@
+// The kernels, written once over a SIMD `Pack`. Each variant's Pack has internal linkage, and
+// nothing here calls the standard library, so no code built with wider flags can leak to a CPU
+// that lacks them.
+//
+// A Pack has `width` lanes and offers all, load, gather, store, fma, +, -, *, peak, sum and top.
+// Loads and stores take a lane count, and missing lanes read as zero.
+#pragma once
+
+#include "linalg/kernels.hpp"
+
+namespace fastpdip::detail {
+
+template <class Pack>
+struct KernelBodies {
+  using Stride = Kernels::Stride;
+  static constexpr int kWidth = Pack::width;
+
+  /// Calls body(offset, lanes) over [0, size), with all lanes but for the last call.
+  template <class Body>
+  static void sweep(int size, const Body& body) {
+    int i = 0;
+    for (; i + kWidth <= size; i += kWidth) body(i, kWidth);
+    if (i < size) body(i, size - i);
+  }
+
+  static double dot(int size, const double* a, const double* b) {
+    // Two sums hide the latency of the multiply-add.
+    Pack even = Pack::all(0), odd = even;
+    sweep(size, [&](int i, int lanes) {
+      const Pack next = fma(Pack::load(a + i, lanes), Pack::load(b + i, lanes), even);
+      even = odd;
+      odd = next;
+    });
+    return (even + odd).sum();
+  }
+
+  template <int Count>
+  static void add_block(int rows, const double* a, Stride stride, const int* chosen, int first,
+                        const double* weights, double* y) {
+    const double* column[Count];
+    Pack weight[Count];
+    for (int k = 0; k < Count; ++k) {
+      column[k] = a + stride * (chosen != nullptr ? chosen[first + k] : first + k);
+      weight[k] = Pack::all(weights[first + k]);
+    }
+    sweep(rows, [&](int i, int lanes) {
+      Pack sum = Pack::load(y + i, lanes);
+      for (int k = 0; k < Count; ++k) sum = fma(weight[k], Pack::load(column[k] + i, lanes), sum);
+      sum.store(y + i, lanes);
+    });
+  }
+
+  static void add_columns(int rows, int count, const double* a, Stride stride, const int* chosen,
+                          const double* weights, double* y) {
+    int k = 0;
+    for (; k + 8 <= count; k += 8) add_block<8>(rows, a, stride, chosen, k, weights, y);
+    for (; k + 4 <= count; k += 4) add_block<4>(rows, a, stride, chosen, k, weights, y);
+    for (; k + 2 <= count; k += 2) add_block<2>(rows, a, stride, chosen, k, weights, y);
+    if (k < count) add_block<1>(rows, a, stride, chosen, k, weights, y);
+  }
+
+  template <int Count>
+  static void dot_block(int rows, const double* a, Stride stride, const double* x, double* y) {
+    Pack sum[Count];
+    for (Pack& each : sum) each = Pack::all(0);
+    sweep(rows, [&](int i, int lanes) {
+      const Pack part = Pack::load(x + i, lanes);
+      for (int k = 0; k < Count; ++k) sum[k] = fma(Pack::load(a + k * stride + i, lanes), part, sum[k]);
+    });
+    for (int k = 0; k < Count; ++k) y[k] = sum[k].sum();
+  }
+
+  static void dot_columns(int rows, int count, const double* a, Stride stride, const double* x,
+                          double* y) {
+    int k = 0;
+    for (; k + 8 <= count; k += 8) dot_block<8>(rows, a + k * stride, stride, x, y + k);
+    for (; k + 4 <= count; k += 4) dot_block<4>(rows, a + k * stride, stride, x, y + k);
+    for (; k < count; ++k) y[k] = dot(rows, a + k * stride, x);
+  }
+
+  template <int Count>
+  static void symmetric_block(int size, int first, const double* a, const double* x, double* y) {
+    const Stride stride = size;
+    const double* block = a + first * stride;
+    const int below = first + Count;
+    Pack weight[Count], sum[Count];
+    for (int k = 0; k < Count; ++k) {
+      weight[k] = Pack::all(x[first + k]);
+      sum[k] = Pack::all(0);
+    }
+    sweep(size - below, [&](int offset, int lanes) {
+      const int i = below + offset;
+      const Pack part = Pack::load(x + i, lanes);
+      Pack total = Pack::load(y + i, lanes);
+      for (int k = 0; k < Count; ++k) {
+        const Pack entries = Pack::load(block + k * stride + i, lanes);
+        total = fma(entries, weight[k], total);
+        sum[k] = fma(entries, part, sum[k]);
+      }
+      total.store(y + i, lanes);
+    });
+    for (int k = 0; k < Count; ++k) {
+      sweep(Count, [&](int i, int lanes) {
+        sum[k] = fma(Pack::load(block + k * stride + first + i, lanes), Pack::load(x + first + i, lanes), sum[k]);
+      });
+      y[first + k] += sum[k].sum();
+    }
+  }
+
+  static void add_symmetric(int size, int begin, int end, const double* a, const double* x,
+                            double* y) {
+    constexpr int kBlock = Pack::registers / 4;
+    int j = begin;
+    for (; j + kBlock <= end; j += kBlock) symmetric_block<kBlock>(size, j, a, x, y);
+    for (; j < end; ++j) symmetric_block<1>(size, j, a, x, y);
+  }
+
+  static void dot_sparse_columns(int begin, int end, const int* starts, const int* rows,
+                                 const double* values, double weight, const double* x, double* y) {
+    constexpr int kShortColumn = 16;  // below this, gathering and folding lanes costs more
+    for (int j = begin; j < end; ++j) {
+      const int first = starts[j], count = starts[j + 1] - first;
+      double total = 0;
+      if (count < kShortColumn) {
+        for (int k = first; k < first + count; ++k) total += values[k] * x[rows[k]];
+      } else {
+        Pack sum = Pack::all(0);
+        sweep(count, [&](int i, int lanes) {
+          sum = fma(Pack::load(values + first + i, lanes), Pack::gather(x, rows + first + i, lanes), sum);
+        });
+        total = sum.sum();
+      }
+      y[j] = weight * total;
+    }
+  }
+
+  static void gather(int count, const int* chosen, double weight, const double* x, double* y) {
+    sweep(count, [&](int i, int lanes) {
+      (Pack::all(weight) * Pack::gather(x, chosen + i, lanes)).store(y + i, lanes);
+    });
+  }
+
+  // A tile of the product stays in registers; a strip of `a`, packed, stays in the first cache.
+  static constexpr int kTileColumns = Pack::registers / 4;
+  static constexpr int kStripDepth = 128;
+
+  template <int Packs, int Columns>
+  static void subtract_tile(int rows, int depth, const Pack* strip, const double* b,
+                            Stride b_stride, double* c, Stride c_stride) {
+    Pack sum[Columns][Packs];
+    for (auto& column : sum) {
+      for (Pack& each : column) each = Pack::all(0);
+    }
+    for (int l = 0; l < depth; ++l, strip += Packs, b += b_stride) {
+      for (int j = 0; j < Columns; ++j) {
+        const Pack weight = Pack::all(b[j]);
+        for (int p = 0; p < Packs; ++p) sum[j][p] = fma(strip[p], weight, sum[j][p]);
+      }
+    }
+    for (int j = 0; j < Columns; ++j) {
+      for (int p = 0; p < Packs; ++p) {
+        const int lanes = p + 1 < Packs ? kWidth : rows - p * kWidth;
+        double* target = c + j * c_stride + Stride{p} * kWidth;
+        (Pack::load(target, lanes) - sum[j][p]).store(target, lanes);
+      }
+    }
+  }
+
+  template <int Packs>
+  static void subtract_strip(int rows, int columns, int depth, const double* a, Stride a_stride,
+                             const double* b, Stride b_stride, double* c, Stride c_stride) {
+    Pack strip[kStripDepth * Packs];
+    for (int l = 0; l < depth; ++l) {
+      for (int p = 0; p < Packs; ++p) {
+        const int lanes = p + 1 < Packs ? kWidth : rows - p * kWidth;
+        strip[l * Packs + p] = Pack::load(a + l * a_stride + Stride{p} * kWidth, lanes);
+      }
+    }
+    int j = 0;
+    for (; j + kTileColumns <= columns; j += kTileColumns) {
+      subtract_tile<Packs, kTileColumns>(rows, depth, strip, b + j, b_stride, c + j * c_stride, c_stride);
+    }
+    for (; j + 2 <= columns; j += 2) {
+      subtract_tile<Packs, 2>(rows, depth, strip, b + j, b_stride, c + j * c_stride, c_stride);
+    }
+    if (j < columns) subtract_tile<Packs, 1>(rows, depth, strip, b + j, b_stride, c + j * c_stride, c_stride);
+  }
+
+  static void subtract_product(int rows, int columns, int depth, const double* a, Stride a_stride,
+                               const double* b, Stride b_stride, double* c, Stride c_stride) {
+    for (int l = 0; l < depth; l += kStripDepth) {
+      const int deep = depth - l < kStripDepth ? depth - l : kStripDepth;
+      for (int i = 0; i < rows; i += 3 * kWidth) {
+        const int tall = rows - i < 3 * kWidth ? rows - i : 3 * kWidth;
+        const auto strip = tall > 2 * kWidth ? subtract_strip<3> : tall > kWidth ? subtract_strip<2> : subtract_strip<1>;
+        strip(tall, columns, deep, a + l * a_stride + i, a_stride, b + l * b_stride, b_stride, c + i, c_stride);
+      }
+    }
+  }
+
+  static ColumnScan scan_column(int count, const int* rows, const double* values,
+                                const double* scale, const double* w) {
+    Pack first = Pack::all(0), second = first, peak = first;
+    const auto take = [&](const Pack& t, const Pack& weight) {
+      const Pack weighted = t * weight;
+      first = first + weighted;
+      second = fma(weighted, weight, second);
+      peak = peak.peak(t);
+    };
+    if (rows == nullptr) {
+      sweep(count, [&](int i, int lanes) {
+        take(Pack::load(values + i, lanes) * Pack::load(scale + i, lanes), Pack::load(w + i, lanes));
+      });
+    } else {
+      sweep(count, [&](int i, int lanes) {
+        take(Pack::load(values + i, lanes) * Pack::gather(scale, rows + i, lanes), Pack::gather(w, rows + i, lanes));
+      });
+    }
+    return {first.sum(), second.sum(), peak.top()};
+  }
+
+  static bool rises(int count, const int* rows) {
+    int falls = 0;
+    for (int k = 1; k < count; ++k) falls |= static_cast<int>(rows[k] <= rows[k - 1]);
+    return falls == 0;
+  }
+
+  static constexpr Kernels table(const char* name) {
+    return {name, dot, add_columns, dot_columns, add_symmetric, dot_sparse_columns, gather, subtract_product, scan_column, rises};
+  }
+};
+
+}  // namespace fastpdip::detail

@@ -1,0 +1,38 @@
+// Plain C++ in pairs, which compilers map to SSE2 or NEON.
+#include "linalg/kernels/bodies.hpp"
+
+namespace fastpdip::detail {
+namespace {
+
+struct Pair {
+  static constexpr int width = 2, registers = 16;
+  double low, high;
+
+  static Pair all(double value) { return {value, value}; }
+  static Pair load(const double* from, int lanes) { return {from[0], lanes > 1 ? from[1] : 0}; }
+  static Pair gather(const double* from, const int* at, int lanes) {
+    return {from[at[0]], lanes > 1 ? from[at[1]] : 0};
+  }
+  void store(double* to, int lanes) const {
+    to[0] = low;
+    if (lanes > 1) to[1] = high;
+  }
+  friend Pair operator+(Pair a, Pair b) { return {a.low + b.low, a.high + b.high}; }
+  friend Pair operator-(Pair a, Pair b) { return {a.low - b.low, a.high - b.high}; }
+  friend Pair operator*(Pair a, Pair b) { return {a.low * b.low, a.high * b.high}; }
+  friend Pair fma(Pair a, Pair b, Pair c) { return a * b + c; }
+  static double larger(double a, double b) { return a > b ? a : b; }
+  Pair peak(Pair t) const {
+    return {larger(low, larger(t.low, -t.low)), larger(high, larger(t.high, -t.high))};
+  }
+  double sum() const { return low + high; }
+  double top() const { return larger(low, high); }
+};
+
+constexpr Kernels kPortable = KernelBodies<Pair>::table("portable");
+
+}  // namespace
+
+const Kernels& portable_kernels() { return kPortable; }
+
+}  // namespace fastpdip::detail

@@ -1,0 +1,31 @@
+// What can be known of a sparse LDL' factor from the matrix's pattern alone.
+#pragma once
+
+#include "linalg/types.hpp"
+
+namespace fastpdip::detail {
+
+struct SymbolicFactor {
+  /// `lower` is the lower triangle, with the whole diagonal stored.
+  explicit SymbolicFactor(const SparseMatrix& lower);
+
+  bool describes(const SparseMatrix& lower) const;
+  /// Whether the columns are long enough for dense kernels to pay.
+  bool is_heavy() const;
+  double bytes() const;
+  /// Of one factorisation, in the multiply-adds of a matrix-vector product.
+  double cost() const;
+
+  Indices position;  ///< of each row in the elimination order: AMD, then postorder
+  Indices parent;    ///< the elimination tree, by position; -1 at a root
+  Indices below;     ///< entries under the diagonal in each column of L
+  double entries = 0, flops = 0;
+
+ private:
+  Indices starts_, rows_;
+};
+
+/// The lower triangle of the matrix with row and column i moved to position[i]. Rows are unsorted.
+SparseMatrix permuted_lower(const SparseMatrix& lower, const Indices& position);
+
+}  // namespace fastpdip::detail

@@ -1,0 +1,36 @@
+// R'R = M for a matrix that gains and loses a column at a time, with v = R^-T g for a gradient g
+// carried along, so that the Newton step -M^-1 g costs one triangular solve.
+#pragma once
+
+#include "linalg/types.hpp"
+
+namespace fastpdip::detail {
+
+class UpdatedCholesky {
+ public:
+  int size() const { return size_; }
+  void clear() { size_ = 0; }
+
+  /// Where the caller writes the `size()` entries of a new column of M above its diagonal.
+  double* next_column();
+  /// Takes that column in, with its pivot held to at least `least_pivot`. Returns the true pivot.
+  double append(double diagonal, double gradient, double least_pivot);
+  void remove(int index);
+  /// The change of basis that subtracts basis vector `earlier` from basis vector `later`.
+  void subtract_column(int earlier, int later);
+
+  void set_gradient(const double* gradient);
+  void scale_gradient(double factor);
+  void newton_step(double* step) const;
+
+ private:
+  double* column(int j) { return upper_.data() + Offset{j} * upper_.rows(); }
+  const double* column(int j) const { return upper_.data() + Offset{j} * upper_.rows(); }
+  void solve_transposed(double* x) const;
+
+  int size_ = 0;
+  Matrix upper_;
+  Vector inverse_diagonal_, v_, cosine_, sine_;
+};
+
+}  // namespace fastpdip::detail

@@ -1,0 +1,153 @@
+#include "polish/face_newton.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "linalg/mapped_hessian.hpp"
+#include "linalg/tune.hpp"
+
+namespace fastpdip::detail {
+namespace {
+
+// Every group's gap must fall under this share of its own terms, so that no small block is hidden.
+constexpr double kSharp = 1e-11;
+constexpr double kLeastDiagonal = 1e-8;  // of a group's own scale: a linear variable needs a weight
+constexpr double kDamping = 1e-13;       // of the diagonal: a singular face gives a finite step
+const int kPasses = TUNE("PASSES", 2);   // Newton steps on one copy of the face
+constexpr int kMostBacktracks = 8;
+// A dense face larger than this, and than this share of H, is used in place, not copied.
+constexpr int kAlwaysCopied = 700;
+constexpr double kLargestCopiedShare = 0.45;
+
+}  // namespace
+
+void FaceNewton::begin() {
+  cg_.reset();
+  work_ = 0;
+  changes_ = problem_.size();
+  weight_ = problem_.H->diagonal().cwiseAbs();
+  for (int group = 0; group < problem_.groups.count(); ++group) {
+    const int first = problem_.groups.begin(group), end = problem_.groups.end(group);
+    double scale = 0;
+    for (int i = first; i < end; ++i) scale = std::max({scale, weight_[i], std::abs(problem_.c[i]) / problem_.extent});
+    const double least = kLeastDiagonal * (scale > 0 ? scale : problem_.curvature);
+    for (int i = first; i < end; ++i) weight_[i] = 1 / std::max(weight_[i], least);
+  }
+}
+
+void FaceNewton::aim(const SimplexPoint& point) {
+  aimed_.resize(problem_.size());
+  for (int i = 0; i < problem_.size(); ++i) {
+    aimed_[i] = point.x[i] - weight_[i] * (point.gradient[i] - point.level[problem_.label[i]]);
+  }
+  problem_.project(weight_, aimed_, scratch_);
+}
+
+void FaceNewton::take_diagonal_step(SimplexPoint& point) {
+  aim(point);
+  point.x = aimed_;
+  problem_.repair(point.x);
+}
+
+// The face holds the free variables and those that the diagonal step would move off a bound.
+bool FaceNewton::find_work(const SimplexPoint& point) {
+  if (point.quality.passes() && point.blur <= kSharp) return false;
+  aim(point);
+  Indices& chosen = chosen_.index;
+  chosen.resize(problem_.size());
+  face_.groups.starts.assign(1, 0);
+  int count = 0;
+  for (int group = 0; group < problem_.groups.count(); ++group) {
+    for (int i = problem_.groups.begin(group); i < problem_.groups.end(group); ++i) {
+      const bool free = problem_.is_free(i, point.x[i]), enters = !free && aimed_[i] != point.x[i];
+      chosen[count] = i;
+      count += static_cast<int>(free || enters);
+      changes_ += static_cast<int>(enters);
+    }
+    if (count - face_.groups.variables() >= 2) face_.groups.starts.push_back(count);
+    count = face_.groups.variables();
+  }
+  chosen.resize(count);
+  return count > 0;
+}
+
+void FaceNewton::restrict_to_face(const SimplexPoint& point) {
+  const Indices& chosen = chosen_.index;
+  const int size = length(chosen);
+  if (problem_.H->form() == Hessian::Form::dense && size > kAlwaysCopied && size > kLargestCopiedShare * problem_.size()) {
+    H_ = std::make_unique<MappedHessian>(*problem_.H, chosen_);
+  } else {
+    problem_.H->select(chosen_, H_);
+  }
+  for (Vector* each : {&x_, &gradient_, &face_weight_, &face_.lb, &face_.ub, &product_}) each->resize(size);
+  face_.totals.setZero(face_.groups.count());
+  for (int group = 0; group < face_.groups.count(); ++group) {
+    for (int k = face_.groups.begin(group); k < face_.groups.end(group); ++k) {
+      const int i = chosen[k];
+      face_.totals[group] += x_[k] = point.x[i];
+      gradient_[k] = point.gradient[i] - point.level[problem_.label[i]];
+      face_weight_[k] = weight_[i];
+      face_.lb[k] = problem_.lb[i];
+      face_.ub[k] = problem_.ub[i];
+    }
+  }
+  damping_ = kDamping * face_weight_.cwiseInverse();
+  cg_.bind(*H_, face_.groups, problem_.curvature);
+}
+
+// Backtracks along the projected path until the objective falls. Variables that land on a bound are
+// pinned there for the rest of the round; returns how many.
+int FaceNewton::search(const Vector& direction) {
+  trial_ = x_ + direction;
+  trial_ = (face_.lb.array() == face_.ub.array()).select(x_, trial_);
+  if (((trial_ - face_.lb).array() >= 0).all() && ((face_.ub - trial_).array() >= 0).all()) {
+    x_.swap(trial_);
+    return 0;
+  }
+  double share = 1;
+  for (int tries = 0; tries < kMostBacktracks; ++tries) {
+    face_.project(face_weight_, trial_, scratch_);
+    change_ = trial_ - x_;
+    H_->multiply(change_.data(), product_.data());
+    work_ += H_->product_cost() + 40.0 * H_->size();
+    if (change_.dot(gradient_ + product_ / 2) < 0) {
+      x_.swap(trial_);
+      gradient_ += product_;
+      int pinned = 0;
+      for (int k = 0; k < length(x_); ++k) {
+        if (face_.is_free(k, x_[k]) || face_.lb[k] == face_.ub[k]) continue;
+        face_.lb[k] = face_.ub[k] = x_[k];
+        damping_[k] = 1e40 * problem_.curvature;
+        ++pinned;
+      }
+      return pinned;
+    }
+    share = std::min(share, problem_.extent / largest(direction)) * TUNE("BACK", 0.3);
+    trial_ = x_ + share * direction;
+  }
+  return 0;
+}
+
+void FaceNewton::step(SimplexPoint& point, double work_limit) {
+  restrict_to_face(point);
+  const int size = length(x_);
+  // While the face is still changing, an exact step on it would be wasted.
+  const double needed = std::min(0.03 * kSharp / point.blur, 0.01);
+  const double churn = std::min(1.0, 1.0 * changes_ / size);
+  const double reduction = std::max(needed, std::min(TUNE("LOOSE", 0.05), churn * TUNE("CHURN", 0.3)));
+  changes_ = 0;
+  for (int pass = 0; pass < kPasses && work() < work_limit; ++pass) {
+    if (!cg_.update(damping_) || cg_.descend(gradient_, reduction, work_limit - work()) == Outcome::failed) break;
+    const int pinned = search(cg_.step());
+    changes_ += pinned;
+    if (pinned == 0) break;
+  }
+  if (TUNE("TRACE", 0)) printf("    face %d groups %d churn %.1e changes %d work %.1f products blur %.1e %s\n", size, face_.groups.count(), churn, changes_, work() / problem_.H->product_cost(), point.blur, to_string(cg_.kind()));
+  if (x_.allFinite()) {
+    for (int k = 0; k < size; ++k) point.x[chosen_.index[k]] = x_[k];
+    problem_.repair(point.x);
+  }
+  work_ += 2 * problem_.H->product_cost() + 60.0 * problem_.size();
+}
+
+}  // namespace fastpdip::detail

@@ -1,0 +1,45 @@
+// The polish for large faces: projected Newton steps, in which many variables enter and leave at
+// once. Each round copies H on the face, so its work shrinks with the support, and groups with one
+// free variable drop out altogether.
+#pragma once
+
+#include "newton/projected_cg.hpp"
+#include "polish/simplex_problem.hpp"
+
+namespace fastpdip::detail {
+
+class FaceNewton {
+ public:
+  FaceNewton(const SimplexProblem& problem, LinearSolver choice) : problem_(problem), cg_(choice) {}
+
+  void begin();
+  /// Moves to the exact minimiser of the objective with H cut down to its diagonal.
+  void take_diagonal_step(SimplexPoint& point);
+
+  /// Chooses the next face. False if `point` is already the answer.
+  bool find_work(const SimplexPoint& point);
+  void step(SimplexPoint& point, double work_limit);
+  /// Multiply-adds since `begin`.
+  double work() const { return work_ + cg_.work(); }
+  LinearSolver kind() const { return cg_.kind(); }
+
+ private:
+  void aim(const SimplexPoint& point);
+  void restrict_to_face(const SimplexPoint& point);
+  int search(const Vector& direction);
+
+  const SimplexProblem& problem_;
+  ProjectedCg cg_;
+  Vector weight_, aimed_;
+  Indices scratch_;
+  int changes_ = 0;  // variables that entered or left in the last round
+  double work_ = 0;
+
+  // The problem on the face.
+  Selection chosen_;
+  Simplices face_;
+  std::unique_ptr<Hessian> H_;
+  Vector x_, gradient_, face_weight_, damping_, trial_, change_, product_;
+};
+
+}  // namespace fastpdip::detail

@@ -1,0 +1,100 @@
+#include "prepare/scaling.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "linalg/tune.hpp"
+
+namespace fastpdip::detail {
+namespace {
+
+// Ruiz's iteration on [H A'; A 0]: divide each row and column by the root of its largest entry.
+void balance(const SparseMatrix& A, const Vector& diagonal, int passes, Scaling& scaling) {
+  Vector row_peak(A.rows());
+  for (int pass = 0; pass < passes; ++pass) {
+    row_peak.setZero();
+    for (int j = 0; j < A.cols(); ++j) {
+      const double column = scaling.column[j];
+      double peak = diagonal[j] * column * column;
+      for (SparseMatrix::InnerIterator entry(A, j); entry; ++entry) {
+        const double size = std::abs(entry.value()) * column * scaling.row[entry.index()];
+        peak = std::max(peak, size);
+        row_peak[entry.index()] = std::max(row_peak[entry.index()], size);
+      }
+      if (peak > 0) scaling.column[j] /= std::sqrt(peak);
+    }
+    scaling.row = (row_peak.array() > 0).select(scaling.row.cwiseQuotient(row_peak.cwiseSqrt()), scaling.row);
+  }
+}
+
+double quantile(std::vector<double>& values, double share, double otherwise) {
+  if (values.empty()) return otherwise;
+  const auto at = values.begin() + static_cast<Offset>(share * (length(values) - 1));
+  std::nth_element(values.begin(), at, values.end());
+  return *at;
+}
+
+// How large x is likely to be. Constraints that exclude zero say most. Failing those, it is the
+// nearer of where the bounds stop x and where the curvature does.
+double typical_extent(const Model& model, const Vector& diagonal, const Scaling& scaling) {
+  std::vector<double> forced, allowed, curved;
+  const auto note = [&](double low, double high) {
+    if (low > 0 || high < 0) forced.push_back(std::max(low, -high));
+    for (const double side : {low, high}) {
+      if (side != 0 && std::isfinite(side)) allowed.push_back(std::abs(side));
+    }
+  };
+  const int n = model.variables(), equalities = model.rows() - model.slacks;
+  for (int i = 0; i < model.rows(); ++i) {
+    const double low = i < equalities ? model.b[i] : model.lb[n + i - equalities];
+    const double high = i < equalities ? model.b[i] : model.ub[n + i - equalities];
+    note(low * scaling.row[i], high * scaling.row[i]);
+  }
+  for (int j = 0; j < n; ++j) {
+    note(model.lb[j] / scaling.column[j], model.ub[j] / scaling.column[j]);
+    if (diagonal[j] > 0 && model.c[j] != 0) curved.push_back(std::abs(model.c[j]) / (diagonal[j] * scaling.column[j]));
+  }
+  const double reach = std::min(quantile(allowed, 0.25, kInfinity), quantile(curved, 0.5, kInfinity));
+  const double need = quantile(forced, TUNE("XQ", 0.9), 0);
+  const double extent = std::isfinite(reach) ? std::max(need, need > 0 ? TUNE("REACH", 1e-3) * std::min(reach, need * TUNE("REACH2", 1e9)) : reach) : need;
+  return extent > 0 ? extent : 1;
+}
+
+double typical_gradient(const Model& model, const Vector& diagonal, const Scaling& scaling) {
+  const Vector size = (diagonal.array() * scaling.column.array() + model.c.array().abs()) * scaling.column.array();
+  std::vector<double> positive;
+  std::copy_if(size.begin(), size.end(), std::back_inserter(positive), [](double value) { return value > 0; });
+  return quantile(positive, TUNE("CQ", 0.5), 1) * TUNE("CM", 1);
+}
+
+Vector nearest_powers_of_two(const Vector& values) {
+  return values.unaryExpr([](double value) { return std::ldexp(1.0, std::ilogb(value * 1.4)); });
+}
+
+}  // namespace
+
+Scaling equilibrate(const Model& model, const Vector& diagonal) {
+  const int n = model.variables();
+  Scaling scaling{Vector::Ones(n), Vector::Ones(model.rows())};
+  // Rows first, so that the units a row was written in leave no trace.
+  Vector row_peak = Vector::Constant(model.rows(), kTiny);
+  for (int k = 0; k < model.A.nonZeros(); ++k) {
+    double& peak = row_peak[model.A.innerIndexPtr()[k]];
+    peak = std::max(peak, std::abs(model.A.valuePtr()[k]));
+  }
+  if (TUNE("ROWFIRST", 1)) scaling.row = row_peak.cwiseInverse();
+  balance(model.A, Vector::Zero(n), TUNE("RUIZ1", 4), scaling);
+  const double extent = typical_extent(model, diagonal, scaling);
+  scaling.column *= extent;
+  scaling.row /= extent;
+  scaling.cost = 1 / typical_gradient(model, diagonal, scaling);
+  // A variable in no row, with little curvature, must not be stretched without limit.
+  const Vector curvature = (scaling.cost * diagonal).cwiseMax(1e-4 * scaling.column.cwiseAbs2().cwiseInverse());
+  balance(model.A, curvature, TUNE("RUIZ2", 4), scaling);
+  scaling.column = nearest_powers_of_two(scaling.column);
+  scaling.row = nearest_powers_of_two(scaling.row);
+  if (TUNE("TRACE2", 0)) printf("extent %.1e cost %.1e col %.1e %.1e\n", extent, scaling.cost, scaling.column.minCoeff(), scaling.column.maxCoeff());
+  return scaling;
+}
+
+}  // namespace fastpdip::detail

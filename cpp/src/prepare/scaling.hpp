@@ -1,0 +1,18 @@
+// Equilibration of the general form, so that one set of constants serves any units.
+#pragma once
+
+#include "ipm/model.hpp"
+
+namespace fastpdip::detail {
+
+/// The caller's x is column * x', the model's rows are row * (the caller's), and its objective is
+/// cost * (the caller's). Columns and rows are powers of two, so undoing them is exact.
+struct Scaling {
+  Vector column, row;
+  double cost = 1;
+};
+
+/// `model` is unscaled, and only the diagonal of its Hessian is given, which bounds the rest.
+Scaling equilibrate(const Model& model, const Vector& diagonal);
+
+}  // namespace fastpdip::detail

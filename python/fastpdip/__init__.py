@@ -1,0 +1,42 @@
+"""A fast primal-dual interior-point solver for convex quadratic programs.
+
+`solve_simplex` minimises x'Qx + q'x (no 1/2) over disjoint simplices. `solve_qp` minimises
+x'Px/2 + q'x under any linear constraints. So P = 2Q.
+"""
+
+from fastpdip import _blas
+from fastpdip._batch import solve_many
+from fastpdip._batch_result import BatchResult
+from fastpdip._core import __version__
+from fastpdip._errors import NonConvexError, TooLargeError
+from fastpdip._files import read, write
+from fastpdip._generate import generate
+from fastpdip._hessians import LowRank
+from fastpdip._problems import QP, SimplexQP
+from fastpdip._result import Certificate, Iteration, Result, Status
+from fastpdip._solve import solve, solve_qp, solve_simplex
+from fastpdip._solver import Solver
+
+__all__ = [
+    "QP",
+    "BatchResult",
+    "Certificate",
+    "Iteration",
+    "LowRank",
+    "NonConvexError",
+    "Result",
+    "SimplexQP",
+    "Solver",
+    "Status",
+    "TooLargeError",
+    "__version__",
+    "generate",
+    "read",
+    "solve",
+    "solve_many",
+    "solve_qp",
+    "solve_simplex",
+    "write",
+]
+
+_blas.lend_to_core()
