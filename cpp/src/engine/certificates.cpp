@@ -71,7 +71,7 @@ std::optional<Solution> prove_infeasible(const Problem& problem, const Presolve&
   const DualValue dual = dual_value(problem, certificate);
   const double margin = -dual.value;
   if (TUNE("TRACE2", 0) && margin > 0) printf("   farkas margin %.1e terms %.1e residual %.1e doubt %.1e\n", margin, dual.terms, residual, doubt);
-  if (!(margin > kLeastMargin * dual.terms && residual < kResidualShare * margin && doubt < TUNE("DOUBT", 1e-6) * margin)) return std::nullopt;
+  if (!(margin > kLeastMargin * dual.terms + 0.1 * presolve.limit_noise() && residual < kResidualShare * margin && doubt < TUNE("DOUBT", 1e-6) * margin)) return std::nullopt;
   return certificate;
 }
 

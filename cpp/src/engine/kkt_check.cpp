@@ -36,6 +36,8 @@ DualValue dual_value(const Problem& problem, const Solution& solution) {
 void KktCheck::set_units(const Vector& units, double objective_unit) {
   units_ = units;
   objective_unit_ = objective_unit;
+  // No x can mend a row that has no free variable, and presolve has already judged it.
+  row_noise_ = ((problem_.C().cwiseAbs() * units).array() == 0).cast<double>() * problem_.limit_noise();
 }
 
 const Vector& KktCheck::multiply(const Vector& x) {
@@ -48,12 +50,13 @@ void KktCheck::sweep_columns(const Solution& solution, double extent) {
   const SparseMatrix& C = problem_.C();
   const int *starts = C.outerIndexPtr(), *rows = C.innerIndexPtr();
   const double *values = C.valuePtr(), *y = solution.y.data();
+  const double top = largest(solution.x);
   activity_.setZero(problem_.rows());
   row_terms_.setZero(problem_.rows());
   dual_ = product_ + problem_.q + solution.z_ub - solution.z_lb;
   dual_terms_ = product_.cwiseAbs() + problem_.q.cwiseAbs() + solution.z_ub + solution.z_lb;
   for (int j = 0; j < problem_.variables(); ++j) {
-    const double x = solution.x[j], size = std::abs(x) + kLeastShare * extent * units_[j];
+    const double x = solution.x[j], size = std::abs(x) + kLeastShare * std::min(extent * units_[j], top + kLeastSize * units_[j]);
     double force = 0, terms = 0;
     for (int k = starts[j]; k < starts[j + 1]; ++k) {
       activity_[rows[k]] += values[k] * x;
@@ -67,11 +70,12 @@ void KktCheck::sweep_columns(const Solution& solution, double extent) {
 }
 
 double KktCheck::dual_error(double gradient_floor, double round_off_cap) const {
+  const double top = kLeastShare * largest(dual_terms_);
   double error = 0;
   for (int j = 0; j < problem_.variables(); ++j) {
     const double inverse_unit = units_[j] > 0 ? 1 / units_[j] : 0;
     const double round_off = std::min(kRoundOff * absolute_product_[j], round_off_cap * inverse_unit);
-    error = std::max(error, tolerance_.ratio(std::abs(dual_[j]), dual_terms_[j] + gradient_floor * inverse_unit, round_off + kRoundOff * dual_terms_[j]));
+    error = std::max(error, tolerance_.ratio(std::abs(dual_[j]), dual_terms_[j] + std::min(gradient_floor * inverse_unit, top + kLeastShare * kLeastSize * objective_unit_ * inverse_unit), round_off + kRoundOff * dual_terms_[j]));
   }
   return error;
 }
@@ -87,7 +91,7 @@ Quality KktCheck::measure(const Solution& solution) {
     const double over = activity_[i] - problem_.upper[i], under = problem_.lower[i] - activity_[i], y = solution.y[i];
     const double violation = std::max({over, under, 0.0});
     quality.primal_residual = std::max(quality.primal_residual, violation);
-    quality.error = std::max(quality.error, tolerance_.ratio(violation, row_terms_[i], kRoundOff * row_terms_[i]));
+    quality.error = std::max(quality.error, tolerance_.ratio(violation, row_terms_[i], kRoundOff * row_terms_[i] + row_noise_[i]));
     if (y != 0) quality.complementarity += std::abs(y) * std::max(-(y > 0 ? over : under), 0.0) * static_cast<double>(problem_.lower[i] < problem_.upper[i]);
   }
   for (int j = 0; j < problem_.variables(); ++j) {

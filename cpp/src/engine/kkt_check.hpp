@@ -26,7 +26,7 @@ class KktCheck {
 
   const Problem& problem_;
   Tolerance tolerance_;
-  Vector units_;
+  Vector units_, row_noise_;
   double objective_unit_ = 0;
   Vector product_, absolute_product_, activity_, row_terms_, dual_, dual_terms_;
 };

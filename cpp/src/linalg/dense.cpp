@@ -98,6 +98,20 @@ bool lapack_cholesky(const Block& a) {
 
 }  // namespace
 
+void multiply_symmetric(int size, const double* a, const double* x, double* product) {
+  const int parts = parts_for(0.5 * size * size);
+  thread_local std::vector<double> buffer;
+  double* shares = room(buffer, Offset{size} * (parts - 1));
+  // Cuts the triangle into strips of equal area.
+  const auto edge = [&](int part) { return size - static_cast<int>(size * std::sqrt(1 - 1.0 * part / parts)); };
+  parallel_for(parts, [&](int part) {
+    double* share = part == 0 ? product : shares + Offset{size} * (part - 1);
+    std::fill_n(share, size, 0.0);
+    kernels().add_symmetric(size, edge(part), edge(part + 1), a, x, share);
+  });
+  for (int part = 1; part < parts; ++part) Eigen::Map<Vector>(product, size) += Eigen::Map<Vector>(shares + Offset{size} * (part - 1), size);
+}
+
 void subtract_product(const Block& a, const Block& b, const Block& c) {
   const double row_work = 1.0 * c.columns * a.columns;
   if (row_work * c.rows < 1e6) return subtract_product_at_once(a, b, c);

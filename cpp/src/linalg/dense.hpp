@@ -22,6 +22,10 @@ inline Block whole(Matrix& matrix) {
   return {matrix.data(), rows, static_cast<int>(matrix.cols()), rows};
 }
 
+/// product = a x, read from the lower triangle of `a` and this many diagonals above it.
+constexpr int kSymmetricBand = 7;
+void multiply_symmetric(int size, const double* a, const double* x, double* product);
+
 /// c -= a b'
 void subtract_product(const Block& a, const Block& b, const Block& c);
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "linalg/dense.hpp"
 #include "linalg/kernels.hpp"
 #include "linalg/memory.hpp"
 #include "linalg/threads.hpp"
@@ -14,7 +15,7 @@ DenseHessian::DenseHessian(int size, const double* values, double weight)
   diagonal_ = weight * Eigen::Map<const Matrix>(values, size, size).diagonal();
 }
 
-DenseHessian::DenseHessian(int size, std::vector<double>&& values, double weight)
+DenseHessian::DenseHessian(int size, Buffer<double>&& values, double weight)
     : DenseHessian(size, values.data(), weight) {
   owned_ = std::move(values);
 }
@@ -32,29 +33,15 @@ void DenseHessian::multiply(const double* x, double* product) const {
     weights[count] = weight_ * x[j];
     count += static_cast<int>(x[j] != 0);
   }
+  if (2 * count > n && n > kFitsFirstCache) {
+    multiply_symmetric(n, values_, x, product);
+    Eigen::Map<Vector>(product, n) *= weight_;
+    return;
+  }
   std::fill_n(product, n, 0.0);
-  if (2 * count > n && n > kFitsFirstCache) return multiply_triangle(x, product);
   parallel_ranges(parts_for(1.0 * n * count), n, [&](int, int begin, int end) {
     kernels().add_columns(end - begin, count, values_ + begin, n, support, weights, product + begin);
   });
-}
-
-void DenseHessian::multiply_triangle(const double* x, double* product) const {
-  const int n = size(), parts = parts_for(product_cost());
-  thread_local std::vector<double> buffer;
-  double* shares = room(buffer, Offset{n} * (parts - 1));
-  // Cuts the triangle into strips of equal area.
-  const auto edge = [&](int part) {
-    return n - static_cast<int>(n * std::sqrt(1 - 1.0 * part / parts));
-  };
-  parallel_for(parts, [&](int part) {
-    double* share = part == 0 ? product : shares + Offset{n} * (part - 1);
-    std::fill_n(share, n, 0.0);
-    kernels().add_symmetric(n, edge(part), edge(part + 1), values_, x, share);
-  });
-  Eigen::Map<Vector> total(product, n);
-  for (int part = 1; part < parts; ++part) total += Eigen::Map<Vector>(shares + Offset{n} * (part - 1), n);
-  total *= weight_;
 }
 
 void DenseHessian::multiply_absolute(const double* x, double* product) const {
@@ -67,16 +54,21 @@ void DenseHessian::multiply_absolute(const double* x, double* product) const {
 }
 
 void DenseHessian::gather(int column, const int* rows, int count, double* entries) const {
+  // Scattered reads of a cold column wait on memory one by one; asking for it in order does not.
+  constexpr int kPerLine = 8, kCachedSize = 300;
+  if (size() > kCachedSize && count * kPerLine > size()) {
+    for (int i = 0; i < size(); i += kPerLine) prefetch(this->column(column) + i);
+  }
   kernels().gather(count, rows, weight_, this->column(column), entries);
 }
 
 void DenseHessian::select(const Selection& selection, std::unique_ptr<Hessian>& result) const {
   auto& part = reuse<DenseHessian>(result);
   const int n = length(selection.index);
-  if (Offset{n} * n > static_cast<Offset>(part.owned_.size())) {
+  if (Offset{n} * n > part.owned_.size()) {
     require_memory(8.0 * n * n, "a copy of the dense Hessian");
   }
-  double* values = room(part.owned_, Offset{n} * n);
+  double* values = part.owned_.room(Offset{n} * n);
   part.values_ = values;
   part.weight_ = weight_;
   part.select_diagonal(*this, selection);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "linalg/buffer.hpp"
 #include "linalg/hessian.hpp"
 
 namespace fastpdip::detail {
@@ -9,7 +10,7 @@ class DenseHessian final : public Hessian {
  public:
   DenseHessian() = default;
   DenseHessian(int size, const double* values, double weight);
-  DenseHessian(int size, std::vector<double>&& values, double weight);
+  DenseHessian(int size, Buffer<double>&& values, double weight);
 
   Form form() const override { return Form::dense; }
   double product_cost() const override { return 0.5 * size() * size(); }
@@ -20,9 +21,8 @@ class DenseHessian final : public Hessian {
 
  private:
   const double* column(int j) const { return values_ + Offset{j} * size(); }
-  void multiply_triangle(const double* x, double* product) const;
 
-  std::vector<double> owned_;
+  Buffer<double> owned_;
   const double* values_ = nullptr;
   double weight_ = 1;
 };

@@ -46,7 +46,8 @@ void MappedHessian::multiply_absolute(const double* x, double* product) const {
 void MappedHessian::gather(int column, const int* rows, int count, double* entries) const {
   const Indices& index = selection_.index;
   if (index[column] < 0) return (void)std::fill_n(entries, count, 0.0);
-  int* source_rows = room(source_rows_, count);
+  thread_local Indices buffer;
+  int* source_rows = room(buffer, count);
   for (int k = 0; k < count; ++k) source_rows[k] = std::max(index[rows[k]], 0);
   source_.gather(index[column], source_rows, count, entries);
   if (only_reorders_) return;

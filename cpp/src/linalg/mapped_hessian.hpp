@@ -4,7 +4,7 @@
 
 namespace fastpdip::detail {
 
-/// Another Hessian in selected variables, without a copy. Its workspace serves one thread.
+/// Another Hessian in selected variables, without a copy. Its products serve one thread.
 class MappedHessian final : public Hessian {
  public:
   MappedHessian(const Hessian& source, Selection selection);
@@ -25,7 +25,6 @@ class MappedHessian final : public Hessian {
   Selection selection_;
   bool only_reorders_;
   mutable Vector source_x_, source_product_;
-  mutable Indices source_rows_;
 };
 
 }  // namespace fastpdip::detail

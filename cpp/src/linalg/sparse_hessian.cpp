@@ -14,17 +14,17 @@ SparseHessian::SparseHessian(Columns columns, const Vector& diagonal, double wei
 }
 
 SparseHessian::SparseHessian(const SparseMatrix& matrix, double weight)
-    : starts_(matrix.outerIndexPtr(), matrix.outerIndexPtr() + matrix.cols() + 1),
-      rows_(matrix.innerIndexPtr(), matrix.innerIndexPtr() + matrix.nonZeros()),
-      values_(matrix.valuePtr(), matrix.valuePtr() + matrix.nonZeros()),
-      weight_(weight) {
+    : weight_(weight) {
+  std::copy_n(matrix.outerIndexPtr(), matrix.cols() + 1, starts_.room(matrix.cols() + 1));
+  std::copy_n(matrix.innerIndexPtr(), matrix.nonZeros(), rows_.room(matrix.nonZeros() + 1));
+  std::copy_n(matrix.valuePtr(), matrix.nonZeros(), values_.room(matrix.nonZeros() + 1));
   view_owned();
   diagonal_ = weight * matrix.diagonal();
 }
 
 void SparseHessian::multiply(const double* x, double* product) const {
-  // Scattering a column costs about four times as much as gathering it.
-  constexpr int kScatterCost = 4;
+  // Scattering a column costs about twice as much as gathering it.
+  constexpr int kScatterCost = 2;
   const int n = size(), parts = parts_for(product_cost());
   const auto [starts, rows, values] = columns_;
   const int most = n / (kScatterCost * parts);
@@ -74,13 +74,23 @@ void SparseHessian::select(const Selection& selection, std::unique_ptr<Hessian>&
     place[j] = k;
     most += starts[j + 1] - starts[j];
   }
-  int* new_starts = room(part.starts_, n + 1);
-  int* new_rows = room(part.rows_, most);
-  double* new_values = room(part.values_, most);
+  int* new_starts = part.starts_.room(n + 1);
+  int* new_rows = part.rows_.room(most);
+  double* new_values = part.values_.room(most);
+  // The columns come in no order, so each would otherwise begin with a wait for memory.
+  const auto prefetch_column = [&](int k) {
+    if (k + 8 >= n || selection.index[k] < 0) return;
+    prefetch(columns_.starts + std::max(selection.index[k + 8], 0));
+    const int first = columns_.starts[selection.index[k]];
+    prefetch(columns_.rows + first);
+    prefetch(columns_.values + first);
+    prefetch(columns_.values + first + 7);
+  };
   int count = 0;
   for (int k = 0; k < n; ++k) {
     new_starts[k] = count;
     const int j = selection.index[k];
+    prefetch_column(k + 8);
     if (j < 0) continue;
     // Writes every entry and keeps the selected ones: a branch here is unpredictable.
     for (int at = starts[j], end = starts[j + 1]; at < end; ++at) {

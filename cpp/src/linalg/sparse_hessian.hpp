@@ -1,5 +1,6 @@
 #pragma once
 
+#include "linalg/buffer.hpp"
 #include "linalg/hessian.hpp"
 
 namespace fastpdip::detail {
@@ -29,8 +30,8 @@ class SparseHessian final : public Hessian {
  private:
   void view_owned() { columns_ = {starts_.data(), rows_.data(), values_.data()}; }
 
-  Indices starts_, rows_;
-  std::vector<double> values_;
+  Buffer<int> starts_, rows_;
+  Buffer<double> values_;
   Columns columns_;
   double weight_ = 1;
 };

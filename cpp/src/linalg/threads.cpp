@@ -19,9 +19,20 @@ namespace fastpdip::detail {
 namespace {
 
 // A part must outweigh the microsecond or two that handing it to another core costs.
-constexpr double kWorkPerPart = 3e4;
+constexpr double kWorkPerPart = 6e4;
 // Products come in bursts, and waking a sleeping thread takes as long as a small product.
 constexpr std::chrono::microseconds kSpinTime{300};
+
+constexpr int kSpinsBeforeYield = 200;
+
+/// Leaves the core's units to a sibling hardware thread for a moment.
+void rest() {
+#if defined(__GNUC__) && (defined(__x86_64__) || defined(__i386__))
+  for (int k = 0; k < 4; ++k) __builtin_ia32_pause();
+#else
+  std::this_thread::yield();
+#endif
+}
 
 class Pool {
  public:
@@ -38,7 +49,13 @@ class Pool {
     }
     // The caller claims parts too, so a worker that is slow to wake delays nothing.
     work();
-    while (unfinished_.load() > 0) std::this_thread::yield();
+    for (int spins = 0; unfinished_.load() > 0; ++spins) {
+      if (spins < kSpinsBeforeYield) {
+        rest();
+      } else {
+        std::this_thread::yield();
+      }
+    }
     busy_.store(false, std::memory_order_release);
     return true;
   }
@@ -64,6 +81,7 @@ class Pool {
     for (;;) {
       const auto until = std::chrono::steady_clock::now() + kSpinTime;
       while (unclaimed_.load() == 0 && std::chrono::steady_clock::now() < until) {
+        rest();
       }
       if (unclaimed_.load() == 0) {
         std::unique_lock<std::mutex> lock(mutex_);

@@ -116,7 +116,7 @@ Outcome ProjectedCg::iterate(double target, double work_limit) {
   const int most_steps = std::min(kMostSteps, 50 + 10 * system_.H->size());
   for (int steps = 0; size > target; ++steps) {
     const double spent = work_ - work_at_update_;
-    if (!factored_ && spent > kStepsBeforePricing * step_cost() && spent > TUNE("PRICE", 0.5) * factor_price() && work_ + price_ < work_limit && try_factor()) {
+    if (!factored_ && spent > kStepsBeforePricing * step_cost() && spent > TUNE("PRICE", 1) * factor_price() && work_ + price_ < work_limit && try_factor()) {
       steps = 0;
     }
     if (steps >= (factored_ ? kMostFactoredSteps : most_steps) || work_ > work_limit) return Outcome::not_converged;

@@ -1,5 +1,6 @@
 #include "newton/reduced_cholesky.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 #include "linalg/runtime.hpp"
@@ -65,6 +66,8 @@ void ReducedCholesky::assemble(const SimplexSystem& system, double shift) {
     }
     system.H->gather(own.variable, &involved_[from], count - from, column + from);
     for (int slot = from; slot < count; ++slot) column[slot] -= pivot_column[slot];
+    // The factorisation reads, though it does not use, a band above the diagonal.
+    std::fill_n(&matrix(0, j), j, 0.0);
     for (int i = j; i < order; ++i) matrix(i, j) = column[kept_[i].slot] - column[kept_[i].pivot_slot];
     const double terms = std::abs(h[own.variable]) + std::abs(h[own.pivot]);
     matrix(j, j) += d[own.variable] + shift * (terms > 0 ? terms : system.curvature);
@@ -73,8 +76,7 @@ void ReducedCholesky::assemble(const SimplexSystem& system, double shift) {
 }
 
 bool ReducedCholesky::factor(const SimplexSystem& system) {
-  if (bytes() > 0) std::vector<double>().swap(storage_);
-  room(storage_, Offset{stride()} * length(kept_));
+  storage_.room(Offset{stride()} * length(kept_));
   double shift = kFirstShift;
   for (;;) {
     assemble(system, shift);

@@ -3,6 +3,7 @@
 // its curvature keeps only its diagonal, so the factor shrinks toward the support.
 #pragma once
 
+#include "linalg/buffer.hpp"
 #include "linalg/dense.hpp"
 #include "newton/simplex_factor.hpp"
 
@@ -29,7 +30,8 @@ class ReducedCholesky final : public SimplexFactor {
   std::vector<Direction> kept_;
   Indices involved_, pivot_of_;
   Vector inverse_diagonal_;  // zero for the kept variables and the pivots
-  std::vector<double> storage_, column_, pivot_column_;
+  Buffer<double> storage_;
+  std::vector<double> column_, pivot_column_;
 };
 
 }  // namespace fastpdip::detail

@@ -12,17 +12,20 @@ namespace {
 // Every group's gap must fall under this share of its own terms, so that no small block is hidden.
 constexpr double kSharp = 1e-11;
 constexpr double kLeastDiagonal = 1e-8;  // of a group's own scale: a linear variable needs a weight
-constexpr double kDamping = 1e-13;       // of the diagonal: a singular face gives a finite step
+// Shares of the diagonal: at a relative gap of 1, and at the end.
+const double kDamping = TUNE("MU", 0.1), kLeastDamping = 1e-13;
+constexpr double kLeastShareInUse = 0.75;  // below which a copy of H is made anew
 const int kPasses = TUNE("PASSES", 2);   // Newton steps on one copy of the face
 constexpr int kMostBacktracks = 8;
 // A dense face larger than this, and than this share of H, is used in place, not copied.
 constexpr int kAlwaysCopied = 700;
-constexpr double kLargestCopiedShare = 0.45;
+constexpr double kLargestCopiedShare = 0.6;
 
 }  // namespace
 
 void FaceNewton::begin() {
   cg_.reset();
+  H_ = nullptr;
   work_ = 0;
   changes_ = problem_.size();
   weight_ = problem_.H->diagonal().cwiseAbs();
@@ -43,56 +46,92 @@ void FaceNewton::aim(const SimplexPoint& point) {
   problem_.project(weight_, aimed_, scratch_);
 }
 
-void FaceNewton::take_diagonal_step(SimplexPoint& point) {
-  aim(point);
-  point.x = aimed_;
+void FaceNewton::solve_diagonal(SimplexPoint& point) {
+  point.x = -problem_.c.cwiseProduct(weight_);
+  problem_.project(weight_, point.x, scratch_);
   problem_.repair(point.x);
 }
 
-// The face holds the free variables and those that the diagonal step would move off a bound.
+// The face holds the free variables and those that a diagonal step would move off a bound.
 bool FaceNewton::find_work(const SimplexPoint& point) {
   if (point.quality.passes() && point.blur <= kSharp) return false;
   aim(point);
-  Indices& chosen = chosen_.index;
-  chosen.resize(problem_.size());
-  face_.groups.starts.assign(1, 0);
-  int count = 0;
+  on_face_.resize(problem_.size());
+  face_size_ = 0;
   for (int group = 0; group < problem_.groups.count(); ++group) {
-    for (int i = problem_.groups.begin(group); i < problem_.groups.end(group); ++i) {
+    const int first = problem_.groups.begin(group), end = problem_.groups.end(group);
+    int count = 0;
+    for (int i = first; i < end; ++i) {
       const bool free = problem_.is_free(i, point.x[i]), enters = !free && aimed_[i] != point.x[i];
-      chosen[count] = i;
-      count += static_cast<int>(free || enters);
+      on_face_[i] = static_cast<char>(free || enters);
+      count += on_face_[i];
       changes_ += static_cast<int>(enters);
     }
-    if (count - face_.groups.variables() >= 2) face_.groups.starts.push_back(count);
-    count = face_.groups.variables();
+    if (count == 1) std::fill(on_face_.begin() + first, on_face_.begin() + end, 0);
+    if (count > 1) face_size_ += count;
   }
-  chosen.resize(count);
-  return count > 0;
+  return face_size_ > 0;
 }
 
-void FaceNewton::restrict_to_face(const SimplexPoint& point) {
-  const Indices& chosen = chosen_.index;
-  const int size = length(chosen);
-  if (problem_.H->form() == Hessian::Form::dense && size > kAlwaysCopied && size > kLargestCopiedShare * problem_.size()) {
-    H_ = std::make_unique<MappedHessian>(*problem_.H, chosen_);
-  } else {
-    problem_.H->select(chosen_, H_);
+bool FaceNewton::copy_covers_face() const {
+  if (H_ == nullptr || face_size_ < kLeastShareInUse * H_->size()) return false;
+  return std::count_if(chosen_.index.begin(), chosen_.index.end(), [this](int i) { return on_face_[i] != 0; }) == face_size_;
+}
+
+void FaceNewton::copy_face() {
+  Indices& chosen = chosen_.index;
+  chosen.resize(face_size_ + 1);
+  face_.groups.starts.assign(1, 0);
+  int size = 0;
+  for (int group = 0; group < problem_.groups.count(); ++group) {
+    for (int i = problem_.groups.begin(group); i < problem_.groups.end(group); ++i) {
+      chosen[size] = i;
+      size += on_face_[i];
+    }
+    if (size > face_.groups.variables()) face_.groups.starts.push_back(size);
   }
-  for (Vector* each : {&x_, &gradient_, &face_weight_, &face_.lb, &face_.ub, &product_}) each->resize(size);
+  chosen.resize(size);
+  const Hessian& H = *problem_.H;
+  const double order = size - face_.groups.count(), share = 1.0 * size / problem_.size();
+  const bool dense = H.form() == Hessian::Form::dense;
+  const bool dense_enough = H.form() == Hessian::Form::sparse && order * order < share * share * H.product_cost();
+  if (dense_enough || (dense && order <= std::max<double>(kAlwaysCopied, kLargestCopiedShare * problem_.size()))) {
+    reduced_.build(H, chosen_, face_.groups);
+    H_ = &reduced_;
+  } else {
+    if (dense) selected_ = std::make_unique<MappedHessian>(H, chosen_);
+    if (!dense) H.select(chosen_, selected_);
+    H_ = selected_.get();
+  }
+  for (Vector* each : {&x_, &gradient_, &face_weight_, &face_.lb, &face_.ub, &product_, &damping_}) each->resize(size);
+  cg_.bind(*H_, face_.groups, problem_.curvature);
+  work_ += 3 * share * H.product_cost();
+}
+
+// Far from the answer the step is damped, as in Levenberg's method: on a singular face an undamped
+// one is enormous, and projects to nothing useful.
+void FaceNewton::restrict_to_face(const SimplexPoint& point) {
+  if (!copy_covers_face()) copy_face();
+  const double doubt = std::min(1.0, point.quality.gap / (point.terms + kTiny));
+  const double damping = std::max(kLeastDamping, kDamping * std::pow(doubt, TUNE("MUP", 1)));
   face_.totals.setZero(face_.groups.count());
   for (int group = 0; group < face_.groups.count(); ++group) {
     for (int k = face_.groups.begin(group); k < face_.groups.end(group); ++k) {
-      const int i = chosen[k];
+      const int i = chosen_.index[k];
       face_.totals[group] += x_[k] = point.x[i];
       gradient_[k] = point.gradient[i] - point.level[problem_.label[i]];
       face_weight_[k] = weight_[i];
       face_.lb[k] = problem_.lb[i];
       face_.ub[k] = problem_.ub[i];
+      damping_[k] = damping / weight_[i];
+      if (on_face_[i] == 0) pin(k);
     }
   }
-  damping_ = kDamping * face_weight_.cwiseInverse();
-  cg_.bind(*H_, face_.groups, problem_.curvature);
+}
+
+void FaceNewton::pin(int k) {
+  face_.lb[k] = face_.ub[k] = x_[k];
+  damping_[k] = 1e40 * problem_.curvature;
 }
 
 // Backtracks along the projected path until the objective falls. Variables that land on a bound are
@@ -116,8 +155,7 @@ int FaceNewton::search(const Vector& direction) {
       int pinned = 0;
       for (int k = 0; k < length(x_); ++k) {
         if (face_.is_free(k, x_[k]) || face_.lb[k] == face_.ub[k]) continue;
-        face_.lb[k] = face_.ub[k] = x_[k];
-        damping_[k] = 1e40 * problem_.curvature;
+        pin(k);
         ++pinned;
       }
       return pinned;
@@ -137,7 +175,7 @@ void FaceNewton::step(SimplexPoint& point, double work_limit) {
   const double reduction = std::max(needed, std::min(TUNE("LOOSE", 0.05), churn * TUNE("CHURN", 0.3)));
   changes_ = 0;
   for (int pass = 0; pass < kPasses && work() < work_limit; ++pass) {
-    if (!cg_.update(damping_) || cg_.descend(gradient_, reduction, work_limit - work()) == Outcome::failed) break;
+    if (!cg_.update(damping_) || cg_.descend(gradient_, reduction, std::min(work_limit - work(), (H_->product_cost() + 20.0 * size + 500) * std::max(TUNE("CAP0", 1000), TUNE("CAP1", 0.1) / (churn + 1e-9)))) == Outcome::failed) break;
     const int pinned = search(cg_.step());
     changes_ += pinned;
     if (pinned == 0) break;
@@ -147,7 +185,7 @@ void FaceNewton::step(SimplexPoint& point, double work_limit) {
     for (int k = 0; k < size; ++k) point.x[chosen_.index[k]] = x_[k];
     problem_.repair(point.x);
   }
-  work_ += 2 * problem_.H->product_cost() + 60.0 * problem_.size();
+  work_ += problem_.H->product_cost() + 60.0 * problem_.size();
 }
 
 }  // namespace fastpdip::detail

@@ -3,6 +3,7 @@
 // free variable drop out altogether.
 #pragma once
 
+#include "linalg/face_hessian.hpp"
 #include "newton/projected_cg.hpp"
 #include "polish/simplex_problem.hpp"
 
@@ -13,8 +14,8 @@ class FaceNewton {
   FaceNewton(const SimplexProblem& problem, LinearSolver choice) : problem_(problem), cg_(choice) {}
 
   void begin();
-  /// Moves to the exact minimiser of the objective with H cut down to its diagonal.
-  void take_diagonal_step(SimplexPoint& point);
+  /// Sets x to the minimiser of the objective with H cut down to its diagonal.
+  void solve_diagonal(SimplexPoint& point);
 
   /// Chooses the next face. False if `point` is already the answer.
   bool find_work(const SimplexPoint& point);
@@ -25,20 +26,27 @@ class FaceNewton {
 
  private:
   void aim(const SimplexPoint& point);
+  bool copy_covers_face() const;
+  void copy_face();
   void restrict_to_face(const SimplexPoint& point);
+  void pin(int k);
   int search(const Vector& direction);
 
   const SimplexProblem& problem_;
   ProjectedCg cg_;
   Vector weight_, aimed_;
+  std::vector<char> on_face_;
   Indices scratch_;
+  int face_size_ = 0;
   int changes_ = 0;  // variables that entered or left in the last round
   double work_ = 0;
 
-  // The problem on the face.
+  // The problem on the copied variables, which include the face.
   Selection chosen_;
   Simplices face_;
-  std::unique_ptr<Hessian> H_;
+  const Hessian* H_ = nullptr;
+  FaceHessian reduced_;
+  std::unique_ptr<Hessian> selected_;
   Vector x_, gradient_, face_weight_, damping_, trial_, change_, product_;
 };
 

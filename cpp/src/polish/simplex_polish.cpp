@@ -12,7 +12,7 @@ namespace {
 // Up to this size the exchange method wins whatever the face.
 const int kSmall = TUNE("SMALL", 150);
 // With groups this long the support is usually small, so the exchange method gets a first try.
-constexpr int kLongGroups = 20;
+const int kLongGroups = TUNE("LONG", 20);
 // Budgets, in products with H.
 const double kFirstExchange = TUNE("B1", 40), kFirstFaceNewton = TUNE("B2", 100);
 // What the interior-point loop takes on a hard problem: factorisations, or else products.
@@ -113,9 +113,7 @@ bool SimplexPolish::from_scratch(Monitor& monitor) {
   }
   face_newton_.begin();
   if (!exchange_first || TUNE("RECENTRE", 0)) {
-    problem_.centre(point_.x);
-    gap_.measure(point_);
-    face_newton_.take_diagonal_step(point_);
+    face_newton_.solve_diagonal(point_);
     gap_.measure(point_);
   }
   if (run_face_newton(std::max(kFirstFaceNewton * product_cost_, interior_point_cost_ * TUNE("B2S", 0.2)), monitor)) return true;

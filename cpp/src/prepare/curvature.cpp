@@ -22,14 +22,15 @@ constexpr double kEigenvalueNoise = 1e-13;
 constexpr double kPenalty = 1e8;
 constexpr double kMostPairs = 4e8;
 
-std::vector<double> columns_of(const Hessian& H) {
+Buffer<double> columns_of(const Hessian& H) {
   const int n = H.size();
   require_memory(8.0 * n * n, "check_convexity: forming the operator");
-  std::vector<double> values(Offset{n} * n);
+  Buffer<double> values;
+  values.room(Offset{n} * n);
   Vector unit = Vector::Zero(n);
   for (int j = 0; j < n; ++j) {
     unit[j] = 1;
-    H.multiply(unit.data(), &values[Offset{j} * n]);
+    H.multiply(unit.data(), values.data() + Offset{j} * n);
     unit[j] = 0;
   }
   return values;
@@ -105,7 +106,7 @@ SparseMatrix Curvature::scaled_equalities() const {
 Spectrum Curvature::exact() const {
   const std::unique_ptr<Hessian> H = scaled_hessian();
   const int n = H->size();
-  const std::vector<double> values = columns_of(*H);
+  const Buffer<double> values = columns_of(*H);
   Matrix reduced = Eigen::Map<const Matrix>(values.data(), n, n);
   const double noise = kEigenvalueNoise * reduced.norm();
   const SparseMatrix rows = scaled_equalities();

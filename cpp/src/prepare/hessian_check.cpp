@@ -18,6 +18,9 @@
 namespace fastpdip::detail {
 namespace {
 
+// A small sparse matrix this full is quicker to use as a dense one.
+constexpr int kAlwaysDense = 256;
+constexpr double kDenseShare = 0.2;
 constexpr double kMinorSlack = 1 + 1e-9;
 // Relative asymmetry: up to the first is ignored, up to the second (single precision) mended silently.
 constexpr double kNegligibleAsymmetry = 1e-14, kRoundOffAsymmetry = 1e-6;
@@ -128,8 +131,8 @@ class HessianReader {
     largest_entry_ = scrutiny.largest_entry();
     if (!scrutiny.conclude()) return;
     require_memory(8.0 * n_ * n_, "the symmetric part of the Hessian");
-    std::vector<double> values(Offset{n_} * n_);
-    Eigen::Map<Matrix>(values.data(), n_, n_) = (stored + stored.transpose()) / 2;
+    Buffer<double> values;
+    Eigen::Map<Matrix>(values.room(Offset{n_} * n_), n_, n_) = (stored + stored.transpose()) / 2;
     checked_.H = std::make_unique<DenseHessian>(n_, std::move(values), weight_);
   }
 
@@ -137,6 +140,7 @@ class HessianReader {
     const bool canonical = check_storage(checked_.name, view);
     check_square(view.rows, view.columns);
     const SparseHessian::Columns columns{view.starts.data, view.indices.data, view.values.data};
+    if (n_ <= kAlwaysDense && columns.starts[n_] >= kDenseShare * n_ * n_ && columns.starts[n_] > n_) return expand(columns, view.row_major);
     if (canonical && borrow(columns)) return;
 
     SparseMatrix matrix = read_matrix(checked_.name, view, n_);
@@ -207,6 +211,17 @@ class HessianReader {
   void check_square(Offset rows, Offset columns) const {
     if (rows != columns) refuse(checked_.name, "must be square, but is ", rows, " x ", columns);
     if (rows != n_) refuse(checked_.name, "is ", rows, " x ", rows, ", but q has ", n_, " entries");
+  }
+
+  void expand(const SparseHessian::Columns& columns, bool row_major) {
+    Buffer<double> values;
+    Eigen::Map<Matrix> dense(values.room(Offset{n_} * n_), n_, n_);
+    dense.setZero();
+    for (int j = 0; j < n_; ++j) {
+      for (int k = columns.starts[j]; k < columns.starts[j + 1]; ++k) dense(columns.rows[k], j) += columns.values[k];
+    }
+    (*this)(core::DenseView{values.data(), n_, n_, row_major});
+    if (!checked_.symmetrised) checked_.H = std::make_unique<DenseHessian>(n_, std::move(values), weight_);
   }
 
   bool borrow(const SparseHessian::Columns& columns) {

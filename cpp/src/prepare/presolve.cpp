@@ -8,7 +8,10 @@
 namespace fastpdip::detail {
 
 Presolve::Presolve(const Problem& problem) : problem_(problem), lb_(problem.lb), ub_(problem.ub), kept_(problem.rows(), 1) {
-  if (problem.labels.empty()) absorb_single_entry_rows();
+  if (problem.labels.empty()) {
+    noise_ = problem.limit_noise();
+    absorb_single_entry_rows();
+  }
   check_bounds();
   if (!contradiction_) check_rows();
 }
@@ -47,8 +50,8 @@ void Presolve::check_bounds() {
   for (int j = 0; j < problem_.variables(); ++j) {
     const double width = ub_[j] - lb_[j];
     if (width > 4 * kEpsilon * std::abs(lb_[j]) || std::isinf(lb_[j])) continue;
-    if (width >= -4 * kEpsilon * std::abs(lb_[j])) {  // equal but for round-off
-      lb_[j] = ub_[j] = std::min(lb_[j], problem_.ub[j]);
+    if (width >= -4 * kEpsilon * std::abs(lb_[j]) || (problem_.lb[j] <= problem_.ub[j] && width >= -noise_)) {  // equal but for round-off
+      lb_[j] = ub_[j] = std::min(lb_[j] == problem_.lb[j] ? lb_[j] : std::max(ub_[j], problem_.lb[j]), problem_.ub[j]);
       continue;
     }
     Solution& certificate = contradict(text("variable ", j, " must be at least ", lb_[j], " and at most ", ub_[j]));
@@ -85,7 +88,7 @@ void Presolve::check_rows() {
     if (open[i] != 0) continue;
     if (problem_.labels.empty()) kept_[i] = 0;
     const double over = value[i] - problem_.upper[i], under = problem_.lower[i] - value[i];
-    if (std::max(over, under) <= 1e-12 * terms[i]) continue;
+    if (std::max(over, under) <= 1e-12 * terms[i] + noise_) continue;
     Solution& certificate = contradict(text(name(i), " has no free variable, and its value ", value[i], " breaks its limit"));
     certificate.y[i] = over > 0 ? 1 : -1;
     assign_bound_multipliers(-(C.transpose() * certificate.y), certificate);

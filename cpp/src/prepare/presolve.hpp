@@ -20,6 +20,7 @@ class Presolve {
   const Vector& lb() const { return lb_; }
   const Vector& ub() const { return ub_; }
   bool is_fixed(int variable) const { return lb_[variable] == ub_[variable]; }
+  double limit_noise() const { return noise_; }
   bool keeps(int row) const { return kept_[row] != 0; }
   const std::optional<Contradiction>& contradiction() const { return contradiction_; }
 
@@ -41,6 +42,7 @@ class Presolve {
   Solution& contradict(std::string reason);
 
   const Problem& problem_;
+  double noise_ = 0;
   Vector lb_, ub_;
   std::vector<Source> lower_source_, upper_source_;  // empty if no row became a bound
   std::vector<char> kept_;

@@ -89,6 +89,14 @@ void read(const core::QpView& view, Problem& problem) {
 
 }  // namespace
 
+// The cap keeps a loose bound from making real data look like noise.
+double Problem::limit_noise() const {
+  constexpr double kNoiseShare = 1e-13, kLargestNoise = 1e-11;
+  double size = 0;
+  for (const Vector* limits : {&lower, &upper, &lb, &ub}) size = std::max(size, largest(limits->array().isFinite().select(*limits, 0)));
+  return std::min(kNoiseShare * size, kLargestNoise);
+}
+
 const SparseMatrix& Problem::C() const {
   if (matrix) return *matrix;
   SparseMatrix& sums = matrix.emplace(rows(), variables());

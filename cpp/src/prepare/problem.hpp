@@ -18,6 +18,8 @@ struct Problem {
   const Hessian& H() const { return *hessian->H; }
   int variables() const { return length(q); }
   int rows() const { return length(lower); }
+  /// Limits are often differences that were meant to be zero. One under this size is taken for such.
+  double limit_noise() const;
   /// A simplex problem builds it on first use, which the fast path never makes.
   const SparseMatrix& C() const;
 

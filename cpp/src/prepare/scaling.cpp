@@ -36,22 +36,22 @@ double quantile(std::vector<double>& values, double share, double otherwise) {
 
 // How large x is likely to be. Constraints that exclude zero say most. Failing those, it is the
 // nearer of where the bounds stop x and where the curvature does.
-double typical_extent(const Model& model, const Vector& diagonal, const Scaling& scaling) {
+double typical_extent(const Model& model, const Vector& diagonal, const Scaling& scaling, double noise) {
   std::vector<double> forced, allowed, curved;
-  const auto note = [&](double low, double high) {
-    if (low > 0 || high < 0) forced.push_back(std::max(low, -high));
+  const auto note = [&](double low, double high, double scale) {
+    if (std::max(low, -high) > noise) forced.push_back(std::max(low, -high) * scale);
     for (const double side : {low, high}) {
-      if (side != 0 && std::isfinite(side)) allowed.push_back(std::abs(side));
+      if (std::abs(side) > noise && std::isfinite(side)) allowed.push_back(std::abs(side) * scale);
     }
   };
   const int n = model.variables(), equalities = model.rows() - model.slacks;
   for (int i = 0; i < model.rows(); ++i) {
     const double low = i < equalities ? model.b[i] : model.lb[n + i - equalities];
     const double high = i < equalities ? model.b[i] : model.ub[n + i - equalities];
-    note(low * scaling.row[i], high * scaling.row[i]);
+    note(low, high, scaling.row[i]);
   }
   for (int j = 0; j < n; ++j) {
-    note(model.lb[j] / scaling.column[j], model.ub[j] / scaling.column[j]);
+    note(model.lb[j], model.ub[j], 1 / scaling.column[j]);
     if (diagonal[j] > 0 && model.c[j] != 0) curved.push_back(std::abs(model.c[j]) / (diagonal[j] * scaling.column[j]));
   }
   const double reach = std::min(quantile(allowed, 0.25, kInfinity), quantile(curved, 0.5, kInfinity));
@@ -73,7 +73,7 @@ Vector nearest_powers_of_two(const Vector& values) {
 
 }  // namespace
 
-Scaling equilibrate(const Model& model, const Vector& diagonal) {
+Scaling equilibrate(const Model& model, const Vector& diagonal, double limit_noise) {
   const int n = model.variables();
   Scaling scaling{Vector::Ones(n), Vector::Ones(model.rows())};
   // Rows first, so that the units a row was written in leave no trace.
@@ -84,7 +84,7 @@ Scaling equilibrate(const Model& model, const Vector& diagonal) {
   }
   if (TUNE("ROWFIRST", 1)) scaling.row = row_peak.cwiseInverse();
   balance(model.A, Vector::Zero(n), TUNE("RUIZ1", 4), scaling);
-  const double extent = typical_extent(model, diagonal, scaling);
+  const double extent = typical_extent(model, diagonal, scaling, limit_noise);
   scaling.column *= extent;
   scaling.row /= extent;
   scaling.cost = 1 / typical_gradient(model, diagonal, scaling);

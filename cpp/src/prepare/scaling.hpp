@@ -13,6 +13,6 @@ struct Scaling {
 };
 
 /// `model` is unscaled, and only the diagonal of its Hessian is given, which bounds the rest.
-Scaling equilibrate(const Model& model, const Vector& diagonal);
+Scaling equilibrate(const Model& model, const Vector& diagonal, double limit_noise);
 
 }  // namespace fastpdip::detail

@@ -21,7 +21,7 @@ StandardForm::StandardForm(const Problem& problem, const Presolve& presolve) : p
   const LowRankHessian* low_rank = as_low_rank(problem.H());
   Vector diagonal = Vector::Ones(model_.variables());
   diagonal.head(length(variable_)) = (low_rank != nullptr ? low_rank->d() : problem.H().diagonal())(variable_).cwiseAbs();
-  scaling_ = equilibrate(model_, diagonal);
+  scaling_ = equilibrate(model_, diagonal, presolve.limit_noise());
   apply_scaling();
   if (low_rank != nullptr) {
     diagonal.array() *= scaling_.cost * scaling_.column.array().square();

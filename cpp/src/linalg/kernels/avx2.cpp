@@ -16,10 +16,8 @@ struct Quad {
   static Quad load(const double* from, int lanes) {
     return {lanes == width ? _mm256_loadu_pd(from) : _mm256_maskload_pd(from, mask(lanes))};
   }
-  // Separate loads: the gather instruction is slower on many CPUs that stop at AVX2.
-  static Quad gather(const double* from, const int* at, int lanes) {
-    return {_mm256_setr_pd(from[at[0]], lanes > 1 ? from[at[1]] : 0, lanes > 2 ? from[at[2]] : 0,
-                           lanes > 3 ? from[at[3]] : 0)};
+  static Quad gather(const double* from, const int* at) {
+    return {_mm256_setr_pd(from[at[0]], from[at[1]], from[at[2]], from[at[3]])};
   }
   void store(double* to, int lanes) const {
     if (lanes == width) return _mm256_storeu_pd(to, v);

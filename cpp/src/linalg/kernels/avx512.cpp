@@ -14,9 +14,11 @@ struct Octet {
   static Octet load(const double* from, int lanes) {
     return {lanes == width ? _mm512_loadu_pd(from) : _mm512_maskz_loadu_pd(mask(lanes), from)};
   }
-  static Octet gather(const double* from, const int* at, int lanes) {
-    const __m256i offsets = _mm256_maskz_loadu_epi32(mask(lanes), at);
-    return {_mm512_mask_i32gather_pd(_mm512_setzero_pd(), mask(lanes), offsets, from, 8)};
+  // Masked broadcasts, since inserts would queue at the one shuffle port.
+  static Octet gather(const double* from, const int* at) {
+    __m512d lanes = _mm512_set1_pd(from[at[0]]);
+    for (int k = 1; k < width; ++k) lanes = _mm512_mask_broadcastsd_pd(lanes, static_cast<__mmask8>(1U << k), _mm_load_sd(from + at[k]));
+    return {lanes};
   }
   void store(double* to, int lanes) const {
     if (lanes == width) return _mm512_storeu_pd(to, v);

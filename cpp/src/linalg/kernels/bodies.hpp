@@ -115,29 +115,28 @@ struct KernelBodies {
     for (; j < end; ++j) symmetric_block<1>(size, j, a, x, y);
   }
 
+  // Indexed reads are plain loads throughout. Gather instructions gain little, and the microcode fix
+  // for their side channel makes them several times slower on many CPUs.
   static void dot_sparse_columns(int begin, int end, const int* starts, const int* rows,
                                  const double* values, double weight, const double* x, double* y) {
-    constexpr int kShortColumn = 16;  // below this, gathering and folding lanes costs more
     for (int j = begin; j < end; ++j) {
-      const int first = starts[j], count = starts[j + 1] - first;
+      Stride k = starts[j];
+      const Stride last = starts[j + 1];
+      Pack sum = Pack::all(0);
       double total = 0;
-      if (count < kShortColumn) {
-        for (int k = first; k < first + count; ++k) total += values[k] * x[rows[k]];
-      } else {
-        Pack sum = Pack::all(0);
-        sweep(count, [&](int i, int lanes) {
-          sum = fma(Pack::load(values + first + i, lanes), Pack::gather(x, rows + first + i, lanes), sum);
-        });
+      if (last - k >= 4 * kWidth) {
+        for (; k + kWidth <= last; k += kWidth) sum = fma(Pack::load(values + k, kWidth), Pack::gather(x, rows + k), sum);
         total = sum.sum();
       }
+      for (; k < last; ++k) total += values[k] * x[rows[k]];
       y[j] = weight * total;
     }
   }
 
   static void gather(int count, const int* chosen, double weight, const double* x, double* y) {
-    sweep(count, [&](int i, int lanes) {
-      (Pack::all(weight) * Pack::gather(x, chosen + i, lanes)).store(y + i, lanes);
-    });
+    int k = 0;
+    for (; k + kWidth <= count; k += kWidth) (Pack::all(weight) * Pack::gather(x, chosen + k)).store(y + k, kWidth);
+    for (; k < count; ++k) y[k] = weight * x[chosen[k]];
   }
 
   // A tile of the product stays in registers; a strip of `a`, packed, stays in the first cache.
@@ -212,9 +211,15 @@ struct KernelBodies {
         take(Pack::load(values + i, lanes) * Pack::load(scale + i, lanes), Pack::load(w + i, lanes));
       });
     } else {
-      sweep(count, [&](int i, int lanes) {
-        take(Pack::load(values + i, lanes) * Pack::gather(scale, rows + i, lanes), Pack::gather(w, rows + i, lanes));
-      });
+      int k = 0;
+      for (; k + kWidth <= count; k += kWidth) take(Pack::load(values + k, kWidth) * Pack::gather(scale, rows + k), Pack::gather(w, rows + k));
+      ColumnScan scan{0, 0, 0};
+      if (k > 0) scan = {first.sum(), second.sum(), peak.top()};
+      for (; k < count; ++k) {
+        const double t = values[k] * scale[rows[k]], weight = w[rows[k]], size = t < 0 ? -t : t;
+        scan = {scan.first + t * weight, scan.second + t * weight * weight, size > scan.peak ? size : scan.peak};
+      }
+      return scan;
     }
     return {first.sum(), second.sum(), peak.top()};
   }
