@@ -8,9 +8,11 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from fastpdip import _arrays
+from fastpdip import _arrays, _core
 from fastpdip._arrays import Array
 from fastpdip._labels import Axis, is_pandas
+
+_BYTES_PER_FORMED_ENTRY = 40  # the array, and the sparse copies that a writer makes
 
 
 class LowRank:
@@ -96,6 +98,14 @@ def pack(name: str, value: Any) -> Any:
     if callable(getattr(value, "diagonal", None)):
         diagonal = _arrays.vector(f"{name}.diagonal()", value.diagonal(), Axis())
     return "operator", value.shape[0], multiply, diagonal
+
+
+def formed(value: Any) -> Any:
+    """A matrix with entries, for a file that has no low-rank form."""
+    if not isinstance(value, LowRank):
+        return value
+    _core.require_memory(_BYTES_PER_FORMED_ENTRY * len(value.F) ** 2, "forming a LowRank (.npz keeps it as it is)")
+    return value.toarray()
 
 
 def doubled(value: Any) -> Any:

@@ -42,13 +42,16 @@ class _Problem:
         """From the attributes as they are now, since the caller may have changed them."""
         raise NotImplementedError
 
-    def _replaced(self: Self, changes: dict[str, Any]) -> tuple[Self, Packed]:
-        """A copy with other data, whose values are left for the core to check."""
+    def _checked_copy(self: Self) -> Self:
+        return self._replaced({}, check=True)[0]
+
+    def _replaced(self: Self, changes: dict[str, Any], check: bool = False) -> tuple[Self, Packed]:
+        """A copy with other data, whose values by default are left for the core to check."""
         other = copy.copy(self)
         for name in ("_variables", "_equalities", "_inequalities"):
             setattr(other, name, copy.copy(getattr(self, name)))
         data = {name: getattr(self, name) for name in self._FIELDS}
-        return other, other._adopt(False, **(data | changes))
+        return other, other._adopt(check, **(data | changes))
 
     def _sizes(self) -> tuple[int, int, int, int, int]:
         """Of x, y, z, z_lb and z_ub."""

@@ -68,10 +68,10 @@ std::optional<Solution> prove_infeasible(const Problem& problem, const Presolve&
     push[j] = 0;
   }
   presolve.assign_bound_multipliers(push, certificate);
-  const DualValue dual = dual_value(problem, certificate);
-  const double margin = -dual.value;
-  if (TUNE("TRACE2", 0) && margin > 0) printf("   farkas margin %.1e terms %.1e residual %.1e doubt %.1e\n", margin, dual.terms, residual, doubt);
-  if (!(margin > kLeastMargin * dual.terms + 0.1 * presolve.limit_noise() && residual < kResidualShare * margin && doubt < TUNE("DOUBT", 1e-6) * margin)) return std::nullopt;
+  const Sum dual = dual_value(problem, certificate);
+  const double margin = -dual.value();
+  if (TUNE("TRACE2", 0) && margin > 0) printf("   farkas margin %.1e terms %.1e residual %.1e doubt %.1e\n", margin, dual.terms(), residual, doubt);
+  if (!(margin > kLeastMargin * dual.terms() + 0.1 * presolve.limit_noise() && residual < kResidualShare * margin && doubt < TUNE("DOUBT", 1e-6) * margin)) return std::nullopt;
   return certificate;
 }
 

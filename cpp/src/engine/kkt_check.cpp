@@ -18,12 +18,10 @@ constexpr double kMostExcused = 1e-6;
 
 }  // namespace
 
-DualValue dual_value(const Problem& problem, const Solution& solution) {
-  DualValue total;
+Sum dual_value(const Problem& problem, const Solution& solution) {
+  Sum total;
   const auto add = [&total](double multiplier, double limit) {
-    if (multiplier == 0) return;
-    total.value += multiplier * limit;
-    total.terms += std::abs(multiplier * limit);
+    if (multiplier != 0) total.add(multiplier * limit);
   };
   for (int i = 0; i < problem.rows(); ++i) add(solution.y[i], solution.y[i] > 0 ? problem.upper[i] : problem.lower[i]);
   for (int j = 0; j < problem.variables(); ++j) {
@@ -99,9 +97,11 @@ Quality KktCheck::measure(const Solution& solution) {
     if (solution.z_ub[j] > 0) quality.complementarity += solution.z_ub[j] * (problem_.ub[j] - x[j]);
   }
   const double quadratic = x.dot(product_), linear = x.dot(problem_.q);
-  const DualValue dual = dual_value(problem_, solution);
+  Sum gap = dual_value(problem_, solution);
+  const double dual_terms = gap.terms();
+  for (int j = 0; j < problem_.variables(); ++j) gap.add(x[j] * (product_[j] + problem_.q[j]));
   quality.objective = quadratic / 2 + linear + problem_.constant;
-  quality.gap = std::abs(quadratic + linear + dual.value);
+  quality.gap = std::abs(gap.value());
   quality.dual_residual = largest(dual_);
 
   // |H||x| only matters once the rows are met.
@@ -110,7 +110,7 @@ Quality KktCheck::measure(const Solution& solution) {
   const double gradient = std::max(kLeastSize * objective_unit_, largest(dual_terms_.cwiseProduct(units_)));
   const double slope = largest(problem_.q.cwiseProduct(units_));
   const double size = std::max(std::abs(quadratic) / 2, std::abs(linear));
-  const double terms = x.cwiseAbs().dot(absolute_product_ + problem_.q.cwiseAbs()) + dual.terms;
+  const double terms = x.cwiseAbs().dot(absolute_product_ + problem_.q.cwiseAbs()) + dual_terms;
   const double round_off = kRoundOff * (terms + kLeastShare * gradient * extent);
   const double worst_gap = tolerance_.relative > 0 ? std::max(quality.gap, quality.complementarity) : quality.gap;
   quality.error = std::max({quality.error, dual_error(kLeastShare * gradient, slope > 0 ? kMostExcused * slope : 1 / kTiny),

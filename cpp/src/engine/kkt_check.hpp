@@ -2,6 +2,7 @@
 #pragma once
 
 #include "ipm/quality.hpp"
+#include "linalg/sum.hpp"
 #include "prepare/problem.hpp"
 
 namespace fastpdip::detail {
@@ -32,9 +33,6 @@ class KktCheck {
 };
 
 /// The part of the dual objective that multipliers earn from their limits, and the size of its terms.
-struct DualValue {
-  double value = 0, terms = 0;
-};
-DualValue dual_value(const Problem& problem, const Solution& solution);
+Sum dual_value(const Problem& problem, const Solution& solution);
 
 }  // namespace fastpdip::detail

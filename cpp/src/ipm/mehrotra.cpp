@@ -53,7 +53,9 @@ class Mehrotra final : public StepRule {
  private:
   StepLengths capped(StepLengths longest, double fraction) const {
     const StepLengths step{std::min(1.0, fraction * longest.primal), std::min(1.0, fraction * longest.dual)};
-    if (is_linear_ || (model_.groups == nullptr && TUNE("SPLIT", 1))) return step;
+    if (is_linear_ || (model_.groups == nullptr && TUNE("SPLIT", 1) == 1)) return step;
+    if (model_.groups == nullptr && TUNE("SPLIT", 1) == 2 && step.primal > step.dual) return step;
+    if (model_.groups == nullptr && TUNE("SPLIT", 1) == 3 && step.primal < step.dual) return step;
     const double common = std::min(step.primal, step.dual);
     return {common, common};
   }

@@ -1,6 +1,7 @@
 // When the loop ends by itself. Limits and the callback are the monitor's.
 #pragma once
 
+#include <array>
 #include <optional>
 
 #include "ipm/model.hpp"
@@ -18,7 +19,7 @@ class Stopping {
   bool has_stalled(const Quality& quality, const Residuals& residuals);
 
   const Model& model_;
-  double best_error_ = kInfinity, best_merit_ = kInfinity;
+  std::array<double, 4> best_{kInfinity, kInfinity, kInfinity, kInfinity};
   int idle_iterations_ = 0;
 };
 

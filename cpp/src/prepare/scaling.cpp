@@ -52,7 +52,8 @@ double typical_extent(const Model& model, const Vector& diagonal, const Scaling&
   }
   for (int j = 0; j < n; ++j) {
     note(model.lb[j], model.ub[j], 1 / scaling.column[j]);
-    if (diagonal[j] > 0 && model.c[j] != 0) curved.push_back(std::abs(model.c[j]) / (diagonal[j] * scaling.column[j]));
+    if (model.c[j] == 0) continue;
+    curved.push_back(diagonal[j] > 0 ? std::abs(model.c[j]) / (diagonal[j] * scaling.column[j]) : kInfinity);
   }
   const double reach = std::min(quantile(allowed, 0.25, kInfinity), quantile(curved, 0.5, kInfinity));
   const double need = quantile(forced, TUNE("XQ", 0.9), 0);

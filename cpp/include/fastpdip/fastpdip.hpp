@@ -1,0 +1,109 @@
+// The C++ interface: solve, Solver and solve_many. Bad input throws; see errors.hpp.
+#pragma once
+
+#include <utility>
+#include <vector>
+
+#include "fastpdip/blas.hpp"
+#include "fastpdip/core.hpp"
+#include "fastpdip/errors.hpp"
+#include "fastpdip/problems.hpp"
+
+namespace fastpdip {
+
+using Result = BasicResult<Eigen::VectorXd>;
+using Certificate = BasicCertificate<Eigen::VectorXd>;
+
+namespace views {
+
+template <class From, class To>
+void copy_point(const From& from, To& to) {
+  const auto vector = [](const std::vector<double>& values) {
+    return Eigen::Map<const Eigen::VectorXd>(values.data(), static_cast<Eigen::Index>(values.size()));
+  };
+  to.x = vector(from.x);
+  to.y = vector(from.y);
+  to.z = vector(from.z);
+  to.z_lb = vector(from.z_lb);
+  to.z_ub = vector(from.z_ub);
+}
+
+inline Result to_result(const core::Result& plain) {
+  Result result;
+  static_cast<Summary&>(result) = plain;
+  copy_point(plain, result);
+  if (plain.certificate) copy_point(*plain.certificate, result.certificate.emplace());
+  result.history = plain.history;
+  result.message = plain.message;
+  result.warnings = plain.warnings;
+  return result;
+}
+
+inline core::Collector into(std::vector<Result>& results) {
+  return [&results](std::ptrdiff_t index, const core::Result& plain) { results[index] = to_result(plain); };
+}
+
+}  // namespace views
+
+inline Result solve(const SimplexQP& problem, const Settings& settings = {}) {
+  return views::to_result(core::Solver(problem.view(), settings).solve(false));
+}
+
+inline Result solve(const QP& problem, const Settings& settings = {}) {
+  return views::to_result(core::Solver(problem.view(), settings).solve(false));
+}
+
+/// Checks a SimplexQP or a QP once, and starts each solve from the last answer.
+template <class Problem>
+class Solver {
+ public:
+  explicit Solver(Problem problem, const Settings& settings = {}) : problem_(std::move(problem)), core_(problem_.view(), settings) {}
+
+  const Problem& problem() const { return problem_; }
+
+  /// An update that throws leaves the solver as it was. A Hessian that `problem` shares with the
+  /// present one, as a copy of `problem()` does, is not checked again.
+  void update(Problem problem) {
+    core_.update(problem.view(), problem.hessian().is_same_as(problem_.hessian()));
+    problem_ = std::move(problem);
+  }
+
+  void update_q(const Eigen::VectorXd& q) {
+    core_.update_q(views::of(q));
+    problem_.q = q;
+  }
+
+  Result solve(bool warm_start = true) { return views::to_result(core_.solve(warm_start)); }
+
+  Result solve(const Eigen::VectorXd& x) { return views::to_result(core_.solve(core::Guess{views::of(x), {}, {}, {}, {}})); }
+
+  Result solve(const Result& start) {
+    if (!start.x.allFinite()) return solve(false);
+    return views::to_result(core_.solve(core::Guess{views::of(start.x), views::of(start.y), views::of(start.z), views::of(start.z_lb), views::of(start.z_ub)}));
+  }
+
+ private:
+  Problem problem_;
+  core::Solver core_;
+};
+
+/// One problem with each row of `q` as its linear term, on all cores. A row that would throw gets
+/// the status `invalid` or `nonconvex`.
+template <class Problem>
+std::vector<Result> solve_many(const Problem& problem, const Eigen::MatrixXd& q, const Settings& settings = {}) {
+  std::vector<Result> results(q.rows());
+  core::solve_many(problem.view(), views::of(q), settings, views::into(results));
+  return results;
+}
+
+template <class Problem>
+std::vector<Result> solve_many(const std::vector<Problem>& problems, const Settings& settings = {}) {
+  std::vector<core::ProblemView> each;
+  each.reserve(problems.size());
+  for (const Problem& problem : problems) each.push_back(problem.view());
+  std::vector<Result> results(problems.size());
+  core::solve_many(each, settings, views::into(results));
+  return results;
+}
+
+}  // namespace fastpdip

@@ -1,0 +1,148 @@
+// The two kinds of problem, on Eigen types. Their objectives differ by a factor of two: P = 2Q.
+// Everything here is inline, so it is compiled with the caller's own flags and Eigen.
+#pragma once
+
+#include <Eigen/Core>
+#include <Eigen/SparseCore>
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <stdexcept>
+#include <type_traits>
+#include <utility>
+#include <vector>
+
+#include "fastpdip/views.hpp"
+
+namespace fastpdip {
+
+/// Bounds, totals or right-hand sides: absent, one number for all, or a vector.
+class Limits : public Eigen::VectorXd {
+ public:
+  Limits() = default;
+  Limits(double all) : Eigen::VectorXd(Eigen::VectorXd::Constant(1, all)) {}
+  template <class Expression>
+  Limits(const Eigen::DenseBase<Expression>& each) : Eigen::VectorXd(each.derived().matrix()) {}
+};
+
+/// FF' + diag(d), never formed.
+struct LowRank {
+  Eigen::MatrixXd F;
+  Limits d{};
+};
+
+/// A symmetric matrix known by its products, for simplex problems. An empty diagonal is estimated.
+struct LinearOperator {
+  Eigen::Index size = 0;
+  std::function<Eigen::VectorXd(const Eigen::VectorXd&)> multiply;
+  Eigen::VectorXd diagonal{};
+};
+
+namespace views {
+
+inline core::VectorView of(const Eigen::VectorXd& vector) { return {vector.data(), vector.size()}; }
+
+inline core::DenseView of(const Eigen::MatrixXd& matrix) { return {matrix.data(), matrix.rows(), matrix.cols(), false}; }
+
+inline core::SparseView of(const Eigen::SparseMatrix<double>& matrix) {
+  const Eigen::Index stored = matrix.data().size();
+  return {{matrix.outerIndexPtr(), matrix.cols() + 1}, {matrix.innerIndexPtr(), stored}, {matrix.valuePtr(), stored}, matrix.rows(), matrix.cols(), false};
+}
+
+inline core::LowRankView of(const LowRank& matrix) { return {of(matrix.F), of(matrix.d)}; }
+
+inline core::OperatorView of(const LinearOperator& matrix) {
+  core::OperatorView view{matrix.size, {}, of(matrix.diagonal)};
+  if (!matrix.multiply) return view;
+  view.multiply = [&matrix](const double* x, double* product) {
+    const Eigen::VectorXd result = matrix.multiply(Eigen::Map<const Eigen::VectorXd>(x, matrix.size));
+    if (result.size() != matrix.size) throw std::invalid_argument("Q: the operator returned a vector of the wrong length");
+    Eigen::Map<Eigen::VectorXd>(product, matrix.size) = result;
+  };
+  return view;
+}
+
+}  // namespace views
+
+/// An absent, dense or sparse matrix, and for a Hessian also a LowRank or a LinearOperator. It is
+/// immutable, so copies share it; move a matrix in to avoid the one copy.
+template <class View>
+class SharedMatrix {
+ public:
+  SharedMatrix() = default;
+  SharedMatrix(Eigen::MatrixXd&& dense) { hold(std::move(dense)); }
+  SharedMatrix(LowRank factors) { hold(std::move(factors)); }
+  SharedMatrix(LinearOperator products) { hold(std::move(products)); }
+
+  template <class Expression>
+  SharedMatrix(const Eigen::EigenBase<Expression>& matrix) {
+    using Storage = typename Eigen::internal::traits<Expression>::StorageKind;
+    if constexpr (std::is_same_v<Storage, Eigen::Dense>) {
+      hold(Eigen::MatrixXd(matrix.derived()));
+    } else {
+      auto sparse = std::make_shared<Eigen::SparseMatrix<double>>();
+      *sparse = matrix.derived();
+      sparse->makeCompressed();
+      view_ = views::of(*sparse);
+      owner_ = std::move(sparse);
+    }
+  }
+
+  const View& view() const { return view_; }
+  bool is_same_as(const SharedMatrix& other) const { return owner_ == other.owner_; }
+
+ private:
+  template <class Stored>
+  void hold(Stored matrix) {
+    auto stored = std::make_shared<const Stored>(std::move(matrix));
+    view_ = views::of(*stored);
+    owner_ = std::move(stored);
+  }
+
+  std::shared_ptr<const void> owner_;
+  View view_;
+};
+
+using Matrix = SharedMatrix<core::MatrixView>;
+using Hessian = SharedMatrix<core::HessianView>;
+
+/// A label for each variable; none for one simplex.
+class Labels : public std::vector<std::int64_t> {
+ public:
+  Labels() = default;
+  Labels(std::initializer_list<std::int64_t> labels) : std::vector<std::int64_t>(labels) {}
+  template <class Range, class = decltype(std::declval<const Range&>().begin())>
+  Labels(const Range& labels) : std::vector<std::int64_t>(labels.begin(), labels.end()) {}
+};
+
+/// min x'Qx + q'x (no 1/2) with lb <= x <= ub and each group summing to its total.
+struct SimplexQP {
+  Hessian Q;
+  Eigen::VectorXd q;
+  Labels groups{};
+  Limits totals{}, lb{}, ub{};  ///< 1, 0 and infinity where absent; totals follow the sorted labels
+
+  const Hessian& hessian() const { return Q; }
+  core::ProblemView view() const {
+    const core::View<std::int64_t> labels{groups.data(), static_cast<std::ptrdiff_t>(groups.size())};
+    return core::SimplexView{Q.view(), views::of(q), labels, views::of(totals), views::of(lb), views::of(ub)};
+  }
+};
+
+/// min x'Px/2 + q'x + constant with h_lower <= Gx <= h, Ax = b, lb <= x <= ub.
+struct QP {
+  Hessian P;
+  Eigen::VectorXd q;
+  Matrix G{};
+  Limits h{};
+  Matrix A{};
+  Limits b{}, lb{}, ub{}, h_lower{};
+  double constant = 0;
+
+  const Hessian& hessian() const { return P; }
+  core::ProblemView view() const {
+    return core::QpView{P.view(), views::of(q), G.view(), A.view(), views::of(h_lower), views::of(h), views::of(b), views::of(lb), views::of(ub), constant};
+  }
+};
+
+}  // namespace fastpdip

@@ -1,0 +1,18 @@
+# The public interface is tested as a host uses it.
+add_executable(fastpdip_api_tests main.cpp solve_test.cpp refusal_test.cpp repeat_test.cpp)
+add_executable(fastpdip_example ../examples/portfolio.cpp)
+set(programs fastpdip_api_tests fastpdip_example)
+
+# A shared library hides its internals.
+if(NOT BUILD_SHARED_LIBS)
+  add_executable(fastpdip_internal_tests main.cpp kernel_test.cpp factor_test.cpp)
+  target_include_directories(fastpdip_internal_tests PRIVATE ../src)
+  target_compile_definitions(fastpdip_internal_tests PRIVATE Eigen=fastpdip_eigen EIGEN_MPL2_ONLY)
+  list(APPEND programs fastpdip_internal_tests)
+endif()
+
+foreach(program IN LISTS programs)
+  target_link_libraries(${program} PRIVATE fastpdip::fastpdip Threads::Threads)
+  set_target_properties(${program} PROPERTIES UNITY_BUILD ${FASTPDIP_UNITY_BUILD})
+  add_test(NAME ${program} COMMAND ${program})
+endforeach()

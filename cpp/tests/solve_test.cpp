@@ -1,0 +1,85 @@
+#include "check.hpp"
+#include "planted.hpp"
+
+namespace solve_test {
+namespace {
+
+using namespace fastpdip;
+using planted::MatrixXd;
+using planted::reaches;
+using planted::VectorXd;
+
+Settings with(LinearSolver solver) {
+  Settings settings;
+  settings.linear_solver = solver;
+  return settings;
+}
+
+TEST(every_linear_solver_finds_a_planted_simplex_optimum) {
+  for (const int groups : {1, 10, 100}) {
+    const auto made = planted::simplex(groups);
+    for (const auto solver : {LinearSolver::automatic, LinearSolver::ldl, LinearSolver::gmres, LinearSolver::cholesky, LinearSolver::cg}) {
+      const Result result = solve(made.problem, with(solver));
+      CHECK(reaches(result, made.x));
+      CHECK(result.x.tail(2 * groups).isZero(0));
+      CHECK(solver == LinearSolver::automatic || result.linear_solver == solver);
+    }
+  }
+}
+
+TEST(every_form_of_q_gives_the_same_answer) {
+  auto made = planted::simplex(60);
+  const LinearOperator products{240, [&](const VectorXd& x) -> VectorXd { return made.Q.lazyProduct(x); }};
+  const Eigen::SparseMatrix<double, Eigen::RowMajor> by_rows = made.Q.sparseView();
+  for (const Hessian& Q : {Hessian(by_rows), Hessian(LowRank{made.F, 1}), Hessian(products)}) {
+    made.problem.Q = Q;
+    CHECK(reaches(solve(made.problem), made.x));
+  }
+}
+
+TEST(path_following_finds_it_too) {
+  const auto made = planted::simplex(10);
+  Settings settings;
+  settings.method = Method::path_following;
+  settings.eps_rel = 1e-13;
+  CHECK(reaches(solve(made.problem, settings), made.x));
+}
+
+TEST(general_constraints_give_the_planted_multipliers) {
+  const auto made = planted::general(30);
+  for (const auto solver : {LinearSolver::automatic, LinearSolver::ldl, LinearSolver::gmres, LinearSolver::cholesky}) {
+    const Result result = solve(made.problem, with(solver));
+    CHECK(reaches(result, made.x));
+    CHECK((result.z - Eigen::Vector4d(1, 2, 0, 0)).norm() < 1e-6);
+    CHECK((result.y - Eigen::Vector2d(1, 0)).norm() < 1e-6);
+  }
+}
+
+TEST(contradictory_rows_get_a_farkas_certificate) {
+  const MatrixXd G{{1, 1}, {-1, -1}};
+  const Result result = solve(QP{MatrixXd::Identity(2, 2), VectorXd::Zero(2), G, Eigen::Vector2d(1, -2)});
+  CHECK(result.status == Status::infeasible);
+  const VectorXd z = result.certificate.value_or(Certificate{}).z;
+  CHECK(z.size() == 2 && z[0] > 0 && std::abs(z[0] - z[1]) < 1e-6 * z[0]);
+}
+
+TEST(a_flat_descent_direction_gets_a_ray) {
+  QP problem{Eigen::Vector2d(1, 0).asDiagonal(), Eigen::Vector2d(0, -1)};
+  problem.lb = 0;
+  const Result result = solve(problem);
+  CHECK(result.status == Status::unbounded);
+  CHECK(result.certificate && result.certificate->x.isApprox(Eigen::Vector2d(0, 1)));
+}
+
+TEST(the_callback_stops_a_solve_and_the_table_can_be_redirected) {
+  Settings settings = with(LinearSolver::ldl);
+  int lines = 0;
+  settings.verbose = true;
+  settings.print = [&lines](const std::string&) { ++lines; };
+  settings.callback = [](const Iteration& record) { return record.iteration == 2; };
+  const Result result = solve(planted::simplex(10).problem, settings);
+  CHECK(result.status == Status::stopped && result.history.size() == 2 && lines == 4);
+}
+
+}  // namespace
+}  // namespace solve_test

@@ -1,0 +1,79 @@
+"""The project's own format: plain arrays in a .npz, with a version and no pickles."""
+
+from __future__ import annotations
+
+import json
+import math
+import zipfile
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+from fastpdip import _core
+from fastpdip._files.restore import check_version, damage_reported, labelled
+from fastpdip._hessians import LowRank
+from fastpdip._problems import QP, SimplexQP
+
+_VERSION = 1
+_COMPRESSED = {"csc": sp.csc_matrix, "csr": sp.csr_matrix}
+
+
+def write(problem: QP | SimplexQP, stream: Any) -> None:
+    arrays: dict[str, Any] = {
+        "format_version": _VERSION,
+        "kind": "SimplexQP" if isinstance(problem, SimplexQP) else "QP",
+        "maximize": problem.maximize,
+        "names": json.dumps(problem.names, default=str),
+    }
+    for name in problem._FIELDS:
+        value = getattr(problem, name)
+        if isinstance(value, LowRank):
+            arrays |= {f"{name}.F": value.F, f"{name}.d": value.d}
+        elif sp.issparse(value):
+            parts = "format", "data", "indices", "indptr", "shape"
+            arrays |= {f"{name}.{part}": getattr(value, part) for part in parts}
+        else:
+            arrays[name] = value
+    np.savez_compressed(stream, **arrays)
+
+
+def read(path: Path) -> QP | SimplexQP:
+    with path.open("rb") as file, damage_reported(".npz"):
+        arrays = _arrays_in(zipfile.ZipFile(file))
+    if "format_version" not in arrays or str(arrays.get("kind")) not in ("QP", "SimplexQP"):
+        raise ValueError("has no format_version and kind, so it is not a problem saved by fastpdip.write")
+    check_version(arrays["format_version"], _VERSION)
+    kind: Any = SimplexQP if str(arrays["kind"]) == "SimplexQP" else QP
+    try:
+        problem: QP | SimplexQP = labelled(
+            kind(**{name: _field(arrays, name) for name in kind._FIELDS}),
+            bool(arrays["maximize"]),
+            json.loads(str(arrays["names"])),
+        )
+    except KeyError as error:
+        raise ValueError(f"lacks the array {error}") from None
+    return problem
+
+
+def _arrays_in(archive: zipfile.ZipFile) -> dict[str, Any]:
+    arrays = {}
+    for member in archive.namelist():
+        with archive.open(member) as stream:
+            is_first_version = np.lib.format.read_magic(stream) == (1, 0)
+            read_header: Any = np.lib.format.read_array_header_1_0 if is_first_version else np.lib.format.read_array_header_2_0
+            shape, _, dtype = read_header(stream)
+            _core.require_memory(float(math.prod(shape) * dtype.itemsize), f"the array {member}")
+            stream.seek(0)
+            arrays[member.removesuffix(".npy")] = np.lib.format.read_array(stream, allow_pickle=False)
+    return arrays
+
+
+def _field(arrays: dict[str, Any], name: str) -> Any:
+    if f"{name}.F" in arrays:
+        return LowRank(arrays[f"{name}.F"], arrays[f"{name}.d"])
+    if f"{name}.format" not in arrays:
+        return arrays[name]
+    parts = tuple(arrays[f"{name}.{part}"] for part in ("data", "indices", "indptr"))
+    return _COMPRESSED[str(arrays[f"{name}.format"])](parts, shape=tuple(arrays[f"{name}.shape"]))

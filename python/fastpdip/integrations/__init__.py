@@ -1,0 +1,1 @@
+"""Adapters for modelling tools. Each imports its own tool, which is an extra."""

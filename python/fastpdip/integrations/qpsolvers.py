@@ -1,0 +1,44 @@
+"""`register()` adds `solver="fastpdip"` to qpsolvers. Its keyword arguments are the settings."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+try:
+    import qpsolvers
+    from qpsolvers.solvers import solve_function
+except ImportError as error:
+    raise ImportError("fastpdip.integrations.qpsolvers needs qpsolvers: pip install qpsolvers") from error
+
+import fastpdip
+
+__all__ = ["register"]
+
+_NAME = "fastpdip"
+
+
+def register() -> None:
+    """qpsolvers has no plug-in hook, so this writes to its tables. Calling it again does no harm."""
+    solve_function[_NAME] = _solve_problem
+    for names in (qpsolvers.available_solvers, qpsolvers.dense_solvers, qpsolvers.sparse_solvers):
+        if _NAME not in names:
+            names.append(_NAME)
+
+
+def _solve_problem(problem: Any, initvals: Any = None, **settings: Any) -> Any:
+    arguments = problem.P, problem.q, problem.G, problem.h, problem.A, problem.b, problem.lb, problem.ub
+    if initvals is None:
+        result = fastpdip.solve_qp(*arguments, **settings)
+    else:
+        result = fastpdip.Solver(fastpdip.QP(*arguments), **settings).solve(initvals)
+    solution = qpsolvers.Solution(problem)
+    solution.found = result.status == "optimal"
+    solution.extras = {"result": result, "status": str(result.status)}
+    solution.solve_time = result.solve_time
+    if not np.isnan(result.x).any():
+        has_box = problem.lb is not None or problem.ub is not None
+        solution.obj, solution.x, solution.y, solution.z = result.objective, result.x, result.y, result.z
+        solution.z_box = result.z_ub - result.z_lb if has_box else np.empty(0)
+    return solution
