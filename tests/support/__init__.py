@@ -1,0 +1,1 @@
+"""Problems, data and judges that the tests and the benchmarks share."""

@@ -1,0 +1,134 @@
+"""solve_many, here and on executors."""
+
+import multiprocessing
+import os
+import signal
+import time
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+
+import dask.array as da
+import numpy as np
+import pytest
+from distributed import Client, LocalCluster
+
+import fastpdip
+from support import judge, planted
+
+PROBLEM = fastpdip.generate(12, 2, 0.8, seed=0)
+ROWS = np.random.default_rng(0).normal(size=(400, 12))
+
+
+@pytest.mark.parametrize("problem", [PROBLEM, fastpdip.QP(PROBLEM.Q, ROWS[0], ROWS[:5], 1, lb=-1, ub=1)], ids=["simplex", "general"])
+def test_rows_match_single_solves_bit_for_bit(problem):
+    batch = fastpdip.solve_many(problem, q=ROWS)
+    assert (len(batch), batch.x.shape, batch.objective.shape) == (400, (400, 12), (400,))
+    assert (batch.status == "optimal").all()
+    for row in (0, 123, -1):
+        solver = fastpdip.Solver(problem)
+        solver.update(q=ROWS[row])
+        assert np.array_equal(batch.x[row], solver.solve().x)
+        judge.assert_optimal(solver.problem, batch[row], 1e-7)
+
+
+def test_a_bad_row_has_its_own_status():
+    rows = ROWS.copy()
+    rows[7, 3] = np.nan
+    batch = fastpdip.solve_many(PROBLEM, q=rows)
+    assert np.flatnonzero(batch.status != "optimal").tolist() == [7]
+    assert (batch[7].status, batch[7].message) == ("invalid", "q: entry 3 is NaN")
+    assert np.isnan(batch.x[7]).all()
+
+
+def mixed():
+    spoiled = fastpdip.SimplexQP(np.eye(2), [0, 0])
+    spoiled.q[0] = np.inf
+    made = [planted.make(kind, np.random.default_rng(1), 6) for kind in planted.KINDS]
+    problems = [each.problem for each in made] + [fastpdip.SimplexQP(-np.eye(2), [0, 0]), spoiled]
+    return problems, [each.status for each in made] + ["nonconvex", "invalid"]
+
+
+def test_mixed_problems_keep_their_order():
+    problems, statuses = mixed()
+    batch = fastpdip.solve_many(iter(problems))
+    assert [result.status for result in batch] == statuses
+    assert judge.certificate_holds(problems[3], batch[3])
+    with pytest.raises(ValueError, match="x: the problems differ in size"):
+        _ = batch.x
+
+
+def test_empty_batches():
+    assert fastpdip.solve_many(PROBLEM, q=np.empty((0, 12))).x.shape == (0, 12)
+    assert list(fastpdip.solve_many([])) == []
+
+
+def test_progress(capsys):
+    fastpdip.solve_many(PROBLEM, q=ROWS, progress=True)
+    assert "400/400" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        ({"problems": PROBLEM}, "q: is needed"),
+        ({"problems": PROBLEM, "q": ROWS[:, :5]}, "q: has 5 columns"),
+        ({"problems": [PROBLEM, 3]}, r"problems\[1\]"),
+        ({"problems": [PROBLEM], "executor": 4}, "executor: must be"),
+    ],
+)
+def test_refusals(arguments, words):
+    with pytest.raises((TypeError, ValueError), match=words):
+        fastpdip.solve_many(**arguments)
+
+
+@pytest.fixture(scope="module")
+def client():
+    with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster, Client(cluster) as made:
+        yield made
+
+
+@pytest.fixture(params=["threads", "processes", "dask"])
+def executor(request):
+    if request.param == "dask":
+        yield request.getfixturevalue("client")
+        return
+    spawn = multiprocessing.get_context("spawn")
+    with ThreadPoolExecutor(2) if request.param == "threads" else ProcessPoolExecutor(2, spawn) as pool:
+        yield pool
+
+
+def test_an_executor_gives_the_local_answers(executor):
+    rows = ROWS.copy()
+    rows[333, 0] = np.nan
+    remote = fastpdip.solve_many(PROBLEM, q=rows, executor=executor)
+    assert np.array_equal(remote.x, fastpdip.solve_many(PROBLEM, q=rows).x, equal_nan=True)
+    assert remote[333].status == "invalid"
+    problems, statuses = mixed()
+    assert fastpdip.solve_many(problems, executor=executor).status.tolist() == statuses
+
+
+def test_killing_a_worker_in_mid_batch_loses_nothing(client, tmp_path):
+    marker = str(tmp_path / "killed")
+    calls = []
+
+    def kill_one_worker(record):
+        calls.append(record)
+        time.sleep(1e-3)
+        if len(calls) == 30:
+            try:
+                os.mkdir(marker)
+            except FileExistsError:
+                return
+            os.kill(os.getpid(), signal.SIGKILL)
+
+    before = set(client.run(os.getpid).values())
+    batch = fastpdip.solve_many(PROBLEM, q=ROWS, executor=client, callback=kill_one_worker)
+    client.wait_for_workers(2)
+    assert len(before & set(client.run(os.getpid).values())) == 1
+    assert np.array_equal(batch.x, fastpdip.solve_many(PROBLEM, q=ROWS).x)
+
+
+def test_a_dask_array_as_q(client):
+    p = fastpdip.generate(400, 80, 0.4, seed=0)
+    result = fastpdip.solve_simplex(da.from_array(p.Q.toarray(), chunks=(200, 400)), p.q, p.groups)
+    assert result.linear_solver == "cg"
+    assert judge.simplex_gap(p, result.x) < 1e-9

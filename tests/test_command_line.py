@@ -1,0 +1,85 @@
+"""The `fastpdip` command."""
+
+import json
+import subprocess
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import fastpdip
+from fastpdip._cli import main
+
+
+@pytest.fixture
+def file(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    fastpdip.write(fastpdip.SimplexQP(np.eye(2), pd.Series({"gold": 0.0, "oil": 1.0})), "p.qps")
+    return "p.qps"
+
+
+def command(*arguments):
+    return subprocess.run([sys.executable, "-m", "fastpdip", *arguments], capture_output=True, text=True)
+
+
+def test_the_demo_prints_its_table():
+    done = command("demo")
+    assert done.returncode == 0
+    assert done.stdout.splitlines()[1].split()[0] == "iter"
+    assert done.stdout.splitlines()[-1].startswith("optimal")
+
+
+def test_version_and_help():
+    assert command("--version").stdout == f"fastpdip {fastpdip.__version__}\n"
+    assert "--linear-solver" in command("solve", "--help").stdout
+
+
+def test_solve_shows_the_files_names(file, capsys):
+    assert main(["solve", file]) == 0
+    assert capsys.readouterr().out.split()[-4:] == ["gold", "0.75", "oil", "0.25"]
+
+
+def test_json_is_one_object_even_when_verbose(file, capsys):
+    assert main(["solve", file, "--json", "--verbose", "--linear-solver", "gmres", "--no-polish", "--eps-rel", "1e-11"]) == 0
+    record = json.loads(capsys.readouterr().out)
+    assert (record["status"], record["linear_solver"], record["names"]) == ("optimal", "gmres", ["gold", "oil"])
+    assert record["objective"] == pytest.approx(0.875)
+
+
+def test_out(file):
+    for name in ("r.json", "r.csv", "r.npz"):
+        assert main(["solve", file, "--out", name]) == 0
+    assert pd.read_json("r.json", typ="series")["x"] == pytest.approx([0.75, 0.25])
+    assert pd.read_csv("r.csv", index_col="name")["value"]["oil"] == pytest.approx(0.25)
+    assert np.load("r.npz")["x"] == pytest.approx([0.75, 0.25])
+
+
+def test_another_status_exits_with_1_and_stays_valid_json(file, capsys):
+    fastpdip.write(fastpdip.SimplexQP(np.eye(2), [0, 0], ub=0.1), file)
+    assert main(["solve", file, "--json"]) == 1
+    record = json.loads(capsys.readouterr().out, parse_constant=pytest.fail)
+    assert (record["status"], record["objective"], len(record["certificate"]["y"])) == ("infeasible", None, 1)
+
+
+def test_generate(file):
+    assert main(["generate", "--n", "60", "--k", "5", "--seed", "3", "--out", "g.npz"]) == 0
+    assert np.array_equal(fastpdip.read("g.npz").q, fastpdip.generate(60, 5, 0.4, seed=3).q)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        ("solve missing.qps", "missing.qps: No such file"),
+        ("solve p.qps --linear-solver lu", "linear_solver: must be one of"),
+        ("solve p.qps --max-iter many", "--max-iter"),
+        ("solve p.qps --out r.txt", "--out"),
+        ("generate --n 10 --k 9 --out g.npz", "k: is 9"),
+        ("experiments speed --out results", "must be among scalability"),
+        ("", "COMMAND"),
+    ],
+)
+def test_bad_input_exits_with_2_and_one_line(file, arguments, words):
+    done = command(*arguments.split())
+    assert (done.returncode, done.stderr.count("\n")) == (2, 1)
+    assert words in done.stderr

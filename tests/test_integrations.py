@@ -1,0 +1,91 @@
+"""CVXPY and qpsolvers."""
+
+import cvxpy as cp
+import numpy as np
+import pytest
+import qpsolvers
+import scipy.sparse as sp
+from cvxpy.tests import solver_test_helpers as shipped
+
+import fastpdip
+from fastpdip.integrations.cvxpy import FastPDIP
+from fastpdip.integrations.qpsolvers import register
+
+rng = np.random.default_rng(0)
+F, MEAN = rng.normal(size=(30, 8)), rng.random(30)
+COVARIANCE = F @ F.T + np.eye(30)
+SHIPPED = {
+    name: getattr(suite, name)
+    for suite in (shipped.StandardTestLPs, shipped.StandardTestQPs, shipped.StandardTestInfeasibleProblems)
+    for name in dir(suite)
+    if name.startswith(("test_lp", "test_qp"))
+}
+
+
+@pytest.mark.parametrize("name", SHIPPED)
+def test_cvxpys_own_solver_tests(name):
+    SHIPPED[name](solver=FastPDIP())
+
+
+RISKS = {
+    "quad_form": lambda w: cp.quad_form(w, COVARIANCE),
+    "sum_squares": lambda w: cp.sum_squares(F.T @ w - 1) + cp.sum_squares(w),
+    "tall sum_squares": lambda w: cp.sum_squares(np.vstack([COVARIANCE, F.T]) @ w - 1),
+}
+
+
+@pytest.mark.parametrize("risk", RISKS)
+def test_a_long_only_portfolio_reaches_the_fast_path(risk):
+    w = cp.Variable(30)
+    constraints = [cp.sum(w) == 1, w >= 0, w <= 0.2]
+    problem = cp.Problem(cp.Maximize(MEAN @ w - 0.5 * RISKS[risk](w)), constraints)
+    problem.solve(solver="PIQP", eps_abs=1e-10, eps_rel=1e-12)
+    expected = [problem.value, w.value, *(each.dual_value for each in constraints)]
+    problem.solve(solver=FastPDIP(), linear_solver="cg")  # cg has no other path
+    for ours, theirs in zip([problem.solution.opt_val, w.value, *(each.dual_value for each in constraints)], expected):
+        assert ours == pytest.approx(theirs, abs=1e-5)
+
+
+def test_a_re_solve_is_warm():
+    w, appetite = cp.Variable(30, nonneg=True), cp.Parameter(value=5.0)
+    problem = cp.Problem(cp.Minimize(cp.quad_form(w, COVARIANCE) - appetite * MEAN @ w), [cp.sum(w) == 1, F[:, 0] @ w <= -0.2])
+    problem.solve(solver=FastPDIP())
+    cold = problem.solver_stats.num_iters
+    appetite.value = 5.01
+    warm_value = problem.solve(solver=FastPDIP())
+    assert problem.solver_stats.num_iters <= cold / 2
+    assert problem.solve(solver=FastPDIP(), warm_start=False) == pytest.approx(warm_value)
+    assert problem.solver_stats.num_iters > cold / 2
+
+
+def test_options_reach_the_solver_and_a_ray_reaches_the_user():
+    x = cp.Variable(2)
+    problem = cp.Problem(cp.Minimize(cp.square(x[0] - 1) - x[1]), [x >= 0])
+    assert problem.solve(solver=FastPDIP()) == -np.inf
+    assert problem.solver_stats.extra_stats.certificate.x.max() > 0
+    with pytest.raises(TypeError, match="the nearest is 'max_iter'"):
+        problem.solve(solver=FastPDIP(), max_iters=3)
+
+
+@pytest.mark.parametrize("form", [np.array, sp.csc_matrix])
+@pytest.mark.parametrize("parts", ["", "G", "A", "l", "u", "Al", "GAlu"])
+def test_qpsolvers_judges_the_answer_optimal(parts, form):
+    register()
+    pieces = {
+        "G": {"G": form(F.T), "h": np.full(8, 0.1)},
+        "A": {"A": form(np.ones((1, 30))), "b": np.ones(1)},
+        "l": {"lb": np.zeros(30)},
+        "u": {"ub": np.full(30, 0.1)},
+    }
+    problem = qpsolvers.Problem(form(COVARIANCE), -MEAN, **{name: value for part in parts for name, value in pieces[part].items()})
+    solution = qpsolvers.solve_problem(problem, solver="fastpdip")
+    assert solution.is_optimal(1e-8)
+    assert qpsolvers.solve_problem(problem, solver="fastpdip", initvals=solution.x).is_optimal(1e-8)
+
+
+def test_qpsolvers_shortcuts():
+    register()
+    register()
+    assert qpsolvers.available_solvers.count("fastpdip") == 1
+    assert qpsolvers.solve_qp(COVARIANCE, -MEAN, lb=0 * MEAN, solver="fastpdip") == pytest.approx(fastpdip.solve_qp(COVARIANCE, -MEAN, lb=0).x)
+    assert qpsolvers.solve_qp(np.eye(1), np.ones(1), lb=np.ones(1), ub=np.zeros(1), solver="fastpdip") is None

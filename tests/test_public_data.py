@@ -1,0 +1,70 @@
+"""Published answers."""
+
+import warnings
+
+import numpy as np
+import pytest
+
+import fastpdip
+from support import data, judge
+
+
+@pytest.mark.parametrize("name", ["DUAL1", "DUAL2", "DUAL3", "DUAL4"])
+def test_single_simplex_optima(name):
+    p = data.maros_meszaros(name)
+    result = fastpdip.solve_simplex(p.P / 2, p.q)
+    assert result.objective == pytest.approx(data.published_optima()[name], rel=1e-7)
+
+
+@pytest.mark.parametrize("name", ["INDTRACK1", "INDTRACK2", "INDTRACK5"])
+def test_risk_appetites_land_on_the_published_frontier(name):
+    mean, covariance = data.market(name)
+    for appetite in np.r_[0, np.logspace(-3, 1, 40)]:
+        x = fastpdip.solve_simplex(covariance, -appetite * mean).x
+        assert x @ covariance @ x == pytest.approx(np.interp(mean @ x, *data.frontier(name)), rel=1e-4)
+
+
+def test_return_targets_land_on_the_published_frontier():
+    mean, covariance = data.market("INDTRACK5")
+    for target, variance in data.frontier("INDTRACK5").T[::50]:
+        result = fastpdip.solve_qp(2 * covariance, 0 * mean, -mean, -target, np.ones(len(mean)), 1, 0)
+        assert result.objective == pytest.approx(variance, rel=1e-4)
+
+
+def test_maros_meszaros_optima():
+    missed = []
+    for name, optimum in data.published_optima().items():
+        path = data.folder("maros_meszaros") / f"{name}.mat"
+        problem = fastpdip.read(path) if path.exists() else None
+        if problem is None or len(problem.q) > 5000:
+            continue
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "P: is slightly indefinite")
+            result = fastpdip.solve(problem)
+        if result.status != "optimal" or abs(result.objective - optimum) > 1e-5 * max(1, abs(optimum)):
+            missed.append(name)
+    assert missed == []
+
+
+def test_netlib_infeasible_problems_get_certificates():
+    for path in data.folder("netlib/infeasible").glob("*.mat"):
+        problem = fastpdip.read(path)
+        result = fastpdip.solve(problem)
+        assert result.status == "infeasible", path.stem
+        assert judge.certificate_holds(problem, result), path.stem
+
+
+def test_netlib_feasible_problems_meet_an_absolute_tolerance():
+    for path in data.folder("netlib/feasible").glob("*.mat"):
+        problem = fastpdip.read(path)
+        result = fastpdip.solve(problem, eps_abs=1e-4, eps_rel=0)
+        assert result.status == "optimal", path.stem
+        assert judge.kkt_error(problem, result) < 1.1e-4, path.stem
+
+
+def test_qps_files_match_their_published_optima():
+    for path in data.folder("qps").glob("*.QPS"):
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "P: is slightly indefinite")
+            result = fastpdip.solve(fastpdip.read(path))
+        assert result.objective == pytest.approx(data.published_optima()[path.stem], rel=1e-6, abs=1e-6), path.stem
