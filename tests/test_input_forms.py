@@ -62,15 +62,21 @@ SPARSE_FORMS = {
 } | {"scrambled": scrambled, "64-bit": wide_indices, "int8": lambda a: sp.csc_matrix(a.astype(np.int8))}
 
 
+def contents(*values):
+    """Without the flags that SciPy caches on a matrix."""
+    is_compressed = [hasattr(value, "indptr") for value in values]
+    return [pickle.dumps((v.data, v.indices, v.indptr) if yes else v) for v, yes in zip(values, is_compressed)]
+
+
 def assert_solves_unchanged(matrix_form, vector_form):
     simplex = matrix_form(Q), vector_form(q), matrix_form(A)
     general = matrix_form(2 * Q), vector_form(q), matrix_form(Q), vector_form(np.full(4, 99.0)), matrix_form(A), vector_form(np.ones(2))
-    before = pickle.dumps((simplex, general))
+    before = contents(*simplex, *general)
     assert fastpdip.solve_simplex(*simplex).x == pytest.approx(X, abs=1e-12)
     assert fastpdip.solve(fastpdip.SimplexQP(*simplex)).x == pytest.approx(X, abs=1e-12)
     assert fastpdip.solve_qp(*general).x == pytest.approx(X, abs=1e-9)
     assert fastpdip.solve(fastpdip.QP(*general)).x == pytest.approx(X, abs=1e-9)
-    assert pickle.dumps((simplex, general)) == before
+    assert contents(*simplex, *general) == before
 
 
 @pytest.mark.parametrize("form", ARRAY_FORMS)

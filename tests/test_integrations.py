@@ -18,7 +18,8 @@ SHIPPED = {
     name: getattr(suite, name)
     for suite in (shipped.StandardTestLPs, shipped.StandardTestQPs, shipped.StandardTestInfeasibleProblems)
     for name in dir(suite)
-    if name.startswith(("test_lp", "test_qp"))
+    # test_lp_7 needs the multiple-precision solver SDPA, whatever solver it is given.
+    if name.startswith(("test_lp", "test_qp")) and name != "test_lp_7"
 }
 
 

@@ -117,7 +117,7 @@ def test_a_negative_upper_bound_frees_an_unset_lower_one(tmp_path):
         ("PL bnd", "BV bnd", "line 33: the bound BV makes 'f' binary"),
         ("PL bnd", "XX bnd", "line 33: the bound type"),
         (" G  more", " G  less", "line 9: the row 'less' is declared twice"),
-        ("e         less", "a         less", "line 18: repeats an entry of line 14"),
+        ("e         less      1.0", "e less 1 less 2", "line 18: repeats an entry of line 18"),
         ("QUADOBJ", "QMATRIX", "line 36: this entry has no mirror image"),
         ("ENDATA", "    b         a         -1.0\nENDATA", "line 38: .* QUADOBJ takes one triangle"),
         ("QUADOBJ", "QCMATRIX less", "line 34: QCMATRIX: quadratic constraints"),

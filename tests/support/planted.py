@@ -87,7 +87,7 @@ def make(kind, rng, n):
     return simplex(rng, n, kind == "simplex") if kind.startswith("simplex") else general(rng, n, kind)
 
 
-def disguised(problem, disguise, rng):
+def disguised(problem, disguise, rng, reach=1.0):
     """The same problem written another way, and the map from its answer to the original's."""
     p, n = judge.as_qp(problem), len(problem.q)
     is_simplex = isinstance(problem, fastpdip.SimplexQP) and disguise != "repeated rows"
@@ -95,6 +95,7 @@ def disguised(problem, disguise, rng):
     form = sp.csc_matrix if disguise == "sparse" else np.asarray
 
     def powers(count, spread):
+        spread = int(reach * spread)
         return 2.0 ** (rng.integers(-spread, spread + 1, count) * (disguise == "rescaled"))
 
     def row_map(count):
@@ -134,7 +135,9 @@ def fault(kind, solver, disguise, n, seed):
     """What is wrong with the answer to one planted problem, or None."""
     rng = np.random.default_rng(seed)
     planted = make(kind, rng, n)
-    problem, restore = disguised(planted.problem, disguise, rng)
+    # A ray's residuals, in the rows' units, must be under 1e-6 of its slope, in the objective's.
+    # Round-off rules that out once the two are much more than 1e8 apart.
+    problem, restore = disguised(planted.problem, disguise, rng, 0.2 if kind == "unbounded" else 1)
     if solver == "cg" and not isinstance(problem, fastpdip.SimplexQP):
         solver = "auto"
     result = fastpdip.solve(problem, linear_solver=solver)

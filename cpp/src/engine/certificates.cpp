@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "prepare/checks.hpp"
 #include "engine/kkt_check.hpp"
 #include "linalg/low_rank_hessian.hpp"
 #include "linalg/tune.hpp"
@@ -14,7 +15,7 @@ namespace {
 // for a reader who sums in another order.
 constexpr double kResidualShare = 5e-7;
 // The margin must stand clear of the round-off of its own terms.
-const double kLeastMargin = TUNE("MARGIN", 1e-13);
+constexpr double kLeastMargin = 1e-13;
 // A ray's residuals must also be round-off beside their own terms, whatever the units.
 constexpr double kRayRoundOff = 1e-11;
 
@@ -57,22 +58,27 @@ std::optional<Solution> prove_infeasible(const Problem& problem, const Presolve&
   for (int i = 0; i < problem.rows(); ++i) {
     if (!presolve.keeps(i) || std::isinf(y[i] > 0 ? problem.upper[i] : problem.lower[i])) certificate.y[i] = 0;
   }
-  // Bounds cancel C'y wherever they exist and cost the margin less than the residual would.
-  Vector push = -(problem.C().transpose() * certificate.y);
-  double residual = 0, doubt = 0;
-  for (int j = 0; j < problem.variables(); ++j) {
-    const double limit = push[j] > 0 ? presolve.ub()[j] : -presolve.lb()[j];
-    if (limit * kResidualShare <= std::max(sizes[j], kResidualShare * 1.0)) continue;
-    residual = std::max(residual, std::abs(push[j]));
-    doubt = std::max(doubt, std::abs(push[j]) * sizes[j]);
-    push[j] = 0;
+  // Bounds cancel C'y wherever they exist. A distant one can cost the margin more than the residual
+  // that it removes, so the second try leaves those out.
+  const Vector force = problem.C().transpose() * certificate.y, multipliers = certificate.y;
+  for (const double farthest : {kInfiniteBound, 1 / kResidualShare}) {
+    Vector push = -force;
+    double residual = 0, doubt = 0;
+    for (int j = 0; j < problem.variables(); ++j) {
+      const double limit = push[j] > 0 ? presolve.ub()[j] : -presolve.lb()[j];
+      if (presolve.is_fixed(j) || (std::isfinite(limit) && limit <= std::max(farthest * sizes[j], 1.0))) continue;
+      residual = std::max(residual, std::abs(push[j]));
+      doubt = std::max(doubt, std::abs(push[j]) * sizes[j]);
+      push[j] = 0;
+    }
+    certificate.y = multipliers;
+    presolve.assign_bound_multipliers(push, certificate);
+    const Sum dual = dual_value(problem, certificate);
+    const double margin = -dual.value();
+    const bool is_clear = margin > kLeastMargin * dual.terms() + 0.1 * presolve.limit_noise();
+    if (is_clear && std::max(residual, doubt) < kResidualShare * margin) return certificate;
   }
-  presolve.assign_bound_multipliers(push, certificate);
-  const Sum dual = dual_value(problem, certificate);
-  const double margin = -dual.value();
-  if (TUNE("TRACE2", 0) && margin > 0) printf("   farkas margin %.1e terms %.1e residual %.1e doubt %.1e\n", margin, dual.terms(), residual, doubt);
-  if (!(margin > kLeastMargin * dual.terms() + 0.1 * presolve.limit_noise() && residual < kResidualShare * margin && doubt < TUNE("DOUBT", 1e-6) * margin)) return std::nullopt;
-  return certificate;
+  return std::nullopt;
 }
 
 bool proves_unbounded(const Problem& problem, const Vector& ray, const Vector& units) {

@@ -49,9 +49,10 @@ void diagnose(const Problem& problem, const Presolve& presolve, const Vector& un
   }
   if (problem.q.isZero(0) || (presolve.ub() - presolve.lb()).allFinite()) return;
   const Answer steepest = solve_auxiliary(steepest_ray_problem(problem, presolve, units), runtime);
-  if (steepest.has_point && proves_unbounded(problem, steepest.solution.x, units)) {
-    conclude(Status::unbounded, {steepest.solution.x / largest(steepest.solution.x), {}, {}, {}}, answer);
-  }
+  if (!steepest.has_point || steepest.solution.x.isZero(0)) return;
+  const double norm = largest(steepest.solution.x);
+  const Vector ray = steepest.solution.x / norm;
+  if (proves_unbounded(problem, ray, units / norm)) conclude(Status::unbounded, {ray, {}, {}, {}}, answer);
 }
 
 }  // namespace fastpdip::detail

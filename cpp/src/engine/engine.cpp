@@ -3,6 +3,7 @@
 #include "engine/diagnosis.hpp"
 #include "engine/report.hpp"
 #include "ipm/table.hpp"
+#include "linalg/tune.hpp"
 #include "prepare/checks.hpp"
 
 namespace fastpdip::detail {
@@ -71,6 +72,7 @@ void Engine::solve_generally(Start start, Monitor& monitor) {
   if (answer_.status != Status::inaccurate && answer_.status != Status::numerical_error) return;
   try {
     diagnose(problem_, presolve_, general_->units(), monitor.runtime(), answer_);
+    if (answer_.status == Status::inaccurate && TUNE("AGAIN", 1)) general_->try_again(monitor, answer_);
   } catch (const Halt& halt) {
     answer_.status = halt.status;
   } catch (const TooLargeError&) {

@@ -8,6 +8,8 @@ namespace fastpdip::detail {
 namespace {
 
 // A guess whose scaled residuals are this large knows nothing of the answer.
+// The least complementarity, in scaled units, from which a warm start and a restart set out.
+const double kLeastWarmMu = 1e-12, kRestartMu = TUNE("RMU", 1e-6);
 const double kFarOffResidual = TUNE("FAROFF", 0.3);
 
 }  // namespace
@@ -28,6 +30,7 @@ Quality GeneralPath::measure(const Iterate& iterate, const Residuals& residuals)
   }
   presolve_.assign_bound_multipliers(push_, candidate_);
   Quality quality = check_.measure(candidate_);
+  if (TUNE("ABSORB", 1) && check_.absorb_gap(quality, candidate_)) quality = check_.measure(candidate_);
   if (quality.passes() || quality.error < best_quality_.error || best_.x.size() == 0) {
     best_ = candidate_;
     best_quality_ = quality;
@@ -68,7 +71,7 @@ Status GeneralPath::find_answer(Start start, Monitor& monitor) {
     loop_->newton().solver().reset();
     if ((near || !has_multipliers) && polishes(settings_) && polish_->from_answer(iterate, monitor)) return Status::optimal;
     if (near) {
-      recentre(model, iterate);
+      recentre(model, kLeastWarmMu, iterate);
       const Status status = run_loop(monitor);
       if (status == Status::optimal || status == Status::infeasible) return status;
     }
@@ -87,6 +90,22 @@ void GeneralPath::solve(Start start, Monitor& monitor, Answer& answer) {
   } catch (const Halt& halt) {
     answer.status = halt.status;
   }
+  conclude(answer);
+}
+
+void GeneralPath::try_again(Monitor& monitor, Answer& answer) {
+  if (!loop_ || settings_.method != Method::mehrotra) return;
+  form_.embed(best_, loop_->iterate());
+  recentre(form_.model(), kRestartMu, loop_->iterate());
+  try {
+    answer.status = run_loop(monitor);
+  } catch (const Halt& halt) {
+    answer.status = halt.status == Status::max_iter ? Status::inaccurate : halt.status;
+  }
+  conclude(answer);
+}
+
+void GeneralPath::conclude(Answer& answer) {
   if (loop_) answer.linear_solver = loop_->newton().solver().kind();
   if (answer.status == Status::infeasible && farkas_) {
     answer.solution = *farkas_;

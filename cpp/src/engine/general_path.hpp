@@ -16,11 +16,14 @@ class GeneralPath final : Judge {
   bool update_q() { return form_.update_q(); }
   /// Ends optimal, infeasible, inaccurate or halted; diagnosis.hpp looks into `inaccurate`.
   void solve(Start start, Monitor& monitor, Answer& answer);
+  /// After a stall: moves the best point off the boundary and runs the loop from there.
+  void try_again(Monitor& monitor, Answer& answer);
   const Vector& units() const { return form_.units(); }
 
  private:
   Status find_answer(Start start, Monitor& monitor);
   Status run_loop(Monitor& monitor);
+  void conclude(Answer& answer);
   Quality measure(const Iterate& iterate, const Residuals& residuals) override;
 
   const Problem& problem_;

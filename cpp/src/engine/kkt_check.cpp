@@ -15,6 +15,10 @@ const double kLeastShare = TUNE("SHARE", 1e-4);
 constexpr double kLeastSize = 1e-8;
 // Along a ray, x grows until the round-off of Hx would excuse any slope. It may excuse this much.
 constexpr double kMostExcused = 1e-6;
+constexpr double kAbsorbedShare = 1e-11;  // a gap under this share of the objective is round-off
+// Multipliers can grow without limit and cancel. Their terms count up to this multiple of the
+// objective's own, and x'|H|x counts as a square only up to this multiple of x's expected size.
+constexpr double kMostMultiplier = 1e4, kMostExtent = 1e6;
 
 }  // namespace
 
@@ -67,15 +71,46 @@ void KktCheck::sweep_columns(const Solution& solution, double extent) {
   }
 }
 
-double KktCheck::dual_error(double gradient_floor, double round_off_cap) const {
-  const double top = kLeastShare * largest(dual_terms_);
+double KktCheck::dual_error(double gradient, double slope) const {
+  const double top = kLeastShare * largest(dual_terms_), floor = kLeastShare * kLeastSize * objective_unit_;
   double error = 0;
   for (int j = 0; j < problem_.variables(); ++j) {
     const double inverse_unit = units_[j] > 0 ? 1 / units_[j] : 0;
-    const double round_off = std::min(kRoundOff * absolute_product_[j], round_off_cap * inverse_unit);
-    error = std::max(error, tolerance_.ratio(std::abs(dual_[j]), dual_terms_[j] + std::min(gradient_floor * inverse_unit, top + kLeastShare * kLeastSize * objective_unit_ * inverse_unit), round_off + kRoundOff * dual_terms_[j]));
+    const double terms = units_[j] > 0 ? std::min(dual_terms_[j], gradient * inverse_unit) : dual_terms_[j];
+    const double size = terms + std::min(kLeastShare * gradient * inverse_unit, top + floor * inverse_unit);
+    double round_off = kRoundOff * absolute_product_[j];
+    if (slope > 0) round_off = std::min(round_off, kMostExcused * slope * inverse_unit);
+    error = std::max(error, tolerance_.ratio(std::abs(dual_[j]), size, round_off + kRoundOff * terms));
   }
   return error;
+}
+
+// The gap is linear in each multiplier. Where round-off alone holds it above an absolute tolerance,
+// the multiplier with the finest steps that can take it up unnoticed does so.
+bool KktCheck::absorb_gap(const Quality& quality, Solution& solution) const {
+  const bool only_round_off = quality.gap < kAbsorbedShare * std::abs(quality.objective - problem_.constant);
+  if (quality.passes() || residual_error_ > 1 || !only_round_off || quality.complementarity > tolerance_.absolute) return false;
+  Vector row_peak = Vector::Zero(problem_.rows());
+  for (int k = 0; k < problem_.C().nonZeros(); ++k) {
+    double& peak = row_peak[problem_.C().innerIndexPtr()[k]];
+    peak = std::max(peak, std::abs(problem_.C().valuePtr()[k]));
+  }
+  double *chosen = nullptr, change = 0, finest = kInfinity;
+  const auto consider = [&](double& multiplier, double limit, double peak) {
+    const double needed = -signed_gap_ / limit, coarseness = std::abs(multiplier * limit);
+    const bool unnoticed = std::abs(needed) * peak < tolerance_.absolute / 2 && std::abs(needed) < std::abs(multiplier);
+    if (!(unnoticed && coarseness < finest)) return;
+    chosen = &multiplier;
+    change = needed;
+    finest = coarseness;
+  };
+  for (int i = 0; i < problem_.rows(); ++i) consider(solution.y[i], solution.y[i] > 0 ? problem_.upper[i] : problem_.lower[i], row_peak[i]);
+  for (int j = 0; j < problem_.variables(); ++j) {
+    consider(solution.z_ub[j], problem_.ub[j], 1);
+    consider(solution.z_lb[j], -problem_.lb[j], 1);
+  }
+  if (chosen != nullptr) *chosen += change;
+  return chosen != nullptr;
 }
 
 Quality KktCheck::measure(const Solution& solution) {
@@ -107,14 +142,18 @@ Quality KktCheck::measure(const Solution& solution) {
   // |H||x| only matters once the rows are met.
   absolute_product_.setZero(x.size());
   if (quality.error <= 1 && tolerance_.relative > 0) problem_.H().multiply_absolute(x.data(), absolute_product_.data());
-  const double gradient = std::max(kLeastSize * objective_unit_, largest(dual_terms_.cwiseProduct(units_)));
   const double slope = largest(problem_.q.cwiseProduct(units_));
-  const double size = std::max(std::abs(quadratic) / 2, std::abs(linear));
-  const double terms = x.cwiseAbs().dot(absolute_product_ + problem_.q.cwiseAbs()) + dual_terms;
+  const double own_gradient = std::max({largest(product_.cwiseProduct(units_)), slope, objective_unit_ / kMostMultiplier});
+  const double gradient = std::clamp(largest(dual_terms_.cwiseProduct(units_)), kLeastSize * objective_unit_, kMostMultiplier * own_gradient);
+  const double credit = slope > 0 ? std::min(1.0, kMostExtent / extent) : 1;
+  const double own_terms = x.cwiseAbs().dot(credit * absolute_product_ + problem_.q.cwiseAbs());
+  const double terms = own_terms + std::min(dual_terms, kMostMultiplier * (own_terms + objective_unit_));
   const double round_off = kRoundOff * (terms + kLeastShare * gradient * extent);
+  const double size = std::max(std::abs(quadratic) / 2, std::abs(linear));
   const double worst_gap = tolerance_.relative > 0 ? std::max(quality.gap, quality.complementarity) : quality.gap;
-  quality.error = std::max({quality.error, dual_error(kLeastShare * gradient, slope > 0 ? kMostExcused * slope : 1 / kTiny),
-                            tolerance_.ratio(worst_gap, size, round_off)});
+  residual_error_ = std::max(quality.error, dual_error(gradient, slope));
+  quality.error = std::max(residual_error_, tolerance_.ratio(worst_gap, size, round_off));
+  signed_gap_ = gap.value();
   if (!std::isfinite(quality.objective + quality.gap + dual_.sum() + activity_.sum())) quality.error = kInfinity;
   return quality;
 }

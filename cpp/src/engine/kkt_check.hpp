@@ -20,15 +20,17 @@ class KktCheck {
   const Vector& multiply(const Vector& x);
   /// `multiply` must have been called on this x.
   Quality measure(const Solution& solution);
+  /// After `measure` gave `quality`. True if it changed a multiplier, so that measuring again may pass.
+  bool absorb_gap(const Quality& quality, Solution& solution) const;
 
  private:
   void sweep_columns(const Solution& solution, double extent);
-  double dual_error(double gradient_floor, double round_off_cap) const;
+  double dual_error(double gradient, double slope) const;
 
   const Problem& problem_;
   Tolerance tolerance_;
   Vector units_, row_noise_;
-  double objective_unit_ = 0;
+  double objective_unit_ = 0, residual_error_ = 0, signed_gap_ = 0;
   Vector product_, absolute_product_, activity_, row_terms_, dual_, dual_terms_;
 };
 

@@ -36,12 +36,20 @@ class Mehrotra final : public StepRule {
     // After a short predictor, the second-order term describes a point that will not be reached.
     const double trust = std::min(1.0, std::min(reach.primal, reach.dual) * TUNE("TRUST", 10));
     target_.array() += sigma * residuals.mu - trust * direction_.s.array() * direction_.z.array();
-    if (newton.direction(iterate, residuals, target_, tight, true, direction_) == Outcome::failed) return nullptr;
+    // Where the constraints leave no interior, a slack falls with the primal residual. If that fell
+    // faster than mu, the slack's multiplier would grow without limit.
+    aimed_ = residuals;
+    if (model_.groups == nullptr && TUNE("PACE", 1)) {
+      aimed_.primal *= 1 - sigma * TUNE("PACE", 1);
+      aimed_.bound *= 1 - sigma * TUNE("PACE", 1);
+      aimed_.dual *= 1 - sigma * TUNE("PACED", 0);
+    }
+    if (newton.direction(iterate, aimed_, target_, tight, true, direction_) == Outcome::failed) return nullptr;
 
     const double spare = newton.solver().solves_per_update();
     const int correctors = spare > TUNE("G2", 10) ? 2 : spare > TUNE("G1", 2) ? 1 : 0;
     for (int k = 0; k < correctors; ++k) {
-      if (!recentre(iterate, residuals, sigma * residuals.mu, tight, newton)) break;
+      if (!recentre(iterate, aimed_, sigma * residuals.mu, tight, newton)) break;
     }
     return &direction_;
   }
@@ -82,6 +90,7 @@ class Mehrotra final : public StepRule {
   bool is_linear_;
   double fraction_ = 1;  // of the way to the boundary
   Iterate direction_, trial_;
+  Residuals aimed_;
   Vector target_, products_;
 };
 

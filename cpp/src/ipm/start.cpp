@@ -86,14 +86,14 @@ bool start_least_squares(const Model& model, NewtonSystem& newton, Iterate& iter
   return true;
 }
 
-void recentre(const Model& model, Iterate& iterate) {
+void recentre(const Model& model, double least_mu, Iterate& iterate) {
   Residuals residuals;
   residuals.update(model, iterate);
   const int count = std::max(model.bounds.count(), 1);
   // What the residuals could add to the gap, shared among the bounds.
   const double doubt = (residuals.dual.cwiseAbs().dot(iterate.x.cwiseAbs()) + residuals.primal.cwiseAbs().dot(iterate.y.cwiseAbs())) / count;
   const double worst = std::max(residuals.dual_norm, residuals.primal_norm);
-  const double mu = std::max({TUNE("WARM1", 0.1) * doubt, TUNE("WARM2", 0.1) * worst * worst, residuals.mu, 1e-12});
+  const double mu = std::max({TUNE("WARM1", 0.1) * doubt, TUNE("WARM2", 0.1) * worst * worst, residuals.mu, least_mu});
   for (int j = 0; j < model.bounds.count(); ++j) {
     double &s = iterate.s[j], &z = iterate.z[j];
     if (s * z >= mu && s > 0) continue;

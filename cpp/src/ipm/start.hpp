@@ -15,6 +15,6 @@ void start_as_report(const Model& model, const Vector& x, int seed, Iterate& ite
 bool start_least_squares(const Model& model, NewtonSystem& newton, Iterate& iterate);
 
 /// Moves an earlier answer just far enough from the boundary for its residuals to be removable.
-void recentre(const Model& model, Iterate& iterate);
+void recentre(const Model& model, double least_mu, Iterate& iterate);
 
 }  // namespace fastpdip::detail

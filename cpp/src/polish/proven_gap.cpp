@@ -6,6 +6,13 @@
 
 namespace fastpdip::detail {
 
+namespace {
+
+// Terms that cancel to nothing count as this share of what they could have been.
+constexpr double kLeastTerms = 1e-4;
+
+}  // namespace
+
 // The gradient of the variable at which filling in rising order reaches the total, by selection.
 double ProvenGap::knapsack_level(int group, const Vector& gradient) {
   const int first = problem_.groups.begin(group), count = problem_.groups.end(group) - first;
@@ -53,7 +60,7 @@ void ProvenGap::measure(SimplexPoint& point) {
   double gap = 0, miss = 0, relative_miss = 0, blur = 0;
   for (int group = 0; group < groups.count(); ++group) {
     const int first = groups.begin(group), end = groups.end(group);
-    double level = g[first], own_gap = 0, own_terms = kTiny, sum = 0, size = kTiny;
+    double level = g[first], own_gap = 0, own_terms = kTiny, sum = 0, size = kTiny, reach = 0;
     if (problem_.capped) {
       level = knapsack_level(group, point.gradient);
       for (int i = first; i < end; ++i) own_gap += g[i] < level ? (level - g[i]) * (ub[i] - x[i]) : 0;
@@ -65,7 +72,9 @@ void ProvenGap::measure(SimplexPoint& point) {
       own_terms += (std::abs(g[i] - c[i]) + std::abs(c[i])) * std::abs(x[i]);
       sum += x[i];
       size += std::abs(x[i]);
+      reach += problem_.root[i] * std::abs(x[i]);
     }
+    own_terms += kLeastTerms * reach * reach;
     point.level[group] = level;
     gap += own_gap;
     const double own_miss = std::abs(sum - problem_.totals[group]);

@@ -20,6 +20,8 @@ constexpr double kLoopFactorisations = 15, kLoopProducts = 4000;
 // Rounds without progress after which a method gives up.
 constexpr int kExchangePatience = 3;
 const int kFaceNewtonPatience = TUNE("PAT", 3);
+// An answer that passes while some group's own relative gap is above this is worth another method.
+constexpr double kMostBlur = 1e-6;
 // A start whose gap exceeds this share of the objective's terms knows nothing of the answer.
 constexpr double kFarOff = 1;
 // A weight this near a bound, relative to the typical weight, is probably meant to be on it.
@@ -43,7 +45,7 @@ bool SimplexPolish::run(Method& method, double budget, int patience, Monitor& mo
   // Objectives that fall by less than this share of the gap are not on the way to closing it.
   constexpr double kRealDescent = std::is_same_v<Method, Exchange> ? 0 : 1;
   const double work_limit = method.work() + budget;
-  double best_gap = point_.quality.gap;
+  double best_gap = point_.quality.gap, best_blur = kInfinity;
   for (int idle = 0; idle < patience && method.work() < work_limit && method.find_work(point_);) {
     const double before = point_.variable;
     monitor.begin_iteration();
@@ -52,12 +54,15 @@ bool SimplexPolish::run(Method& method, double budget, int patience, Monitor& mo
     monitor.end_iteration(point_.quality, true);
     const bool descended = before - point_.variable > kRealDescent * best_gap + kRoundOff * point_.terms;
     const bool closed_in = point_.quality.gap < 0.7 * best_gap;
-    idle = descended || closed_in ? 0 : idle + 1;
+    // Once the whole passes, a small block may still be on its way, unseen in either sum.
+    const bool sharpened = point_.quality.passes() && point_.blur < 0.7 * best_blur;
+    if (sharpened) best_blur = point_.blur;
+    idle = descended || closed_in || sharpened ? 0 : idle + 1;
     if (closed_in) best_gap = point_.quality.gap;
     if (TUNE("TRACE", 0)) printf("    work %.1f products\n", method.work() / product_cost_);
   }
   if (point_.quality.passes()) snap_to_bounds();
-  return point_.quality.passes();
+  return point_.quality.passes() && point_.blur <= kMostBlur;
 }
 
 bool SimplexPolish::run_exchange(double budget, Monitor& monitor) {

@@ -1,0 +1,56 @@
+"""Times checked answers, and reports each peer's time as a ratio to fastpdip's."""
+
+import json
+from collections import defaultdict
+
+import pytest
+
+TIMES = defaultdict(dict)  # the best seconds, by problem and then by solver
+NOTES = []
+
+
+def pytest_addoption(parser):
+    parser.addoption("--seed", type=int, default=0, help="of the generated problems")
+    parser.addoption("--ratios", metavar="FILE", help="save the best times as JSON, for plot_ratios.py")
+
+
+@pytest.fixture(scope="session")
+def seed(request):
+    return request.config.getoption("--seed")
+
+
+@pytest.fixture(scope="session")
+def times():
+    return TIMES
+
+
+@pytest.fixture(scope="session")
+def note():
+    """Adds a line to the summary, for what is counted and not timed."""
+    return NOTES.append
+
+
+@pytest.fixture
+def timed(benchmark):
+    def measure(problem, solver, call, is_right):
+        benchmark.group = problem
+        answer = benchmark(call)
+        assert is_right(answer)
+        if benchmark.stats:
+            TIMES[problem][solver] = benchmark.stats.stats.min
+        return answer
+
+    return measure
+
+
+def pytest_terminal_summary(terminalreporter, config):
+    terminalreporter.section("best times, and ratios to fastpdip")
+    for problem, solvers in TIMES.items():
+        own = solvers.get("fastpdip", float("nan"))
+        others = (f"{name} {seconds / own:.3g}x" for name, seconds in solvers.items() if name != "fastpdip")
+        terminalreporter.line(f"{problem}: fastpdip {1e3 * own:.4g} ms; {', '.join(others)}")
+    for line in NOTES:
+        terminalreporter.line(line)
+    if path := config.getoption("--ratios"):
+        with open(path, "w") as file:
+            json.dump(TIMES, file)

@@ -1,0 +1,73 @@
+"""Large sparse problems beside SciPy's product with Q, and the memory that a solve takes."""
+
+import ctypes
+import re
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import fastpdip
+from support import judge
+
+STATUS = Path("/proc/self/status")
+
+
+def resident(field):
+    return 1024 * int(re.search(rf"{field}:\s+(\d+)", STATUS.read_text())[1])
+
+
+def extra_memory(call):
+    """The peak, and what is still held afterwards, in bytes."""
+    if not STATUS.exists():
+        pytest.skip("reads Linux's memory counters")
+    ctypes.CDLL(None).malloc_trim(0)  # or freed pages would hide new ones
+    Path("/proc/self/clear_refs").write_text("5")  # resets the peak
+    before = resident("VmRSS")
+    call()
+    return resident("VmHWM") - before, resident("VmRSS") - before
+
+
+@pytest.fixture(scope="module", params=[100_000, 1_000_000])
+def large(request, seed):
+    n = request.param
+    return f"sparse-{n}", fastpdip.generate(n, n // 5, 10 / n, seed=seed)
+
+
+def test_fastpdip(large, timed, note):
+    name, p = large
+    call = partial(fastpdip.solve_simplex, p.Q, p.q, p.groups)
+    result = timed(name, "fastpdip", call, lambda answer: judge.simplex_gap(p, answer.x) <= 1e-9)
+    peak, copy, vector = extra_memory(call)[0], 12 * p.Q.nnz, p.q.nbytes
+    note(f"{name}: {result.iterations} iterations; peak {peak / 1e6:.0f} MB: one copy of Q and {(peak - copy) / vector:.0f} vectors")
+
+
+def test_one_product(large, timed):
+    name, p = large
+    timed(name, "one SciPy product", partial(p.Q.dot, p.q), lambda y: np.allclose(y, p.q @ p.Q))
+
+
+def test_a_dense_q_is_not_copied(note, seed):
+    p = fastpdip.generate(4000, 800, 0.1, seed=seed)
+    Q = p.Q.toarray()
+    peak, _ = extra_memory(partial(fastpdip.solve_simplex, Q, p.q, p.groups, linear_solver="cg"))
+    note(f"dense-4000 by cg: peak {peak / Q.nbytes:.2f} of Q's size")
+    assert peak < Q.nbytes / 2
+
+
+def test_memory_stays_flat_over_100000_solves(note, seed):
+    p = fastpdip.generate(20, 4, 0.5, seed=seed)
+    general = fastpdip.QP(p.Q, p.q, p.q, 0.0, p.A, 1, 0)
+    solver = fastpdip.Solver(p)
+
+    def solve(rounds):
+        for step in range(rounds):
+            solver.update(q=np.roll(p.q, step))
+            for result in (solver.solve(), solver.solve(False), fastpdip.solve(p), fastpdip.solve(general)):
+                assert result.status == "optimal"
+
+    solve(1000)
+    _, held = extra_memory(partial(solve, 25_000))
+    note(f"100,000 solves: {held / 1e3:.0f} kB more held")
+    assert held < 1e6

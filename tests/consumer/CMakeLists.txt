@@ -1,0 +1,32 @@
+# A host project, which takes fastpdip in the way that WAY names.
+cmake_minimum_required(VERSION 3.21)
+project(consumer LANGUAGES CXX)
+enable_testing()
+set(own_flags "${CMAKE_CXX_FLAGS}")
+
+if(HOST_EIGEN)
+  add_library(Eigen3::Eigen INTERFACE IMPORTED)
+  target_include_directories(Eigen3::Eigen INTERFACE ${HOST_EIGEN})
+endif()
+
+if(WAY STREQUAL "find_package")
+  find_package(fastpdip 0.1 REQUIRED)
+elseif(WAY STREQUAL "add_subdirectory")
+  add_subdirectory(${SOURCE} fastpdip)
+else()
+  include(FetchContent)
+  FetchContent_Declare(fastpdip URL ${SOURCE} DOWNLOAD_EXTRACT_TIMESTAMP ON)
+  FetchContent_MakeAvailable(fastpdip)
+endif()
+
+if(fastpdip_SOURCE_DIR)
+  get_directory_property(targets DIRECTORY ${fastpdip_SOURCE_DIR} BUILDSYSTEM_TARGETS)
+  get_directory_property(folders DIRECTORY ${fastpdip_SOURCE_DIR} SUBDIRECTORIES)
+  if(NOT targets STREQUAL "fastpdip" OR folders OR CMAKE_BUILD_TYPE OR NOT CMAKE_CXX_FLAGS STREQUAL own_flags)
+    message(FATAL_ERROR "fastpdip leaked targets, a build type or flags")
+  endif()
+endif()
+
+add_executable(app ${APP})
+target_link_libraries(app PRIVATE fastpdip::fastpdip)
+target_compile_options(app PRIVATE ${APP_FLAGS})

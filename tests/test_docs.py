@@ -1,0 +1,60 @@
+"""The code in the docs, and the examples, run."""
+
+import re
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from fastpdip import _core
+from support.builds import ROOT, code_blocks, run
+
+PAGES = [ROOT / "README.md", ROOT / "examples/README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if code_blocks(page, "python")], ids=lambda page: page.name)
+def test_the_python_of_a_page(page, tmp_path):
+    code = "\n".join(code_blocks(page, "python"))
+    assert "assert" in code
+    (tmp_path / "page.py").write_text(code)
+    run(sys.executable, "page.py", cwd=tmp_path, MPLBACKEND="agg")
+
+
+def test_the_commands_of_the_files_page(tmp_path):
+    lines = "".join(code_blocks(ROOT / "docs/files.md", "sh")).splitlines()
+    outputs = [run(sys.executable, "-m", *line.partition("#")[0].split(), cwd=tmp_path) for line in lines]
+    assert sum("optimal" in output for output in outputs) == len(lines) - 1
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!https:|#)([^)#]+)", page.read_text())
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_every_setting_is_documented():
+    page = (ROOT / "docs/settings.md").read_text()
+    assert [name for name, _, _ in _core.describe_settings() if f"`{name}`" not in page] == []
+
+
+def example(name, folder, *arguments):
+    output = run(sys.executable, ROOT / f"examples/{name}.py", *arguments, cwd=folder, MPLBACKEND="agg")
+    assert (folder / f"{name}.png").read_bytes().startswith(b"\x89PNG")
+    return output
+
+
+def test_the_frontier_of_a_users_prices(tmp_path):
+    shocks = np.random.default_rng(0).normal(1e-3, [0.05, 1e-4, 0.03], (200, 3))
+    prices = pd.DataFrame(np.exp(shocks.cumsum(axis=0)), pd.date_range("2020", periods=200), ["oil", "bonds", "gold"])
+    prices.iloc[5, 0] = np.nan
+    prices.to_csv(tmp_path / "prices.csv")
+    assert "least risk: bonds 100%" in example("frontier", tmp_path, "prices.csv")
+
+
+def test_soft_segmentation(tmp_path):
+    assert "optimal" in example("segmentation", tmp_path)
+
+
+def test_unmixing(tmp_path):
+    assert float(example("unmixing", tmp_path).split()[-1]) < 0.02
