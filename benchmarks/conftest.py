@@ -11,7 +11,9 @@ NOTES = []
 
 def pytest_addoption(parser):
     parser.addoption("--seed", type=int, default=0, help="of the generated problems")
-    parser.addoption("--ratios", metavar="FILE", help="save the best times as JSON, for plot_ratios.py")
+    parser.addoption(
+        "--ratios", metavar="FILE", help="save the best times as JSON, for plot_ratios.py"
+    )
 
 
 @pytest.fixture(scope="session")
@@ -47,7 +49,11 @@ def pytest_terminal_summary(terminalreporter, config):
     terminalreporter.section("best times, and ratios to fastpdip")
     for problem, solvers in TIMES.items():
         own = solvers.get("fastpdip", float("nan"))
-        others = (f"{name} {seconds / own:.3g}x" for name, seconds in solvers.items() if name != "fastpdip")
+        others = (
+            f"{name} {seconds / own:.3g}x"
+            for name, seconds in solvers.items()
+            if name != "fastpdip"
+        )
         terminalreporter.line(f"{problem}: fastpdip {1e3 * own:.4g} ms; {', '.join(others)}")
     for line in NOTES:
         terminalreporter.line(line)

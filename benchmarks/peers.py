@@ -52,7 +52,10 @@ def piqp(p: QP, tolerance: float | None, form: Any = sp.csc_matrix) -> Call:
             setattr(solver.settings, f"{name}_rel", 0)
         solver.setup(P, p.q, A, p.b, G, p.h_lower, p.h, p.lb, p.ub)
         status, found = words.get(solver.solve(), "failed"), solver.result
-        return Answer(status, *map(np.array, (found.x, found.y, found.z_u - found.z_l, found.z_bl, found.z_bu)))
+        return Answer(
+            status,
+            *map(np.array, (found.x, found.y, found.z_u - found.z_l, found.z_bl, found.z_bu)),
+        )
 
     return call
 
@@ -80,14 +83,18 @@ def clarabel(p: QP, tolerance: float | None) -> Call:
         found = library.DefaultSolver(upper, p.q, rows, limits[kept], cones, settings).solve()
         duals = np.zeros(len(limits))
         duals[kept] = found.z
-        y, above, below, z_lb, z_ub = np.split(duals, np.cumsum([len(p.b), len(p.h), len(p.h), len(p.q)]))
-        return Answer(words.get(str(found.status), "failed"), np.array(found.x), y, above - below, z_lb, z_ub)
+        y, above, below, z_lb, z_ub = np.split(
+            duals, np.cumsum([len(p.b), len(p.h), len(p.h), len(p.q)])
+        )
+        return Answer(
+            words.get(str(found.status), "failed"), np.array(found.x), y, above - below, z_lb, z_ub
+        )
 
     return call
 
 
 def daqp_arguments(p: QP) -> tuple[Any, ...]:
-    """For a QP without inequality rows. DAQP takes the bounds first, and marks equalities with 5."""
+    """For a QP without G. DAQP takes the bounds first, and marks equalities with 5."""
     upper, lower = (np.concatenate([bound, p.b]).clip(-1e30, 1e30) for bound in (p.ub, p.lb))
     kinds = np.repeat(np.intc([0, 5]), [len(p.q), len(p.b)])
     return held_dense(p.P, "C"), p.q, held_dense(p.A, "C"), upper, lower, kinds
@@ -104,7 +111,9 @@ def daqp(p: QP, tolerance: float | None) -> Call:
     return call
 
 
-def through_qpsolvers(name: str, module: str, p: QP, tolerance: float | None, **settings: Any) -> Call:
+def through_qpsolvers(
+    name: str, module: str, p: QP, tolerance: float | None, **settings: Any
+) -> Call:
     """For a QP without inequality rows."""
     pytest.importorskip(module)
     library = pytest.importorskip("qpsolvers")
@@ -122,7 +131,16 @@ ON_SIMPLICES: dict[str, Adapter] = {
     "DAQP": daqp,
     "HiGHS": partial(through_qpsolvers, "highs", "highspy"),
     "Clarabel": clarabel,
-    "OSQP": partial(through_qpsolvers, "osqp", "osqp", eps_abs=1e-6, eps_rel=0, polishing=True, max_iter=100_000, raise_error=False),
+    "OSQP": partial(
+        through_qpsolvers,
+        "osqp",
+        "osqp",
+        eps_abs=1e-6,
+        eps_rel=0,
+        polishing=True,
+        max_iter=100_000,
+        raise_error=False,
+    ),
 }
 GENERAL: dict[str, Adapter] = {"fastpdip": own, "PIQP": piqp, "Clarabel": clarabel}
 

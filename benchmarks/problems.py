@@ -38,7 +38,9 @@ def labelling(seed: int) -> SimplexQP:
     """A noisy 128 x 128 image of four regions, smoothed by the grid's Laplacian."""
     side, labels, rng = 128, 4, np.random.default_rng(seed)
     places = np.argwhere(np.ones((side, side)))
-    image = cdist(places, rng.uniform(0, side, (labels, 2))).argmin(axis=1) + rng.normal(size=side**2)
+    image = cdist(places, rng.uniform(0, side, (labels, 2))).argmin(axis=1) + rng.normal(
+        size=side**2
+    )
     path = sp.csgraph.laplacian(sp.eye(side, k=1) + sp.eye(side, k=-1))
     Q = sp.kron(sp.kronsum(path, path), 5 * sp.eye(labels), format="csc")
     cost = np.subtract.outer(image, np.arange(labels)) ** 2
@@ -52,7 +54,10 @@ def capped(seed: int) -> SimplexQP:
 
 def factor_model(seed: int) -> SimplexQP:
     n, rng = 20_000, np.random.default_rng(seed)
-    return SimplexQP(LowRank(0.1 * rng.normal(size=(n, 50)), rng.uniform(0.01, 0.2, n)), -0.05 * rng.normal(size=n))
+    return SimplexQP(
+        LowRank(0.1 * rng.normal(size=(n, 50)), rng.uniform(0.01, 0.2, n)),
+        -0.05 * rng.normal(size=n),
+    )
 
 
 def enclosing_ball(n: int, seed: int) -> SimplexQP:
@@ -90,10 +95,14 @@ def kronecker(n: int, seed: int) -> SimplexQP:
     """Unmixing 20 similar spectra in a line of pixels that a blur couples."""
     rng, pixels = np.random.default_rng(seed), np.arange(n // 20)
     spectra = np.cumsum(rng.normal(size=(60, 20)), axis=0) + 10
-    blur = np.exp(-np.subtract.outer(pixels, pixels) ** 2.0)
+    blur = np.exp(-(np.subtract.outer(pixels, pixels) ** 2.0))
     seen = blur @ rng.dirichlet(np.full(20, 0.1), len(pixels)) @ spectra.T
     seen += rng.normal(0, 0.3, seen.shape)
-    return SimplexQP(np.kron(blur.T @ blur, spectra.T @ spectra), -2 * (blur.T @ seen @ spectra).ravel(), np.repeat(pixels, 20))
+    return SimplexQP(
+        np.kron(blur.T @ blur, spectra.T @ spectra),
+        -2 * (blur.T @ seen @ spectra).ravel(),
+        np.repeat(pixels, 20),
+    )
 
 
 STANDARD: dict[str, Maker] = {

@@ -10,9 +10,9 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-import peers
 
 import fastpdip
+import peers
 from support import data, judge
 
 LIMIT, SHIFT = 30.0, 0.01  # seconds: for one solve, and added inside the geometric mean
@@ -26,7 +26,10 @@ def matches_published(name: str, p: fastpdip.QP, answer: Any) -> bool:
     x, optimum = answer.x, data.published_optima()[name]
     C = [(p.A, p.b, p.b), (p.G, p.h_lower, p.h)]
     sides = [(M @ x, abs(M) @ abs(x), low, high) for M, low, high in C] + [(x, abs(x), p.lb, p.ub)]
-    is_feasible = all((abs(value - value.clip(low, high)) <= 1e-6 * terms.clip(1)).all() for value, terms, low, high in sides)
+    is_feasible = all(
+        (abs(value - value.clip(low, high)) <= 1e-6 * terms.clip(1)).all()
+        for value, terms, low, high in sides
+    )
     return is_feasible and abs(judge.objective(p, x) - optimum) <= 1e-5 * max(abs(optimum), 1)
 
 
@@ -39,7 +42,11 @@ RUNS: dict[str, tuple[str, float | None, Callable[..., bool]]] = {
     "maros-1e-6": ("maros_meszaros", 1e-6, partial(meets, 1e-6)),
     "maros-1e-9": ("maros_meszaros", 1e-9, partial(meets, 1e-9)),
     "netlib-feasible": ("netlib/feasible", 1e-6, partial(meets, 1e-6)),
-    "netlib-infeasible": ("netlib/infeasible", None, lambda name, p, answer: answer.status == "infeasible"),
+    "netlib-infeasible": (
+        "netlib/infeasible",
+        None,
+        lambda name, p, answer: answer.status == "infeasible",
+    ),
 }
 
 
@@ -56,7 +63,12 @@ def measure(run: str) -> Times:
     for solver, seconds in times.items():
         mean = np.exp(np.log(np.minimum(seconds, LIMIT) + SHIFT).mean()) - SHIFT
         missed = [path.stem for path, each in zip(paths, seconds) if each == np.inf]
-        print(f"{run}: {solver} {len(paths) - len(missed)} of {len(paths)}, mean {1e3 * mean:.1f} ms; missed:", *missed, flush=True)
+        print(
+            f"{run}: {solver} {len(paths) - len(missed)} of {len(paths)}, "
+            f"mean {1e3 * mean:.1f} ms; missed:",
+            *missed,
+            flush=True,
+        )
     return times
 
 
@@ -64,11 +76,16 @@ def draw_profiles(runs: dict[str, Times], path: str) -> None:
     from matplotlib.figure import Figure
 
     figure = Figure((3.2 * len(runs), 3.2), layout="constrained")
-    axes, factors = figure.subplots(1, len(runs), sharey=True, squeeze=False)[0], np.logspace(0, 2, 200)
+    axes, factors = (
+        figure.subplots(1, len(runs), sharey=True, squeeze=False)[0],
+        np.logspace(0, 2, 200),
+    )
     for ax, (run, times) in zip(axes, runs.items()):
         best = np.min(list(times.values()), axis=0).clip(max=LIMIT)
         for solver, seconds in times.items():
-            ax.semilogx(factors, [np.mean(seconds <= factor * best) for factor in factors], label=solver)
+            ax.semilogx(
+                factors, [np.mean(seconds <= factor * best) for factor in factors], label=solver
+            )
         ax.set(title=run, xlabel="time over the fastest solver's", ylim=(0, 1.02))
         ax.grid(alpha=0.3)
     axes[0].set_ylabel("share of problems solved")
@@ -78,7 +95,9 @@ def draw_profiles(runs: dict[str, Times], path: str) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("runs", nargs="*", metavar="RUN", help=f"among {', '.join(RUNS)}; all by default")
+    parser.add_argument(
+        "runs", nargs="*", metavar="RUN", help=f"among {', '.join(RUNS)}; all by default"
+    )
     parser.add_argument("--plot", metavar="FILE")
     arguments = parser.parse_args()
     warnings.filterwarnings("ignore", "P: is slightly indefinite")

@@ -4,10 +4,10 @@ import time
 from functools import partial
 
 import numpy as np
-import peers
 import pytest
 
 import fastpdip
+import peers
 from support import data, judge
 
 
@@ -19,7 +19,11 @@ def all_within(error, Q, rows):
         gradients = 2 * products + rows
         gaps = (gradients * x).sum(axis=1) - gradients.min(axis=1)
         terms = abs((products * x).sum(axis=1)) + (abs(rows) * x).sum(axis=1)
-        return (gaps <= error * terms).all() and x.min() > -error and abs(x.sum(axis=1) - 1).max() < error
+        return (
+            (gaps <= error * terms).all()
+            and x.min() > -error
+            and abs(x.sum(axis=1) - 1).max() < error
+        )
 
     return check
 
@@ -27,7 +31,10 @@ def all_within(error, Q, rows):
 def daqp_loop(Q, rows):
     library = pytest.importorskip("daqp")
     size = abs(Q).max()
-    arguments, scaled = peers.daqp_arguments(fastpdip.SimplexQP(Q / size, rows[0] / size).to_qp()), rows / size
+    arguments, scaled = (
+        peers.daqp_arguments(fastpdip.SimplexQP(Q / size, rows[0] / size).to_qp()),
+        rows / size,
+    )
 
     def call():
         model, x = library.Model(), np.empty_like(rows)
@@ -60,7 +67,12 @@ def batch(Q, rows):
 def test_2000_risk_appetites(timed, solver, loop):
     mean, covariance = data.market("INDTRACK5")
     rows = -np.outer(np.logspace(-3, 1, 2000), mean)
-    timed("frontier-2000", solver, loop(covariance, rows), all_within(1e-9 if solver == "fastpdip" else 1e-6, covariance, rows))
+    timed(
+        "frontier-2000",
+        solver,
+        loop(covariance, rows),
+        all_within(1e-9 if solver == "fastpdip" else 1e-6, covariance, rows),
+    )
 
 
 @pytest.mark.parametrize(
@@ -80,7 +92,12 @@ def test_return_targets(timed, solver):
     mean, covariance = data.market("INDTRACK5")
     targets, variances = data.frontier("INDTRACK5")[:, ::50]
     adapter = peers.ON_SIMPLICES.get(solver, peers.own)
-    calls = [adapter(fastpdip.QP(2e3 * covariance, 0 * mean, -mean, -each, np.ones(len(mean)), 1, 0), None) for each in targets]
+    calls = [
+        adapter(
+            fastpdip.QP(2e3 * covariance, 0 * mean, -mean, -each, np.ones(len(mean)), 1, 0), None
+        )
+        for each in targets
+    ]
     timed(
         "return-targets-40",
         solver,
@@ -104,7 +121,10 @@ def test_iterations_after_a_small_change_in_q(note, seed):
             assert warm.status == "optimal", path.stem
             assert warm.objective == pytest.approx(cold.objective, rel=1e-5, abs=1e-5), path.stem
             shares.append(warm.iterations / max(cold.iterations, 1))
-    note(f"warm over cold iterations, {len(shares)} Maros-Meszaros problems: median {np.median(shares):.2f}")
+    note(
+        f"warm over cold iterations, {len(shares)} Maros-Meszaros problems: "
+        f"median {np.median(shares):.2f}"
+    )
 
 
 @pytest.mark.parametrize("kind", ["simplex", "general"])
@@ -126,8 +146,12 @@ def test_a_dask_array_as_q(note, seed):
 
     p = fastpdip.generate(4000, 800, 0.1, seed=seed)
     dense = p.Q.toarray()
-    with distributed.Client(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as client:
-        blocks = [da.from_delayed(client.scatter(half), half.shape, float) for half in np.split(dense, 2)]
+    with distributed.Client(
+        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+    ) as client:
+        blocks = [
+            da.from_delayed(client.scatter(half), half.shape, float) for half in np.split(dense, 2)
+        ]
         Q = da.concatenate(blocks).persist()
         with distributed.get_task_stream() as stream:
             start = time.perf_counter()
@@ -136,4 +160,7 @@ def test_a_dask_array_as_q(note, seed):
     products = sum("block_product" in str(task["key"]) for task in stream.data) // len(blocks)
     assert judge.simplex_gap(p, result.x) < 1e-9
     local = fastpdip.solve_simplex(dense, p.q, p.groups).solve_time
-    note(f"Dask Q, n = 4000: {products} products, {1e3 * seconds / products:.0f} ms each, {seconds / local:.0f}x the local solve")
+    note(
+        f"Dask Q, n = 4000: {products} products, {1e3 * seconds / products:.0f} ms each, "
+        f"{seconds / local:.0f}x the local solve"
+    )

@@ -40,7 +40,10 @@ def test_fastpdip(large, timed, note):
     call = partial(fastpdip.solve_simplex, p.Q, p.q, p.groups)
     result = timed(name, "fastpdip", call, lambda answer: judge.simplex_gap(p, answer.x) <= 1e-9)
     peak, copy, vector = extra_memory(call)[0], 12 * p.Q.nnz, p.q.nbytes
-    note(f"{name}: {result.iterations} iterations; peak {peak / 1e6:.0f} MB: one copy of Q and {(peak - copy) / vector:.0f} vectors")
+    note(
+        f"{name}: {result.iterations} iterations; peak {peak / 1e6:.0f} MB: "
+        f"one copy of Q and {(peak - copy) / vector:.0f} vectors"
+    )
 
 
 def test_one_product(large, timed):
@@ -64,7 +67,12 @@ def test_memory_stays_flat_over_100000_solves(note, seed):
     def solve(rounds):
         for step in range(rounds):
             solver.update(q=np.roll(p.q, step))
-            for result in (solver.solve(), solver.solve(False), fastpdip.solve(p), fastpdip.solve(general)):
+            for result in (
+                solver.solve(),
+                solver.solve(False),
+                fastpdip.solve(p),
+                fastpdip.solve(general),
+            ):
                 assert result.status == "optimal"
 
     solve(1000)

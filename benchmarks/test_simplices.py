@@ -3,12 +3,12 @@
 from functools import partial
 
 import numpy as np
-import peers
-import problems
 import pytest
 import scipy.sparse as sp
 
 import fastpdip
+import peers
+import problems
 from support import judge
 
 MAKERS = problems.STANDARD | problems.APPLIED
@@ -21,11 +21,20 @@ def case(request, seed):
 
 
 def within(error, problem):
-    return lambda answer: answer.status == "optimal" and judge.simplex_gap(problem, answer.x) <= error
+    return lambda answer: (
+        answer.status == "optimal" and judge.simplex_gap(problem, answer.x) <= error
+    )
 
 
 def own_call(p, Q, **settings):
-    return partial(fastpdip.solve_simplex, Q, p.q, p.groups, ub=p.ub if np.isfinite(p.ub).any() else None, **settings)
+    return partial(
+        fastpdip.solve_simplex,
+        Q,
+        p.q,
+        p.groups,
+        ub=p.ub if np.isfinite(p.ub).any() else None,
+        **settings,
+    )
 
 
 def usual_form(p):
@@ -49,7 +58,12 @@ def test_a_named_linear_solver(case, timed, solver):
     name, p = case
     if name not in problems.APPLIED:
         pytest.skip("compared on the applied problems")
-    timed(name, f"fastpdip {solver}", own_call(p, usual_form(p), linear_solver=solver), within(OWN_ERROR, p))
+    timed(
+        name,
+        f"fastpdip {solver}",
+        own_call(p, usual_form(p), linear_solver=solver),
+        within(OWN_ERROR, p),
+    )
 
 
 def test_one_product_with_q(case, timed):
@@ -58,14 +72,21 @@ def test_one_product_with_q(case, timed):
         pytest.skip("the floor is shown for one size")
     from scipy.linalg.blas import dsymv
 
-    timed(name, "one product", partial(dsymv, 1.0, usual_form(p), p.q), lambda y: np.allclose(y, p.Q @ p.q))
+    timed(
+        name,
+        "one product",
+        partial(dsymv, 1.0, usual_form(p), p.q),
+        lambda y: np.allclose(y, p.Q @ p.q),
+    )
 
 
 @pytest.mark.parametrize("peer", peers.ON_SIMPLICES)
 def test_peer(case, timed, times, peer):
     name, p = case
     size = max(abs(p.Q).max(), abs(p.q).max())  # the peers' tolerances are absolute
-    call = peers.ON_SIMPLICES[peer](fastpdip.SimplexQP(p.Q / size, p.q / size, p.groups, ub=p.ub).to_qp(), PEER_TOLERANCE)
+    call = peers.ON_SIMPLICES[peer](
+        fastpdip.SimplexQP(p.Q / size, p.q / size, p.groups, ub=p.ub).to_qp(), PEER_TOLERANCE
+    )
     fastest = min((times[name].get(each, np.inf) for each in peers.ON_SIMPLICES), default=np.inf)
     _, answer = peers.trial(call, min(PEER_SECONDS, 1.5 * fastest + 0.3))
     if not within(PEER_ERROR, p)(answer):

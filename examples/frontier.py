@@ -29,7 +29,10 @@ for appetite in np.r_[0, np.logspace(-3, 2, 200)] * np.trace(covariance) / abs(m
     rows.append(solver.solve().x)
 weights = pd.DataFrame(rows, columns=prices.columns)
 risk = np.sqrt((weights @ covariance * weights).sum(axis=1))
-print("least risk:", *(f"{name} {share:.0%}" for name, share in weights.iloc[0].items() if share > 0.01))
+print(
+    "least risk:",
+    *(f"{name} {share:.0%}" for name, share in weights.iloc[0].items() if share > 0.01),
+)
 
 figure, (left, right) = plt.subplots(1, 2, figsize=(9, 3.5), layout="constrained")
 left.plot(risk, weights @ mean, label="frontier")

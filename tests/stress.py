@@ -10,7 +10,9 @@ from support import planted
 
 def attempt(seed):
     rng = np.random.default_rng([seed, 1])
-    choices = [str(rng.choice(each)) for each in (planted.KINDS, planted.SOLVERS, planted.DISGUISES)]
+    choices = [
+        str(rng.choice(each)) for each in (planted.KINDS, planted.SOLVERS, planted.DISGUISES)
+    ]
     case = (*choices, int(rng.integers(1, 200 if seed % 100 == 0 else 30)), seed)
     return case, planted.fault(*case)
 

@@ -18,7 +18,11 @@ PROBLEM = fastpdip.generate(12, 2, 0.8, seed=0)
 ROWS = np.random.default_rng(0).normal(size=(400, 12))
 
 
-@pytest.mark.parametrize("problem", [PROBLEM, fastpdip.QP(PROBLEM.Q, ROWS[0], ROWS[:5], 1, lb=-1, ub=1)], ids=["simplex", "general"])
+@pytest.mark.parametrize(
+    "problem",
+    [PROBLEM, fastpdip.QP(PROBLEM.Q, ROWS[0], ROWS[:5], 1, lb=-1, ub=1)],
+    ids=["simplex", "general"],
+)
 def test_rows_match_single_solves_bit_for_bit(problem):
     batch = fastpdip.solve_many(problem, q=ROWS)
     assert (len(batch), batch.x.shape, batch.objective.shape) == (400, (400, 12), (400,))
@@ -82,7 +86,12 @@ def test_refusals(arguments, words):
 
 @pytest.fixture(scope="module")
 def client():
-    with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster, Client(cluster) as made:
+    with (
+        LocalCluster(
+            n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+        ) as cluster,
+        Client(cluster) as made,
+    ):
         yield made
 
 
@@ -92,7 +101,11 @@ def executor(request):
         yield request.getfixturevalue("client")
         return
     spawn = multiprocessing.get_context("spawn")
-    with ThreadPoolExecutor(2) if request.param == "threads" else ProcessPoolExecutor(2, spawn) as pool:
+    with (
+        ThreadPoolExecutor(2)
+        if request.param == "threads"
+        else ProcessPoolExecutor(2, spawn) as pool
+    ):
         yield pool
 
 

@@ -20,7 +20,9 @@ def file(tmp_path, monkeypatch):
 
 
 def command(*arguments):
-    return subprocess.run([sys.executable, "-m", "fastpdip", *arguments], capture_output=True, text=True)
+    return subprocess.run(
+        [sys.executable, "-m", "fastpdip", *arguments], capture_output=True, text=True
+    )
 
 
 def test_the_demo_prints_its_table():
@@ -41,9 +43,28 @@ def test_solve_shows_the_files_names(file, capsys):
 
 
 def test_json_is_one_object_even_when_verbose(file, capsys):
-    assert main(["solve", file, "--json", "--verbose", "--linear-solver", "gmres", "--no-polish", "--eps-rel", "1e-11"]) == 0
+    assert (
+        main(
+            [
+                "solve",
+                file,
+                "--json",
+                "--verbose",
+                "--linear-solver",
+                "gmres",
+                "--no-polish",
+                "--eps-rel",
+                "1e-11",
+            ]
+        )
+        == 0
+    )
     record = json.loads(capsys.readouterr().out)
-    assert (record["status"], record["linear_solver"], record["names"]) == ("optimal", "gmres", ["gold", "oil"])
+    assert (record["status"], record["linear_solver"], record["names"]) == (
+        "optimal",
+        "gmres",
+        ["gold", "oil"],
+    )
     assert record["objective"] == pytest.approx(0.875)
 
 
@@ -59,7 +80,11 @@ def test_another_status_exits_with_1_and_stays_valid_json(file, capsys):
     fastpdip.write(fastpdip.SimplexQP(np.eye(2), [0, 0], ub=0.1), file)
     assert main(["solve", file, "--json"]) == 1
     record = json.loads(capsys.readouterr().out, parse_constant=pytest.fail)
-    assert (record["status"], record["objective"], len(record["certificate"]["y"])) == ("infeasible", None, 1)
+    assert (record["status"], record["objective"], len(record["certificate"]["y"])) == (
+        "infeasible",
+        None,
+        1,
+    )
 
 
 def test_generate(file):

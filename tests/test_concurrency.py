@@ -56,7 +56,11 @@ def test_a_shared_solver_raises_while_it_is_busy():
 
 def test_threads_covers_the_blas_and_is_undone():
     def limits():
-        return [library["num_threads"] for library in threadpoolctl.threadpool_info() if library["user_api"] == "blas"]
+        return [
+            library["num_threads"]
+            for library in threadpoolctl.threadpool_info()
+            if library["user_api"] == "blas"
+        ]
 
     before, during = limits(), []
     result = fastpdip.solve(LARGE, threads=1, callback=lambda _: during.extend(limits()))

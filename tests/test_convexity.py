@@ -10,7 +10,9 @@ import fastpdip
 
 def with_least_eigenvalue(n, least):
     """Its eigenvector sums to zero, so the simplex does not hide it."""
-    basis = np.linalg.qr(np.c_[np.tile([1, -1], n // 2), np.random.default_rng(0).normal(size=(n, n - 1))])[0]
+    basis = np.linalg.qr(
+        np.c_[np.tile([1, -1], n // 2), np.random.default_rng(0).normal(size=(n, n - 1))]
+    )[0]
     return basis * np.r_[least, np.linspace(0.5, 1, n - 1)] @ basis.T
 
 
@@ -18,7 +20,9 @@ def with_least_eigenvalue(n, least):
 @pytest.mark.parametrize("form", [np.array, sp.csc_matrix])
 def test_the_three_bands(n, check, form):
     def solve(least):
-        return fastpdip.solve_simplex(form(with_least_eigenvalue(n, least)), np.linspace(0, 1, n), check_convexity=check)
+        return fastpdip.solve_simplex(
+            form(with_least_eigenvalue(n, least)), np.linspace(0, 1, n), check_convexity=check
+        )
 
     assert solve(-1e-9).status == "optimal"
     with pytest.warns(UserWarning, match="Q: is slightly indefinite"):
@@ -36,7 +40,9 @@ def test_cheap_evidence_catches_a_clear_case(least):
 @pytest.mark.parametrize("n", [10, 300])
 def test_an_indefinite_q_that_is_convex_on_the_simplex(n):
     Q, q = with_least_eigenvalue(n, 0.2), np.linspace(0, 1, n)
-    assert fastpdip.solve_simplex(Q - 5, q).x == pytest.approx(fastpdip.solve_simplex(Q, q).x, abs=1e-7)
+    assert fastpdip.solve_simplex(Q - 5, q).x == pytest.approx(
+        fastpdip.solve_simplex(Q, q).x, abs=1e-7
+    )
 
 
 def test_a_small_block_is_not_hidden():

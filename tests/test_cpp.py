@@ -21,19 +21,41 @@ def installed(tmp_path_factory):
     source, build, prefix = copy_of_sources(folder), folder / "build", folder / "prefix"
     hidden = [f"-DCMAKE_DISABLE_FIND_PACKAGE_{name}=ON" for name in ("Eigen3", "Python", "Python3")]
     # Unoptimised code inlines nothing, so every Eigen symbol is there to clash with a host's.
-    run("cmake", "-S", source, "-B", build, "-GNinja", "-DFASTPDIP_BUILD_TESTS=ON", "-DCMAKE_BUILD_TYPE=None", *hidden)
+    run(
+        "cmake",
+        "-S",
+        source,
+        "-B",
+        build,
+        "-GNinja",
+        "-DFASTPDIP_BUILD_TESTS=ON",
+        "-DCMAKE_BUILD_TYPE=None",
+        *hidden,
+    )
     run("cmake", "--build", build)
     run("cmake", "--install", build, "--prefix", prefix)
-    return SimpleNamespace(source=source, build=build, prefix=prefix, eigen=prefix / "include/fastpdip/eigen3")
+    return SimpleNamespace(
+        source=source, build=build, prefix=prefix, eigen=prefix / "include/fastpdip/eigen3"
+    )
 
 
 def consume(folder, app, **options):
     """Builds and runs the host. Returns what it printed, and its compile command."""
     options |= {"APP": app, "CMAKE_EXPORT_COMPILE_COMMANDS": "ON"}
-    run("cmake", "-S", ROOT / "tests/consumer", "-B", folder, "-GNinja", *(f"-D{name}={value}" for name, value in options.items()))
+    run(
+        "cmake",
+        "-S",
+        ROOT / "tests/consumer",
+        "-B",
+        folder,
+        "-GNinja",
+        *(f"-D{name}={value}" for name, value in options.items()),
+    )
     run("cmake", "--build", folder)
     commands = json.loads((folder / "compile_commands.json").read_text())
-    return run(folder / "app"), next(each["command"] for each in commands if each["file"] == str(app))
+    return run(folder / "app"), next(
+        each["command"] for each in commands if each["file"] == str(app)
+    )
 
 
 def test_the_cpp_tests_pass(installed, capsys):
@@ -47,7 +69,13 @@ def test_find_package_from_a_host_with_other_instruction_sets(installed, tmp_pat
     assert (installed.eigen / "COPYING.MPL2").exists()
     app = tmp_path / "from_the_docs.cpp"
     app.write_text(code_blocks(ROOT / "docs/cpp.md", "cpp")[0])
-    output, _ = consume(tmp_path / "build", app, WAY="find_package", CMAKE_PREFIX_PATH=installed.prefix, APP_FLAGS=NATIVE)
+    output, _ = consume(
+        tmp_path / "build",
+        app,
+        WAY="find_package",
+        CMAKE_PREFIX_PATH=installed.prefix,
+        APP_FLAGS=NATIVE,
+    )
     assert [line.split()[0] for line in output.splitlines()] == ["optimal"] * 3
 
 
@@ -57,7 +85,15 @@ def test_embedding_uses_the_hosts_eigen_and_leaks_nothing(installed, tmp_path, w
     if way == "FetchContent":
         source = shutil.make_archive(tmp_path / "fastpdip", "tar", source)
     example = ROOT / "cpp/examples/portfolio.cpp"
-    output, command = consume(build, example, WAY=way, SOURCE=source, BUILD_SHARED_LIBS=shared, HOST_EIGEN=installed.eigen, APP_FLAGS=NATIVE)
+    output, command = consume(
+        build,
+        example,
+        WAY=way,
+        SOURCE=source,
+        BUILD_SHARED_LIBS=shared,
+        HOST_EIGEN=installed.eigen,
+        APP_FLAGS=NATIVE,
+    )
     assert [line.split()[0] for line in output.splitlines()] == ["optimal:"] * 2
     assert not any(flag in command for flag in ("-fno-", "-DEigen", "-mavx", "cpp/src"))
     assert not list(build.rglob("cmeel.prefix"))

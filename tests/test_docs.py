@@ -13,7 +13,9 @@ from support.builds import ROOT, code_blocks, run
 PAGES = [ROOT / "README.md", ROOT / "examples/README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if code_blocks(page, "python")], ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if code_blocks(page, "python")], ids=lambda page: page.name
+)
 def test_the_python_of_a_page(page, tmp_path):
     code = "\n".join(code_blocks(page, "python"))
     assert "assert" in code
@@ -23,7 +25,9 @@ def test_the_python_of_a_page(page, tmp_path):
 
 def test_the_commands_of_the_files_page(tmp_path):
     lines = "".join(code_blocks(ROOT / "docs/files.md", "sh")).splitlines()
-    outputs = [run(sys.executable, "-m", *line.partition("#")[0].split(), cwd=tmp_path) for line in lines]
+    outputs = [
+        run(sys.executable, "-m", *line.partition("#")[0].split(), cwd=tmp_path) for line in lines
+    ]
     assert sum("optimal" in output for output in outputs) == len(lines) - 1
 
 
@@ -39,14 +43,18 @@ def test_every_setting_is_documented():
 
 
 def example(name, folder, *arguments):
-    output = run(sys.executable, ROOT / f"examples/{name}.py", *arguments, cwd=folder, MPLBACKEND="agg")
+    output = run(
+        sys.executable, ROOT / f"examples/{name}.py", *arguments, cwd=folder, MPLBACKEND="agg"
+    )
     assert (folder / f"{name}.png").read_bytes().startswith(b"\x89PNG")
     return output
 
 
 def test_the_frontier_of_a_users_prices(tmp_path):
     shocks = np.random.default_rng(0).normal(1e-3, [0.05, 1e-4, 0.03], (200, 3))
-    prices = pd.DataFrame(np.exp(shocks.cumsum(axis=0)), pd.date_range("2020", periods=200), ["oil", "bonds", "gold"])
+    prices = pd.DataFrame(
+        np.exp(shocks.cumsum(axis=0)), pd.date_range("2020", periods=200), ["oil", "bonds", "gold"]
+    )
     prices.iloc[5, 0] = np.nan
     prices.to_csv(tmp_path / "prices.csv")
     assert "least risk: bonds 100%" in example("frontier", tmp_path, "prices.csv")

@@ -22,11 +22,17 @@ def test_a_quick_run_writes_results_tables_and_plots(tmp_path, capsys):
     assert main(["experiments", "--quick", "--out", str(tmp_path)]) == 0
     assert {record["experiment"] for record in records(tmp_path)} == set(NAMES)
     for record in records(tmp_path):
-        assert np.shape(record["times"]) == np.shape(record["iterations"]) == (len(record["parameters"]), 2)
+        assert (
+            np.shape(record["times"])
+            == np.shape(record["iterations"])
+            == (len(record["parameters"]), 2)
+        )
         assert np.all(record["solved"])
     for name in NAMES:
         assert (tmp_path / f"{name}.png").read_bytes().startswith(b"\x89PNG")
-        assert all(word in (tmp_path / f"{name}.md").read_text() for word in ("PIQP dense", "slowfactor"))
+        assert all(
+            word in (tmp_path / f"{name}.md").read_text() for word in ("PIQP dense", "slowfactor")
+        )
     assert "100%" in capsys.readouterr().err
 
 
@@ -56,7 +62,10 @@ def test_results_of_every_released_version_resume(tmp_path):
     assert records(tmp_path)[0]["times"][0][:-1] == first
 
 
-@pytest.mark.parametrize(("module", "code", "words"), [("matplotlib.pyplot", 0, "pip install matplotlib"), ("piqp", 2, "pip install piqp")])
+@pytest.mark.parametrize(
+    ("module", "code", "words"),
+    [("matplotlib.pyplot", 0, "pip install matplotlib"), ("piqp", 2, "pip install piqp")],
+)
 def test_a_missing_extra_is_named(tmp_path, monkeypatch, capsys, module, code, words):
     monkeypatch.setitem(sys.modules, module, None)
     assert main(["experiments", "convergence", "--quick", "--out", str(tmp_path)]) == code

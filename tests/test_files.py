@@ -17,7 +17,9 @@ from support import judge, planted
 STORED = Path(__file__).with_name("stored")
 SIMPLEX = fastpdip.generate(20, 4, 0.5, seed=0)
 PROBLEMS = {
-    "simplex": fastpdip.SimplexQP(SIMPLEX.Q, SIMPLEX.q, SIMPLEX.groups, totals=[1, 2, 1, 0.5], lb=-0.1, ub=0.9),
+    "simplex": fastpdip.SimplexQP(
+        SIMPLEX.Q, SIMPLEX.q, SIMPLEX.groups, totals=[1, 2, 1, 0.5], lb=-0.1, ub=0.9
+    ),
     "low rank": fastpdip.SimplexQP(fastpdip.LowRank(np.arange(6).reshape(3, 2), 0.5), [1, 0, 2]),
     "general": planted.general(np.random.default_rng(1), 10).problem,
     "one variable": fastpdip.QP([[2]], [-1], constant=0.1),
@@ -31,8 +33,12 @@ def test_a_round_trip_keeps_the_problem(tmp_path, name, ending):
     problem, path = PROBLEMS[name], tmp_path / f"p{ending}"
     fastpdip.write(problem, path)
     back = fastpdip.read(str(path))
-    assert fastpdip.solve(back).objective == pytest.approx(fastpdip.solve(problem).objective, rel=1e-9)
-    assert all(np.array_equal(getattr(back, field), getattr(problem, field)) for field in ("q", "lb", "ub"))
+    assert fastpdip.solve(back).objective == pytest.approx(
+        fastpdip.solve(problem).objective, rel=1e-9
+    )
+    assert all(
+        np.array_equal(getattr(back, field), getattr(problem, field)) for field in ("q", "lb", "ub")
+    )
     assert type(back) is (type(problem) if ending in (".npz", ".mat") else fastpdip.QP)
     assert os.listdir(tmp_path) == [path.name]
 
@@ -46,7 +52,9 @@ def test_names_and_sense_are_kept(tmp_path, ending):
     assert (back.names, fastpdip.solve(back).objective) == (["gold", "caf\xe9"], pytest.approx(2.5))
 
 
-@pytest.mark.parametrize("name", ["simplex-v1.npz", "simplex-v1.mat", "general-v1.npz", "general-v1.mat"])
+@pytest.mark.parametrize(
+    "name", ["simplex-v1.npz", "simplex-v1.mat", "general-v1.npz", "general-v1.mat"]
+)
 def test_files_of_every_released_version_open(name):
     problem = fastpdip.read(STORED / name)
     assert problem.names == ["a", "b"]
@@ -55,7 +63,12 @@ def test_files_of_every_released_version_open(name):
 
 @pytest.mark.parametrize("in_struct", [False, True])
 def test_the_reports_mat_layout(tmp_path, in_struct):
-    variables = {"Q": SIMPLEX.Q, "q": SIMPLEX.q[:, None], "A": SIMPLEX.A.toarray().astype(np.uint8), "b": np.ones((4, 1))}
+    variables = {
+        "Q": SIMPLEX.Q,
+        "q": SIMPLEX.q[:, None],
+        "A": SIMPLEX.A.toarray().astype(np.uint8),
+        "b": np.ones((4, 1)),
+    }
     scipy.io.savemat(tmp_path / "p.mat", {"problem": variables} if in_struct else variables)
     problem = fastpdip.read(tmp_path / "p.mat")
     assert np.array_equal(problem.groups, SIMPLEX.groups)
@@ -64,10 +77,21 @@ def test_the_reports_mat_layout(tmp_path, in_struct):
 
 def test_a_mat_with_ranges_in_small_integer_types(tmp_path):
     rows = sp.csc_matrix([[1, 1], [1, 0], [0, 1]], dtype=float)
-    variables = {"P": 2 * np.eye(2), "q": np.uint8([0, 200]), "r": np.int16(-3), "A": rows, "l": np.uint8([1, 0, 0]), "u": [1, 1e20, 1e20]}
+    variables = {
+        "P": 2 * np.eye(2),
+        "q": np.uint8([0, 200]),
+        "r": np.int16(-3),
+        "A": rows,
+        "l": np.uint8([1, 0, 0]),
+        "u": [1, 1e20, 1e20],
+    }
     scipy.io.savemat(tmp_path / "p.mat", variables)
     problem = fastpdip.read(tmp_path / "p.mat")
-    assert (problem.G.shape, problem.ub[0], fastpdip.solve(problem).objective) == ((0, 2), np.inf, -2)
+    assert (problem.G.shape, problem.ub[0], fastpdip.solve(problem).objective) == (
+        (0, 2),
+        np.inf,
+        -2,
+    )
 
 
 def test_a_failed_write_leaves_the_old_file(tmp_path):
@@ -80,7 +104,9 @@ def test_a_failed_write_leaves_the_old_file(tmp_path):
 
 def declaring(path, shape):
     header = io.BytesIO()
-    np.lib.format.write_array_header_1_0(header, {"descr": "<f8", "fortran_order": False, "shape": shape})
+    np.lib.format.write_array_header_1_0(
+        header, {"descr": "<f8", "fortran_order": False, "shape": shape}
+    )
     with zipfile.ZipFile(path, "w") as archive:
         archive.writestr("Q.npy", header.getvalue())
 

@@ -16,7 +16,10 @@ SHAPES = {
     "bounds": {"lb": -0.1, "ub": 0.2},
     "lower bounds": {"lb": 0},
     "equalities": {"A": ROWS, "b": 1},
-    "redundant equalities": {"A": np.vstack([ROWS, ROWS.sum(axis=0), 0 * ROWS[0]]), "b": [1] * 5 + [5, 0]},
+    "redundant equalities": {
+        "A": np.vstack([ROWS, ROWS.sum(axis=0), 0 * ROWS[0]]),
+        "b": [1] * 5 + [5, 0],
+    },
     "two-sided": {"G": ROWS, "h_lower": -0.1, "h": 0.1},
     "lower side only": {"G": ROWS, "h_lower": 1},
     "infinite rows": {"G": ROWS, "h": [0, np.inf, 1e20, 1e30, 0]},
@@ -36,7 +39,11 @@ def test_the_kkt_conditions_hold(shape, solver):
 
 
 @pytest.mark.parametrize("solver", SOLVERS)
-@pytest.mark.parametrize("hessian", [None, F[:, :2] @ F[:, :2].T, fastpdip.LowRank(F[:, :2], 0.1)], ids=["linear", "singular", "low rank"])
+@pytest.mark.parametrize(
+    "hessian",
+    [None, F[:, :2] @ F[:, :2].T, fastpdip.LowRank(F[:, :2], 0.1)],
+    ids=["linear", "singular", "low rank"],
+)
 def test_other_objectives(hessian, solver):
     problem = fastpdip.QP(hessian, Q_VECTOR, ROWS, 1, np.ones(12), 1, -1, 1)
     judge.assert_optimal(problem, fastpdip.solve(problem, linear_solver=solver), 1e-7)
@@ -76,7 +83,9 @@ SIMPLICES = {
 @pytest.mark.parametrize("shape", SIMPLICES)
 def test_disguised_simplices_take_the_fast_path(shape):
     problem = fastpdip.QP(P, Q_VECTOR, **SIMPLICES[shape])
-    judge.assert_optimal(problem, fastpdip.solve(problem, linear_solver="cg"))  # cg has no other path
+    judge.assert_optimal(
+        problem, fastpdip.solve(problem, linear_solver="cg")
+    )  # cg has no other path
     judge.assert_optimal(problem, fastpdip.solve(problem))
 
 

@@ -19,7 +19,10 @@ CASES = sorted(Path(__file__).with_name("cases").glob("*.json"))
 def test_the_exactly_proved_answer(path, scale):
     case = json.loads(path.read_text())
     P, q = scale * np.array(case["P"], float), scale * np.array(case["q"], float)
-    rest = {name: case[name] and np.array(case[name], float) for name in ("G", "h", "A", "b", "lb", "ub")}
+    rest = {
+        name: case[name] and np.array(case[name], float)
+        for name in ("G", "h", "A", "b", "lb", "ub")
+    }
     problem = fastpdip.QP(P, q, **rest)
     if case["status"] == "nonconvex":
         with pytest.raises(fastpdip.NonConvexError, match="not convex"):
@@ -48,7 +51,9 @@ def covariance(n, seed):
 def test_a_block_a_trillion_times_smaller_is_solved_as_well(n, solver):
     blocks = [covariance(n, seed) for seed in (0, 1)]
     Q = scipy.linalg.block_diag(1e6 * blocks[0], 1e-6 * blocks[1])
-    together = fastpdip.solve_simplex(Q, np.zeros(2 * n), np.repeat([0, 1], n), linear_solver=solver)
+    together = fastpdip.solve_simplex(
+        Q, np.zeros(2 * n), np.repeat([0, 1], n), linear_solver=solver
+    )
     apart = [fastpdip.solve_simplex(block, np.zeros(n)).x for block in blocks]
     assert abs(together.x - np.concatenate(apart)).max() < 1e-6
 
@@ -59,7 +64,15 @@ def test_a_small_block_under_general_constraints_is_solved_as_well(n):
     P, q, G = covariance(n, 0), rng.normal(size=n), rng.normal(size=(3, n))
     alone = fastpdip.solve_qp(P, q, G, 0.1, np.ones(n), 1, 0).x
     both = scipy.linalg.block_diag
-    together = fastpdip.solve_qp(both(1e6 * P, 1e-6 * P), np.r_[1e6 * q, 1e-6 * q], both(G, G), 0.1, both(np.ones(n), np.ones(n)), 1, 0)
+    together = fastpdip.solve_qp(
+        both(1e6 * P, 1e-6 * P),
+        np.r_[1e6 * q, 1e-6 * q],
+        both(G, G),
+        0.1,
+        both(np.ones(n), np.ones(n)),
+        1,
+        0,
+    )
     assert together.status == "optimal"
     assert abs(together.x - np.tile(alone, 2)).max() < 1e-6
 

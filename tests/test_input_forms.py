@@ -29,7 +29,9 @@ def unaligned(array):
 
 def scrambled(matrix):
     """Unsorted, with every entry in two halves and an explicit zero in each column."""
-    columns = [np.r_[np.flatnonzero(column)[::-1], np.flatnonzero(column), 0] for column in matrix.T]
+    columns = [
+        np.r_[np.flatnonzero(column)[::-1], np.flatnonzero(column), 0] for column in matrix.T
+    ]
     values = [np.r_[column[rows[:-1]] / 2, 0] for column, rows in zip(matrix.T, columns)]
     starts = np.cumsum([0, *map(len, columns)])
     return sp.csc_matrix((np.concatenate(values), np.concatenate(columns), starts), matrix.shape)
@@ -59,18 +61,32 @@ SPARSE_FORMS = {
     f"{name}_{kind}": getattr(sp, f"{name}_{kind}")
     for name in ("csc", "csr", "coo", "lil", "dok", "dia", "bsr")
     for kind in ("matrix", "array")
-} | {"scrambled": scrambled, "64-bit": wide_indices, "int8": lambda a: sp.csc_matrix(a.astype(np.int8))}
+} | {
+    "scrambled": scrambled,
+    "64-bit": wide_indices,
+    "int8": lambda a: sp.csc_matrix(a.astype(np.int8)),
+}
 
 
 def contents(*values):
     """Without the flags that SciPy caches on a matrix."""
     is_compressed = [hasattr(value, "indptr") for value in values]
-    return [pickle.dumps((v.data, v.indices, v.indptr) if yes else v) for v, yes in zip(values, is_compressed)]
+    return [
+        pickle.dumps((v.data, v.indices, v.indptr) if yes else v)
+        for v, yes in zip(values, is_compressed)
+    ]
 
 
 def assert_solves_unchanged(matrix_form, vector_form):
     simplex = matrix_form(Q), vector_form(q), matrix_form(A)
-    general = matrix_form(2 * Q), vector_form(q), matrix_form(Q), vector_form(np.full(4, 99.0)), matrix_form(A), vector_form(np.ones(2))
+    general = (
+        matrix_form(2 * Q),
+        vector_form(q),
+        matrix_form(Q),
+        vector_form(np.full(4, 99.0)),
+        matrix_form(A),
+        vector_form(np.ones(2)),
+    )
     before = contents(*simplex, *general)
     assert fastpdip.solve_simplex(*simplex).x == pytest.approx(X, abs=1e-12)
     assert fastpdip.solve(fastpdip.SimplexQP(*simplex)).x == pytest.approx(X, abs=1e-12)
@@ -96,11 +112,15 @@ def test_booleans():
 
 def test_a_memory_map(tmp_path):
     np.save(tmp_path / "Q.npy", Q)
-    assert fastpdip.solve_simplex(np.load(tmp_path / "Q.npy", mmap_mode="r"), q, GROUPS).x == pytest.approx(X)
+    assert fastpdip.solve_simplex(
+        np.load(tmp_path / "Q.npy", mmap_mode="r"), q, GROUPS
+    ).x == pytest.approx(X)
 
 
 def test_one_row_and_scalar_limits():
-    result = fastpdip.solve_qp(np.eye(2), [0, 0], G=[1, 0], h=0.25, A=[1, 1], b=1, lb=-1e20, ub=1e30)
+    result = fastpdip.solve_qp(
+        np.eye(2), [0, 0], G=[1, 0], h=0.25, A=[1, 1], b=1, lb=-1e20, ub=1e30
+    )
     assert result.x == pytest.approx([0.25, 0.75])
     assert np.isinf(fastpdip.QP(None, [1], lb=-1e20).lb).all()
 
@@ -119,11 +139,15 @@ def test_one_row_and_scalar_limits():
     ],
 )
 def test_totals_follow_the_order_of_the_groups(groups, totals):
-    assert fastpdip.solve_simplex(np.eye(4), np.zeros(4), groups, totals=totals).x == pytest.approx([0.5, 0.5, 1, 1])
+    assert fastpdip.solve_simplex(np.eye(4), np.zeros(4), groups, totals=totals).x == pytest.approx(
+        [0.5, 0.5, 1, 1]
+    )
 
 
 def test_a_group_may_have_one_member():
-    assert fastpdip.solve_simplex(np.eye(3), np.zeros(3), [[0], [1, 2]]).x == pytest.approx([1, 0.5, 0.5])
+    assert fastpdip.solve_simplex(np.eye(3), np.zeros(3), [[0], [1, 2]]).x == pytest.approx(
+        [1, 0.5, 0.5]
+    )
 
 
 def test_pandas_labels_are_aligned_and_x_follows_the_rows_of_q():
@@ -145,5 +169,7 @@ def test_asymmetry(form):
     assert fastpdip.solve_simplex(form(Q + 1e-13 * skew), q, GROUPS).x == pytest.approx(X)
     with pytest.warns(UserWarning, match="Q: is not symmetric"):
         assert fastpdip.solve_simplex(form(Q + 0.1 * skew), q, GROUPS).x == pytest.approx(X)
-    with pytest.raises(ValueError, match=r"P: is upper triangular.*P \+ P.T - diag.*\(P \+ P.T\) / 2"):
+    with pytest.raises(
+        ValueError, match=r"P: is upper triangular.*P \+ P.T - diag.*\(P \+ P.T\) / 2"
+    ):
         fastpdip.solve_qp(form(np.triu(Q)), q)

@@ -16,7 +16,11 @@ F, MEAN = rng.normal(size=(30, 8)), rng.random(30)
 COVARIANCE = F @ F.T + np.eye(30)
 SHIPPED = {
     name: getattr(suite, name)
-    for suite in (shipped.StandardTestLPs, shipped.StandardTestQPs, shipped.StandardTestInfeasibleProblems)
+    for suite in (
+        shipped.StandardTestLPs,
+        shipped.StandardTestQPs,
+        shipped.StandardTestInfeasibleProblems,
+    )
     for name in dir(suite)
     # test_lp_7 needs the multiple-precision solver SDPA, whatever solver it is given.
     if name.startswith(("test_lp", "test_qp")) and name != "test_lp_7"
@@ -26,6 +30,12 @@ SHIPPED = {
 @pytest.mark.parametrize("name", SHIPPED)
 def test_cvxpys_own_solver_tests(name):
     SHIPPED[name](solver=FastPDIP())
+
+
+def test_cvxpys_lp_7_in_double_precision():
+    helper = shipped.lp_7()
+    helper.solve(FastPDIP())
+    helper.verify_objective(places=4)
 
 
 RISKS = {
@@ -43,13 +53,18 @@ def test_a_long_only_portfolio_reaches_the_fast_path(risk):
     problem.solve(solver="PIQP", eps_abs=1e-10, eps_rel=1e-12)
     expected = [problem.value, w.value, *(each.dual_value for each in constraints)]
     problem.solve(solver=FastPDIP(), linear_solver="cg")  # cg has no other path
-    for ours, theirs in zip([problem.solution.opt_val, w.value, *(each.dual_value for each in constraints)], expected):
+    for ours, theirs in zip(
+        [problem.solution.opt_val, w.value, *(each.dual_value for each in constraints)], expected
+    ):
         assert ours == pytest.approx(theirs, abs=1e-5)
 
 
 def test_a_re_solve_is_warm():
     w, appetite = cp.Variable(30, nonneg=True), cp.Parameter(value=5.0)
-    problem = cp.Problem(cp.Minimize(cp.quad_form(w, COVARIANCE) - appetite * MEAN @ w), [cp.sum(w) == 1, F[:, 0] @ w <= -0.2])
+    problem = cp.Problem(
+        cp.Minimize(cp.quad_form(w, COVARIANCE) - appetite * MEAN @ w),
+        [cp.sum(w) == 1, F[:, 0] @ w <= -0.2],
+    )
     problem.solve(solver=FastPDIP())
     cold = problem.solver_stats.num_iters
     appetite.value = 5.01
@@ -78,7 +93,11 @@ def test_qpsolvers_judges_the_answer_optimal(parts, form):
         "l": {"lb": np.zeros(30)},
         "u": {"ub": np.full(30, 0.1)},
     }
-    problem = qpsolvers.Problem(form(COVARIANCE), -MEAN, **{name: value for part in parts for name, value in pieces[part].items()})
+    problem = qpsolvers.Problem(
+        form(COVARIANCE),
+        -MEAN,
+        **{name: value for part in parts for name, value in pieces[part].items()},
+    )
     solution = qpsolvers.solve_problem(problem, solver="fastpdip")
     assert solution.is_optimal(1e-8)
     assert qpsolvers.solve_problem(problem, solver="fastpdip", initvals=solution.x).is_optimal(1e-8)
@@ -88,5 +107,10 @@ def test_qpsolvers_shortcuts():
     register()
     register()
     assert qpsolvers.available_solvers.count("fastpdip") == 1
-    assert qpsolvers.solve_qp(COVARIANCE, -MEAN, lb=0 * MEAN, solver="fastpdip") == pytest.approx(fastpdip.solve_qp(COVARIANCE, -MEAN, lb=0).x)
-    assert qpsolvers.solve_qp(np.eye(1), np.ones(1), lb=np.ones(1), ub=np.zeros(1), solver="fastpdip") is None
+    assert qpsolvers.solve_qp(COVARIANCE, -MEAN, lb=0 * MEAN, solver="fastpdip") == pytest.approx(
+        fastpdip.solve_qp(COVARIANCE, -MEAN, lb=0).x
+    )
+    assert (
+        qpsolvers.solve_qp(np.eye(1), np.ones(1), lb=np.ones(1), ub=np.zeros(1), solver="fastpdip")
+        is None
+    )

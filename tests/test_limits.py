@@ -25,7 +25,12 @@ def refusal(call):
 
 
 def run(code):
-    done = subprocess.run([sys.executable, "-c", PREAMBLE + textwrap.dedent(code)], capture_output=True, text=True, timeout=300)
+    done = subprocess.run(
+        [sys.executable, "-c", PREAMBLE + textwrap.dedent(code)],
+        capture_output=True,
+        text=True,
+        timeout=300,
+    )
     assert done.returncode == 0, done.stderr
     return done.stdout
 
@@ -57,8 +62,10 @@ def test_a_gzip_file_that_would_not_fit_is_refused(tmp_path):
 
 
 LONG_SOLVES = {
-    "factorisation": "fastpdip.solve_simplex(sp.identity(15_000), np.zeros(15_000) + 1e-9 * np.arange(15_000), linear_solver='cholesky', **settings)",
-    "batch": "fastpdip.solve_many(fastpdip.generate(300, 30, 0.4), q=np.ones((30_000, 300)), linear_solver='ldl', **settings)",
+    "factorisation": "fastpdip.solve_simplex(sp.identity(15_000), "
+    "np.zeros(15_000) + 1e-9 * np.arange(15_000), linear_solver='cholesky', **settings)",
+    "batch": "fastpdip.solve_many(fastpdip.generate(300, 30, 0.4), q=np.ones((30_000, 300)), "
+    "linear_solver='ldl', **settings)",
 }
 
 

@@ -22,7 +22,15 @@ def demo_after_installing(requirement, folder):
 
 
 def test_a_wheel_built_from_the_sdist(tmp_path):
-    run(sys.executable, "-m", "build", "--outdir", tmp_path / "dist", copy_of_sources(tmp_path), **UNOPTIMISED)
+    run(
+        sys.executable,
+        "-m",
+        "build",
+        "--outdir",
+        tmp_path / "dist",
+        copy_of_sources(tmp_path),
+        **UNOPTIMISED,
+    )
     (wheel,) = (tmp_path / "dist").glob("*.whl")
     names = {name.rpartition("/")[2] for name in zipfile.ZipFile(wheel).namelist()}
     assert {"py.typed", "_core.pyi", "Eigen.txt", "LICENSE"} <= names
@@ -32,6 +40,10 @@ def test_a_wheel_built_from_the_sdist(tmp_path):
 
 def test_installing_from_git(tmp_path):
     source = copy_of_sources(tmp_path)
-    for command in ("init", "add .", "-c user.name=test -c user.email=test@example.com commit -m all"):
+    for command in (
+        "init",
+        "add .",
+        "-c user.name=test -c user.email=test@example.com commit -m all",
+    ):
         run("git", *command.split(), cwd=source)
     assert demo_after_installing(f"git+{source.as_uri()}", tmp_path).startswith("optimal")

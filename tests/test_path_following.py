@@ -12,7 +12,10 @@ METHOD = {"method": "path-following"}
 @pytest.mark.parametrize("seed", range(3))
 def test_the_reports_example(seed):
     p = fastpdip.generate(1000, 200, 0.4, seed=seed)
-    results = [fastpdip.solve(p, **METHOD, linear_solver=solver, eps_rel=1e-14, seed=seed) for solver in ("ldl", "gmres")]
+    results = [
+        fastpdip.solve(p, **METHOD, linear_solver=solver, eps_rel=1e-14, seed=seed)
+        for solver in ("ldl", "gmres")
+    ]
     for r in results:
         assert r.status == "optimal"
         assert r.iterations <= 26
@@ -32,7 +35,12 @@ def test_its_defaults_are_ldl_without_polish_and_its_start_is_seeded():
 
 
 def test_sigma_sets_the_rate():
-    gaps = [record.gap for record in fastpdip.solve(fastpdip.generate(60, 12, 0.4, seed=0), **METHOD, sigma=0.5).history]
+    gaps = [
+        record.gap
+        for record in fastpdip.solve(
+            fastpdip.generate(60, 12, 0.4, seed=0), **METHOD, sigma=0.5
+        ).history
+    ]
     assert gaps[-1] / gaps[-2] == pytest.approx(0.5, abs=0.01)
 
 

@@ -10,6 +10,8 @@ from support import planted
 @pytest.mark.parametrize("solver", planted.SOLVERS)
 @pytest.mark.parametrize("kind", planted.KINDS)
 @settings(max_examples=40, derandomize=True, deadline=None, database=None)
-@given(disguise=st.sampled_from(planted.DISGUISES), n=st.integers(1, 24), seed=st.integers(0, 2**32))
+@given(
+    disguise=st.sampled_from(planted.DISGUISES), n=st.integers(1, 24), seed=st.integers(0, 2**32)
+)
 def test_the_planted_answer_is_found(kind, solver, disguise, n, seed):
     assert planted.fault(kind, solver, disguise, n, seed) is None

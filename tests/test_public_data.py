@@ -21,13 +21,17 @@ def test_risk_appetites_land_on_the_published_frontier(name):
     mean, covariance = data.market(name)
     for appetite in np.r_[0, np.logspace(-3, 1, 40)]:
         x = fastpdip.solve_simplex(covariance, -appetite * mean).x
-        assert x @ covariance @ x == pytest.approx(np.interp(mean @ x, *data.frontier(name)), rel=1e-4)
+        assert x @ covariance @ x == pytest.approx(
+            np.interp(mean @ x, *data.frontier(name)), rel=1e-4
+        )
 
 
 def test_return_targets_land_on_the_published_frontier():
     mean, covariance = data.market("INDTRACK5")
     for target, variance in data.frontier("INDTRACK5").T[::50]:
-        result = fastpdip.solve_qp(2 * covariance, 0 * mean, -mean, -target, np.ones(len(mean)), 1, 0)
+        result = fastpdip.solve_qp(
+            2 * covariance, 0 * mean, -mean, -target, np.ones(len(mean)), 1, 0
+        )
         assert result.objective == pytest.approx(variance, rel=1e-4)
 
 
@@ -41,7 +45,9 @@ def test_maros_meszaros_optima():
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "P: is slightly indefinite")
             result = fastpdip.solve(problem)
-        if result.status != "optimal" or abs(result.objective - optimum) > 1e-5 * max(1, abs(optimum)):
+        if result.status != "optimal" or abs(result.objective - optimum) > 1e-5 * max(
+            1, abs(optimum)
+        ):
             missed.append(name)
     assert missed == []
 
@@ -67,4 +73,6 @@ def test_qps_files_match_their_published_optima():
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "P: is slightly indefinite")
             result = fastpdip.solve(fastpdip.read(path))
-        assert result.objective == pytest.approx(data.published_optima()[path.stem], rel=1e-6, abs=1e-6), path.stem
+        assert result.objective == pytest.approx(
+            data.published_optima()[path.stem], rel=1e-6, abs=1e-6
+        ), path.stem

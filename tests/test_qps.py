@@ -91,7 +91,12 @@ def test_files_as_people_save_them_read_the_same(tmp_path, variant):
     assert p.q.tolist() == [-1.5, 2.5, 0, 0, 0, 0]
     assert p.P.toarray().tolist() == np.pad([[2, 1], [1, 4]], (0, 4)).tolist()
     assert (p.A.toarray().tolist(), p.b.tolist()) == ([[1, 0, 0, 1, 0, 0]], [1])
-    assert p.G.toarray().tolist() == [[2, 0, 0, 0, 1, 0], [0, 3, 0, 0, 0, 1], [0, 0, 1, 0, 0, 0], [0, 0, 1, 0, 0, 0]]
+    assert p.G.toarray().tolist() == [
+        [2, 0, 0, 0, 1, 0],
+        [0, 3, 0, 0, 0, 1],
+        [0, 0, 1, 0, 0, 0],
+        [0, 0, 1, 0, 0, 0],
+    ]
     assert (p.h_lower.tolist(), p.h.tolist()) == ([1, -1, 2, 1], [4, INF, 3, 2])
     assert (p.lb.tolist(), p.ub.tolist()) == ([0, -1, 2, -INF, -INF, 0], [4, INF, 2, INF, INF, INF])
 
@@ -113,13 +118,21 @@ def test_a_negative_upper_bound_frees_an_unset_lower_one(tmp_path):
         ("1.5 ", "1,5 ", "line 13: '1,5' is not a number; write a decimal point"),
         ("1.5 ", "nan ", "line 13: 'nan' is not a number"),
         ("d         even", "d         odd ", "line 17: the row 'odd' is not in ROWS"),
-        ("    d  ", "    M1        'MARKER'                 'INTORG'\n    d  ", "line 17: the integer marker 'M1'"),
+        (
+            "    d  ",
+            "    M1        'MARKER'                 'INTORG'\n    d  ",
+            "line 17: the integer marker 'M1'",
+        ),
         ("PL bnd", "BV bnd", "line 33: the bound BV makes 'f' binary"),
         ("PL bnd", "XX bnd", "line 33: the bound type"),
         (" G  more", " G  less", "line 9: the row 'less' is declared twice"),
         ("e         less      1.0", "e less 1 less 2", "line 18: repeats an entry of line 18"),
         ("QUADOBJ", "QMATRIX", "line 36: this entry has no mirror image"),
-        ("ENDATA", "    b         a         -1.0\nENDATA", "line 38: .* QUADOBJ takes one triangle"),
+        (
+            "ENDATA",
+            "    b         a         -1.0\nENDATA",
+            "line 38: .* QUADOBJ takes one triangle",
+        ),
         ("QUADOBJ", "QCMATRIX less", "line 34: QCMATRIX: quadratic constraints"),
         ("RANGES", "RANGE", "line 24: 'RANGE' is not a section"),
         ("ENDATA\n", "", "ends without ENDATA"),
@@ -136,7 +149,9 @@ def test_a_bad_file_gets_the_line_and_the_cause(tmp_path, old, new, words):
 def test_damage_gives_a_problem_or_a_value_error(tmp_path_factory, at, cut, added):
     content = SAMPLE.encode()
     try:
-        outcome = repr(read(tmp_path_factory.getbasetemp(), content[:at] + added + content[at + cut :]))
+        outcome = repr(
+            read(tmp_path_factory.getbasetemp(), content[:at] + added + content[at + cut :])
+        )
     except ValueError as error:
         outcome = str(error)
     assert outcome.startswith("QP(") or "p.qps: " in outcome
@@ -153,16 +168,29 @@ def assert_same_as_highs(problem, highs):
     model = highs.getModel()
     lp, n, sign = model.lp_, len(problem.q), -1 if problem.maximize else 1
     assert (lp.sense_ == highspy.ObjSense.kMaximize) == problem.maximize
-    rows = sp.csc_matrix((lp.a_matrix_.value_, lp.a_matrix_.index_, lp.a_matrix_.start_), (lp.num_row_, n)).toarray()
+    rows = sp.csc_matrix(
+        (lp.a_matrix_.value_, lp.a_matrix_.index_, lp.a_matrix_.start_), (lp.num_row_, n)
+    ).toarray()
     lower, upper = np.array(lp.row_lower_), np.array(lp.row_upper_)
     half = model.hessian_
-    half = sp.csc_matrix((half.value_, half.index_, half.start_), (n, n)).toarray() if half.dim_ else np.zeros((n, n))
+    half = (
+        sp.csc_matrix((half.value_, half.index_, half.start_), (n, n)).toarray()
+        if half.dim_
+        else np.zeros((n, n))
+    )
     equal = lower == upper
     pairs = [
-        (sign * problem.q, lp.col_cost_), (sign * problem.constant, lp.offset_), (problem.lb, lp.col_lower_), (problem.ub, lp.col_upper_),
-        (sign * np.tril(judge.dense(problem.P)), np.tril(half)), (judge.dense(problem.A), rows[equal]), (problem.b, upper[equal]),
-        (judge.dense(problem.G), rows[~equal]), (problem.h_lower, lower[~equal]), (problem.h, upper[~equal]),
-    ]  # fmt: skip
+        (sign * problem.q, lp.col_cost_),
+        (sign * problem.constant, lp.offset_),
+        (problem.lb, lp.col_lower_),
+        (problem.ub, lp.col_upper_),
+        (sign * np.tril(judge.dense(problem.P)), np.tril(half)),
+        (judge.dense(problem.A), rows[equal]),
+        (problem.b, upper[equal]),
+        (judge.dense(problem.G), rows[~equal]),
+        (problem.h_lower, lower[~equal]),
+        (problem.h, upper[~equal]),
+    ]
     for ours, theirs in pairs:
         np.testing.assert_allclose(ours, theirs, rtol=1e-13, atol=1e-9)
 
@@ -172,7 +200,9 @@ def assert_round_trips(problem, tmp_path):
     highs = highs_reading(tmp_path / "ours.mps")
     assert_same_as_highs(problem, highs)
     highs.writeModel(str(tmp_path / "theirs.mps"))
-    assert_same_as_highs(fastpdip.read(tmp_path / "theirs.mps"), highs_reading(tmp_path / "theirs.mps"))
+    assert_same_as_highs(
+        fastpdip.read(tmp_path / "theirs.mps"), highs_reading(tmp_path / "theirs.mps")
+    )
 
 
 @pytest.mark.parametrize("seed", range(5))

@@ -9,7 +9,10 @@ import pytest
 import fastpdip
 from support import judge, planted
 
-PROBLEMS = {"simplex": fastpdip.generate(200, 40, 0.4, seed=0), "general": planted.general(np.random.default_rng(1), 30).problem}
+PROBLEMS = {
+    "simplex": fastpdip.generate(200, 40, 0.4, seed=0),
+    "general": planted.general(np.random.default_rng(1), 30).problem,
+}
 each_problem = pytest.mark.parametrize("problem", PROBLEMS.values(), ids=PROBLEMS)
 
 

@@ -26,7 +26,9 @@ def generated(name):
 
 @pytest.mark.parametrize("polish", [True, False])
 @pytest.mark.parametrize("solver", SOLVERS)
-@pytest.mark.parametrize("name", ["full rank", "half rank", "optimum 0", "linear", "one simplex", "pairs"])
+@pytest.mark.parametrize(
+    "name", ["full rank", "half rank", "optimum 0", "linear", "one simplex", "pairs"]
+)
 def test_every_solver_reaches_a_proven_gap(name, solver, polish):
     problem = generated(name)
     result = fastpdip.solve(problem, linear_solver=solver, polish=polish)
@@ -52,14 +54,18 @@ def test_units_do_not_move_x_and_zeros_are_exact(scale, solver):
 @pytest.mark.parametrize("solver", SOLVERS)
 def test_totals_floors_and_caps(solver):
     p = fastpdip.generate(N, 10, 0.4, seed=1)
-    problem = fastpdip.SimplexQP(p.Q, p.q, p.groups, totals=np.linspace(-0.1, 1, 10), lb=-0.02, ub=0.1)
+    problem = fastpdip.SimplexQP(
+        p.Q, p.q, p.groups, totals=np.linspace(-0.1, 1, 10), lb=-0.02, ub=0.1
+    )
     result = fastpdip.solve(problem, linear_solver=solver)
     judge.assert_optimal(problem, result)
     assert judge.simplex_gap(problem, result.x) < 1e-9
     assert (result.x == 0.1).sum() > 10
 
 
-@pytest.mark.parametrize("limits", [{"ub": 0.3}, {"lb": 0.4}, {"lb": [0.5, 0, 0], "ub": [0.2, 1, 1]}])
+@pytest.mark.parametrize(
+    "limits", [{"ub": 0.3}, {"lb": 0.4}, {"lb": [0.5, 0, 0], "ub": [0.2, 1, 1]}]
+)
 def test_bounds_that_cannot_reach_the_total_are_infeasible(limits):
     problem = fastpdip.SimplexQP(np.eye(3), np.zeros(3), **limits)
     result = fastpdip.solve(problem)
@@ -69,7 +75,9 @@ def test_bounds_that_cannot_reach_the_total_are_infeasible(limits):
 
 
 def test_caps_that_just_reach_the_total():
-    assert fastpdip.solve_simplex(np.eye(10), np.arange(10), ub=0.1).x == pytest.approx(0.1, abs=1e-15)
+    assert fastpdip.solve_simplex(np.eye(10), np.arange(10), ub=0.1).x == pytest.approx(
+        0.1, abs=1e-15
+    )
 
 
 @pytest.mark.parametrize("solver", SOLVERS)
@@ -79,7 +87,10 @@ def test_low_rank(solver, specific):
     Q = fastpdip.LowRank(rng.normal(size=(N, 8)), specific)
     problem = fastpdip.SimplexQP(Q, rng.normal(size=N), np.arange(N) % 7)
     result = fastpdip.solve(problem, linear_solver=solver)
-    assert judge.simplex_gap(fastpdip.SimplexQP(Q.toarray(), problem.q, problem.groups), result.x) < 1e-9
+    assert (
+        judge.simplex_gap(fastpdip.SimplexQP(Q.toarray(), problem.q, problem.groups), result.x)
+        < 1e-9
+    )
 
 
 @pytest.mark.parametrize("solver", ["auto", "cg", "gmres"])
@@ -90,7 +101,10 @@ def test_an_operator_is_never_formed(solver, has_diagonal):
     Q = LinearOperator(p.Q.shape, lambda x: products.append(1) or p.Q @ x, dtype=float)
     if has_diagonal:
         Q.diagonal = p.Q.diagonal
-    assert judge.simplex_gap(p, fastpdip.solve_simplex(Q, p.q, p.groups, linear_solver=solver).x) < 1e-9
+    assert (
+        judge.simplex_gap(p, fastpdip.solve_simplex(Q, p.q, p.groups, linear_solver=solver).x)
+        < 1e-9
+    )
     assert len(products) < 1500
 
 

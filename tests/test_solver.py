@@ -14,23 +14,40 @@ from support import judge
 
 def simplex(seed=0):
     p = fastpdip.generate(200, 20, 0.2 + seed / 10, seed=seed)
-    return {"Q": p.Q, "q": p.q, "groups": p.groups, "totals": 1 + seed, "lb": -0.01 * seed, "ub": 0.9 + seed}
+    return {
+        "Q": p.Q,
+        "q": p.q,
+        "groups": p.groups,
+        "totals": 1 + seed,
+        "lb": -0.01 * seed,
+        "ub": 0.9 + seed,
+    }
 
 
 def general(seed=0):
     rng = np.random.default_rng(seed)
     G = sp.random(15, 40, 0.3, random_state=seed)
     return {
-        "P": fastpdip.generate(40, 1, 0.3, seed=seed).Q, "q": rng.normal(size=40), "G": G, "h": 1 + rng.random(15),
-        "A": rng.normal(size=(3, 40)), "b": rng.random(3), "lb": -1 - seed, "ub": 1 + seed, "h_lower": -1 - seed, "constant": seed,
-    }  # fmt: skip
+        "P": fastpdip.generate(40, 1, 0.3, seed=seed).Q,
+        "q": rng.normal(size=40),
+        "G": G,
+        "h": 1 + rng.random(15),
+        "A": rng.normal(size=(3, 40)),
+        "b": rng.random(3),
+        "lb": -1 - seed,
+        "ub": 1 + seed,
+        "h_lower": -1 - seed,
+        "constant": seed,
+    }
 
 
 KINDS = [(fastpdip.SimplexQP, simplex), (fastpdip.QP, general)]
 each_kind = pytest.mark.parametrize(("kind", "data"), KINDS, ids=["simplex", "general"])
 
 
-@pytest.mark.parametrize(("kind", "data", "name"), [(*each, name) for each in KINDS for name in each[1]()])
+@pytest.mark.parametrize(
+    ("kind", "data", "name"), [(*each, name) for each in KINDS for name in each[1]()]
+)
 def test_any_datum_can_be_updated(kind, data, name):
     solver = fastpdip.Solver(kind(**data()))
     first = solver.solve()
@@ -45,7 +62,13 @@ def test_a_rejected_update_changes_nothing(kind, data):
     solver = fastpdip.Solver(kind(**data()))
     before = solver.solve()
     hessian, n = next(iter(data())), len(before.x)
-    for bad in ({"q": np.full(n, np.nan)}, {"q": np.zeros(3)}, {"q": np.ones(n), "lb": np.nan}, {hessian: -np.eye(n)}, {"c": 1}):
+    for bad in (
+        {"q": np.full(n, np.nan)},
+        {"q": np.zeros(3)},
+        {"q": np.ones(n), "lb": np.nan},
+        {hessian: -np.eye(n)},
+        {"c": 1},
+    ):
         with pytest.raises((TypeError, ValueError), match=f"{list(bad)[-1]}: "):
             solver.update(**bad)
     assert np.array_equal(solver.solve(warm_start=False).x, before.x)

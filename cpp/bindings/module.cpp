@@ -34,7 +34,9 @@ py::tuple inspect(const py::tuple& data) {
 class BoundSolver {
  public:
   BoundSolver(const py::tuple& data, const py::dict& keywords)
-      : hessian_(data[0]), keywords_(keywords), solver_(make(problem_view(data), read_settings(keywords))) {}
+      : hessian_(data[0]),
+        keywords_(keywords),
+        solver_(make(problem_view(data), read_settings(keywords))) {}
 
   void update(const py::tuple& data, bool same_hessian) {
     const core::ProblemView problem = problem_view(data);
@@ -71,13 +73,16 @@ core::Progress progress_hook(py::handle function) {
   };
 }
 
-py::tuple solve_rows(const py::tuple& data, py::handle q, const std::array<py::ssize_t, 5>& widths, const py::dict& keywords, py::handle progress) {
+py::tuple solve_rows(const py::tuple& data, py::handle q, const std::array<py::ssize_t, 5>& widths,
+                     const py::dict& keywords, py::handle progress) {
   const core::ProblemView problem = problem_view(data);
   const core::DenseView rows = dense_view(q);
   const Settings settings = read_settings(keywords);
   const core::Progress report = progress_hook(progress);
   RowCollector collector(rows.rows, widths);
-  const auto collect = [&collector](std::ptrdiff_t row, const core::Result& result) { collector.add(row, result); };
+  const auto collect = [&collector](std::ptrdiff_t row, const core::Result& result) {
+    collector.add(row, result);
+  };
   without_gil([&] { core::solve_many(problem, rows, settings, collect, report); });
   return collector.finish();
 }
@@ -89,7 +94,9 @@ py::list solve_each(const py::list& data, const py::dict& keywords, py::handle p
   const Settings settings = read_settings(keywords);
   const core::Progress report = progress_hook(progress);
   std::vector<core::Result> results(problems.size());
-  const auto collect = [&results](std::ptrdiff_t index, const core::Result& result) { results[index] = result; };
+  const auto collect = [&results](std::ptrdiff_t index, const core::Result& result) {
+    results[index] = result;
+  };
   without_gil([&] { core::solve_many(problems, settings, collect, report); });
   py::list tuples;
   for (core::Result& result : results) tuples.append(result_tuple(std::exchange(result, {})));
@@ -101,7 +108,8 @@ void unwrap(const py::capsule& capsule, Function& function) {
   function = reinterpret_cast<Function>(capsule.get_pointer());
 }
 
-void lend_blas(const py::capsule& dgemm, const py::capsule& dsyrk, const py::capsule& dtrsm, const py::capsule& dpotrf) {
+void lend_blas(const py::capsule& dgemm, const py::capsule& dsyrk, const py::capsule& dtrsm,
+               const py::capsule& dpotrf) {
   BlasTable table;
   unwrap(dgemm, table.dgemm);
   unwrap(dsyrk, table.dsyrk);
@@ -130,7 +138,8 @@ PYBIND11_MODULE(_core, module) {
   py::register_local_exception_translator(translate_errors);
   module.attr("__version__") = FASTPDIP_VERSION;
   module.def("describe_settings", describe_settings);
-  module.def("check_settings", [](const py::dict& keywords) { core::inspect(read_settings(keywords)); });
+  module.def("check_settings",
+             [](const py::dict& keywords) { core::inspect(read_settings(keywords)); });
   module.def("lend_blas", lend_blas);
   module.def("require_memory", core::require_memory);
   module.def("inspect", inspect);

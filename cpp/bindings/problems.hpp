@@ -14,7 +14,8 @@ namespace py = pybind11;
 template <class T>
 core::View<T> vector_view(py::handle object) {
   if (object.is_none()) return {};
-  if (!py::array_t<T, py::array::c_style>::check_(object)) throw py::type_error("expected a packed array");
+  if (!py::array_t<T, py::array::c_style>::check_(object))
+    throw py::type_error("expected a packed array");
   const auto array = py::reinterpret_borrow<py::array>(object);
   return {static_cast<const T*>(array.data()), array.size()};
 }
@@ -28,8 +29,9 @@ inline core::DenseView dense_view(py::handle object) {
 }
 
 inline core::SparseView sparse_view(const py::tuple& parts) {
-  return {vector_view<int>(parts[1]),      vector_view<int>(parts[2]),      vector_view<double>(parts[3]),
-          parts[4].cast<std::ptrdiff_t>(), parts[5].cast<std::ptrdiff_t>(), parts[6].cast<bool>()};
+  return {vector_view<int>(parts[1]),      vector_view<int>(parts[2]),
+          vector_view<double>(parts[3]),   parts[4].cast<std::ptrdiff_t>(),
+          parts[5].cast<std::ptrdiff_t>(), parts[6].cast<bool>()};
 }
 
 inline core::OperatorView operator_view(const py::tuple& parts) {
@@ -38,7 +40,8 @@ inline core::OperatorView operator_view(const py::tuple& parts) {
     const py::gil_scoped_acquire lock;
     const py::object result = function(py::array_t<double>(size, x));
     const core::VectorView values = vector_view<double>(result);
-    if (values.size != size) throw py::value_error("Q: the operator returned a vector of the wrong length");
+    if (values.size != size)
+      throw py::value_error("Q: the operator returned a vector of the wrong length");
     std::copy_n(values.data, size, product);
   };
   return {size, multiply, vector_view<double>(parts[3])};
@@ -46,7 +49,8 @@ inline core::OperatorView operator_view(const py::tuple& parts) {
 
 inline core::MatrixView matrix_view(py::handle object) {
   if (object.is_none()) return {};
-  if (py::isinstance<py::tuple>(object)) return sparse_view(py::reinterpret_borrow<py::tuple>(object));
+  if (py::isinstance<py::tuple>(object))
+    return sparse_view(py::reinterpret_borrow<py::tuple>(object));
   return dense_view(object);
 }
 
@@ -56,7 +60,8 @@ inline core::HessianView hessian_view(py::handle object) {
   const auto parts = py::reinterpret_borrow<py::tuple>(object);
   const auto form = parts[0].cast<std::string>();
   if (form == "sparse") return sparse_view(parts);
-  if (form == "low rank") return core::LowRankView{dense_view(parts[1]), vector_view<double>(parts[2])};
+  if (form == "low rank")
+    return core::LowRankView{dense_view(parts[1]), vector_view<double>(parts[2])};
   return operator_view(parts);
 }
 
@@ -64,10 +69,23 @@ inline core::HessianView hessian_view(py::handle object) {
 inline core::ProblemView problem_view(const py::tuple& data) {
   const auto vector = [&data](int at) { return vector_view<double>(data[at]); };
   if (data.size() == 6) {
-    return core::SimplexView{hessian_view(data[0]), vector(1), vector_view<std::int64_t>(data[2]), vector(3), vector(4), vector(5)};
+    return core::SimplexView{hessian_view(data[0]),
+                             vector(1),
+                             vector_view<std::int64_t>(data[2]),
+                             vector(3),
+                             vector(4),
+                             vector(5)};
   }
-  return core::QpView{hessian_view(data[0]), vector(1), matrix_view(data[2]), matrix_view(data[3]), vector(4), vector(5),
-                      vector(6), vector(7), vector(8), data[9].cast<double>()};
+  return core::QpView{hessian_view(data[0]),
+                      vector(1),
+                      matrix_view(data[2]),
+                      matrix_view(data[3]),
+                      vector(4),
+                      vector(5),
+                      vector(6),
+                      vector(7),
+                      vector(8),
+                      data[9].cast<double>()};
 }
 
 }  // namespace fastpdip::python

@@ -22,25 +22,34 @@ inline py::array_t<double> to_array(const std::vector<double>& values) {
 }
 
 inline py::tuple iteration_tuple(const Iteration& record) {
-  return py::make_tuple(record.iteration, record.polish, record.objective, record.gap, record.primal_residual,
-                        record.dual_residual, record.complementarity, record.time);
+  return py::make_tuple(record.iteration, record.polish, record.objective, record.gap,
+                        record.primal_residual, record.dual_residual, record.complementarity,
+                        record.time);
 }
 
 template <class Point>
 py::tuple point_tuple(const Point& point) {
-  return py::make_tuple(to_array(point.x), to_array(point.y), to_array(point.z), to_array(point.z_lb), to_array(point.z_ub));
+  return py::make_tuple(to_array(point.x), to_array(point.y), to_array(point.z),
+                        to_array(point.z_lb), to_array(point.z_ub));
 }
 
 constexpr int kSummarySize = 8;
 
 inline std::array<double, kSummarySize> summary_row(const Summary& result) {
-  return {static_cast<double>(result.status), static_cast<double>(result.linear_solver), static_cast<double>(result.iterations),
-          result.objective, result.primal_residual, result.dual_residual, result.gap, result.solve_time};
+  return {static_cast<double>(result.status),
+          static_cast<double>(result.linear_solver),
+          static_cast<double>(result.iterations),
+          result.objective,
+          result.primal_residual,
+          result.dual_residual,
+          result.gap,
+          result.solve_time};
 }
 
 /// (message, certificate, warnings)
 inline py::tuple notes_tuple(const core::Result& result) {
-  const py::object certificate = result.certificate ? py::object(point_tuple(*result.certificate)) : py::none();
+  const py::object certificate =
+      result.certificate ? py::object(point_tuple(*result.certificate)) : py::none();
   return py::make_tuple(result.message, certificate, result.warnings);
 }
 
@@ -55,7 +64,8 @@ inline py::tuple result_tuple(const core::Result& result) {
 /// whose notes stand for all such rows, and for every row that is not optimal.
 class RowCollector {
  public:
-  RowCollector(py::ssize_t rows, const std::array<py::ssize_t, 5>& widths) : summary_({rows, py::ssize_t{kSummarySize}}) {
+  RowCollector(py::ssize_t rows, const std::array<py::ssize_t, 5>& widths)
+      : summary_({rows, py::ssize_t{kSummarySize}}) {
     summary_data_ = summary_.mutable_data();
     for (std::size_t k = 0; k < widths.size(); ++k) {
       parts_[k] = py::array_t<double>({rows, widths[k]});
@@ -69,7 +79,8 @@ class RowCollector {
     std::copy(summary.begin(), summary.end(), summary_data_ + row * kSummarySize);
     const std::array sources{&result.x, &result.y, &result.z, &result.z_lb, &result.z_ub};
     for (std::size_t k = 0; k < sources.size(); ++k) {
-      if (static_cast<py::ssize_t>(sources[k]->size()) != widths_[k]) throw std::logic_error("a batch row has the wrong size");
+      if (static_cast<py::ssize_t>(sources[k]->size()) != widths_[k])
+        throw std::logic_error("a batch row has the wrong size");
       std::copy(sources[k]->begin(), sources[k]->end(), part_data_[k] + row * widths_[k]);
     }
     const bool optimal = result.status == Status::optimal;

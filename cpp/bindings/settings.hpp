@@ -12,36 +12,45 @@
 
 namespace fastpdip::python {
 
-[[noreturn]] inline void refuse_type(const std::string& name, const char* wanted, py::handle value) {
+[[noreturn]] inline void refuse_type(const std::string& name, const char* wanted,
+                                     py::handle value) {
   throw py::type_error(name + ": must be " + wanted + ", not " + std::string(py::repr(value)));
 }
 
-inline bool is_text(py::handle value, const char* text) { return py::isinstance<py::str>(value) && value.cast<std::string>() == text; }
+inline bool is_text(py::handle value, const char* text) {
+  return py::isinstance<py::str>(value) && value.cast<std::string>() == text;
+}
 
 inline bool is_boolean(py::handle value) {
-  return py::isinstance<py::bool_>(value) || py::isinstance(value, py::module_::import("numpy").attr("bool_"));
+  return py::isinstance<py::bool_>(value) ||
+         py::isinstance(value, py::module_::import("numpy").attr("bool_"));
 }
 
 inline void read(const std::string& name, py::handle value, double& field) {
-  if (!py::isinstance<py::float_>(value) && (is_boolean(value) || !py::isinstance(value, py::module_::import("numbers").attr("Real")))) {
+  if (!py::isinstance<py::float_>(value) &&
+      (is_boolean(value) || !py::isinstance(value, py::module_::import("numbers").attr("Real")))) {
     refuse_type(name, "a number", value);
   }
   field = value.cast<double>();
 }
 
 inline void read(const std::string& name, py::handle value, int& field) {
-  if (py::isinstance<py::bool_>(value) || PyIndex_Check(value.ptr()) == 0) refuse_type(name, "an integer", value);
+  if (py::isinstance<py::bool_>(value) || PyIndex_Check(value.ptr()) == 0)
+    refuse_type(name, "an integer", value);
   constexpr double kMost = std::numeric_limits<int>::max();
   field = static_cast<int>(std::clamp(value.cast<double>(), -kMost, kMost));
 }
 
 inline void read(const std::string& name, py::handle value, bool& field) {
-  const bool zero_or_one = py::isinstance<py::int_>(value) && (value.equal(py::int_(0)) || value.equal(py::int_(1)));
+  const bool zero_or_one =
+      py::isinstance<py::int_>(value) && (value.equal(py::int_(0)) || value.equal(py::int_(1)));
   if (!zero_or_one && !is_boolean(value)) refuse_type(name, "True or False", value);
   field = value.cast<bool>();
 }
 
-inline const char* to_string(Method method) { return method == Method::mehrotra ? "mehrotra" : "path-following"; }
+inline const char* to_string(Method method) {
+  return method == Method::mehrotra ? "mehrotra" : "path-following";
+}
 
 template <class Choice>
 void read_choice(const std::string& name, py::handle value, Choice last, Choice& field) {
@@ -51,12 +60,17 @@ void read_choice(const std::string& name, py::handle value, Choice last, Choice&
     if (is_text(value, to_string(field))) return;
     choices += std::string(index == 0 ? "'" : ", '") + to_string(field) + "'";
   }
-  throw py::value_error(name + ": must be one of " + choices + ", not " + std::string(py::repr(value)));
+  throw py::value_error(name + ": must be one of " + choices + ", not " +
+                        std::string(py::repr(value)));
 }
 
-inline void read(const std::string& name, py::handle value, Method& field) { read_choice(name, value, Method::path_following, field); }
+inline void read(const std::string& name, py::handle value, Method& field) {
+  read_choice(name, value, Method::path_following, field);
+}
 
-inline void read(const std::string& name, py::handle value, LinearSolver& field) { read_choice(name, value, LinearSolver::cg, field); }
+inline void read(const std::string& name, py::handle value, LinearSolver& field) {
+  read_choice(name, value, LinearSolver::cg, field);
+}
 
 template <class T>
 void read(const std::string& name, py::handle value, std::optional<T>& field) {
@@ -66,7 +80,8 @@ void read(const std::string& name, py::handle value, std::optional<T>& field) {
 /// (name, C++ type, meaning) of each setting.
 inline py::list describe_settings() {
   py::list rows;
-#define FASTPDIP_DESCRIBE(type, field, initial, meaning) rows.append(py::make_tuple(#field, #type, meaning));
+#define FASTPDIP_DESCRIBE(type, field, initial, meaning) \
+  rows.append(py::make_tuple(#field, #type, meaning));
   FASTPDIP_SETTINGS(FASTPDIP_DESCRIBE)
 #undef FASTPDIP_DESCRIBE
   return rows;
@@ -76,8 +91,10 @@ inline py::list describe_settings() {
   py::list names;
   for (const py::handle row : describe_settings()) names.append(row[py::int_(0)]);
   names.append("callback");
-  const py::list nearest = py::module_::import("difflib").attr("get_close_matches")(name, names, 1, 0.0);
-  throw py::type_error(name + ": is not a setting; the nearest is " + std::string(py::repr(nearest[0])));
+  const py::list nearest =
+      py::module_::import("difflib").attr("get_close_matches")(name, names, 1, 0.0);
+  throw py::type_error(name + ": is not a setting; the nearest is " +
+                       std::string(py::repr(nearest[0])));
 }
 
 inline void read_callback(py::handle function, Settings& settings) {

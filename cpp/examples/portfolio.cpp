@@ -7,7 +7,8 @@ int main() {
   const Eigen::Vector3d mean{0.05, 0.08, 0.12};
 
   // min x'Qx + q'x on one simplex
-  const fastpdip::Result safest = fastpdip::solve(fastpdip::SimplexQP{covariance, Eigen::Vector3d::Zero()});
+  const fastpdip::Result safest =
+      fastpdip::solve(fastpdip::SimplexQP{covariance, Eigen::Vector3d::Zero()});
   std::cout << to_string(safest.status) << ": " << safest.x.transpose() << '\n';
 
   // min x'Px/2 + q'x, so P = 2Q

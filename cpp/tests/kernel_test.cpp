@@ -40,10 +40,13 @@ Matrix run_all(const Kernels& variant, const Inputs& in) {
   variant.add_columns(n, n, a, n, in.reversed.data(), &out(0, 4), &out(0, 5));
   const Indices starts{0, n};
   for (int j = 0; j < n; ++j) {
-    variant.dot_sparse_columns(0, 1, starts.data(), in.reversed.data(), &in.a(0, j), 1, &out(0, 4), &out(j, 6));
+    variant.dot_sparse_columns(0, 1, starts.data(), in.reversed.data(), &in.a(0, j), 1, &out(0, 4),
+                               &out(j, 6));
     const ColumnScan dense = variant.scan_column(n, nullptr, &in.a(0, j), x, x);
-    const ColumnScan sparse = variant.scan_column(n, in.reversed.data(), &in.a(0, j), &out(0, 4), &out(0, 4));
-    out.row(j).segment(7, 5) << dense.first, dense.second, dense.peak, sparse.first + sparse.second, sparse.peak;
+    const ColumnScan sparse =
+        variant.scan_column(n, in.reversed.data(), &in.a(0, j), &out(0, 4), &out(0, 4));
+    out.row(j).segment(7, 5) << dense.first, dense.second, dense.peak, sparse.first + sparse.second,
+        sparse.peak;
   }
   variant.subtract_product(n, n, n, a, n, a, n, &out(0, 12), n);
   return out;
@@ -51,10 +54,12 @@ Matrix run_all(const Kernels& variant, const Inputs& in) {
 
 Matrix expected(const Inputs& in) {
   const Vector product = in.a.lazyProduct(in.x), squares = in.x.cwiseAbs2();
-  const Vector first = in.a.lazyProduct(squares), second = in.a.lazyProduct(squares.cwiseProduct(in.x));
+  const Vector first = in.a.lazyProduct(squares),
+               second = in.a.lazyProduct(squares.cwiseProduct(in.x));
   const Vector peak = (in.x.asDiagonal() * in.a).cwiseAbs().colwise().maxCoeff();
   Matrix out(in.n, 12 + in.n);
-  out << product.replicate(1, 4), in.x.reverse(), product, product, first, second, peak, first + second, peak, -in.a.lazyProduct(in.a);
+  out << product.replicate(1, 4), in.x.reverse(), product, product, first, second, peak,
+      first + second, peak, -in.a.lazyProduct(in.a);
   return out;
 }
 
@@ -67,7 +72,8 @@ TEST(every_kernel_variant_agrees_with_the_portable_one) {
     std::iota(rising.begin(), rising.end(), 0);
     for (int index = 0; const Kernels* variant = kernel_variant(index); ++index) {
       CHECK(largest(run_all(*variant, inputs) - portable) < 1e-13);
-      CHECK(variant->rises(n, rising.data()) && variant->rises(n, inputs.reversed.data()) == (n == 1));
+      CHECK(variant->rises(n, rising.data()) &&
+            variant->rises(n, inputs.reversed.data()) == (n == 1));
       if (n == 1) std::printf("        variant %s\n", variant->name);
     }
   }

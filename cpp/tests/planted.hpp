@@ -12,7 +12,8 @@ using Eigen::VectorXd;
 
 inline MatrixXd random(int rows, int columns, unsigned seed) {
   std::mt19937 bits(seed);
-  return MatrixXd::NullaryExpr(rows, columns, [&] { return static_cast<double>(bits()) * 0x1p-31 - 1; });
+  return MatrixXd::NullaryExpr(rows, columns,
+                               [&] { return static_cast<double>(bits()) * 0x1p-31 - 1; });
 }
 
 struct Simplex {
@@ -46,11 +47,14 @@ inline General general(int n, unsigned seed = 1) {
   const MatrixXd P = F.lazyProduct(F.transpose()) + MatrixXd::Identity(n, n);
   const VectorXd x = random(n, 1, seed + 3);
   const VectorXd force = (A.row(0) + G.row(0) + 2 * G.row(1)).transpose();
-  return {{P, -P.lazyProduct(x) - force, G, G.lazyProduct(x) + Eigen::Vector4d(0, 0, 1, 1), A, A.lazyProduct(x), -2, 2}, x};
+  return {{P, -P.lazyProduct(x) - force, G, G.lazyProduct(x) + Eigen::Vector4d(0, 0, 1, 1), A,
+           A.lazyProduct(x), -2, 2},
+          x};
 }
 
 inline bool reaches(const fastpdip::Result& result, const VectorXd& x) {
-  return result.status == fastpdip::Status::optimal && (result.x - x).lpNorm<Eigen::Infinity>() < 1e-7;
+  return result.status == fastpdip::Status::optimal &&
+         (result.x - x).lpNorm<Eigen::Infinity>() < 1e-7;
 }
 
 }  // namespace planted

@@ -18,7 +18,8 @@ Settings with(LinearSolver solver) {
 TEST(every_linear_solver_finds_a_planted_simplex_optimum) {
   for (const int groups : {1, 10, 100}) {
     const auto made = planted::simplex(groups);
-    for (const auto solver : {LinearSolver::automatic, LinearSolver::ldl, LinearSolver::gmres, LinearSolver::cholesky, LinearSolver::cg}) {
+    for (const auto solver : {LinearSolver::automatic, LinearSolver::ldl, LinearSolver::gmres,
+                              LinearSolver::cholesky, LinearSolver::cg}) {
       const Result result = solve(made.problem, with(solver));
       CHECK(reaches(result, made.x));
       CHECK(result.x.tail(2 * groups).isZero(0));
@@ -29,7 +30,8 @@ TEST(every_linear_solver_finds_a_planted_simplex_optimum) {
 
 TEST(every_form_of_q_gives_the_same_answer) {
   auto made = planted::simplex(60);
-  const LinearOperator products{240, [&](const VectorXd& x) -> VectorXd { return made.Q.lazyProduct(x); }};
+  const LinearOperator products{
+      240, [&](const VectorXd& x) -> VectorXd { return made.Q.lazyProduct(x); }};
   const Eigen::SparseMatrix<double, Eigen::RowMajor> by_rows = made.Q.sparseView();
   for (const Hessian& Q : {Hessian(by_rows), Hessian(LowRank{made.F, 1}), Hessian(products)}) {
     made.problem.Q = Q;
@@ -47,7 +49,8 @@ TEST(path_following_finds_it_too) {
 
 TEST(general_constraints_give_the_planted_multipliers) {
   const auto made = planted::general(30);
-  for (const auto solver : {LinearSolver::automatic, LinearSolver::ldl, LinearSolver::gmres, LinearSolver::cholesky}) {
+  for (const auto solver :
+       {LinearSolver::automatic, LinearSolver::ldl, LinearSolver::gmres, LinearSolver::cholesky}) {
     const Result result = solve(made.problem, with(solver));
     CHECK(reaches(result, made.x));
     CHECK((result.z - Eigen::Vector4d(1, 2, 0, 0)).norm() < 1e-6);
@@ -57,7 +60,8 @@ TEST(general_constraints_give_the_planted_multipliers) {
 
 TEST(contradictory_rows_get_a_farkas_certificate) {
   const MatrixXd G{{1, 1}, {-1, -1}};
-  const Result result = solve(QP{MatrixXd::Identity(2, 2), VectorXd::Zero(2), G, Eigen::Vector2d(1, -2)});
+  const Result result =
+      solve(QP{MatrixXd::Identity(2, 2), VectorXd::Zero(2), G, Eigen::Vector2d(1, -2)});
   CHECK(result.status == Status::infeasible);
   const VectorXd z = result.certificate.value_or(Certificate{}).z;
   CHECK(z.size() == 2 && z[0] > 0 && std::abs(z[0] - z[1]) < 1e-6 * z[0]);

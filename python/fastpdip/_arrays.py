@@ -27,7 +27,7 @@ def check_real(name: str, dtype: Any) -> None:
 
 
 def real_array(name: str, value: Any) -> Array:
-    if isinstance(value, np.ma.MaskedArray) and np.ma.count_masked(value):
+    if isinstance(value, np.ma.MaskedArray) and np.any(value.mask):
         raise ValueError(f"{name}: has masked entries")
     try:
         array = np.asarray(value.toarray() if sp.issparse(value) else value)
@@ -77,7 +77,7 @@ def dense_matrix(name: str, value: Any) -> Array:
         raise ValueError(f"{name}: must be a matrix, but has shape {array.shape}")
     if array.ndim < 2:
         array = array.reshape(min(array.size, 1), array.size)
-    return array if array.flags.forc else np.ascontiguousarray(array)  # type: ignore[no-any-return]
+    return array if array.flags.forc else np.ascontiguousarray(array)
 
 
 def _indices(name: str, indices: Any) -> Any:

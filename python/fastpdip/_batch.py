@@ -21,9 +21,13 @@ Progress = Callable[[int], None] | None
 
 
 def solve_many(
-    problems: Problem | Iterable[Problem], q: Any = None, *, executor: Any = None,
-    progress: bool = False, **settings: Any,
-) -> BatchResult:  # fmt: skip
+    problems: Problem | Iterable[Problem],
+    q: Any = None,
+    *,
+    executor: Any = None,
+    progress: bool = False,
+    **settings: Any,
+) -> BatchResult:
     """Solves one problem with each row of `q`, or each of many problems, on all cores.
 
     A problem that would raise gets the status `invalid` or `nonconvex`. `executor` is a Dask client
@@ -31,6 +35,7 @@ def solve_many(
     """
     _core.check_settings(settings)
     task: Callable[..., BatchResult]
+    shared: Any
     items: Any
     if isinstance(problems, (SimplexQP, QP)):
         task, shared, items = _solve_rows, problems, _rows_of(problems, q)
@@ -52,9 +57,15 @@ def _rows_of(problem: Problem, q: Any) -> Array:
     if q is None:
         raise TypeError("q: is needed with one problem: a row for each solve")
     rows = _arrays.matrix("q", q, Axis(), Axis(problem.names))
-    rows = _arrays.dense_matrix("q", rows) if len(rows.shape) == 2 and rows.shape[0] else np.empty((0, len(problem.q)))
+    rows = (
+        _arrays.dense_matrix("q", rows)
+        if len(rows.shape) == 2 and rows.shape[0]
+        else np.empty((0, len(problem.q)))
+    )
     if rows.shape[1] != len(problem.q):
-        raise ValueError(f"q: has {rows.shape[1]} columns, but there are {len(problem.q)} variables")
+        raise ValueError(
+            f"q: has {rows.shape[1]} columns, but there are {len(problem.q)} variables"
+        )
     return rows
 
 
@@ -67,14 +78,20 @@ def _listed(problems: Any) -> list[Problem]:
     return listed
 
 
-def _solve_rows(problem: Problem, q: Array, settings: dict[str, Any], progress: Progress = None) -> BatchResult:
+def _solve_rows(
+    problem: Problem, q: Array, settings: dict[str, Any], progress: Progress = None
+) -> BatchResult:
     sizes = problem._sizes()
     _core.require_memory(8 * len(q) * (sum(sizes) + 8), "q: the results of this batch")
-    summary, points, notes = _core.solve_rows(problem._pack(), _arrays.dense_matrix("q", q), sizes, settings, progress)
+    summary, points, notes = _core.solve_rows(
+        problem._pack(), _arrays.dense_matrix("q", q), sizes, settings, progress
+    )
     return BatchResult(summary, points, notes, problem.maximize)
 
 
-def _solve_each(_: None, problems: Sequence[Problem], settings: dict[str, Any], progress: Progress = None) -> BatchResult:
+def _solve_each(
+    _: None, problems: Sequence[Problem], settings: dict[str, Any], progress: Progress = None
+) -> BatchResult:
     packed, refusals = [], {}
     for index, problem in enumerate(problems):
         try:

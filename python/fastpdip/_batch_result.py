@@ -21,9 +21,13 @@ class BatchResult(Sequence[Result]):
     """A sequence of Result in input order, with `x`, `objective` and `status` as arrays too."""
 
     def __init__(
-        self, summary: Array, points: Sequence[Any], notes: dict[int, Any], maximize: Any,
+        self,
+        summary: Array,
+        points: Sequence[Any],
+        notes: dict[int, Any],
+        maximize: Any,
         histories: Sequence[Any] = (),
-    ) -> None:  # fmt: skip
+    ) -> None:
         self._summary, self._points, self._notes = summary, points, notes
         self._maximize = np.broadcast_to(np.asarray(maximize, bool), len(summary))
         self._histories = histories
@@ -57,7 +61,9 @@ class BatchResult(Sequence[Result]):
         if len(sizes) > 1:
             raise ValueError("x: the problems differ in size, so index the batch for each one's x")
         missing = np.full(max(sizes, default=0), np.nan)
-        return np.array([row if len(row) else missing for row in rows]).reshape(len(self), len(missing))
+        return np.array([row if len(row) else missing for row in rows]).reshape(
+            len(self), len(missing)
+        )
 
     @cached_property
     def objective(self) -> Array:
@@ -65,7 +71,7 @@ class BatchResult(Sequence[Result]):
 
     @cached_property
     def status(self) -> NDArray[np.object_]:
-        return np.array(STATUSES, dtype=object)[self._summary[:, _STATUS].astype(int)]
+        return np.asarray(np.array(STATUSES, dtype=object)[self._summary[:, _STATUS].astype(int)])
 
     @cached_property
     def iterations(self) -> NDArray[np.int64]:
@@ -73,7 +79,8 @@ class BatchResult(Sequence[Result]):
 
     def __repr__(self) -> str:
         counts = np.bincount(self._summary[:, _STATUS].astype(int))
-        return f"BatchResult({', '.join(f'{count} {status}' for status, count in zip(STATUSES, counts) if count)})"
+        tally = (f"{count} {status}" for status, count in zip(STATUSES, counts) if count)
+        return f"BatchResult({', '.join(tally)})"
 
 
 def doubts_of(batch: BatchResult) -> list[str]:
@@ -92,10 +99,14 @@ def joined(batches: Sequence[BatchResult]) -> BatchResult:
     notes: dict[int, Any] = {}
     first = 0
     for batch in batches:
-        notes |= {row if row == _OPTIMAL_ROWS else first + row: note for row, note in batch._notes.items()}
+        notes |= {
+            row if row == _OPTIMAL_ROWS else first + row: note for row, note in batch._notes.items()
+        }
         first += len(batch)
     points = [
-        np.concatenate(parts) if isinstance(parts[0], np.ndarray) else [row for part in parts for row in part]
+        np.concatenate(parts)
+        if isinstance(parts[0], np.ndarray)
+        else [row for part in parts for row in part]
         for parts in zip(*(batch._points for batch in batches))
     ]
     return BatchResult(

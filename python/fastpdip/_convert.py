@@ -52,9 +52,20 @@ def _rows(name: str, matrix: Any, rows: Axis, variables: Axis) -> tuple[Any, int
 
 
 def general(
-    P: Any, q: Any, G: Any, h: Any, A: Any, b: Any, lb: Any, ub: Any, h_lower: Any, constant: Any,
-    variables: Axis, equalities: Axis, inequalities: Axis,
-) -> tuple[tuple[Any, Any, Any], Packed]:  # fmt: skip
+    P: Any,
+    q: Any,
+    G: Any,
+    h: Any,
+    A: Any,
+    b: Any,
+    lb: Any,
+    ub: Any,
+    h_lower: Any,
+    constant: Any,
+    variables: Axis,
+    equalities: Axis,
+    inequalities: Axis,
+) -> tuple[tuple[Any, Any, Any], Packed]:
     """The converted (P, G, A), and (P, q, G, A, h_lower, h, b, lb, ub, constant) packed."""
     P = _hessians.convert("P", P, variables)
     q = _arrays.vector("q", q, variables)

@@ -13,7 +13,12 @@ def require_memory(count: float, what: str, /) -> None: ...
 def inspect(problem: _Packed, /) -> tuple[list[str], bool]: ...
 def solve(problem: _Packed, settings: dict[str, Any], /) -> _Packed: ...
 def solve_rows(
-    problem: _Packed, q: Any, widths: Sequence[int], settings: dict[str, Any], progress: _Progress, /
+    problem: _Packed,
+    q: Any,
+    widths: Sequence[int],
+    settings: dict[str, Any],
+    progress: _Progress,
+    /,
 ) -> _Packed: ...
 def solve_each(
     problems: list[_Packed], settings: dict[str, Any], progress: _Progress, /

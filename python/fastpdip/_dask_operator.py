@@ -12,7 +12,7 @@ from fastpdip._arrays import Array
 
 
 def held_by_workers(Q: Any) -> Any:
-    """On a cluster the blocks are computed once and kept; otherwise each product would redo them."""
+    """On a cluster the blocks are computed once and kept, or each product would redo them."""
     distributed = sys.modules.get("distributed")
     if distributed is None:
         return Q
@@ -35,9 +35,15 @@ class DaskOperator:
     def matvec(self, x: Array) -> Any:
         parts = da.from_array(x, chunks=(self._Q.chunks[1],), name=False)
         products = da.blockwise(
-            _block_product, "ij", self._Q, "ij", parts, "j",
-            adjust_chunks={"j": 1}, meta=np.empty((0, 0)),
-        )  # fmt: skip
+            _block_product,
+            "ij",
+            self._Q,
+            "ij",
+            parts,
+            "j",
+            adjust_chunks={"j": 1},
+            meta=np.empty((0, 0)),
+        )
         return products.compute().sum(axis=1)
 
     def diagonal(self) -> Any:

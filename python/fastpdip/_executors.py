@@ -29,12 +29,19 @@ _kept: dict[str, Any] = {}
 
 
 def run(
-    executor: Any, task: Task, shared: Any, items: Any, settings: dict[str, Any],
+    executor: Any,
+    task: Task,
+    shared: Any,
+    items: Any,
+    settings: dict[str, Any],
     progress: Callable[[int], None],
-) -> BatchResult:  # fmt: skip
+) -> BatchResult:
     """`task(shared, chunk, settings)` for chunks of `items`, joined in order."""
     if not callable(getattr(executor, "submit", None)):
-        raise TypeError(f"executor: must be a Dask client or a concurrent.futures executor, not {type(executor).__name__}")
+        raise TypeError(
+            f"executor: must be a Dask client or a concurrent.futures executor, "
+            f"not {type(executor).__name__}"
+        )
     distributed = sys.modules.get("distributed")
     on_dask = distributed is not None and isinstance(executor, distributed.Client)
     workers = sum(executor.nthreads().values()) if on_dask else getattr(executor, "_max_workers", 0)
@@ -71,12 +78,17 @@ def _dask_chunk(task: Task, shared: _Opaque, chunk: _Opaque) -> _Opaque:
     return _Opaque(task(shared.value, *chunk.value))
 
 
-def _on_dask(client: Any, task: Task, shared: Any, chunks: list[Any], settings: dict[str, Any]) -> Finishing:
+def _on_dask(
+    client: Any, task: Task, shared: Any, chunks: list[Any], settings: dict[str, Any]
+) -> Finishing:
     from distributed import as_completed
 
     # As a task, unlike scattered data, it is sent once and yet survives the worker that holds it.
     source = client.submit(_Opaque.opened, _Opaque(shared), pure=False)
-    futures = [client.submit(_dask_chunk, task, source, _Opaque((chunk, settings)), pure=False) for chunk in chunks]
+    futures = [
+        client.submit(_dask_chunk, task, source, _Opaque((chunk, settings)), pure=False)
+        for chunk in chunks
+    ]
     place = {future.key: index for index, future in enumerate(futures)}
     try:
         for future in as_completed(futures, loop=client.loop):
@@ -85,7 +97,9 @@ def _on_dask(client: Any, task: Task, shared: Any, chunks: list[Any], settings: 
         client.cancel([source, *futures])
 
 
-def _pool_chunk(task: Task, token: str, shared: tuple[Any, ...], chunk: Any, settings: dict[str, Any]) -> BatchResult:
+def _pool_chunk(
+    task: Task, token: str, shared: tuple[Any, ...], chunk: Any, settings: dict[str, Any]
+) -> BatchResult:
     if shared:
         _kept.clear()
         _kept[token] = shared

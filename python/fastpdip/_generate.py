@@ -29,7 +29,9 @@ def generate(
     """
     n, k = _count("n", n), _count("k", k)
     if 2 * k > n:
-        raise ValueError(f"k: is {k}, but groups have two members or more, so at most n / 2 = {n // 2}")
+        raise ValueError(
+            f"k: is {k}, but groups have two members or more, so at most n / 2 = {n // 2}"
+        )
     if isinstance(density, (str, bytes)) or np.ndim(density) != 0 or density is None:
         raise TypeError(f"density: must be a number, not {density!r}")
     if not 0 < density <= 1:
@@ -60,19 +62,24 @@ def _spectrum(eigenvalues: Any, n: int) -> Array:
     if len(spectrum) != n:
         raise ValueError(f"eigenvalues: has {len(spectrum)} entries, but n is {n}")
     for at in np.flatnonzero(~(np.isfinite(spectrum) & (spectrum >= 0)))[:1]:
-        raise ValueError(f"eigenvalues: entry {at} is {spectrum[at]}; they must be finite and at least 0")
+        raise ValueError(
+            f"eigenvalues: entry {at} is {spectrum[at]}; they must be finite and at least 0"
+        )
     return spectrum
 
 
 def _rotated(spectrum: Array, density: float, rng: np.random.Generator) -> Any:
-    """Plane rotations keep the eigenvalues, and each merges the patterns of two rows and columns."""
+    """Plane rotations keep the eigenvalues, and each merges the patterns of two rows."""
     n = len(spectrum)
     wanted, slack = density * n * n, _DENSITY_TOLERANCE * n * n
     # Rotating a multiple of the identity only makes round-off, so the commonest value is set aside.
     values, counts = np.unique(spectrum, return_counts=True)
     common = values[counts.argmax()] if counts.max() > 1 else 0.0
     if counts.max() == n and abs(wanted - n * (common != 0)) > slack:
-        raise ValueError(f"density: {density} can't be reached, because equal eigenvalues make Q a multiple of the identity")
+        raise ValueError(
+            f"density: {density} can't be reached, because equal eigenvalues make Q a multiple "
+            f"of the identity"
+        )
 
     def entries(matrix: Any) -> int:
         return int(matrix.nnz + (n - np.count_nonzero(matrix.diagonal())) * (common != 0))
@@ -96,7 +103,10 @@ def _rotated(spectrum: Array, density: float, rng: np.random.Generator) -> Any:
     Q.sum_duplicates()
     # A small matrix has few densities to choose from: one rotation adds up to 4n entries.
     if abs(Q.nnz - wanted) > max(slack, 2 * n if n < 50 else 0):
-        raise ValueError(f"density: {density} can't be reached with n = {n} and these eigenvalues; the nearest found is {Q.nnz / n**2:.3g}")
+        raise ValueError(
+            f"density: {density} can't be reached with n = {n} and these eigenvalues; "
+            f"the nearest found is {Q.nnz / n**2:.3g}"
+        )
     return Q
 
 

@@ -29,7 +29,9 @@ def convert(groups: Any, n: int, variables: Axis, rows: Axis) -> Labels | None:
             return _from_matrix(_arrays.matrix("groups", groups, rows, variables), n)
         groups = variables.align("groups", groups).to_numpy()
     if isinstance(groups, (str, bytes, dict, set)) or not np.iterable(groups):
-        raise TypeError(f"groups: must be labels, lists of indices or a 0/1 matrix, not {type(groups).__name__}")
+        raise TypeError(
+            f"groups: must be labels, lists of indices or a 0/1 matrix, not {type(groups).__name__}"
+        )
     if isinstance(groups, np.ndarray) and groups.dtype.kind != "O":
         items: Any = np.asarray(groups)
     else:
@@ -95,7 +97,9 @@ def _from_lists(lists: list[Any], n: int) -> Labels:
 
 def _from_matrix(matrix: Any, n: int) -> Labels:
     if matrix.shape[1] != n:
-        raise ValueError(f"groups: the matrix has {matrix.shape[1]} columns, but there are {n} variables")
+        raise ValueError(
+            f"groups: the matrix has {matrix.shape[1]} columns, but there are {n} variables"
+        )
     entries = sp.coo_matrix(matrix, copy=True)
     entries.sum_duplicates()
     entries.eliminate_zeros()
@@ -112,7 +116,8 @@ def _from_pairs(owners: Any, members: Any, n: int) -> Labels:
     for variable in np.flatnonzero(counts > 1)[:1]:
         first, second = np.sort(owners[members == variable])[:2]
         where = f"in both group {first} and group {second}"
-        raise ValueError(f"groups: variable {variable} is {f'twice in group {first}' if first == second else where}")
+        where = f"twice in group {first}" if first == second else where
+        raise ValueError(f"groups: variable {variable} is {where}")
     for variable in np.flatnonzero(counts == 0)[:1]:
         raise ValueError(f"groups: variable {variable} is in no group")
     labels = np.empty(n, _LABEL)

@@ -23,7 +23,9 @@ class LowRank:
         if is_pandas(F):
             rows.align("F", F)
         factors = _arrays.real_array("F", F)
-        self.F: Array = _arrays.dense_matrix("F", factors[:, None] if factors.ndim == 1 else factors)
+        self.F: Array = _arrays.dense_matrix(
+            "F", factors[:, None] if factors.ndim == 1 else factors
+        )
         n = len(self.F)
         diagonal = _arrays.limits("d", d, rows, n)
         if diagonal is not None and diagonal.size not in (1, n):
@@ -104,7 +106,9 @@ def formed(value: Any) -> Any:
     """A matrix with entries, for a file that has no low-rank form."""
     if not isinstance(value, LowRank):
         return value
-    _core.require_memory(_BYTES_PER_FORMED_ENTRY * len(value.F) ** 2, "forming a LowRank (.npz keeps it as it is)")
+    _core.require_memory(
+        _BYTES_PER_FORMED_ENTRY * len(value.F) ** 2, "forming a LowRank (.npz keeps it as it is)"
+    )
     return value.toarray()
 
 

@@ -88,7 +88,14 @@ class SimplexQP(_Problem):
     totals: Array
 
     def __init__(
-        self, Q: Any, q: Any, groups: Any = None, *, totals: Any = 1.0, lb: Any = 0.0, ub: Any = None
+        self,
+        Q: Any,
+        q: Any,
+        groups: Any = None,
+        *,
+        totals: Any = 1.0,
+        lb: Any = 0.0,
+        ub: Any = None,
     ) -> None:
         super().__init__()
         self._adopt(True, Q=Q, q=q, groups=groups, totals=totals, lb=lb, ub=ub)
@@ -99,7 +106,9 @@ class SimplexQP(_Problem):
         n = len(q)
         self.Q = _checked_hessian(Q, packed, check)
         self.q = q.copy()
-        names, ranks = np.unique(np.zeros(n, int) if labels is None else labels, return_inverse=True)
+        names, ranks = np.unique(
+            np.zeros(n, int) if labels is None else labels, return_inverse=True
+        )
         if self._equalities.labels is None and labels is not None:
             self._equalities = Axis(names.tolist(), "groups")
         self.groups = ranks.astype(np.int64)
@@ -124,7 +133,9 @@ class SimplexQP(_Problem):
 
     def to_qp(self) -> QP:
         """The same problem as a QP, with P = 2Q."""
-        problem = QP(_hessians.doubled(self.Q), self.q, A=self.A, b=self.totals, lb=self.lb, ub=self.ub)
+        problem = QP(
+            _hessians.doubled(self.Q), self.q, A=self.A, b=self.totals, lb=self.lb, ub=self.ub
+        )
         problem.maximize, problem._variables = self.maximize, Axis(self.names)
         return problem
 
@@ -145,21 +156,38 @@ class QP(_Problem):
     constant: float
 
     def __init__(
-        self, P: Any, q: Any, G: Any = None, h: Any = None, A: Any = None, b: Any = None,
-        lb: Any = None, ub: Any = None, *, h_lower: Any = None, constant: float = 0.0,
-    ) -> None:  # fmt: skip
+        self,
+        P: Any,
+        q: Any,
+        G: Any = None,
+        h: Any = None,
+        A: Any = None,
+        b: Any = None,
+        lb: Any = None,
+        ub: Any = None,
+        *,
+        h_lower: Any = None,
+        constant: float = 0.0,
+    ) -> None:
         super().__init__()
-        self._adopt(True, P=P, q=q, G=G, h=h, A=A, b=b, lb=lb, ub=ub, h_lower=h_lower, constant=constant)
+        self._adopt(
+            True, P=P, q=q, G=G, h=h, A=A, b=b, lb=lb, ub=ub, h_lower=h_lower, constant=constant
+        )
 
     def _adopt(self, check: bool, **data: Any) -> Packed:
         (P, G, A), packed = _convert.general(
-            **data, variables=self._variables, equalities=self._equalities, inequalities=self._inequalities
+            **data,
+            variables=self._variables,
+            equalities=self._equalities,
+            inequalities=self._inequalities,
         )
         _, q, _, _, h_lower, h, b, lb, ub, self.constant = packed
         n = len(q)
         self.P = _checked_hessian(P, packed, check)
         self.q = q.copy()
-        self.G, self.A = (sp.csc_matrix((0, n)) if M is None or M.shape[0] == 0 else M for M in (G, A))
+        self.G, self.A = (
+            sp.csc_matrix((0, n)) if M is None or M.shape[0] == 0 else M for M in (G, A)
+        )
         m, k = self.G.shape[0], self.A.shape[0]
         self.h_lower = bounds_in_full(_fitting("h_lower", h_lower, m), m, -np.inf)
         self.h = bounds_in_full(_fitting("h", h, m), m, np.inf)

@@ -19,13 +19,21 @@ def solve(problem: SimplexQP | QP, **settings: Any) -> Result:
     """
     check_kind("problem", problem)
     packed = problem._pack()
-    return unpack(limited(settings, len(packed[1]), _core.solve, packed, settings), problem.maximize)
+    return unpack(
+        limited(settings, len(packed[1]), _core.solve, packed, settings), problem.maximize
+    )
 
 
 def solve_simplex(
-    Q: Any, q: Any, groups: Any = None, *, totals: Any = 1.0, lb: Any = 0.0, ub: Any = None,
+    Q: Any,
+    q: Any,
+    groups: Any = None,
+    *,
+    totals: Any = 1.0,
+    lb: Any = 0.0,
+    ub: Any = None,
     **settings: Any,
-) -> Result:  # fmt: skip
+) -> Result:
     """min x'Qx + q'x (no 1/2) with lb <= x <= ub and each group summing to its total.
 
     The same as `solve(SimplexQP(...), **settings)`.
@@ -35,12 +43,24 @@ def solve_simplex(
 
 
 def solve_qp(
-    P: Any, q: Any, G: Any = None, h: Any = None, A: Any = None, b: Any = None, lb: Any = None,
-    ub: Any = None, *, h_lower: Any = None, constant: float = 0.0, **settings: Any,
-) -> Result:  # fmt: skip
+    P: Any,
+    q: Any,
+    G: Any = None,
+    h: Any = None,
+    A: Any = None,
+    b: Any = None,
+    lb: Any = None,
+    ub: Any = None,
+    *,
+    h_lower: Any = None,
+    constant: float = 0.0,
+    **settings: Any,
+) -> Result:
     """min x'Px/2 + q'x + constant with h_lower <= Gx <= h, Ax = b, lb <= x <= ub.
 
     The same as `solve(QP(...), **settings)`. P is twice the Q of `solve_simplex`.
     """
-    packed = _convert.general(P, q, G, h, A, b, lb, ub, h_lower, constant, Axis(), Axis(), Axis())[1]
+    packed = _convert.general(P, q, G, h, A, b, lb, ub, h_lower, constant, Axis(), Axis(), Axis())[
+        1
+    ]
     return unpack(limited(settings, len(packed[1]), _core.solve, packed, settings))

@@ -26,6 +26,7 @@ class Solver:
     def __init__(self, problem: SimplexQP | QP, **settings: Any) -> None:
         check_kind("problem", problem)
         self._settings = settings
+        self._problem: SimplexQP | QP
         self._problem, packed = problem._replaced({})
         self._own_constraints(self._problem, ("G", "A"))
         self._core = limited(settings, len(packed[1]), _core.Solver, packed, settings)
@@ -65,7 +66,9 @@ class Solver:
         for name in data:
             if name not in old._FIELDS:
                 nearest = difflib.get_close_matches(name, old._FIELDS, 1, 0.0)[0]
-                raise TypeError(f"{name}: is not data of a {type(old).__name__}; the nearest is {nearest!r}")
+                raise TypeError(
+                    f"{name}: is not data of a {type(old).__name__}; the nearest is {nearest!r}"
+                )
         problem, packed = old._replaced(_with_uniform_limits(old) | data)
         same_hessian = old._FIELDS[0] not in data
         limited(self._settings, len(packed[1]), self._core.update, packed, same_hessian)

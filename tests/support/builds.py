@@ -13,15 +13,21 @@ ROOT = Path(__file__).resolve().parents[2]
 def run(*command, cwd=None, **variables):
     """The standard output. cmake and ninja are found beside this Python."""
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
-    environment = os.environ | {"PATH": path, "CMAKE_BUILD_PARALLEL_LEVEL": str(os.cpu_count())} | variables
+    environment = (
+        os.environ | {"PATH": path, "CMAKE_BUILD_PARALLEL_LEVEL": str(os.cpu_count())} | variables
+    )
     environment.pop("PYTHONPATH", None)
-    done = subprocess.run(list(map(str, command)), cwd=cwd, env=environment, capture_output=True, text=True)
+    done = subprocess.run(
+        list(map(str, command)), cwd=cwd, env=environment, capture_output=True, text=True
+    )
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout
 
 
 def copy_of_sources(folder):
-    leftovers = shutil.ignore_patterns(".*", "build", "build-*", "dist", "results", "__pycache__", "*.so")
+    leftovers = shutil.ignore_patterns(
+        ".*", "build", "build-*", "dist", "results", "__pycache__", "*.so"
+    )
     return shutil.copytree(ROOT, folder / "source", ignore=leftovers)
 
 

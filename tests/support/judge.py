@@ -19,7 +19,9 @@ def simplex_gap(problem, x):
     p = problem
     if x is None or not np.isfinite(x).all():
         return np.inf
-    infeasibility = max(abs(np.bincount(p.groups, x) - p.totals).max(), (p.lb - x).max(), (x - p.ub).max())
+    infeasibility = max(
+        abs(np.bincount(p.groups, x) - p.totals).max(), (p.lb - x).max(), (x - p.ub).max()
+    )
     product = p.Q @ x
     gradient = 2 * product + p.q
     # The cheapest feasible point for this gradient fills each group in rising order.
@@ -51,7 +53,13 @@ def violation(p, x, cone=False):
         return np.where(np.isfinite(limits), 0, limits) if cone else limits
 
     rows = p.G @ x
-    excess = [abs(p.A @ x - side(p.b)), rows - side(p.h), side(p.h_lower) - rows, x - side(p.ub), side(p.lb) - x]
+    excess = [
+        abs(p.A @ x - side(p.b)),
+        rows - side(p.h),
+        side(p.h_lower) - rows,
+        x - side(p.ub),
+        side(p.lb) - x,
+    ]
     return np.concatenate(excess).max(initial=0)
 
 

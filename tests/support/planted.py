@@ -32,7 +32,10 @@ def _integers(rng, shape, density=1.0):
 def _limits_around(rng, values):
     """Lower and upper limits, each active, slack or absent, and a multiplier that suits them."""
     count = len(values)
-    below, above = rng.choice([0, 0, 1, 3, np.inf], count), rng.choice([0, 1, 3, np.inf, np.inf], count)
+    below, above = (
+        rng.choice([0, 0, 1, 3, np.inf], count),
+        rng.choice([0, 1, 3, np.inf, np.inf], count),
+    )
     push = rng.integers(0, 4, count) * (above == 0) - rng.integers(0, 4, count) * (below == 0)
     return values - below, values + above, push
 
@@ -62,7 +65,10 @@ def simplex(rng, n, feasible=True):
 
 def general(rng, n, status="optimal"):
     density = rng.choice([0.3, 1])
-    A, G = _integers(rng, (rng.integers(0, n // 2 + 2), n), density), _integers(rng, (rng.integers(0, 2 * n), n), density)
+    A, G = (
+        _integers(rng, (rng.integers(0, n // 2 + 2), n), density),
+        _integers(rng, (rng.integers(0, 2 * n), n), density),
+    )
     P, is_unique = _hessian(rng, n)
     x, ray = _integers(rng, n), np.r_[1, _integers(rng, n - 1, 0.5)]
     if status == "unbounded":
@@ -74,7 +80,12 @@ def general(rng, n, status="optimal"):
     q, b = -(P @ x + A.T @ y + G.T @ z + push), A @ x
     if status == "unbounded":
         q[0] -= q @ ray + 1
-        h[G @ ray > 0], h_lower[G @ ray < 0], ub[ray > 0], lb[ray < 0] = np.inf, -np.inf, np.inf, -np.inf
+        h[G @ ray > 0], h_lower[G @ ray < 0], ub[ray > 0], lb[ray < 0] = (
+            np.inf,
+            -np.inf,
+            np.inf,
+            -np.inf,
+        )
     if status == "infeasible":
         # The active limits imply row @ x <= row @ planted x; the new row asks for more.
         row = A.T @ y + G.T @ z + push
@@ -84,7 +95,9 @@ def general(rng, n, status="optimal"):
 
 
 def make(kind, rng, n):
-    return simplex(rng, n, kind == "simplex") if kind.startswith("simplex") else general(rng, n, kind)
+    return (
+        simplex(rng, n, kind == "simplex") if kind.startswith("simplex") else general(rng, n, kind)
+    )
 
 
 def disguised(problem, disguise, rng, reach=1.0):
@@ -112,11 +125,23 @@ def disguised(problem, disguise, rng, reach=1.0):
     (A_map, A_rows, A_scale), (G_map, G_rows, G_scale) = row_map(len(p.b)), row_map(len(p.h))
     if is_simplex:
         A_scale = A_scale / unit[0]
-        other = fastpdip.SimplexQP(form(P / 2), q, problem.groups[order], totals=p.b * A_scale, lb=lb, ub=ub)
+        other = fastpdip.SimplexQP(
+            form(P / 2), q, problem.groups[order], totals=p.b * A_scale, lb=lb, ub=ub
+        )
     else:
         A = form(A_scale[:, None] * judge.dense(p.A)[A_rows][:, order] * unit)
         G = form(G_scale[:, None] * judge.dense(p.G)[G_rows][:, order] * unit)
-        other = fastpdip.QP(form(P), q, G, G_scale * p.h[G_rows], A, A_scale * p.b[A_rows], lb, ub, h_lower=G_scale * p.h_lower[G_rows])
+        other = fastpdip.QP(
+            form(P),
+            q,
+            G,
+            G_scale * p.h[G_rows],
+            A,
+            A_scale * p.b[A_rows],
+            lb,
+            ub,
+            h_lower=G_scale * p.h_lower[G_rows],
+        )
 
     def restore(result):
         back = np.argsort(order)

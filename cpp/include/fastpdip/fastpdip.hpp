@@ -19,7 +19,8 @@ namespace views {
 template <class From, class To>
 void copy_point(const From& from, To& to) {
   const auto vector = [](const std::vector<double>& values) {
-    return Eigen::Map<const Eigen::VectorXd>(values.data(), static_cast<Eigen::Index>(values.size()));
+    return Eigen::Map<const Eigen::VectorXd>(values.data(),
+                                             static_cast<Eigen::Index>(values.size()));
   };
   to.x = vector(from.x);
   to.y = vector(from.y);
@@ -40,7 +41,9 @@ inline Result to_result(const core::Result& plain) {
 }
 
 inline core::Collector into(std::vector<Result>& results) {
-  return [&results](std::ptrdiff_t index, const core::Result& plain) { results[index] = to_result(plain); };
+  return [&results](std::ptrdiff_t index, const core::Result& plain) {
+    results[index] = to_result(plain);
+  };
 }
 
 }  // namespace views
@@ -57,7 +60,8 @@ inline Result solve(const QP& problem, const Settings& settings = {}) {
 template <class Problem>
 class Solver {
  public:
-  explicit Solver(Problem problem, const Settings& settings = {}) : problem_(std::move(problem)), core_(problem_.view(), settings) {}
+  explicit Solver(Problem problem, const Settings& settings = {})
+      : problem_(std::move(problem)), core_(problem_.view(), settings) {}
 
   const Problem& problem() const { return problem_; }
 
@@ -75,11 +79,15 @@ class Solver {
 
   Result solve(bool warm_start = true) { return views::to_result(core_.solve(warm_start)); }
 
-  Result solve(const Eigen::VectorXd& x) { return views::to_result(core_.solve(core::Guess{views::of(x), {}, {}, {}, {}})); }
+  Result solve(const Eigen::VectorXd& x) {
+    return views::to_result(core_.solve(core::Guess{views::of(x), {}, {}, {}, {}}));
+  }
 
   Result solve(const Result& start) {
     if (!start.x.allFinite()) return solve(false);
-    return views::to_result(core_.solve(core::Guess{views::of(start.x), views::of(start.y), views::of(start.z), views::of(start.z_lb), views::of(start.z_ub)}));
+    return views::to_result(
+        core_.solve(core::Guess{views::of(start.x), views::of(start.y), views::of(start.z),
+                                views::of(start.z_lb), views::of(start.z_ub)}));
   }
 
  private:
@@ -90,14 +98,16 @@ class Solver {
 /// One problem with each row of `q` as its linear term, on all cores. A row that would throw gets
 /// the status `invalid` or `nonconvex`.
 template <class Problem>
-std::vector<Result> solve_many(const Problem& problem, const Eigen::MatrixXd& q, const Settings& settings = {}) {
+std::vector<Result> solve_many(const Problem& problem, const Eigen::MatrixXd& q,
+                               const Settings& settings = {}) {
   std::vector<Result> results(q.rows());
   core::solve_many(problem.view(), views::of(q), settings, views::into(results));
   return results;
 }
 
 template <class Problem>
-std::vector<Result> solve_many(const std::vector<Problem>& problems, const Settings& settings = {}) {
+std::vector<Result> solve_many(const std::vector<Problem>& problems,
+                               const Settings& settings = {}) {
   std::vector<core::ProblemView> each;
   each.reserve(problems.size());
   for (const Problem& problem : problems) each.push_back(problem.view());

@@ -42,11 +42,18 @@ namespace views {
 
 inline core::VectorView of(const Eigen::VectorXd& vector) { return {vector.data(), vector.size()}; }
 
-inline core::DenseView of(const Eigen::MatrixXd& matrix) { return {matrix.data(), matrix.rows(), matrix.cols(), false}; }
+inline core::DenseView of(const Eigen::MatrixXd& matrix) {
+  return {matrix.data(), matrix.rows(), matrix.cols(), false};
+}
 
 inline core::SparseView of(const Eigen::SparseMatrix<double>& matrix) {
   const Eigen::Index stored = matrix.data().size();
-  return {{matrix.outerIndexPtr(), matrix.cols() + 1}, {matrix.innerIndexPtr(), stored}, {matrix.valuePtr(), stored}, matrix.rows(), matrix.cols(), false};
+  return {{matrix.outerIndexPtr(), matrix.cols() + 1},
+          {matrix.innerIndexPtr(), stored},
+          {matrix.valuePtr(), stored},
+          matrix.rows(),
+          matrix.cols(),
+          false};
 }
 
 inline core::LowRankView of(const LowRank& matrix) { return {of(matrix.F), of(matrix.d)}; }
@@ -55,8 +62,10 @@ inline core::OperatorView of(const LinearOperator& matrix) {
   core::OperatorView view{matrix.size, {}, of(matrix.diagonal)};
   if (!matrix.multiply) return view;
   view.multiply = [&matrix](const double* x, double* product) {
-    const Eigen::VectorXd result = matrix.multiply(Eigen::Map<const Eigen::VectorXd>(x, matrix.size));
-    if (result.size() != matrix.size) throw std::invalid_argument("Q: the operator returned a vector of the wrong length");
+    const Eigen::VectorXd result =
+        matrix.multiply(Eigen::Map<const Eigen::VectorXd>(x, matrix.size));
+    if (result.size() != matrix.size)
+      throw std::invalid_argument("Q: the operator returned a vector of the wrong length");
     Eigen::Map<Eigen::VectorXd>(product, matrix.size) = result;
   };
   return view;
@@ -124,8 +133,10 @@ struct SimplexQP {
 
   const Hessian& hessian() const { return Q; }
   core::ProblemView view() const {
-    const core::View<std::int64_t> labels{groups.data(), static_cast<std::ptrdiff_t>(groups.size())};
-    return core::SimplexView{Q.view(), views::of(q), labels, views::of(totals), views::of(lb), views::of(ub)};
+    const core::View<std::int64_t> labels{groups.data(),
+                                          static_cast<std::ptrdiff_t>(groups.size())};
+    return core::SimplexView{Q.view(),          views::of(q),  labels,
+                             views::of(totals), views::of(lb), views::of(ub)};
   }
 };
 
@@ -141,7 +152,9 @@ struct QP {
 
   const Hessian& hessian() const { return P; }
   core::ProblemView view() const {
-    return core::QpView{P.view(), views::of(q), G.view(), A.view(), views::of(h_lower), views::of(h), views::of(b), views::of(lb), views::of(ub), constant};
+    return core::QpView{P.view(),           views::of(q), G.view(),     A.view(),
+                        views::of(h_lower), views::of(h), views::of(b), views::of(lb),
+                        views::of(ub),      constant};
   }
 };
 

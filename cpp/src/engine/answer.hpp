@@ -23,6 +23,8 @@ struct Start {
   bool is_last_answer = false;      ///< the path's own state still belongs to the guess
 };
 
-inline bool polishes(const Settings& settings) { return settings.polish.value_or(settings.method == Method::mehrotra); }
+inline bool polishes(const Settings& settings) {
+  return settings.polish.value_or(settings.method == Method::mehrotra);
+}
 
 }  // namespace fastpdip::detail

@@ -38,10 +38,12 @@ bool or_refusal(const detail::Problem* problem, Result& result, const Attempt& a
 // The calling thread only watches, so that progress and Ctrl-C stay live during a long solve.
 // `make_worker(settings)` gives each thread its own function of (index, result).
 template <class MakeWorker>
-void drain(Offset count, const Settings& settings, const Collector& collect, const Progress& progress, const MakeWorker& make_worker) {
+void drain(Offset count, const Settings& settings, const Collector& collect,
+           const Progress& progress, const MakeWorker& make_worker) {
   const detail::Runtime runtime(settings);
   const int threads = static_cast<int>(std::min<Offset>(detail::Runtime::threads(), count));
-  const Offset chunk = std::clamp<Offset>(count / (64 * Offset{std::max(threads, 1)}), 1, kLargestChunk);
+  const Offset chunk =
+      std::clamp<Offset>(count / (64 * Offset{std::max(threads, 1)}), 1, kLargestChunk);
   std::atomic<Offset> next{0}, finished{0};
   std::atomic<bool> cancelled{false};
   Settings worker_settings = settings;
@@ -87,12 +89,15 @@ void drain(Offset count, const Settings& settings, const Collector& collect, con
 
 }  // namespace
 
-void solve_many(const ProblemView& problem, const DenseView& q, const Settings& settings, const Collector& collect, const Progress& progress) {
+void solve_many(const ProblemView& problem, const DenseView& q, const Settings& settings,
+                const Collector& collect, const Progress& progress) {
   inspect(settings);
   detail::check_storage("q", q);
   const detail::Runtime runtime(settings);
   const detail::Problem checked = detail::check_problem(problem);
-  if (q.columns != checked.variables()) detail::refuse("q", "has ", q.columns, " columns, but there are ", checked.variables(), " variables");
+  if (q.columns != checked.variables())
+    detail::refuse("q", "has ", q.columns, " columns, but there are ", checked.variables(),
+                   " variables");
   std::optional<detail::Engine> first;
   Result refusal;
   if (!or_refusal(&checked, refusal, [&] { first.emplace(checked, settings); })) {
@@ -101,9 +106,11 @@ void solve_many(const ProblemView& problem, const DenseView& q, const Settings& 
   }
   drain(q.rows, settings, collect, progress, [&](const Settings& own) {
     const detail::Runtime setup(own, true);
-    return [&q, &own, engine = std::make_unique<detail::Engine>(checked, own, &*first), row = detail::Vector(q.columns)](Offset index, Result& result) mutable {
+    return [&q, &own, engine = std::make_unique<detail::Engine>(checked, own, &*first),
+            row = detail::Vector(q.columns)](Offset index, Result& result) mutable {
       detail::Runtime runtime(own, true);
-      for (Offset j = 0; j < q.columns; ++j) row[j] = q.values[q.row_major ? index * q.columns + j : j * q.rows + index];
+      for (Offset j = 0; j < q.columns; ++j)
+        row[j] = q.values[q.row_major ? index * q.columns + j : j * q.rows + index];
       or_refusal(&engine->problem(), result, [&] {
         engine->update_q({row.data(), q.columns});
         engine->solve({}, runtime, false, result);
@@ -112,14 +119,17 @@ void solve_many(const ProblemView& problem, const DenseView& q, const Settings& 
   });
 }
 
-void solve_many(const std::vector<ProblemView>& problems, const Settings& settings, const Collector& collect, const Progress& progress) {
+void solve_many(const std::vector<ProblemView>& problems, const Settings& settings,
+                const Collector& collect, const Progress& progress) {
   inspect(settings);
   drain(detail::length(problems), settings, collect, progress, [&](const Settings& own) {
     return [&problems, &own](Offset index, Result& result) {
       detail::Runtime runtime(own, true);
       std::optional<detail::Problem> checked;
-      if (!or_refusal(nullptr, result, [&] { checked = detail::check_problem(problems[index]); })) return;
-      or_refusal(&*checked, result, [&] { detail::Engine(*checked, own).solve({}, runtime, true, result); });
+      if (!or_refusal(nullptr, result, [&] { checked = detail::check_problem(problems[index]); }))
+        return;
+      or_refusal(&*checked, result,
+                 [&] { detail::Engine(*checked, own).solve({}, runtime, true, result); });
     };
   });
 }

@@ -3,10 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "prepare/checks.hpp"
 #include "engine/kkt_check.hpp"
 #include "linalg/low_rank_hessian.hpp"
-#include "linalg/tune.hpp"
+#include "prepare/checks.hpp"
 
 namespace fastpdip::detail {
 namespace {
@@ -23,13 +22,15 @@ using Triplets = std::vector<Eigen::Triplet<double>>;
 
 void append(const SparseMatrix& matrix, int first_row, Triplets& entries) {
   for (int j = 0; j < matrix.cols(); ++j) {
-    for (SparseMatrix::InnerIterator entry(matrix, j); entry; ++entry) entries.emplace_back(first_row + entry.index(), j, entry.value());
+    for (SparseMatrix::InnerIterator entry(matrix, j); entry; ++entry)
+      entries.emplace_back(first_row + entry.index(), j, entry.value());
   }
 }
 
 void complete_as_linear(Problem& problem, const Triplets& entries) {
   problem.hessian = check_hessian("P", {}, problem.variables(), 1);
-  problem.matrix.emplace(problem.rows(), problem.variables()).setFromTriplets(entries.begin(), entries.end());
+  problem.matrix.emplace(problem.rows(), problem.variables())
+      .setFromTriplets(entries.begin(), entries.end());
 }
 
 /// Rows whose null space is that of H.
@@ -46,17 +47,21 @@ SparseMatrix curvature_rows(const Hessian& H) {
   return rows;
 }
 
-Vector zero_where_finite(const Vector& limits) { return limits.array().isFinite().select(0, limits); }
+Vector zero_where_finite(const Vector& limits) {
+  return limits.array().isFinite().select(0, limits);
+}
 
 }  // namespace
 
-std::optional<Solution> prove_infeasible(const Problem& problem, const Presolve& presolve, const Vector& y, const Vector& sizes) {
+std::optional<Solution> prove_infeasible(const Problem& problem, const Presolve& presolve,
+                                         const Vector& y, const Vector& sizes) {
   const double norm = largest(y);
   if (!(norm > 0 && std::isfinite(norm))) return std::nullopt;
   Solution certificate;
   certificate.y = y / norm;
   for (int i = 0; i < problem.rows(); ++i) {
-    if (!presolve.keeps(i) || std::isinf(y[i] > 0 ? problem.upper[i] : problem.lower[i])) certificate.y[i] = 0;
+    if (!presolve.keeps(i) || std::isinf(y[i] > 0 ? problem.upper[i] : problem.lower[i]))
+      certificate.y[i] = 0;
   }
   // Bounds cancel C'y wherever they exist. A distant one can cost the margin more than the residual
   // that it removes, so the second try leaves those out.
@@ -66,7 +71,9 @@ std::optional<Solution> prove_infeasible(const Problem& problem, const Presolve&
     double residual = 0, doubt = 0;
     for (int j = 0; j < problem.variables(); ++j) {
       const double limit = push[j] > 0 ? presolve.ub()[j] : -presolve.lb()[j];
-      if (presolve.is_fixed(j) || (std::isfinite(limit) && limit <= std::max(farthest * sizes[j], 1.0))) continue;
+      if (presolve.is_fixed(j) ||
+          (std::isfinite(limit) && limit <= std::max(farthest * sizes[j], 1.0)))
+        continue;
       residual = std::max(residual, std::abs(push[j]));
       doubt = std::max(doubt, std::abs(push[j]) * sizes[j]);
       push[j] = 0;
@@ -93,11 +100,16 @@ bool proves_unbounded(const Problem& problem, const Vector& ray, const Vector& u
     return (residual.array() <= (kRayRoundOff * terms.array()).min(kResidualShare * margin)).all();
   };
   return is_negligible(curvature.cwiseAbs(), curvature_terms) &&
-         is_negligible((activity - zero_where_finite(problem.upper)).cwiseMax(zero_where_finite(problem.lower) - activity), row_terms) &&
-         is_negligible((ray - zero_where_finite(problem.ub)).cwiseMax(zero_where_finite(problem.lb) - ray), size);
+         is_negligible((activity - zero_where_finite(problem.upper))
+                           .cwiseMax(zero_where_finite(problem.lower) - activity),
+                       row_terms) &&
+         is_negligible(
+             (ray - zero_where_finite(problem.ub)).cwiseMax(zero_where_finite(problem.lb) - ray),
+             size);
 }
 
-Problem least_violation_problem(const Problem& problem, const Presolve& presolve, const Vector& units) {
+Problem least_violation_problem(const Problem& problem, const Presolve& presolve,
+                                const Vector& units) {
   const int n = problem.variables();
   const Vector row_size = problem.C().cwiseAbs() * units;
   Problem relaxed;
@@ -124,7 +136,8 @@ Problem least_violation_problem(const Problem& problem, const Presolve& presolve
   return relaxed;
 }
 
-Problem steepest_ray_problem(const Problem& problem, const Presolve& presolve, const Vector& units) {
+Problem steepest_ray_problem(const Problem& problem, const Presolve& presolve,
+                             const Vector& units) {
   const SparseMatrix flat = curvature_rows(problem.H());
   Problem rays;
   rays.q = problem.q;

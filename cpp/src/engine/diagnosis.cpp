@@ -21,8 +21,11 @@ Answer solve_auxiliary(const Problem& problem, Runtime& runtime) {
 }
 
 bool is_feasible(const Problem& problem, const Vector& x, const Vector& units) {
-  const Vector activity = problem.C() * x, terms = problem.C().cwiseAbs() * (x.cwiseAbs() + 1e-3 * units);
-  return ((activity - problem.upper).cwiseMax(problem.lower - activity).array() <= 1e-10 * terms.array()).all();
+  const Vector activity = problem.C() * x,
+               terms = problem.C().cwiseAbs() * (x.cwiseAbs() + 1e-3 * units);
+  return ((activity - problem.upper).cwiseMax(problem.lower - activity).array() <=
+          1e-10 * terms.array())
+      .all();
 }
 
 void conclude(Status status, Solution certificate, Answer& answer) {
@@ -33,13 +36,17 @@ void conclude(Status status, Solution certificate, Answer& answer) {
 
 }  // namespace
 
-void diagnose(const Problem& problem, const Presolve& presolve, const Vector& units, Runtime& runtime, Answer& answer) {
+void diagnose(const Problem& problem, const Presolve& presolve, const Vector& units,
+              Runtime& runtime, Answer& answer) {
   const int n = problem.variables();
   // A diverged iterate passes any relative test of feasibility, so it is no witness.
-  const bool has_witness = answer.has_point && (answer.solution.x.cwiseAbs().array() <= 1e4 * units.array() || units.array() == 0).all() &&
-                           is_feasible(problem, answer.solution.x, units);
+  const bool has_witness =
+      answer.has_point &&
+      (answer.solution.x.cwiseAbs().array() <= 1e4 * units.array() || units.array() == 0).all() &&
+      is_feasible(problem, answer.solution.x, units);
   if (!has_witness) {
-    const Answer nearest = solve_auxiliary(least_violation_problem(problem, presolve, units), runtime);
+    const Answer nearest =
+        solve_auxiliary(least_violation_problem(problem, presolve, units), runtime);
     if (!nearest.has_point) return;
     const Vector x = nearest.solution.x.head(n);
     if (auto farkas = prove_infeasible(problem, presolve, nearest.solution.y, units)) {
@@ -52,7 +59,8 @@ void diagnose(const Problem& problem, const Presolve& presolve, const Vector& un
   if (!steepest.has_point || steepest.solution.x.isZero(0)) return;
   const double norm = largest(steepest.solution.x);
   const Vector ray = steepest.solution.x / norm;
-  if (proves_unbounded(problem, ray, units / norm)) conclude(Status::unbounded, {ray, {}, {}, {}}, answer);
+  if (proves_unbounded(problem, ray, units / norm))
+    conclude(Status::unbounded, {ray, {}, {}, {}}, answer);
 }
 
 }  // namespace fastpdip::detail

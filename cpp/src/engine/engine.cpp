@@ -3,7 +3,6 @@
 #include "engine/diagnosis.hpp"
 #include "engine/report.hpp"
 #include "ipm/table.hpp"
-#include "linalg/tune.hpp"
 #include "prepare/checks.hpp"
 
 namespace fastpdip::detail {
@@ -16,7 +15,8 @@ Settings resolved(Settings settings, const Hessian& H) {
     solver = matrix_free ? LinearSolver::gmres : LinearSolver::ldl;
   }
   if (matrix_free && (solver == LinearSolver::ldl || solver == LinearSolver::cholesky)) {
-    refuse("linear_solver", to_string(solver), " needs the entries of Q, which an operator does not give; use auto, cg or gmres");
+    refuse("linear_solver", to_string(solver),
+           " needs the entries of Q, which an operator does not give; use auto, cg or gmres");
   }
   return settings;
 }
@@ -24,9 +24,12 @@ Settings resolved(Settings settings, const Hessian& H) {
 }  // namespace
 
 Engine::Engine(Problem problem, Settings settings, const Engine* previous)
-    : problem_(std::move(problem)), settings_(resolved(std::move(settings), problem_.H())), presolve_(problem_) {
+    : problem_(std::move(problem)),
+      settings_(resolved(std::move(settings), problem_.H())),
+      presolve_(problem_) {
   if (previous != nullptr) ordering_ = previous->ordering_;
-  if (previous != nullptr && same_grounds_for_convexity(problem_, presolve_, previous->problem_, previous->presolve_)) {
+  if (previous != nullptr &&
+      same_grounds_for_convexity(problem_, presolve_, previous->problem_, previous->presolve_)) {
     convexity_ = previous->convexity_;
   } else {
     convexity_ = judge_convexity(problem_, presolve_, settings_.check_convexity);
@@ -49,8 +52,10 @@ void Engine::update_q(core::VectorView q) {
 bool Engine::simplex_answer_stands() {
   if (answer_.status == Status::inaccurate) {
     // The proven gap can be out of reach where bounds are far wider than the answer.
-    const bool may_retry = problem_.H().form() != Hessian::Form::matrix_free && settings_.linear_solver != LinearSolver::cg &&
-                           settings_.method == Method::mehrotra && (presolve_.lb().array() != 0).any();
+    const bool may_retry = problem_.H().form() != Hessian::Form::matrix_free &&
+                           settings_.linear_solver != LinearSolver::cg &&
+                           settings_.method == Method::mehrotra &&
+                           (presolve_.lb().array() != 0).any();
     return !may_retry && !problem_.labels.empty();
   }
   if (!problem_.labels.empty() || !answer_.has_point) return true;
@@ -65,18 +70,22 @@ bool Engine::simplex_answer_stands() {
 
 void Engine::solve_generally(Start start, Monitor& monitor) {
   // A cold solve takes the scaling of its own q, so that it does not depend on what came before.
-  if (general_ && general_q_is_stale_ && (start.guess == nullptr || !general_->update_q())) general_.reset();
+  if (general_ && general_q_is_stale_ && (start.guess == nullptr || !general_->update_q()))
+    general_.reset();
   general_q_is_stale_ = false;
-  if (!general_) general_ = std::make_unique<GeneralPath>(problem_, presolve_, settings_, ordering_);
+  if (!general_)
+    general_ = std::make_unique<GeneralPath>(problem_, presolve_, settings_, ordering_);
   general_->solve(start, monitor, answer_);
   if (answer_.status != Status::inaccurate && answer_.status != Status::numerical_error) return;
   try {
     diagnose(problem_, presolve_, general_->units(), monitor.runtime(), answer_);
-    if (answer_.status == Status::inaccurate && TUNE("AGAIN", 1)) general_->try_again(monitor, answer_);
+    if (answer_.status == Status::inaccurate) general_->try_again(monitor, answer_);
   } catch (const Halt& halt) {
     answer_.status = halt.status;
   } catch (const TooLargeError&) {
-    answer_.reason = "progress stalled, and there is too little memory to test for infeasibility; x is the best point found";
+    answer_.reason =
+        "progress stalled, and there is too little memory to test for infeasibility; x is the best "
+        "point found";
   }
 }
 
@@ -98,7 +107,8 @@ void Engine::find_answer(Start start, Monitor& monitor) {
   const Answer first = answer_;
   monitor.runtime().enforce_time_limit();
   solve_generally({}, monitor);
-  if (answer_.status == Status::inaccurate && first.quality.gap < answer_.quality.gap) answer_ = first;
+  if (answer_.status == Status::inaccurate && first.quality.gap < answer_.quality.gap)
+    answer_ = first;
 }
 
 void Engine::solve(Start start, Runtime& runtime, bool keep_history, core::Result& result) {
@@ -107,13 +117,16 @@ void Engine::solve(Start start, Runtime& runtime, bool keep_history, core::Resul
   runtime.enforce_time_limit();
   find_answer(start, monitor);
   runtime.lift_time_limit();
-  const bool doubtful = runtime.met_negative_curvature() || answer_.status == Status::inaccurate || answer_.status == Status::numerical_error;
-  if (doubtful && !convexity_.proved && answer_.status != Status::time_limit) convexity_ = investigate_convexity(problem_, presolve_);
+  const bool doubtful = runtime.met_negative_curvature() || answer_.status == Status::inaccurate ||
+                        answer_.status == Status::numerical_error;
+  if (doubtful && !convexity_.proved && answer_.status != Status::time_limit)
+    convexity_ = investigate_convexity(problem_, presolve_);
 
   report(problem_, answer_, result);
   result.iterations = monitor.iterations();
   result.warnings = problem_.hessian->warnings;
-  result.warnings.insert(result.warnings.end(), convexity_.warnings.begin(), convexity_.warnings.end());
+  result.warnings.insert(result.warnings.end(), convexity_.warnings.begin(),
+                         convexity_.warnings.end());
   result.solve_time = runtime.elapsed();
   if (settings_.verbose) print_outcome(settings_, result);
 }

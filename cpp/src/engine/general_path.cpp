@@ -2,24 +2,30 @@
 
 #include "engine/certificates.hpp"
 #include "ipm/start.hpp"
-#include "linalg/tune.hpp"
 
 namespace fastpdip::detail {
 namespace {
 
 // A guess whose scaled residuals are this large knows nothing of the answer.
+constexpr double kFarOffResidual = 0.3;
 // The least complementarity, in scaled units, from which a warm start and a restart set out.
-const double kLeastWarmMu = 1e-12, kRestartMu = TUNE("RMU", 1e-6);
-const double kFarOffResidual = TUNE("FAROFF", 0.3);
+constexpr double kLeastWarmMu = 1e-12, kRestartMu = 1e-6;
 
 }  // namespace
 
-GeneralPath::GeneralPath(const Problem& problem, const Presolve& presolve, const Settings& settings, OrderingCache& ordering)
-    : problem_(problem), presolve_(presolve), settings_(settings), ordering_(ordering), form_(problem, presolve), check_(problem, Tolerance(settings)) {
+GeneralPath::GeneralPath(const Problem& problem, const Presolve& presolve, const Settings& settings,
+                         OrderingCache& ordering)
+    : problem_(problem),
+      presolve_(presolve),
+      settings_(settings),
+      ordering_(ordering),
+      form_(problem, presolve),
+      check_(problem, Tolerance(settings)) {
   check_.set_units(form_.units(), form_.objective_unit());
 }
 
-// At an active bound the multiplier is read from the caller's own dual equation, which is then exact.
+// At an active bound the multiplier is read from the caller's own dual equation, which is then
+// exact.
 Quality GeneralPath::measure(const Iterate& iterate, const Residuals& residuals) {
   form_.restore(iterate, candidate_, push_, held_);
   reduced_ = check_.multiply(candidate_.x) + problem_.q;
@@ -30,14 +36,16 @@ Quality GeneralPath::measure(const Iterate& iterate, const Residuals& residuals)
   }
   presolve_.assign_bound_multipliers(push_, candidate_);
   Quality quality = check_.measure(candidate_);
-  if (TUNE("ABSORB", 1) && check_.absorb_gap(quality, candidate_)) quality = check_.measure(candidate_);
+  if (check_.absorb_gap(quality, candidate_)) quality = check_.measure(candidate_);
   if (quality.passes() || quality.error < best_quality_.error || best_.x.size() == 0) {
     best_ = candidate_;
     best_quality_ = quality;
   }
   // Multipliers that have outgrown the objective may be heading along a Farkas ray.
-  if (!quality.passes() && largest(iterate.y) > 1e3 * std::max(1.0, largest(form_.model().c)) && residuals.primal_norm > 0) {
-    farkas_ = prove_infeasible(problem_, presolve_, candidate_.y, candidate_.x.cwiseAbs().cwiseMax(form_.units()));
+  if (!quality.passes() && largest(iterate.y) > 1e3 * std::max(1.0, largest(form_.model().c)) &&
+      residuals.primal_norm > 0) {
+    farkas_ = prove_infeasible(problem_, presolve_, candidate_.y,
+                               candidate_.x.cwiseAbs().cwiseMax(form_.units()));
     quality.infeasible = farkas_.has_value();
   }
   return quality;
@@ -67,9 +75,11 @@ Status GeneralPath::find_answer(Start start, Monitor& monitor) {
     residuals.update(model, iterate);
     if (measure(iterate, residuals).passes()) return Status::optimal;
     const bool has_multipliers = !iterate.y.isZero(0) || !iterate.z.isZero(0);
-    const bool near = residuals.primal_norm < kFarOffResidual * std::max(1.0, largest(iterate.x)) && residuals.dual_norm < kFarOffResidual * residuals.dual_terms;
+    const bool near = residuals.primal_norm < kFarOffResidual * std::max(1.0, largest(iterate.x)) &&
+                      residuals.dual_norm < kFarOffResidual * residuals.dual_terms;
     loop_->newton().solver().reset();
-    if ((near || !has_multipliers) && polishes(settings_) && polish_->from_answer(iterate, monitor)) return Status::optimal;
+    if ((near || !has_multipliers) && polishes(settings_) && polish_->from_answer(iterate, monitor))
+      return Status::optimal;
     if (near) {
       recentre(model, kLeastWarmMu, iterate);
       const Status status = run_loop(monitor);

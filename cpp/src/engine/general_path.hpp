@@ -10,7 +10,8 @@ namespace fastpdip::detail {
 
 class GeneralPath final : Judge {
  public:
-  GeneralPath(const Problem& problem, const Presolve& presolve, const Settings& settings, OrderingCache& ordering);
+  GeneralPath(const Problem& problem, const Presolve& presolve, const Settings& settings,
+              OrderingCache& ordering);
 
   /// False if the path must be built anew for the problem's new q.
   bool update_q() { return form_.update_q(); }

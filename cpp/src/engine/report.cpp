@@ -24,7 +24,9 @@ constexpr std::array<StatusWords, 10> kStatusWords{{
 
 }  // namespace
 
-const char* to_string(Status status) { return kStatusWords.at(static_cast<std::size_t>(status)).name; }
+const char* to_string(Status status) {
+  return kStatusWords.at(static_cast<std::size_t>(status)).name;
+}
 
 const char* to_string(LinearSolver solver) {
   constexpr std::array<const char*, 5> kNames{"auto", "ldl", "gmres", "cholesky", "cg"};
@@ -36,7 +38,9 @@ namespace {
 
 template <class Target>
 void copy_solution(const Problem& problem, const Solution& solution, Target& target) {
-  const auto copy = [](const Vector& from, std::vector<double>& to) { to.assign(from.data(), from.data() + from.size()); };
+  const auto copy = [](const Vector& from, std::vector<double>& to) {
+    to.assign(from.data(), from.data() + from.size());
+  };
   copy(solution.x, target.x);
   copy(solution.z_lb, target.z_lb);
   copy(solution.z_ub, target.z_ub);
@@ -46,7 +50,8 @@ void copy_solution(const Problem& problem, const Solution& solution, Target& tar
 }
 
 void clear_point(const Problem* problem, core::Result& result) {
-  for (auto* each : {&result.x, &result.z_lb, &result.z_ub}) each->assign(problem != nullptr ? problem->variables() : 0, kNaN);
+  for (auto* each : {&result.x, &result.z_lb, &result.z_ub})
+    each->assign(problem != nullptr ? problem->variables() : 0, kNaN);
   result.y.assign(problem != nullptr ? problem->equalities : 0, kNaN);
   result.z.assign(problem != nullptr ? problem->rows() - problem->equalities : 0, kNaN);
   result.objective = result.gap = result.primal_residual = result.dual_residual = kNaN;
@@ -57,7 +62,9 @@ void clear_point(const Problem* problem, core::Result& result) {
 void report(const Problem& problem, const Answer& answer, core::Result& result) {
   result.status = answer.status;
   result.linear_solver = answer.linear_solver;
-  result.message = answer.reason.empty() ? kStatusWords.at(static_cast<std::size_t>(answer.status)).reason : answer.reason.c_str();
+  result.message = answer.reason.empty()
+                       ? kStatusWords.at(static_cast<std::size_t>(answer.status)).reason
+                       : answer.reason.c_str();
   result.certificate.reset();
   if (answer.has_point) {
     copy_solution(problem, answer.solution, result);
@@ -73,7 +80,8 @@ void report(const Problem& problem, const Answer& answer, core::Result& result) 
   copy_solution(problem, answer.solution, result.certificate.emplace());
 }
 
-void report_refusal(Status status, const char* reason, const Problem* problem, core::Result& result) {
+void report_refusal(Status status, const char* reason, const Problem* problem,
+                    core::Result& result) {
   result = {};
   clear_point(problem, result);
   result.status = status;

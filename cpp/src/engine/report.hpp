@@ -10,6 +10,7 @@ namespace fastpdip::detail {
 void report(const Problem& problem, const Answer& answer, core::Result& result);
 
 /// For a batch, in place of an exception. The sizes are those of the problem, or zero if unknown.
-void report_refusal(Status status, const char* reason, const Problem* problem, core::Result& result);
+void report_refusal(Status status, const char* reason, const Problem* problem,
+                    core::Result& result);
 
 }  // namespace fastpdip::detail

@@ -4,20 +4,20 @@
 #include <cmath>
 
 #include "ipm/start.hpp"
-#include "linalg/tune.hpp"
 
 namespace fastpdip::detail {
 namespace {
 
 // A polish before the end needs this few changes in the active set, and a gap that has fallen by
 // this factor since the last try.
-const double kSettledShare = TUNE("SETTLED", 0.01);
+constexpr double kSettledShare = 0.01;
 constexpr double kRetryGain = 1e-2;
 constexpr double kWarmCentring = 0.01;  // how far a guess is moved toward the centre
 
 }  // namespace
 
-SimplexPath::SimplexPath(std::unique_ptr<SimplexForm> form, const Settings& settings, OrderingCache& ordering)
+SimplexPath::SimplexPath(std::unique_ptr<SimplexForm> form, const Settings& settings,
+                         OrderingCache& ordering)
     : form_(std::move(form)),
       problem_(form_->simplex()),
       settings_(settings),
@@ -47,7 +47,8 @@ Status SimplexPath::find_answer(Start start, Monitor& monitor) {
   const bool warm = start.guess != nullptr;
   if (warm && polishes(settings_)) {
     if (!start.is_last_answer) form_->embed(start.guess->x, guess_);
-    polished_ = start.is_last_answer ? polish_.from_last_answer(monitor) : polish_.from_guess(guess_, monitor);
+    polished_ = start.is_last_answer ? polish_.from_last_answer(monitor)
+                                     : polish_.from_guess(guess_, monitor);
   }
   if (!polished_ && polishes(settings_) && settings_.linear_solver == LinearSolver::automatic) {
     polished_ = polish_.from_scratch(monitor);
@@ -92,7 +93,10 @@ Status SimplexPath::run_loop(const Vector* guess, Monitor& monitor) {
   error_at_last_try_ = kInfinity;
   best_quality_ = {};
   problem_.centre(measured_.x);
-  if (guess != nullptr) measured_.x = (kWarmCentring * measured_.x + (1 - kWarmCentring) * *guess).cwiseMax(model_.lb).cwiseMin(model_.ub);
+  if (guess != nullptr)
+    measured_.x = (kWarmCentring * measured_.x + (1 - kWarmCentring) * *guess)
+                      .cwiseMax(model_.lb)
+                      .cwiseMin(model_.ub);
   if (settings_.method == Method::path_following) {
     start_as_report(model_, measured_.x, settings_.seed, loop_->iterate());
   } else {
@@ -113,11 +117,16 @@ Quality SimplexPath::measure(const Iterate& iterate, const Residuals& residuals)
   // leave a dual residual, and it cannot be met at an objective of zero.
   const Tolerance tolerance(settings_);
   const double reach = problem_.root.dot(measured_.x.cwiseAbs());
-  const double round_off = kEpsilon * (measured_.terms + kEpsilon * (reach * reach + problem_.curvature * problem_.extent * problem_.extent));
+  const double round_off =
+      kEpsilon *
+      (measured_.terms +
+       kEpsilon * (reach * reach + problem_.curvature * problem_.extent * problem_.extent));
   quality.gap = quality.complementarity;
   quality.dual_residual = residuals.dual_norm;
-  quality.error = std::max({quality.error, tolerance.ratio(quality.gap, std::abs(quality.objective), round_off),
-                            tolerance.ratio(residuals.dual_norm, residuals.dual_terms, kRoundOff * problem_.curvature * problem_.extent)});
+  quality.error =
+      std::max({quality.error, tolerance.ratio(quality.gap, std::abs(quality.objective), round_off),
+                tolerance.ratio(residuals.dual_norm, residuals.dual_terms,
+                                kRoundOff * problem_.curvature * problem_.extent)});
   if (quality.error < best_quality_.error) {
     best_quality_ = quality;
     best_iterate_ = iterate;
@@ -129,7 +138,8 @@ Quality SimplexPath::measure(const Iterate& iterate, const Residuals& residuals)
 bool SimplexPath::is_due(const Iterate& iterate, const Quality& quality) {
   const int changes = active_.observe(model_, iterate);
   error_ = quality.error;
-  const bool due = changes <= kSettledShare * problem_.size() && error_ < kRetryGain * error_at_last_try_;
+  const bool due =
+      changes <= kSettledShare * problem_.size() && error_ < kRetryGain * error_at_last_try_;
   is_last_try_ = !due || quality.passes();
   return due;
 }
@@ -151,7 +161,8 @@ void SimplexPath::report(Answer& answer) {
     gap_.measure(measured_ = point);
     push_ = point.level(problem_.label) - measured_.gradient;
     for (const int i : model_.bounds.index) push_[i] = 0;
-    for (int j = 0; j < model_.bounds.count(); ++j) push_[model_.bounds.index[j]] -= model_.bounds.sign[j] * best_iterate_.z[j];
+    for (int j = 0; j < model_.bounds.count(); ++j)
+      push_[model_.bounds.index[j]] -= model_.bounds.sign[j] * best_iterate_.z[j];
   } else {
     if (!polished_) {
       if (gap_.has_best()) {
@@ -162,7 +173,8 @@ void SimplexPath::report(Answer& answer) {
       gap_.measure(point);
     }
     push_.resize(problem_.size());
-    for (int i = 0; i < problem_.size(); ++i) push_[i] = point.level[problem_.label[i]] - point.gradient[i];
+    for (int i = 0; i < problem_.size(); ++i)
+      push_[i] = point.level[problem_.label[i]] - point.gradient[i];
   }
   level_ = point.level + problem_.offset;
   form_->restore(point.x, level_, push_, answer.solution);
@@ -171,7 +183,8 @@ void SimplexPath::report(Answer& answer) {
   if (answer.status != Status::stopped && point.quality.passes()) answer.status = Status::optimal;
   if (answer.status == Status::numerical_error) answer.status = Status::inaccurate;
   answer.linear_solver = looped_ ? loop_->newton().solver().kind() : polish_.kind();
-  if (settings_.linear_solver != LinearSolver::automatic) answer.linear_solver = settings_.linear_solver;
+  if (settings_.linear_solver != LinearSolver::automatic)
+    answer.linear_solver = settings_.linear_solver;
 }
 
 }  // namespace fastpdip::detail

@@ -17,7 +17,8 @@ using detail::Solution;
 class Turn {
  public:
   explicit Turn(std::atomic<bool>& busy) : busy_(busy) {
-    if (busy.exchange(true)) throw std::runtime_error("this Solver is already in use; give each thread its own");
+    if (busy.exchange(true))
+      throw std::runtime_error("this Solver is already in use; give each thread its own");
   }
   Turn(const Turn&) = delete;
   Turn& operator=(const Turn&) = delete;
@@ -32,8 +33,9 @@ Solution read_guess(const Guess& guess, const detail::Problem& problem) {
   Solution solution;
   detail::read_coefficients("warm_start", guess.x, n, "variables", solution.x);
   solution.y.resize(problem.rows());
-  solution.y << detail::read_values("warm_start.y", guess.y, problem.equalities, "equalities", 0),
-      detail::read_values("warm_start.z", guess.z, problem.rows() - problem.equalities, "rows of G", 0);
+  const int k = problem.equalities, m = problem.rows() - k;
+  solution.y.head(k) = detail::read_values("warm_start.y", guess.y, k, "equalities", 0);
+  solution.y.tail(m) = detail::read_values("warm_start.z", guess.z, m, "rows of G", 0);
   solution.z_lb = detail::read_values("warm_start.z_lb", guess.z_lb, n, "variables", 0);
   solution.z_ub = detail::read_values("warm_start.z_ub", guess.z_ub, n, "variables", 0);
   return solution;
@@ -66,7 +68,8 @@ Inspection inspect(const ProblemView& problem) {
 
 void require_memory(double bytes, const char* what) { detail::require_memory(bytes, what); }
 
-Solver::Solver(const ProblemView& problem, const Settings& settings) : state_(std::make_unique<State>()) {
+Solver::Solver(const ProblemView& problem, const Settings& settings)
+    : state_(std::make_unique<State>()) {
   inspect(settings);
   state_->settings = settings;
   const Runtime runtime(settings);
@@ -82,11 +85,14 @@ void Solver::update(const ProblemView& problem, bool same_hessian) {
   const Turn turn(state_->busy);
   const Runtime runtime(state_->settings);
   const Engine& old = *state_->engine;
-  auto engine = std::make_unique<Engine>(detail::check_problem(problem, same_hessian ? old.problem().hessian : nullptr), state_->settings, &old);
+  auto engine = std::make_unique<Engine>(
+      detail::check_problem(problem, same_hessian ? old.problem().hessian : nullptr),
+      state_->settings, &old);
   std::optional<Solution>& inherited = state_->inherited;
   if (const Solution* last = old.last_solution()) inherited = *last;
   if (inherited && inherited->x.size() != engine->problem().variables()) inherited.reset();
-  if (inherited && inherited->y.size() != engine->problem().rows()) inherited->y.setZero(engine->problem().rows());
+  if (inherited && inherited->y.size() != engine->problem().rows())
+    inherited->y.setZero(engine->problem().rows());
   state_->engine = std::move(engine);
 }
 

@@ -13,8 +13,14 @@ void Monitor::begin_iteration() {
 void Monitor::end_iteration(const Quality& quality, bool polish) {
   ++iterations_;
   if (history_ == nullptr && !settings_.verbose && !settings_.callback) return;
-  const Iteration record{iterations_, polish, quality.objective, quality.gap, quality.primal_residual,
-                         quality.dual_residual, quality.complementarity, runtime_.elapsed()};
+  const Iteration record{iterations_,
+                         polish,
+                         quality.objective,
+                         quality.gap,
+                         quality.primal_residual,
+                         quality.dual_residual,
+                         quality.complementarity,
+                         runtime_.elapsed()};
   if (history_ != nullptr) history_->push_back(record);
   if (settings_.verbose) print_iteration(settings_, record);
   if (settings_.callback && settings_.callback(record)) throw Halt{Status::stopped};

@@ -11,7 +11,8 @@ class NewtonSystem {
   NewtonSystem(const Model& model, LinearSolver choice, OrderingCache& ordering);
 
   NewtonSolver& solver() { return *solver_; }
-  /// Sets the diagonal to z / s, summed over each unknown's bounds. False if it cannot be factorised.
+  /// Sets the diagonal to z / s, summed over each unknown's bounds. False if it cannot be
+  /// factorised.
   bool update(const Iterate& iterate);
   /// Sets the diagonal directly, one entry for each unknown.
   bool update(const Vector& theta);
@@ -20,7 +21,8 @@ class NewtonSystem {
   Outcome direction(const Iterate& iterate, const Residuals& residuals, const Vector& target,
                     Accuracy accuracy, bool near_last, Iterate& step);
   /// dx and dy alone, for the right-hand side (-dual, -primal).
-  Outcome solve(const Vector& dual, const Vector& primal, Accuracy accuracy, bool near_last, Iterate& step);
+  Outcome solve(const Vector& dual, const Vector& primal, Accuracy accuracy, bool near_last,
+                Iterate& step);
 
  private:
   const Model& model_;

@@ -11,14 +11,17 @@ constexpr double kDirectionError = 1e-3;
 
 class PathFollowing final : public StepRule {
  public:
-  PathFollowing(const Model& model, double sigma, double eta) : model_(model), sigma_(sigma), eta_(eta) {
+  PathFollowing(const Model& model, double sigma, double eta)
+      : model_(model), sigma_(sigma), eta_(eta) {
     direction_.resize(model);
   }
 
-  const Iterate* direction(const Iterate& iterate, const Residuals& residuals, NewtonSystem& newton) override {
+  const Iterate* direction(const Iterate& iterate, const Residuals& residuals,
+                           NewtonSystem& newton) override {
     target_ = sigma_ * residuals.mu - iterate.s.array() * iterate.z.array();
     const Accuracy accuracy = accuracy_needed(model_, iterate, residuals, kDirectionError);
-    const Outcome outcome = newton.direction(iterate, residuals, target_, accuracy, false, direction_);
+    const Outcome outcome =
+        newton.direction(iterate, residuals, target_, accuracy, false, direction_);
     return outcome == Outcome::failed ? nullptr : &direction_;
   }
 

@@ -10,8 +10,8 @@ namespace fastpdip::detail {
 struct Quality {
   double objective = kNaN, gap = kNaN, primal_residual = kNaN, dual_residual = kNaN;
   double complementarity = kNaN;
-  double error = kInfinity;   ///< the largest ratio of a residual, or the gap, to its tolerance
-  bool infeasible = false;    ///< the multipliers prove that no point is feasible
+  double error = kInfinity;  ///< the largest ratio of a residual, or the gap, to its tolerance
+  bool infeasible = false;   ///< the multipliers prove that no point is feasible
 
   bool passes() const { return error <= 1; }
 };
@@ -20,12 +20,15 @@ struct Quality {
 constexpr double kRoundOff = 1e-14;
 
 struct Tolerance {
-  explicit Tolerance(const Settings& settings) : absolute(settings.eps_abs), relative(settings.eps_rel) {}
+  explicit Tolerance(const Settings& settings)
+      : absolute(settings.eps_abs), relative(settings.eps_rel) {}
 
   /// `value` over what is allowed for a quantity of this size and round-off. NaN never passes.
   double ratio(double value, double size, double round_off = 0) const {
     const double allowed = absolute + (relative > 0 ? std::max(relative * size, round_off) : 0);
-    return value == 0 ? 0 : value > 0 && allowed < kInfinity ? value / std::max(allowed, 1e-300) : kInfinity;
+    return value == 0                         ? 0
+           : value > 0 && allowed < kInfinity ? value / std::max(allowed, 1e-300)
+                                              : kInfinity;
   }
 
   double absolute, relative;

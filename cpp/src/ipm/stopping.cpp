@@ -3,15 +3,14 @@
 #include <algorithm>
 #include <cmath>
 
-#include "linalg/tune.hpp"
-
 namespace fastpdip::detail {
 namespace {
 
-const int kMostIdleIterations = TUNE("IDLE", 20);
-constexpr double kProgress = 0.9;  // a measure must fall to this share of its best to count
+const int kMostIdleIterations = 20;  // hard problems creep for a dozen, then recover
+constexpr double kProgress = 0.9;    // a measure must fall to this share of its best to count
 
-// Under the first, a falling mu is no longer progress. Under the second, its square would underflow.
+// Under the first, a falling mu is no longer progress. Under the second, its square would
+// underflow.
 constexpr double kNegligibleMu = 1e-20, kLeastMu = 1e-60;
 
 bool has_broken_down(const Residuals& residuals) {
@@ -25,7 +24,8 @@ bool has_broken_down(const Residuals& residuals) {
 bool Stopping::has_stalled(const Quality& quality, const Residuals& residuals) {
   const double gradient = model_.curvature * model_.extent;
   const double mu = residuals.mu / (gradient * model_.extent);
-  const std::array measures{quality.error, std::max(mu, kNegligibleMu), std::max(residuals.dual_norm / gradient, kRoundOff),
+  const std::array measures{quality.error, std::max(mu, kNegligibleMu),
+                            std::max(residuals.dual_norm / gradient, kRoundOff),
                             std::max(residuals.primal_norm / model_.extent, kRoundOff)};
   ++idle_iterations_;
   for (std::size_t k = 0; k < measures.size(); ++k) {

@@ -23,6 +23,8 @@ class Stopping {
   int idle_iterations_ = 0;
 };
 
-inline bool ends_near_answer(std::optional<Status> verdict) { return verdict == Status::optimal || verdict == Status::inaccurate; }
+inline bool ends_near_answer(std::optional<Status> verdict) {
+  return verdict == Status::optimal || verdict == Status::inaccurate;
+}
 
 }  // namespace fastpdip::detail

@@ -45,18 +45,26 @@ void subtract_product_at_once(Block a, Block b, Block c) {
   parallel_ranges(parts_for(work / 8), c.rows, [&](int, int begin, int end) {
     for (int j = 0; j < c.columns; j += kPanelColumns) {
       kernels().subtract_product(end - begin, std::min(kPanelColumns, c.columns - j), a.columns,
-                                 a.data + begin, a.stride, b.data + j, b.stride, &c(begin, j), c.stride);
+                                 a.data + begin, a.stride, b.data + j, b.stride, &c(begin, j),
+                                 c.stride);
     }
   });
 }
 
 /// c -= a b' on and below the diagonal of a tall c.
 void subtract_lower_product(const Block& a, const Block& b, const Block& c) {
-  const int width = c.columns > 4 * kPanelColumns ? kPanelColumns : 48;
+  constexpr int kStripRows = 24;  // whole tiles for every kernel variant
+  const int width = c.columns > 4 * kPanelColumns ? kPanelColumns : 4 * kStripRows;
   for (int j = 0; j < c.columns; j += width) {
-    const int count = std::min(width, c.columns - j);
-    subtract_product(a.part(j, 0, c.rows - j, a.columns), b.part(j, 0, count, b.columns),
-                     c.part(j, j, c.rows - j, count));
+    const int end = std::min(j + width, c.columns);
+    const auto subtract = [&](int top, int bottom) {
+      const int count = std::min(bottom, end) - j;
+      subtract_product(a.part(top, 0, bottom - top, a.columns), b.part(j, 0, count, b.columns),
+                       c.part(top, j, bottom - top, count));
+    };
+    int top = j;
+    for (; top + kStripRows < end; top += kStripRows) subtract(top, top + kStripRows);
+    subtract(top, c.rows);
   }
 }
 
@@ -103,13 +111,17 @@ void multiply_symmetric(int size, const double* a, const double* x, double* prod
   thread_local std::vector<double> buffer;
   double* shares = room(buffer, Offset{size} * (parts - 1));
   // Cuts the triangle into strips of equal area.
-  const auto edge = [&](int part) { return size - static_cast<int>(size * std::sqrt(1 - 1.0 * part / parts)); };
+  const auto edge = [&](int part) {
+    return size - static_cast<int>(size * std::sqrt(1 - 1.0 * part / parts));
+  };
   parallel_for(parts, [&](int part) {
     double* share = part == 0 ? product : shares + Offset{size} * (part - 1);
     std::fill_n(share, size, 0.0);
     kernels().add_symmetric(size, edge(part), edge(part + 1), a, x, share);
   });
-  for (int part = 1; part < parts; ++part) Eigen::Map<Vector>(product, size) += Eigen::Map<Vector>(shares + Offset{size} * (part - 1), size);
+  for (int part = 1; part < parts; ++part)
+    Eigen::Map<Vector>(product, size) +=
+        Eigen::Map<Vector>(shares + Offset{size} * (part - 1), size);
 }
 
 void subtract_product(const Block& a, const Block& b, const Block& c) {
@@ -158,7 +170,8 @@ bool factor_panel(const Block& panel, double* signs) {
 }
 
 bool cholesky(const Block& a) {
-  return worth_blas(1.0 * a.rows * a.rows * a.rows / 6) ? lapack_cholesky(a) : factor_panel(a, nullptr);
+  return worth_blas(1.0 * a.rows * a.rows * a.rows / 6) ? lapack_cholesky(a)
+                                                        : factor_panel(a, nullptr);
 }
 
 void solve_lower(const Block& lower, double* x) {

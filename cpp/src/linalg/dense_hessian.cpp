@@ -40,7 +40,8 @@ void DenseHessian::multiply(const double* x, double* product) const {
   }
   std::fill_n(product, n, 0.0);
   parallel_ranges(parts_for(1.0 * n * count), n, [&](int, int begin, int end) {
-    kernels().add_columns(end - begin, count, values_ + begin, n, support, weights, product + begin);
+    kernels().add_columns(end - begin, count, values_ + begin, n, support, weights,
+                          product + begin);
   });
 }
 

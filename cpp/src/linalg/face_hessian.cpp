@@ -18,7 +18,8 @@ void FaceHessian::build(const Hessian& source, const Selection& chosen, const Gr
   for (int group = 0; group < groups.count(); ++group) {
     // The flattest variable, so that subtracting its column cancels least.
     int pivot = groups.begin(group);
-    for (int i = pivot; i < groups.end(group); ++i) pivot = std::abs(diagonal_[i]) < std::abs(diagonal_[pivot]) ? i : pivot;
+    for (int i = pivot; i < groups.end(group); ++i)
+      pivot = std::abs(diagonal_[i]) < std::abs(diagonal_[pivot]) ? i : pivot;
     for (int i = groups.begin(group); i < groups.end(group); ++i) {
       if (i == pivot) continue;
       column_of_[i] = order();
@@ -27,14 +28,18 @@ void FaceHessian::build(const Hessian& source, const Selection& chosen, const Gr
       group_.push_back(group);
     }
   }
-  if (Offset{order()} * order() > values_.size()) require_memory(8.0 * order() * order(), "the Hessian on the support");
+  if (Offset{order()} * order() > values_.size())
+    require_memory(8.0 * order() * order(), "the Hessian on the support");
   values_.room(Offset{order()} * order());
   reduced_x_.resize(order());
   reduced_product_.resize(order());
-  parallel_ranges(parts_for(4.0 * size() * size()), order(), [&](int, int begin, int end) { fill_columns(source, chosen, groups, begin, end); });
+  parallel_ranges(parts_for(4.0 * size() * size()), order(), [&](int, int begin, int end) {
+    fill_columns(source, chosen, groups, begin, end);
+  });
 }
 
-void FaceHessian::fill_columns(const Hessian& source, const Selection& chosen, const Groups& groups, int begin, int end) {
+void FaceHessian::fill_columns(const Hessian& source, const Selection& chosen, const Groups& groups,
+                               int begin, int end) {
   thread_local std::vector<double> own_buffer, pivot_buffer;
   double *own = room(own_buffer, size()), *pivot = room(pivot_buffer, size());
   for (int j = begin; j < end; ++j) {
@@ -70,7 +75,8 @@ void FaceHessian::multiply_absolute(const double* /*x*/, double* /*product*/) co
   throw std::logic_error("a face's Hessian serves Newton steps only");
 }
 
-void FaceHessian::select(const Selection& /*selection*/, std::unique_ptr<Hessian>& /*result*/) const {
+void FaceHessian::select(const Selection& /*selection*/,
+                         std::unique_ptr<Hessian>& /*result*/) const {
   throw std::logic_error("a face's Hessian serves Newton steps only");
 }
 

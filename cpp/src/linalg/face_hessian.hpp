@@ -24,7 +24,8 @@ class FaceHessian final : public Hessian {
 
  private:
   int order() const { return length(member_); }
-  void fill_columns(const Hessian& source, const Selection& chosen, const Groups& groups, int begin, int end);
+  void fill_columns(const Hessian& source, const Selection& chosen, const Groups& groups, int begin,
+                    int end);
 
   Indices member_, pivot_, group_;  // for each column of Z
   Indices column_of_;               // for each variable; -1 for a pivot

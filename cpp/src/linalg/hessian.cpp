@@ -30,7 +30,8 @@ void Hessian::select_diagonal(const Hessian& source, const Selection& selection)
   diagonal_.resize(length(selection.index));
   for (int k = 0; k < size(); ++k) {
     const double scale = selection.scale_of(k);
-    diagonal_[k] = selection.index[k] < 0 ? 0 : source.diagonal_[selection.index[k]] * scale * scale;
+    diagonal_[k] =
+        selection.index[k] < 0 ? 0 : source.diagonal_[selection.index[k]] * scale * scale;
   }
 }
 

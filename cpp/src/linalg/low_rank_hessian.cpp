@@ -20,12 +20,14 @@ void LowRankHessian::multiply(const double* x, double* product) const {
       const int first = j;
       while (j < end && x[j] != 0) ++j;
       if (j == first) continue;
-      kernels().add_columns(r, j - first, loadings_.col(first).data(), r, nullptr, x + first, exposure.col(part).data());
+      kernels().add_columns(r, j - first, loadings_.col(first).data(), r, nullptr, x + first,
+                            exposure.col(part).data());
     }
   });
   for (int part = 1; part < parts; ++part) exposure.col(0) += exposure.col(part);
   parallel_ranges(parts, size(), [&](int, int begin, int end) {
-    kernels().dot_columns(r, end - begin, loadings_.data() + Offset{begin} * r, r, exposure.data(), product + begin);
+    kernels().dot_columns(r, end - begin, loadings_.data() + Offset{begin} * r, r, exposure.data(),
+                          product + begin);
     for (int j = begin; j < end; ++j) product[j] += d_[j] * x[j];
   });
 }
@@ -41,7 +43,8 @@ void LowRankHessian::multiply_absolute(const double* x, double* product) const {
 void LowRankHessian::gather(int column, const int* rows, int count, double* entries) const {
   for (int k = 0; k < count; ++k) {
     entries[k] = rows[k] == column ? diagonal_[column]
-                                   : kernels().dot(rank(), loadings_.col(rows[k]).data(), loadings_.col(column).data());
+                                   : kernels().dot(rank(), loadings_.col(rows[k]).data(),
+                                                   loadings_.col(column).data());
   }
 }
 

@@ -52,7 +52,8 @@ void MappedHessian::gather(int column, const int* rows, int count, double* entri
   source_.gather(index[column], source_rows, count, entries);
   if (only_reorders_) return;
   for (int k = 0; k < count; ++k) {
-    entries[k] *= index[rows[k]] < 0 ? 0 : selection_.scale_of(rows[k]) * selection_.scale_of(column);
+    entries[k] *=
+        index[rows[k]] < 0 ? 0 : selection_.scale_of(rows[k]) * selection_.scale_of(column);
   }
 }
 

@@ -40,7 +40,8 @@ double number_in_file(const char* path, const std::string& key, double otherwise
 double available_memory() {
   double bytes = 1024 * number_in_file("/proc/meminfo", "MemAvailable:", kUnlimited);
   const double resident = 1024 * number_in_file("/proc/self/status", "VmRSS:", 0);
-  for (const char* cap : {"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"}) {
+  for (const char* cap :
+       {"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"}) {
     bytes = std::min(bytes, number_in_file(cap, "", kUnlimited) - resident);
   }
 #if defined(__unix__) || defined(__APPLE__)
@@ -49,7 +50,8 @@ double available_memory() {
   const auto left_under = [](auto resource, const char* used) {
     rlimit limit{};
     if (getrlimit(resource, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY) return kUnlimited;
-    return static_cast<double>(limit.rlim_cur) - 1024 * number_in_file("/proc/self/status", used, 0);
+    return static_cast<double>(limit.rlim_cur) -
+           1024 * number_in_file("/proc/self/status", used, 0);
   };
   bytes = std::min({bytes, left_under(RLIMIT_AS, "VmSize:"), left_under(RLIMIT_DATA, "VmData:")});
 #endif

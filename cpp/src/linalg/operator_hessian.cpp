@@ -12,7 +12,8 @@ namespace {
 constexpr int kDiagonalProbes = 8;
 
 Vector random_signs(int size, int stream) {
-  return Vector::NullaryExpr(size, [=](Eigen::Index i) { return uniform(i, stream) < 0.5 ? -1.0 : 1.0; });
+  return Vector::NullaryExpr(size,
+                             [=](Eigen::Index i) { return uniform(i, stream) < 0.5 ? -1.0 : 1.0; });
 }
 
 }  // namespace

@@ -13,8 +13,7 @@ SparseHessian::SparseHessian(Columns columns, const Vector& diagonal, double wei
   diagonal_ = weight * diagonal;
 }
 
-SparseHessian::SparseHessian(const SparseMatrix& matrix, double weight)
-    : weight_(weight) {
+SparseHessian::SparseHessian(const SparseMatrix& matrix, double weight) : weight_(weight) {
   std::copy_n(matrix.outerIndexPtr(), matrix.cols() + 1, starts_.room(matrix.cols() + 1));
   std::copy_n(matrix.innerIndexPtr(), matrix.nonZeros(), rows_.room(matrix.nonZeros() + 1));
   std::copy_n(matrix.valuePtr(), matrix.nonZeros(), values_.room(matrix.nonZeros() + 1));
@@ -32,7 +31,8 @@ void SparseHessian::multiply(const double* x, double* product) const {
   for (int j = 0; j < n && support <= most; ++j) support += static_cast<int>(x[j] != 0);
   if (support > most) {
     return parallel_ranges(parts, n, [&](int, int begin, int end) {
-      kernels().dot_sparse_columns(begin, end, columns_.starts, columns_.rows, columns_.values, weight_, x, product);
+      kernels().dot_sparse_columns(begin, end, columns_.starts, columns_.rows, columns_.values,
+                                   weight_, x, product);
     });
   }
   std::fill_n(product, n, 0.0);

@@ -62,7 +62,8 @@ void SparseLdl::solve(const Vector& rhs, Vector& solution) {
 }
 
 int SparseLdl::negative_pivots() const {
-  return static_cast<int>(((supernodal_ ? supernodal_->signs() : inverse_pivots_).array() < 0).count());
+  return static_cast<int>(
+      ((supernodal_ ? supernodal_->signs() : inverse_pivots_).array() < 0).count());
 }
 
 }  // namespace fastpdip::detail

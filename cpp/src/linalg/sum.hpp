@@ -13,6 +13,16 @@ class Sum {
     high_ = total;
     terms_ += std::abs(term);
   }
+  /// Keeps what the product rounds away too.
+  void add_product(double a, double b) {
+    const double product = a * b;
+    add(product);
+    low_ += std::fma(a, b, -product);
+  }
+  void add_product(double a, const Sum& b) {
+    add_product(a, b.high_);
+    low_ += a * b.low_;
+  }
   double value() const { return high_ + low_; }
   /// The sum of the terms' sizes.
   double terms() const { return terms_; }

@@ -25,7 +25,9 @@ class SupernodalLdl {
 
   void partition(const SymbolicFactor& symbolic);
   void find_rows(const SparseMatrix& lower);
-  Block panel(const Supernode& node) { return {values_.data() + node.values, node.height, node.width, node.height}; }
+  Block panel(const Supernode& node) {
+    return {values_.data() + node.values, node.height, node.width, node.height};
+  }
   void update(const Supernode& target, int source);
   void queue_for_next_target(int source);
 

@@ -20,8 +20,8 @@ constexpr int kQuickOrdering = 100000;  // entries that AMD orders in a fraction
 
 using Permutation = Eigen::PermutationMatrix<Eigen::Dynamic, Eigen::Dynamic, int>;
 
-// Eigen's AMD cannot be interrupted and can take minutes on a large expander graph. A large one runs
-// on a thread of its own, which a time limit or Ctrl-C leaves to finish unobserved.
+// Eigen's AMD cannot be interrupted and can take minutes on a large expander graph. A large one
+// runs on a thread of its own, which a time limit or Ctrl-C leaves to finish unobserved.
 Permutation minimum_degree_order(const SparseMatrix& lower) {
   const auto order = [](const SparseMatrix& pattern) {
     Permutation result;
@@ -36,7 +36,8 @@ Permutation minimum_degree_order(const SparseMatrix& lower) {
   } catch (const std::system_error&) {
     return order(lower);
   }
-  while (result.wait_for(std::chrono::milliseconds(20)) != std::future_status::ready) Runtime::poll();
+  while (result.wait_for(std::chrono::milliseconds(20)) != std::future_status::ready)
+    Runtime::poll();
   return result.get();
 }
 

@@ -18,7 +18,8 @@ void run_parts(int parts, void (*task)(const void*, int), const void* data);
 template <class Body>
 void parallel_for(int parts, const Body& body) {
   if (parts == 1) return body(0);
-  run_parts(parts, [](const void* data, int part) { (*static_cast<const Body*>(data))(part); }, &body);
+  run_parts(
+      parts, [](const void* data, int part) { (*static_cast<const Body*>(data))(part); }, &body);
 }
 
 /// Calls `body(part, begin, end)` on even shares of [0, size).

@@ -15,6 +15,8 @@ class UpdatedCholesky {
   double* next_column();
   /// Takes that column in, with its pivot held to at least `least_pivot`. Returns the true pivot.
   double append(double diagonal, double gradient, double least_pivot);
+  /// The slope along the last column after a Newton step along all the others.
+  double last_slope() const { return v_[size_ - 1] / inverse_diagonal_[size_ - 1]; }
   void remove(int index);
   /// The change of basis that subtracts basis vector `earlier` from basis vector `later`.
   void subtract_column(int earlier, int later);

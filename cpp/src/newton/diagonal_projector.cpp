@@ -23,7 +23,8 @@ void DiagonalProjector::sum_groups(const Term& term) {
     return;
   }
   for (int group = 0; group < groups_->count(); ++group) {
-    sums_[group] = term.segment(groups_->begin(group), groups_->end(group) - groups_->begin(group)).sum();
+    sums_[group] =
+        term.segment(groups_->begin(group), groups_->end(group) - groups_->begin(group)).sum();
   }
 }
 

@@ -8,7 +8,6 @@
 #include "linalg/low_rank_hessian.hpp"
 #include "linalg/memory.hpp"
 #include "linalg/runtime.hpp"
-#include "linalg/tune.hpp"
 #include "newton/reduced_cholesky.hpp"
 #include "newton/sparse_simplex_factor.hpp"
 #include "newton/woodbury.hpp"
@@ -19,10 +18,14 @@ namespace {
 constexpr int kMostSteps = 20000, kMostFactoredSteps = 60;
 // Steps before a factor is even priced, and before a sparse H is ordered to price its LDL'.
 constexpr double kStepsBeforePricing = 4, kStepsBeforeOrdering = 300;
+// A system that has cost one price is usually nearly solved, so it gets a second.
+constexpr double kPricesBeforeFactor = 2;
 // Below this share of the first residual, the recurrence no longer follows the true one.
 constexpr double kLeastReduction = 1e-13;
 
-double inner(const Vector& a, const Vector& b) { return kernels().dot(length(a), a.data(), b.data()); }
+double inner(const Vector& a, const Vector& b) {
+  return kernels().dot(length(a), a.data(), b.data());
+}
 
 }  // namespace
 
@@ -34,7 +37,8 @@ void ProjectedCg::bind(const Hessian& H, const Groups& groups, double curvature)
   sparse_factor_.reset();
   planned_ = nullptr;
   for (Vector* each : {&z_, &p_, &product_}) each->resize(H.size());
-  if (H.form() == Hessian::Form::low_rank && choice_ != LinearSolver::cg && dynamic_cast<const LowRankHessian*>(&H) == nullptr) {
+  if (H.form() == Hessian::Form::low_rank && choice_ != LinearSolver::cg &&
+      dynamic_cast<const LowRankHessian*>(&H) == nullptr) {
     Selection all{Indices(H.size()), {}};
     std::iota(all.index.begin(), all.index.end(), 0);
     H.select(all, low_rank_copy_);
@@ -54,19 +58,23 @@ LinearSolver ProjectedCg::kind() const {
   return factored_ && planned_ != nullptr ? planned_->kind() : LinearSolver::cg;
 }
 
-double ProjectedCg::step_cost() const { return system_.H->product_cost() + 20.0 * system_.H->size() + 500; }
+double ProjectedCg::step_cost() const {
+  return system_.H->product_cost() + 20.0 * system_.H->size() + 500;
+}
 
 double ProjectedCg::solves_per_update() const { return factored_ ? price_ / (6 * step_cost()) : 0; }
 
 double ProjectedCg::factor_price() {
   const Hessian::Form form = system_.H->form();
   if (choice_ == LinearSolver::cg || form == Hessian::Form::matrix_free) return kInfinity;
-  const bool worth_ordering = form == Hessian::Form::sparse && choice_ == LinearSolver::automatic && !sparse_factor_ &&
+  const bool worth_ordering = form == Hessian::Form::sparse && choice_ == LinearSolver::automatic &&
+                              !sparse_factor_ &&
                               work_ - work_at_update_ > kStepsBeforeOrdering * step_cost() &&
                               fits_in_memory(100 * system_.H->product_cost());
   if (worth_ordering) sparse_factor_ = std::make_unique<SparseSimplexFactor>(system_);
   if (price_ >= 0 && !worth_ordering) return price_;
-  if (!dense_factor_ && form == Hessian::Form::low_rank) dense_factor_ = std::make_unique<Woodbury>();
+  if (!dense_factor_ && form == Hessian::Form::low_rank)
+    dense_factor_ = std::make_unique<Woodbury>();
   if (!dense_factor_) dense_factor_ = std::make_unique<ReducedCholesky>();
   planned_ = dense_factor_.get();
   price_ = planned_->plan(system_);
@@ -87,7 +95,8 @@ bool ProjectedCg::try_factor() {
 
 bool ProjectedCg::update(const Vector& diagonal) {
   system_.d = diagonal.head(system_.H->size());
-  z_ = (system_.d + system_.H->diagonal().cwiseAbs()).array() + kEpsilon * kEpsilon * system_.curvature;
+  z_ = (system_.d + system_.H->diagonal().cwiseAbs()).array() +
+       kEpsilon * kEpsilon * system_.curvature;
   projector_.set_diagonal(z_);
   work_at_update_ = work_;
   factored_ = false;
@@ -116,10 +125,13 @@ Outcome ProjectedCg::iterate(double target, double work_limit) {
   const int most_steps = std::min(kMostSteps, 50 + 10 * system_.H->size());
   for (int steps = 0; size > target; ++steps) {
     const double spent = work_ - work_at_update_;
-    if (!factored_ && spent > kStepsBeforePricing * step_cost() && spent > TUNE("PRICE", 1) * factor_price() && work_ + price_ < work_limit && try_factor()) {
+    if (!factored_ && spent > kStepsBeforePricing * step_cost() &&
+        spent > kPricesBeforeFactor * factor_price() && work_ + price_ < work_limit &&
+        try_factor()) {
       steps = 0;
     }
-    if (steps >= (factored_ ? kMostFactoredSteps : most_steps) || work_ > work_limit) return Outcome::not_converged;
+    if (steps >= (factored_ ? kMostFactoredSteps : most_steps) || work_ > work_limit)
+      return Outcome::not_converged;
     if (steps % 8 == 7) Runtime::poll();
     double rz = size;
     if (factored_) {
@@ -157,9 +169,11 @@ Outcome ProjectedCg::solve(const Vector& rhs, Accuracy accuracy, bool near_last,
   }
   last_rhs_ = rhs.head(n);
   // The target is a weighted mean square, in which variables away from their bounds count most.
-  const Outcome outcome = iterate(accuracy.dual * accuracy.dual * projector_.weights().sum(), kInfinity);
-  // The residual that is left would be magnified in dz = -d dx; one diagonal step removes that part.
-  z_ = dx_ + (r_.array() * system_.d.array() * projector_.weights().array().square()).matrix() * TUNE("JAC", 1);
+  const Outcome outcome =
+      iterate(accuracy.dual * accuracy.dual * projector_.weights().sum(), kInfinity);
+  // The residual that is left would be magnified in dz = -d dx; one diagonal step removes that
+  // part.
+  z_ = dx_ + (r_.array() * system_.d.array() * projector_.weights().array().square()).matrix();
   projector_.impose_sums(rhs.data() + n, z_);
   solution << z_, dy_;
   return outcome;

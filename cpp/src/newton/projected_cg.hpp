@@ -28,13 +28,13 @@ class ProjectedCg final : public NewtonSolver {
   const Vector& step() const { return dx_; }
   /// Multiply-adds since `reset`.
   double work() const { return work_; }
+  double step_cost() const;
 
  private:
   Outcome iterate(double target, double work_limit);
   double precondition();
   double factor_price();
   bool try_factor();
-  double step_cost() const;
 
   LinearSolver choice_;
   SimplexSystem system_;

@@ -4,13 +4,12 @@
 #include <cmath>
 
 #include "linalg/runtime.hpp"
-#include "linalg/tune.hpp"
 
 namespace fastpdip::detail {
 namespace {
 
 // How far d must exceed a direction's curvature for its diagonal to stand in for its column.
-const double kDwarfs = TUNE("DWARF", 10);
+constexpr double kDwarfs = 10;
 // Relative shifts of the diagonal. The first covers round-off in a singular H.
 constexpr double kFirstShift = 1e-14, kSuspectShift = 1e-8, kLastShift = 1e-3;
 
@@ -68,7 +67,8 @@ void ReducedCholesky::assemble(const SimplexSystem& system, double shift) {
     for (int slot = from; slot < count; ++slot) column[slot] -= pivot_column[slot];
     // The factorisation reads, though it does not use, a band above the diagonal.
     std::fill_n(&matrix(0, j), j, 0.0);
-    for (int i = j; i < order; ++i) matrix(i, j) = column[kept_[i].slot] - column[kept_[i].pivot_slot];
+    for (int i = j; i < order; ++i)
+      matrix(i, j) = column[kept_[i].slot] - column[kept_[i].pivot_slot];
     const double terms = std::abs(h[own.variable]) + std::abs(h[own.pivot]);
     matrix(j, j) += d[own.variable] + shift * (terms > 0 ? terms : system.curvature);
     if (j % 256 == 255) Runtime::poll();

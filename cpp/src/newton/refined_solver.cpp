@@ -5,31 +5,37 @@
 
 #include "linalg/gmres.hpp"
 #include "linalg/runtime.hpp"
-#include "linalg/tune.hpp"
 
 namespace fastpdip::detail {
 namespace {
 
-// Regularisation starts where a quasi-definite factor is stable in any order, falls while it is what
-// limits the accuracy, and rises when round-off is.
-const double kFirstRegularisation = TUNE("REG0", 1e-8);
-const double kLeastRho = TUNE("RHOMIN", 1e-13);
-const double kLeastDelta = TUNE("DELTAMIN", 1e-16);
+// Regularisation starts where a quasi-definite factor is stable in any order, falls while it is
+// what limits the accuracy, and rises when round-off is.
+constexpr double kFirstRegularisation = 1e-9;
+constexpr double kLeastRho = 1e-13;
+constexpr double kLeastDelta = 1e-16;
 constexpr double kMostRegularisation = 1e-2;
-const double kWeakening = TUNE("WEAK", 0.1);
+constexpr double kWeakening = 0.1;
 constexpr double kStrengthening = 100;
+// Shares of the right-hand side: round-off above the first marks an unstable factor, whose solution
+// still serves if refinement brings its error under the second.
+constexpr double kUnstableShare = 0.1, kUsableError = 0.01;
+constexpr double kStableRegularisation = 1e-7;  // more than this does not mend a poor solution
 
 struct Effort {
   int cycles, steps;
 };
-const Effort kAfterFactor{(int)TUNE("CYC", 3), (int)TUNE("STEPS", 5)};
+// A factor needs a few steps to shed its regularisation; the constraint preconditioner needs many.
+constexpr Effort kAfterFactor{3, 5};
 constexpr Effort kIterative{12, 80};
 
 }  // namespace
 
-RefinedSolver::RefinedSolver(LinearSolver kind, const NewtonBlocks& blocks, std::unique_ptr<Factorization> factorization)
+RefinedSolver::RefinedSolver(LinearSolver kind, const NewtonBlocks& blocks,
+                             std::unique_ptr<Factorization> factorization)
     : kind_(kind), blocks_(blocks), factorization_(std::move(factorization)) {
-  for (Vector* each : {&regularised_, &weight_, &residual_, &trial_, &trial_residual_, &correction_, &work_}) {
+  for (Vector* each :
+       {&regularised_, &weight_, &residual_, &trial_, &trial_residual_, &correction_, &work_}) {
     each->resize(blocks.variables() + blocks.rows());
   }
   reset();
@@ -105,13 +111,13 @@ bool RefinedSolver::is_unstable(const Vector& rhs, const Vector& solution) {
   work_.head(n) = rho_ * blocks_.curvature * solution.head(n).cwiseProduct(weight_.head(n));
   work_.tail(m) = -delta_ / blocks_.curvature * solution.tail(m).cwiseProduct(weight_.tail(m));
   const double round_off = largest(residual_ - work_);
-  if (kind_ != LinearSolver::gmres && !(round_off <= std::max(1.0, TUNE("UNST", 0.1) * largest(rhs.cwiseProduct(weight_))))) {
+  if (kind_ != LinearSolver::gmres &&
+      !(round_off <= std::max(1.0, kUnstableShare * largest(rhs.cwiseProduct(weight_))))) {
     return true;
   }
-  const double noticed = kind_ == LinearSolver::gmres ? 0.3 : std::max(0.3, TUNE("NOTICE", 1) * round_off);
+  const double noticed = kind_ == LinearSolver::gmres ? 0.3 : std::max(0.3, round_off);
   if (largest(work_.head(n)) > noticed) next_rho_ = std::max(rho_ * kWeakening, kLeastRho);
   if (largest(work_.tail(m)) > noticed) next_delta_ = std::max(delta_ * kWeakening, kLeastDelta);
-  if (TUNE("TRACE", 0)) printf("      rho %.0e delta %.0e  reg errs %.1e %.1e roundoff %.1e rhs %.1e\n", rho_, delta_, largest(work_.head(n)), largest(work_.tail(m)), round_off, largest(rhs.cwiseProduct(weight_)));
   return false;
 }
 
@@ -142,14 +148,15 @@ double RefinedSolver::refine(const Vector& rhs, double error, Vector& solution) 
     multiply(trial_, out);
     out.array() *= weight_.array();
   };
-  for (int cycle = 0; cycle < effort.cycles && error > TUNE("GMTHR", 1); ++cycle) {
+  for (int cycle = 0; cycle < effort.cycles && error > 1; ++cycle) {
     gmres(preconditioned, residual_, effort.steps, std::max(0.5 / error, 1e-12), correction_);
     if (improves(correction_) < (iterative ? 1.2 : 3)) break;
   }
   return error;
 }
 
-Outcome RefinedSolver::solve(const Vector& rhs, Accuracy accuracy, bool /*near_last*/, Vector& solution) {
+Outcome RefinedSolver::solve(const Vector& rhs, Accuracy accuracy, bool /*near_last*/,
+                             Vector& solution) {
   weigh(rhs, accuracy);
   for (;;) {
     factorization_->apply(rhs, solution);
@@ -157,10 +164,11 @@ Outcome RefinedSolver::solve(const Vector& rhs, Accuracy accuracy, bool /*near_l
     if (error <= 0.3) return Outcome::solved;
     const bool unstable = is_unstable(rhs, solution);
     const double left = std::isfinite(error) ? refine(rhs, error, solution) : error;
-    if (TUNE("TRACE", 0)) printf("      error %.1e left %.1e unstable %d\n", error, left, unstable);
     if (left <= 1) return Outcome::solved;
-    if (!unstable || left < TUNE("UNST2", 0.01) * largest(rhs.cwiseProduct(weight_))) return Outcome::not_converged;
-    if (std::max(rho_, delta_) > TUNE("REGMAX", 1e-7) && std::isfinite(left)) return Outcome::not_converged;
+    if (!unstable || left < kUsableError * largest(rhs.cwiseProduct(weight_)))
+      return Outcome::not_converged;
+    if (std::max(rho_, delta_) > kStableRegularisation && std::isfinite(left))
+      return Outcome::not_converged;
     if (!strengthen()) return Outcome::failed;
   }
 }

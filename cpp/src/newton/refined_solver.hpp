@@ -12,7 +12,8 @@ namespace fastpdip::detail {
 
 class RefinedSolver final : public NewtonSolver {
  public:
-  RefinedSolver(LinearSolver kind, const NewtonBlocks& blocks, std::unique_ptr<Factorization> factorization);
+  RefinedSolver(LinearSolver kind, const NewtonBlocks& blocks,
+                std::unique_ptr<Factorization> factorization);
 
   void reset() override;
   bool update(const Vector& diagonal) override;

@@ -1,4 +1,5 @@
-// The sparse LDL' of the augmented system as a preconditioner, for a large sparse H with little fill.
+// The sparse LDL' of the augmented system as a preconditioner, for a large sparse H with little
+// fill.
 #pragma once
 
 #include "newton/simplex_factor.hpp"

@@ -22,7 +22,8 @@ double Woodbury::plan(const SimplexSystem& system) {
 bool Woodbury::factor(const SimplexSystem& system) {
   const auto& H = static_cast<const LowRankHessian&>(*system.H);
   const Groups& groups = *system.groups;
-  work_ = (system.d + H.d().cwiseMax(0) + kLeastDiagonalShare * H.diagonal().cwiseAbs()).array() + kEpsilon * system.curvature;
+  work_ = (system.d + H.d().cwiseMax(0) + kLeastDiagonalShare * H.diagonal().cwiseAbs()).array() +
+          kEpsilon * system.curvature;
   projector_.bind(groups);
   projector_.set_diagonal(work_);
   const Vector& weight = projector_.weights();
@@ -31,9 +32,11 @@ bool Woodbury::factor(const SimplexSystem& system) {
   for (int group = 0; group < groups.count(); ++group) {
     const int first = groups.begin(group), count = groups.end(group) - first;
     exposure_.setZero(H.rank());
-    kernels().add_columns(H.rank(), count, H.loadings().col(first).data(), H.rank(), nullptr, &weight[first], exposure_.data());
+    kernels().add_columns(H.rank(), count, H.loadings().col(first).data(), H.rank(), nullptr,
+                          &weight[first], exposure_.data());
     exposure_ /= weight.segment(first, count).sum();
-    for (int i = first; i < first + count; ++i) centred_.col(i) = root_weight_[i] * (H.loadings().col(i) - exposure_);
+    for (int i = first; i < first + count; ++i)
+      centred_.col(i) = root_weight_[i] * (H.loadings().col(i) - exposure_);
   }
   core_.setZero(H.rank(), H.rank());
   subtract_gram(whole(centred_), whole(core_));

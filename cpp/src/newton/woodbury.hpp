@@ -17,7 +17,8 @@ class Woodbury final : public SimplexFactor {
  private:
   double bytes_ = 0;
   DiagonalProjector projector_;
-  Matrix centred_;  // (P^1/2 F)': each variable's loadings less its group's mean, over sqrt(diagonal)
+  Matrix
+      centred_;  // (P^1/2 F)': each variable's loadings less its group's mean, over sqrt(diagonal)
   Matrix core_;
   Vector root_weight_, exposure_, work_;
 };

@@ -21,7 +21,8 @@ class ActiveGuess {
     int changes = 0;
     for (int j = 0; j < count; ++j) {
       const double ratio = iterate.z[j] / (iterate.s[j] * model.curvature);
-      const char active = static_cast<char>(ratio > kBeyondDoubt || (ratio > last_ratio_[j] && ratio * kBeyondDoubt > 1));
+      const char active = static_cast<char>(ratio > kBeyondDoubt ||
+                                            (ratio > last_ratio_[j] && ratio * kBeyondDoubt > 1));
       changes += static_cast<int>(active != active_[j]);
       active_[j] = active;
       last_ratio_[j] = ratio;

@@ -6,7 +6,6 @@
 
 #include "linalg/kernels.hpp"
 #include "linalg/runtime.hpp"
-#include "linalg/tune.hpp"
 
 namespace fastpdip::detail {
 namespace {
@@ -14,10 +13,13 @@ namespace {
 // A reduced cost under this share of its terms is noise, once the gap passes.
 constexpr double kNoise = 64 * kEpsilon;
 // A candidate whose violation has shrunk below this share was explained by those let in before it.
-const double kStillViolated = TUNE("STILL", 0.25);
+constexpr double kStillViolated = 0.25;
 // A pivot is held to this share of its terms, so a flat direction gives a long step, not a failure.
 constexpr double kLeastPivot = 1e-14, kSuspectPivot = -1e-8;
-const int kLeastEntries = TUNE("ENTRIES", 12);  // a round may let in this many, or double the face
+// A descent costs as much as an entry, so a large face lets in several variables between two.
+constexpr double kColumnsPerPending = 6;
+constexpr Offset kCandidatesPerEntry = 4;  // most turn out to be explained by others
+constexpr int kLeastEntries = 12;          // a round may let in this many, or double the face
 
 }  // namespace
 
@@ -33,7 +35,9 @@ void Exchange::begin(const Vector& x) {
   pivot_.resize(problem_.groups.count());
   for (auto* each : {&moved_, &change_, &entries_, &pivot_entries_, &step_}) room(*each, n);
   work_ = 0;
-  const auto clearance = [&](int i) { return std::min(x[i] - problem_.lb[i], problem_.ub[i] - x[i]); };
+  const auto clearance = [&](int i) {
+    return std::min(x[i] - problem_.lb[i], problem_.ub[i] - x[i]);
+  };
   for (int group = 0; group < problem_.groups.count(); ++group) {
     int pivot = problem_.groups.begin(group);
     for (int i = pivot + 1; i < problem_.groups.end(group); ++i) {
@@ -51,7 +55,9 @@ bool Exchange::find_work(const SimplexPoint& point) {
   const double *g = point.gradient.data(), *c = problem_.c.data(), *root = problem_.root.data();
   const double noise_share = point.quality.passes() ? kNoise : kEpsilon / 4;
   const double spread = problem_.root.cwiseProduct(x_).norm();
-  const auto noise = [&](int i) { return noise_share * (std::abs(g[i]) + std::abs(c[i]) + root[i] * spread); };
+  const auto noise = [&](int i) {
+    return noise_share * (std::abs(g[i]) + std::abs(c[i]) + root[i] * spread);
+  };
   candidates_.clear();
   face_is_solved_ = true;
   for (int group = 0; group < problem_.groups.count(); ++group) {
@@ -61,7 +67,8 @@ bool Exchange::find_work(const SimplexPoint& point) {
       const double room_downhill = reduced < 0 ? problem_.ub[i] - x_[i] : x_[i] - problem_.lb[i];
       if (!(room_downhill > 0 && std::abs(reduced) > noise(i) + noise(p))) continue;
       if (role_[i] == Role::bound) {
-        candidates_.push_back({i, std::abs(reduced), std::abs(reduced) / (root[i] + root[p] + kTiny)});
+        candidates_.push_back(
+            {i, std::abs(reduced), std::abs(reduced) / (root[i] + root[p] + kTiny)});
       } else {
         face_is_solved_ = false;
       }
@@ -105,7 +112,8 @@ void Exchange::enter(int variable, double reduced_cost) {
   double* column = factor_.next_column();
   for (int j = 0; j < length(columns_); ++j) column[j] = along(columns_[j]);
   const double reach = problem_.root[variable] + problem_.root[pivot_of(variable)];
-  const double least = std::max(kLeastPivot * (reach * reach + std::abs(reduced_cost) / problem_.extent), kTiny);
+  const double least =
+      std::max(kLeastPivot * (reach * reach + std::abs(reduced_cost) / problem_.extent), kTiny);
   if (factor_.append(along(variable), reduced_cost, least) < kSuspectPivot * reach * reach) {
     Runtime::report_negative_curvature();
   }
@@ -120,7 +128,8 @@ void Exchange::leave(int variable) {
   int index = 0;
   while (is_pivot ? problem_.label[columns_[index]] != group : columns_[index] != variable) ++index;
   if (is_pivot) {
-    // With the group's first column as the new pivot, the change of basis keeps the factor triangular.
+    // With the group's first column as the new pivot, the change of basis keeps the factor
+    // triangular.
     for (int j = index + 1; j < length(columns_); ++j) {
       if (problem_.label[columns_[j]] == group) factor_.subtract_column(index, j);
     }
@@ -149,7 +158,8 @@ void Exchange::descend() {
       const int i = touched_[slot];
       const double to = x_[i] + share * change_[slot];
       if ((to >= problem_.lb[i] && to <= problem_.ub[i]) || change_[slot] == 0) continue;
-      share = std::max(((change_[slot] < 0 ? problem_.lb[i] : problem_.ub[i]) - x_[i]) / change_[slot], 0.0);
+      share = std::max(
+          ((change_[slot] < 0 ? problem_.lb[i] : problem_.ub[i]) - x_[i]) / change_[slot], 0.0);
       blocker = slot;
     }
     if (!std::isfinite(share)) return;
@@ -184,26 +194,36 @@ void Exchange::step(SimplexPoint& point, double work_limit) {
   if (!face_is_solved_) descend();
 
   int entries = std::max(kLeastEntries, length(columns_) + problem_.groups.count());
-  const auto considered = candidates_.begin() + std::min<Offset>(length(candidates_), Offset{(int)TUNE("CONSIDER", 4)} * entries);
+  const auto considered =
+      candidates_.begin() + std::min<Offset>(length(candidates_), kCandidatesPerEntry * entries);
   const auto better = [](const Candidate& a, const Candidate& b) { return a.score > b.score; };
   std::nth_element(candidates_.begin(), considered, candidates_.end(), better);
   std::sort(candidates_.begin(), considered, better);
-  for (auto candidate = candidates_.begin(); candidate != considered && entries > 0 && work_ < work_limit; ++candidate) {
+  int pending = 0;  // columns let in since the last descent
+  for (auto candidate = candidates_.begin();
+       candidate != considered && entries > 0 && work_ < work_limit; ++candidate) {
     const int i = candidate->variable, known = length(touched_);
     const double reduced = price(i, g);
-    const double violation = x_[i] <= problem_.lb[i] ? -reduced : reduced;
-    if (violation < kStillViolated * candidate->violation) {
+    const auto is_explained = [&](double slope) {
+      return (x_[i] <= problem_.lb[i] ? -slope : slope) < kStillViolated * candidate->violation;
+    };
+    if (!is_explained(reduced)) enter(i, reduced);
+    if (role_[i] == Role::column && is_explained(factor_.last_slope())) leave(i);
+    if (role_[i] != Role::column) {
       forget_touched(known);
       continue;
     }
-    enter(i, reduced);
-    descend();
     --entries;
+    if (++pending * kColumnsPerPending < length(columns_)) continue;
+    descend();
+    pending = 0;
     if (known > 200) Runtime::poll();
   }
+  if (pending > 0) descend();
   problem_.repair(x_);
   point.x = x_;
-  work_ += problem_.H->product_cost() * std::min(1.0, 2.0 * length(touched_) / problem_.size()) + 30.0 * problem_.size();
+  work_ += problem_.H->product_cost() * std::min(1.0, 2.0 * length(touched_) / problem_.size()) +
+           30.0 * problem_.size();
 }
 
 }  // namespace fastpdip::detail

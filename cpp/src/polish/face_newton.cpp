@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "linalg/mapped_hessian.hpp"
-#include "linalg/tune.hpp"
 
 namespace fastpdip::detail {
 namespace {
@@ -13,10 +12,18 @@ namespace {
 constexpr double kSharp = 1e-11;
 constexpr double kLeastDiagonal = 1e-8;  // of a group's own scale: a linear variable needs a weight
 // Shares of the diagonal: at a relative gap of 1, and at the end.
-const double kDamping = TUNE("MU", 0.1), kLeastDamping = 1e-13;
+constexpr double kDamping = 0.1, kLeastDamping = 1e-13;
 constexpr double kLeastShareInUse = 0.75;  // below which a copy of H is made anew
-const int kPasses = TUNE("PASSES", 2);   // Newton steps on one copy of the face
+constexpr int kPasses = 2;                 // Newton steps on one copy of the face
 constexpr int kMostBacktracks = 8;
+constexpr double kBacktrack = 0.3;
+// A step shrinks the residual to this multiple of the share of the face that is changing, and at
+// least to the loosest reduction.
+constexpr double kReductionPerChurn = 0.3, kLoosestReduction = 0.05;
+// A face that changes less than the first, and costs under the second share of H, is solved
+// outright.
+constexpr double kSettledChurn = 0.01, kCheapFace = 0.25;
+constexpr double kFaceSteps = 1000;  // of conjugate gradients, while the face is still changing
 // A dense face larger than this, and than this share of H, is used in place, not copied.
 constexpr int kAlwaysCopied = 700;
 constexpr double kLargestCopiedShare = 0.6;
@@ -32,7 +39,8 @@ void FaceNewton::begin() {
   for (int group = 0; group < problem_.groups.count(); ++group) {
     const int first = problem_.groups.begin(group), end = problem_.groups.end(group);
     double scale = 0;
-    for (int i = first; i < end; ++i) scale = std::max({scale, weight_[i], std::abs(problem_.c[i]) / problem_.extent});
+    for (int i = first; i < end; ++i)
+      scale = std::max({scale, weight_[i], std::abs(problem_.c[i]) / problem_.extent});
     const double least = kLeastDiagonal * (scale > 0 ? scale : problem_.curvature);
     for (int i = first; i < end; ++i) weight_[i] = 1 / std::max(weight_[i], least);
   }
@@ -75,7 +83,8 @@ bool FaceNewton::find_work(const SimplexPoint& point) {
 
 bool FaceNewton::copy_covers_face() const {
   if (H_ == nullptr || face_size_ < kLeastShareInUse * H_->size()) return false;
-  return std::count_if(chosen_.index.begin(), chosen_.index.end(), [this](int i) { return on_face_[i] != 0; }) == face_size_;
+  return std::count_if(chosen_.index.begin(), chosen_.index.end(),
+                       [this](int i) { return on_face_[i] != 0; }) == face_size_;
 }
 
 void FaceNewton::copy_face() {
@@ -94,8 +103,10 @@ void FaceNewton::copy_face() {
   const Hessian& H = *problem_.H;
   const double order = size - face_.groups.count(), share = 1.0 * size / problem_.size();
   const bool dense = H.form() == Hessian::Form::dense;
-  const bool dense_enough = H.form() == Hessian::Form::sparse && order * order < share * share * H.product_cost();
-  if (dense_enough || (dense && order <= std::max<double>(kAlwaysCopied, kLargestCopiedShare * problem_.size()))) {
+  const bool dense_enough =
+      H.form() == Hessian::Form::sparse && order * order < share * share * H.product_cost();
+  if (dense_enough ||
+      (dense && order <= std::max<double>(kAlwaysCopied, kLargestCopiedShare * problem_.size()))) {
     reduced_.build(H, chosen_, face_.groups);
     H_ = &reduced_;
   } else {
@@ -103,7 +114,8 @@ void FaceNewton::copy_face() {
     if (!dense) H.select(chosen_, selected_);
     H_ = selected_.get();
   }
-  for (Vector* each : {&x_, &gradient_, &face_weight_, &face_.lb, &face_.ub, &product_, &damping_}) each->resize(size);
+  for (Vector* each : {&x_, &gradient_, &face_weight_, &face_.lb, &face_.ub, &product_, &damping_})
+    each->resize(size);
   cg_.bind(*H_, face_.groups, problem_.curvature);
   work_ += 3 * share * H.product_cost();
 }
@@ -113,7 +125,7 @@ void FaceNewton::copy_face() {
 void FaceNewton::restrict_to_face(const SimplexPoint& point) {
   if (!copy_covers_face()) copy_face();
   const double doubt = std::min(1.0, point.quality.gap / (point.terms + kTiny));
-  const double damping = std::max(kLeastDamping, kDamping * std::pow(doubt, TUNE("MUP", 1)));
+  const double damping = std::max(kLeastDamping, kDamping * doubt);
   face_.totals.setZero(face_.groups.count());
   for (int group = 0; group < face_.groups.count(); ++group) {
     for (int k = face_.groups.begin(group); k < face_.groups.end(group); ++k) {
@@ -160,7 +172,7 @@ int FaceNewton::search(const Vector& direction) {
       }
       return pinned;
     }
-    share = std::min(share, problem_.extent / largest(direction)) * TUNE("BACK", 0.3);
+    share = std::min(share, problem_.extent / largest(direction)) * kBacktrack;
     trial_ = x_ + share * direction;
   }
   return 0;
@@ -172,15 +184,21 @@ void FaceNewton::step(SimplexPoint& point, double work_limit) {
   // While the face is still changing, an exact step on it would be wasted.
   const double needed = std::min(0.03 * kSharp / point.blur, 0.01);
   const double churn = std::min(1.0, 1.0 * changes_ / size);
-  const double reduction = std::max(needed, std::min(TUNE("LOOSE", 0.05), churn * TUNE("CHURN", 0.3)));
+  const bool settled =
+      churn < kSettledChurn && H_->product_cost() < kCheapFace * problem_.H->product_cost();
+  const double reduction =
+      settled ? needed : std::max(needed, std::min(kLoosestReduction, churn * kReductionPerChurn));
+  const double most_work = changes_ > 0 ? kFaceSteps * cg_.step_cost() : kInfinity;
   changes_ = 0;
   for (int pass = 0; pass < kPasses && work() < work_limit; ++pass) {
-    if (!cg_.update(damping_) || cg_.descend(gradient_, reduction, std::min(work_limit - work(), (H_->product_cost() + 20.0 * size + 500) * std::max(TUNE("CAP0", 1000), TUNE("CAP1", 0.1) / (churn + 1e-9)))) == Outcome::failed) break;
+    if (!cg_.update(damping_) ||
+        cg_.descend(gradient_, reduction, std::min(work_limit - work(), most_work)) ==
+            Outcome::failed)
+      break;
     const int pinned = search(cg_.step());
     changes_ += pinned;
     if (pinned == 0) break;
   }
-  if (TUNE("TRACE", 0)) printf("    face %d groups %d churn %.1e changes %d work %.1f products blur %.1e %s\n", size, face_.groups.count(), churn, changes_, work() / problem_.H->product_cost(), point.blur, to_string(cg_.kind()));
   if (x_.allFinite()) {
     for (int k = 0; k < size; ++k) point.x[chosen_.index[k]] = x_[k];
     problem_.repair(point.x);

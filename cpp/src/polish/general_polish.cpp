@@ -3,15 +3,15 @@
 #include <algorithm>
 #include <cmath>
 
-#include "linalg/tune.hpp"
-
 namespace fastpdip::detail {
 namespace {
 
-const int kRounds = TUNE("ROUNDS", 3), kWarmRounds = TUNE("WROUNDS", 4);
-const double kEarliestError = TUNE("EARLY", 1e6);  // a try before the end needs an error under this,
-constexpr double kRetryGain = 1e-3;                // and this share of the error at the last try
-constexpr double kViolation = 1e-12;               // relative; less is round-off
+// A warm start has no iterate to fall back on, so it gets a round more.
+constexpr int kRounds = 3, kWarmRounds = 4;
+constexpr double kEarliestError = 1e6;     // a try before the end needs an error under this,
+constexpr double kGainBeforeRetry = 1e-3;  // and this share of the error at the last try
+constexpr double kFewChanges = 0.05;       // of the bounds: a guess that is further off is dropped
+constexpr double kViolation = 1e-12;       // relative; less is round-off
 
 }  // namespace
 
@@ -22,7 +22,8 @@ void GeneralPolish::reset() {
 
 bool GeneralPolish::is_due(const Iterate& iterate, const Quality& quality) {
   error_ = quality.error;
-  return guess_.observe(model_, iterate) == 0 && error_ < std::min(kEarliestError, kRetryGain * error_at_last_try_);
+  return guess_.observe(model_, iterate) == 0 &&
+         error_ < std::min(kEarliestError, kGainBeforeRetry * error_at_last_try_);
 }
 
 bool GeneralPolish::finish(const Iterate& iterate, Monitor& monitor) {
@@ -32,7 +33,8 @@ bool GeneralPolish::finish(const Iterate& iterate, Monitor& monitor) {
   theta_.setConstant(model_.unknowns(), kNaN);
   guess_.snap(model_, theta_);
   point_.x = theta_.array().isNaN().select(point_.x, theta_);
-  theta_ = theta_.array().isNaN().select(0, Vector::Constant(theta_.size(), model_.pinning_weight()));
+  theta_ =
+      theta_.array().isNaN().select(0, Vector::Constant(theta_.size(), model_.pinning_weight()));
   return run(kRounds, monitor);
 }
 
@@ -54,9 +56,11 @@ bool GeneralPolish::solve_on_active_set() {
   point_.z.setZero();
   residuals_.update(model_, point_);
   const double floor = 1e-8;
-  const Accuracy accuracy{TUNE("PACC", 4) * kEpsilon * std::max(residuals_.dual_terms, floor * floor), TUNE("PACC", 4) * kEpsilon * std::max(largest(point_.x), floor * floor)};
+  const Accuracy accuracy{4 * kEpsilon * std::max(residuals_.dual_terms, floor * floor),
+                          4 * kEpsilon * std::max(largest(point_.x), floor * floor)};
   residuals_.dual = (theta_.array() > 0).select(0, residuals_.dual);
-  if (newton_.solve(residuals_.dual, residuals_.primal, accuracy, false, step_) == Outcome::failed) return false;
+  if (newton_.solve(residuals_.dual, residuals_.primal, accuracy, false, step_) == Outcome::failed)
+    return false;
   point_.x = (theta_.array() > 0).select(point_.x, point_.x + step_.x);
   point_.y += step_.y;
   for (int k = 1; k <= model_.slacks; ++k) {
@@ -70,7 +74,8 @@ bool GeneralPolish::solve_on_active_set() {
 // sign, holds the unknowns that crossed a bound, and returns how many changed.
 int GeneralPolish::read_multipliers() {
   const Bounds& bounds = model_.bounds;
-  const double least_z = -kViolation * residuals_.dual_terms, least_s = -kViolation * largest(point_.x);
+  const double least_z = -kViolation * residuals_.dual_terms,
+               least_s = -kViolation * largest(point_.x);
   int changes = 0;
   for (int j = 0; j < bounds.count(); ++j) {
     const int i = bounds.index[j];
@@ -98,11 +103,12 @@ bool GeneralPolish::run(int rounds, Monitor& monitor) {
     if (!solve_on_active_set()) return false;
     const int changes = read_multipliers();
     const Quality quality = judge_.measure(point_, residuals_);
-    if (TUNE("TRACE2", 0)) printf("   polish changes %d err %.1e\n", changes, quality.error);
     monitor.end_iteration(quality, true);
     if (quality.passes()) return true;
     // Swaps converge fast or not at all.
-    const bool promising = changes == 0 ? quality.error < 0.1 * last_error : changes < last_changes && changes < 5 + TUNE("PROM", 0.05) * model_.bounds.count();
+    const bool promising =
+        changes == 0 ? quality.error < 0.1 * last_error
+                     : changes < last_changes && changes < 5 + kFewChanges * model_.bounds.count();
     if (!promising) return false;
     last_changes = std::max(changes, 2);
     last_error = quality.error;

@@ -10,7 +10,8 @@ namespace fastpdip::detail {
 
 class GeneralPolish final : public Polish {
  public:
-  GeneralPolish(const Model& model, NewtonSystem& newton, Judge& judge) : model_(model), newton_(newton), judge_(judge) {}
+  GeneralPolish(const Model& model, NewtonSystem& newton, Judge& judge)
+      : model_(model), newton_(newton), judge_(judge) {}
 
   void reset();
   bool is_due(const Iterate& iterate, const Quality& quality) override;

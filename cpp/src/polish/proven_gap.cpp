@@ -40,10 +40,12 @@ double ProvenGap::error_of(const SimplexPoint& point, double linear_terms) {
   const double gap = point.quality.gap, error = tolerance_.ratio(gap, point.terms);
   if (error <= 1) return error;
   const double reach = problem_.root.dot(point.x.cwiseAbs());
-  if (tolerance_.ratio(gap, point.terms, kRoundOff * (reach * reach / 2 + linear_terms)) > 1) return error;
+  if (tolerance_.ratio(gap, point.terms, kRoundOff * (reach * reach / 2 + linear_terms)) > 1)
+    return error;
   absolute_product_.resize(point.x.size());
   problem_.H->multiply_absolute(point.x.data(), absolute_product_.data());
-  return tolerance_.ratio(gap, point.terms, kRoundOff * (absolute_product_.dot(point.x.cwiseAbs()) / 2 + linear_terms));
+  return tolerance_.ratio(
+      gap, point.terms, kRoundOff * (absolute_product_.dot(point.x.cwiseAbs()) / 2 + linear_terms));
 }
 
 void ProvenGap::measure(SimplexPoint& point) {
@@ -63,7 +65,8 @@ void ProvenGap::measure(SimplexPoint& point) {
     double level = g[first], own_gap = 0, own_terms = kTiny, sum = 0, size = kTiny, reach = 0;
     if (problem_.capped) {
       level = knapsack_level(group, point.gradient);
-      for (int i = first; i < end; ++i) own_gap += g[i] < level ? (level - g[i]) * (ub[i] - x[i]) : 0;
+      for (int i = first; i < end; ++i)
+        own_gap += g[i] < level ? (level - g[i]) * (ub[i] - x[i]) : 0;
     } else {
       for (int i = first + 1; i < end; ++i) level = std::min(level, g[i]);
     }
@@ -91,8 +94,13 @@ void ProvenGap::measure(SimplexPoint& point) {
   quality.gap = quality.complementarity = gap;
   quality.primal_residual = miss;
   quality.dual_residual = 0;
-  const double infeasibility = std::min(tolerance_.ratio(miss, 0), tolerance_.relative > 0 ? relative_miss / std::max(tolerance_.relative, kRoundOff) : kInfinity);
-  quality.error = std::isfinite(point.terms) ? std::max(error_of(point, linear_terms), infeasibility) : kInfinity;
+  const double infeasibility =
+      std::min(tolerance_.ratio(miss, 0),
+               tolerance_.relative > 0 ? relative_miss / std::max(tolerance_.relative, kRoundOff)
+                                       : kInfinity);
+  quality.error = std::isfinite(point.terms)
+                      ? std::max(error_of(point, linear_terms), infeasibility)
+                      : kInfinity;
   if (quality.passes() ? quality.error < best_error_ : gap < best_gap_ && best_error_ > 1) {
     best_ = point.x;
     best_error_ = quality.error;

@@ -10,7 +10,8 @@ namespace fastpdip::detail {
 
 class ProvenGap {
  public:
-  ProvenGap(const SimplexProblem& problem, Tolerance tolerance) : problem_(problem), tolerance_(tolerance) {}
+  ProvenGap(const SimplexProblem& problem, Tolerance tolerance)
+      : problem_(problem), tolerance_(tolerance) {}
 
   /// Fills in the rest of `point` from its x, with a fresh product.
   void measure(SimplexPoint& point);

@@ -27,12 +27,13 @@ class SimplexPolish {
 
  private:
   template <class Method>
-  bool run(Method& method, double budget, int patience, Monitor& monitor);
+  bool run(Method& method, double budget, Monitor& monitor);
   bool run_exchange(double budget, Monitor& monitor);
   bool run_face_newton(double budget, Monitor& monitor);
-  bool from_measured_point(double face_budget, double exchange_budget, Monitor& monitor);
+  bool from_measured_point(double budget, Monitor& monitor);
+  double exchange_setup_cost() const;
   bool is_far_off() const;
-  void place_at_corner();
+  void choose_corner();
   void snap_to_bounds();
 
   const SimplexProblem& problem_;

@@ -31,7 +31,8 @@ void Simplices::fill_greedily(const Vector& cost, Vector& x, Indices& work) cons
     std::iota(order, order + count, first);
     for (int left = count; left > 0 && sign * missing > 0; --left) {
       // Most groups are filled by their cheapest variable, so only the rest are sorted.
-      if (left == count) std::iter_swap(std::max_element(order, order + count, dearer), order + count - 1);
+      if (left == count)
+        std::iter_swap(std::max_element(order, order + count, dearer), order + count - 1);
       if (left == count - 1) std::sort(order, order + left, dearer);
       const int i = order[left - 1];
       const double wanted = x[i] + missing;
@@ -42,7 +43,8 @@ void Simplices::fill_greedily(const Vector& cost, Vector& x, Indices& work) cons
 }
 
 // The projection is clip(x - level * weight) for one level a group. Each pass finds the level as if
-// no open variable were clipped, then closes those on the side that overshoots more (Bitran and Hax).
+// no open variable were clipped, then closes those on the side that overshoots more (Bitran and
+// Hax).
 void Simplices::project(const Vector& weight, Vector& x, Indices& work) const {
   for (int group = 0; group < groups.count(); ++group) {
     int count = groups.end(group) - groups.begin(group);
@@ -90,12 +92,15 @@ void Simplices::repair(Vector& x) const {
     }
     if (std::abs(missing) <= 2 * kEpsilon * size) continue;
     // Shares in proportion to the distance from the nearer bound leave the active set alone.
-    const auto clearance = [&](int i) { return std::min({x[i] - lb[i], ub[i] - x[i], std::abs(x[i]) + std::abs(missing)}); };
+    const auto clearance = [&](int i) {
+      return std::min({x[i] - lb[i], ub[i] - x[i], std::abs(x[i]) + std::abs(missing)});
+    };
     double clearances = 0;
     for (int i = first; i < end; ++i) clearances += clearance(i);
     if (clearances >= std::abs(missing)) {
       const double share = missing / clearances;
-      for (int i = first; i < end; ++i) x[i] = std::clamp(x[i] + share * clearance(i), lb[i], ub[i]);
+      for (int i = first; i < end; ++i)
+        x[i] = std::clamp(x[i] + share * clearance(i), lb[i], ub[i]);
       continue;
     }
     const double negligible = (end - first) * kEpsilon * size;

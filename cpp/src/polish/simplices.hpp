@@ -14,7 +14,8 @@ struct Simplices {
 
   /// The same share of the way from lb to ub (or to the total) for every variable of a group.
   void centre(Vector& x) const;
-  /// From the point nearest zero, fills each total in order of `cost`. On a plain simplex, a vertex.
+  /// From the point nearest zero, fills each total in order of `cost`. On a plain simplex, a
+  /// vertex.
   void fill_greedily(const Vector& cost, Vector& x, Indices& work) const;
   /// Overwrites x with its projection in the metric diag(weight)^-1.
   void project(const Vector& weight, Vector& x, Indices& work) const;

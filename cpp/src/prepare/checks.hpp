@@ -1,4 +1,5 @@
-// Checks of the caller's vectors and matrices. Each error names the argument, the place and the cause.
+// Checks of the caller's vectors and matrices. Each error names the argument, the place and the
+// cause.
 #pragma once
 
 #include <fastpdip/views.hpp>
@@ -10,7 +11,7 @@
 namespace fastpdip::detail {
 
 constexpr double kInfiniteBound = 1e20;
-constexpr double kLargestCoefficient = 1e100;  // its square, summed, must not overflow
+constexpr double kLargestCoefficient = 1e100;   // its square, summed, must not overflow
 constexpr Offset kLargestSize = 1'000'000'000;  // variables plus rows must fit a 32-bit index
 
 template <class... Parts>
@@ -22,13 +23,16 @@ inline bool is_coefficient(double value) { return std::abs(value) <= kLargestCoe
 [[noreturn]] void refuse_coefficient(const char* name, const std::string& place, double value);
 
 /// Copies `size` coefficients into `vector`, which is left alone if they are refused.
-void read_coefficients(const char* name, core::VectorView view, Offset size, const char* counted, Vector& vector);
+void read_coefficients(const char* name, core::VectorView view, Offset size, const char* counted,
+                       Vector& vector);
 
 /// One finite number for each of `size` things, or one for all, or `otherwise` if there are none.
-Vector read_values(const char* name, core::VectorView view, Offset size, const char* counted, double otherwise);
+Vector read_values(const char* name, core::VectorView view, Offset size, const char* counted,
+                   double otherwise);
 
 /// Likewise, but infinite on the side of `unbounded`, which is what 1e20 means too.
-Vector read_bounds(const char* name, core::VectorView view, Offset size, const char* counted, double otherwise, double unbounded);
+Vector read_bounds(const char* name, core::VectorView view, Offset size, const char* counted,
+                   double otherwise, double unbounded);
 
 void check_storage(const char* name, const core::DenseView& view);
 /// Checks the offsets and indices. Returns whether every column is sorted and free of repeats.

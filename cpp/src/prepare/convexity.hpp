@@ -13,12 +13,15 @@ struct Convexity {
 };
 
 /// Throws NonConvexError. `thorough` is the check_convexity setting.
-Convexity judge_convexity(const Problem& problem, const Presolve& presolve, std::optional<bool> thorough);
+Convexity judge_convexity(const Problem& problem, const Presolve& presolve,
+                          std::optional<bool> thorough);
 
-/// For when a solve has met negative curvature: the exact test if it is affordable, else more evidence.
+/// For when a solve has met negative curvature: the exact test if it is affordable, else more
+/// evidence.
 Convexity investigate_convexity(const Problem& problem, const Presolve& presolve);
 
 /// Whether two problems have the same Hessian, equality rows and fixed variables.
-bool same_grounds_for_convexity(const Problem& a, const Presolve& a_presolve, const Problem& b, const Presolve& b_presolve);
+bool same_grounds_for_convexity(const Problem& a, const Presolve& a_presolve, const Problem& b,
+                                const Presolve& b_presolve);
 
 }  // namespace fastpdip::detail

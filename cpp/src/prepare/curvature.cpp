@@ -17,8 +17,8 @@ namespace fastpdip::detail {
 namespace {
 
 constexpr double kEigenvalueNoise = 1e-13;
-// The rows enter a factorisation as a penalty this much larger than H: the square root of 1 / epsilon
-// balances the error of a finite penalty against round-off.
+// The rows enter a factorisation as a penalty this much larger than H: the square root of 1 /
+// epsilon balances the error of a finite penalty against round-off.
 constexpr double kPenalty = 1e8;
 constexpr double kMostPairs = 4e8;
 
@@ -97,7 +97,8 @@ SparseMatrix Curvature::scaled_equalities() const {
     }
     ++columns;
   }
-  for (auto& entry : entries) entry = {entry.row(), entry.col(), entry.value() / std::sqrt(squares[entry.row()])};
+  for (auto& entry : entries)
+    entry = {entry.row(), entry.col(), entry.value() / std::sqrt(squares[entry.row()])};
   SparseMatrix rows(length(squares), columns);
   rows.setFromTriplets(entries.begin(), entries.end());
   return rows;
@@ -117,7 +118,8 @@ Spectrum Curvature::exact() const {
     reduced = basis.transpose() * reduced * basis;
   }
   if (reduced.size() == 0) return {};
-  const Vector eigenvalues = Eigen::SelfAdjointEigenSolver<Matrix>(reduced, Eigen::EigenvaluesOnly).eigenvalues();
+  const Vector eigenvalues =
+      Eigen::SelfAdjointEigenSolver<Matrix>(reduced, Eigen::EigenvaluesOnly).eigenvalues();
   return {eigenvalues.minCoeff(), eigenvalues.maxCoeff(), noise};
 }
 
@@ -128,7 +130,8 @@ bool Curvature::is_constrained() const {
 Spectrum Curvature::lanczos(int steps) const {
   const int n = problem_.variables();
   const Indices& labels = problem_.labels;
-  Vector sums(labels.empty() ? 0 : problem_.rows()), inverse_norms = Vector::Constant(sums.size(), kTiny);
+  Vector sums(labels.empty() ? 0 : problem_.rows()),
+      inverse_norms = Vector::Constant(sums.size(), kTiny);
   for (int j = 0; j < length(labels); ++j) inverse_norms[labels[j]] += scale_[j] * scale_[j];
   inverse_norms = inverse_norms.cwiseInverse();
   const auto project = [&](Vector& v) {
@@ -137,7 +140,8 @@ Spectrum Curvature::lanczos(int steps) const {
     sums.array() *= inverse_norms.array();
     for (int j = 0; j < length(labels); ++j) v[j] -= scale_[j] * sums[labels[j]];
   };
-  Vector next = Vector::NullaryExpr(n, [&](Eigen::Index j) { return scale_[j] > 0 ? uniform(j, 3) - 0.5 : 0; });
+  Vector next = Vector::NullaryExpr(
+      n, [&](Eigen::Index j) { return scale_[j] > 0 ? uniform(j, 3) - 0.5 : 0; });
   Vector current = Vector::Zero(n), previous(n), scaled(n), alpha(steps), beta(steps);
   double size = next.norm();
   project(next);
@@ -172,16 +176,19 @@ double Curvature::least_along_pairs() const {
   for (int group = 0; group < members.cols(); ++group) {
     const int* member = members.innerIndexPtr() + members.outerIndexPtr()[group];
     const int count = static_cast<int>(members.col(group).nonZeros());
-    const int flattest = *std::min_element(member, member + count, [&](int a, int b) { return diagonal[a] < diagonal[b]; });
+    const int flattest = *std::min_element(member, member + count,
+                                           [&](int a, int b) { return diagonal[a] < diagonal[b]; });
     for (int a = 0; a < count; ++a) {
       const int j = member[a];
-      if (scale_[j] == 0 || (1.0 * count * problem_.variables() > kMostPairs && j != flattest)) continue;
+      if (scale_[j] == 0 || (1.0 * count * problem_.variables() > kMostPairs && j != flattest))
+        continue;
       double* entries = room(buffer, count);
       problem_.H().gather(j, member, count, entries);
       for (int b = 0; b < count; ++b) {
         const int i = member[b];
         if (scale_[i] == 0) continue;
-        least = std::min(least, (diagonal[i] + diagonal[j] - 2 * entries[b]) / (std::pow(scale_[i], -2) + std::pow(scale_[j], -2)));
+        least = std::min(least, (diagonal[i] + diagonal[j] - 2 * entries[b]) /
+                                    (std::pow(scale_[i], -2) + std::pow(scale_[j], -2)));
       }
     }
     Runtime::poll();
@@ -194,14 +201,19 @@ std::optional<bool> Curvature::is_positive(double shift, double largest, double 
   const double n = problem_.variables();
   // A limited budget does not stretch to ordering a huge matrix, nor to forming an operator.
   const double setup = sparse ? 3000 * problem_.H().product_cost() : cholesky_cost(n);
-  if (setup > most_work || (std::isfinite(most_work) && !sparse && (problem_.H().form() == Hessian::Form::matrix_free || !fits_in_memory(16 * n * n)))) return std::nullopt;
+  if (setup > most_work ||
+      (std::isfinite(most_work) && !sparse &&
+       (problem_.H().form() == Hessian::Form::matrix_free || !fits_in_memory(16 * n * n))))
+    return std::nullopt;
   const std::unique_ptr<Hessian> H = scaled_hessian();
   const SparseMatrix rows = scaled_equalities();
   OrderingCache ordering;
   std::unique_ptr<Factorization> factorization;
   if (sparse) {
     factorization = std::make_unique<SparseKkt>(H->to_sparse(), rows, ordering);
-    if (std::isfinite(most_work) && (ordering->cost() > most_work || !fits_in_memory(ordering->bytes()))) return std::nullopt;
+    if (std::isfinite(most_work) &&
+        (ordering->cost() > most_work || !fits_in_memory(ordering->bytes())))
+      return std::nullopt;
   } else {
     factorization = std::make_unique<DenseCholesky>(*H, rows);
   }

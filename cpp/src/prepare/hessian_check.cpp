@@ -22,7 +22,8 @@ namespace {
 constexpr int kAlwaysDense = 256;
 constexpr double kDenseShare = 0.2;
 constexpr double kMinorSlack = 1 + 1e-9;
-// Relative asymmetry: up to the first is ignored, up to the second (single precision) mended silently.
+// Relative asymmetry: up to the first is ignored, up to the second (single precision) mended
+// silently.
 constexpr double kNegligibleAsymmetry = 1e-14, kRoundOffAsymmetry = 1e-6;
 
 // One streaming pass that clears a sound matrix. With C the matrix scaled to a unit diagonal, every
@@ -40,24 +41,31 @@ bool passes_quick_scan(const Vector& diagonal, double entries, const Scan& scan)
     double sum = 0;
     for (int j = begin; j < end; ++j) {
       const ColumnScan column = scan(j, scale.data(), w.data());
-      sum += column.peak * scale[j] <= kMinorSlack ? scale[j] * w[j] * (column.second - w[j] * column.first) : kNaN;
+      sum += column.peak * scale[j] <= kMinorSlack
+                 ? scale[j] * w[j] * (column.second - w[j] * column.first)
+                 : kNaN;
     }
     skew[part] = sum;
   });
-  return std::abs(Eigen::Map<Vector>(skew.data(), parts).sum()) <= kNegligibleAsymmetry * std::sqrt(entries + n);
+  return std::abs(Eigen::Map<Vector>(skew.data(), parts).sum()) <=
+         kNegligibleAsymmetry * std::sqrt(entries + n);
 }
 
-/// Sees each pair of mirrored entries of a matrix that failed the quick scan, and says what is wrong.
+/// Sees each pair of mirrored entries of a matrix that failed the quick scan, and says what is
+/// wrong.
 class Scrutiny {
  public:
-  Scrutiny(CheckedHessian& checked, const Vector& diagonal) : checked_(checked), root_(diagonal.cwiseAbs().cwiseSqrt()) {
+  Scrutiny(CheckedHessian& checked, const Vector& diagonal)
+      : checked_(checked), root_(diagonal.cwiseAbs().cwiseSqrt()) {
     checked.minors_hold = (diagonal.array() >= 0).all();
   }
 
   /// `lower` is entry (i, j) and `upper` is (j, i), for i >= j.
   void see(int i, int j, double lower, double upper) {
-    if (!is_coefficient(lower)) refuse_coefficient(checked_.name, text("(", i, ", ", j, ")"), lower);
-    if (!is_coefficient(upper)) refuse_coefficient(checked_.name, text("(", j, ", ", i, ")"), upper);
+    if (!is_coefficient(lower))
+      refuse_coefficient(checked_.name, text("(", i, ", ", j, ")"), lower);
+    if (!is_coefficient(upper))
+      refuse_coefficient(checked_.name, text("(", j, ", ", i, ")"), upper);
     const double size = std::max(std::abs(lower), std::abs(upper)), bound = root_[i] * root_[j];
     largest_ = std::max(largest_, size);
     if (i == j || size == 0) return;
@@ -72,12 +80,16 @@ class Scrutiny {
   bool conclude() {
     const char* name = checked_.name;
     if (worst_.asymmetry > kRoundOffAsymmetry && has_lower_ != has_upper_) {
-      refuse(name, "is ", has_upper_ ? "upper" : "lower", " triangular, which is ambiguous. If it is half of a symmetric matrix, pass ",
-             name, " + ", name, ".T - diag(", name, ".diagonal()); if it is the whole form, pass (", name, " + ", name, ".T) / 2");
+      refuse(name, "is ", has_upper_ ? "upper" : "lower",
+             " triangular, which is ambiguous. If it is half of a symmetric matrix, pass ", name,
+             " + ", name, ".T - diag(", name, ".diagonal()); if it is the whole form, pass (", name,
+             " + ", name, ".T) / 2");
     }
     if (worst_.asymmetry > kRoundOffAsymmetry) {
-      checked_.warnings.push_back(text(name, ": is not symmetric: entry (", worst_.i, ", ", worst_.j, ") is ", worst_.lower, " and (",
-                                       worst_.j, ", ", worst_.i, ") is ", worst_.upper, "; its symmetric part is used"));
+      checked_.warnings.push_back(text(name, ": is not symmetric: entry (", worst_.i, ", ",
+                                       worst_.j, ") is ", worst_.lower, " and (", worst_.j, ", ",
+                                       worst_.i, ") is ", worst_.upper,
+                                       "; its symmetric part is used"));
     }
     checked_.symmetrised = worst_.asymmetry > kNegligibleAsymmetry;
     return checked_.symmetrised;
@@ -100,7 +112,8 @@ class Scrutiny {
 
 class HessianReader {
  public:
-  HessianReader(CheckedHessian& checked, int size, double weight) : checked_(checked), n_(size), weight_(weight) {}
+  HessianReader(CheckedHessian& checked, int size, double weight)
+      : checked_(checked), n_(size), weight_(weight) {}
 
   void operator()(std::monostate /*linear*/) {
     checked_.H = std::make_unique<SparseHessian>(SparseMatrix(n_, n_), weight_);
@@ -123,7 +136,8 @@ class HessianReader {
     for (int first = 0; first < n_; first += kTile) {
       for (int i = first; i < n_; ++i) {
         for (int j = first; j < std::min(first + kTile, i + 1); ++j) {
-          scrutiny.see(i, j, view.row_major ? stored(j, i) : stored(i, j), view.row_major ? stored(i, j) : stored(j, i));
+          scrutiny.see(i, j, view.row_major ? stored(j, i) : stored(i, j),
+                       view.row_major ? stored(i, j) : stored(j, i));
         }
       }
       Runtime::poll();
@@ -140,7 +154,9 @@ class HessianReader {
     const bool canonical = check_storage(checked_.name, view);
     check_square(view.rows, view.columns);
     const SparseHessian::Columns columns{view.starts.data, view.indices.data, view.values.data};
-    if (n_ <= kAlwaysDense && columns.starts[n_] >= kDenseShare * n_ * n_ && columns.starts[n_] > n_) return expand(columns, view.row_major);
+    if (n_ <= kAlwaysDense && columns.starts[n_] >= kDenseShare * n_ * n_ &&
+        columns.starts[n_] > n_)
+      return expand(columns, view.row_major);
     if (canonical && borrow(columns)) return;
 
     SparseMatrix matrix = read_matrix(checked_.name, view, n_);
@@ -180,7 +196,8 @@ class HessianReader {
     }
     const Vector d = read_values("d", view.d, n_, "rows of F", 0);
     int lowest = 0;
-    if (d.minCoeff(&lowest) < 0) refuse("d", "entry ", lowest, " is ", d[lowest], "; FF' + diag(d) needs d >= 0");
+    if (d.minCoeff(&lowest) < 0)
+      refuse("d", "entry ", lowest, " is ", d[lowest], "; FF' + diag(d) needs d >= 0");
     loadings *= std::sqrt(weight_);
     checked_.H = std::make_unique<LowRankHessian>(std::move(loadings), weight_ * d);
     checked_.known_convex = true;
@@ -190,7 +207,8 @@ class HessianReader {
     check_square(view.size, view.size);
     if (!view.multiply) refuse(checked_.name, "the operator has no product");
     Vector diagonal;
-    if (view.diagonal.size > 0) read_coefficients("Q.diagonal()", view.diagonal, n_, "variables", diagonal);
+    if (view.diagonal.size > 0)
+      read_coefficients("Q.diagonal()", view.diagonal, n_, "variables", diagonal);
     checked_.H = std::make_unique<OperatorHessian>(n_, view.multiply, diagonal, weight_);
     const Vector u = Vector::NullaryExpr(n_, [](Eigen::Index i) { return uniform(i, 1) - 0.5; });
     const Vector v = Vector::NullaryExpr(n_, [](Eigen::Index i) { return uniform(i, 2) - 0.5; });
@@ -198,7 +216,8 @@ class HessianReader {
     checked_.H->multiply(u.data(), Hu.data());
     checked_.H->multiply(v.data(), Hv.data());
     if (std::abs(v.dot(Hu) - u.dot(Hv)) > kRoundOffAsymmetry * (Hu.norm() + Hv.norm())) {
-      refuse(checked_.name, "the operator is not symmetric: u'Qv differs from v'Qu; pass (Q + Q.T) / 2");
+      refuse(checked_.name,
+             "the operator is not symmetric: u'Qv differs from v'Qu; pass (Q + Q.T) / 2");
     }
   }
 
@@ -218,23 +237,27 @@ class HessianReader {
     Eigen::Map<Matrix> dense(values.room(Offset{n_} * n_), n_, n_);
     dense.setZero();
     for (int j = 0; j < n_; ++j) {
-      for (int k = columns.starts[j]; k < columns.starts[j + 1]; ++k) dense(columns.rows[k], j) += columns.values[k];
+      for (int k = columns.starts[j]; k < columns.starts[j + 1]; ++k)
+        dense(columns.rows[k], j) += columns.values[k];
     }
     (*this)(core::DenseView{values.data(), n_, n_, row_major});
-    if (!checked_.symmetrised) checked_.H = std::make_unique<DenseHessian>(n_, std::move(values), weight_);
+    if (!checked_.symmetrised)
+      checked_.H = std::make_unique<DenseHessian>(n_, std::move(values), weight_);
   }
 
   bool borrow(const SparseHessian::Columns& columns) {
     Vector diagonal(n_);
     parallel_ranges(parts_for(30.0 * n_), n_, [&](int, int begin, int end) {
       for (int j = begin; j < end; ++j) {
-        const int *last = columns.rows + columns.starts[j + 1], *at = std::lower_bound(columns.rows + columns.starts[j], last, j);
+        const int *last = columns.rows + columns.starts[j + 1],
+                  *at = std::lower_bound(columns.rows + columns.starts[j], last, j);
         diagonal[j] = at != last && *at == j ? columns.values[at - columns.rows] : 0;
       }
     });
     const auto scan = [&](int j, const double* scale, const double* w) {
       const int first = columns.starts[j];
-      return kernels().scan_column(columns.starts[j + 1] - first, columns.rows + first, columns.values + first, scale, w);
+      return kernels().scan_column(columns.starts[j + 1] - first, columns.rows + first,
+                                   columns.values + first, scale, w);
     };
     if (!passes_quick_scan(diagonal, columns.starts[n_], scan)) return false;
     checked_.H = std::make_unique<SparseHessian>(columns, diagonal, weight_);
@@ -249,7 +272,8 @@ class HessianReader {
 
 }  // namespace
 
-std::shared_ptr<const CheckedHessian> check_hessian(const char* name, const core::HessianView& view, int size, double weight) {
+std::shared_ptr<const CheckedHessian> check_hessian(const char* name, const core::HessianView& view,
+                                                    int size, double weight) {
   auto checked = std::make_shared<CheckedHessian>();
   checked->name = name;
   HessianReader reader(*checked, size, weight);

@@ -19,6 +19,7 @@ struct CheckedHessian {
 };
 
 /// H is `weight` times the view, which is borrowed unless it has to be mended.
-std::shared_ptr<const CheckedHessian> check_hessian(const char* name, const core::HessianView& view, int size, double weight);
+std::shared_ptr<const CheckedHessian> check_hessian(const char* name, const core::HessianView& view,
+                                                    int size, double weight);
 
 }  // namespace fastpdip::detail

@@ -18,7 +18,8 @@ struct Problem {
   const Hessian& H() const { return *hessian->H; }
   int variables() const { return length(q); }
   int rows() const { return length(lower); }
-  /// Limits are often differences that were meant to be zero. One under this size is taken for such.
+  /// Limits are often differences that were meant to be zero. One under this size is taken for
+  /// such.
   double limit_noise() const;
   /// A simplex problem builds it on first use, which the fast path never makes.
   const SparseMatrix& C() const;
@@ -27,7 +28,8 @@ struct Problem {
 };
 
 /// A non-null `hessian` is used in place of the view's.
-Problem check_problem(const core::ProblemView& view, std::shared_ptr<const CheckedHessian> hessian = nullptr);
+Problem check_problem(const core::ProblemView& view,
+                      std::shared_ptr<const CheckedHessian> hessian = nullptr);
 
 /// Hx + q + C'y - z_lb + z_ub = 0 at an optimum. A certificate uses the same fields.
 struct Solution {

@@ -3,15 +3,18 @@
 #include <algorithm>
 #include <cmath>
 
-#include "linalg/tune.hpp"
-
 namespace fastpdip::detail {
 namespace {
 
+constexpr int kRuizPasses = 4;  // each halves the spread of the exponents
+// Where constraints force a size on x, what bounds allow counts for this share, and at most this
+// multiple of that size.
+constexpr double kReachShare = 1e-3, kMostReach = 1e9;
+
 // Ruiz's iteration on [H A'; A 0]: divide each row and column by the root of its largest entry.
-void balance(const SparseMatrix& A, const Vector& diagonal, int passes, Scaling& scaling) {
+void balance(const SparseMatrix& A, const Vector& diagonal, Scaling& scaling) {
   Vector row_peak(A.rows());
-  for (int pass = 0; pass < passes; ++pass) {
+  for (int pass = 0; pass < kRuizPasses; ++pass) {
     row_peak.setZero();
     for (int j = 0; j < A.cols(); ++j) {
       const double column = scaling.column[j];
@@ -23,7 +26,8 @@ void balance(const SparseMatrix& A, const Vector& diagonal, int passes, Scaling&
       }
       if (peak > 0) scaling.column[j] /= std::sqrt(peak);
     }
-    scaling.row = (row_peak.array() > 0).select(scaling.row.cwiseQuotient(row_peak.cwiseSqrt()), scaling.row);
+    scaling.row =
+        (row_peak.array() > 0).select(scaling.row.cwiseQuotient(row_peak.cwiseSqrt()), scaling.row);
   }
 }
 
@@ -36,7 +40,8 @@ double quantile(std::vector<double>& values, double share, double otherwise) {
 
 // How large x is likely to be. Constraints that exclude zero say most. Failing those, it is the
 // nearer of where the bounds stop x and where the curvature does.
-double typical_extent(const Model& model, const Vector& diagonal, const Scaling& scaling, double noise) {
+double typical_extent(const Model& model, const Vector& diagonal, const Scaling& scaling,
+                      double noise) {
   std::vector<double> forced, allowed, curved;
   const auto note = [&](double low, double high, double scale) {
     if (std::max(low, -high) > noise) forced.push_back(std::max(low, -high) * scale);
@@ -53,19 +58,27 @@ double typical_extent(const Model& model, const Vector& diagonal, const Scaling&
   for (int j = 0; j < n; ++j) {
     note(model.lb[j], model.ub[j], 1 / scaling.column[j]);
     if (model.c[j] == 0) continue;
-    curved.push_back(diagonal[j] > 0 ? std::abs(model.c[j]) / (diagonal[j] * scaling.column[j]) : kInfinity);
+    curved.push_back(diagonal[j] > 0 ? std::abs(model.c[j]) / (diagonal[j] * scaling.column[j])
+                                     : kInfinity);
   }
-  const double reach = std::min(quantile(allowed, 0.25, kInfinity), quantile(curved, 0.5, kInfinity));
-  const double need = quantile(forced, TUNE("XQ", 0.9), 0);
-  const double extent = std::isfinite(reach) ? std::max(need, need > 0 ? TUNE("REACH", 1e-3) * std::min(reach, need * TUNE("REACH2", 1e9)) : reach) : need;
+  const double reach =
+      std::min(quantile(allowed, 0.25, kInfinity), quantile(curved, 0.5, kInfinity));
+  const double need = quantile(forced, 0.9, 0);
+  const double extent =
+      std::isfinite(reach)
+          ? std::max(need, need > 0 ? kReachShare * std::min(reach, need * kMostReach) : reach)
+          : need;
   return extent > 0 ? extent : 1;
 }
 
-double typical_gradient(const Model& model, const Vector& diagonal, const Scaling& scaling) {
-  const Vector size = (diagonal.array() * scaling.column.array() + model.c.array().abs()) * scaling.column.array();
+double typical_gradient(const Model& model, const Vector& diagonal, const Scaling& scaling,
+                        double otherwise) {
+  const Vector size =
+      (diagonal.array() * scaling.column.array() + model.c.array().abs()) * scaling.column.array();
   std::vector<double> positive;
-  std::copy_if(size.begin(), size.end(), std::back_inserter(positive), [](double value) { return value > 0; });
-  return quantile(positive, TUNE("CQ", 0.5), 1) * TUNE("CM", 1);
+  std::copy_if(size.begin(), size.end(), std::back_inserter(positive),
+               [](double value) { return value > 0; });
+  return quantile(positive, 0.5, otherwise);
 }
 
 Vector nearest_powers_of_two(const Vector& values) {
@@ -74,7 +87,8 @@ Vector nearest_powers_of_two(const Vector& values) {
 
 }  // namespace
 
-Scaling equilibrate(const Model& model, const Vector& diagonal, double limit_noise) {
+Scaling equilibrate(const Model& model, const Vector& diagonal, double limit_noise,
+                    double fixed_terms) {
   const int n = model.variables();
   Scaling scaling{Vector::Ones(n), Vector::Ones(model.rows())};
   // Rows first, so that the units a row was written in leave no trace.
@@ -83,18 +97,18 @@ Scaling equilibrate(const Model& model, const Vector& diagonal, double limit_noi
     double& peak = row_peak[model.A.innerIndexPtr()[k]];
     peak = std::max(peak, std::abs(model.A.valuePtr()[k]));
   }
-  if (TUNE("ROWFIRST", 1)) scaling.row = row_peak.cwiseInverse();
-  balance(model.A, Vector::Zero(n), TUNE("RUIZ1", 4), scaling);
+  scaling.row = row_peak.cwiseInverse();
+  balance(model.A, Vector::Zero(n), scaling);
   const double extent = typical_extent(model, diagonal, scaling, limit_noise);
   scaling.column *= extent;
   scaling.row /= extent;
-  scaling.cost = 1 / typical_gradient(model, diagonal, scaling);
+  scaling.cost = 1 / typical_gradient(model, diagonal, scaling, fixed_terms > 0 ? fixed_terms : 1);
   // A variable in no row, with little curvature, must not be stretched without limit.
-  const Vector curvature = (scaling.cost * diagonal).cwiseMax(1e-4 * scaling.column.cwiseAbs2().cwiseInverse());
-  balance(model.A, curvature, TUNE("RUIZ2", 4), scaling);
+  const Vector curvature =
+      (scaling.cost * diagonal).cwiseMax(1e-4 * scaling.column.cwiseAbs2().cwiseInverse());
+  balance(model.A, curvature, scaling);
   scaling.column = nearest_powers_of_two(scaling.column);
   scaling.row = nearest_powers_of_two(scaling.row);
-  if (TUNE("TRACE2", 0)) printf("extent %.1e cost %.1e col %.1e %.1e\n", extent, scaling.cost, scaling.column.minCoeff(), scaling.column.maxCoeff());
   return scaling;
 }
 

@@ -13,6 +13,9 @@ struct Scaling {
 };
 
 /// `model` is unscaled, and only the diagonal of its Hessian is given, which bounds the rest.
-Scaling equilibrate(const Model& model, const Vector& diagonal, double limit_noise);
+/// `fixed_terms` is the size of the objective in the fixed variables, for when it has no other
+/// part.
+Scaling equilibrate(const Model& model, const Vector& diagonal, double limit_noise,
+                    double fixed_terms);
 
 }  // namespace fastpdip::detail

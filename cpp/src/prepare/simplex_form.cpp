@@ -18,7 +18,8 @@ constexpr int kCopiedSize = 128;  // a Hessian this small is faster copied than 
 
 }  // namespace
 
-std::unique_ptr<SimplexForm> SimplexForm::recognise(const Problem& problem, const Presolve& presolve) {
+std::unique_ptr<SimplexForm> SimplexForm::recognise(const Problem& problem,
+                                                    const Presolve& presolve) {
   auto form = std::make_unique<SimplexForm>(problem, presolve);
   Indices group_of;
   Vector coefficient;
@@ -27,7 +28,8 @@ std::unique_ptr<SimplexForm> SimplexForm::recognise(const Problem& problem, cons
     form->row_.resize(problem.rows());
     std::iota(form->row_.begin(), form->row_.end(), 0);
   }
-  if (!form->lay_out(problem.labels.empty() ? group_of : problem.labels, coefficient)) return nullptr;
+  if (!form->lay_out(problem.labels.empty() ? group_of : problem.labels, coefficient))
+    return nullptr;
   form->check_totals();
   form->build_hessian();
   form->update_q();
@@ -61,11 +63,14 @@ bool SimplexForm::assign_groups(Indices& group_of, Vector& coefficient) {
 
 bool SimplexForm::lay_out(const Indices& group_of, const Vector& coefficient) {
   const int k = length(row_);
-  const auto has_slack = [this](int group) { return row_[group] < 0 || problem_.lower[row_[group]] < problem_.upper[row_[group]]; };
+  const auto has_slack = [this](int group) {
+    return row_[group] < 0 || problem_.lower[row_[group]] < problem_.upper[row_[group]];
+  };
   Indices& starts = simplex_.groups.starts;
   starts.assign(k + 1, 0);
   for (const int group : group_of) ++starts[group + 1];
-  for (int group = 0; group < k; ++group) starts[group + 1] += starts[group] + static_cast<int>(has_slack(group));
+  for (int group = 0; group < k; ++group)
+    starts[group + 1] += starts[group] + static_cast<int>(has_slack(group));
   const int size = starts.back();
   selection_.index.assign(size, -1);
   if (coefficient.size() > 0) selection_.scale.assign(size, 1);
@@ -87,7 +92,9 @@ bool SimplexForm::lay_out(const Indices& group_of, const Vector& coefficient) {
       if (a != 1) selection_.scale[i] = 1 / a;
     }
     const int row = row_[group];
-    if (!orient(group, row < 0 ? -kInfinity : problem_.lower[row], row < 0 ? kInfinity : problem_.upper[row])) return false;
+    if (!orient(group, row < 0 ? -kInfinity : problem_.lower[row],
+                row < 0 ? kInfinity : problem_.upper[row]))
+      return false;
   }
   return true;
 }
@@ -98,11 +105,14 @@ bool SimplexForm::orient(int group, double low, double high) {
   auto lb = simplex_.lb.segment(first, count), ub = simplex_.ub.segment(first, count);
   const auto is_usable = [&](double floor, double total) {
     return std::isfinite(floor) && std::isfinite(total) &&
-           (total == 0 || -floor <= kLargestLowerBound * std::abs(total) || problem_.H().form() == Hessian::Form::matrix_free);
+           (total == 0 || -floor <= kLargestLowerBound * std::abs(total) ||
+            problem_.H().form() == Hessian::Form::matrix_free);
   };
   const bool has_slack = selection_.index[first + count - 1] < 0;
   // A sum that cannot pass its bounds has them as its limit, so the slack stays of their size.
-  const auto total_for = [&](double reach) { return has_slack ? std::min(high, std::max(reach, low)) : high; };
+  const auto total_for = [&](double reach) {
+    return has_slack ? std::min(high, std::max(reach, low)) : high;
+  };
   if (!is_usable(lb.minCoeff(), total_for(has_slack ? ub.sum() : 0))) {
     low = -std::exchange(high, -low);
     if (!is_usable(-ub.maxCoeff(), total_for(-lb.sum()))) return false;
@@ -130,7 +140,8 @@ void SimplexForm::check_totals() {
       most += simplex_.ub[i];
       terms += std::abs(simplex_.lb[i]);
     }
-    extents += std::min(std::max(total - least, 0.0), simplex_.capped ? (most - least) / count : kInfinity);
+    extents += std::min(std::max(total - least, 0.0),
+                        simplex_.capped ? (most - least) / count : kInfinity);
     const double round_off = (count + 2) * kEpsilon * terms;
     if (total >= least - round_off && total <= most + round_off) continue;
     const bool too_low = total < least;
@@ -138,8 +149,11 @@ void SimplexForm::check_totals() {
     level[group] = too_low ? -1 : 1;
     push.segment(first, count).setConstant(level[group]);
     const double sign = sign_[group];
-    contradiction_ = {text(problem_.labels.empty() ? "row " : "group ", row_[group], " must sum to ", sign * total, ", but its bounds allow ",
-                           too_low == (sign > 0) ? "no less than " : "no more than ", sign * (too_low ? least : most)), {}};
+    contradiction_ = {text(problem_.labels.empty() ? "row " : "group ", row_[group],
+                           " must sum to ", sign * total, ", but its bounds allow ",
+                           too_low == (sign > 0) ? "no less than " : "no more than ",
+                           sign * (too_low ? least : most)),
+                      {}};
     restore_multipliers(level, push, contradiction_->certificate);
     return;
   }
@@ -182,15 +196,18 @@ void SimplexForm::update_q() {
     for (int i = first; i < end; ++i) c[i] -= offset;
   }
   simplex_.constant = problem_.constant + simplex_.offset.dot(simplex_.totals);
-  const double curvature = (simplex_.H->diagonal().lpNorm<1>() + c.lpNorm<1>() / simplex_.extent) / simplex_.size();
+  const double curvature =
+      (simplex_.H->diagonal().lpNorm<1>() + c.lpNorm<1>() / simplex_.extent) / simplex_.size();
   simplex_.curvature = curvature > 0 ? curvature : 1;
 }
 
 void SimplexForm::embed(const Vector& x, Vector& u) const {
   u.setZero(simplex_.size());
   for (int i = 0; i < simplex_.size(); ++i) {
-    const int j = selection_.index[i], group = simplex_.label[i], first = simplex_.groups.begin(group);
-    u[i] = j >= 0 ? x[j] / selection_.scale_of(i) : simplex_.totals[group] - u.segment(first, i - first).sum();
+    const int j = selection_.index[i], group = simplex_.label[i],
+              first = simplex_.groups.begin(group);
+    u[i] = j >= 0 ? x[j] / selection_.scale_of(i)
+                  : simplex_.totals[group] - u.segment(first, i - first).sum();
   }
 }
 
@@ -201,20 +218,24 @@ void SimplexForm::restore_multipliers(const Vector& level, const Vector& push, S
     const int row = row_[group], last = simplex_.groups.end(group) - 1;
     double y = -level[group];
     // A limit that the caller did not set, but the bounds imply, leaves its multiplier to them.
-    const bool implied = selection_.index[last] < 0 &&
-                         (row < 0 || (y > 0 ? simplex_.totals[group] != (sign_[group] > 0 ? problem_.upper[row] : -problem_.lower[row])
-                                            : std::isinf(simplex_.ub[last])));
+    const bool implied =
+        selection_.index[last] < 0 &&
+        (row < 0 || (y > 0 ? simplex_.totals[group] !=
+                                 (sign_[group] > 0 ? problem_.upper[row] : -problem_.lower[row])
+                           : std::isinf(simplex_.ub[last])));
     const double moved = implied ? std::exchange(y, 0.0) : 0;
     if (row >= 0) solution.y[row] = sign_[group] * y + 0.0;
     for (int i = simplex_.groups.begin(group); i <= last; ++i) {
       if (selection_.index[i] < 0) continue;
-      push_[selection_.index[i]] = selection_.scale.empty() ? push[i] + moved : (push[i] + moved) / selection_.scale[i];
+      push_[selection_.index[i]] =
+          selection_.scale.empty() ? push[i] + moved : (push[i] + moved) / selection_.scale[i];
     }
   }
   presolve_.assign_bound_multipliers(push_, solution);
 }
 
-void SimplexForm::restore(const Vector& u, const Vector& level, const Vector& push, Solution& solution) {
+void SimplexForm::restore(const Vector& u, const Vector& level, const Vector& push,
+                          Solution& solution) {
   solution.x.resize(problem_.variables());
   for (int i = 0; i < simplex_.size(); ++i) {
     const int j = selection_.index[i];
@@ -224,7 +245,9 @@ void SimplexForm::restore(const Vector& u, const Vector& level, const Vector& pu
     // Scaling back rounds, so a variable on a bound is given that bound itself.
     const double scale = selection_.scale[i], low = presolve_.lb()[j], high = presolve_.ub()[j];
     const bool at_low = u[i] == (scale > 0 ? simplex_.lb[i] : simplex_.ub[i]);
-    solution.x[j] = simplex_.is_free(i, u[i]) ? std::clamp(u[i] * scale, low, high) : at_low ? low : high;
+    solution.x[j] = simplex_.is_free(i, u[i]) ? std::clamp(u[i] * scale, low, high)
+                    : at_low                  ? low
+                                              : high;
   }
   restore_multipliers(level, push, solution);
 }

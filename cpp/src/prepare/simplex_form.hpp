@@ -1,8 +1,8 @@
 // Recognises capped simplices in a problem's rows, and maps between its variables and theirs.
 //
 // Disjoint rows qualify. With u = coefficient * x a row becomes a plain sum, negated if that makes
-// its lower bounds finite; an inequality gains a slack; a boxed variable in no row is a group of its
-// own with a slack. The u are ordered by group.
+// its lower bounds finite; an inequality gains a slack; a boxed variable in no row is a group of
+// its own with a slack. The u are ordered by group.
 #pragma once
 
 #include "polish/simplex_problem.hpp"
@@ -14,7 +14,8 @@ class SimplexForm {
  public:
   /// Null if the problem is not of this kind.
   static std::unique_ptr<SimplexForm> recognise(const Problem& problem, const Presolve& presolve);
-  SimplexForm(const Problem& problem, const Presolve& presolve) : problem_(problem), presolve_(presolve) {}
+  SimplexForm(const Problem& problem, const Presolve& presolve)
+      : problem_(problem), presolve_(presolve) {}
 
   const SimplexProblem& simplex() const { return simplex_; }
   /// Set when some group's bounds cannot reach its total.

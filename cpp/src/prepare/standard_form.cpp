@@ -11,17 +11,23 @@ namespace {
 
 constexpr double kScalingRange = 8;  // how far q may grow or shrink under one scaling
 
-const LowRankHessian* as_low_rank(const Hessian& H) { return dynamic_cast<const LowRankHessian*>(&H); }
+const LowRankHessian* as_low_rank(const Hessian& H) {
+  return dynamic_cast<const LowRankHessian*>(&H);
+}
 
 }  // namespace
 
-StandardForm::StandardForm(const Problem& problem, const Presolve& presolve) : problem_(problem), presolve_(presolve) {
+StandardForm::StandardForm(const Problem& problem, const Presolve& presolve)
+    : problem_(problem), presolve_(presolve) {
   choose_variables_and_rows();
   build_unscaled();
   const LowRankHessian* low_rank = as_low_rank(problem.H());
   Vector diagonal = Vector::Ones(model_.variables());
-  diagonal.head(length(variable_)) = (low_rank != nullptr ? low_rank->d() : problem.H().diagonal())(variable_).cwiseAbs();
-  scaling_ = equilibrate(model_, diagonal, presolve.limit_noise());
+  diagonal.head(length(variable_)) =
+      (low_rank != nullptr ? low_rank->d() : problem.H().diagonal())(variable_).cwiseAbs();
+  const double fixed_terms =
+      fixed_x_.cwiseAbs().dot(problem.q.cwiseAbs() + fixed_gradient_.cwiseAbs());
+  scaling_ = equilibrate(model_, diagonal, presolve.limit_noise(), fixed_terms);
   apply_scaling();
   if (low_rank != nullptr) {
     diagonal.array() *= scaling_.cost * scaling_.column.array().square();
@@ -56,7 +62,8 @@ void StandardForm::choose_variables_and_rows() {
 }
 
 void StandardForm::build_unscaled() {
-  const int kept = length(variable_), n = kept + lifted_, m = lifted_ + length(row_), equalities = m - model_.slacks;
+  const int kept = length(variable_), n = kept + lifted_, m = lifted_ + length(row_),
+            equalities = m - model_.slacks;
   Indices place(problem_.rows(), -1);
   for (int i = 0; i < length(row_); ++i) place[row_[i]] = lifted_ + i;
   SparseMatrix& A = model_.A;
@@ -68,7 +75,8 @@ void StandardForm::build_unscaled() {
       A.insertBack(j - kept, j) = -1;
       continue;
     }
-    for (int k = 0; k < lifted_; ++k) A.insertBack(k, j) = as_low_rank(problem_.H())->loadings()(k, variable_[j]);
+    for (int k = 0; k < lifted_; ++k)
+      A.insertBack(k, j) = as_low_rank(problem_.H())->loadings()(k, variable_[j]);
     for (const bool equality : {true, false}) {
       for (SparseMatrix::InnerIterator entry(problem_.C(), variable_[j]); entry; ++entry) {
         const int i = place[entry.index()];
@@ -90,14 +98,16 @@ void StandardForm::build_unscaled() {
   const Vector taken = problem_.C() * fixed_x_;
   for (const int row : row_) {
     const int i = place[row];
-    (i < equalities ? model_.b[i] : model_.ub[n + i - equalities]) = problem_.upper[row] - taken[row];
+    (i < equalities ? model_.b[i] : model_.ub[n + i - equalities]) =
+        problem_.upper[row] - taken[row];
     if (i >= equalities) model_.lb[n + i - equalities] = problem_.lower[row] - taken[row];
   }
 }
 
 void StandardForm::apply_scaling() {
   for (int j = 0; j < model_.variables(); ++j) {
-    for (SparseMatrix::InnerIterator entry(model_.A, j); entry; ++entry) entry.valueRef() *= scaling_.row[entry.index()] * scaling_.column[j];
+    for (SparseMatrix::InnerIterator entry(model_.A, j); entry; ++entry)
+      entry.valueRef() *= scaling_.row[entry.index()] * scaling_.column[j];
   }
   model_.c.array() *= scaling_.cost * scaling_.column.array();
   model_.b.array() *= scaling_.row.array();
@@ -114,8 +124,11 @@ void StandardForm::build_hessian() {
 
 bool StandardForm::update_q() {
   const int kept = length(variable_);
-  model_.c.head(kept) = scaling_.cost * (problem_.q(variable_) + fixed_gradient_(variable_)).cwiseProduct(scaling_.column.head(kept));
-  return largest(model_.c) <= kScalingRange * scaled_for_ && kScalingRange * largest(model_.c) >= scaled_for_;
+  model_.c.head(kept) =
+      scaling_.cost *
+      (problem_.q(variable_) + fixed_gradient_(variable_)).cwiseProduct(scaling_.column.head(kept));
+  return largest(model_.c) <= kScalingRange * scaled_for_ &&
+         kScalingRange * largest(model_.c) >= scaled_for_;
 }
 
 void StandardForm::embed(const Solution& solution, Iterate& iterate) const {
@@ -133,7 +146,9 @@ void StandardForm::embed(const Solution& solution, Iterate& iterate) const {
   iterate.y.tail(length(row_)) = solution.y(row_);
   iterate.y = scaling_.cost * iterate.y.cwiseQuotient(scaling_.row);
   Vector push = Vector::Zero(model_.unknowns());
-  push.head(kept) = scaling_.cost * presolve_.collect_bound_multipliers(solution)(variable_).cwiseProduct(scaling_.column.head(kept));
+  push.head(kept) =
+      scaling_.cost * presolve_.collect_bound_multipliers(solution)(variable_).cwiseProduct(
+                          scaling_.column.head(kept));
   push.tail(model_.slacks) = iterate.y.tail(model_.slacks);
   for (int j = 0; j < model_.bounds.count(); ++j) {
     iterate.s[j] = model_.bounds.distance(j, iterate.x);
@@ -141,10 +156,13 @@ void StandardForm::embed(const Solution& solution, Iterate& iterate) const {
   }
 }
 
-void StandardForm::restore(const Iterate& iterate, Solution& solution, Vector& push, Vector& held) const {
+void StandardForm::restore(const Iterate& iterate, Solution& solution, Vector& push,
+                           Vector& held) const {
   const int kept = length(variable_);
   solution.x = fixed_x_;
-  for (int k = 0; k < kept; ++k) solution.x[variable_[k]] = std::clamp(iterate.x[k], model_.lb[k], model_.ub[k]) * scaling_.column[k];
+  for (int k = 0; k < kept; ++k)
+    solution.x[variable_[k]] =
+        std::clamp(iterate.x[k], model_.lb[k], model_.ub[k]) * scaling_.column[k];
   solution.y.setZero(problem_.rows());
   for (int k = 0; k < length(row_); ++k) {
     const int i = row_[k];
@@ -156,7 +174,8 @@ void StandardForm::restore(const Iterate& iterate, Solution& solution, Vector& p
   for (int j = 0; j < model_.bounds.count(); ++j) {
     const int k = model_.bounds.index[j];
     if (k >= kept) continue;
-    push[variable_[k]] -= model_.bounds.sign[j] * iterate.z[j] / (scaling_.cost * scaling_.column[k]);
+    push[variable_[k]] -=
+        model_.bounds.sign[j] * iterate.z[j] / (scaling_.cost * scaling_.column[k]);
     if (iterate.z[j] >= iterate.s[j]) held[variable_[k]] -= model_.bounds.sign[j];
   }
 }

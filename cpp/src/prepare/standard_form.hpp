@@ -33,8 +33,8 @@ class StandardForm {
   Model model_;
   Scaling scaling_;
   std::unique_ptr<Hessian> hessian_;
-  // The caller's index of each variable and row. For H = FF' + diag(d), the model also has variables
-  // t and rows F'x - t = 0, so that its Hessian is diagonal; those come last and first.
+  // The caller's index of each variable and row. For H = FF' + diag(d), the model also has
+  // variables t and rows F'x - t = 0, so that its Hessian is diagonal; those come last and first.
   Indices variable_, row_;
   int lifted_ = 0;
   Vector fixed_x_, fixed_gradient_, units_;

@@ -65,7 +65,11 @@ def _solve(arguments: argparse.Namespace) -> int:
         result = fastpdip.solve(problem, **settings)
     if arguments.out is not None:
         output.save(result, problem.names, arguments.out)
-    print(output.as_json(result, problem.names) if arguments.json else output.as_text(result, problem.names))
+    print(
+        output.as_json(result, problem.names)
+        if arguments.json
+        else output.as_text(result, problem.names)
+    )
     return int(result.status != "optimal")
 
 
@@ -80,5 +84,12 @@ def _generate(arguments: argparse.Namespace) -> int:
 def _experiments(arguments: argparse.Namespace) -> int:
     from fastpdip._experiments import run
 
-    run(arguments.names, arguments.out, arguments.repeats, arguments.quick, arguments.reference, arguments.format)
+    run(
+        arguments.names,
+        arguments.out,
+        arguments.repeats,
+        arguments.quick,
+        arguments.reference,
+        arguments.format,
+    )
     return 0

@@ -17,7 +17,17 @@ from fastpdip._result import Result
 Names = list[Any] | None
 
 _VERSION = 1
-_SCALARS = "status", "message", "objective", "iterations", "gap", "primal_residual", "dual_residual", "solve_time", "linear_solver"
+_SCALARS = (
+    "status",
+    "message",
+    "objective",
+    "iterations",
+    "gap",
+    "primal_residual",
+    "dual_residual",
+    "solve_time",
+    "linear_solver",
+)
 _VECTORS = "x", "y", "z", "z_lb", "z_ub"
 _MOST_SHOWN = 20
 
@@ -45,17 +55,26 @@ def as_text(result: Result, names: Names) -> str:
     lines = [
         f"status      {result.status}: {result.message}",
         f"objective   {result.objective:.12g}",
-        f"residuals   primal {result.primal_residual:.1e}, dual {result.dual_residual:.1e}, gap {result.gap:.1e}",
-        f"iterations  {result.iterations} ({result.linear_solver}, {1e3 * result.solve_time:.2f} ms)",
+        f"residuals   primal {result.primal_residual:.1e}, dual {result.dual_residual:.1e}, "
+        f"gap {result.gap:.1e}",
+        f"iterations  {result.iterations} ({result.linear_solver}, "
+        f"{1e3 * result.solve_time:.2f} ms)",
     ]
     if np.isnan(result.x).all():
         return "\n".join(lines)
     labels = _labels(result, names)
-    shown = np.arange(len(labels)) if len(labels) <= _MOST_SHOWN else np.flatnonzero(result.x)[:_MOST_SHOWN]
+    shown = (
+        np.arange(len(labels))
+        if len(labels) <= _MOST_SHOWN
+        else np.flatnonzero(result.x)[:_MOST_SHOWN]
+    )
     width = max((len(labels[j]) for j in shown), default=0)
     lines += [f"  {labels[j]:{width}}  {result.x[j]: .10g}" for j in shown]
     if len(shown) < len(labels):
-        lines.append(f"  ({len(shown)} of {np.count_nonzero(result.x)} nonzero variables; --json or --out gives all)")
+        lines.append(
+            f"  ({len(shown)} of {np.count_nonzero(result.x)} nonzero variables; "
+            f"--json or --out gives all)"
+        )
     return "\n".join(lines)
 
 
@@ -75,11 +94,15 @@ def save(result: Result, names: Names, path: Path) -> None:
             stream.write(f"{as_json(result, names)}\n".encode())
         elif path.suffix.lower() == ".csv":
             text = io.StringIO()
-            csv.writer(text, lineterminator="\n").writerows([("name", "value"), *zip(_labels(result, names), result.x.tolist())])
+            csv.writer(text, lineterminator="\n").writerows(
+                [("name", "value"), *zip(_labels(result, names), result.x.tolist())]
+            )
             stream.write(text.getvalue().encode())
         else:
             arrays = {name: getattr(result, name) for name in _SCALARS + _VECTORS}
             if result.certificate is not None:
-                arrays |= {f"certificate.{name}": getattr(result.certificate, name) for name in _VECTORS}
+                arrays |= {
+                    f"certificate.{name}": getattr(result.certificate, name) for name in _VECTORS
+                }
             arrays |= {"status": str(result.status), "names": _labels(result, names)}
             np.savez(stream, format_version=_VERSION, **arrays)

@@ -19,7 +19,14 @@ from fastpdip._progress import ProgressBar
 _REPEATS, _QUICK_REPEATS = 20, 2
 
 
-def run(names: Sequence[str], folder: Path, repeats: int | None, quick: bool, reference: str, image_format: str) -> None:
+def run(
+    names: Sequence[str],
+    folder: Path,
+    repeats: int | None,
+    quick: bool,
+    reference: str,
+    image_format: str,
+) -> None:
     known = experiments(quick)
     for name in names:
         if name not in known:
@@ -31,7 +38,12 @@ def run(names: Sequence[str], folder: Path, repeats: int | None, quick: bool, re
     methods = make_methods(reference)
     folder.mkdir(parents=True, exist_ok=True)
     store = Store(folder / "results.json", quick, list(methods))
-    cells = [(each, point, repeat) for each in chosen for point in range(len(each.points)) for repeat in range(repeats)]
+    cells = [
+        (each, point, repeat)
+        for each in chosen
+        for point in range(len(each.points))
+        for repeat in range(repeats)
+    ]
     missing = [cell for cell in cells if not store.has(*cell)]
     with ProgressBar(len(cells), "experiments") as bar:
         for done, cell in enumerate(missing, len(cells) - len(missing) + 1):
@@ -49,11 +61,15 @@ def run(names: Sequence[str], folder: Path, repeats: int | None, quick: bool, re
         print(f"{error}; then run this command again to draw them")
         return
     for experiment in chosen:
-        plots.draw(experiment, store.records(experiment), folder / f"{experiment.name}.{image_format}")
+        plots.draw(
+            experiment, store.records(experiment), folder / f"{experiment.name}.{image_format}"
+        )
     print(f"results, tables and plots are in {folder}")
 
 
-def _measure(experiment: Experiment, point: int, repeat: int, methods: dict[str, Method], store: Store) -> None:
+def _measure(
+    experiment: Experiment, point: int, repeat: int, methods: dict[str, Method], store: Store
+) -> None:
     """One problem through every method. The repeat is its seed."""
     problem = generate(*experiment.points[point], seed=repeat)
     runs = {name: method(problem) for name, method in methods.items()}
@@ -62,8 +78,14 @@ def _measure(experiment: Experiment, point: int, repeat: int, methods: dict[str,
         values = {"times": each.seconds, "iterations": each.iterations, "solved": each.solved}
         if experiment.name == "convergence":
             dual = 2 * (problem.Q @ each.x) + problem.q + problem.A.T @ each.y - each.s
-            vectors = {"primal_residuals": problem.A @ each.x - problem.totals, "dual_residuals": dual}
-            vectors |= {f"{part}_distances": getattr(each, part) - getattr(runs[LDL], part) for part in "xys"}
+            vectors = {
+                "primal_residuals": problem.A @ each.x - problem.totals,
+                "dual_residuals": dual,
+            }
+            vectors |= {
+                f"{part}_distances": getattr(each, part) - getattr(runs[LDL], part)
+                for part in "xys"
+            }
             values |= {key: float(np.linalg.norm(vector)) for key, vector in vectors.items()}
             values["gaps"] = each.gaps  # type: ignore[assignment]
         measured[name] = values

@@ -16,7 +16,7 @@ from fastpdip._problems import SimplexQP
 from fastpdip._solve import solve
 
 LDL = "PDIP-LDL"
-_AS_REPORT = {"method": "path-following", "eps_rel": 1e-14, "max_iter": 100}
+_AS_REPORT: dict[str, Any] = {"method": "path-following", "eps_rel": 1e-14, "max_iter": 100}
 
 
 @dataclass
@@ -48,7 +48,9 @@ def make_methods(reference: str) -> dict[str, Method]:
     if reference == "piqp":
         return methods | {"PIQP dense": partial(_piqp, library)}
     if reference not in library.available_solvers:
-        raise ValueError(f"--reference: {reference!r} is not among {', '.join(library.available_solvers)}")
+        raise ValueError(
+            f"--reference: {reference!r} is not among {', '.join(library.available_solvers)}"
+        )
     return methods | {reference: partial(_through_qpsolvers, library, reference)}
 
 
@@ -57,7 +59,15 @@ def _own(problem: SimplexQP, **settings: Any) -> Run:
     result = solve(problem, **settings)
     seconds = time.perf_counter() - start
     gaps = [record.gap / (abs(record.objective) or 1) for record in result.history]
-    return Run(seconds, result.iterations, result.status == "optimal", result.x, result.y, result.z_lb, gaps)
+    return Run(
+        seconds,
+        result.iterations,
+        result.status == "optimal",
+        result.x,
+        result.y,
+        result.z_lb,
+        gaps,
+    )
 
 
 def _piqp(piqp: Any, problem: SimplexQP) -> Run:

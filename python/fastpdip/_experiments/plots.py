@@ -25,11 +25,21 @@ def draw(experiment: Experiment, records: dict[str, Record], path: Path) -> None
     else:
         figure = Figure((12, 3.8), layout="constrained")
         axes = list(figure.subplots(1, 3))
-        for ax, measure, label in zip(axes, ("times", "times", "iterations"), ("time (s)", "time (s), log axis", "iterations")):
+        for ax, measure, label in zip(
+            axes, ("times", "times", "iterations"), ("time (s)", "time (s), log axis", "iterations")
+        ):
             for marker, (method, record) in zip(_MARKERS, records.items()):
                 mean, deviation = np.array([spread(row) for row in record[measure]]).T
                 bars = [np.minimum(deviation, 0.9 * mean), deviation]
-                ax.errorbar(experiment.parameters, mean, bars, marker=marker, markersize=4, capsize=2, label=method)
+                ax.errorbar(
+                    experiment.parameters,
+                    mean,
+                    bars,
+                    marker=marker,
+                    markersize=4,
+                    capsize=2,
+                    label=method,
+                )
             ax.set(xlabel=experiment.axis, ylabel=label)
         axes[1].set_yscale("log")
         axes[2].set_ylim(bottom=0)
@@ -44,6 +54,12 @@ def _draw_gaps(ax: Any, records: dict[str, Record]) -> None:
     """Of the first problem. The two PDIP curves coincide, so their markers differ in size."""
     for marker, size, (method, record) in zip(_MARKERS, (9, 4, 5, 5), records.items()):
         if gaps := record["gaps"][0][0]:
-            ax.semilogy(range(1, len(gaps) + 1), np.maximum(gaps, _LEAST_GAP), marker=marker, markersize=size, label=method)
+            ax.semilogy(
+                range(1, len(gaps) + 1),
+                np.maximum(gaps, _LEAST_GAP),
+                marker=marker,
+                markersize=size,
+                label=method,
+            )
     ax.xaxis.get_major_locator().set_params(integer=True)
     ax.set(xlabel="iteration", ylabel="gap / |objective|")

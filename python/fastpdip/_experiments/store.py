@@ -26,7 +26,12 @@ def _machine() -> dict[str, Any]:
     with contextlib.suppress(OSError, StopIteration):
         lines = Path("/proc/cpuinfo").read_text().splitlines()
         processor = next(line for line in lines if line.startswith("model name")).partition(": ")[2]
-    return {"system": platform.system(), "architecture": platform.machine(), "processor": processor, "cores": os.cpu_count()}
+    return {
+        "system": platform.system(),
+        "architecture": platform.machine(),
+        "processor": processor,
+        "cores": os.cpu_count(),
+    }
 
 
 def _packages(reference: str) -> dict[str, str]:
@@ -62,23 +67,40 @@ class Store:
             cause = f"lacks {error}" if isinstance(error, KeyError) else error
             raise ValueError(f"{self._path}: {cause}; choose another --out") from None
         if moved:
-            warnings.warn(f"{self._path} was begun with another machine or other package versions", stacklevel=2)
+            warnings.warn(
+                f"{self._path} was begun with another machine or other package versions",
+                stacklevel=2,
+            )
         return data
 
     def records(self, experiment: Experiment) -> dict[str, Record]:
-        return {record["method"]: record for record in self._data["results"] if record["experiment"] == experiment.name}
+        return {
+            record["method"]: record
+            for record in self._data["results"]
+            if record["experiment"] == experiment.name
+        }
 
     def has(self, experiment: Experiment, point: int, repeat: int) -> bool:
         records = self.records(experiment)
-        return bool(records) and all(len(record["times"][point]) > repeat for record in records.values())
+        return bool(records) and all(
+            len(record["times"][point]) > repeat for record in records.values()
+        )
 
-    def add(self, experiment: Experiment, point: int, repeat: int, measured: dict[str, dict[str, Any]]) -> None:
+    def add(
+        self, experiment: Experiment, point: int, repeat: int, measured: dict[str, dict[str, Any]]
+    ) -> None:
         records = self.records(experiment)
         for method, values in measured.items():
             if method not in records:
-                records[method] = {"experiment": experiment.name, "method": method, "parameters": list(experiment.parameters)}
+                records[method] = {
+                    "experiment": experiment.name,
+                    "method": method,
+                    "parameters": list(experiment.parameters),
+                }
                 self._data["results"].append(records[method])
             for key, value in values.items():
-                records[method].setdefault(key, [[] for _ in experiment.points])[point][repeat:] = [value]
+                records[method].setdefault(key, [[] for _ in experiment.points])[point][repeat:] = [
+                    value
+                ]
         with atomic_file(self._path) as stream:
             stream.write(json.dumps(self._data).encode())

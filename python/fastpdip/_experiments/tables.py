@@ -28,20 +28,33 @@ def _markdown(title: str, header: Sequence[str], rows: Iterable[Sequence[str]]) 
     lines = [header, *rows]
     widths = [max(map(len, column)) for column in zip(*lines)]
     lines.insert(1, ["-" * (width - 1) + ":" for width in widths])
-    return f"{title}\n\n" + "".join(f"| {' | '.join(map(str.rjust, line, widths))} |\n" for line in lines)
+    return f"{title}\n\n" + "".join(
+        f"| {' | '.join(map(str.rjust, line, widths))} |\n" for line in lines
+    )
 
 
 def table(experiment: Experiment, records: dict[str, Record]) -> str:
     reference = list(records)[-1]
     times, iterations = [], []
     for point, parameter in enumerate(experiment.parameters):
-        slowfactor = spread(records[LDL]["times"][point])[0] / spread(records[reference]["times"][point])[0]
-        times.append([str(parameter), *(_cell(each["times"][point], 1e3) for each in records.values()), f"{slowfactor:.2f}"])
-        iterations.append([str(parameter), *(_cell(each["iterations"][point]) for each in records.values())])
+        slowfactor = (
+            spread(records[LDL]["times"][point])[0] / spread(records[reference]["times"][point])[0]
+        )
+        times.append(
+            [
+                str(parameter),
+                *(_cell(each["times"][point], 1e3) for each in records.values()),
+                f"{slowfactor:.2f}",
+            ]
+        )
+        iterations.append(
+            [str(parameter), *(_cell(each["iterations"][point]) for each in records.values())]
+        )
     parts = [
         f"## {experiment.name}: {experiment.fixed}\n",
         _markdown(
-            f"Time in ms, mean +/- standard deviation of {len(records[LDL]['times'][0])} repeats; the slowfactor is {LDL}'s time over that of {reference}.",
+            f"Time in ms, mean +/- standard deviation of {len(records[LDL]['times'][0])} "
+            f"repeats; the slowfactor is {LDL}'s time over that of {reference}.",
             [experiment.axis, *records, "slowfactor"],
             times,
         ),
@@ -50,7 +63,10 @@ def table(experiment: Experiment, records: dict[str, Record]) -> str:
     if experiment.name == "convergence":
         measures = {"primal residual": "primal_residuals", "dual residual": "dual_residuals"}
         measures |= {f"{part} from {LDL}": f"{part}_distances" for part in "xys"}
-        rows = [[label, *(f"{spread(each[key][0])[0]:.1e}" for each in records.values())] for label, key in measures.items()]
+        rows = [
+            [label, *(f"{spread(each[key][0])[0]:.1e}" for each in records.values())]
+            for label, key in measures.items()
+        ]
         parts.append(_markdown("Mean 2-norms at the end.", ["", *records], rows))
     for method, record in records.items():
         if failures := sum(row.count(False) for row in record["solved"]):

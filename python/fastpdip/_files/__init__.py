@@ -49,7 +49,9 @@ def write(problem: QP | SimplexQP, path: str | os.PathLike[str]) -> None:
     check_kind("problem", problem)
     file = _path_of(path)
     ending = file.suffix.lower()
-    writer = mps_writer.write if _is_mps(file) else {".npz": npz.write, ".mat": mat.write}.get(ending)
+    writer = (
+        mps_writer.write if _is_mps(file) else {".npz": npz.write, ".mat": mat.write}.get(ending)
+    )
     if writer is None:
         raise ValueError(f"path: {file} must end in {_ENDINGS}")
     if isinstance(problem, SimplexQP) and is_operator(problem.Q):

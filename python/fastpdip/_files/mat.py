@@ -22,19 +22,38 @@ Variables = dict[str, Any]
 _VERSION = 1
 _NEARLY_INFINITE = 9e19  # the Maros-Meszaros files hold 1e20 with round-off
 # PIQP's name for each argument of QP.
-_SPLIT_NAMES = {"P": "P", "q": "c", "A": "A", "b": "b", "G": "G", "h_lower": "h_l", "h": "h_u", "lb": "x_l", "ub": "x_u"}
+_SPLIT_NAMES = {
+    "P": "P",
+    "q": "c",
+    "A": "A",
+    "b": "b",
+    "G": "G",
+    "h_lower": "h_l",
+    "h": "h_u",
+    "lb": "x_l",
+    "ub": "x_u",
+}
 
 
 def write(problem: QP | SimplexQP, stream: Any) -> None:
     from scipy.io import savemat
 
     if isinstance(problem, SimplexQP):
-        variables = {"Q": formed(problem.Q), "q": problem.q, "A": problem.A, "b": problem.totals, "lb": problem.lb, "ub": problem.ub}
+        variables = {
+            "Q": formed(problem.Q),
+            "q": problem.q,
+            "A": problem.A,
+            "b": problem.totals,
+            "lb": problem.lb,
+            "ub": problem.ub,
+        }
     else:
         variables = {stored: getattr(problem, name) for name, stored in _SPLIT_NAMES.items()}
         variables |= {"P": formed(problem.P), "r": problem.constant}
     # SciPy sorts a sparse matrix in place as it writes.
-    variables = {name: value.copy() if sp.issparse(value) else value for name, value in variables.items()}
+    variables = {
+        name: value.copy() if sp.issparse(value) else value for name, value in variables.items()
+    }
     variables |= {"format_version": _VERSION, "maximize": problem.maximize}
     if problem.names is not None:
         variables["names"] = np.array([str(name) for name in problem.names], dtype=object)
@@ -43,12 +62,22 @@ def write(problem: QP | SimplexQP, stream: Any) -> None:
 
 def read(path: Path) -> QP | SimplexQP:
     loaded = _load(path)
-    layouts = ({"Q", "q", "A"}, _from_report), ({"P", "q", "A", "l", "u"}, _from_ranges), ({"P", "c"}, _from_split)
-    found = [(scope, build) for scope in _scopes(loaded) for keys, build in layouts if keys <= scope.keys()]
+    layouts = (
+        ({"Q", "q", "A"}, _from_report),
+        ({"P", "q", "A", "l", "u"}, _from_ranges),
+        ({"P", "c"}, _from_split),
+    )
+    found = [
+        (scope, build)
+        for scope in _scopes(loaded)
+        for keys, build in layouts
+        if keys <= scope.keys()
+    ]
     if len(found) != 1:
         present = ", ".join(name for name in loaded if not name.startswith("__")) or "nothing"
         raise ValueError(
-            f"must hold one problem, as (Q, q, A, b), (P, q, r, A, l, u) or (P, c, A, b, G, h_l, h_u, x_l, x_u), "
+            f"must hold one problem, as (Q, q, A, b), (P, q, r, A, l, u) or (P, c, A, b, G, h_l, "
+            f"h_u, x_l, x_u), "
             f"but holds {len(found)}; its variables are {present}"
         )
     variables, build = found[0]
@@ -109,7 +138,14 @@ def _from_report(variables: Variables) -> QP | SimplexQP:
     try:
         groups = _groups.convert(sp.csc_matrix(A), len(q), Axis(), Axis())
     except ValueError:
-        return QP(None if Q is None else 2 * _arrays.matrix("Q", Q, Axis(), Axis()), q, A=A, b=b, lb=lb, ub=ub)
+        return QP(
+            None if Q is None else 2 * _arrays.matrix("Q", Q, Axis(), Axis()),
+            q,
+            A=A,
+            b=b,
+            lb=lb,
+            ub=ub,
+        )
     return SimplexQP(Q, q, groups, totals=b, lb=lb, ub=ub)
 
 
@@ -123,7 +159,13 @@ def _from_ranges(variables: Variables) -> QP:
         m -= n
         bounds = {"lb": lower[m:], "ub": upper[m:]}
     rows = split_rows(C[:m], lower[:m], upper[:m])
-    return QP(_given(variables, "P"), variables["q"], **rows, **bounds, constant=_given(variables, "r", 0.0))
+    return QP(
+        _given(variables, "P"),
+        variables["q"],
+        **rows,
+        **bounds,
+        constant=_given(variables, "r", 0.0),
+    )
 
 
 def _from_split(variables: Variables) -> QP:

@@ -96,8 +96,14 @@ class Model:
         for column, value in self.upper.items():
             if value < 0 and column not in self.lower:
                 self.lower[column] = -np.inf
-                self.doubts[f"{names[column]!r} has a negative upper bound and no lower bound, which is taken as -infinity"] = None
-        return {"lb": _filled(self.lower, len(names), 0.0), "ub": _filled(self.upper, len(names), np.inf)}
+                self.doubts[
+                    f"{names[column]!r} has a negative upper bound and no lower bound, "
+                    f"which is taken as -infinity"
+                ] = None
+        return {
+            "lb": _filled(self.lower, len(names), 0.0),
+            "ub": _filled(self.upper, len(names), np.inf),
+        }
 
     def _hessian(self) -> Any:
         shape = (len(self.columns),) * 2
@@ -111,5 +117,8 @@ class Model:
         if len(values):
             unmatched = (np.asarray(whole[j, i]).ravel() == 0) & (values != 0)
             for at in np.flatnonzero(unmatched)[:1]:
-                raise BadLine(lines[at], "this entry has no mirror image; QMATRIX takes both triangles, and QUADOBJ one")
+                raise BadLine(
+                    lines[at],
+                    "this entry has no mirror image; QMATRIX takes both triangles, and QUADOBJ one",
+                )
         return (half + sp.tril(half, -1).T + whole).tocsc()

@@ -19,7 +19,14 @@ _UNSUPPORTED = {
     "INDICATORS": "indicator constraints",
 }
 _INTEGER_BOUNDS = {"BV": "binary", "LI": "integer", "UI": "integer", "SC": "semi-continuous"}
-_SENSES = {"MAX": True, "MAXIMIZE": True, "MAXIMISE": True, "MIN": False, "MINIMIZE": False, "MINIMISE": False}
+_SENSES = {
+    "MAX": True,
+    "MAXIMIZE": True,
+    "MAXIMISE": True,
+    "MIN": False,
+    "MINIMIZE": False,
+    "MINIMISE": False,
+}
 _COMMENT_MARKS = "*#"
 
 
@@ -118,7 +125,9 @@ class _Reader:
 
     def _expect(self, fields: Fields, counts: tuple[int, ...], form: str) -> None:
         if len(fields) not in counts:
-            raise ValueError(f"a line of {self._section} is {form}, but this has {len(fields)} fields")
+            raise ValueError(
+                f"a line of {self._section} is {form}, but this has {len(fields)} fields"
+            )
 
     def _row_of(self, name: str) -> int:
         if name not in self._model.rows:
@@ -156,12 +165,19 @@ class _Reader:
             model.kinds.append(kind)
 
     def _column(self, fields: Fields) -> None:
-        words = " ".join(fields).upper().replace("'", "").split() if len(fields) < 5 else ()
+        words = " ".join(fields).upper().replace("'", "").split() if len(fields) < 5 else []
         if "MARKER" in words and ("INTORG" in words or "INTEND" in words):
-            raise ValueError(f"the integer marker {fields[0]!r} ({words[-1]}) is not supported: all variables must be continuous")
+            raise ValueError(
+                f"the integer marker {fields[0]!r} ({words[-1]}) is not supported: "
+                f"all variables must be continuous"
+            )
         self._expect(fields, (3, 5), "a column, then one or two pairs of a row and a value")
         model = self._model
-        if not model.columns and model.rows.get(self._objective_name or "", 0) != OBJECTIVE and self._objective_name:
+        if (
+            not model.columns
+            and model.rows.get(self._objective_name or "", 0) != OBJECTIVE
+            and self._objective_name
+        ):
             raise ValueError(f"OBJNAME is {self._objective_name!r}, which is not an N row")
         column = model.columns.setdefault(fields[0], len(model.columns))
         for at in range(1, len(fields), 2):
@@ -182,7 +198,9 @@ class _Reader:
             if row == UNUSED_ROW or not self._in_first_set(fields[0] if named else ""):
                 continue
             if known.get(row, value) != value:
-                raise ValueError(f"the row {fields[at]!r} already has another value in {self._section}")
+                raise ValueError(
+                    f"the row {fields[at]!r} already has another value in {self._section}"
+                )
             yield row, value
 
     def _right_hand_side(self, fields: Fields) -> None:
@@ -195,13 +213,24 @@ class _Reader:
         model, kind = self._model, fields[0].upper()
         if kind in _INTEGER_BOUNDS:
             name = next((field for field in fields[:0:-1] if field in model.columns), "")
-            raise ValueError(f"the bound {kind} makes {name!r} {_INTEGER_BOUNDS[kind]}; integer variables are not supported")
+            raise ValueError(
+                f"the bound {kind} makes {name!r} {_INTEGER_BOUNDS[kind]}; "
+                f"integer variables are not supported"
+            )
         if kind in ("UP", "LO", "FX"):
             self._expect(fields, (3, 4), "a type, a set name, a column and a value")
             at, value = len(fields) - 2, number(fields[-1], True)
         elif kind in ("FR", "MI", "PL"):
             self._expect(fields, (2, 3, 4), "a type, a set name and a column")
-            at = 2 if len(fields) == 4 or (len(fields) == 3 and (fields[2] in model.columns or fields[1] not in model.columns)) else 1
+            at = (
+                2
+                if len(fields) == 4
+                or (
+                    len(fields) == 3
+                    and (fields[2] in model.columns or fields[1] not in model.columns)
+                )
+                else 1
+            )
             value = float("inf")
         else:
             raise ValueError(f"the bound type must be UP, LO, FX, FR, MI or PL, not {fields[0]!r}")

@@ -17,12 +17,15 @@ _NO_LIMIT = 1e30
 
 def write(problem: QP | SimplexQP, stream: Any) -> None:
     text = io.TextIOWrapper(stream, encoding="utf-8", newline="\n")
-    text.writelines(f"{line}\n" for line in _lines(problem.to_qp() if isinstance(problem, SimplexQP) else problem))
+    text.writelines(
+        f"{line}\n"
+        for line in _lines(problem.to_qp() if isinstance(problem, SimplexQP) else problem)
+    )
     text.detach()
 
 
 def _column_names(problem: QP) -> list[str]:
-    """Free form has no room for spaces. Names that would clash, or read as comments, are replaced."""
+    """Free form has no room for spaces. Names that clash, or read as comments, are replaced."""
     names = ["_".join(str(name).split()) for name in problem.names or ()]
     if len(set(names)) == len(problem.q) and all(name[:1] not in "*#$" for name in names):
         return names
@@ -69,7 +72,9 @@ def _canonical(matrix: Any) -> Any:
 
 def _lines(problem: QP) -> Iterator[str]:
     names, sign = _column_names(problem), -1.0 if problem.maximize else 1.0
-    rows: list[tuple[str, float, float | None]] = [("E", value, None) for value in problem.b.tolist()]
+    rows: list[tuple[str, float, float | None]] = [
+        ("E", value, None) for value in problem.b.tolist()
+    ]
     rows += map(_row, range(len(problem.h)), problem.h_lower.tolist(), problem.h.tolist())
     yield "NAME PROBLEM"
     if problem.maximize:
@@ -86,7 +91,9 @@ def _lines(problem: QP) -> Iterator[str]:
         yield f"    RHS COST {-sign * problem.constant!r}"
     yield from (f"    RHS R{i} {rhs!r}" for i, (_, rhs, _) in enumerate(rows) if rhs)
     yield "RANGES"
-    yield from (f"    RANGE R{i} {width!r}" for i, (_, _, width) in enumerate(rows) if width is not None)
+    yield from (
+        f"    RANGE R{i} {width!r}" for i, (_, _, width) in enumerate(rows) if width is not None
+    )
     yield "BOUNDS"
     for name, low, high in zip(names, problem.lb.tolist(), problem.ub.tolist()):
         yield from _bounds(name, low, high)

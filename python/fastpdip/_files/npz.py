@@ -43,7 +43,9 @@ def read(path: Path) -> QP | SimplexQP:
     with path.open("rb") as file, damage_reported(".npz"):
         arrays = _arrays_in(zipfile.ZipFile(file))
     if "format_version" not in arrays or str(arrays.get("kind")) not in ("QP", "SimplexQP"):
-        raise ValueError("has no format_version and kind, so it is not a problem saved by fastpdip.write")
+        raise ValueError(
+            "has no format_version and kind, so it is not a problem saved by fastpdip.write"
+        )
     check_version(arrays["format_version"], _VERSION)
     kind: Any = SimplexQP if str(arrays["kind"]) == "SimplexQP" else QP
     try:
@@ -62,11 +64,17 @@ def _arrays_in(archive: zipfile.ZipFile) -> dict[str, Any]:
     for member in archive.namelist():
         with archive.open(member) as stream:
             is_first_version = np.lib.format.read_magic(stream) == (1, 0)
-            read_header: Any = np.lib.format.read_array_header_1_0 if is_first_version else np.lib.format.read_array_header_2_0
+            read_header: Any = (
+                np.lib.format.read_array_header_1_0
+                if is_first_version
+                else np.lib.format.read_array_header_2_0
+            )
             shape, _, dtype = read_header(stream)
             _core.require_memory(float(math.prod(shape) * dtype.itemsize), f"the array {member}")
             stream.seek(0)
-            arrays[member.removesuffix(".npy")] = np.lib.format.read_array(stream, allow_pickle=False)
+            arrays[member.removesuffix(".npy")] = np.lib.format.read_array(
+                stream, allow_pickle=False
+            )
     return arrays
 
 

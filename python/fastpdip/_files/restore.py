@@ -19,7 +19,13 @@ Problem = TypeVar("Problem", QP, SimplexQP)
 def split_rows(C: Any, lower: Array, upper: Array) -> dict[str, Any]:
     """lower <= Cx <= upper, as equalities and inequalities."""
     C, equal = sp.csr_matrix(C), lower == upper
-    return {"A": C[equal].tocsc(), "b": upper[equal], "G": C[~equal].tocsc(), "h_lower": lower[~equal], "h": upper[~equal]}
+    return {
+        "A": C[equal].tocsc(),
+        "b": upper[equal],
+        "G": C[~equal].tocsc(),
+        "h_lower": lower[~equal],
+        "h": upper[~equal],
+    }
 
 
 def labelled(problem: Problem, maximize: bool, names: list[Any] | None) -> Problem:
@@ -36,7 +42,9 @@ def general_problem(data: dict[str, Any], maximize: bool, names: list[Any] | Non
 def check_version(found: Any, newest: int) -> None:
     version = np.asarray(found)
     if version.size != 1 or version.item() not in range(1, newest + 1):
-        raise ValueError(f"has format version {found}, and this fastpdip reads up to {newest}; upgrade it")
+        raise ValueError(
+            f"has format version {found}, and this fastpdip reads up to {newest}; upgrade it"
+        )
 
 
 @contextmanager

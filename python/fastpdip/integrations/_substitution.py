@@ -23,10 +23,16 @@ class Substitution:
     """`reduced` holds the arguments of QP; `restore` maps its result back."""
 
     def __init__(self, data: dict[str, Any]) -> None:
-        self.reduced = {name: value if name in ("P", "q") or _has_entries(value) else None for name, value in data.items()}
+        self.reduced = {
+            name: value if name in ("P", "q") or _has_entries(value) else None
+            for name, value in data.items()
+        }
         P, A, G = (sp.csc_matrix(data[name]) for name in "PAG")
         n = len(data["q"])
-        lb, ub = (np.full(n, side) if data[name] is None else data[name] for name, side in (("lb", -np.inf), ("ub", np.inf)))
+        lb, ub = (
+            np.full(n, side) if data[name] is None else data[name]
+            for name, side in (("lb", -np.inf), ("ub", np.inf))
+        )
         is_added = (P.getnnz(0) == 1) & (P.diagonal() > 0) & (A.getnnz(0) == 1) & (G.getnnz(0) == 0)
         self._added = np.flatnonzero(is_added & np.isinf(lb) & np.isinf(ub))
         self._kept = np.setdiff1d(np.arange(n), self._added)
@@ -37,7 +43,11 @@ class Substitution:
         is_one_each = len(self._other_rows) + len(self._added) == A.shape[0]
         if not (is_one_each and len(self._added) and len(self._kept) and self._coefficient.all()):
             return
-        A, G, rest = A[:, self._kept].tocsr(), G[:, self._kept].tocsr(), P[self._kept][:, self._kept]
+        A, G, rest = (
+            A[:, self._kept].tocsr(),
+            G[:, self._kept].tocsr(),
+            P[self._kept][:, self._kept],
+        )
         others = sp.vstack([A[self._other_rows], G[G.getnnz(1) > 1]])
         # t = shift + slope x
         self._slope = sp.diags(-1 / self._coefficient) @ A[self._rows]
@@ -53,8 +63,11 @@ class Substitution:
         F = self._slope.toarray().T * np.sqrt(self._curvature)
         has_rows = len(self._other_rows) > 0
         self.reduced |= {
-            "P": LowRank(F, rest.diagonal()) if F.shape[1] < len(F) else F @ F.T + np.diag(rest.diagonal()),
-            "q": data["q"][self._kept] + self._slope.T @ (self._curvature * self._shift + self._cost),
+            "P": LowRank(F, rest.diagonal())
+            if F.shape[1] < len(F)
+            else F @ F.T + np.diag(rest.diagonal()),
+            "q": data["q"][self._kept]
+            + self._slope.T @ (self._curvature * self._shift + self._cost),
             "G": G if G.shape[0] else None,
             "A": A[self._other_rows] if has_rows else None,
             "b": data["b"][self._other_rows] if has_rows else None,
@@ -69,7 +82,9 @@ class Substitution:
         whole = self._widened(result, t, -(self._curvature * t + self._cost) / self._coefficient)
         whole.objective += float(self._shift @ (self._curvature * self._shift / 2 + self._cost))
         if (proof := result.certificate) is not None:
-            whole.certificate = self._widened(proof, self._slope @ proof.x if len(proof.x) else 0, 0)
+            whole.certificate = self._widened(
+                proof, self._slope @ proof.x if len(proof.x) else 0, 0
+            )
         return whole
 
     def _widened(self, point: Point, t: Any, multipliers: Any) -> Point:

@@ -30,7 +30,16 @@ _STATUSES = {
     "time_limit": keys.USER_LIMIT,
     "stopped": keys.USER_LIMIT,
 }
-_DATA = {"P": keys.P, "q": keys.Q, "G": keys.F, "h": keys.G, "A": keys.A, "b": keys.B, "lb": keys.LOWER_BOUNDS, "ub": keys.UPPER_BOUNDS}
+_DATA = {
+    "P": keys.P,
+    "q": keys.Q,
+    "G": keys.F,
+    "h": keys.G,
+    "A": keys.A,
+    "b": keys.B,
+    "lb": keys.LOWER_BOUNDS,
+    "ub": keys.UPPER_BOUNDS,
+}
 
 
 class FastPDIP(QpSolver):  # type: ignore[misc]
@@ -55,19 +64,29 @@ class FastPDIP(QpSolver):  # type: ignore[misc]
         return hash(type(self))
 
     def solve_via_data(
-        self, data: dict[str, Any], warm_start: bool, verbose: bool, solver_opts: dict[str, Any],
+        self,
+        data: dict[str, Any],
+        warm_start: bool,
+        verbose: bool,
+        solver_opts: dict[str, Any],
         solver_cache: dict[str, Any] | None = None,
-    ) -> fastpdip.Result:  # fmt: skip
+    ) -> fastpdip.Result:
         settings = {"verbose": bool(verbose)} | solver_opts
         settings.pop("use_quad_obj", None)
         substitution = Substitution({name: data.get(key) for name, key in _DATA.items()})
         # The solver borrows its matrices, and the comparison below needs them as they were.
-        arguments = copy.deepcopy(substitution.reduced)
+        arguments: dict[str, Any] = copy.deepcopy(substitution.reduced)
         cache = {} if solver_cache is None else solver_cache
         solver, old_arguments, old_settings = cache.get(self.name(), (None, None, None))
         try:
             if warm_start and old_settings == settings:
-                solver.update(**{name: value for name, value in arguments.items() if not _same(value, old_arguments[name])})
+                solver.update(
+                    **{
+                        name: value
+                        for name, value in arguments.items()
+                        if not _same(value, old_arguments[name])
+                    }
+                )
             else:
                 solver = fastpdip.Solver(fastpdip.QP(**arguments), **settings)
             cache[self.name()] = solver, arguments, settings
@@ -77,7 +96,11 @@ class FastPDIP(QpSolver):  # type: ignore[misc]
 
     def invert(self, solution: fastpdip.Result, inverse_data: Any) -> Any:
         status = _STATUSES.get(solution.status, keys.SOLVER_ERROR)
-        stats = {keys.SOLVE_TIME: solution.solve_time, keys.NUM_ITERS: solution.iterations, keys.EXTRA_STATS: solution}
+        stats = {
+            keys.SOLVE_TIME: solution.solve_time,
+            keys.NUM_ITERS: solution.iterations,
+            keys.EXTRA_STATS: solution,
+        }
         if status in keys.SOLUTION_PRESENT:
             value = solution.objective + inverse_data[keys.OFFSET]
             primal = {inverse_data[self.VAR_ID]: solution.x.copy()}
@@ -88,11 +111,16 @@ class FastPDIP(QpSolver):  # type: ignore[misc]
         return failure
 
     def _duals(self, multipliers: Any, inverse_data: Any) -> dict[int, Any]:
-        duals = {}
+        duals: dict[int, Any] = {}
         for values, kind in ((multipliers.y, self.EQ_CONSTR), (multipliers.z, self.NEQ_CONSTR)):
             constraints = inverse_data[kind]
-            parts = np.split(values.copy(), np.cumsum([each.size for each in constraints], dtype=int))
-            duals |= {each.id: part.item() if each.size == 1 else part for each, part in zip(constraints, parts)}
+            parts = np.split(
+                values.copy(), np.cumsum([each.size for each in constraints], dtype=int)
+            )
+            duals |= {
+                each.id: part.item() if each.size == 1 else part
+                for each, part in zip(constraints, parts)
+            }
         return duals
 
 

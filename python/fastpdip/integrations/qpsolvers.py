@@ -10,7 +10,9 @@ try:
     import qpsolvers
     from qpsolvers.solvers import solve_function
 except ImportError as error:
-    raise ImportError("fastpdip.integrations.qpsolvers needs qpsolvers: pip install qpsolvers") from error
+    raise ImportError(
+        "fastpdip.integrations.qpsolvers needs qpsolvers: pip install qpsolvers"
+    ) from error
 
 import fastpdip
 
@@ -20,7 +22,7 @@ _NAME = "fastpdip"
 
 
 def register() -> None:
-    """qpsolvers has no plug-in hook, so this writes to its tables. Calling it again does no harm."""
+    """qpsolvers has no plug-in hook, so this writes to its tables. A second call does no harm."""
     solve_function[_NAME] = _solve_problem
     for names in (qpsolvers.available_solvers, qpsolvers.dense_solvers, qpsolvers.sparse_solvers):
         if _NAME not in names:
@@ -28,7 +30,16 @@ def register() -> None:
 
 
 def _solve_problem(problem: Any, initvals: Any = None, **settings: Any) -> Any:
-    arguments = problem.P, problem.q, problem.G, problem.h, problem.A, problem.b, problem.lb, problem.ub
+    arguments = (
+        problem.P,
+        problem.q,
+        problem.G,
+        problem.h,
+        problem.A,
+        problem.b,
+        problem.lb,
+        problem.ub,
+    )
     if initvals is None:
         result = fastpdip.solve_qp(*arguments, **settings)
     else:
@@ -39,6 +50,11 @@ def _solve_problem(problem: Any, initvals: Any = None, **settings: Any) -> Any:
     solution.solve_time = result.solve_time
     if not np.isnan(result.x).any():
         has_box = problem.lb is not None or problem.ub is not None
-        solution.obj, solution.x, solution.y, solution.z = result.objective, result.x, result.y, result.z
+        solution.obj, solution.x, solution.y, solution.z = (
+            result.objective,
+            result.x,
+            result.y,
+            result.z,
+        )
         solution.z_box = result.z_ub - result.z_lb if has_box else np.empty(0)
     return solution

@@ -27,7 +27,9 @@ struct Quad {
   friend Quad operator-(Quad a, Quad b) { return {_mm256_sub_pd(a.v, b.v)}; }
   friend Quad operator*(Quad a, Quad b) { return {_mm256_mul_pd(a.v, b.v)}; }
   friend Quad fma(Quad a, Quad b, Quad c) { return {_mm256_fmadd_pd(a.v, b.v, c.v)}; }
-  Quad peak(Quad t) const { return {_mm256_max_pd(v, _mm256_andnot_pd(_mm256_set1_pd(-0.0), t.v))}; }
+  Quad peak(Quad t) const {
+    return {_mm256_max_pd(v, _mm256_andnot_pd(_mm256_set1_pd(-0.0), t.v))};
+  }
   double sum() const {
     const __m128d half = _mm_add_pd(_mm256_castpd256_pd128(v), _mm256_extractf128_pd(v, 1));
     return _mm_cvtsd_f64(_mm_add_sd(half, _mm_unpackhi_pd(half, half)));

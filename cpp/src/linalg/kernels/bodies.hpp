@@ -65,7 +65,8 @@ struct KernelBodies {
     for (Pack& each : sum) each = Pack::all(0);
     sweep(rows, [&](int i, int lanes) {
       const Pack part = Pack::load(x + i, lanes);
-      for (int k = 0; k < Count; ++k) sum[k] = fma(Pack::load(a + k * stride + i, lanes), part, sum[k]);
+      for (int k = 0; k < Count; ++k)
+        sum[k] = fma(Pack::load(a + k * stride + i, lanes), part, sum[k]);
     });
     for (int k = 0; k < Count; ++k) y[k] = sum[k].sum();
   }
@@ -101,7 +102,8 @@ struct KernelBodies {
     });
     for (int k = 0; k < Count; ++k) {
       sweep(Count, [&](int i, int lanes) {
-        sum[k] = fma(Pack::load(block + k * stride + first + i, lanes), Pack::load(x + first + i, lanes), sum[k]);
+        sum[k] = fma(Pack::load(block + k * stride + first + i, lanes),
+                     Pack::load(x + first + i, lanes), sum[k]);
       });
       y[first + k] += sum[k].sum();
     }
@@ -115,8 +117,8 @@ struct KernelBodies {
     for (; j < end; ++j) symmetric_block<1>(size, j, a, x, y);
   }
 
-  // Indexed reads are plain loads throughout. Gather instructions gain little, and the microcode fix
-  // for their side channel makes them several times slower on many CPUs.
+  // Indexed reads are plain loads throughout. Gather instructions gain little, and the microcode
+  // fix for their side channel makes them several times slower on many CPUs.
   static void dot_sparse_columns(int begin, int end, const int* starts, const int* rows,
                                  const double* values, double weight, const double* x, double* y) {
     for (int j = begin; j < end; ++j) {
@@ -125,7 +127,8 @@ struct KernelBodies {
       Pack sum = Pack::all(0);
       double total = 0;
       if (last - k >= 4 * kWidth) {
-        for (; k + kWidth <= last; k += kWidth) sum = fma(Pack::load(values + k, kWidth), Pack::gather(x, rows + k), sum);
+        for (; k + kWidth <= last; k += kWidth)
+          sum = fma(Pack::load(values + k, kWidth), Pack::gather(x, rows + k), sum);
         total = sum.sum();
       }
       for (; k < last; ++k) total += values[k] * x[rows[k]];
@@ -135,7 +138,8 @@ struct KernelBodies {
 
   static void gather(int count, const int* chosen, double weight, const double* x, double* y) {
     int k = 0;
-    for (; k + kWidth <= count; k += kWidth) (Pack::all(weight) * Pack::gather(x, chosen + k)).store(y + k, kWidth);
+    for (; k + kWidth <= count; k += kWidth)
+      (Pack::all(weight) * Pack::gather(x, chosen + k)).store(y + k, kWidth);
     for (; k < count; ++k) y[k] = weight * x[chosen[k]];
   }
 
@@ -177,12 +181,14 @@ struct KernelBodies {
     }
     int j = 0;
     for (; j + kTileColumns <= columns; j += kTileColumns) {
-      subtract_tile<Packs, kTileColumns>(rows, depth, strip, b + j, b_stride, c + j * c_stride, c_stride);
+      subtract_tile<Packs, kTileColumns>(rows, depth, strip, b + j, b_stride, c + j * c_stride,
+                                         c_stride);
     }
     for (; j + 2 <= columns; j += 2) {
       subtract_tile<Packs, 2>(rows, depth, strip, b + j, b_stride, c + j * c_stride, c_stride);
     }
-    if (j < columns) subtract_tile<Packs, 1>(rows, depth, strip, b + j, b_stride, c + j * c_stride, c_stride);
+    if (j < columns)
+      subtract_tile<Packs, 1>(rows, depth, strip, b + j, b_stride, c + j * c_stride, c_stride);
   }
 
   static void subtract_product(int rows, int columns, int depth, const double* a, Stride a_stride,
@@ -191,8 +197,11 @@ struct KernelBodies {
       const int deep = depth - l < kStripDepth ? depth - l : kStripDepth;
       for (int i = 0; i < rows; i += 3 * kWidth) {
         const int tall = rows - i < 3 * kWidth ? rows - i : 3 * kWidth;
-        const auto strip = tall > 2 * kWidth ? subtract_strip<3> : tall > kWidth ? subtract_strip<2> : subtract_strip<1>;
-        strip(tall, columns, deep, a + l * a_stride + i, a_stride, b + l * b_stride, b_stride, c + i, c_stride);
+        const auto strip = tall > 2 * kWidth ? subtract_strip<3>
+                           : tall > kWidth   ? subtract_strip<2>
+                                             : subtract_strip<1>;
+        strip(tall, columns, deep, a + l * a_stride + i, a_stride, b + l * b_stride, b_stride,
+              c + i, c_stride);
       }
     }
   }
@@ -208,16 +217,20 @@ struct KernelBodies {
     };
     if (rows == nullptr) {
       sweep(count, [&](int i, int lanes) {
-        take(Pack::load(values + i, lanes) * Pack::load(scale + i, lanes), Pack::load(w + i, lanes));
+        take(Pack::load(values + i, lanes) * Pack::load(scale + i, lanes),
+             Pack::load(w + i, lanes));
       });
     } else {
       int k = 0;
-      for (; k + kWidth <= count; k += kWidth) take(Pack::load(values + k, kWidth) * Pack::gather(scale, rows + k), Pack::gather(w, rows + k));
+      for (; k + kWidth <= count; k += kWidth)
+        take(Pack::load(values + k, kWidth) * Pack::gather(scale, rows + k),
+             Pack::gather(w, rows + k));
       ColumnScan scan{0, 0, 0};
       if (k > 0) scan = {first.sum(), second.sum(), peak.top()};
       for (; k < count; ++k) {
         const double t = values[k] * scale[rows[k]], weight = w[rows[k]], size = t < 0 ? -t : t;
-        scan = {scan.first + t * weight, scan.second + t * weight * weight, size > scan.peak ? size : scan.peak};
+        scan = {scan.first + t * weight, scan.second + t * weight * weight,
+                size > scan.peak ? size : scan.peak};
       }
       return scan;
     }
@@ -231,7 +244,11 @@ struct KernelBodies {
   }
 
   static constexpr Kernels table(const char* name) {
-    return {name, dot, add_columns, dot_columns, add_symmetric, dot_sparse_columns, gather, subtract_product, scan_column, rises};
+    return {name,          dot,
+            add_columns,   dot_columns,
+            add_symmetric, dot_sparse_columns,
+            gather,        subtract_product,
+            scan_column,   rises};
   }
 };
 

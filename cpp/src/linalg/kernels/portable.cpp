@@ -10,9 +10,7 @@ struct Pair {
 
   static Pair all(double value) { return {value, value}; }
   static Pair load(const double* from, int lanes) { return {from[0], lanes > 1 ? from[1] : 0}; }
-  static Pair gather(const double* from, const int* at) {
-    return {from[at[0]], from[at[1]]};
-  }
+  static Pair gather(const double* from, const int* at) { return {from[at[0]], from[at[1]]}; }
   void store(double* to, int lanes) const {
     to[0] = low;
     if (lanes > 1) to[1] = high;
