@@ -109,3 +109,11 @@ def test_a_target_equal_to_the_best_return_leaves_one_point():
     result = fastpdip.solve_qp(covariance(15, 4), np.zeros(15), -mean, -0.1, np.ones(15), 1, 0)
     assert result.status == "optimal"
     assert abs(result.x - np.eye(15)[-1]).max() < 1e-7
+
+
+@pytest.mark.parametrize("solver", ["auto", "ldl", "cholesky", "cg"])
+@pytest.mark.parametrize("n", [12, 160, 900])
+def test_an_optimum_of_zero_between_the_bounds(n, solver):
+    variances = np.random.default_rng(n).random(n) * (np.arange(n) % 3 == 0)
+    result = fastpdip.solve_simplex(np.diag(variances), np.zeros(n), lb=-0.05, linear_solver=solver)
+    assert (result.status, result.objective) == ("optimal", 0)

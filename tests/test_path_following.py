@@ -59,3 +59,11 @@ def test_it_solves_general_problems_too():
 def test_the_table_has_the_reports_columns(capsys):
     fastpdip.solve(fastpdip.generate(20, 4, 0.4, seed=0), **METHOD, verbose=True)
     assert capsys.readouterr().out.split()[:6] == ["iter", "fval", "gap", "dualf", "primalf", "sTx"]
+
+
+def test_ldl_keeps_the_least_eigenvalues_and_the_dual_residual_falls():
+    p = fastpdip.generate(1000, 200, 0.4, eigenvalues=np.logspace(-8, 0, 1000), seed=0)
+    problem = fastpdip.SimplexQP(p.Q, 1e-4 * p.q, p.groups)
+    result = fastpdip.solve(problem, method="path-following", max_iter=50)
+    assert result.status == "optimal"
+    assert judge.simplex_gap(problem, result.x) < 1e-9

@@ -16,6 +16,7 @@ from fastpdip._problems import SimplexQP
 _DENSITY_TOLERANCE = 0.02
 _AIM = 0.99  # of the wanted entries, the rotations stop at this share
 _MOST_SWEEPS = 300
+_DENSE_SHARE = 0.5  # above which an array is quicker to rotate
 _BYTES_PER_ENTRY = 60  # the matrix and the products that rotate it
 
 
@@ -82,7 +83,8 @@ def _rotated(spectrum: Array, density: float, rng: np.random.Generator) -> Any:
         )
 
     def entries(matrix: Any) -> int:
-        return int(matrix.nnz + (n - np.count_nonzero(matrix.diagonal())) * (common != 0))
+        count = matrix.nnz if sp.issparse(matrix) else np.count_nonzero(matrix)
+        return int(count + (n - np.count_nonzero(matrix.diagonal())) * (common != 0))
 
     Q = sp.diags(spectrum - common, format="csr")
     Q.eliminate_zeros()
@@ -94,12 +96,14 @@ def _rotated(spectrum: Array, density: float, rng: np.random.Generator) -> Any:
         emptiness = max(1 - now / n**2, 0.05)
         pairs = int(np.clip((np.sqrt(wanted / now) - 1) * n / 2 / emptiness, 1, n // 2))
         R = _rotations(n, pairs, rng)
-        trial = R @ Q @ R.T.tocsr()
+        if sp.issparse(Q) and now > _DENSE_SHARE * n * n:
+            Q = Q.toarray()
+        trial = R @ Q @ R.T.tocsr() if sp.issparse(Q) else R @ (R @ Q).T
         if entries(trial) <= wanted + slack or entries(trial) - wanted < wanted - now:
             Q = trial
         elif wanted - now <= slack:
             break
-    Q = ((Q + Q.T) * 0.5 + common * sp.identity(n)).tocsc()
+    Q = (sp.csr_matrix((Q + Q.T) * 0.5) + common * sp.identity(n)).tocsc()
     Q.sum_duplicates()
     # A small matrix has few densities to choose from: one rotation adds up to 4n entries.
     if abs(Q.nnz - wanted) > max(slack, 2 * n if n < 50 else 0):

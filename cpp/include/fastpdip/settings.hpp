@@ -25,7 +25,7 @@ enum class Method : std::uint8_t { mehrotra, path_following };
     "true proves convexity, false trusts the caller, auto is exact to n = 100 and cheap above")   \
   X(std::optional<int>, threads, std::nullopt, "most threads; all available if not given")        \
   X(bool, verbose, false, "print the iteration table")                                            \
-  X(double, sigma, 0.15, "path-following: each step aims at sigma times the complementarity")     \
+  X(double, sigma, 0.05, "path-following: each step aims at sigma times the complementarity")     \
   X(double, eta, 0.9995, "path-following: the fraction of the way to the boundary a step may go") \
   X(int, seed, 0, "path-following: seed of the random starting multipliers")
 

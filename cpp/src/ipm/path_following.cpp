@@ -18,6 +18,7 @@ class PathFollowing final : public StepRule {
 
   const Iterate* direction(const Iterate& iterate, const Residuals& residuals,
                            NewtonSystem& newton) override {
+    dual_lags_ = residuals.dual.cwiseAbs().dot(iterate.x.cwiseAbs()) > iterate.s.dot(iterate.z);
     target_ = sigma_ * residuals.mu - iterate.s.array() * iterate.z.array();
     const Accuracy accuracy = accuracy_needed(model_, iterate, residuals, kDirectionError);
     const Outcome outcome =
@@ -25,15 +26,18 @@ class PathFollowing final : public StepRule {
     return outcome == Outcome::failed ? nullptr : &direction_;
   }
 
-  // y is free, so it has no ratio test of its own and steps with z.
+  // y is free, so it has no ratio test of its own and steps with z. Unequal steps add to the dual
+  // residual, so they are made equal while that weighs more in the gap than the complementarity.
   StepLengths step(const Iterate& iterate, const Iterate& direction) const override {
-    const StepLengths longest = steps_to_boundary(iterate, direction);
+    StepLengths longest = steps_to_boundary(iterate, direction);
+    if (dual_lags_) longest.primal = longest.dual = std::min(longest.primal, longest.dual);
     return {std::min(1.0, eta_ * longest.primal), std::min(1.0, eta_ * longest.dual)};
   }
 
  private:
   const Model& model_;
   double sigma_, eta_;
+  bool dual_lags_ = false;
   Iterate direction_;
   Vector target_;
 };

@@ -14,6 +14,9 @@ namespace {
 constexpr double kFirstRegularisation = 1e-9;
 constexpr double kLeastRho = 1e-13;
 constexpr double kLeastDelta = 1e-16;
+// Disjoint sums are independent and well scaled, so refinement soon removes a large delta, while a
+// small one would round away the least eigenvalues of H.
+constexpr double kLeastDeltaOfGroups = 1e-6;
 constexpr double kMostRegularisation = 1e-2;
 constexpr double kWeakening = 0.1;
 constexpr double kStrengthening = 100;
@@ -41,7 +44,14 @@ RefinedSolver::RefinedSolver(LinearSolver kind, const NewtonBlocks& blocks,
   reset();
 }
 
-void RefinedSolver::reset() { next_rho_ = next_delta_ = kFirstRegularisation; }
+void RefinedSolver::reset() {
+  next_rho_ = kFirstRegularisation;
+  next_delta_ = std::max(kFirstRegularisation, least_delta());
+}
+
+double RefinedSolver::least_delta() const {
+  return blocks_.groups != nullptr && kind_ == LinearSolver::ldl ? kLeastDeltaOfGroups : kLeastDelta;
+}
 
 double RefinedSolver::solves_per_update() const {
   if (kind_ == LinearSolver::gmres) return 0;
@@ -117,7 +127,7 @@ bool RefinedSolver::is_unstable(const Vector& rhs, const Vector& solution) {
   }
   const double noticed = kind_ == LinearSolver::gmres ? 0.3 : std::max(0.3, round_off);
   if (largest(work_.head(n)) > noticed) next_rho_ = std::max(rho_ * kWeakening, kLeastRho);
-  if (largest(work_.tail(m)) > noticed) next_delta_ = std::max(delta_ * kWeakening, kLeastDelta);
+  if (largest(work_.tail(m)) > noticed) next_delta_ = std::max(delta_ * kWeakening, least_delta());
   return false;
 }
 

@@ -22,6 +22,7 @@ class RefinedSolver final : public NewtonSolver {
   double solves_per_update() const override;
 
  private:
+  double least_delta() const;
   bool factor();
   bool strengthen();
   void multiply(const Vector& in, Vector& out) const;

@@ -53,7 +53,9 @@ bool SimplexPolish::run(Method& method, double budget, Monitor& monitor) {
     monitor.begin_iteration();
     method.step(point_, work_limit);
     gap_.measure(point_);
+    if (terms_have_vanished()) snap_to_bounds();
     monitor.end_iteration(point_.quality, true);
+    if (point_.quality.gap == 0) break;
     const bool descended =
         before - point_.variable > kRealDescent * best_gap + kRoundOff * point_.terms;
     const bool closed_in = point_.quality.gap < 0.7 * best_gap;
@@ -82,19 +84,24 @@ bool SimplexPolish::run_face_newton(double budget, Monitor& monitor) {
   return solved;
 }
 
+// Terms that tend to zero take the tolerance with them, so only exact zeros can pass.
+bool SimplexPolish::terms_have_vanished() const {
+  const double near = kNearBound * problem_.extent;
+  return !point_.quality.passes() && point_.terms < problem_.curvature * near * near;
+}
+
 // At a degenerate optimum, a weight and its multiplier are both zero, and round-off decides on
 // which side of the bound the weight lands. The snapped point is kept only if it verifies.
 void SimplexPolish::snap_to_bounds() {
   const Vector& x = point_.x;
   const double near = kNearBound * problem_.extent;
-  bool any = false;
-  for (int i = 0; i < problem_.size(); ++i) {
-    const double clearance = std::min(x[i] - problem_.lb[i], problem_.ub[i] - x[i]);
-    any |= clearance > 0 && clearance < near;
-  }
-  if (!any) return;
-  snapped_.x = ((x - problem_.lb).array() < near)
-                   .select(problem_.lb, ((problem_.ub - x).array() < near).select(problem_.ub, x));
+  const auto snapped = [&](Eigen::Index i) {
+    if (x[i] - problem_.lb[i] < near) return problem_.lb[i];
+    if (problem_.ub[i] - x[i] < near) return problem_.ub[i];
+    return std::abs(x[i]) < near ? 0.0 : x[i];
+  };
+  snapped_.x = Vector::NullaryExpr(x.size(), snapped);
+  if (snapped_.x == x) return;
   problem_.repair(snapped_.x);
   gap_.measure(snapped_);
   if (snapped_.quality.passes() && snapped_.blur <= std::max(100 * point_.blur, 1e-10))

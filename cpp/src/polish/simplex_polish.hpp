@@ -34,6 +34,7 @@ class SimplexPolish {
   double exchange_setup_cost() const;
   bool is_far_off() const;
   void choose_corner();
+  bool terms_have_vanished() const;
   void snap_to_bounds();
 
   const SimplexProblem& problem_;

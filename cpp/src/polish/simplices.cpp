@@ -91,9 +91,10 @@ void Simplices::repair(Vector& x) const {
       size += std::abs(x[i]);
     }
     if (std::abs(missing) <= 2 * kEpsilon * size) continue;
-    // Shares in proportion to the distance from the nearer bound leave the active set alone.
+    // Shares in proportion to the distance from the nearer bound leave the active set alone,
+    // and zeros too.
     const auto clearance = [&](int i) {
-      return std::min({x[i] - lb[i], ub[i] - x[i], std::abs(x[i]) + std::abs(missing)});
+      return std::min({x[i] - lb[i], ub[i] - x[i], std::abs(x[i])});
     };
     double clearances = 0;
     for (int i = first; i < end; ++i) clearances += clearance(i);
