@@ -117,3 +117,29 @@ def test_an_optimum_of_zero_between_the_bounds(n, solver):
     variances = np.random.default_rng(n).random(n) * (np.arange(n) % 3 == 0)
     result = fastpdip.solve_simplex(np.diag(variances), np.zeros(n), lb=-0.05, linear_solver=solver)
     assert (result.status, result.objective) == ("optimal", 0)
+
+
+@pytest.mark.parametrize("rows", [0, 4])
+@pytest.mark.parametrize("bound", [1e8, 1e15])
+def test_huge_bounds_on_flat_directions_do_not_blur_the_optimum(bound, rows):
+    for seed in range(100):
+        rng = np.random.default_rng(seed)
+        f, x, G = rng.normal(size=10), rng.normal(size=10), rng.normal(size=(rows, 10))
+        lb, ub = (
+            np.where(rng.random(10) < 0.5, x - 1, -bound),
+            np.where(rng.random(10) < 0.3, x + 1, bound),
+        )
+        result = fastpdip.solve_qp(np.outer(f, f), -f * (f @ x), G, G @ x + 1, lb=lb, ub=ub)
+        assert result.status == "optimal", seed
+        assert f @ result.x == pytest.approx(f @ x, abs=1e-4), seed
+        assert result.objective == pytest.approx(-((f @ x) ** 2) / 2, abs=1e-7), seed
+
+
+@pytest.mark.parametrize("bound", [1e8, 1e12, 1e15, 1e19])
+@pytest.mark.parametrize("side", [1, -1])
+def test_huge_bounds_do_not_hide_a_single_row(bound, side):
+    limits = sorted([side * bound, 0]), [-bound, bound]
+    lb, ub = np.transpose(limits)
+    result = fastpdip.solve_qp(np.eye(2), [0, 0], [side * -0.6, -0.8], -0.3, lb=lb, ub=ub)
+    assert result.status == "optimal"
+    assert result.x == pytest.approx([side * 0.18, 0.24], abs=1e-8)

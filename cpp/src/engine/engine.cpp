@@ -8,6 +8,9 @@
 namespace fastpdip::detail {
 namespace {
 
+// With this many iterations, half are kept back in case the general path has to take over.
+constexpr int kLeastSharedIterations = 200;
+
 Settings resolved(Settings settings, const Hessian& H) {
   const bool matrix_free = H.form() == Hessian::Form::matrix_free;
   LinearSolver& solver = settings.linear_solver;
@@ -19,6 +22,17 @@ Settings resolved(Settings settings, const Hessian& H) {
            " needs the entries of Q, which an operator does not give; use auto, cg or gmres");
   }
   return settings;
+}
+
+// Wide bounds can leave x so far beyond what the constraints force that its round-off, which the
+// gap is forgiven, is as large as the objective.
+bool is_lost_in_round_off(const Problem& problem, const Presolve& presolve, const Answer& answer) {
+  constexpr double kBlurredShare = 1e-6, kFarBeyond = 1e3;
+  if (answer.quality.gap <= kBlurredShare * std::abs(answer.quality.objective - problem.constant))
+    return false;
+  const double forced = std::max(largest(problem.lower.cwiseMax(-problem.upper).cwiseMax(0)),
+                                 largest(presolve.lb().cwiseMax(-presolve.ub()).cwiseMax(0)));
+  return presolve.lb().minCoeff() < 0 && largest(answer.solution.x) > kFarBeyond * forced;
 }
 
 }  // namespace
@@ -48,15 +62,20 @@ void Engine::update_q(core::VectorView q) {
   general_q_is_stale_ = true;
 }
 
+// The proven gap can be out of reach where bounds are far wider than the answer.
+bool Engine::may_need_general_path() const {
+  return problem_.H().form() != Hessian::Form::matrix_free &&
+         settings_.linear_solver != LinearSolver::cg && settings_.method == Method::mehrotra &&
+         (presolve_.lb().array() != 0).any();
+}
+
 // Rows that were rescaled into simplices are measured again as the caller wrote them.
 bool Engine::simplex_answer_stands() {
+  if (answer_.status == Status::optimal && answer_.quality.gap > settings_.eps_abs &&
+      is_lost_in_round_off(problem_, presolve_, answer_))
+    answer_.status = Status::inaccurate;
   if (answer_.status == Status::inaccurate) {
-    // The proven gap can be out of reach where bounds are far wider than the answer.
-    const bool may_retry = problem_.H().form() != Hessian::Form::matrix_free &&
-                           settings_.linear_solver != LinearSolver::cg &&
-                           settings_.method == Method::mehrotra &&
-                           (presolve_.lb().array() != 0).any();
-    return !may_retry && !problem_.labels.empty();
+    return !may_need_general_path() && !problem_.labels.empty();
   }
   if (!problem_.labels.empty() || !answer_.has_point) return true;
   KktCheck check(problem_, Tolerance(settings_));
@@ -65,7 +84,18 @@ bool Engine::simplex_answer_stands() {
   const Quality quality = check.measure(answer_.solution);
   answer_.quality.primal_residual = quality.primal_residual;
   answer_.quality.dual_residual = quality.dual_residual;
-  return answer_.status != Status::optimal || settings_.eps_rel > 0 || quality.passes();
+  // A slack that is huge beside its row hides the row's error. The two paths weigh the gap's terms
+  // a little differently, so its relative tolerance gets some leeway.
+  const double leeway = settings_.eps_rel > 0 ? 10 : 1;
+  return answer_.status != Status::optimal || (check.residuals_pass() && quality.error <= leeway);
+}
+
+// The answer is still checked against every limit.
+void Engine::solve_without_distant_limits(Monitor& monitor) {
+  Answer nearer;
+  GeneralPath(problem_, presolve_, settings_, ordering_, Distant::dropped)
+      .solve({}, monitor, nearer);
+  if (nearer.status == Status::optimal) answer_ = std::move(nearer);
 }
 
 void Engine::solve_generally(Start start, Monitor& monitor) {
@@ -76,6 +106,7 @@ void Engine::solve_generally(Start start, Monitor& monitor) {
   if (!general_)
     general_ = std::make_unique<GeneralPath>(problem_, presolve_, settings_, ordering_);
   general_->solve(start, monitor, answer_);
+  if (general_->may_have_drifted(answer_)) solve_without_distant_limits(monitor);
   if (answer_.status != Status::inaccurate && answer_.status != Status::numerical_error) return;
   try {
     diagnose(problem_, presolve_, general_->units(), monitor.runtime(), answer_);
@@ -100,7 +131,12 @@ void Engine::find_answer(Start start, Monitor& monitor) {
     return;
   }
   if (!simplex_) return solve_generally(start, monitor);
+  const bool shares_iterations =
+      settings_.max_iter >= kLeastSharedIterations && may_need_general_path();
+  if (shares_iterations) monitor.set_limit(settings_.max_iter / 2);
   simplex_->solve(start, monitor, answer_);
+  monitor.set_limit(settings_.max_iter);
+  if (shares_iterations && answer_.status == Status::max_iter) answer_.status = Status::inaccurate;
   if (simplex_answer_stands()) return;
   answer_.status = Status::inaccurate;
   if (settings_.linear_solver == LinearSolver::cg) return;

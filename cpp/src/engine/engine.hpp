@@ -28,7 +28,9 @@ class Engine {
 
  private:
   void find_answer(Start start, Monitor& monitor);
+  bool may_need_general_path() const;
   bool simplex_answer_stands();
+  void solve_without_distant_limits(Monitor& monitor);
   void solve_generally(Start start, Monitor& monitor);
 
   Problem problem_;

@@ -8,18 +8,19 @@ namespace {
 
 // A guess whose scaled residuals are this large knows nothing of the answer.
 constexpr double kFarOffResidual = 0.3;
+constexpr double kDriftedExtent = kDistantLimit / 10;  // a centre lies partway to the limits
 // The least complementarity, in scaled units, from which a warm start and a restart set out.
 constexpr double kLeastWarmMu = 1e-12, kRestartMu = 1e-6;
 
 }  // namespace
 
 GeneralPath::GeneralPath(const Problem& problem, const Presolve& presolve, const Settings& settings,
-                         OrderingCache& ordering)
+                         OrderingCache& ordering, Distant limits)
     : problem_(problem),
       presolve_(presolve),
       settings_(settings),
       ordering_(ordering),
-      form_(problem, presolve),
+      form_(problem, presolve, limits),
       check_(problem, Tolerance(settings)) {
   check_.set_units(form_.units(), form_.objective_unit());
 }
@@ -113,6 +114,13 @@ void GeneralPath::try_again(Monitor& monitor, Answer& answer) {
     answer.status = halt.status == Status::max_iter ? Status::inaccurate : halt.status;
   }
   conclude(answer);
+}
+
+bool GeneralPath::may_have_drifted(const Answer& answer) const {
+  if (!form_.has_distant_limits()) return false;
+  if (answer.status != Status::optimal) return answer.status == Status::inaccurate;
+  return (answer.solution.x.array().abs() > kDriftedExtent * units().array() && units().array() > 0)
+      .any();
 }
 
 void GeneralPath::conclude(Answer& answer) {

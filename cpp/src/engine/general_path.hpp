@@ -11,7 +11,7 @@ namespace fastpdip::detail {
 class GeneralPath final : Judge {
  public:
   GeneralPath(const Problem& problem, const Presolve& presolve, const Settings& settings,
-              OrderingCache& ordering);
+              OrderingCache& ordering, Distant limits = Distant::kept);
 
   /// False if the path must be built anew for the problem's new q.
   bool update_q() { return form_.update_q(); }
@@ -19,6 +19,9 @@ class GeneralPath final : Judge {
   void solve(Start start, Monitor& monitor, Answer& answer);
   /// After a stall: moves the best point off the boundary and runs the loop from there.
   void try_again(Monitor& monitor, Answer& answer);
+  /// The loop heads for the centre of the optimal face, which distant limits can put so far out
+  /// that round-off swamps the objective.
+  bool may_have_drifted(const Answer& answer) const;
   const Vector& units() const { return form_.units(); }
 
  private:

@@ -16,6 +16,8 @@ constexpr double kLeastRowShare = 1e-6;
 constexpr double kLeastSize = 1e-8;
 // Along a ray, x grows until the round-off of Hx would excuse any slope. It may excuse this much.
 constexpr double kMostExcused = 1e-6;
+constexpr double kUsualExtent =
+    1e4;  // beyond it, the same share of the objective caps the gap's excuse
 constexpr double kAbsorbedShare = 1e-11;   // a gap under this share of the objective is round-off
 constexpr double kNoticeableShare = 0.01;  // of an absolute tolerance, for the round-off of the gap
 // Multipliers can grow without limit and cancel. Their terms count up to this multiple of the
@@ -102,7 +104,7 @@ double KktCheck::dual_error(double gradient, double slope, bool far_out) const {
 bool KktCheck::absorb_gap(const Quality& quality, Solution& solution) const {
   const bool only_round_off =
       quality.gap < kAbsorbedShare * std::abs(quality.objective - problem_.constant);
-  if (quality.passes() || residual_error_ > 1 || !only_round_off ||
+  if (quality.passes() || !residuals_pass() || !only_round_off ||
       quality.complementarity > tolerance_.absolute)
     return false;
   Vector row_peak = Vector::Zero(problem_.rows());
@@ -202,9 +204,10 @@ Quality KktCheck::measure(const Solution& solution) {
   const double own_terms = x.cwiseAbs().dot(credit * absolute_product_ + problem_.q.cwiseAbs());
   const double terms =
       own_terms + std::min(dual_terms, kMostMultiplier * (own_terms + objective_unit_));
-  const double round_off =
-      kRoundOff * (terms + kLeastShare * gradient * std::min(extent, kMostExtent));
+  double round_off = kRoundOff * (terms + kLeastShare * gradient * std::min(extent, kMostExtent));
   const double size = std::max(std::abs(quadratic) / 2, std::abs(linear));
+  if (slope > 0 && extent > kUsualExtent)
+    round_off = std::min(round_off, kMostExcused * (size + objective_unit_));
   const double worst_gap =
       tolerance_.relative > 0 ? std::max(quality.gap, quality.complementarity) : quality.gap;
   residual_error_ = std::max(quality.error, dual_error(gradient, slope, far_out));

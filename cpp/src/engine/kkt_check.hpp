@@ -21,6 +21,8 @@ class KktCheck {
   const Vector& multiply(const Vector& x);
   /// `multiply` must have been called on this x.
   Quality measure(const Solution& solution);
+  /// After `measure`: whether all but the gap is within tolerance.
+  bool residuals_pass() const { return residual_error_ <= 1; }
   /// After `measure` gave `quality`. True if it changed a multiplier, so that measuring again may
   /// pass.
   bool absorb_gap(const Quality& quality, Solution& solution) const;

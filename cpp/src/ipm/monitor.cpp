@@ -5,7 +5,7 @@
 namespace fastpdip::detail {
 
 void Monitor::begin_iteration() {
-  if (iterations_ >= settings_.max_iter) throw Halt{Status::max_iter};
+  if (iterations_ >= limit_) throw Halt{Status::max_iter};
   // Reading the clock is a tenth of the work of a tiny problem's iteration.
   if (settings_.time_limit || history_ != nullptr || iterations_ > 2) Runtime::poll();
 }

@@ -12,7 +12,9 @@ class Monitor {
  public:
   /// A null `history` keeps none.
   Monitor(const Settings& settings, Runtime& runtime, std::vector<Iteration>* history)
-      : settings_(settings), runtime_(runtime), history_(history) {}
+      : settings_(settings), runtime_(runtime), history_(history), limit_(settings.max_iter) {}
+
+  void set_limit(int iterations) { limit_ = iterations; }
 
   /// Throws Halt when the iterations or the time are used up.
   void begin_iteration();
@@ -26,7 +28,7 @@ class Monitor {
   const Settings& settings_;
   Runtime& runtime_;
   std::vector<Iteration>* history_;
-  int iterations_ = 0;
+  int limit_, iterations_ = 0;
 };
 
 }  // namespace fastpdip::detail

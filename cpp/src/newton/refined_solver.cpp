@@ -50,7 +50,8 @@ void RefinedSolver::reset() {
 }
 
 double RefinedSolver::least_delta() const {
-  return blocks_.groups != nullptr && kind_ == LinearSolver::ldl ? kLeastDeltaOfGroups : kLeastDelta;
+  return blocks_.groups != nullptr && kind_ == LinearSolver::ldl ? kLeastDeltaOfGroups
+                                                                 : kLeastDelta;
 }
 
 double RefinedSolver::solves_per_update() const {

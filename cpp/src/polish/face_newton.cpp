@@ -13,6 +13,7 @@ constexpr double kSharp = 1e-11;
 constexpr double kLeastDiagonal = 1e-8;  // of a group's own scale: a linear variable needs a weight
 // Shares of the diagonal: at a relative gap of 1, and at the end.
 constexpr double kDamping = 0.1, kLeastDamping = 1e-13;
+constexpr double kFirstGapShare = 0.01;    // stands in for the terms, which may tend to zero
 constexpr double kLeastShareInUse = 0.75;  // below which a copy of H is made anew
 constexpr int kPasses = 2;                 // Newton steps on one copy of the face
 constexpr int kMostBacktracks = 8;
@@ -33,7 +34,7 @@ constexpr double kLargestCopiedShare = 0.6;
 void FaceNewton::begin() {
   cg_.reset();
   H_ = nullptr;
-  work_ = 0;
+  work_ = least_terms_ = 0;
   changes_ = problem_.size();
   weight_ = problem_.H->diagonal().cwiseAbs();
   for (int group = 0; group < problem_.groups.count(); ++group) {
@@ -124,7 +125,8 @@ void FaceNewton::copy_face() {
 // one is enormous, and projects to nothing useful.
 void FaceNewton::restrict_to_face(const SimplexPoint& point) {
   if (!copy_covers_face()) copy_face();
-  const double doubt = std::min(1.0, point.quality.gap / (point.terms + kTiny));
+  if (least_terms_ == 0) least_terms_ = kFirstGapShare * point.quality.gap + kTiny;
+  const double doubt = std::min(1.0, point.quality.gap / (point.terms + least_terms_));
   const double damping = std::max(kLeastDamping, kDamping * doubt);
   face_.totals.setZero(face_.groups.count());
   for (int group = 0; group < face_.groups.count(); ++group) {

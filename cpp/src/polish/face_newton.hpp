@@ -39,7 +39,7 @@ class FaceNewton {
   Indices scratch_;
   int face_size_ = 0;
   int changes_ = 0;  // variables that entered or left in the last round
-  double work_ = 0;
+  double work_ = 0, least_terms_ = 0;
 
   // The problem on the copied variables, which include the face.
   Selection chosen_;

@@ -20,6 +20,8 @@ constexpr double kFirstExchange = 80, kFirstFaceNewton = 60;
 constexpr double kLoopFactorisations = 15, kLoopProducts = 4000;
 // Rounds without progress after which a method gives up.
 constexpr int kPatience = 3;
+// A falling objective is progress for this many rounds, after which the gap must fall too.
+constexpr int kMostCreepingRounds = 40;
 // An answer that passes while some group's own relative gap is above this is worth another method.
 constexpr double kMostBlur = 1e-6;
 // A start whose gap exceeds this share of the objective's terms knows nothing of the answer.
@@ -48,21 +50,25 @@ bool SimplexPolish::run(Method& method, double budget, Monitor& monitor) {
   constexpr double kRealDescent = std::is_same_v<Method, Exchange> ? 0 : 1;
   const double work_limit = method.work() + budget;
   double best_gap = point_.quality.gap, best_blur = kInfinity;
+  int creeping = 0;
   for (int idle = 0; idle < kPatience && method.work() < work_limit && method.find_work(point_);) {
-    const double before = point_.variable;
+    const double before = point_.variable, gap_before = point_.quality.gap;
     monitor.begin_iteration();
     method.step(point_, work_limit);
     gap_.measure(point_);
     if (terms_have_vanished()) snap_to_bounds();
     monitor.end_iteration(point_.quality, true);
-    if (point_.quality.gap == 0) break;
+    const bool is_stuck =
+        point_.variable == before && point_.quality.gap == gap_before && !point_.quality.passes();
+    if (point_.quality.gap == 0 || is_stuck) break;
     const bool descended =
         before - point_.variable > kRealDescent * best_gap + kRoundOff * point_.terms;
     const bool closed_in = point_.quality.gap < 0.7 * best_gap;
     // Once the whole passes, a small block may still be on its way, unseen in either sum.
     const bool sharpened = point_.quality.passes() && point_.blur < 0.7 * best_blur;
     if (sharpened) best_blur = point_.blur;
-    idle = descended || closed_in || sharpened ? 0 : idle + 1;
+    creeping = closed_in ? 0 : creeping + 1;
+    idle = (descended && creeping < kMostCreepingRounds) || closed_in || sharpened ? 0 : idle + 1;
     if (closed_in) best_gap = point_.quality.gap;
   }
   if (point_.quality.passes()) snap_to_bounds();

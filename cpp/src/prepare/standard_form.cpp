@@ -17,7 +17,7 @@ const LowRankHessian* as_low_rank(const Hessian& H) {
 
 }  // namespace
 
-StandardForm::StandardForm(const Problem& problem, const Presolve& presolve)
+StandardForm::StandardForm(const Problem& problem, const Presolve& presolve, Distant limits)
     : problem_(problem), presolve_(presolve) {
   choose_variables_and_rows();
   build_unscaled();
@@ -36,6 +36,10 @@ StandardForm::StandardForm(const Problem& problem, const Presolve& presolve)
     build_hessian();
   }
   model_.H = hessian_.get();
+  if (limits == Distant::dropped) {
+    model_.lb = (model_.lb.array() < -kDistantLimit).select(-kInfinity, model_.lb);
+    model_.ub = (model_.ub.array() > kDistantLimit).select(kInfinity, model_.ub);
+  }
   model_.list_bounds();
   scaled_for_ = largest(model_.c);
   units_.setZero(problem.variables());
@@ -160,14 +164,18 @@ void StandardForm::restore(const Iterate& iterate, Solution& solution, Vector& p
                            Vector& held) const {
   const int kept = length(variable_);
   solution.x = fixed_x_;
-  for (int k = 0; k < kept; ++k)
-    solution.x[variable_[k]] =
-        std::clamp(iterate.x[k], model_.lb[k], model_.ub[k]) * scaling_.column[k];
+  for (int k = 0; k < kept; ++k) {
+    const int j = variable_[k];
+    solution.x[j] =
+        std::clamp(iterate.x[k] * scaling_.column[k], presolve_.lb()[j], presolve_.ub()[j]);
+  }
   solution.y.setZero(problem_.rows());
   for (int k = 0; k < length(row_); ++k) {
-    const int i = row_[k];
+    const int slack = model_.unknowns() - length(row_) + k;
     const double y = iterate.y[lifted_ + k] * scaling_.row[lifted_ + k] / scaling_.cost;
-    solution.y[i] = std::isinf(y > 0 ? problem_.upper[i] : problem_.lower[i]) ? 0 : y;
+    const bool is_inequality = k >= length(row_) - model_.slacks;
+    if (!is_inequality || std::isfinite((y > 0 ? model_.ub : model_.lb)[slack]))
+      solution.y[row_[k]] = y;
   }
   push.setZero(problem_.variables());
   held.setZero(problem_.variables());

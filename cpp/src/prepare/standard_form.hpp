@@ -6,13 +6,18 @@
 
 namespace fastpdip::detail {
 
+/// Limits this many times the expected size of x are distant. They usually stand for "none".
+constexpr double kDistantLimit = 1e6;
+enum class Distant : std::uint8_t { kept, dropped };
+
 class StandardForm {
  public:
-  StandardForm(const Problem& problem, const Presolve& presolve);
+  StandardForm(const Problem& problem, const Presolve& presolve, Distant limits);
 
   const Model& model() const { return model_; }
   /// The size that the scaling expects of each of the caller's variables; 0 for a fixed one.
   const Vector& units() const { return units_; }
+  bool has_distant_limits() const { return largest(model_.bounds.value) > kDistantLimit; }
   double objective_unit() const { return 1 / scaling_.cost; }
 
   /// Reads the problem's q again. False if the scaling no longer suits it.
