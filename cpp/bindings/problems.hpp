@@ -14,8 +14,9 @@ namespace py = pybind11;
 template <class T>
 core::View<T> vector_view(py::handle object) {
   if (object.is_none()) return {};
-  if (!py::array_t<T, py::array::c_style>::check_(object))
+  if (!py::array_t<T, py::array::c_style>::check_(object)) {
     throw py::type_error("expected a packed array");
+  }
   const auto array = py::reinterpret_borrow<py::array>(object);
   return {static_cast<const T*>(array.data()), array.size()};
 }
@@ -40,8 +41,9 @@ inline core::OperatorView operator_view(const py::tuple& parts) {
     const py::gil_scoped_acquire lock;
     const py::object result = function(py::array_t<double>(size, x));
     const core::VectorView values = vector_view<double>(result);
-    if (values.size != size)
+    if (values.size != size) {
       throw py::value_error("Q: the operator returned a vector of the wrong length");
+    }
     std::copy_n(values.data, size, product);
   };
   return {size, multiply, vector_view<double>(parts[3])};
@@ -49,8 +51,9 @@ inline core::OperatorView operator_view(const py::tuple& parts) {
 
 inline core::MatrixView matrix_view(py::handle object) {
   if (object.is_none()) return {};
-  if (py::isinstance<py::tuple>(object))
+  if (py::isinstance<py::tuple>(object)) {
     return sparse_view(py::reinterpret_borrow<py::tuple>(object));
+  }
   return dense_view(object);
 }
 
@@ -60,8 +63,9 @@ inline core::HessianView hessian_view(py::handle object) {
   const auto parts = py::reinterpret_borrow<py::tuple>(object);
   const auto form = parts[0].cast<std::string>();
   if (form == "sparse") return sparse_view(parts);
-  if (form == "low rank")
+  if (form == "low rank") {
     return core::LowRankView{dense_view(parts[1]), vector_view<double>(parts[2])};
+  }
   return operator_view(parts);
 }
 

@@ -79,8 +79,9 @@ class RowCollector {
     std::copy(summary.begin(), summary.end(), summary_data_ + row * kSummarySize);
     const std::array sources{&result.x, &result.y, &result.z, &result.z_lb, &result.z_ub};
     for (std::size_t k = 0; k < sources.size(); ++k) {
-      if (static_cast<py::ssize_t>(sources[k]->size()) != widths_[k])
+      if (static_cast<py::ssize_t>(sources[k]->size()) != widths_[k]) {
         throw std::logic_error("a batch row has the wrong size");
+      }
       std::copy(sources[k]->begin(), sources[k]->end(), part_data_[k] + row * widths_[k]);
     }
     const bool optimal = result.status == Status::optimal;

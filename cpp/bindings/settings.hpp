@@ -35,8 +35,9 @@ inline void read(const std::string& name, py::handle value, double& field) {
 }
 
 inline void read(const std::string& name, py::handle value, int& field) {
-  if (py::isinstance<py::bool_>(value) || PyIndex_Check(value.ptr()) == 0)
+  if (py::isinstance<py::bool_>(value) || PyIndex_Check(value.ptr()) == 0) {
     refuse_type(name, "an integer", value);
+  }
   constexpr double kMost = std::numeric_limits<int>::max();
   field = static_cast<int>(std::clamp(value.cast<double>(), -kMost, kMost));
 }

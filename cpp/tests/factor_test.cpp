@@ -13,8 +13,9 @@ using namespace fastpdip::detail;
 Matrix dominant(int n, double density) {
   Matrix a = n * Matrix::Identity(n, n);
   for (int j = 0; j < n; ++j) {
-    for (int i = j + 1; i < n; ++i)
+    for (int i = j + 1; i < n; ++i) {
       a(i, j) = a(j, i) = uniform(i * n + j, 1) < density ? uniform(i * n + j) - 0.5 : 0;
+    }
   }
   return a;
 }

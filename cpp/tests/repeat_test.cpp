@@ -56,8 +56,9 @@ TEST(a_bad_row_of_a_batch_spoils_no_other) {
   MatrixXd rows = made.problem.q.transpose().replicate(500, 1);
   rows(7, 0) = std::numeric_limits<double>::infinity();
   const std::vector<Result> results = solve_many(made.problem, rows);
-  for (int row = 0; row < 500; ++row)
+  for (int row = 0; row < 500; ++row) {
     CHECK(row == 7 ? results[row].status == Status::invalid : reaches(results[row], made.x));
+  }
 }
 
 TEST(a_batch_of_problems_keeps_its_order) {
@@ -72,8 +73,9 @@ TEST(concurrent_solves_give_the_same_bits) {
   const auto made = planted::simplex(160);
   const VectorXd alone = solve(made.problem).x;
   std::vector<std::future<Result>> solves(4);
-  for (auto& each : solves)
+  for (auto& each : solves) {
     each = std::async(std::launch::async, [&] { return solve(made.problem); });
+  }
   for (auto& each : solves) CHECK(each.get().x == alone);
 }
 

@@ -64,8 +64,9 @@ inline core::OperatorView of(const LinearOperator& matrix) {
   view.multiply = [&matrix](const double* x, double* product) {
     const Eigen::VectorXd result =
         matrix.multiply(Eigen::Map<const Eigen::VectorXd>(x, matrix.size));
-    if (result.size() != matrix.size)
+    if (result.size() != matrix.size) {
       throw std::invalid_argument("Q: the operator returned a vector of the wrong length");
+    }
     Eigen::Map<Eigen::VectorXd>(product, matrix.size) = result;
   };
   return view;

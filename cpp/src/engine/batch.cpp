@@ -95,9 +95,10 @@ void solve_many(const ProblemView& problem, const DenseView& q, const Settings& 
   detail::check_storage("q", q);
   const detail::Runtime runtime(settings);
   const detail::Problem checked = detail::check_problem(problem);
-  if (q.columns != checked.variables())
+  if (q.columns != checked.variables()) {
     detail::refuse("q", "has ", q.columns, " columns, but there are ", checked.variables(),
                    " variables");
+  }
   std::optional<detail::Engine> first;
   Result refusal;
   if (!or_refusal(&checked, refusal, [&] { first.emplace(checked, settings); })) {
@@ -109,8 +110,9 @@ void solve_many(const ProblemView& problem, const DenseView& q, const Settings& 
     return [&q, &own, engine = std::make_unique<detail::Engine>(checked, own, &*first),
             row = detail::Vector(q.columns)](Offset index, Result& result) mutable {
       detail::Runtime runtime(own, true);
-      for (Offset j = 0; j < q.columns; ++j)
+      for (Offset j = 0; j < q.columns; ++j) {
         row[j] = q.values[q.row_major ? index * q.columns + j : j * q.rows + index];
+      }
       or_refusal(&engine->problem(), result, [&] {
         engine->update_q({row.data(), q.columns});
         engine->solve({}, runtime, false, result);
@@ -126,8 +128,9 @@ void solve_many(const std::vector<ProblemView>& problems, const Settings& settin
     return [&problems, &own](Offset index, Result& result) {
       detail::Runtime runtime(own, true);
       std::optional<detail::Problem> checked;
-      if (!or_refusal(nullptr, result, [&] { checked = detail::check_problem(problems[index]); }))
+      if (!or_refusal(nullptr, result, [&] { checked = detail::check_problem(problems[index]); })) {
         return;
+      }
       or_refusal(&*checked, result,
                  [&] { detail::Engine(*checked, own).solve({}, runtime, true, result); });
     };

@@ -22,8 +22,9 @@ using Triplets = std::vector<Eigen::Triplet<double>>;
 
 void append(const SparseMatrix& matrix, int first_row, Triplets& entries) {
   for (int j = 0; j < matrix.cols(); ++j) {
-    for (SparseMatrix::InnerIterator entry(matrix, j); entry; ++entry)
+    for (SparseMatrix::InnerIterator entry(matrix, j); entry; ++entry) {
       entries.emplace_back(first_row + entry.index(), j, entry.value());
+    }
   }
 }
 
@@ -60,8 +61,9 @@ std::optional<Solution> prove_infeasible(const Problem& problem, const Presolve&
   Solution certificate;
   certificate.y = y / norm;
   for (int i = 0; i < problem.rows(); ++i) {
-    if (!presolve.keeps(i) || std::isinf(y[i] > 0 ? problem.upper[i] : problem.lower[i]))
+    if (!presolve.keeps(i) || std::isinf(y[i] > 0 ? problem.upper[i] : problem.lower[i])) {
       certificate.y[i] = 0;
+    }
   }
   // Bounds cancel C'y wherever they exist. A distant one can cost the margin more than the residual
   // that it removes, so the second try leaves those out.
@@ -72,8 +74,9 @@ std::optional<Solution> prove_infeasible(const Problem& problem, const Presolve&
     for (int j = 0; j < problem.variables(); ++j) {
       const double limit = push[j] > 0 ? presolve.ub()[j] : -presolve.lb()[j];
       if (presolve.is_fixed(j) ||
-          (std::isfinite(limit) && limit <= std::max(farthest * sizes[j], 1.0)))
+          (std::isfinite(limit) && limit <= std::max(farthest * sizes[j], 1.0))) {
         continue;
+      }
       residual = std::max(residual, std::abs(push[j]));
       doubt = std::max(doubt, std::abs(push[j]) * sizes[j]);
       push[j] = 0;

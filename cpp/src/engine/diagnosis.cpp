@@ -59,8 +59,9 @@ void diagnose(const Problem& problem, const Presolve& presolve, const Vector& un
   if (!steepest.has_point || steepest.solution.x.isZero(0)) return;
   const double norm = largest(steepest.solution.x);
   const Vector ray = steepest.solution.x / norm;
-  if (proves_unbounded(problem, ray, units / norm))
+  if (proves_unbounded(problem, ray, units / norm)) {
     conclude(Status::unbounded, {ray, {}, {}, {}}, answer);
+  }
 }
 
 }  // namespace fastpdip::detail

@@ -28,8 +28,9 @@ Settings resolved(Settings settings, const Hessian& H) {
 // gap is forgiven, is as large as the objective.
 bool is_lost_in_round_off(const Problem& problem, const Presolve& presolve, const Answer& answer) {
   constexpr double kBlurredShare = 1e-6, kFarBeyond = 1e3;
-  if (answer.quality.gap <= kBlurredShare * std::abs(answer.quality.objective - problem.constant))
+  if (answer.quality.gap <= kBlurredShare * std::abs(answer.quality.objective - problem.constant)) {
     return false;
+  }
   const double forced = std::max(largest(problem.lower.cwiseMax(-problem.upper).cwiseMax(0)),
                                  largest(presolve.lb().cwiseMax(-presolve.ub()).cwiseMax(0)));
   return presolve.lb().minCoeff() < 0 && largest(answer.solution.x) > kFarBeyond * forced;
@@ -72,8 +73,9 @@ bool Engine::may_need_general_path() const {
 // Rows that were rescaled into simplices are measured again as the caller wrote them.
 bool Engine::simplex_answer_stands() {
   if (answer_.status == Status::optimal && answer_.quality.gap > settings_.eps_abs &&
-      is_lost_in_round_off(problem_, presolve_, answer_))
+      is_lost_in_round_off(problem_, presolve_, answer_)) {
     answer_.status = Status::inaccurate;
+  }
   if (answer_.status == Status::inaccurate) {
     return !may_need_general_path() && !problem_.labels.empty();
   }
@@ -100,11 +102,13 @@ void Engine::solve_without_distant_limits(Monitor& monitor) {
 
 void Engine::solve_generally(Start start, Monitor& monitor) {
   // A cold solve takes the scaling of its own q, so that it does not depend on what came before.
-  if (general_ && general_q_is_stale_ && (start.guess == nullptr || !general_->update_q()))
+  if (general_ && general_q_is_stale_ && (start.guess == nullptr || !general_->update_q())) {
     general_.reset();
+  }
   general_q_is_stale_ = false;
-  if (!general_)
+  if (!general_) {
     general_ = std::make_unique<GeneralPath>(problem_, presolve_, settings_, ordering_);
+  }
   general_->solve(start, monitor, answer_);
   if (general_->may_have_drifted(answer_)) solve_without_distant_limits(monitor);
   if (answer_.status != Status::inaccurate && answer_.status != Status::numerical_error) return;
@@ -143,8 +147,9 @@ void Engine::find_answer(Start start, Monitor& monitor) {
   const Answer first = answer_;
   monitor.runtime().enforce_time_limit();
   solve_generally({}, monitor);
-  if (answer_.status == Status::inaccurate && first.quality.gap < answer_.quality.gap)
+  if (answer_.status == Status::inaccurate && first.quality.gap < answer_.quality.gap) {
     answer_ = first;
+  }
 }
 
 void Engine::solve(Start start, Runtime& runtime, bool keep_history, core::Result& result) {
@@ -155,8 +160,9 @@ void Engine::solve(Start start, Runtime& runtime, bool keep_history, core::Resul
   runtime.lift_time_limit();
   const bool doubtful = runtime.met_negative_curvature() || answer_.status == Status::inaccurate ||
                         answer_.status == Status::numerical_error;
-  if (doubtful && !convexity_.proved && answer_.status != Status::time_limit)
+  if (doubtful && !convexity_.proved && answer_.status != Status::time_limit) {
     convexity_ = investigate_convexity(problem_, presolve_);
+  }
 
   report(problem_, answer_, result);
   result.iterations = monitor.iterations();

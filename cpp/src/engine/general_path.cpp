@@ -79,8 +79,10 @@ Status GeneralPath::find_answer(Start start, Monitor& monitor) {
     const bool near = residuals.primal_norm < kFarOffResidual * std::max(1.0, largest(iterate.x)) &&
                       residuals.dual_norm < kFarOffResidual * residuals.dual_terms;
     loop_->newton().solver().reset();
-    if ((near || !has_multipliers) && polishes(settings_) && polish_->from_answer(iterate, monitor))
+    if ((near || !has_multipliers) && polishes(settings_) &&
+        polish_->from_answer(iterate, monitor)) {
       return Status::optimal;
+    }
     if (near) {
       recentre(model, kLeastWarmMu, iterate);
       const Status status = run_loop(monitor);

@@ -31,8 +31,9 @@ Sum dual_value(const Problem& problem, const Solution& solution) {
   const auto add = [&total](double multiplier, double limit) {
     if (multiplier != 0) total.add_product(multiplier, limit);
   };
-  for (int i = 0; i < problem.rows(); ++i)
+  for (int i = 0; i < problem.rows(); ++i) {
     add(solution.y[i], solution.y[i] > 0 ? problem.upper[i] : problem.lower[i]);
+  }
   for (int j = 0; j < problem.variables(); ++j) {
     add(solution.z_ub[j], problem.ub[j]);
     add(-solution.z_lb[j], problem.lb[j]);
@@ -105,8 +106,9 @@ bool KktCheck::absorb_gap(const Quality& quality, Solution& solution) const {
   const bool only_round_off =
       quality.gap < kAbsorbedShare * std::abs(quality.objective - problem_.constant);
   if (quality.passes() || !residuals_pass() || !only_round_off ||
-      quality.complementarity > tolerance_.absolute)
+      quality.complementarity > tolerance_.absolute) {
     return false;
+  }
   Vector row_peak = Vector::Zero(problem_.rows());
   for (int k = 0; k < problem_.C().nonZeros(); ++k) {
     double& peak = row_peak[problem_.C().innerIndexPtr()[k]];
@@ -122,8 +124,9 @@ bool KktCheck::absorb_gap(const Quality& quality, Solution& solution) const {
     change = needed;
     finest = coarseness;
   };
-  for (int i = 0; i < problem_.rows(); ++i)
+  for (int i = 0; i < problem_.rows(); ++i) {
     consider(solution.y[i], solution.y[i] > 0 ? problem_.upper[i] : problem_.lower[i], row_peak[i]);
+  }
   for (int j = 0; j < problem_.variables(); ++j) {
     consider(solution.z_ub[j], problem_.ub[j], 1);
     consider(solution.z_lb[j], -problem_.lb[j], 1);
@@ -142,8 +145,9 @@ void KktCheck::add_primal_value_exactly(const Vector& x, Sum& total) {
     Sum gradient;
     gradient.add(problem_.q[j]);
     if (has_entries) {
-      for (SparseMatrix::InnerIterator entry(entries_, j); entry; ++entry)
+      for (SparseMatrix::InnerIterator entry(entries_, j); entry; ++entry) {
         gradient.add_product(entry.value(), x[entry.index()]);
+      }
     } else {
       gradient.add(product_[j]);
     }
@@ -167,9 +171,10 @@ Quality KktCheck::measure(const Solution& solution) {
     quality.error = std::max(
         quality.error,
         tolerance_.ratio(violation, row_terms_[i], kRoundOff * row_terms_[i] + row_noise_[i]));
-    if (y != 0)
+    if (y != 0) {
       quality.complementarity += std::abs(y) * std::max(-(y > 0 ? over : under), 0.0) *
                                  static_cast<double>(problem_.lower[i] < problem_.upper[i]);
+    }
   }
   for (int j = 0; j < problem_.variables(); ++j) {
     if (solution.z_lb[j] > 0) quality.complementarity += solution.z_lb[j] * (x[j] - problem_.lb[j]);
@@ -194,8 +199,9 @@ Quality KktCheck::measure(const Solution& solution) {
   absolute_product_.setZero(x.size());
   const double slope = largest(problem_.q.cwiseProduct(units_));
   const bool far_out = slope > 0 && extent > kMostExtent;
-  if (quality.error <= 1 && (tolerance_.relative > 0 || far_out))
+  if (quality.error <= 1 && (tolerance_.relative > 0 || far_out)) {
     problem_.H().multiply_absolute(x.data(), absolute_product_.data());
+  }
   const double own_gradient =
       std::max({largest(product_.cwiseProduct(units_)), slope, objective_unit_ / kMostMultiplier});
   const double gradient = std::clamp(largest(dual_terms_.cwiseProduct(units_)),
@@ -206,15 +212,17 @@ Quality KktCheck::measure(const Solution& solution) {
       own_terms + std::min(dual_terms, kMostMultiplier * (own_terms + objective_unit_));
   double round_off = kRoundOff * (terms + kLeastShare * gradient * std::min(extent, kMostExtent));
   const double size = std::max(std::abs(quadratic) / 2, std::abs(linear));
-  if (slope > 0 && extent > kUsualExtent)
+  if (slope > 0 && extent > kUsualExtent) {
     round_off = std::min(round_off, kMostExcused * (size + objective_unit_));
+  }
   const double worst_gap =
       tolerance_.relative > 0 ? std::max(quality.gap, quality.complementarity) : quality.gap;
   residual_error_ = std::max(quality.error, dual_error(gradient, slope, far_out));
   quality.error = std::max(residual_error_, tolerance_.ratio(worst_gap, size, round_off));
   signed_gap_ = gap.value();
-  if (!std::isfinite(quality.objective + quality.gap + dual_.sum() + activity_.sum()))
+  if (!std::isfinite(quality.objective + quality.gap + dual_.sum() + activity_.sum())) {
     quality.error = kInfinity;
+  }
   return quality;
 }
 

@@ -50,8 +50,9 @@ void copy_solution(const Problem& problem, const Solution& solution, Target& tar
 }
 
 void clear_point(const Problem* problem, core::Result& result) {
-  for (auto* each : {&result.x, &result.z_lb, &result.z_ub})
+  for (auto* each : {&result.x, &result.z_lb, &result.z_ub}) {
     each->assign(problem != nullptr ? problem->variables() : 0, kNaN);
+  }
   result.y.assign(problem != nullptr ? problem->equalities : 0, kNaN);
   result.z.assign(problem != nullptr ? problem->rows() - problem->equalities : 0, kNaN);
   result.objective = result.gap = result.primal_residual = result.dual_residual = kNaN;

@@ -93,10 +93,11 @@ Status SimplexPath::run_loop(const Vector* guess, Monitor& monitor) {
   error_at_last_try_ = kInfinity;
   best_quality_ = {};
   problem_.centre(measured_.x);
-  if (guess != nullptr)
+  if (guess != nullptr) {
     measured_.x = (kWarmCentring * measured_.x + (1 - kWarmCentring) * *guess)
                       .cwiseMax(model_.lb)
                       .cwiseMin(model_.ub);
+  }
   if (settings_.method == Method::path_following) {
     start_as_report(model_, measured_.x, settings_.seed, loop_->iterate());
   } else {
@@ -161,8 +162,9 @@ void SimplexPath::report(Answer& answer) {
     gap_.measure(measured_ = point);
     push_ = point.level(problem_.label) - measured_.gradient;
     for (const int i : model_.bounds.index) push_[i] = 0;
-    for (int j = 0; j < model_.bounds.count(); ++j)
+    for (int j = 0; j < model_.bounds.count(); ++j) {
       push_[model_.bounds.index[j]] -= model_.bounds.sign[j] * best_iterate_.z[j];
+    }
   } else {
     if (!polished_) {
       if (gap_.has_best()) {
@@ -173,8 +175,9 @@ void SimplexPath::report(Answer& answer) {
       gap_.measure(point);
     }
     push_.resize(problem_.size());
-    for (int i = 0; i < problem_.size(); ++i)
+    for (int i = 0; i < problem_.size(); ++i) {
       push_[i] = point.level[problem_.label[i]] - point.gradient[i];
+    }
   }
   level_ = point.level + problem_.offset;
   form_->restore(point.x, level_, push_, answer.solution);
@@ -183,8 +186,9 @@ void SimplexPath::report(Answer& answer) {
   if (answer.status != Status::stopped && point.quality.passes()) answer.status = Status::optimal;
   if (answer.status == Status::numerical_error) answer.status = Status::inaccurate;
   answer.linear_solver = looped_ ? loop_->newton().solver().kind() : polish_.kind();
-  if (settings_.linear_solver != LinearSolver::automatic)
+  if (settings_.linear_solver != LinearSolver::automatic) {
     answer.linear_solver = settings_.linear_solver;
+  }
 }
 
 }  // namespace fastpdip::detail

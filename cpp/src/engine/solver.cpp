@@ -17,8 +17,9 @@ using detail::Solution;
 class Turn {
  public:
   explicit Turn(std::atomic<bool>& busy) : busy_(busy) {
-    if (busy.exchange(true))
+    if (busy.exchange(true)) {
       throw std::runtime_error("this Solver is already in use; give each thread its own");
+    }
   }
   Turn(const Turn&) = delete;
   Turn& operator=(const Turn&) = delete;
@@ -91,8 +92,9 @@ void Solver::update(const ProblemView& problem, bool same_hessian) {
   std::optional<Solution>& inherited = state_->inherited;
   if (const Solution* last = old.last_solution()) inherited = *last;
   if (inherited && inherited->x.size() != engine->problem().variables()) inherited.reset();
-  if (inherited && inherited->y.size() != engine->problem().rows())
+  if (inherited && inherited->y.size() != engine->problem().rows()) {
     inherited->y.setZero(engine->problem().rows());
+  }
   state_->engine = std::move(engine);
 }
 

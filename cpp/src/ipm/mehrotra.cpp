@@ -37,8 +37,10 @@ class Mehrotra final : public StepRule {
     const Accuracy loose =
         has_bounds ? accuracy_needed(model_, iterate, residuals, kPredictorError) : tight;
     target_ = -iterate.s.cwiseProduct(iterate.z);
-    if (newton.direction(iterate, residuals, target_, loose, false, direction_) == Outcome::failed)
+    if (newton.direction(iterate, residuals, target_, loose, false, direction_) ==
+        Outcome::failed) {
       return nullptr;
+    }
     if (!has_bounds) return &direction_;
 
     const StepLengths reach = capped(steps_to_boundary(iterate, direction_), 1);
@@ -53,8 +55,9 @@ class Mehrotra final : public StepRule {
       aimed_.primal *= 1 - kPace * sigma;
       aimed_.bound *= 1 - kPace * sigma;
     }
-    if (newton.direction(iterate, aimed_, target_, tight, true, direction_) == Outcome::failed)
+    if (newton.direction(iterate, aimed_, target_, tight, true, direction_) == Outcome::failed) {
       return nullptr;
+    }
 
     const double spare = newton.solver().solves_per_update();
     const int correctors = spare > kSolvesForTwoCorrectors  ? 2
@@ -95,8 +98,9 @@ class Mehrotra final : public StepRule {
     products(iterate, direction_, hoped);
     target_ += (products_.cwiseMax(kLeastProduct * aim).cwiseMin(kMostProduct * aim) - products_)
                    .cwiseMax(-kMostProduct * aim);
-    if (newton.direction(iterate, residuals, target_, accuracy, true, trial_) == Outcome::failed)
+    if (newton.direction(iterate, residuals, target_, accuracy, true, trial_) == Outcome::failed) {
       return false;
+    }
     const StepLengths next = step(iterate, trial_);
     if (!(next.primal * next.dual > 1.02 * now.primal * now.dual)) return false;
     std::swap(direction_, trial_);

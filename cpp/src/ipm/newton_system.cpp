@@ -12,8 +12,9 @@ NewtonSystem::NewtonSystem(const Model& model, LinearSolver choice, OrderingCach
 
 bool NewtonSystem::update(const Iterate& iterate) {
   theta_.setZero(model_.unknowns());
-  for (int j = 0; j < model_.bounds.count(); ++j)
+  for (int j = 0; j < model_.bounds.count(); ++j) {
     theta_[model_.bounds.index[j]] += iterate.z[j] / iterate.s[j];
+  }
   for (const int i : model_.pinned) theta_[i] = model_.pinning_weight();
   return update(theta_);
 }
@@ -56,8 +57,9 @@ Outcome NewtonSystem::direction(const Iterate& iterate, const Residuals& residua
   step.z = (target - iterate.z.cwiseProduct(residuals.bound)).cwiseQuotient(iterate.s);
   for (int j = 0; j < bounds.count(); ++j) dual_[bounds.index[j]] -= bounds.sign[j] * step.z[j];
   const Outcome outcome = solve(dual_, residuals.primal, accuracy, near_last, step);
-  for (int j = 0; j < bounds.count(); ++j)
+  for (int j = 0; j < bounds.count(); ++j) {
     step.s[j] = bounds.sign[j] * step.x[bounds.index[j]] + residuals.bound[j];
+  }
   step.z = (target - iterate.z.cwiseProduct(step.s)).cwiseQuotient(iterate.s);
   return outcome;
 }

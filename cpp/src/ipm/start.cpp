@@ -49,8 +49,9 @@ void start_as_report(const Model& model, const Vector& x, int seed, Iterate& ite
   const double unit = largest(reduced) > 0 ? largest(reduced) : model.curvature * model.extent;
   for (int i = 0; i < model.rows(); ++i) iterate.y[i] = unit * uniform(i, seed);
   reduced.noalias() += model.A.transpose() * iterate.y;
-  for (int j = 0; j < bounds.count(); ++j)
+  for (int j = 0; j < bounds.count(); ++j) {
     iterate.z[j] = bounds.sign[j] > 0 ? reduced[bounds.index[j]] : 0;
+  }
   if (bounds.count() == 0) return;
   iterate.z.array() += std::max(0.0, -1.5 * iterate.z.minCoeff());
   iterate.z = iterate.z.cwiseMax(1e-3 * unit);
@@ -72,8 +73,9 @@ bool start_least_squares(const Model& model, NewtonSystem& newton, Iterate& iter
   Iterate step = iterate;
   const Accuracy rough{1e-4 * residuals.dual_norm + 1e-8, 1e-4 * residuals.primal_norm + 1e-8};
   if (!newton.update(theta) ||
-      newton.solve(residuals.dual, residuals.primal, rough, false, step) == Outcome::failed)
+      newton.solve(residuals.dual, residuals.primal, rough, false, step) == Outcome::failed) {
     return false;
+  }
   iterate.x += step.x;
   iterate.y = step.y;
   for (int j = 0; j < bounds.count(); ++j) {

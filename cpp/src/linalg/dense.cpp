@@ -119,9 +119,10 @@ void multiply_symmetric(int size, const double* a, const double* x, double* prod
     std::fill_n(share, size, 0.0);
     kernels().add_symmetric(size, edge(part), edge(part + 1), a, x, share);
   });
-  for (int part = 1; part < parts; ++part)
+  for (int part = 1; part < parts; ++part) {
     Eigen::Map<Vector>(product, size) +=
         Eigen::Map<Vector>(shares + Offset{size} * (part - 1), size);
+  }
 }
 
 void subtract_product(const Block& a, const Block& b, const Block& c) {

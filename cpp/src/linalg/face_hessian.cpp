@@ -18,8 +18,9 @@ void FaceHessian::build(const Hessian& source, const Selection& chosen, const Gr
   for (int group = 0; group < groups.count(); ++group) {
     // The flattest variable, so that subtracting its column cancels least.
     int pivot = groups.begin(group);
-    for (int i = pivot; i < groups.end(group); ++i)
+    for (int i = pivot; i < groups.end(group); ++i) {
       pivot = std::abs(diagonal_[i]) < std::abs(diagonal_[pivot]) ? i : pivot;
+    }
     for (int i = groups.begin(group); i < groups.end(group); ++i) {
       if (i == pivot) continue;
       column_of_[i] = order();
@@ -28,8 +29,9 @@ void FaceHessian::build(const Hessian& source, const Selection& chosen, const Gr
       group_.push_back(group);
     }
   }
-  if (Offset{order()} * order() > values_.size())
+  if (Offset{order()} * order() > values_.size()) {
     require_memory(8.0 * order() * order(), "the Hessian on the support");
+  }
   values_.room(Offset{order()} * order());
   reduced_x_.resize(order());
   reduced_product_.resize(order());

@@ -36,8 +36,9 @@ Permutation minimum_degree_order(const SparseMatrix& lower) {
   } catch (const std::system_error&) {
     return order(lower);
   }
-  while (result.wait_for(std::chrono::milliseconds(20)) != std::future_status::ready)
+  while (result.wait_for(std::chrono::milliseconds(20)) != std::future_status::ready) {
     Runtime::poll();
+  }
   return result.get();
 }
 

@@ -20,8 +20,9 @@ double* UpdatedCholesky::next_column() {
     Matrix larger(capacity, capacity);
     for (int j = 0; j < size_; ++j) std::copy_n(column(j), j + 1, larger.col(j).data());
     upper_.swap(larger);
-    for (Vector* each : {&inverse_diagonal_, &v_, &cosine_, &sine_})
+    for (Vector* each : {&inverse_diagonal_, &v_, &cosine_, &sine_}) {
       each->conservativeResize(capacity);
+    }
   }
   return column(size_);
 }
@@ -30,8 +31,9 @@ void UpdatedCholesky::solve_transposed(double* x) const {
   std::array<double, kSolveBlock> sums{};
   for (int first = 0; first < size_; first += kSolveBlock) {
     const int end = std::min(first + kSolveBlock, size_);
-    if (first > 0)
+    if (first > 0) {
       kernels().dot_columns(first, end - first, column(first), upper_.rows(), x, sums.data());
+    }
     for (int j = first; j < end; ++j) {
       double value = x[j] - sums[j - first];
       for (int i = first; i < j; ++i) value -= column(j)[i] * x[i];
@@ -104,9 +106,10 @@ void UpdatedCholesky::newton_step(double* step) const {
       weights[j - first] = -value;
       for (int i = first; i < j; ++i) step[i] -= column(j)[i] * value;
     }
-    if (first > 0)
+    if (first > 0) {
       kernels().add_columns(first, end - first, column(first), upper_.rows(), nullptr,
                             weights.data(), step);
+    }
     end = first;
   }
 }

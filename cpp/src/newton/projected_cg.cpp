@@ -74,8 +74,9 @@ double ProjectedCg::factor_price() {
                               fits_in_memory(100 * system_.H->product_cost());
   if (worth_ordering) sparse_factor_ = std::make_unique<SparseSimplexFactor>(system_);
   if (price_ >= 0 && !worth_ordering) return price_;
-  if (!dense_factor_ && form == Hessian::Form::low_rank)
+  if (!dense_factor_ && form == Hessian::Form::low_rank) {
     dense_factor_ = std::make_unique<Woodbury>();
+  }
   if (!dense_factor_) dense_factor_ = std::make_unique<ReducedCholesky>();
   planned_ = dense_factor_.get();
   price_ = planned_->plan(system_);
@@ -131,8 +132,9 @@ Outcome ProjectedCg::iterate(double target, double work_limit) {
         try_factor()) {
       steps = 0;
     }
-    if (steps >= (factored_ ? kMostFactoredSteps : most_steps) || work_ > work_limit)
+    if (steps >= (factored_ ? kMostFactoredSteps : most_steps) || work_ > work_limit) {
       return Outcome::not_converged;
+    }
     if (steps % 8 == 7) Runtime::poll();
     double rz = size;
     if (factored_) {

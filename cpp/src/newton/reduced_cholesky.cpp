@@ -67,8 +67,9 @@ void ReducedCholesky::assemble(const SimplexSystem& system, double shift) {
     for (int slot = from; slot < count; ++slot) column[slot] -= pivot_column[slot];
     // The factorisation reads, though it does not use, a band above the diagonal.
     std::fill_n(&matrix(0, j), j, 0.0);
-    for (int i = j; i < order; ++i)
+    for (int i = j; i < order; ++i) {
       matrix(i, j) = column[kept_[i].slot] - column[kept_[i].pivot_slot];
+    }
     const double terms = std::abs(h[own.variable]) + std::abs(h[own.pivot]);
     matrix(j, j) += d[own.variable] + shift * (terms > 0 ? terms : system.curvature);
     if (j % 256 == 255) Runtime::poll();

@@ -176,10 +176,12 @@ Outcome RefinedSolver::solve(const Vector& rhs, Accuracy accuracy, bool /*near_l
     const bool unstable = is_unstable(rhs, solution);
     const double left = std::isfinite(error) ? refine(rhs, error, solution) : error;
     if (left <= 1) return Outcome::solved;
-    if (!unstable || left < kUsableError * largest(rhs.cwiseProduct(weight_)))
+    if (!unstable || left < kUsableError * largest(rhs.cwiseProduct(weight_))) {
       return Outcome::not_converged;
-    if (std::max(rho_, delta_) > kStableRegularisation && std::isfinite(left))
+    }
+    if (std::max(rho_, delta_) > kStableRegularisation && std::isfinite(left)) {
       return Outcome::not_converged;
+    }
     if (!strengthen()) return Outcome::failed;
   }
 }

@@ -30,8 +30,9 @@ SparseMatrix augmented_lower(const SparseMatrix& H, const SparseMatrix& A) {
 
 SparseKkt::SparseKkt(const SparseMatrix& H, const SparseMatrix& A, OrderingCache& ordering)
     : rows_(static_cast<int>(A.rows())), lower_(augmented_lower(H, A)), shift_(lower_.cols()) {
-  if (!ordering || !ordering->describes(lower_))
+  if (!ordering || !ordering->describes(lower_)) {
     ordering = std::make_shared<SymbolicFactor>(lower_);
+  }
   symbolic_ = ordering;
 }
 

@@ -35,8 +35,9 @@ bool Woodbury::factor(const SimplexSystem& system) {
     kernels().add_columns(H.rank(), count, H.loadings().col(first).data(), H.rank(), nullptr,
                           &weight[first], exposure_.data());
     exposure_ /= weight.segment(first, count).sum();
-    for (int i = first; i < first + count; ++i)
+    for (int i = first; i < first + count; ++i) {
       centred_.col(i) = root_weight_[i] * (H.loadings().col(i) - exposure_);
+    }
   }
   core_.setZero(H.rank(), H.rank());
   subtract_gram(whole(centred_), whole(core_));

@@ -40,8 +40,9 @@ void FaceNewton::begin() {
   for (int group = 0; group < problem_.groups.count(); ++group) {
     const int first = problem_.groups.begin(group), end = problem_.groups.end(group);
     double scale = 0;
-    for (int i = first; i < end; ++i)
+    for (int i = first; i < end; ++i) {
       scale = std::max({scale, weight_[i], std::abs(problem_.c[i]) / problem_.extent});
+    }
     const double least = kLeastDiagonal * (scale > 0 ? scale : problem_.curvature);
     for (int i = first; i < end; ++i) weight_[i] = 1 / std::max(weight_[i], least);
   }
@@ -115,8 +116,10 @@ void FaceNewton::copy_face() {
     if (!dense) H.select(chosen_, selected_);
     H_ = selected_.get();
   }
-  for (Vector* each : {&x_, &gradient_, &face_weight_, &face_.lb, &face_.ub, &product_, &damping_})
+  for (Vector* each :
+       {&x_, &gradient_, &face_weight_, &face_.lb, &face_.ub, &product_, &damping_}) {
     each->resize(size);
+  }
   cg_.bind(*H_, face_.groups, problem_.curvature);
   work_ += 3 * share * H.product_cost();
 }
@@ -195,8 +198,9 @@ void FaceNewton::step(SimplexPoint& point, double work_limit) {
   for (int pass = 0; pass < kPasses && work() < work_limit; ++pass) {
     if (!cg_.update(damping_) ||
         cg_.descend(gradient_, reduction, std::min(work_limit - work(), most_work)) ==
-            Outcome::failed)
+            Outcome::failed) {
       break;
+    }
     const int pinned = search(cg_.step());
     changes_ += pinned;
     if (pinned == 0) break;

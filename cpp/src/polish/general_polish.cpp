@@ -59,8 +59,10 @@ bool GeneralPolish::solve_on_active_set() {
   const Accuracy accuracy{4 * kEpsilon * std::max(residuals_.dual_terms, floor * floor),
                           4 * kEpsilon * std::max(largest(point_.x), floor * floor)};
   residuals_.dual = (theta_.array() > 0).select(0, residuals_.dual);
-  if (newton_.solve(residuals_.dual, residuals_.primal, accuracy, false, step_) == Outcome::failed)
+  if (newton_.solve(residuals_.dual, residuals_.primal, accuracy, false, step_) ==
+      Outcome::failed) {
     return false;
+  }
   point_.x = (theta_.array() > 0).select(point_.x, point_.x + step_.x);
   point_.y += step_.y;
   for (int k = 1; k <= model_.slacks; ++k) {

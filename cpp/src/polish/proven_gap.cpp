@@ -40,8 +40,9 @@ double ProvenGap::error_of(const SimplexPoint& point, double linear_terms) {
   const double gap = point.quality.gap, error = tolerance_.ratio(gap, point.terms);
   if (error <= 1) return error;
   const double reach = problem_.root.dot(point.x.cwiseAbs());
-  if (tolerance_.ratio(gap, point.terms, kRoundOff * (reach * reach / 2 + linear_terms)) > 1)
+  if (tolerance_.ratio(gap, point.terms, kRoundOff * (reach * reach / 2 + linear_terms)) > 1) {
     return error;
+  }
   absolute_product_.resize(point.x.size());
   problem_.H->multiply_absolute(point.x.data(), absolute_product_.data());
   return tolerance_.ratio(
@@ -65,8 +66,9 @@ void ProvenGap::measure(SimplexPoint& point) {
     double level = g[first], own_gap = 0, own_terms = kTiny, sum = 0, size = kTiny, reach = 0;
     if (problem_.capped) {
       level = knapsack_level(group, point.gradient);
-      for (int i = first; i < end; ++i)
+      for (int i = first; i < end; ++i) {
         own_gap += g[i] < level ? (level - g[i]) * (ub[i] - x[i]) : 0;
+      }
     } else {
       for (int i = first + 1; i < end; ++i) level = std::min(level, g[i]);
     }

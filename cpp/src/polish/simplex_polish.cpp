@@ -110,8 +110,9 @@ void SimplexPolish::snap_to_bounds() {
   if (snapped_.x == x) return;
   problem_.repair(snapped_.x);
   gap_.measure(snapped_);
-  if (snapped_.quality.passes() && snapped_.blur <= std::max(100 * point_.blur, 1e-10))
+  if (snapped_.quality.passes() && snapped_.blur <= std::max(100 * point_.blur, 1e-10)) {
     std::swap(point_, snapped_);
+  }
 }
 
 // The best vertex, if H were diagonal.
@@ -130,13 +131,15 @@ bool SimplexPolish::from_scratch(Monitor& monitor) {
   bool exchange_first =
       small || (may_exchange && n >= Offset{kLongGroups} * problem_.groups.count());
   if (exchange_first) choose_corner();
-  if (exchange_first && !small)
+  if (exchange_first && !small) {
     exchange_first = (point_.x.array() == problem_.ub.array()).count() <= kFewCaps;
+  }
   if (exchange_first) {
     gap_.measure(point_);
     exchange_.begin(point_.x);
-    if (run_exchange(small ? 10 * interior_point_cost_ : kFirstExchange * product_cost_, monitor))
+    if (run_exchange(small ? 10 * interior_point_cost_ : kFirstExchange * product_cost_, monitor)) {
       return true;
+    }
     if (small) return false;
   }
   face_newton_.begin();

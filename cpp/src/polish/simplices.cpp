@@ -31,8 +31,9 @@ void Simplices::fill_greedily(const Vector& cost, Vector& x, Indices& work) cons
     std::iota(order, order + count, first);
     for (int left = count; left > 0 && sign * missing > 0; --left) {
       // Most groups are filled by their cheapest variable, so only the rest are sorted.
-      if (left == count)
+      if (left == count) {
         std::iter_swap(std::max_element(order, order + count, dearer), order + count - 1);
+      }
       if (left == count - 1) std::sort(order, order + left, dearer);
       const int i = order[left - 1];
       const double wanted = x[i] + missing;
@@ -100,8 +101,9 @@ void Simplices::repair(Vector& x) const {
     for (int i = first; i < end; ++i) clearances += clearance(i);
     if (clearances >= std::abs(missing)) {
       const double share = missing / clearances;
-      for (int i = first; i < end; ++i)
+      for (int i = first; i < end; ++i) {
         x[i] = std::clamp(x[i] + share * clearance(i), lb[i], ub[i]);
+      }
       continue;
     }
     const double negligible = (end - first) * kEpsilon * size;

@@ -13,8 +13,9 @@ namespace fastpdip::detail {
 namespace {
 
 void check_length(const char* name, core::VectorView view, Offset size, const char* counted) {
-  if (view.size != size)
+  if (view.size != size) {
     refuse(name, "has ", view.size, " entries, but there are ", size, " ", counted);
+  }
   if (view.data == nullptr && size > 0) refuse(name, "the data pointer is null");
 }
 
@@ -44,8 +45,9 @@ SparseMatrix from_dense(const core::DenseView& view) {
   const Offset entries = view.rows * view.columns -
                          std::count(view.values, view.values + view.rows * view.columns, 0.0);
   require_memory(40.0 * static_cast<double>(entries), "a sparse copy of the constraints");
-  if (view.row_major)
+  if (view.row_major) {
     return Eigen::Map<const ByRows>(view.values, view.rows, view.columns).sparseView();
+  }
   return Eigen::Map<const Matrix>(view.values, view.rows, view.columns).sparseView();
 }
 
@@ -60,8 +62,9 @@ SparseMatrix from_sparse(const core::SparseView& view, bool canonical) {
     std::vector<Eigen::Triplet<double>> triplets;
     triplets.reserve(entries);
     for (int j = 0; j < outer; ++j) {
-      for (int k = view.starts.data[j]; k < view.starts.data[j + 1]; ++k)
+      for (int k = view.starts.data[j]; k < view.starts.data[j + 1]; ++k) {
         triplets.emplace_back(view.indices.data[k], j, view.values.data[k]);
+      }
     }
     matrix.setFromTriplets(triplets.begin(), triplets.end());
   }
@@ -99,8 +102,9 @@ Vector read_bounds(const char* name, core::VectorView view, Offset size, const c
   for (Offset i = 0; i < size && view.size > 0; ++i) {
     if (std::abs(bounds[i]) < kInfiniteBound) continue;
     if (std::isnan(bounds[i])) refuse_coefficient(name, text(i), bounds[i]);
-    if ((bounds[i] > 0) != (unbounded > 0))
+    if ((bounds[i] > 0) != (unbounded > 0)) {
       refuse(name, "entry ", i, " is ", bounds[i], ", which is infinite on the wrong side");
+    }
     bounds[i] = unbounded;
   }
   return bounds;
@@ -108,8 +112,9 @@ Vector read_bounds(const char* name, core::VectorView view, Offset size, const c
 
 void check_storage(const char* name, const core::DenseView& view) {
   check_shape(name, view.rows, view.columns);
-  if (view.values == nullptr && view.rows * view.columns > 0)
+  if (view.values == nullptr && view.rows * view.columns > 0) {
     refuse(name, "the data pointer is null");
+  }
 }
 
 bool check_storage(const char* name, const core::SparseView& view) {
@@ -120,8 +125,9 @@ bool check_storage(const char* name, const core::SparseView& view) {
   if (starts == nullptr || view.starts.size != outer + 1) {
     refuse(name, "has ", view.starts.size, " index pointers where its shape needs ", outer + 1);
   }
-  if (starts[0] != 0 || !std::is_sorted(starts, starts + outer + 1))
+  if (starts[0] != 0 || !std::is_sorted(starts, starts + outer + 1)) {
     refuse(name, "its index pointers must start at 0 and never fall");
+  }
   const int entries = starts[outer];
   if (entries > std::min(view.indices.size, view.values.size) ||
       (entries > 0 && (indices == nullptr || view.values.data == nullptr))) {
@@ -134,14 +140,16 @@ bool check_storage(const char* name, const core::SparseView& view) {
       const int* own = indices + starts[j];
       const int count = starts[j + 1] - starts[j];
       if (count > 0 &&
-          !(kernels().rises(count, own) && in_range(own[0]) && in_range(own[count - 1])))
+          !(kernels().rises(count, own) && in_range(own[0]) && in_range(own[count - 1]))) {
         return canonical.store(false);
+      }
     }
   });
   if (canonical) return true;
   const int* bad = std::find_if_not(indices, indices + entries, in_range);
-  if (bad != indices + entries)
+  if (bad != indices + entries) {
     refuse(name, "stored entry ", bad - indices, " has index ", *bad, ", outside 0 to ", inner - 1);
+  }
   return false;
 }
 
@@ -154,13 +162,15 @@ SparseMatrix read_matrix(const char* name, const core::MatrixView& view, Offset 
     const bool canonical = check_storage(name, *sparse);
     if (sparse->rows > 0) matrix = from_sparse(*sparse, canonical);
   }
-  if (matrix.cols() != columns)
+  if (matrix.cols() != columns) {
     refuse(name, "has ", matrix.cols(), " columns, but there are ", columns,
            " variables (entries of q)");
+  }
   for (int j = 0; j < columns; ++j) {
     for (SparseMatrix::InnerIterator entry(matrix, j); entry; ++entry) {
-      if (!is_coefficient(entry.value()))
+      if (!is_coefficient(entry.value())) {
         refuse_coefficient(name, text("(", entry.index(), ", ", j, ")"), entry.value());
+      }
     }
   }
   return matrix;

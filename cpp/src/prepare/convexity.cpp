@@ -69,13 +69,15 @@ Convexity judge_convexity(const Problem& problem, const Presolve& presolve,
   const CheckedHessian& hessian = *problem.hessian;
   const bool small = problem.variables() <= kAlwaysExact;
   if (hessian.known_convex || thorough == false ||
-      (small && hessian.minors_hold && is_plainly_convex(problem.H())))
+      (small && hessian.minors_hold && is_plainly_convex(problem.H()))) {
     return {true, {}};
+  }
   const Curvature curvature(problem, presolve);
   if (thorough == true) return examine(problem, curvature, kInfinity);
   if (!small && hessian.minors_hold &&
-      curvature.lanczos(kQuickSteps).ratio() >= kRoundOffEigenvalue)
+      curvature.lanczos(kQuickSteps).ratio() >= kRoundOffEigenvalue) {
     return {};
+  }
   return examine(problem, curvature, kAffordableWork);
 }
 
@@ -92,8 +94,9 @@ bool same_grounds_for_convexity(const Problem& a, const Presolve& a_presolve, co
   const auto equalities = [](const Problem& problem) {
     return problem.lower.array() >= problem.upper.array();
   };
-  if ((fixed(a_presolve) != fixed(b_presolve)).any() || (equalities(a) != equalities(b)).any())
+  if ((fixed(a_presolve) != fixed(b_presolve)).any() || (equalities(a) != equalities(b)).any()) {
     return false;
+  }
   return !a.labels.empty() || SparseMatrix(a.C() - b.C()).coeffs().isZero(0);
 }
 

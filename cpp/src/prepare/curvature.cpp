@@ -97,8 +97,9 @@ SparseMatrix Curvature::scaled_equalities() const {
     }
     ++columns;
   }
-  for (auto& entry : entries)
+  for (auto& entry : entries) {
     entry = {entry.row(), entry.col(), entry.value() / std::sqrt(squares[entry.row()])};
+  }
   SparseMatrix rows(length(squares), columns);
   rows.setFromTriplets(entries.begin(), entries.end());
   return rows;
@@ -180,8 +181,9 @@ double Curvature::least_along_pairs() const {
                                            [&](int a, int b) { return diagonal[a] < diagonal[b]; });
     for (int a = 0; a < count; ++a) {
       const int j = member[a];
-      if (scale_[j] == 0 || (1.0 * count * problem_.variables() > kMostPairs && j != flattest))
+      if (scale_[j] == 0 || (1.0 * count * problem_.variables() > kMostPairs && j != flattest)) {
         continue;
+      }
       double* entries = room(buffer, count);
       problem_.H().gather(j, member, count, entries);
       for (int b = 0; b < count; ++b) {
@@ -203,8 +205,9 @@ std::optional<bool> Curvature::is_positive(double shift, double largest, double 
   const double setup = sparse ? 3000 * problem_.H().product_cost() : cholesky_cost(n);
   if (setup > most_work ||
       (std::isfinite(most_work) && !sparse &&
-       (problem_.H().form() == Hessian::Form::matrix_free || !fits_in_memory(16 * n * n))))
+       (problem_.H().form() == Hessian::Form::matrix_free || !fits_in_memory(16 * n * n)))) {
     return std::nullopt;
+  }
   const std::unique_ptr<Hessian> H = scaled_hessian();
   const SparseMatrix rows = scaled_equalities();
   OrderingCache ordering;
@@ -212,8 +215,9 @@ std::optional<bool> Curvature::is_positive(double shift, double largest, double 
   if (sparse) {
     factorization = std::make_unique<SparseKkt>(H->to_sparse(), rows, ordering);
     if (std::isfinite(most_work) &&
-        (ordering->cost() > most_work || !fits_in_memory(ordering->bytes())))
+        (ordering->cost() > most_work || !fits_in_memory(ordering->bytes()))) {
       return std::nullopt;
+    }
   } else {
     factorization = std::make_unique<DenseCholesky>(*H, rows);
   }

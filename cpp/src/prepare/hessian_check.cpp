@@ -62,10 +62,12 @@ class Scrutiny {
 
   /// `lower` is entry (i, j) and `upper` is (j, i), for i >= j.
   void see(int i, int j, double lower, double upper) {
-    if (!is_coefficient(lower))
+    if (!is_coefficient(lower)) {
       refuse_coefficient(checked_.name, text("(", i, ", ", j, ")"), lower);
-    if (!is_coefficient(upper))
+    }
+    if (!is_coefficient(upper)) {
       refuse_coefficient(checked_.name, text("(", j, ", ", i, ")"), upper);
+    }
     const double size = std::max(std::abs(lower), std::abs(upper)), bound = root_[i] * root_[j];
     largest_ = std::max(largest_, size);
     if (i == j || size == 0) return;
@@ -155,8 +157,9 @@ class HessianReader {
     check_square(view.rows, view.columns);
     const SparseHessian::Columns columns{view.starts.data, view.indices.data, view.values.data};
     if (n_ <= kAlwaysDense && columns.starts[n_] >= kDenseShare * n_ * n_ &&
-        columns.starts[n_] > n_)
+        columns.starts[n_] > n_) {
       return expand(columns, view.row_major);
+    }
     if (canonical && borrow(columns)) return;
 
     SparseMatrix matrix = read_matrix(checked_.name, view, n_);
@@ -196,8 +199,9 @@ class HessianReader {
     }
     const Vector d = read_values("d", view.d, n_, "rows of F", 0);
     int lowest = 0;
-    if (d.minCoeff(&lowest) < 0)
+    if (d.minCoeff(&lowest) < 0) {
       refuse("d", "entry ", lowest, " is ", d[lowest], "; FF' + diag(d) needs d >= 0");
+    }
     loadings *= std::sqrt(weight_);
     checked_.H = std::make_unique<LowRankHessian>(std::move(loadings), weight_ * d);
     checked_.known_convex = true;
@@ -207,8 +211,9 @@ class HessianReader {
     check_square(view.size, view.size);
     if (!view.multiply) refuse(checked_.name, "the operator has no product");
     Vector diagonal;
-    if (view.diagonal.size > 0)
+    if (view.diagonal.size > 0) {
       read_coefficients("Q.diagonal()", view.diagonal, n_, "variables", diagonal);
+    }
     checked_.H = std::make_unique<OperatorHessian>(n_, view.multiply, diagonal, weight_);
     const Vector u = Vector::NullaryExpr(n_, [](Eigen::Index i) { return uniform(i, 1) - 0.5; });
     const Vector v = Vector::NullaryExpr(n_, [](Eigen::Index i) { return uniform(i, 2) - 0.5; });
@@ -237,12 +242,14 @@ class HessianReader {
     Eigen::Map<Matrix> dense(values.room(Offset{n_} * n_), n_, n_);
     dense.setZero();
     for (int j = 0; j < n_; ++j) {
-      for (int k = columns.starts[j]; k < columns.starts[j + 1]; ++k)
+      for (int k = columns.starts[j]; k < columns.starts[j + 1]; ++k) {
         dense(columns.rows[k], j) += columns.values[k];
+      }
     }
     (*this)(core::DenseView{values.data(), n_, n_, row_major});
-    if (!checked_.symmetrised)
+    if (!checked_.symmetrised) {
       checked_.H = std::make_unique<DenseHessian>(n_, std::move(values), weight_);
+    }
   }
 
   bool borrow(const SparseHessian::Columns& columns) {

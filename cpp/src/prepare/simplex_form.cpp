@@ -28,8 +28,9 @@ std::unique_ptr<SimplexForm> SimplexForm::recognise(const Problem& problem,
     form->row_.resize(problem.rows());
     std::iota(form->row_.begin(), form->row_.end(), 0);
   }
-  if (!form->lay_out(problem.labels.empty() ? group_of : problem.labels, coefficient))
+  if (!form->lay_out(problem.labels.empty() ? group_of : problem.labels, coefficient)) {
     return nullptr;
+  }
   form->check_totals();
   form->build_hessian();
   form->update_q();
@@ -69,8 +70,9 @@ bool SimplexForm::lay_out(const Indices& group_of, const Vector& coefficient) {
   Indices& starts = simplex_.groups.starts;
   starts.assign(k + 1, 0);
   for (const int group : group_of) ++starts[group + 1];
-  for (int group = 0; group < k; ++group)
+  for (int group = 0; group < k; ++group) {
     starts[group + 1] += starts[group] + static_cast<int>(has_slack(group));
+  }
   const int size = starts.back();
   selection_.index.assign(size, -1);
   if (coefficient.size() > 0) selection_.scale.assign(size, 1);
@@ -93,8 +95,9 @@ bool SimplexForm::lay_out(const Indices& group_of, const Vector& coefficient) {
     }
     const int row = row_[group];
     if (!orient(group, row < 0 ? -kInfinity : problem_.lower[row],
-                row < 0 ? kInfinity : problem_.upper[row]))
+                row < 0 ? kInfinity : problem_.upper[row])) {
       return false;
+    }
   }
   return true;
 }

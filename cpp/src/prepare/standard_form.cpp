@@ -79,8 +79,9 @@ void StandardForm::build_unscaled() {
       A.insertBack(j - kept, j) = -1;
       continue;
     }
-    for (int k = 0; k < lifted_; ++k)
+    for (int k = 0; k < lifted_; ++k) {
       A.insertBack(k, j) = as_low_rank(problem_.H())->loadings()(k, variable_[j]);
+    }
     for (const bool equality : {true, false}) {
       for (SparseMatrix::InnerIterator entry(problem_.C(), variable_[j]); entry; ++entry) {
         const int i = place[entry.index()];
@@ -110,8 +111,9 @@ void StandardForm::build_unscaled() {
 
 void StandardForm::apply_scaling() {
   for (int j = 0; j < model_.variables(); ++j) {
-    for (SparseMatrix::InnerIterator entry(model_.A, j); entry; ++entry)
+    for (SparseMatrix::InnerIterator entry(model_.A, j); entry; ++entry) {
       entry.valueRef() *= scaling_.row[entry.index()] * scaling_.column[j];
+    }
   }
   model_.c.array() *= scaling_.cost * scaling_.column.array();
   model_.b.array() *= scaling_.row.array();
@@ -174,8 +176,9 @@ void StandardForm::restore(const Iterate& iterate, Solution& solution, Vector& p
     const int slack = model_.unknowns() - length(row_) + k;
     const double y = iterate.y[lifted_ + k] * scaling_.row[lifted_ + k] / scaling_.cost;
     const bool is_inequality = k >= length(row_) - model_.slacks;
-    if (!is_inequality || std::isfinite((y > 0 ? model_.ub : model_.lb)[slack]))
+    if (!is_inequality || std::isfinite((y > 0 ? model_.ub : model_.lb)[slack])) {
       solution.y[row_[k]] = y;
+    }
   }
   push.setZero(problem_.variables());
   held.setZero(problem_.variables());

@@ -17,9 +17,10 @@ struct Octet {
   // Masked broadcasts, since inserts would queue at the one shuffle port.
   static Octet gather(const double* from, const int* at) {
     __m512d lanes = _mm512_set1_pd(from[at[0]]);
-    for (int k = 1; k < width; ++k)
+    for (int k = 1; k < width; ++k) {
       lanes = _mm512_mask_broadcastsd_pd(lanes, static_cast<__mmask8>(1U << k),
                                          _mm_load_sd(from + at[k]));
+    }
     return {lanes};
   }
   void store(double* to, int lanes) const {

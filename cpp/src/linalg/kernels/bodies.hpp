@@ -65,8 +65,9 @@ struct KernelBodies {
     for (Pack& each : sum) each = Pack::all(0);
     sweep(rows, [&](int i, int lanes) {
       const Pack part = Pack::load(x + i, lanes);
-      for (int k = 0; k < Count; ++k)
+      for (int k = 0; k < Count; ++k) {
         sum[k] = fma(Pack::load(a + k * stride + i, lanes), part, sum[k]);
+      }
     });
     for (int k = 0; k < Count; ++k) y[k] = sum[k].sum();
   }
@@ -127,8 +128,9 @@ struct KernelBodies {
       Pack sum = Pack::all(0);
       double total = 0;
       if (last - k >= 4 * kWidth) {
-        for (; k + kWidth <= last; k += kWidth)
+        for (; k + kWidth <= last; k += kWidth) {
           sum = fma(Pack::load(values + k, kWidth), Pack::gather(x, rows + k), sum);
+        }
         total = sum.sum();
       }
       for (; k < last; ++k) total += values[k] * x[rows[k]];
@@ -138,8 +140,9 @@ struct KernelBodies {
 
   static void gather(int count, const int* chosen, double weight, const double* x, double* y) {
     int k = 0;
-    for (; k + kWidth <= count; k += kWidth)
+    for (; k + kWidth <= count; k += kWidth) {
       (Pack::all(weight) * Pack::gather(x, chosen + k)).store(y + k, kWidth);
+    }
     for (; k < count; ++k) y[k] = weight * x[chosen[k]];
   }
 
@@ -187,8 +190,9 @@ struct KernelBodies {
     for (; j + 2 <= columns; j += 2) {
       subtract_tile<Packs, 2>(rows, depth, strip, b + j, b_stride, c + j * c_stride, c_stride);
     }
-    if (j < columns)
+    if (j < columns) {
       subtract_tile<Packs, 1>(rows, depth, strip, b + j, b_stride, c + j * c_stride, c_stride);
+    }
   }
 
   static void subtract_product(int rows, int columns, int depth, const double* a, Stride a_stride,
@@ -222,9 +226,10 @@ struct KernelBodies {
       });
     } else {
       int k = 0;
-      for (; k + kWidth <= count; k += kWidth)
+      for (; k + kWidth <= count; k += kWidth) {
         take(Pack::load(values + k, kWidth) * Pack::gather(scale, rows + k),
              Pack::gather(w, rows + k));
+      }
       ColumnScan scan{0, 0, 0};
       if (k > 0) scan = {first.sum(), second.sum(), peak.top()};
       for (; k < count; ++k) {
