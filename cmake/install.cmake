@@ -7,7 +7,7 @@ install(DIRECTORY cpp/include/fastpdip TYPE INCLUDE)
 install(EXPORT fastpdip NAMESPACE fastpdip:: FILE fastpdipTargets.cmake DESTINATION ${config_dir})
 install(FILES LICENSE licenses/Eigen.txt DESTINATION ${CMAKE_INSTALL_DATADIR}/licenses/fastpdip)
 if(FASTPDIP_EIGEN_FETCHED)
-  install(DIRECTORY "${FASTPDIP_EIGEN_INCLUDE}/Eigen" DESTINATION ${bundled_eigen_dir})
+  install(DIRECTORY "${FASTPDIP_EIGEN_INCLUDE}/" DESTINATION ${bundled_eigen_dir})
   install(FILES licenses/Eigen.txt DESTINATION ${bundled_eigen_dir} RENAME COPYING.MPL2)
 endif()
 
