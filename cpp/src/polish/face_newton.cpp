@@ -33,6 +33,7 @@ constexpr double kLargestCopiedShare = 0.6;
 
 void FaceNewton::begin() {
   cg_.reset();
+  reduced_.forget();
   H_ = nullptr;
   work_ = least_terms_ = 0;
   changes_ = problem_.size();
