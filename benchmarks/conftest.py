@@ -34,9 +34,9 @@ def note():
 
 @pytest.fixture
 def timed(benchmark):
-    def measure(problem, solver, call, is_right):
+    def measure(problem, solver, call, is_right, once=False):
         benchmark.group = problem
-        answer = benchmark(call)
+        answer = benchmark.pedantic(call) if once else benchmark(call)
         assert is_right(answer)
         if benchmark.stats:
             TIMES[problem][solver] = benchmark.stats.stats.min

@@ -29,5 +29,9 @@ def test_a_factor_model(solver, timed, seed):
         )
         call, error = peers.GENERAL[solver](lifted, 1e-9), 1e-5
     timed(
-        "factor-model-20k", solver, call, lambda answer: judge.simplex_gap(p, answer.x[:n]) <= error
+        "factor-model-20k",
+        solver,
+        call,
+        lambda answer: judge.simplex_gap(p, answer.x[:n]) <= error,
+        once=solver == "Clarabel",
     )

@@ -131,7 +131,7 @@ def test_iterations_after_a_small_change_in_q(note, seed):
 @pytest.mark.parametrize("start", ["fastpdip", "from a bad start"])
 def test_a_bad_warm_start(timed, seed, kind, start):
     p = fastpdip.generate(600, 100, 0.4, seed=seed)
-    p = p if kind == "simplex" else fastpdip.QP(2 * p.Q, p.q, p.q, -30.0, p.A, 1, 0)
+    p = p if kind == "simplex" else fastpdip.QP(2 * p.Q, p.q, [p.q, p.q[::-1]], [-30, 0], p.A, 1, 0)
     solver = fastpdip.Solver(p)
     solver.update(q=-p.q)
     opposite = solver.solve()

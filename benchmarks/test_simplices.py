@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 import pytest
 import scipy.sparse as sp
+from scipy.linalg.blas import dsymv
 
 import fastpdip
 import peers
@@ -13,6 +14,7 @@ from support import judge
 
 MAKERS = problems.STANDARD | problems.APPLIED
 OWN_ERROR, PEER_ERROR, PEER_TOLERANCE, PEER_SECONDS = 1e-9, 1e-6, 1e-8, 20
+SLOW_SECONDS = 2  # a call this long is timed once
 
 
 @pytest.fixture(scope="module", params=MAKERS)
@@ -70,8 +72,6 @@ def test_one_product_with_q(case, timed):
     name, p = case
     if name != "random-1000":
         pytest.skip("the floor is shown for one size")
-    from scipy.linalg.blas import dsymv
-
     timed(
         name,
         "one product",
@@ -88,7 +88,7 @@ def test_peer(case, timed, times, peer):
         fastpdip.SimplexQP(p.Q / size, p.q / size, p.groups, ub=p.ub).to_qp(), PEER_TOLERANCE
     )
     fastest = min((times[name].get(each, np.inf) for each in peers.ON_SIMPLICES), default=np.inf)
-    _, answer = peers.trial(call, min(PEER_SECONDS, 1.5 * fastest + 0.3))
+    seconds, answer = peers.trial(call, min(PEER_SECONDS, 1.5 * fastest + 0.3))
     if not within(PEER_ERROR, p)(answer):
         pytest.skip(f"{peer}: {answer.status}, or not within {PEER_ERROR}")
-    timed(name, peer, call, within(PEER_ERROR, p))
+    timed(name, peer, call, within(PEER_ERROR, p), once=seconds > SLOW_SECONDS)

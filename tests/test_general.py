@@ -129,3 +129,31 @@ def test_absent_data_read_back_in_full():
     p = fastpdip.QP(None, [1, 2])
     assert (p.P.shape, p.G.shape, p.A.shape, p.h.size, p.b.size) == ((2, 2), (0, 2), (0, 2), 0, 0)
     assert (p.lb.tolist(), p.ub.tolist()) == ([-np.inf] * 2, [np.inf] * 2)
+
+
+@pytest.mark.parametrize("rank", [3, 60])
+@pytest.mark.parametrize("share", [-0.1, 0, 0.2, 0.5, 0.9, 1, 1.1])
+@pytest.mark.parametrize("side", ["h", "h_lower", "both"])
+def test_simplices_with_one_more_row(side, share, rank):
+    rng = np.random.default_rng(rank)
+    loadings, row = rng.normal(size=(60, rank)), rng.normal(size=60)
+    least, most = (each(row.reshape(2, -1), axis=1).sum() for each in (np.min, np.max))
+    names = ("h", "h_lower") if side == "both" else (side,)
+    limits = dict.fromkeys(names, least + share * (most - least))
+    problem = fastpdip.QP(
+        loadings @ loadings.T,
+        rng.normal(size=60),
+        row,
+        A=np.kron(np.eye(2), np.ones(30)),
+        b=1,
+        lb=0,
+        **limits,
+    )
+    result, loop = fastpdip.solve(problem), fastpdip.solve(problem, linear_solver="ldl")
+    assert result.status == loop.status
+    if result.status == "optimal":
+        judge.assert_optimal(problem, result, 1e-7)
+    else:
+        assert judge.certificate_holds(problem, result)
+    if rank == 60 and 0 < share < 1:
+        assert all(record.polish for record in result.history)

@@ -54,6 +54,8 @@ Engine::Engine(Problem problem, Settings settings, const Engine* previous)
     simplex_ = std::make_unique<SimplexPath>(std::move(form), settings_, ordering_);
   } else if (problem_.H().form() == Hessian::Form::matrix_free) {
     refuse("lb", "must be finite when Q is an operator");
+  } else {
+    one_row_ = OneRowPath::recognise(problem_, presolve_, settings_);
   }
 }
 
@@ -132,6 +134,11 @@ void Engine::find_answer(Start start, Monitor& monitor) {
     answer_.status = Status::infeasible;
     answer_.solution = contradiction->certificate;
     answer_.reason = contradiction->reason;
+    return;
+  }
+  if (one_row_ && (start.guess == nullptr || !one_row_gave_up_)) {
+    one_row_gave_up_ = !one_row_->solve(start, monitor, answer_);
+    if (one_row_gave_up_) solve_generally({}, monitor);
     return;
   }
   if (!simplex_) return solve_generally(start, monitor);

@@ -4,6 +4,7 @@
 #include <fastpdip/core.hpp>
 
 #include "engine/general_path.hpp"
+#include "engine/one_row_path.hpp"
 #include "engine/simplex_path.hpp"
 #include "prepare/convexity.hpp"
 
@@ -39,8 +40,9 @@ class Engine {
   Convexity convexity_;
   OrderingCache ordering_;
   std::unique_ptr<SimplexPath> simplex_;
+  std::unique_ptr<OneRowPath> one_row_;
   std::unique_ptr<GeneralPath> general_;
-  bool general_q_is_stale_ = false;
+  bool general_q_is_stale_ = false, one_row_gave_up_ = false;
   Answer answer_;
 };
 

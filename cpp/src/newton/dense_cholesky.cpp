@@ -29,7 +29,7 @@ DenseCholesky::DenseCholesky(const Hessian& H, const SparseMatrix& A)
   for (int i = 0; i < A.rows(); ++i) {
     if (kLongRowShare * by_rows_.col(i).nonZeros() > H.size()) long_rows_.push_back(i);
   }
-  factor_.setZero(H.size(), H.size());
+  factor_.resize(H.size(), H.size());
   scaled_rows_.resize(H.size(), std::min(length(long_rows_), kRowsAtOnce));
 }
 
@@ -59,13 +59,17 @@ void DenseCholesky::subtract_rows() {
 bool DenseCholesky::factor(const Vector& diagonal) {
   const int n = H_.size();
   inverse_e_ = diagonal.tail(A_.rows()).cwiseInverse();
-  factor_.setZero();
+  for (int j = 0; j < n; ++j) {
+    factor_.col(j).setZero();
+    if (j % kRowsAtOnce == kRowsAtOnce - 1) Runtime::poll();
+  }
   subtract_rows();
   scaled_rhs_.resize(std::max<Offset>(n, A_.rows()));
   for (int j = 0; j < n; ++j) {
     H_.gather(j, &variables_[j], n - j, scaled_rhs_.data());
     factor_.col(j).tail(n - j) = scaled_rhs_.head(n - j) - factor_.col(j).tail(n - j);
     factor_(j, j) += diagonal[j];
+    if (j % kRowsAtOnce == kRowsAtOnce - 1) Runtime::poll();
   }
   return cholesky(whole(factor_));
 }
