@@ -1,6 +1,8 @@
 """Published answers."""
 
+import math
 import warnings
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -76,3 +78,22 @@ def test_qps_files_match_their_published_optima():
         assert result.objective == pytest.approx(
             data.published_optima()[path.stem], rel=1e-6, abs=1e-6
         ), path.stem
+
+
+@pytest.mark.parametrize("name", ["QISRAEL", "QSEBA", "QPCBOEI2"])
+def test_a_gap_near_round_off_is_exact(name):
+    p = data.maros_meszaros(name)
+    r = fastpdip.solve(p, eps_abs=1e-9, eps_rel=0)
+    P = p.P.tocoo()
+    factors = [
+        (P.data, r.x[P.row], r.x[P.col]),
+        (p.q, r.x),
+        (r.y, p.b),
+        (r.z_ub, p.ub),
+        (-r.z_lb, p.lb),
+    ]
+    factors.append((r.z, np.where(r.z > 0, p.h, p.h_lower)))
+    exact = sum(
+        math.prod(map(Fraction, term)) for each in factors for term in zip(*each) if term[0]
+    )
+    assert r.gap == pytest.approx(abs(float(exact)), abs=1e-12)
