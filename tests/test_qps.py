@@ -143,6 +143,12 @@ def test_a_bad_file_gets_the_line_and_the_cause(tmp_path, old, new, words):
         read(tmp_path, SAMPLE.replace(old, new))
 
 
+@pytest.mark.parametrize("section", ["ROWS", "COLUMNS", "RHS", "BOUNDS"])
+def test_a_line_with_only_a_card_number(tmp_path, section):
+    with pytest.raises(ValueError, match="p.qps: line "):
+        read(tmp_path, SAMPLE.replace(f"{section}\n", f"{section}\n{'0010':>80}\n"))
+
+
 @pytest.mark.filterwarnings("ignore::UserWarning")
 @settings(max_examples=200, derandomize=True, deadline=None, database=None)
 @given(at=st.integers(0, len(SAMPLE)), cut=st.integers(0, 40), added=st.binary(max_size=4))

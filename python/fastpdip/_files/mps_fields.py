@@ -19,6 +19,8 @@ def fixed_fields(line: str) -> list[str]:
     # Columns 73 and on may hold a card number.
     if len(line) > 72 and not line[61:72].strip():
         return fixed_fields(line[:61])
+    if not fields:
+        raise ValueError("has nothing but a card number")
     return fields
 
 
