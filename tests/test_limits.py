@@ -81,6 +81,7 @@ def test_the_time_limit_is_seen_inside_a_factorisation():
 @pytest.mark.parametrize("solve", LONG_SOLVES)
 def test_ctrl_c_ends_a_long_solve(solve):
     output = run(f"""
+        signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
         seen = []
         settings = dict(callback=seen.append)
         threading.Timer(0.7, os.kill, (os.getpid(), signal.SIGINT)).start()
