@@ -15,3 +15,7 @@ from support import planted
 )
 def test_the_planted_answer_is_found(kind, solver, disguise, n, seed):
     assert planted.fault(kind, solver, disguise, n, seed) is None
+
+
+def test_a_problem_on_which_mehrotras_steps_cycle():
+    assert planted.fault("optimal", "ldl", "repeated rows", 7, 85110) is None

@@ -102,6 +102,24 @@ void Engine::solve_without_distant_limits(Monitor& monitor) {
   if (nearer.status == Status::optimal) answer_ = std::move(nearer);
 }
 
+// Mehrotra's steps can cycle. Short, well-centred ones are slow but sure, so they are kept for a
+// stall that is far from round-off.
+void Engine::solve_cautiously(Monitor& monitor) {
+  constexpr double kNearRoundOff = 1e-10, kSigma = 0.3, kEta = 0.9;
+  const bool is_close = answer_.quality.gap <= kNearRoundOff * std::abs(answer_.quality.objective);
+  if (settings_.method != Method::mehrotra || is_close || settings_.eps_rel == 0) return;
+  Settings cautious = settings_;
+  cautious.polish = polishes(settings_);
+  cautious.method = Method::path_following;
+  cautious.sigma = kSigma;
+  cautious.eta = kEta;
+  Answer other;
+  GeneralPath(problem_, presolve_, cautious, ordering_).solve({}, monitor, other);
+  if (other.status == Status::optimal || other.status == Status::infeasible) {
+    answer_ = std::move(other);
+  }
+}
+
 void Engine::solve_generally(Start start, Monitor& monitor) {
   // A cold solve takes the scaling of its own q, so that it does not depend on what came before.
   if (general_ && general_q_is_stale_ && (start.guess == nullptr || !general_->update_q())) {
@@ -117,6 +135,7 @@ void Engine::solve_generally(Start start, Monitor& monitor) {
   try {
     diagnose(problem_, presolve_, general_->units(), monitor.runtime(), answer_);
     if (answer_.status == Status::inaccurate) general_->try_again(monitor, answer_);
+    if (answer_.status == Status::inaccurate) solve_cautiously(monitor);
   } catch (const Halt& halt) {
     answer_.status = halt.status;
   } catch (const TooLargeError&) {

@@ -32,6 +32,7 @@ class Engine {
   bool may_need_general_path() const;
   bool simplex_answer_stands();
   void solve_without_distant_limits(Monitor& monitor);
+  void solve_cautiously(Monitor& monitor);
   void solve_generally(Start start, Monitor& monitor);
 
   Problem problem_;

@@ -44,8 +44,10 @@ std::unique_ptr<OneRowPath> OneRowPath::recognise(const Problem& problem, const 
                           settings.method == Method::mehrotra && polishes(settings);
   // Without curvature, a'x jumps past the limit.
   const bool is_curved = (problem.H().diagonal().array() > 0).all();
-  if (!is_default || !is_curved || !problem.labels.empty() || problem.variables() < kLeastVariables)
+  if (!is_default || !is_curved || !problem.labels.empty() ||
+      problem.variables() < kLeastVariables) {
     return nullptr;
+  }
   for (const int row : overlapping_rows(problem, presolve)) {
     auto path = std::make_unique<OneRowPath>(problem, row, settings);
     if (path->simplex_) return path;
@@ -62,8 +64,9 @@ OneRowPath::OneRowPath(const Problem& problem, int row, const Settings& settings
       check_(problem, Tolerance(settings)) {
   check_.set_units(Vector::Zero(problem.variables()), 0);
   if (presolve_.contradiction()) return;
-  if (auto form = SimplexForm::recognise(relaxed_, presolve_))
+  if (auto form = SimplexForm::recognise(relaxed_, presolve_)) {
     simplex_ = std::make_unique<SimplexPath>(std::move(form), quiet_, ordering_);
+  }
 }
 
 // One iteration, measured on the whole problem.

@@ -39,8 +39,9 @@ void FaceHessian::build(const Hessian& source, const Selection& chosen, const Gr
     }
   });
   directions_.clear();
-  for (int j = 0; j < order(); ++j)
+  for (int j = 0; j < order(); ++j) {
     directions_.emplace_back(chosen.index[member_[j]], chosen.index[pivot_[j]]);
+  }
 }
 
 void FaceHessian::choose_directions(const Groups& groups) {
@@ -87,8 +88,9 @@ void FaceHessian::copy_old_columns(int old_order, int begin, int end) {
     const double* old = old_values_.data() + Offset{old_column_[j]} * old_order;
     double* column = values_.data() + Offset{j} * order();
     auto i = std::lower_bound(kept_.begin(), kept_.end(), j - kSymmetricBand);
-    for (; *i < j; ++i)
+    for (; *i < j; ++i) {
       column[*i] = old_values_.data()[old_column_[j] + Offset{old_column_[*i]} * old_order];
+    }
     for (; i != kept_.end(); ++i) column[*i] = old[old_column_[*i]];
   }
 }
