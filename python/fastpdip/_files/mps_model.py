@@ -10,7 +10,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from fastpdip._arrays import INFINITE_BOUND, Array
-from fastpdip._files.restore import general_problem, split_rows
+from fastpdip._files.restore import labelled, split_rows
 from fastpdip._problems import QP
 
 OBJECTIVE, UNUSED_ROW = -1, -2  # in place of a row's index, for the N rows
@@ -80,7 +80,7 @@ class Model:
         data["constant"] = 0.0 - sign * self.rhs.get(OBJECTIVE, 0.0)
         for doubt in self.doubts:
             warnings.warn(doubt, stacklevel=4)
-        return general_problem(data, self.maximize, list(self.columns))
+        return labelled(QP(**data), self.maximize, list(self.columns))
 
     def _row_limits(self) -> tuple[Array, Array]:
         kinds = np.array(self.kinds, dtype="U1")

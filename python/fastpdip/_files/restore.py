@@ -35,10 +35,6 @@ def labelled(problem: Problem, maximize: bool, names: list[Any] | None) -> Probl
     return problem
 
 
-def general_problem(data: dict[str, Any], maximize: bool, names: list[Any] | None) -> QP:
-    return labelled(QP(**data), maximize, names)
-
-
 def check_version(found: Any, newest: int) -> None:
     version = np.asarray(found)
     if version.size != 1 or version.item() not in range(1, newest + 1):
