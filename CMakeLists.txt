@@ -13,7 +13,7 @@ include(GNUInstallDirs)
 include(cmake/eigen.cmake)
 find_package(Threads REQUIRED)
 
-file(GLOB sources CONFIGURE_DEPENDS cpp/src/*/*.cpp)
+file(GLOB sources CONFIGURE_DEPENDS cpp/src/*/*.cpp cpp/src/methods/*/*.cpp)
 set(kernels cpp/src/linalg/kernels/portable.cpp)
 add_library(fastpdip ${sources} ${kernels})
 add_library(fastpdip::fastpdip ALIAS fastpdip)

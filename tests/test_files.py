@@ -2,6 +2,7 @@
 
 import io
 import os
+import pickle
 import zipfile
 from pathlib import Path
 
@@ -59,6 +60,14 @@ def test_files_of_every_released_version_open(name):
     problem = fastpdip.read(STORED / name)
     assert problem.names == ["a", "b"]
     assert fastpdip.solve(problem).x == pytest.approx([0.6, 0.4])
+
+
+def test_pickles_of_the_first_release_open():
+    stored = pickle.loads((STORED / "objects-95eae15.pickle").read_bytes())
+    answers = fastpdip.solve(stored["problem"]), stored["solver"].solve(), stored["batch"][0]
+    for result in (*answers, stored["result"]):
+        assert result.x == pytest.approx([0.75, 0.25])
+    assert judge.certificate_holds(stored["general"], stored["infeasible"])
 
 
 @pytest.mark.parametrize("in_struct", [False, True])

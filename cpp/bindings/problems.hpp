@@ -1,4 +1,5 @@
-// Python's packed problems (see _arrays.py) as views. Whoever holds the tuple keeps them alive.
+// Python's packed problems (see fastpdip/_input) as views. Whoever holds the tuple keeps them
+// alive.
 #pragma once
 
 #include <pybind11/numpy.h>

@@ -1,4 +1,4 @@
-// Results as the tuples and arrays that _result.py and _batch_result.py wrap.
+// Results as the tuples and arrays that fastpdip/_result wraps.
 #pragma once
 
 #include <pybind11/numpy.h>

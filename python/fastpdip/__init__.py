@@ -4,18 +4,20 @@
 x'Px/2 + q'x under any linear constraints. So P = 2Q.
 """
 
-from fastpdip import _blas
-from fastpdip._batch import solve_many
-from fastpdip._batch_result import BatchResult
+from fastpdip import _old_pickles
 from fastpdip._core import __version__
 from fastpdip._errors import NonConvexError, TooLargeError
 from fastpdip._files import read, write
-from fastpdip._generate import generate
-from fastpdip._hessians import LowRank
-from fastpdip._problems import QP, SimplexQP
-from fastpdip._result import Certificate, Iteration, Result, Status
-from fastpdip._solve import solve, solve_qp, solve_simplex
-from fastpdip._solver import Solver
+from fastpdip._input.hessians import LowRank
+from fastpdip._problems.generate import generate
+from fastpdip._problems.kinds import QP, SimplexQP
+from fastpdip._result.batch import BatchResult
+from fastpdip._result.iteration import Iteration
+from fastpdip._result.single import Certificate, Result, Status
+from fastpdip._solver import blas as _blas
+from fastpdip._solver.batch import solve_many
+from fastpdip._solver.once import solve, solve_qp, solve_simplex
+from fastpdip._solver.repeated import Solver
 
 __all__ = [
     "QP",
@@ -40,3 +42,4 @@ __all__ = [
 ]
 
 _blas.lend_to_core()
+_old_pickles.keep_loadable()

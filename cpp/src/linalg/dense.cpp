@@ -7,9 +7,9 @@
 #include <mutex>
 
 #include "linalg/kernels.hpp"
-#include "linalg/per_process.hpp"
-#include "linalg/runtime.hpp"
-#include "linalg/threads.hpp"
+#include "runtime/per_process.hpp"
+#include "runtime/runtime.hpp"
+#include "runtime/threads.hpp"
 
 namespace fastpdip {
 namespace detail {

@@ -1,6 +1,6 @@
 #include "linalg/sparse_ldl.hpp"
 
-#include "linalg/memory.hpp"
+#include "runtime/memory.hpp"
 
 namespace fastpdip::detail {
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "linalg/runtime.hpp"
+#include "runtime/runtime.hpp"
 
 namespace fastpdip::detail {
 namespace {

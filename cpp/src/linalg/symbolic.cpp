@@ -6,7 +6,7 @@
 #include <numeric>
 #include <thread>
 
-#include "linalg/runtime.hpp"
+#include "runtime/runtime.hpp"
 
 namespace fastpdip::detail {
 namespace {

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from fastpdip._files.storage import atomic_file
-from fastpdip._result import Result
+from fastpdip._result.single import Result
 
 Names = list[Any] | None
 

@@ -7,14 +7,14 @@ from pathlib import Path
 
 import numpy as np
 
-from fastpdip import _plotting
 from fastpdip._experiments import plots, tables
 from fastpdip._experiments.grids import Experiment, experiments
 from fastpdip._experiments.methods import LDL, Method, make_methods
 from fastpdip._experiments.store import Store
 from fastpdip._files.storage import atomic_file
-from fastpdip._generate import generate
+from fastpdip._problems.generate import generate
 from fastpdip._progress import ProgressBar
+from fastpdip._result import plotting
 
 _REPEATS, _QUICK_REPEATS = 20, 2
 
@@ -56,7 +56,7 @@ def run(
         with atomic_file(folder / f"{experiment.name}.md") as stream:
             stream.write(table.encode())
     try:
-        _plotting.pyplot()
+        plotting.pyplot()
     except ImportError as error:
         print(f"{error}; then run this command again to draw them")
         return

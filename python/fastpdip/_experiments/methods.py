@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from fastpdip._arrays import Array
-from fastpdip._problems import SimplexQP
-from fastpdip._solve import solve
+from fastpdip._input.arrays import Array
+from fastpdip._problems.kinds import SimplexQP
+from fastpdip._solver.once import solve
 
 LDL = "PDIP-LDL"
 _AS_REPORT: dict[str, Any] = {"method": "path-following", "eps_rel": 1e-14, "max_iter": 100}

@@ -8,8 +8,8 @@ from typing import Any
 
 from fastpdip._files import mat, mps_reader, mps_writer, npz
 from fastpdip._files.storage import atomic_file, read_text
-from fastpdip._hessians import is_operator
-from fastpdip._problems import QP, SimplexQP, check_kind
+from fastpdip._input.hessians import is_operator
+from fastpdip._problems.kinds import QP, SimplexQP, check_kind
 
 _ENDINGS = ".qps, .mps, .qps.gz, .mps.gz, .mat or .npz"
 

@@ -10,12 +10,14 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from fastpdip import _arrays, _core, _groups
-from fastpdip._arrays import Array
+from fastpdip import _core
 from fastpdip._files.restore import check_version, damage_reported, labelled, split_rows
-from fastpdip._hessians import formed
-from fastpdip._labels import Axis
-from fastpdip._problems import QP, SimplexQP
+from fastpdip._input import arrays
+from fastpdip._input.arrays import Array
+from fastpdip._input.groups import convert as convert_groups
+from fastpdip._input.hessians import formed
+from fastpdip._input.labels import Axis
+from fastpdip._problems.kinds import QP, SimplexQP
 
 Variables = dict[str, Any]
 
@@ -124,7 +126,7 @@ def _given(variables: Variables, name: str, otherwise: Any = None) -> Any:
 
 
 def _limits(variables: Variables, name: str, count: int) -> Array:
-    values = _arrays.vector(name, variables[name], Axis())
+    values = arrays.vector(name, variables[name], Axis())
     if len(values) != count:
         raise ValueError(f"{name}: has {len(values)} entries, but A has {count} rows")
     return np.where(abs(values) >= _NEARLY_INFINITE, np.copysign(np.inf, values), values)
@@ -132,14 +134,14 @@ def _limits(variables: Variables, name: str, count: int) -> Array:
 
 def _from_report(variables: Variables) -> QP | SimplexQP:
     """min x'Qx + q'x with Ax = b and x >= 0."""
-    Q, q = _given(variables, "Q"), _arrays.vector("q", variables["q"], Axis())
-    A = _arrays.matrix("A", variables["A"], Axis(), Axis())
+    Q, q = _given(variables, "Q"), arrays.vector("q", variables["q"], Axis())
+    A = arrays.matrix("A", variables["A"], Axis(), Axis())
     b, lb, ub = _given(variables, "b", 1.0), _given(variables, "lb", 0.0), _given(variables, "ub")
     try:
-        groups = _groups.convert(sp.csc_matrix(A), len(q), Axis(), Axis())
+        groups = convert_groups(sp.csc_matrix(A), len(q), Axis(), Axis())
     except ValueError:
         return QP(
-            None if Q is None else 2 * _arrays.matrix("Q", Q, Axis(), Axis()),
+            None if Q is None else 2 * arrays.matrix("Q", Q, Axis(), Axis()),
             q,
             A=A,
             b=b,
@@ -151,7 +153,7 @@ def _from_report(variables: Variables) -> QP | SimplexQP:
 
 def _from_ranges(variables: Variables) -> QP:
     """l <= Ax <= u, where the last n rows are the bounds if they are the identity."""
-    C = sp.csr_matrix(_arrays.matrix("A", variables["A"], Axis(), Axis()))
+    C = sp.csr_matrix(arrays.matrix("A", variables["A"], Axis(), Axis()))
     m, n = C.shape
     lower, upper = _limits(variables, "l", m), _limits(variables, "u", m)
     bounds = {}

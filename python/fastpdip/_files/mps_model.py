@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from fastpdip._arrays import INFINITE_BOUND, Array
 from fastpdip._files.restore import labelled, split_rows
-from fastpdip._problems import QP
+from fastpdip._input.arrays import INFINITE_BOUND, Array
+from fastpdip._problems.kinds import QP
 
 OBJECTIVE, UNUSED_ROW = -1, -2  # in place of a row's index, for the N rows
 

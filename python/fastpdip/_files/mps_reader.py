@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 
 from fastpdip._files.mps_fields import fixed_fields, number
 from fastpdip._files.mps_model import OBJECTIVE, UNUSED_ROW, BadLine, Model
-from fastpdip._problems import QP
+from fastpdip._problems.kinds import QP
 
 Fields = list[str]
 

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from fastpdip._hessians import formed
-from fastpdip._problems import QP, SimplexQP
+from fastpdip._input.hessians import formed
+from fastpdip._problems.kinds import QP, SimplexQP
 
 _NO_LIMIT = 1e30
 

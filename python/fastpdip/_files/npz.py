@@ -13,8 +13,8 @@ import scipy.sparse as sp
 
 from fastpdip import _core
 from fastpdip._files.restore import check_version, damage_reported, labelled
-from fastpdip._hessians import LowRank
-from fastpdip._problems import QP, SimplexQP
+from fastpdip._input.hessians import LowRank
+from fastpdip._problems.kinds import QP, SimplexQP
 
 _VERSION = 1
 _COMPRESSED = {"csc": sp.csc_matrix, "csr": sp.csr_matrix}

@@ -9,9 +9,9 @@ from typing import Any, TypeVar
 import numpy as np
 import scipy.sparse as sp
 
-from fastpdip._arrays import Array
-from fastpdip._labels import Axis
-from fastpdip._problems import QP, SimplexQP
+from fastpdip._input.arrays import Array
+from fastpdip._input.labels import Axis
+from fastpdip._problems.kinds import QP, SimplexQP
 
 Problem = TypeVar("Problem", QP, SimplexQP)
 

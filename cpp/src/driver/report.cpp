@@ -1,0 +1,93 @@
+#include "driver/report.hpp"
+
+#include <array>
+
+namespace fastpdip {
+namespace {
+
+struct StatusWords {
+  const char *name, *reason;
+};
+
+constexpr std::array<StatusWords, 10> kStatusWords{{
+    {"optimal", "the residuals and the gap are within tolerance"},
+    {"inaccurate", "progress stalled short of the tolerance; x is the best point found"},
+    {"infeasible", "no point meets the constraints; the certificate's multipliers prove it"},
+    {"unbounded", "the objective falls without end along the certificate's ray"},
+    {"max_iter", "the iteration limit was reached; x is the best point found"},
+    {"time_limit", "the time limit was reached; x is the best point found"},
+    {"stopped", "the callback asked to stop; x is the best point found"},
+    {"numerical_error", "the Newton system could not be solved"},
+    {"invalid", ""},
+    {"nonconvex", ""},
+}};
+
+}  // namespace
+
+const char* to_string(Status status) {
+  return kStatusWords.at(static_cast<std::size_t>(status)).name;
+}
+
+const char* to_string(LinearSolver solver) {
+  constexpr std::array<const char*, 5> kNames{"auto", "ldl", "gmres", "cholesky", "cg"};
+  return kNames.at(static_cast<std::size_t>(solver));
+}
+
+namespace detail {
+namespace {
+
+template <class Target>
+void copy_solution(const Problem& problem, const Solution& solution, Target& target) {
+  const auto copy = [](const Vector& from, std::vector<double>& to) {
+    to.assign(from.data(), from.data() + from.size());
+  };
+  copy(solution.x, target.x);
+  copy(solution.z_lb, target.z_lb);
+  copy(solution.z_ub, target.z_ub);
+  const double *y = solution.y.data(), *z = y + std::min(problem.equalities, length(solution.y));
+  target.y.assign(y, z);
+  target.z.assign(z, y + solution.y.size());
+}
+
+void clear_point(const Problem* problem, core::Result& result) {
+  for (auto* each : {&result.x, &result.z_lb, &result.z_ub}) {
+    each->assign(problem != nullptr ? problem->variables() : 0, kNaN);
+  }
+  result.y.assign(problem != nullptr ? problem->equalities : 0, kNaN);
+  result.z.assign(problem != nullptr ? problem->rows() - problem->equalities : 0, kNaN);
+  result.objective = result.gap = result.primal_residual = result.dual_residual = kNaN;
+}
+
+}  // namespace
+
+void report(const Problem& problem, const Answer& answer, core::Result& result) {
+  result.status = answer.status;
+  result.linear_solver = answer.linear_solver;
+  result.message = answer.reason.empty()
+                       ? kStatusWords.at(static_cast<std::size_t>(answer.status)).reason
+                       : answer.reason.c_str();
+  result.certificate.reset();
+  if (answer.has_point) {
+    copy_solution(problem, answer.solution, result);
+    result.objective = answer.quality.objective;
+    result.gap = answer.quality.gap;
+    result.primal_residual = answer.quality.primal_residual;
+    result.dual_residual = answer.quality.dual_residual;
+    return;
+  }
+  clear_point(&problem, result);
+  if (answer.status != Status::infeasible && answer.status != Status::unbounded) return;
+  result.objective = answer.status == Status::infeasible ? kInfinity : -kInfinity;
+  copy_solution(problem, answer.solution, result.certificate.emplace());
+}
+
+void report_refusal(Status status, const char* reason, const Problem* problem,
+                    core::Result& result) {
+  result = {};
+  clear_point(problem, result);
+  result.status = status;
+  result.message = reason;
+}
+
+}  // namespace detail
+}  // namespace fastpdip

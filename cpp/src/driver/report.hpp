@@ -1,0 +1,16 @@
+// An answer, in the form and the words that the caller gets.
+#pragma once
+
+#include <fastpdip/core.hpp>
+
+#include "driver/answer.hpp"
+
+namespace fastpdip::detail {
+
+void report(const Problem& problem, const Answer& answer, core::Result& result);
+
+/// For a batch, in place of an exception. The sizes are those of the problem, or zero if unknown.
+void report_refusal(Status status, const char* reason, const Problem* problem,
+                    core::Result& result);
+
+}  // namespace fastpdip::detail

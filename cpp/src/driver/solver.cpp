@@ -1,0 +1,119 @@
+// core::Solver: an Engine behind a guard, with updates that are all or nothing.
+#include <atomic>
+#include <fastpdip/core.hpp>
+#include <utility>
+
+#include "driver/engine.hpp"
+#include "problem/checks.hpp"
+#include "runtime/memory.hpp"
+
+namespace fastpdip::core {
+namespace {
+
+using detail::Engine;
+using detail::Runtime;
+using detail::Solution;
+
+class Turn {
+ public:
+  explicit Turn(std::atomic<bool>& busy) : busy_(busy) {
+    if (busy.exchange(true)) {
+      throw std::runtime_error("this Solver is already in use; give each thread its own");
+    }
+  }
+  Turn(const Turn&) = delete;
+  Turn& operator=(const Turn&) = delete;
+  ~Turn() { busy_.store(false); }
+
+ private:
+  std::atomic<bool>& busy_;
+};
+
+Solution read_guess(const Guess& guess, const detail::Problem& problem) {
+  const int n = problem.variables();
+  Solution solution;
+  detail::read_coefficients("warm_start", guess.x, n, "variables", solution.x);
+  solution.y.resize(problem.rows());
+  const int k = problem.equalities, m = problem.rows() - k;
+  solution.y.head(k) = detail::read_values("warm_start.y", guess.y, k, "equalities", 0);
+  solution.y.tail(m) = detail::read_values("warm_start.z", guess.z, m, "rows of G", 0);
+  solution.z_lb = detail::read_values("warm_start.z_lb", guess.z_lb, n, "variables", 0);
+  solution.z_ub = detail::read_values("warm_start.z_ub", guess.z_ub, n, "variables", 0);
+  return solution;
+}
+
+}  // namespace
+
+struct Solver::State {
+  Settings settings;
+  std::unique_ptr<Engine> engine;
+  std::optional<Solution> inherited;  // the last answer of the problem that an update replaced
+  double setup_time = 0;              // charged to the next solve
+  std::atomic<bool> busy{false};
+
+  Result solve(detail::Start start) {
+    Runtime runtime(settings, false, std::exchange(setup_time, 0));
+    Result result;
+    engine->solve(start, runtime, true, result);
+    inherited.reset();
+    return result;
+  }
+};
+
+Inspection inspect(const ProblemView& problem) {
+  const Settings defaults;
+  const Runtime runtime(defaults);
+  const auto hessian = detail::check_problem(problem).hessian;
+  return {hessian->warnings, hessian->symmetrised};
+}
+
+void require_memory(double bytes, const char* what) { detail::require_memory(bytes, what); }
+
+Solver::Solver(const ProblemView& problem, const Settings& settings)
+    : state_(std::make_unique<State>()) {
+  inspect(settings);
+  state_->settings = settings;
+  const Runtime runtime(settings);
+  state_->engine = std::make_unique<Engine>(detail::check_problem(problem), settings);
+  state_->setup_time = runtime.elapsed();
+}
+
+Solver::Solver(Solver&&) noexcept = default;
+Solver& Solver::operator=(Solver&&) noexcept = default;
+Solver::~Solver() = default;
+
+void Solver::update(const ProblemView& problem, bool same_hessian) {
+  const Turn turn(state_->busy);
+  const Runtime runtime(state_->settings);
+  const Engine& old = *state_->engine;
+  auto engine = std::make_unique<Engine>(
+      detail::check_problem(problem, same_hessian ? old.problem().hessian : nullptr),
+      state_->settings, &old);
+  std::optional<Solution>& inherited = state_->inherited;
+  if (const Solution* last = old.last_solution()) inherited = *last;
+  if (inherited && inherited->x.size() != engine->problem().variables()) inherited.reset();
+  if (inherited && inherited->y.size() != engine->problem().rows()) {
+    inherited->y.setZero(engine->problem().rows());
+  }
+  state_->engine = std::move(engine);
+}
+
+void Solver::update_q(VectorView q) {
+  const Turn turn(state_->busy);
+  state_->engine->update_q(q);
+}
+
+Result Solver::solve(bool warm) {
+  const Turn turn(state_->busy);
+  if (!warm) return state_->solve({});
+  if (const auto& inherited = state_->inherited) return state_->solve({&*inherited, false});
+  return state_->solve({state_->engine->last_solution(), true});
+}
+
+Result Solver::solve(const Guess& guess) {
+  const Turn turn(state_->busy);
+  const Solution solution = read_guess(guess, state_->engine->problem());
+  return state_->solve({&solution, false});
+}
+
+}  // namespace fastpdip::core

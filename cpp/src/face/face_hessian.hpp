@@ -1,0 +1,47 @@
+#pragma once
+
+#include <utility>
+
+#include "hessian/hessian.hpp"
+#include "linalg/groups.hpp"
+#include "runtime/buffer.hpp"
+
+namespace fastpdip::detail {
+
+/// Stands in for H on chosen variables, for vectors whose groups sum to zero; a product is right up
+/// to a constant in each group. It stores one triangle of Z'HZ, where Z's columns are e_i - e_p for
+/// one pivot p in each group, so with short groups it is a small fraction of H and stays in cache.
+/// Its diagonal is still that of H, which is what preconditions. Its workspace serves one thread.
+class FaceHessian final : public Hessian {
+ public:
+  /// `groups` partitions the places in `chosen`, whose indices rise. Entries that the last build
+  /// holds are not read from `source` again.
+  void build(const Hessian& source, const Selection& chosen, const Groups& groups);
+  /// So that what follows does not depend, even in its round-off, on what came before.
+  void forget() { directions_.clear(); }
+
+  Form form() const override { return Form::dense; }
+  double product_cost() const override { return 0.5 * order() * order(); }
+  void multiply(const double* x, double* product) const override;
+  void gather(int column, const int* rows, int count, double* entries) const override;
+  void multiply_absolute(const double* x, double* product) const override;
+  void select(const Selection& selection, std::unique_ptr<Hessian>& result) const override;
+
+ private:
+  int order() const { return length(member_); }
+  void choose_directions(const Groups& groups);
+  int match_old_directions(const Selection& chosen);
+  void copy_old_columns(int old_order, int begin, int end);
+  void read_new_columns(const Hessian& source, const Selection& chosen, const Groups& groups,
+                        int begin, int end);
+
+  Indices member_, pivot_, group_;               // for each column of Z
+  Indices column_of_;                            // for each variable; -1 for a pivot
+  std::vector<std::pair<int, int>> directions_;  // of the last build: member and pivot in `source`
+  Indices old_column_,
+      kept_;  // each column's place in the last build or -1, and those that have one
+  Buffer<double> values_, old_values_;
+  mutable Vector reduced_x_, reduced_product_;
+};
+
+}  // namespace fastpdip::detail

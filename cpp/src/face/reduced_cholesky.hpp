@@ -1,0 +1,37 @@
+// `cholesky` on simplices. Each group's loosest variable p is eliminated by its sum, which leaves
+// the directions e_i - e_p and a positive definite matrix of order n - k. A variable whose d dwarfs
+// its curvature keeps only its diagonal, so the factor shrinks toward the support.
+#pragma once
+
+#include "face/simplex_factor.hpp"
+#include "linalg/dense.hpp"
+#include "runtime/buffer.hpp"
+
+namespace fastpdip::detail {
+
+class ReducedCholesky final : public SimplexFactor {
+ public:
+  double plan(const SimplexSystem& system) override;
+  double bytes() const override;
+  bool factor(const SimplexSystem& system) override;
+  void apply(const Vector& r, Vector& z) override;
+
+ private:
+  struct Direction {
+    int variable, pivot;
+    int slot, pivot_slot;  ///< where the two stand in `involved_`
+  };
+
+  Block lower() { return {storage_.data(), length(kept_), length(kept_), stride()}; }
+  // Off a multiple of 512, where the columns would share cache sets.
+  int stride() const { return (length(kept_) + 7) / 8 * 8 | 8; }
+  void assemble(const SimplexSystem& system, double shift);
+
+  std::vector<Direction> kept_;
+  Indices involved_, pivot_of_;
+  Vector inverse_diagonal_;  // zero for the kept variables and the pivots
+  Buffer<double> storage_;
+  std::vector<double> column_, pivot_column_;
+};
+
+}  // namespace fastpdip::detail

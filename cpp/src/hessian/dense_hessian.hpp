@@ -1,0 +1,30 @@
+#pragma once
+
+#include "hessian/hessian.hpp"
+#include "runtime/buffer.hpp"
+
+namespace fastpdip::detail {
+
+/// `weight` times a full symmetric array, borrowed or owned.
+class DenseHessian final : public Hessian {
+ public:
+  DenseHessian() = default;
+  DenseHessian(int size, const double* values, double weight);
+  DenseHessian(int size, Buffer<double>&& values, double weight);
+
+  Form form() const override { return Form::dense; }
+  double product_cost() const override { return 0.5 * size() * size(); }
+  void multiply(const double* x, double* product) const override;
+  void multiply_absolute(const double* x, double* product) const override;
+  void gather(int column, const int* rows, int count, double* entries) const override;
+  void select(const Selection& selection, std::unique_ptr<Hessian>& result) const override;
+
+ private:
+  const double* column(int j) const { return values_ + Offset{j} * size(); }
+
+  Buffer<double> owned_;
+  const double* values_ = nullptr;
+  double weight_ = 1;
+};
+
+}  // namespace fastpdip::detail

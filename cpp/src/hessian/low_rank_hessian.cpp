@@ -1,0 +1,65 @@
+#include "hessian/low_rank_hessian.hpp"
+
+#include "linalg/kernels.hpp"
+#include "runtime/threads.hpp"
+
+namespace fastpdip::detail {
+
+LowRankHessian::LowRankHessian(Matrix loadings, Vector d)
+    : loadings_(std::move(loadings)), d_(std::move(d)) {
+  diagonal_ = loadings_.colwise().squaredNorm().transpose() + d_;
+}
+
+void LowRankHessian::multiply(const double* x, double* product) const {
+  const int r = rank(), parts = parts_for(product_cost());
+  thread_local std::vector<double> buffer;
+  Eigen::Map<Matrix> exposure(room(buffer, Offset{r} * parts), r, parts);
+  exposure.setZero();
+  parallel_ranges(parts, size(), [&](int part, int begin, int end) {
+    for (int j = begin; j < end; ++j) {
+      const int first = j;
+      while (j < end && x[j] != 0) ++j;
+      if (j == first) continue;
+      kernels().add_columns(r, j - first, loadings_.col(first).data(), r, nullptr, x + first,
+                            exposure.col(part).data());
+    }
+  });
+  for (int part = 1; part < parts; ++part) exposure.col(0) += exposure.col(part);
+  parallel_ranges(parts, size(), [&](int, int begin, int end) {
+    kernels().dot_columns(r, end - begin, loadings_.data() + Offset{begin} * r, r, exposure.data(),
+                          product + begin);
+    for (int j = begin; j < end; ++j) product[j] += d_[j] * x[j];
+  });
+}
+
+void LowRankHessian::multiply_absolute(const double* x, double* product) const {
+  Vector exposure = Vector::Zero(rank());
+  for (int j = 0; j < size(); ++j) exposure += std::abs(x[j]) * loadings_.col(j).cwiseAbs();
+  for (int j = 0; j < size(); ++j) {
+    product[j] = loadings_.col(j).cwiseAbs().dot(exposure) + std::abs(d_[j] * x[j]);
+  }
+}
+
+void LowRankHessian::gather(int column, const int* rows, int count, double* entries) const {
+  for (int k = 0; k < count; ++k) {
+    entries[k] = rows[k] == column ? diagonal_[column]
+                                   : kernels().dot(rank(), loadings_.col(rows[k]).data(),
+                                                   loadings_.col(column).data());
+  }
+}
+
+void LowRankHessian::select(const Selection& selection, std::unique_ptr<Hessian>& result) const {
+  auto& part = reuse<LowRankHessian>(result);
+  const int n = length(selection.index);
+  part.loadings_.resize(rank(), n);
+  part.d_.resize(n);
+  for (int k = 0; k < n; ++k) {
+    const int j = std::max(selection.index[k], 0);
+    const double scale = selection.index[k] < 0 ? 0 : selection.scale_of(k);
+    part.loadings_.col(k) = scale * loadings_.col(j);
+    part.d_[k] = scale * scale * d_[j];
+  }
+  part.select_diagonal(*this, selection);
+}
+
+}  // namespace fastpdip::detail

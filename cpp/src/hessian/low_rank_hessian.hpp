@@ -1,0 +1,30 @@
+#pragma once
+
+#include "hessian/hessian.hpp"
+
+namespace fastpdip::detail {
+
+/// FF' + diag(d), never formed.
+class LowRankHessian final : public Hessian {
+ public:
+  LowRankHessian() = default;
+  /// Column i of `loadings` is row i of F, so that one variable's data lie together.
+  LowRankHessian(Matrix loadings, Vector d);
+
+  const Matrix& loadings() const { return loadings_; }
+  const Vector& d() const { return d_; }
+  int rank() const { return static_cast<int>(loadings_.rows()); }
+
+  Form form() const override { return Form::low_rank; }
+  double product_cost() const override { return (2.0 * rank() + 8) * size(); }
+  void multiply(const double* x, double* product) const override;
+  void multiply_absolute(const double* x, double* product) const override;
+  void gather(int column, const int* rows, int count, double* entries) const override;
+  void select(const Selection& selection, std::unique_ptr<Hessian>& result) const override;
+
+ private:
+  Matrix loadings_;
+  Vector d_;
+};
+
+}  // namespace fastpdip::detail

@@ -1,0 +1,79 @@
+#include "hessian/mapped_hessian.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "linalg/kernels.hpp"
+
+namespace fastpdip::detail {
+
+MappedHessian::MappedHessian(const Hessian& source, Selection selection)
+    : source_(source),
+      selection_(std::move(selection)),
+      only_reorders_(selection_.scale.empty() &&
+                     std::count(selection_.index.begin(), selection_.index.end(), -1) == 0),
+      source_x_(Vector::Zero(source.size())),
+      source_product_(source.size()) {
+  select_diagonal(source, selection_);
+}
+
+void MappedHessian::spread(const double* x) const {
+  for (int k = 0; k < size(); ++k) {
+    if (selection_.index[k] >= 0) source_x_[selection_.index[k]] = x[k] * selection_.scale_of(k);
+  }
+}
+
+void MappedHessian::collect(double* product) const {
+  for (int k = 0; k < size(); ++k) {
+    const int j = selection_.index[k];
+    product[k] = j < 0 ? 0 : source_product_[j] * selection_.scale_of(k);
+  }
+}
+
+void MappedHessian::multiply(const double* x, double* product) const {
+  spread(x);
+  source_.multiply(source_x_.data(), source_product_.data());
+  collect(product);
+}
+
+void MappedHessian::multiply_absolute(const double* x, double* product) const {
+  spread(x);
+  source_.multiply_absolute(source_x_.data(), source_product_.data());
+  collect(product);
+  for (int k = 0; k < size(); ++k) product[k] = std::abs(product[k]);
+}
+
+void MappedHessian::gather(int column, const int* rows, int count, double* entries) const {
+  const Indices& index = selection_.index;
+  if (index[column] < 0) return (void)std::fill_n(entries, count, 0.0);
+  thread_local Indices buffer;
+  int* source_rows = room(buffer, count);
+  for (int k = 0; k < count; ++k) source_rows[k] = std::max(index[rows[k]], 0);
+  source_.gather(index[column], source_rows, count, entries);
+  if (only_reorders_) return;
+  for (int k = 0; k < count; ++k) {
+    entries[k] *=
+        index[rows[k]] < 0 ? 0 : selection_.scale_of(rows[k]) * selection_.scale_of(column);
+  }
+}
+
+void MappedHessian::select(const Selection& selection, std::unique_ptr<Hessian>& result) const {
+  Selection composed = selection;
+  if (!selection_.scale.empty()) composed.scale.resize(selection.index.size(), 1);
+  for (int k = 0; k < length(selection.index); ++k) {
+    const int j = selection.index[k];
+    if (j < 0) continue;
+    composed.index[k] = selection_.index[j];
+    if (!selection_.scale.empty()) composed.scale[k] *= selection_.scale[j];
+  }
+  source_.select(composed, result);
+}
+
+SparseMatrix MappedHessian::to_sparse() const {
+  if (form() != Form::sparse) return Hessian::to_sparse();
+  std::unique_ptr<Hessian> copy;
+  source_.select(selection_, copy);
+  return copy->to_sparse();
+}
+
+}  // namespace fastpdip::detail

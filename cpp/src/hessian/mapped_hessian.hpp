@@ -1,0 +1,30 @@
+#pragma once
+
+#include "hessian/hessian.hpp"
+
+namespace fastpdip::detail {
+
+/// Another Hessian in selected variables, without a copy. Its products serve one thread.
+class MappedHessian final : public Hessian {
+ public:
+  MappedHessian(const Hessian& source, Selection selection);
+
+  Form form() const override { return source_.form(); }
+  double product_cost() const override { return source_.product_cost(); }
+  void multiply(const double* x, double* product) const override;
+  void multiply_absolute(const double* x, double* product) const override;
+  void gather(int column, const int* rows, int count, double* entries) const override;
+  void select(const Selection& selection, std::unique_ptr<Hessian>& result) const override;
+  SparseMatrix to_sparse() const override;
+
+ private:
+  void spread(const double* x) const;
+  void collect(double* product) const;
+
+  const Hessian& source_;
+  Selection selection_;
+  bool only_reorders_;
+  mutable Vector source_x_, source_product_;
+};
+
+}  // namespace fastpdip::detail

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <functional>
+
+#include "hessian/hessian.hpp"
+
+namespace fastpdip::detail {
+
+/// `weight` times a matrix known only through the caller's products.
+class OperatorHessian final : public Hessian {
+ public:
+  using Product = std::function<void(const double*, double*)>;
+
+  /// An empty `diagonal` is estimated. It only preconditions, so a rough one will do.
+  OperatorHessian(int size, Product product, const Vector& diagonal, double weight);
+
+  Form form() const override { return Form::matrix_free; }
+  double product_cost() const override { return 100.0 * size(); }
+  void multiply(const double* x, double* product) const override;
+  void multiply_absolute(const double* x, double* product) const override;
+  void gather(int column, const int* rows, int count, double* entries) const override;
+  void select(const Selection& selection, std::unique_ptr<Hessian>& result) const override;
+
+ private:
+  void estimate_diagonal();
+
+  Product product_;
+  double weight_;
+};
+
+}  // namespace fastpdip::detail

@@ -1,0 +1,122 @@
+#include "hessian/sparse_hessian.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "linalg/kernels.hpp"
+#include "runtime/threads.hpp"
+
+namespace fastpdip::detail {
+
+SparseHessian::SparseHessian(Columns columns, const Vector& diagonal, double weight)
+    : columns_(columns), weight_(weight) {
+  diagonal_ = weight * diagonal;
+}
+
+SparseHessian::SparseHessian(const SparseMatrix& matrix, double weight) : weight_(weight) {
+  std::copy_n(matrix.outerIndexPtr(), matrix.cols() + 1, starts_.room(matrix.cols() + 1));
+  std::copy_n(matrix.innerIndexPtr(), matrix.nonZeros(), rows_.room(matrix.nonZeros() + 1));
+  std::copy_n(matrix.valuePtr(), matrix.nonZeros(), values_.room(matrix.nonZeros() + 1));
+  view_owned();
+  diagonal_ = weight * matrix.diagonal();
+}
+
+void SparseHessian::multiply(const double* x, double* product) const {
+  // Scattering a column costs about twice as much as gathering it.
+  constexpr int kScatterCost = 2;
+  const int n = size(), parts = parts_for(product_cost());
+  const auto [starts, rows, values] = columns_;
+  const int most = n / (kScatterCost * parts);
+  int support = 0;
+  for (int j = 0; j < n && support <= most; ++j) support += static_cast<int>(x[j] != 0);
+  if (support > most) {
+    return parallel_ranges(parts, n, [&](int, int begin, int end) {
+      kernels().dot_sparse_columns(begin, end, columns_.starts, columns_.rows, columns_.values,
+                                   weight_, x, product);
+    });
+  }
+  std::fill_n(product, n, 0.0);
+  for (int j = 0; j < n; ++j) {
+    if (x[j] == 0) continue;
+    const double weight = weight_ * x[j];
+    for (int k = starts[j]; k < starts[j + 1]; ++k) product[rows[k]] += weight * values[k];
+  }
+}
+
+void SparseHessian::multiply_absolute(const double* x, double* product) const {
+  const auto [starts, rows, values] = columns_;
+  for (int j = 0; j < size(); ++j) {
+    double sum = 0;
+    for (int k = starts[j]; k < starts[j + 1]; ++k) sum += std::abs(values[k] * x[rows[k]]);
+    product[j] = weight_ * sum;
+  }
+}
+
+void SparseHessian::gather(int column, const int* rows, int count, double* entries) const {
+  thread_local std::vector<double> zeros;  // all zero between calls
+  double* spread = room(zeros, size());
+  const int begin = columns_.starts[column], end = columns_.starts[column + 1];
+  for (int k = begin; k < end; ++k) spread[columns_.rows[k]] = columns_.values[k];
+  kernels().gather(count, rows, weight_, spread, entries);
+  if (8 * Offset{end - begin} > size()) return (void)std::fill_n(spread, size(), 0.0);
+  for (int k = begin; k < end; ++k) spread[columns_.rows[k]] = 0;
+}
+
+void SparseHessian::select(const Selection& selection, std::unique_ptr<Hessian>& result) const {
+  auto& part = reuse<SparseHessian>(result);
+  const int n = length(selection.index);
+  const auto [starts, rows, values] = columns_;
+  Indices place(size(), -1);
+  Offset most = 1;
+  for (int k = 0; k < n; ++k) {
+    const int j = selection.index[k];
+    if (j < 0) continue;
+    place[j] = k;
+    most += starts[j + 1] - starts[j];
+  }
+  int* new_starts = part.starts_.room(n + 1);
+  int* new_rows = part.rows_.room(most);
+  double* new_values = part.values_.room(most);
+  // The columns come in no order, so each would otherwise begin with a wait for memory.
+  const auto prefetch_column = [&](int k) {
+    if (k + 8 >= n || selection.index[k] < 0) return;
+    prefetch(columns_.starts + std::max(selection.index[k + 8], 0));
+    const int first = columns_.starts[selection.index[k]];
+    prefetch(columns_.rows + first);
+    prefetch(columns_.values + first);
+    prefetch(columns_.values + first + 7);
+  };
+  int count = 0;
+  for (int k = 0; k < n; ++k) {
+    new_starts[k] = count;
+    const int j = selection.index[k];
+    prefetch_column(k + 8);
+    if (j < 0) continue;
+    // Writes every entry and keeps the selected ones: a branch here is unpredictable.
+    for (int at = starts[j], end = starts[j + 1]; at < end; ++at) {
+      const int row = place[rows[at]];
+      new_rows[count] = row;
+      new_values[count] = values[at];
+      count += static_cast<int>(row >= 0);
+    }
+    if (selection.scale.empty()) continue;
+    for (int at = new_starts[k]; at < count; ++at) {
+      new_values[at] *= selection.scale[k] * selection.scale[new_rows[at]];
+    }
+  }
+  new_starts[n] = count;
+  part.view_owned();
+  part.weight_ = weight_;
+  part.select_diagonal(*this, selection);
+}
+
+SparseMatrix SparseHessian::to_sparse() const {
+  // Read as rows, the columns are the same matrix, and changing the storage order sorts them.
+  using ByRows = Eigen::SparseMatrix<double, Eigen::RowMajor>;
+  SparseMatrix matrix = Eigen::Map<const ByRows>(size(), size(), columns_.starts[size()],
+                                                 columns_.starts, columns_.rows, columns_.values);
+  matrix *= weight_;
+  return matrix;
+}
+
+}  // namespace fastpdip::detail

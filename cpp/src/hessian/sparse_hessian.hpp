@@ -1,0 +1,39 @@
+#pragma once
+
+#include "hessian/hessian.hpp"
+#include "runtime/buffer.hpp"
+
+namespace fastpdip::detail {
+
+/// `weight` times compressed columns with both triangles and no repeats, borrowed or owned.
+class SparseHessian final : public Hessian {
+ public:
+  struct Columns {
+    const int* starts = nullptr;
+    const int* rows = nullptr;
+    const double* values = nullptr;
+  };
+
+  SparseHessian() = default;
+  /// `diagonal` is that of the columns, before the weight.
+  SparseHessian(Columns columns, const Vector& diagonal, double weight);
+  SparseHessian(const SparseMatrix& matrix, double weight);
+
+  Form form() const override { return Form::sparse; }
+  double product_cost() const override { return 2.0 * columns_.starts[size()] + 8.0 * size(); }
+  void multiply(const double* x, double* product) const override;
+  void multiply_absolute(const double* x, double* product) const override;
+  void gather(int column, const int* rows, int count, double* entries) const override;
+  void select(const Selection& selection, std::unique_ptr<Hessian>& result) const override;
+  SparseMatrix to_sparse() const override;
+
+ private:
+  void view_owned() { columns_ = {starts_.data(), rows_.data(), values_.data()}; }
+
+  Buffer<int> starts_, rows_;
+  Buffer<double> values_;
+  Columns columns_;
+  double weight_ = 1;
+};
+
+}  // namespace fastpdip::detail

@@ -1,0 +1,62 @@
+// The one interface behind which the Newton system
+//
+//   [ H + diag(d)      A'    ] [dx]   [rhs_x]
+//   [      A       -diag(e)  ] [dy] = [rhs_y]
+//
+// is solved. A solver knows nothing of the loop that asks.
+#pragma once
+
+#include <cstdint>
+#include <fastpdip/result.hpp>
+#include <memory>
+
+#include "hessian/hessian.hpp"
+#include "linalg/groups.hpp"
+#include "linalg/symbolic.hpp"
+
+namespace fastpdip::detail {
+
+/// Holds an ordering from one problem to the next, to be reused if the pattern is the same.
+using OrderingCache = std::shared_ptr<const SymbolicFactor>;
+
+/// The blocks that stay fixed while d and e change.
+struct NewtonBlocks {
+  const Hessian& H;
+  const SparseMatrix& A;
+  const Groups* groups;  ///< set when A only sums groups and e is zero
+  double curvature;      ///< the typical size of H + diag(d), against which "tiny" is judged
+  OrderingCache& ordering;
+
+  int variables() const { return static_cast<int>(A.cols()); }
+  int rows() const { return static_cast<int>(A.rows()); }
+};
+
+/// The error that the caller can bear in an entry of each block of equations.
+struct Accuracy {
+  double dual = 0, primal = 0;
+};
+
+enum class Outcome : std::uint8_t { solved, not_converged, failed };
+
+class NewtonSolver {
+ public:
+  NewtonSolver() = default;
+  NewtonSolver(const NewtonSolver&) = delete;
+  NewtonSolver& operator=(const NewtonSolver&) = delete;
+  virtual ~NewtonSolver() = default;
+
+  /// Forgets what earlier systems taught it, so that a cold solve repeats bit for bit.
+  virtual void reset() = 0;
+  /// `diagonal` is d, then e. False if the system cannot be factorised.
+  virtual bool update(const Vector& diagonal) = 0;
+  /// With `near_last`, the right-hand side resembles the last one, whose solution is a good start.
+  virtual Outcome solve(const Vector& rhs, Accuracy accuracy, bool near_last, Vector& solution) = 0;
+  virtual LinearSolver kind() const = 0;
+  /// How many more solves would cost as much as one update.
+  virtual double solves_per_update() const = 0;
+};
+
+/// The named solver, or for `automatic` the cheapest. Throws if a named one cannot serve.
+std::unique_ptr<NewtonSolver> make_newton_solver(LinearSolver choice, const NewtonBlocks& blocks);
+
+}  // namespace fastpdip::detail

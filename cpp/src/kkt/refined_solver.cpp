@@ -1,0 +1,189 @@
+#include "kkt/refined_solver.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "linalg/gmres.hpp"
+#include "runtime/runtime.hpp"
+
+namespace fastpdip::detail {
+namespace {
+
+// Regularisation starts where a quasi-definite factor is stable in any order, falls while it is
+// what limits the accuracy, and rises when round-off is.
+constexpr double kFirstRegularisation = 1e-9;
+constexpr double kLeastRho = 1e-13;
+constexpr double kLeastDelta = 1e-16;
+// Disjoint sums are independent and well scaled, so refinement soon removes a large delta, while a
+// small one would round away the least eigenvalues of H.
+constexpr double kLeastDeltaOfGroups = 1e-6;
+constexpr double kMostRegularisation = 1e-2;
+constexpr double kWeakening = 0.1;
+constexpr double kStrengthening = 100;
+// Shares of the right-hand side: round-off above the first marks an unstable factor, whose solution
+// still serves if refinement brings its error under the second.
+constexpr double kUnstableShare = 0.1, kUsableError = 0.01;
+constexpr double kStableRegularisation = 1e-7;  // more than this does not mend a poor solution
+
+struct Effort {
+  int cycles, steps;
+};
+// A factor needs a few steps to shed its regularisation; the constraint preconditioner needs many.
+constexpr Effort kAfterFactor{3, 5};
+constexpr Effort kIterative{12, 80};
+
+}  // namespace
+
+RefinedSolver::RefinedSolver(LinearSolver kind, const NewtonBlocks& blocks,
+                             std::unique_ptr<Factorization> factorization)
+    : kind_(kind), blocks_(blocks), factorization_(std::move(factorization)) {
+  for (Vector* each :
+       {&regularised_, &weight_, &residual_, &trial_, &trial_residual_, &correction_, &work_}) {
+    each->resize(blocks.variables() + blocks.rows());
+  }
+  reset();
+}
+
+void RefinedSolver::reset() {
+  next_rho_ = kFirstRegularisation;
+  next_delta_ = std::max(kFirstRegularisation, least_delta());
+}
+
+double RefinedSolver::least_delta() const {
+  return blocks_.groups != nullptr && kind_ == LinearSolver::ldl ? kLeastDeltaOfGroups
+                                                                 : kLeastDelta;
+}
+
+double RefinedSolver::solves_per_update() const {
+  if (kind_ == LinearSolver::gmres) return 0;
+  return factorization_->factor_cost() / (2 * factorization_->apply_cost() + 1);
+}
+
+bool RefinedSolver::update(const Vector& diagonal) {
+  diagonal_ = diagonal;
+  rho_ = next_rho_;
+  delta_ = next_delta_;
+  return factor() || strengthen();
+}
+
+bool RefinedSolver::factor() {
+  const int n = blocks_.variables(), m = blocks_.rows();
+  regularised_.head(n) = diagonal_.head(n).array() + rho_ * blocks_.curvature;
+  regularised_.tail(m) = diagonal_.tail(m).array() + delta_ / blocks_.curvature;
+  return factorization_->factor(regularised_);
+}
+
+bool RefinedSolver::strengthen() {
+  while (std::min(rho_, delta_) < kMostRegularisation) {
+    next_rho_ = rho_ = std::min(rho_ * kStrengthening, kMostRegularisation);
+    next_delta_ = delta_ = std::min(delta_ * kStrengthening, kMostRegularisation);
+    if (rho_ > 1e-5) Runtime::report_negative_curvature();
+    if (factor()) return true;
+  }
+  return false;
+}
+
+void RefinedSolver::multiply(const Vector& in, Vector& out) const {
+  const int n = blocks_.variables();
+  const int *starts = blocks_.A.outerIndexPtr(), *rows = blocks_.A.innerIndexPtr();
+  const double *values = blocks_.A.valuePtr(), *dy = in.data() + n;
+  double* bottom = out.data() + n;
+  blocks_.H.multiply(in.data(), out.data());
+  for (int i = 0; i < blocks_.rows(); ++i) bottom[i] = -diagonal_[n + i] * dy[i];
+  for (int j = 0; j < n; ++j) {
+    const double dx = in[j];
+    double sum = diagonal_[j] * dx;
+    for (int k = starts[j]; k < starts[j + 1]; ++k) {
+      sum += values[k] * dy[rows[k]];
+      bottom[rows[k]] += values[k] * dx;
+    }
+    out[j] += sum;
+  }
+}
+
+// An error r in a row with large e can be met by changing dy by r / e, which is a dual error.
+void RefinedSolver::weigh(const Vector& rhs, Accuracy accuracy) {
+  const int n = blocks_.variables(), m = blocks_.rows();
+  weight_.head(n).setConstant(accuracy.dual);
+  weight_.tail(m) = accuracy.primal + accuracy.dual * diagonal_.tail(m).array();
+  weight_ = (weight_.array() + 8 * kEpsilon * rhs.array().abs() + kTiny).inverse();
+}
+
+// The weighted residual; an entry of 1 is just good enough.
+double RefinedSolver::error_of(const Vector& rhs, const Vector& solution, Vector& residual) const {
+  multiply(solution, residual);
+  residual = (rhs - residual).cwiseProduct(weight_);
+  return std::isfinite(residual.sum()) ? largest(residual) : kInfinity;
+}
+
+// Splits the residual into what the regularisation explains and what round-off in the factor does.
+bool RefinedSolver::is_unstable(const Vector& rhs, const Vector& solution) {
+  const int n = blocks_.variables(), m = blocks_.rows();
+  work_.head(n) = rho_ * blocks_.curvature * solution.head(n).cwiseProduct(weight_.head(n));
+  work_.tail(m) = -delta_ / blocks_.curvature * solution.tail(m).cwiseProduct(weight_.tail(m));
+  const double round_off = largest(residual_ - work_);
+  if (kind_ != LinearSolver::gmres &&
+      !(round_off <= std::max(1.0, kUnstableShare * largest(rhs.cwiseProduct(weight_))))) {
+    return true;
+  }
+  const double noticed = kind_ == LinearSolver::gmres ? 0.3 : std::max(0.3, round_off);
+  if (largest(work_.head(n)) > noticed) next_rho_ = std::max(rho_ * kWeakening, kLeastRho);
+  if (largest(work_.tail(m)) > noticed) next_delta_ = std::max(delta_ * kWeakening, least_delta());
+  return false;
+}
+
+double RefinedSolver::refine(const Vector& rhs, double error, Vector& solution) {
+  const bool iterative = kind_ == LinearSolver::gmres;
+  const Effort effort = iterative ? kIterative : kAfterFactor;
+  const auto precondition = [this](const Vector& weighted) {
+    work_ = weighted.cwiseQuotient(weight_);
+    factorization_->apply(work_, trial_);
+  };
+  const auto improves = [&](const Vector& weighted) {
+    precondition(weighted);
+    trial_ += solution;
+    const double trial_error = error_of(rhs, trial_, trial_residual_);
+    const double gain = residual_.norm() / trial_residual_.norm();
+    if (!(gain > 1)) return 0.0;
+    solution.swap(trial_);
+    residual_.swap(trial_residual_);
+    error = trial_error;
+    return gain;
+  };
+  // Plain refinement costs a third as much as a GMRES cycle of one step, so it goes first.
+  while (!iterative && error > 1 && improves(residual_) > 5) {
+  }
+  const LinearMap preconditioned = [&](const Vector& in, Vector& out) {
+    Runtime::poll();
+    precondition(in);
+    multiply(trial_, out);
+    out.array() *= weight_.array();
+  };
+  for (int cycle = 0; cycle < effort.cycles && error > 1; ++cycle) {
+    gmres(preconditioned, residual_, effort.steps, std::max(0.5 / error, 1e-12), correction_);
+    if (improves(correction_) < (iterative ? 1.2 : 3)) break;
+  }
+  return error;
+}
+
+Outcome RefinedSolver::solve(const Vector& rhs, Accuracy accuracy, bool /*near_last*/,
+                             Vector& solution) {
+  weigh(rhs, accuracy);
+  for (;;) {
+    factorization_->apply(rhs, solution);
+    const double error = error_of(rhs, solution, residual_);
+    if (error <= 0.3) return Outcome::solved;
+    const bool unstable = is_unstable(rhs, solution);
+    const double left = std::isfinite(error) ? refine(rhs, error, solution) : error;
+    if (left <= 1) return Outcome::solved;
+    if (!unstable || left < kUsableError * largest(rhs.cwiseProduct(weight_))) {
+      return Outcome::not_converged;
+    }
+    if (std::max(rho_, delta_) > kStableRegularisation && std::isfinite(left)) {
+      return Outcome::not_converged;
+    }
+    if (!strengthen()) return Outcome::failed;
+  }
+}
+
+}  // namespace fastpdip::detail

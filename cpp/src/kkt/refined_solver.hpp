@@ -1,0 +1,42 @@
+// Regularisation and refinement, once, above any factorisation.
+//
+// The factor is of the system with rho added to d and delta to e, which exists for redundant rows
+// and singular H. Refinement then solves the system as asked, by GMRES with that factor as the
+// preconditioner. Whatever it leaves undone acts as a proximal term centred on the iterate.
+#pragma once
+
+#include "kkt/factorization.hpp"
+#include "kkt/newton_solver.hpp"
+
+namespace fastpdip::detail {
+
+class RefinedSolver final : public NewtonSolver {
+ public:
+  RefinedSolver(LinearSolver kind, const NewtonBlocks& blocks,
+                std::unique_ptr<Factorization> factorization);
+
+  void reset() override;
+  bool update(const Vector& diagonal) override;
+  Outcome solve(const Vector& rhs, Accuracy accuracy, bool near_last, Vector& solution) override;
+  LinearSolver kind() const override { return kind_; }
+  double solves_per_update() const override;
+
+ private:
+  double least_delta() const;
+  bool factor();
+  bool strengthen();
+  void multiply(const Vector& in, Vector& out) const;
+  void weigh(const Vector& rhs, Accuracy accuracy);
+  double error_of(const Vector& rhs, const Vector& solution, Vector& residual) const;
+  bool is_unstable(const Vector& rhs, const Vector& solution);
+  double refine(const Vector& rhs, double error, Vector& solution);
+
+  LinearSolver kind_;
+  NewtonBlocks blocks_;
+  std::unique_ptr<Factorization> factorization_;
+  double rho_ = 0, delta_ = 0;            // in the current factor
+  double next_rho_ = 0, next_delta_ = 0;  // for the next one
+  Vector diagonal_, regularised_, weight_, residual_, trial_, trial_residual_, correction_, work_;
+};
+
+}  // namespace fastpdip::detail

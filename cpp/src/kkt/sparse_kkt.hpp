@@ -1,0 +1,30 @@
+// `ldl`: the augmented system as it stands, by sparse LDL'.
+#pragma once
+
+#include "kkt/factorization.hpp"
+#include "kkt/newton_solver.hpp"
+#include "linalg/sparse_ldl.hpp"
+
+namespace fastpdip::detail {
+
+class SparseKkt final : public Factorization {
+ public:
+  /// Only orders the matrix. The factor's memory is claimed by the first `factor`.
+  SparseKkt(const SparseMatrix& H, const SparseMatrix& A, OrderingCache& ordering);
+
+  bool fits() const;
+  bool factor(const Vector& diagonal) override;
+  void apply(const Vector& rhs, Vector& solution) override { ldl_->solve(rhs, solution); }
+  bool has_convex_inertia() const override { return ldl_->negative_pivots() == rows_; }
+  double factor_cost() const override { return symbolic_->cost(); }
+  double apply_cost() const override { return 4 * symbolic_->entries + 20.0 * length(shift_); }
+
+ private:
+  int rows_;
+  SparseMatrix lower_;
+  Vector shift_;
+  std::shared_ptr<const SymbolicFactor> symbolic_;
+  std::unique_ptr<SparseLdl> ldl_;
+};
+
+}  // namespace fastpdip::detail

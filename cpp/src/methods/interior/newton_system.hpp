@@ -1,0 +1,33 @@
+// Reduces the Newton equations of the model to the augmented system, and expands the answer.
+#pragma once
+
+#include "kkt/newton_solver.hpp"
+#include "problem/model.hpp"
+
+namespace fastpdip::detail {
+
+class NewtonSystem {
+ public:
+  NewtonSystem(const Model& model, LinearSolver choice, OrderingCache& ordering);
+
+  NewtonSolver& solver() { return *solver_; }
+  /// Sets the diagonal to z / s, summed over each unknown's bounds. False if it cannot be
+  /// factorised.
+  bool update(const Iterate& iterate);
+  /// Sets the diagonal directly, one entry for each unknown.
+  bool update(const Vector& theta);
+
+  /// The step that cancels the residuals and changes each product s z by `target`.
+  Outcome direction(const Iterate& iterate, const Residuals& residuals, const Vector& target,
+                    Accuracy accuracy, bool near_last, Iterate& step);
+  /// dx and dy alone, for the right-hand side (-dual, -primal).
+  Outcome solve(const Vector& dual, const Vector& primal, Accuracy accuracy, bool near_last,
+                Iterate& step);
+
+ private:
+  const Model& model_;
+  std::unique_ptr<NewtonSolver> solver_;
+  Vector theta_, diagonal_, dual_, rhs_, solution_, row_change_;
+};
+
+}  // namespace fastpdip::detail

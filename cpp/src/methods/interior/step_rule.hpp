@@ -1,0 +1,30 @@
+// A method: how the loop chooses its direction and how far it goes.
+#pragma once
+
+#include <fastpdip/settings.hpp>
+
+#include "methods/interior/newton_system.hpp"
+
+namespace fastpdip::detail {
+
+class StepRule {
+ public:
+  StepRule() = default;
+  StepRule(const StepRule&) = delete;
+  StepRule& operator=(const StepRule&) = delete;
+  virtual ~StepRule() = default;
+
+  /// Null if the Newton system could not be solved.
+  virtual const Iterate* direction(const Iterate& iterate, const Residuals& residuals,
+                                   NewtonSystem& newton) = 0;
+  virtual StepLengths step(const Iterate& iterate, const Iterate& direction) const = 0;
+};
+
+std::unique_ptr<StepRule> make_mehrotra(const Model& model);
+std::unique_ptr<StepRule> make_path_following(const Model& model, double sigma, double eta);
+
+/// How well the Newton system must be solved for its error to be `share` of what is left to remove.
+Accuracy accuracy_needed(const Model& model, const Iterate& iterate, const Residuals& residuals,
+                         double share);
+
+}  // namespace fastpdip::detail

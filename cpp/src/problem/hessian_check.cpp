@@ -1,0 +1,292 @@
+#include "problem/hessian_check.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "hessian/dense_hessian.hpp"
+#include "hessian/low_rank_hessian.hpp"
+#include "hessian/operator_hessian.hpp"
+#include "hessian/sparse_hessian.hpp"
+#include "linalg/kernels.hpp"
+#include "linalg/random.hpp"
+#include "problem/checks.hpp"
+#include "runtime/memory.hpp"
+#include "runtime/runtime.hpp"
+#include "runtime/threads.hpp"
+
+namespace fastpdip::detail {
+namespace {
+
+// A small sparse matrix this full is quicker to use as a dense one.
+constexpr int kAlwaysDense = 256;
+constexpr double kDenseShare = 0.2;
+constexpr double kMinorSlack = 1 + 1e-9;
+// Relative asymmetry: up to the first is ignored, up to the second (single precision) mended
+// silently.
+constexpr double kNegligibleAsymmetry = 1e-14, kRoundOffAsymmetry = 1e-6;
+
+// One streaming pass that clears a sound matrix. With C the matrix scaled to a unit diagonal, every
+// |C_ij| <= 1 shows finiteness and the 2 x 2 minors, and for pseudo-random w the sum of
+// C_ij w_i w_j (w_i - w_j) vanishes only if C is symmetric. No transposed access is needed.
+template <class Scan>
+bool passes_quick_scan(const Vector& diagonal, double entries, const Scan& scan) {
+  const int n = length(diagonal);
+  if (!(diagonal.array() >= 0 && diagonal.array() <= kLargestCoefficient).all()) return false;
+  const Vector scale = diagonal.cwiseSqrt().cwiseMax(kTiny).cwiseInverse();
+  const Vector w = Vector::NullaryExpr(n, [](Eigen::Index i) { return 2 * uniform(i) - 1; });
+  std::array<double, kMostParts> skew{};
+  const int parts = parts_for(entries);
+  parallel_ranges(parts, n, [&](int part, int begin, int end) {
+    double sum = 0;
+    for (int j = begin; j < end; ++j) {
+      const ColumnScan column = scan(j, scale.data(), w.data());
+      sum += column.peak * scale[j] <= kMinorSlack
+                 ? scale[j] * w[j] * (column.second - w[j] * column.first)
+                 : kNaN;
+    }
+    skew[part] = sum;
+  });
+  return std::abs(Eigen::Map<Vector>(skew.data(), parts).sum()) <=
+         kNegligibleAsymmetry * std::sqrt(entries + n);
+}
+
+/// Sees each pair of mirrored entries of a matrix that failed the quick scan, and says what is
+/// wrong.
+class Scrutiny {
+ public:
+  Scrutiny(CheckedHessian& checked, const Vector& diagonal)
+      : checked_(checked), root_(diagonal.cwiseAbs().cwiseSqrt()) {
+    checked.minors_hold = (diagonal.array() >= 0).all();
+  }
+
+  /// `lower` is entry (i, j) and `upper` is (j, i), for i >= j.
+  void see(int i, int j, double lower, double upper) {
+    if (!is_coefficient(lower)) {
+      refuse_coefficient(checked_.name, text("(", i, ", ", j, ")"), lower);
+    }
+    if (!is_coefficient(upper)) {
+      refuse_coefficient(checked_.name, text("(", j, ", ", i, ")"), upper);
+    }
+    const double size = std::max(std::abs(lower), std::abs(upper)), bound = root_[i] * root_[j];
+    largest_ = std::max(largest_, size);
+    if (i == j || size == 0) return;
+    has_lower_ |= lower != 0;
+    has_upper_ |= upper != 0;
+    if (std::abs(lower + upper) / 2 > kMinorSlack * bound) checked_.minors_hold = false;
+    const double asymmetry = std::abs(lower - upper) / std::max(size, bound);
+    if (asymmetry > worst_.asymmetry) worst_ = {asymmetry, i, j, lower, upper};
+  }
+
+  /// Returns whether the symmetric part must be used.
+  bool conclude() {
+    const char* name = checked_.name;
+    if (worst_.asymmetry > kRoundOffAsymmetry && has_lower_ != has_upper_) {
+      refuse(name, "is ", has_upper_ ? "upper" : "lower",
+             " triangular, which is ambiguous. If it is half of a symmetric matrix, pass ", name,
+             " + ", name, ".T - diag(", name, ".diagonal()); if it is the whole form, pass (", name,
+             " + ", name, ".T) / 2");
+    }
+    if (worst_.asymmetry > kRoundOffAsymmetry) {
+      checked_.warnings.push_back(text(name, ": is not symmetric: entry (", worst_.i, ", ",
+                                       worst_.j, ") is ", worst_.lower, " and (", worst_.j, ", ",
+                                       worst_.i, ") is ", worst_.upper,
+                                       "; its symmetric part is used"));
+    }
+    checked_.symmetrised = worst_.asymmetry > kNegligibleAsymmetry;
+    return checked_.symmetrised;
+  }
+
+  double largest_entry() const { return largest_; }
+
+ private:
+  struct Pair {
+    double asymmetry = 0;
+    int i = 0, j = 0;
+    double lower = 0, upper = 0;
+  };
+  CheckedHessian& checked_;
+  Vector root_;
+  Pair worst_;
+  double largest_ = 0;
+  bool has_lower_ = false, has_upper_ = false;
+};
+
+class HessianReader {
+ public:
+  HessianReader(CheckedHessian& checked, int size, double weight)
+      : checked_(checked), n_(size), weight_(weight) {}
+
+  void operator()(std::monostate /*linear*/) {
+    checked_.H = std::make_unique<SparseHessian>(SparseMatrix(n_, n_), weight_);
+    checked_.known_convex = true;
+  }
+
+  void operator()(const core::DenseView& view) {
+    check_storage(checked_.name, view);
+    check_square(view.rows, view.columns);
+    const Eigen::Map<const Matrix> stored(view.values, n_, n_);
+    const Vector diagonal = stored.diagonal();
+    checked_.H = std::make_unique<DenseHessian>(n_, view.values, weight_);
+    const auto scan = [&](int j, const double* scale, const double* w) {
+      return kernels().scan_column(n_, nullptr, stored.col(j).data(), scale, w);
+    };
+    if (passes_quick_scan(diagonal, 1.0 * n_ * n_, scan)) return;
+
+    constexpr int kTile = 32;  // keeps the transposed reads in cache
+    Scrutiny scrutiny(checked_, diagonal);
+    for (int first = 0; first < n_; first += kTile) {
+      for (int i = first; i < n_; ++i) {
+        for (int j = first; j < std::min(first + kTile, i + 1); ++j) {
+          scrutiny.see(i, j, view.row_major ? stored(j, i) : stored(i, j),
+                       view.row_major ? stored(i, j) : stored(j, i));
+        }
+      }
+      Runtime::poll();
+    }
+    largest_entry_ = scrutiny.largest_entry();
+    if (!scrutiny.conclude()) return;
+    require_memory(8.0 * n_ * n_, "the symmetric part of the Hessian");
+    Buffer<double> values;
+    Eigen::Map<Matrix>(values.room(Offset{n_} * n_), n_, n_) = (stored + stored.transpose()) / 2;
+    checked_.H = std::make_unique<DenseHessian>(n_, std::move(values), weight_);
+  }
+
+  void operator()(const core::SparseView& view) {
+    const bool canonical = check_storage(checked_.name, view);
+    check_square(view.rows, view.columns);
+    const SparseHessian::Columns columns{view.starts.data, view.indices.data, view.values.data};
+    if (n_ <= kAlwaysDense && columns.starts[n_] >= kDenseShare * n_ * n_ &&
+        columns.starts[n_] > n_) {
+      return expand(columns, view.row_major);
+    }
+    if (canonical && borrow(columns)) return;
+
+    SparseMatrix matrix = read_matrix(checked_.name, view, n_);
+    const SparseMatrix mirror = matrix.transpose();
+    Scrutiny scrutiny(checked_, matrix.diagonal());
+    for (int j = 0; j < n_; ++j) {
+      SparseMatrix::InnerIterator own(matrix, j), other(mirror, j);
+      while (own || other) {
+        const int i = std::min(own ? own.index() : n_, other ? other.index() : n_);
+        const bool in_own = own && own.index() == i, in_other = other && other.index() == i;
+        if (i >= j) scrutiny.see(i, j, in_own ? own.value() : 0, in_other ? other.value() : 0);
+        if (in_own) ++own;
+        if (in_other) ++other;
+      }
+    }
+    largest_entry_ = scrutiny.largest_entry();
+    if (scrutiny.conclude()) matrix = (matrix + mirror) / 2;
+    checked_.H = std::make_unique<SparseHessian>(matrix, weight_);
+  }
+
+  void operator()(const core::LowRankView& view) {
+    const core::DenseView& F = view.F;
+    check_storage("F", F);
+    check_square(F.rows, F.rows);
+    require_memory(8.0 * n_ * static_cast<double>(F.columns), "a copy of F");
+    Matrix loadings(F.columns, n_);
+    if (F.row_major) {
+      loadings = Eigen::Map<const Matrix>(F.values, F.columns, n_);
+    } else {
+      loadings = Eigen::Map<const Matrix>(F.values, n_, F.columns).transpose();
+    }
+    for (int i = 0; i < n_; ++i) {
+      if (is_coefficient(loadings.col(i).squaredNorm())) continue;
+      int k = 0;
+      while (k + 1 < F.columns && is_coefficient(loadings(k, i) * loadings(k, i))) ++k;
+      refuse_coefficient("F", text("(", i, ", ", k, ")"), loadings(k, i));
+    }
+    const Vector d = read_values("d", view.d, n_, "rows of F", 0);
+    int lowest = 0;
+    if (d.minCoeff(&lowest) < 0) {
+      refuse("d", "entry ", lowest, " is ", d[lowest], "; FF' + diag(d) needs d >= 0");
+    }
+    loadings *= std::sqrt(weight_);
+    checked_.H = std::make_unique<LowRankHessian>(std::move(loadings), weight_ * d);
+    checked_.known_convex = true;
+  }
+
+  void operator()(const core::OperatorView& view) {
+    check_square(view.size, view.size);
+    if (!view.multiply) refuse(checked_.name, "the operator has no product");
+    Vector diagonal;
+    if (view.diagonal.size > 0) {
+      read_coefficients("Q.diagonal()", view.diagonal, n_, "variables", diagonal);
+    }
+    checked_.H = std::make_unique<OperatorHessian>(n_, view.multiply, diagonal, weight_);
+    const Vector u = Vector::NullaryExpr(n_, [](Eigen::Index i) { return uniform(i, 1) - 0.5; });
+    const Vector v = Vector::NullaryExpr(n_, [](Eigen::Index i) { return uniform(i, 2) - 0.5; });
+    Vector Hu(n_), Hv(n_);
+    checked_.H->multiply(u.data(), Hu.data());
+    checked_.H->multiply(v.data(), Hv.data());
+    if (std::abs(v.dot(Hu) - u.dot(Hv)) > kRoundOffAsymmetry * (Hu.norm() + Hv.norm())) {
+      refuse(checked_.name,
+             "the operator is not symmetric: u'Qv differs from v'Qu; pass (Q + Q.T) / 2");
+    }
+  }
+
+  void set_root() {
+    checked_.root = checked_.H->diagonal().cwiseAbs().cwiseSqrt();
+    if (!checked_.minors_hold) checked_.root.setConstant(std::sqrt(weight_ * largest_entry_));
+  }
+
+ private:
+  void check_square(Offset rows, Offset columns) const {
+    if (rows != columns) refuse(checked_.name, "must be square, but is ", rows, " x ", columns);
+    if (rows != n_) refuse(checked_.name, "is ", rows, " x ", rows, ", but q has ", n_, " entries");
+  }
+
+  void expand(const SparseHessian::Columns& columns, bool row_major) {
+    Buffer<double> values;
+    Eigen::Map<Matrix> dense(values.room(Offset{n_} * n_), n_, n_);
+    dense.setZero();
+    for (int j = 0; j < n_; ++j) {
+      for (int k = columns.starts[j]; k < columns.starts[j + 1]; ++k) {
+        dense(columns.rows[k], j) += columns.values[k];
+      }
+    }
+    (*this)(core::DenseView{values.data(), n_, n_, row_major});
+    if (!checked_.symmetrised) {
+      checked_.H = std::make_unique<DenseHessian>(n_, std::move(values), weight_);
+    }
+  }
+
+  bool borrow(const SparseHessian::Columns& columns) {
+    Vector diagonal(n_);
+    parallel_ranges(parts_for(30.0 * n_), n_, [&](int, int begin, int end) {
+      for (int j = begin; j < end; ++j) {
+        const int *last = columns.rows + columns.starts[j + 1],
+                  *at = std::lower_bound(columns.rows + columns.starts[j], last, j);
+        diagonal[j] = at != last && *at == j ? columns.values[at - columns.rows] : 0;
+      }
+    });
+    const auto scan = [&](int j, const double* scale, const double* w) {
+      const int first = columns.starts[j];
+      return kernels().scan_column(columns.starts[j + 1] - first, columns.rows + first,
+                                   columns.values + first, scale, w);
+    };
+    if (!passes_quick_scan(diagonal, columns.starts[n_], scan)) return false;
+    checked_.H = std::make_unique<SparseHessian>(columns, diagonal, weight_);
+    checked_.known_convex = columns.starts[n_] == (diagonal.array() != 0).count();
+    return true;
+  }
+
+  CheckedHessian& checked_;
+  int n_;
+  double weight_, largest_entry_ = 0;
+};
+
+}  // namespace
+
+std::shared_ptr<const CheckedHessian> check_hessian(const char* name, const core::HessianView& view,
+                                                    int size, double weight) {
+  auto checked = std::make_shared<CheckedHessian>();
+  checked->name = name;
+  HessianReader reader(*checked, size, weight);
+  std::visit(reader, view);
+  reader.set_root();
+  return checked;
+}
+
+}  // namespace fastpdip::detail

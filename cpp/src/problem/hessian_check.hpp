@@ -1,0 +1,25 @@
+#pragma once
+
+#include <fastpdip/views.hpp>
+#include <string>
+
+#include "hessian/hessian.hpp"
+
+namespace fastpdip::detail {
+
+/// A Hessian known to be finite and symmetric.
+struct CheckedHessian {
+  const char* name = "";
+  std::unique_ptr<Hessian> H;
+  Vector root;                ///< |H_ij| <= root_i root_j
+  bool minors_hold = true;    ///< no 2 x 2 principal minor is negative
+  bool known_convex = false;  ///< by its form alone
+  bool symmetrised = false;
+  std::vector<std::string> warnings;
+};
+
+/// H is `weight` times the view, which is borrowed unless it has to be mended.
+std::shared_ptr<const CheckedHessian> check_hessian(const char* name, const core::HessianView& view,
+                                                    int size, double weight);
+
+}  // namespace fastpdip::detail

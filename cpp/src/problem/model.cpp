@@ -1,0 +1,73 @@
+#include "problem/model.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace fastpdip::detail {
+
+void Model::list_bounds() {
+  bounds.index.clear();
+  pinned.clear();
+  for (int i = 0; i < unknowns(); ++i) {
+    if (lb[i] == ub[i]) pinned.push_back(i);
+    if (lb[i] < ub[i] && std::isfinite(lb[i])) bounds.index.push_back(i);
+  }
+  const int lower = bounds.count();
+  for (int i = 0; i < unknowns(); ++i) {
+    if (lb[i] < ub[i] && std::isfinite(ub[i])) bounds.index.push_back(i);
+  }
+  bounds.sign.resize(bounds.count());
+  bounds.value.resize(bounds.count());
+  for (int j = 0; j < bounds.count(); ++j) {
+    bounds.sign[j] = j < lower ? 1 : -1;
+    bounds.value[j] = (j < lower ? lb : ub)[bounds.index[j]];
+  }
+}
+
+void Iterate::resize(const Model& model) {
+  x.setZero(model.unknowns());
+  y.setZero(model.rows());
+  s.setZero(model.bounds.count());
+  z.setZero(model.bounds.count());
+}
+
+void advance(Iterate& iterate, const Iterate& direction, StepLengths step) {
+  iterate.x += step.primal * direction.x;
+  iterate.s += step.primal * direction.s;
+  iterate.y += step.dual * direction.y;
+  iterate.z += step.dual * direction.z;
+}
+
+StepLengths steps_to_boundary(const Iterate& iterate, const Iterate& direction) {
+  const auto longest = [](const Vector& value, const Vector& change) {
+    const double fastest_fall = value.size() == 0 ? 0 : -change.cwiseQuotient(value).minCoeff();
+    return fastest_fall > 0 ? 1 / fastest_fall : kInfinity;
+  };
+  return {longest(iterate.s, direction.s), longest(iterate.z, direction.z)};
+}
+
+void Residuals::update(const Model& model, const Iterate& iterate) {
+  const int n = model.variables();
+  dual.resize(model.unknowns());
+  model.H->multiply(iterate.x.data(), dual.data());
+  dual_terms = std::max({largest(dual.head(n)), largest(model.c), largest(iterate.z)});
+  dual.head(n) += model.c;
+  dual.head(n).noalias() += model.A.transpose() * iterate.y;
+  dual.tail(model.slacks) = -iterate.y.tail(model.slacks);
+  primal = -model.b;
+  primal.noalias() += model.A * iterate.x.head(n);
+  primal.tail(model.slacks) -= iterate.x.tail(model.slacks);
+  bound.resize(model.bounds.count());
+  for (int j = 0; j < model.bounds.count(); ++j) {
+    dual[model.bounds.index[j]] -= model.bounds.sign[j] * iterate.z[j];
+    // A residual within the round-off of its terms would only push a tiny s about.
+    const double residual = model.bounds.distance(j, iterate.x) - iterate.s[j];
+    bound[j] = std::abs(residual) > 2 * kEpsilon * std::abs(model.bounds.value[j]) ? residual : 0;
+  }
+  for (const int i : model.pinned) dual[i] = 0;
+  mu = iterate.mu();
+  dual_norm = largest(dual);
+  primal_norm = std::max(largest(primal), largest(bound));
+}
+
+}  // namespace fastpdip::detail

@@ -1,0 +1,71 @@
+// The one form that the loop solves:
+//
+//   min x'Hx/2 + c'x   with   Ax - w = b   and   lb <= (x, w) <= ub,
+//
+// where only the last `slacks` rows, the inequalities, have a w.
+#pragma once
+
+#include "hessian/hessian.hpp"
+#include "linalg/groups.hpp"
+
+namespace fastpdip::detail {
+
+/// The finite bounds as one list, sign * (x[index] - value) >= 0, so that each formula is written
+/// once for lower and upper bounds of variables and of rows.
+struct Bounds {
+  Indices index;
+  Vector sign, value;
+
+  int count() const { return length(index); }
+  double distance(int j, const Vector& x) const { return sign[j] * (x[index[j]] - value[j]); }
+};
+
+struct Model {
+  const Hessian* H = nullptr;
+  Vector c, b, lb, ub;
+  SparseMatrix A;
+  int slacks = 0;
+  const Groups* groups = nullptr;  ///< set when A only sums groups
+  double curvature = 1;            ///< the typical change in the gradient for a unit change in x
+  double extent = 1;               ///< the typical size of x
+
+  Bounds bounds;
+  Indices pinned;  ///< variables with lb = ub, which never move and have no entry in `bounds`
+
+  /// Fills `bounds` and `pinned` from lb and ub.
+  void list_bounds();
+  int variables() const { return length(c); }
+  int unknowns() const { return variables() + slacks; }
+  int rows() const { return length(b); }
+  /// A diagonal entry so large that its variable stays put.
+  double pinning_weight() const { return 1e40 * curvature; }
+};
+
+/// A point, or a step from one. x includes w; s and z are the bounds' slacks and multipliers.
+struct Iterate {
+  Vector x, y, s, z;
+
+  void resize(const Model& model);
+  double mu() const { return s.size() == 0 ? 0 : s.dot(z) / length(s); }
+};
+
+struct StepLengths {
+  double primal = 1, dual = 1;
+};
+
+void advance(Iterate& iterate, const Iterate& direction, StepLengths step);
+
+/// The longest steps that keep s and z nonnegative; they may be infinite.
+StepLengths steps_to_boundary(const Iterate& iterate, const Iterate& direction);
+
+struct Residuals {
+  Vector dual;    ///< Hx + c + A'y - (signed z), and -y - (signed z) for each w
+  Vector primal;  ///< Ax - w - b
+  Vector bound;   ///< distance to each bound, less its s
+  double mu = 0, dual_norm = 0, primal_norm = 0;
+  double dual_terms = 0;  ///< the largest term of `dual`, which sets its round-off
+
+  void update(const Model& model, const Iterate& iterate);
+};
+
+}  // namespace fastpdip::detail

@@ -1,0 +1,52 @@
+// Turns rows that are really bounds into bounds, and sets aside rows that constrain nothing.
+#pragma once
+
+#include <string>
+
+#include "problem/problem.hpp"
+
+namespace fastpdip::detail {
+
+/// Infeasibility that shows without solving.
+struct Contradiction {
+  std::string reason;
+  Solution certificate;
+};
+
+class Presolve {
+ public:
+  explicit Presolve(const Problem& problem);
+
+  const Vector& lb() const { return lb_; }
+  const Vector& ub() const { return ub_; }
+  bool is_fixed(int variable) const { return lb_[variable] == ub_[variable]; }
+  double limit_noise() const { return noise_; }
+  bool keeps(int row) const { return kept_[row] != 0; }
+  const std::optional<Contradiction>& contradiction() const { return contradiction_; }
+
+  /// Gives each entry of `push` = z_ub - z_lb to the bound, or the row, that its limit came from.
+  void assign_bound_multipliers(const Vector& push, Solution& solution) const;
+  /// The reverse: z_ub - z_lb, with the rows that became bounds added in.
+  Vector collect_bound_multipliers(const Solution& solution) const;
+
+ private:
+  struct Source {
+    int row = -1;
+    double coefficient = 1;
+  };
+
+  void absorb_single_entry_rows();
+  void check_bounds();
+  void check_rows();
+  void assign(int variable, double push, Solution& solution) const;
+  Solution& contradict(std::string reason);
+
+  const Problem& problem_;
+  double noise_ = 0;
+  Vector lb_, ub_;
+  std::vector<Source> lower_source_, upper_source_;  // empty if no row became a bound
+  std::vector<char> kept_;
+  std::optional<Contradiction> contradiction_;
+};
+
+}  // namespace fastpdip::detail

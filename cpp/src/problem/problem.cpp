@@ -1,0 +1,145 @@
+#include "problem/problem.hpp"
+
+#include <algorithm>
+#include <fastpdip/errors.hpp>
+#include <utility>
+
+#include "problem/checks.hpp"
+#include "runtime/memory.hpp"
+
+namespace fastpdip::detail {
+namespace {
+
+constexpr double kBytesPerVariable = 320;  // forty vectors
+
+/// Renumbers the labels 0 to k - 1 in rising order, and returns k.
+int rank_labels(core::View<std::int64_t> groups, int n, Indices& labels) {
+  labels.assign(n, 0);
+  if (groups.size == 0) return 1;
+  if (groups.size != n || groups.data == nullptr) {
+    refuse("groups", "has ", groups.size, " labels, but there are ", n, " variables");
+  }
+  const std::int64_t *begin = groups.data, *end = begin + n;
+  if (std::all_of(begin, end, [n](std::int64_t label) { return label >= 0 && label <= n; })) {
+    Indices rank(n + 1, 0);
+    for (int i = 0; i < n; ++i) rank[begin[i]] = 1;
+    int count = 0;
+    for (int& used : rank) count += std::exchange(used, count);
+    for (int i = 0; i < n; ++i) labels[i] = rank[begin[i]];
+    return count;
+  }
+  std::vector<std::int64_t> sorted(begin, end);
+  std::sort(sorted.begin(), sorted.end());
+  sorted.erase(std::unique(sorted.begin(), sorted.end()), sorted.end());
+  for (int i = 0; i < n; ++i) {
+    labels[i] =
+        static_cast<int>(std::lower_bound(sorted.begin(), sorted.end(), begin[i]) - sorted.begin());
+  }
+  return length(sorted);
+}
+
+SparseMatrix stacked(const SparseMatrix& top, const SparseMatrix& bottom) {
+  SparseMatrix both(top.rows() + bottom.rows(), top.cols());
+  both.reserve(top.nonZeros() + bottom.nonZeros());
+  for (int j = 0; j < top.cols(); ++j) {
+    both.startVec(j);
+    for (SparseMatrix::InnerIterator entry(top, j); entry; ++entry) {
+      both.insertBack(entry.index(), j) = entry.value();
+    }
+    for (SparseMatrix::InnerIterator entry(bottom, j); entry; ++entry) {
+      both.insertBack(top.rows() + entry.index(), j) = entry.value();
+    }
+  }
+  both.finalize();
+  return both;
+}
+
+void read_objective(const char* name, const core::HessianView& hessian, double weight,
+                    core::VectorView q, Problem& problem) {
+  if (q.size < 1) refuse("q", "is empty; a problem needs at least one variable");
+  if (q.size > kLargestSize) {
+    throw TooLargeError(text("q: has ", q.size, " entries; the limit is ", kLargestSize));
+  }
+  require_memory(kBytesPerVariable * static_cast<double>(q.size), "q: a problem of this size");
+  read_coefficients("q", q, problem.hessian ? problem.H().size() : q.size, "variables", problem.q);
+  if (!problem.hessian) problem.hessian = check_hessian(name, hessian, problem.variables(), weight);
+}
+
+void read(const core::SimplexView& view, Problem& problem) {
+  read_objective("Q", view.Q, 2, view.q, problem);
+  const int n = problem.variables();
+  problem.equalities = rank_labels(view.groups, n, problem.labels);
+  problem.lower = problem.upper =
+      read_values("totals", view.totals, problem.equalities, "groups", 1);
+  problem.lb = read_bounds("lb", view.lb, n, "variables", 0, -kInfinity);
+  problem.ub = read_bounds("ub", view.ub, n, "variables", kInfinity, kInfinity);
+}
+
+void read(const core::QpView& view, Problem& problem) {
+  if (std::holds_alternative<core::OperatorView>(view.P)) {
+    refuse("P", "an operator serves simplex problems only; pass a matrix or a LowRank");
+  }
+  read_objective("P", view.P, 1, view.q, problem);
+  const int n = problem.variables();
+  const SparseMatrix A = read_matrix("A", view.A, n), G = read_matrix("G", view.G, n);
+  if (A.rows() > 0 && view.b.size == 0) refuse("b", "is missing, but A has ", A.rows(), " rows");
+  if (G.rows() > 0 && view.h.size + view.h_lower.size == 0) {
+    refuse("h", "is missing, but G has ", G.rows(), " rows");
+  }
+  if (A.rows() == 0 && view.b.size > 0) refuse("b", "is given, but A is missing or has no rows");
+  if (G.rows() == 0 && view.h.size + view.h_lower.size > 0) {
+    refuse(view.h.size > 0 ? "h" : "h_lower", "is given, but G is missing or has no rows");
+  }
+  require_memory(kBytesPerVariable * static_cast<double>(A.rows() + G.rows()),
+                 "G: a problem of this size");
+  const Vector b = read_values("b", view.b, A.rows(), "rows of A", 0);
+  problem.equalities = length(b);
+  problem.lower.resize(A.rows() + G.rows());
+  problem.upper.resize(A.rows() + G.rows());
+  problem.lower.head(A.rows()) = problem.upper.head(A.rows()) = b;
+  problem.lower.tail(G.rows()) =
+      read_bounds("h_lower", view.h_lower, G.rows(), "rows of G", -kInfinity, -kInfinity);
+  problem.upper.tail(G.rows()) =
+      read_bounds("h", view.h, G.rows(), "rows of G", kInfinity, kInfinity);
+  problem.lb = read_bounds("lb", view.lb, n, "variables", -kInfinity, -kInfinity);
+  problem.ub = read_bounds("ub", view.ub, n, "variables", kInfinity, kInfinity);
+  problem.matrix = stacked(A, G);
+  if (!std::isfinite(view.constant)) {
+    refuse("constant", "must be finite, not ", std::isnan(view.constant) ? "NaN" : "infinite");
+  }
+  problem.constant = view.constant;
+}
+
+}  // namespace
+
+// The cap keeps a loose bound from making real data look like noise.
+double Problem::limit_noise() const {
+  constexpr double kNoiseShare = 1e-13, kLargestNoise = 1e-11;
+  double size = 0;
+  for (const Vector* limits : {&lower, &upper, &lb, &ub}) {
+    size = std::max(size, largest(limits->array().isFinite().select(*limits, 0)));
+  }
+  return std::min(kNoiseShare * size, kLargestNoise);
+}
+
+const SparseMatrix& Problem::C() const {
+  if (matrix) return *matrix;
+  SparseMatrix& sums = matrix.emplace(rows(), variables());
+  sums.reserve(variables());
+  for (int j = 0; j < variables(); ++j) {
+    sums.startVec(j);
+    sums.insertBack(labels[j], j) = 1;
+  }
+  sums.finalize();
+  return sums;
+}
+
+Problem check_problem(const core::ProblemView& view,
+                      std::shared_ptr<const CheckedHessian> hessian) {
+  Problem problem;
+  problem.hessian = std::move(hessian);
+  std::visit([&](const auto& kind) { read(kind, problem); }, view);
+  return problem;
+}
+
+}  // namespace fastpdip::detail

@@ -1,0 +1,39 @@
+// The caller's problem of either kind, checked, and answers in its terms.
+#pragma once
+
+#include <optional>
+
+#include "problem/hessian_check.hpp"
+
+namespace fastpdip::detail {
+
+/// min x'Hx/2 + q'x + constant with lower <= Cx <= upper and lb <= x <= ub. C is A above G.
+struct Problem {
+  std::shared_ptr<const CheckedHessian> hessian;
+  Vector q, lower, upper, lb, ub;
+  double constant = 0;
+  int equalities = 0;  ///< the rows of A
+  Indices labels;      ///< for a simplex problem, each variable's row; otherwise empty
+
+  const Hessian& H() const { return *hessian->H; }
+  int variables() const { return length(q); }
+  int rows() const { return length(lower); }
+  /// Limits are often differences that were meant to be zero. One under this size is taken for
+  /// such.
+  double limit_noise() const;
+  /// A simplex problem builds it on first use, which the fast path never makes.
+  const SparseMatrix& C() const;
+
+  mutable std::optional<SparseMatrix> matrix;
+};
+
+/// A non-null `hessian` is used in place of the view's.
+Problem check_problem(const core::ProblemView& view,
+                      std::shared_ptr<const CheckedHessian> hessian = nullptr);
+
+/// Hx + q + C'y - z_lb + z_ub = 0 at an optimum. A certificate uses the same fields.
+struct Solution {
+  Vector x, y, z_lb, z_ub;
+};
+
+}  // namespace fastpdip::detail

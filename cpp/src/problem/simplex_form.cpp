@@ -1,0 +1,258 @@
+#include "problem/simplex_form.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <utility>
+
+#include "hessian/mapped_hessian.hpp"
+#include "runtime/text.hpp"
+
+namespace fastpdip::detail {
+namespace {
+
+// The proven gap multiplies round-off by the distance to a lower bound. One that is this much
+// larger than the total stands for "no bound", and is better served by the general path.
+constexpr double kLargestLowerBound = 1e6;
+constexpr int kCopiedSize = 128;  // a Hessian this small is faster copied than mapped
+
+}  // namespace
+
+std::unique_ptr<SimplexForm> SimplexForm::recognise(const Problem& problem,
+                                                    const Presolve& presolve) {
+  auto form = std::make_unique<SimplexForm>(problem, presolve);
+  Indices group_of;
+  Vector coefficient;
+  if (problem.labels.empty() && !form->assign_groups(group_of, coefficient)) return nullptr;
+  if (!problem.labels.empty()) {
+    form->row_.resize(problem.rows());
+    std::iota(form->row_.begin(), form->row_.end(), 0);
+  }
+  if (!form->lay_out(problem.labels.empty() ? group_of : problem.labels, coefficient)) {
+    return nullptr;
+  }
+  form->check_totals();
+  form->build_hessian();
+  form->update_q();
+  return form;
+}
+
+bool SimplexForm::assign_groups(Indices& group_of, Vector& coefficient) {
+  Indices group_of_row(problem_.rows(), -1);
+  group_of.assign(problem_.variables(), -1);
+  coefficient.setOnes(problem_.variables());
+  for (int j = 0; j < problem_.variables(); ++j) {
+    for (SparseMatrix::InnerIterator entry(problem_.C(), j); entry; ++entry) {
+      if (!presolve_.keeps(entry.index())) continue;
+      if (group_of[j] >= 0) return false;
+      int& group = group_of_row[entry.index()];
+      if (group < 0) {
+        group = length(row_);
+        row_.push_back(entry.index());
+      }
+      group_of[j] = group;
+      coefficient[j] = entry.value();
+    }
+    if (group_of[j] >= 0) continue;
+    if (!std::isfinite(presolve_.ub()[j] - presolve_.lb()[j])) return false;
+    group_of[j] = length(row_);
+    row_.push_back(-1);
+  }
+  if ((coefficient.array() == 1).all()) coefficient.resize(0);
+  return true;
+}
+
+bool SimplexForm::lay_out(const Indices& group_of, const Vector& coefficient) {
+  const int k = length(row_);
+  const auto has_slack = [this](int group) {
+    return row_[group] < 0 || problem_.lower[row_[group]] < problem_.upper[row_[group]];
+  };
+  Indices& starts = simplex_.groups.starts;
+  starts.assign(k + 1, 0);
+  for (const int group : group_of) ++starts[group + 1];
+  for (int group = 0; group < k; ++group) {
+    starts[group + 1] += starts[group] + static_cast<int>(has_slack(group));
+  }
+  const int size = starts.back();
+  selection_.index.assign(size, -1);
+  if (coefficient.size() > 0) selection_.scale.assign(size, 1);
+  Indices next(starts);
+  for (int j = 0; j < problem_.variables(); ++j) selection_.index[next[group_of[j]]++] = j;
+
+  simplex_.lb.resize(size);
+  simplex_.ub.resize(size);
+  simplex_.label.resize(size);
+  simplex_.totals.resize(k);
+  sign_.setOnes(k);
+  for (int group = 0; group < k; ++group) {
+    for (int i = starts[group]; i < starts[group + 1]; ++i) {
+      const int j = selection_.index[i];
+      simplex_.label[i] = group;
+      const double a = j >= 0 && coefficient.size() > 0 ? coefficient[j] : 1;
+      simplex_.lb[i] = j < 0 ? 0 : a * (a > 0 ? presolve_.lb() : presolve_.ub())[j];
+      simplex_.ub[i] = j < 0 ? 0 : a * (a > 0 ? presolve_.ub() : presolve_.lb())[j];
+      if (a != 1) selection_.scale[i] = 1 / a;
+    }
+    const int row = row_[group];
+    if (!orient(group, row < 0 ? -kInfinity : problem_.lower[row],
+                row < 0 ? kInfinity : problem_.upper[row])) {
+      return false;
+    }
+  }
+  return true;
+}
+
+// Sets the total and the slack of a group whose sum must lie in [low, high].
+bool SimplexForm::orient(int group, double low, double high) {
+  const int first = simplex_.groups.begin(group), count = simplex_.groups.end(group) - first;
+  auto lb = simplex_.lb.segment(first, count), ub = simplex_.ub.segment(first, count);
+  const auto is_usable = [&](double floor, double total) {
+    return std::isfinite(floor) && std::isfinite(total) &&
+           (total == 0 || -floor <= kLargestLowerBound * std::abs(total) ||
+            problem_.H().form() == Hessian::Form::matrix_free);
+  };
+  const bool has_slack = selection_.index[first + count - 1] < 0;
+  // A sum that cannot pass its bounds has them as its limit, so the slack stays of their size.
+  const auto total_for = [&](double reach) {
+    return has_slack ? std::min(high, std::max(reach, low)) : high;
+  };
+  if (!is_usable(lb.minCoeff(), total_for(has_slack ? ub.sum() : 0))) {
+    low = -std::exchange(high, -low);
+    if (!is_usable(-ub.maxCoeff(), total_for(-lb.sum()))) return false;
+    lb.swap(ub);
+    lb = -lb;
+    ub = -ub;
+    sign_[group] = -1;
+    selection_.scale.resize(selection_.index.size(), 1);
+    for (int i = first; i < first + count; ++i) selection_.scale[i] *= -1;
+  }
+  simplex_.totals[group] = total_for(has_slack ? ub.sum() : 0);
+  if (has_slack) ub[count - 1] = simplex_.totals[group] - low;
+  return true;
+}
+
+void SimplexForm::check_totals() {
+  simplex_.capped = (simplex_.ub.array() < kInfinity).any();
+  double extents = 0;
+  for (int group = 0; group < simplex_.groups.count(); ++group) {
+    const int first = simplex_.groups.begin(group), count = simplex_.groups.end(group) - first;
+    const double total = simplex_.totals[group];
+    double least = 0, most = 0, terms = std::abs(total);
+    for (int i = first; i < first + count; ++i) {
+      least += simplex_.lb[i];
+      most += simplex_.ub[i];
+      terms += std::abs(simplex_.lb[i]);
+    }
+    extents += std::min(std::max(total - least, 0.0),
+                        simplex_.capped ? (most - least) / count : kInfinity);
+    const double round_off = (count + 2) * kEpsilon * terms;
+    if (total >= least - round_off && total <= most + round_off) continue;
+    const bool too_low = total < least;
+    Vector level = Vector::Zero(simplex_.groups.count()), push = Vector::Zero(simplex_.size());
+    level[group] = too_low ? -1 : 1;
+    push.segment(first, count).setConstant(level[group]);
+    const double sign = sign_[group];
+    contradiction_ = {text(problem_.labels.empty() ? "row " : "group ", row_[group],
+                           " must sum to ", sign * total, ", but its bounds allow ",
+                           too_low == (sign > 0) ? "no less than " : "no more than ",
+                           sign * (too_low ? least : most)),
+                      {}};
+    restore_multipliers(level, push, contradiction_->certificate);
+    return;
+  }
+  simplex_.extent = extents > 0 ? extents / simplex_.groups.count() : 1;
+}
+
+void SimplexForm::build_hessian() {
+  const int size = simplex_.size();
+  const Vector& root = problem_.hessian->root;
+  bool identity = selection_.scale.empty() && size == problem_.variables();
+  simplex_.root.resize(size);
+  for (int i = 0; i < size; ++i) {
+    const int j = selection_.index[i];
+    identity &= j == i;
+    simplex_.root[i] = j < 0 ? 0 : root[j] * std::abs(selection_.scale_of(i));
+  }
+  if (!identity && size <= kCopiedSize && problem_.H().form() == Hessian::Form::dense) {
+    problem_.H().select(selection_, mapped_);
+  } else if (!identity) {
+    mapped_ = std::make_unique<MappedHessian>(problem_.H(), selection_);
+  }
+  simplex_.H = identity ? &problem_.H() : mapped_.get();
+}
+
+// Each group's c is moved toward zero by as much as leaves every entry's sign.
+void SimplexForm::update_q() {
+  Vector& c = simplex_.c;
+  c.resize(simplex_.size());
+  simplex_.offset.resize(simplex_.groups.count());
+  for (int group = 0; group < simplex_.groups.count(); ++group) {
+    const int first = simplex_.groups.begin(group), end = simplex_.groups.end(group);
+    double low = kInfinity, high = -kInfinity;
+    for (int i = first; i < end; ++i) {
+      const int j = selection_.index[i];
+      c[i] = j < 0 ? 0 : problem_.q[j] * selection_.scale_of(i);
+      low = std::min(low, c[i]);
+      high = std::max(high, c[i]);
+    }
+    const double offset = simplex_.offset[group] = std::clamp(0.0, low, high);
+    for (int i = first; i < end; ++i) c[i] -= offset;
+  }
+  simplex_.constant = problem_.constant + simplex_.offset.dot(simplex_.totals);
+  const double curvature =
+      (simplex_.H->diagonal().lpNorm<1>() + c.lpNorm<1>() / simplex_.extent) / simplex_.size();
+  simplex_.curvature = curvature > 0 ? curvature : 1;
+}
+
+void SimplexForm::embed(const Vector& x, Vector& u) const {
+  u.setZero(simplex_.size());
+  for (int i = 0; i < simplex_.size(); ++i) {
+    const int j = selection_.index[i], group = simplex_.label[i],
+              first = simplex_.groups.begin(group);
+    u[i] = j >= 0 ? x[j] / selection_.scale_of(i)
+                  : simplex_.totals[group] - u.segment(first, i - first).sum();
+  }
+}
+
+void SimplexForm::restore_multipliers(const Vector& level, const Vector& push, Solution& solution) {
+  solution.y.setZero(problem_.rows());
+  push_.resize(problem_.variables());
+  for (int group = 0; group < simplex_.groups.count(); ++group) {
+    const int row = row_[group], last = simplex_.groups.end(group) - 1;
+    double y = -level[group];
+    // A limit that the caller did not set, but the bounds imply, leaves its multiplier to them.
+    const bool implied =
+        selection_.index[last] < 0 &&
+        (row < 0 || (y > 0 ? simplex_.totals[group] !=
+                                 (sign_[group] > 0 ? problem_.upper[row] : -problem_.lower[row])
+                           : std::isinf(simplex_.ub[last])));
+    const double moved = implied ? std::exchange(y, 0.0) : 0;
+    if (row >= 0) solution.y[row] = sign_[group] * y + 0.0;
+    for (int i = simplex_.groups.begin(group); i <= last; ++i) {
+      if (selection_.index[i] < 0) continue;
+      push_[selection_.index[i]] =
+          selection_.scale.empty() ? push[i] + moved : (push[i] + moved) / selection_.scale[i];
+    }
+  }
+  presolve_.assign_bound_multipliers(push_, solution);
+}
+
+void SimplexForm::restore(const Vector& u, const Vector& level, const Vector& push,
+                          Solution& solution) {
+  solution.x.resize(problem_.variables());
+  for (int i = 0; i < simplex_.size(); ++i) {
+    const int j = selection_.index[i];
+    if (j < 0) continue;
+    solution.x[j] = u[i];
+    if (selection_.scale.empty()) continue;
+    // Scaling back rounds, so a variable on a bound is given that bound itself.
+    const double scale = selection_.scale[i], low = presolve_.lb()[j], high = presolve_.ub()[j];
+    const bool at_low = u[i] == (scale > 0 ? simplex_.lb[i] : simplex_.ub[i]);
+    solution.x[j] = simplex_.is_free(i, u[i]) ? std::clamp(u[i] * scale, low, high)
+                    : at_low                  ? low
+                                              : high;
+  }
+  restore_multipliers(level, push, solution);
+}
+
+}  // namespace fastpdip::detail

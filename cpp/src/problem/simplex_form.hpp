@@ -1,0 +1,49 @@
+// Recognises capped simplices in a problem's rows, and maps between its variables and theirs.
+//
+// Disjoint rows qualify. With u = coefficient * x a row becomes a plain sum, negated if that makes
+// its lower bounds finite; an inequality gains a slack; a boxed variable in no row is a group of
+// its own with a slack. The u are ordered by group.
+#pragma once
+
+#include "problem/presolve.hpp"
+#include "problem/simplex_problem.hpp"
+
+namespace fastpdip::detail {
+
+class SimplexForm {
+ public:
+  /// Null if the problem is not of this kind.
+  static std::unique_ptr<SimplexForm> recognise(const Problem& problem, const Presolve& presolve);
+  SimplexForm(const Problem& problem, const Presolve& presolve)
+      : problem_(problem), presolve_(presolve) {}
+
+  const SimplexProblem& simplex() const { return simplex_; }
+  /// Set when some group's bounds cannot reach its total.
+  const std::optional<Contradiction>& contradiction() const { return contradiction_; }
+
+  /// Reads the problem's q again.
+  void update_q();
+  void embed(const Vector& x, Vector& u) const;
+  /// `push` is z_ub - z_lb for the u, and `level` is -y for the groups.
+  void restore(const Vector& u, const Vector& level, const Vector& push, Solution& solution);
+
+ private:
+  bool assign_groups(Indices& group_of, Vector& coefficient);
+  bool lay_out(const Indices& group_of, const Vector& coefficient);
+  bool orient(int group, double low, double high);
+  void check_totals();
+  void build_hessian();
+  void restore_multipliers(const Vector& level, const Vector& push, Solution& solution);
+
+  const Problem& problem_;
+  const Presolve& presolve_;
+  SimplexProblem simplex_;
+  Selection selection_;
+  std::unique_ptr<Hessian> mapped_;
+  Indices row_;  // of each group; -1 for a lone variable
+  Vector sign_;  // of each group: -1 where its row was negated
+  Vector push_;
+  std::optional<Contradiction> contradiction_;
+};
+
+}  // namespace fastpdip::detail

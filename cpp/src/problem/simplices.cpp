@@ -1,0 +1,121 @@
+#include "problem/simplices.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace fastpdip::detail {
+
+void Simplices::centre(Vector& x) const {
+  x.resize(lb.size());
+  for (int group = 0; group < groups.count(); ++group) {
+    const int first = groups.begin(group), end = groups.end(group);
+    double spare = totals[group], reach = 0;
+    for (int i = first; i < end; ++i) spare -= lb[i];
+    spare = std::max(spare, 0.0);
+    // Twice the spare, so that a lone variable with a distant cap is not put on it.
+    for (int i = first; i < end; ++i) reach += x[i] = std::min(ub[i] - lb[i], 2 * spare);
+    const double share = reach > 0 ? std::min(spare / reach, 1.0) : 0;
+    for (int i = first; i < end; ++i) x[i] = std::min(lb[i] + share * x[i], ub[i]);
+  }
+}
+
+void Simplices::fill_greedily(const Vector& cost, Vector& x, Indices& work) const {
+  x = lb.cwiseMax(0).cwiseMin(ub);
+  for (int group = 0; group < groups.count(); ++group) {
+    const int first = groups.begin(group), count = groups.end(group) - first;
+    double missing = totals[group] - x.segment(first, count).sum();
+    const double sign = missing > 0 ? 1 : -1;
+    const auto dearer = [&](int a, int b) { return sign * cost[a] > sign * cost[b]; };
+    int* order = room(work, count);
+    std::iota(order, order + count, first);
+    for (int left = count; left > 0 && sign * missing > 0; --left) {
+      // Most groups are filled by their cheapest variable, so only the rest are sorted.
+      if (left == count) {
+        std::iter_swap(std::max_element(order, order + count, dearer), order + count - 1);
+      }
+      if (left == count - 1) std::sort(order, order + left, dearer);
+      const int i = order[left - 1];
+      const double wanted = x[i] + missing;
+      x[i] = std::clamp(wanted, lb[i], ub[i]);
+      missing = wanted - x[i];
+    }
+  }
+}
+
+// The projection is clip(x - level * weight) for one level a group. Each pass finds the level as if
+// no open variable were clipped, then closes those on the side that overshoots more (Bitran and
+// Hax).
+void Simplices::project(const Vector& weight, Vector& x, Indices& work) const {
+  for (int group = 0; group < groups.count(); ++group) {
+    int count = groups.end(group) - groups.begin(group);
+    int* open = room(work, count);
+    std::iota(open, open + count, groups.begin(group));
+    double total = totals[group];
+    while (count > 0) {
+      double sum = 0, weights = 0, under = 0, over = 0;
+      for (int k = 0; k < count; ++k) {
+        sum += x[open[k]];
+        weights += weight[open[k]];
+      }
+      const double level = (sum - total) / weights;
+      for (int k = 0; k < count; ++k) {
+        const int i = open[k];
+        x[i] -= level * weight[i];
+        under += std::max(lb[i] - x[i], 0.0);
+        over += std::max(x[i] - ub[i], 0.0);
+      }
+      if (!(under + over > 0)) break;
+      const double sign = under >= over ? 1 : -1;
+      const Vector& bound = under >= over ? lb : ub;
+      int kept = 0;
+      for (int k = 0; k < count; ++k) {
+        const int i = open[k];
+        const bool closes = sign * (x[i] - bound[i]) < 0;
+        x[i] = closes ? bound[i] : x[i];
+        total -= closes ? bound[i] : 0;
+        open[kept] = i;
+        kept += static_cast<int>(!closes);
+      }
+      count = kept;
+    }
+  }
+}
+
+void Simplices::repair(Vector& x) const {
+  x = x.cwiseMax(lb).cwiseMin(ub);
+  for (int group = 0; group < groups.count(); ++group) {
+    const int first = groups.begin(group), end = groups.end(group);
+    double missing = totals[group], size = 0;
+    for (int i = first; i < end; ++i) {
+      missing -= x[i];
+      size += std::abs(x[i]);
+    }
+    if (std::abs(missing) <= 2 * kEpsilon * size) continue;
+    // Shares in proportion to the distance from the nearer bound leave the active set alone,
+    // and zeros too.
+    const auto clearance = [&](int i) {
+      return std::min({x[i] - lb[i], ub[i] - x[i], std::abs(x[i])});
+    };
+    double clearances = 0;
+    for (int i = first; i < end; ++i) clearances += clearance(i);
+    if (clearances >= std::abs(missing)) {
+      const double share = missing / clearances;
+      for (int i = first; i < end; ++i) {
+        x[i] = std::clamp(x[i] + share * clearance(i), lb[i], ub[i]);
+      }
+      continue;
+    }
+    const double negligible = (end - first) * kEpsilon * size;
+    for (const bool only_free : {true, false}) {
+      for (int i = first; i < end && std::abs(missing) > negligible; ++i) {
+        if (only_free && !is_free(i, x[i])) continue;
+        const double wanted = x[i] + missing;
+        x[i] = std::clamp(wanted, lb[i], ub[i]);
+        missing = wanted - x[i];
+      }
+    }
+  }
+}
+
+}  // namespace fastpdip::detail

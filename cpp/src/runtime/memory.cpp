@@ -1,0 +1,72 @@
+#include "runtime/memory.hpp"
+
+#include <algorithm>
+#include <cstdlib>
+#include <fastpdip/errors.hpp>
+#include <fstream>
+#include <limits>
+
+#include "runtime/text.hpp"
+
+#if defined(__unix__) || defined(__APPLE__)
+#include <sys/resource.h>
+#include <unistd.h>
+#endif
+
+namespace fastpdip::detail {
+namespace {
+
+constexpr double kUnlimited = std::numeric_limits<double>::infinity();
+// Below this, asking the system costs more than the allocation.
+constexpr double kAlwaysFits = 64e6;
+// Leaves room for the vectors that go with a factor.
+constexpr double kUsableShare = 0.85;
+
+/// The number after `key` on the first line of the file that starts with it.
+double number_in_file(const char* path, const std::string& key, double otherwise) {
+  std::ifstream file(path);
+  for (std::string line; std::getline(file, line);) {
+    if (line.compare(0, key.size(), key) != 0) continue;
+    const char* digits = line.c_str() + key.size();
+    char* end = nullptr;
+    const double value = std::strtod(digits, &end);
+    return end == digits ? otherwise : value;
+  }
+  return otherwise;
+}
+
+}  // namespace
+
+double available_memory() {
+  double bytes = 1024 * number_in_file("/proc/meminfo", "MemAvailable:", kUnlimited);
+  const double resident = 1024 * number_in_file("/proc/self/status", "VmRSS:", 0);
+  for (const char* cap :
+       {"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"}) {
+    bytes = std::min(bytes, number_in_file(cap, "", kUnlimited) - resident);
+  }
+#if defined(__unix__) || defined(__APPLE__)
+  bytes = std::min(bytes, static_cast<double>(sysconf(_SC_PHYS_PAGES)) *
+                              static_cast<double>(sysconf(_SC_PAGESIZE)));
+  const auto left_under = [](auto resource, const char* used) {
+    rlimit limit{};
+    if (getrlimit(resource, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY) return kUnlimited;
+    return static_cast<double>(limit.rlim_cur) -
+           1024 * number_in_file("/proc/self/status", used, 0);
+  };
+  bytes = std::min({bytes, left_under(RLIMIT_AS, "VmSize:"), left_under(RLIMIT_DATA, "VmData:")});
+#endif
+  return std::max(bytes, 0.0);
+}
+
+bool fits_in_memory(double bytes) {
+  return bytes <= kAlwaysFits || bytes <= kUsableShare * available_memory();
+}
+
+void require_memory(double bytes, const char* what) {
+  if (fits_in_memory(bytes)) return;
+  const auto megabytes = [](double count) { return static_cast<long long>(count / 1e6); };
+  throw TooLargeError(text(what, " needs ", megabytes(bytes), " MB of memory, and ",
+                           megabytes(kUsableShare * available_memory()), " MB can be spared"));
+}
+
+}  // namespace fastpdip::detail

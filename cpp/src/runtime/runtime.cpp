@@ -1,0 +1,59 @@
+#include "runtime/runtime.hpp"
+
+#include <algorithm>
+
+#include "runtime/threads.hpp"
+
+namespace fastpdip::detail {
+namespace {
+
+thread_local Runtime* current_runtime = nullptr;
+
+// The hook may have to wait for Python's lock, so it is asked no more often than a person notices.
+constexpr double kInterruptInterval = 0.05;
+
+}  // namespace
+
+Runtime::Runtime(const Settings& settings, bool batch_worker, double spent)
+    : settings_(settings),
+      outer_(current_runtime),
+      start_(std::chrono::steady_clock::now()),
+      spent_(spent),
+      batch_worker_(batch_worker) {
+  current_runtime = this;
+}
+
+Runtime::~Runtime() { current_runtime = outer_; }
+
+int Runtime::threads() {
+  const Runtime* runtime = current_runtime;
+  if (runtime == nullptr || runtime->batch_worker_) return 1;
+  const int cores = available_cores();
+  return std::min(runtime->settings_.threads.value_or(cores), cores);
+}
+
+bool Runtime::may_use_blas() {
+  return current_runtime == nullptr || !current_runtime->batch_worker_;
+}
+
+void Runtime::poll() {
+  Runtime* runtime = current_runtime;
+  if (runtime == nullptr) return;
+  const double now = runtime->elapsed();
+  if (runtime->limit_ && now > *runtime->limit_) throw Halt{Status::time_limit};
+  if (runtime->settings_.check_interrupt &&
+      now > runtime->last_interrupt_check_ + kInterruptInterval) {
+    runtime->last_interrupt_check_ = now;
+    runtime->settings_.check_interrupt();
+  }
+}
+
+void Runtime::report_negative_curvature() {
+  if (current_runtime != nullptr) current_runtime->negative_curvature_ = true;
+}
+
+double Runtime::elapsed() const {
+  return spent_ + std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
+}
+
+}  // namespace fastpdip::detail

@@ -1,0 +1,130 @@
+#include "runtime/threads.hpp"
+
+#include <algorithm>
+#include <atomic>
+#include <chrono>
+#include <condition_variable>
+#include <mutex>
+#include <system_error>
+#include <thread>
+
+#include "runtime/per_process.hpp"
+#include "runtime/runtime.hpp"
+
+#if defined(__linux__)
+#include <sched.h>
+#endif
+
+namespace fastpdip::detail {
+namespace {
+
+// A part must outweigh the microsecond or two that handing it to another core costs.
+constexpr double kWorkPerPart = 6e4;
+// Products come in bursts, and waking a sleeping thread takes as long as a small product.
+constexpr std::chrono::microseconds kSpinTime{300};
+
+constexpr int kSpinsBeforeYield = 200;
+
+/// Leaves the core's units to a sibling hardware thread for a moment.
+void rest() {
+#if defined(__GNUC__) && (defined(__x86_64__) || defined(__i386__))
+  for (int k = 0; k < 4; ++k) __builtin_ia32_pause();
+#else
+  std::this_thread::yield();
+#endif
+}
+
+class Pool {
+ public:
+  bool try_run(int parts, void (*task)(const void*, int), const void* data) {
+    if (busy_.exchange(true, std::memory_order_acquire)) return false;
+    hire(parts - 1);
+    task_ = task;
+    data_ = data;
+    unfinished_.store(parts);
+    unclaimed_.store(parts);
+    if (sleepers_.load() > 0) {
+      const std::lock_guard<std::mutex> lock(mutex_);
+      wake_.notify_all();
+    }
+    // The caller claims parts too, so a worker that is slow to wake delays nothing.
+    work();
+    for (int spins = 0; unfinished_.load() > 0; ++spins) {
+      if (spins < kSpinsBeforeYield) {
+        rest();
+      } else {
+        std::this_thread::yield();
+      }
+    }
+    busy_.store(false, std::memory_order_release);
+    return true;
+  }
+
+ private:
+  void hire(int workers) {
+    try {
+      for (; workers_ < workers; ++workers_) std::thread([this] { serve(); }).detach();
+    } catch (const std::system_error&) {
+      workers_ = kMostParts;  // the system has no more threads to give, so stop asking
+    }
+  }
+
+  void work() {
+    for (int left = unclaimed_.load(); left > 0; left = unclaimed_.load()) {
+      if (!unclaimed_.compare_exchange_weak(left, left - 1)) continue;
+      task_(data_, left - 1);
+      unfinished_.fetch_sub(1);
+    }
+  }
+
+  [[noreturn]] void serve() {
+    for (;;) {
+      const auto until = std::chrono::steady_clock::now() + kSpinTime;
+      while (unclaimed_.load() == 0 && std::chrono::steady_clock::now() < until) {
+        rest();
+      }
+      if (unclaimed_.load() == 0) {
+        std::unique_lock<std::mutex> lock(mutex_);
+        sleepers_.fetch_add(1);
+        wake_.wait(lock, [this] { return unclaimed_.load() > 0; });
+        sleepers_.fetch_sub(1);
+      }
+      work();
+    }
+  }
+
+  std::atomic<bool> busy_{false};
+  std::atomic<int> unclaimed_{0}, unfinished_{0}, sleepers_{0};
+  void (*task_)(const void*, int) = nullptr;
+  const void* data_ = nullptr;
+  int workers_ = 0;
+  std::mutex mutex_;
+  std::condition_variable wake_;
+};
+
+int count_cores() {
+#if defined(__linux__)
+  cpu_set_t allowed;
+  if (sched_getaffinity(0, sizeof allowed, &allowed) == 0) return CPU_COUNT(&allowed);
+#endif
+  return static_cast<int>(std::thread::hardware_concurrency());
+}
+
+}  // namespace
+
+int available_cores() {
+  static const int cores = std::clamp(count_cores(), 1, kMostParts);
+  return cores;
+}
+
+int parts_for(double work) {
+  if (work < 2 * kWorkPerPart) return 1;
+  return static_cast<int>(std::min<double>(Runtime::threads(), work / kWorkPerPart));
+}
+
+void run_parts(int parts, void (*task)(const void*, int), const void* data) {
+  if (per_process<Pool>().try_run(parts, task, data)) return;
+  for (int part = 0; part < parts; ++part) task(data, part);
+}
+
+}  // namespace fastpdip::detail

@@ -1,0 +1,160 @@
+#include "verify/certificates.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "hessian/low_rank_hessian.hpp"
+#include "problem/checks.hpp"
+#include "verify/optimality.hpp"
+
+namespace fastpdip::detail {
+namespace {
+
+// A certificate's residual may be this share of its margin. The promise is 1e-6; the rest is room
+// for a reader who sums in another order.
+constexpr double kResidualShare = 5e-7;
+// The margin must stand clear of the round-off of its own terms.
+constexpr double kLeastMargin = 1e-13;
+// A ray's residuals must also be round-off beside their own terms, whatever the units.
+constexpr double kRayRoundOff = 1e-11;
+
+using Triplets = std::vector<Eigen::Triplet<double>>;
+
+void append(const SparseMatrix& matrix, int first_row, Triplets& entries) {
+  for (int j = 0; j < matrix.cols(); ++j) {
+    for (SparseMatrix::InnerIterator entry(matrix, j); entry; ++entry) {
+      entries.emplace_back(first_row + entry.index(), j, entry.value());
+    }
+  }
+}
+
+void complete_as_linear(Problem& problem, const Triplets& entries) {
+  problem.hessian = check_hessian("P", {}, problem.variables(), 1);
+  problem.matrix.emplace(problem.rows(), problem.variables())
+      .setFromTriplets(entries.begin(), entries.end());
+}
+
+/// Rows whose null space is that of H.
+SparseMatrix curvature_rows(const Hessian& H) {
+  const auto* low_rank = dynamic_cast<const LowRankHessian*>(&H);
+  if (low_rank == nullptr) return H.to_sparse();
+  Triplets entries;
+  append(low_rank->loadings().sparseView(), 0, entries);
+  for (int j = 0; j < H.size(); ++j) {
+    if (low_rank->d()[j] > 0) entries.emplace_back(low_rank->rank() + j, j, 1);
+  }
+  SparseMatrix rows(low_rank->rank() + H.size(), H.size());
+  rows.setFromTriplets(entries.begin(), entries.end());
+  return rows;
+}
+
+Vector zero_where_finite(const Vector& limits) {
+  return limits.array().isFinite().select(0, limits);
+}
+
+}  // namespace
+
+std::optional<Solution> prove_infeasible(const Problem& problem, const Presolve& presolve,
+                                         const Vector& y, const Vector& sizes) {
+  const double norm = largest(y);
+  if (!(norm > 0 && std::isfinite(norm))) return std::nullopt;
+  Solution certificate;
+  certificate.y = y / norm;
+  for (int i = 0; i < problem.rows(); ++i) {
+    if (!presolve.keeps(i) || std::isinf(y[i] > 0 ? problem.upper[i] : problem.lower[i])) {
+      certificate.y[i] = 0;
+    }
+  }
+  // Bounds cancel C'y wherever they exist. A distant one can cost the margin more than the residual
+  // that it removes, so the second try leaves those out.
+  const Vector force = problem.C().transpose() * certificate.y, multipliers = certificate.y;
+  for (const double farthest : {kInfiniteBound, 1 / kResidualShare}) {
+    Vector push = -force;
+    double residual = 0, doubt = 0;
+    for (int j = 0; j < problem.variables(); ++j) {
+      const double limit = push[j] > 0 ? presolve.ub()[j] : -presolve.lb()[j];
+      if (presolve.is_fixed(j) ||
+          (std::isfinite(limit) && limit <= std::max(farthest * sizes[j], 1.0))) {
+        continue;
+      }
+      residual = std::max(residual, std::abs(push[j]));
+      doubt = std::max(doubt, std::abs(push[j]) * sizes[j]);
+      push[j] = 0;
+    }
+    certificate.y = multipliers;
+    presolve.assign_bound_multipliers(push, certificate);
+    const Sum dual = dual_value(problem, certificate);
+    const double margin = -dual.value();
+    const bool is_clear = margin > kLeastMargin * dual.terms() + 0.1 * presolve.limit_noise();
+    if (is_clear && std::max(residual, doubt) < kResidualShare * margin) return certificate;
+  }
+  return std::nullopt;
+}
+
+bool proves_unbounded(const Problem& problem, const Vector& ray, const Vector& units) {
+  const double margin = -problem.q.dot(ray);
+  if (!(margin > 1e3 * kLeastMargin * problem.q.cwiseAbs().dot(ray.cwiseAbs()))) return false;
+  Vector curvature(ray.size()), curvature_terms(ray.size());
+  const Vector size = ray.cwiseAbs() + 1e-2 * units;
+  problem.H().multiply(ray.data(), curvature.data());
+  problem.H().multiply_absolute(size.data(), curvature_terms.data());
+  const Vector activity = problem.C() * ray, row_terms = problem.C().cwiseAbs() * size;
+  const auto is_negligible = [margin](const Vector& residual, const Vector& terms) {
+    return (residual.array() <= (kRayRoundOff * terms.array()).min(kResidualShare * margin)).all();
+  };
+  return is_negligible(curvature.cwiseAbs(), curvature_terms) &&
+         is_negligible((activity - zero_where_finite(problem.upper))
+                           .cwiseMax(zero_where_finite(problem.lower) - activity),
+                       row_terms) &&
+         is_negligible(
+             (ray - zero_where_finite(problem.ub)).cwiseMax(zero_where_finite(problem.lb) - ray),
+             size);
+}
+
+Problem least_violation_problem(const Problem& problem, const Presolve& presolve,
+                                const Vector& units) {
+  const int n = problem.variables();
+  const Vector row_size = problem.C().cwiseAbs() * units;
+  Problem relaxed;
+  relaxed.lower.setConstant(problem.rows(), -kInfinity);
+  relaxed.upper.setConstant(problem.rows(), kInfinity);
+  Triplets entries;
+  append(problem.C(), 0, entries);
+  int size = n;
+  for (int i = 0; i < problem.rows(); ++i) {
+    if (!presolve.keeps(i) || row_size[i] == 0) continue;
+    relaxed.lower[i] = problem.lower[i];
+    relaxed.upper[i] = problem.upper[i];
+    const double weight = row_size[i] / units.maxCoeff();
+    if (std::isfinite(problem.lower[i])) entries.emplace_back(i, size++, weight);
+    if (std::isfinite(problem.upper[i])) entries.emplace_back(i, size++, -weight);
+  }
+  relaxed.q.setOnes(size);
+  relaxed.q.head(n).setZero();
+  relaxed.lb.setZero(size);
+  relaxed.ub.setConstant(size, kInfinity);
+  relaxed.lb.head(n) = presolve.lb();
+  relaxed.ub.head(n) = presolve.ub();
+  complete_as_linear(relaxed, entries);
+  return relaxed;
+}
+
+Problem steepest_ray_problem(const Problem& problem, const Presolve& presolve,
+                             const Vector& units) {
+  const SparseMatrix flat = curvature_rows(problem.H());
+  Problem rays;
+  rays.q = problem.q;
+  rays.lb = zero_where_finite(presolve.lb()).cwiseMax(-units);
+  rays.ub = zero_where_finite(presolve.ub()).cwiseMin(units);
+  rays.lower.setZero(problem.rows() + flat.rows());
+  rays.upper = rays.lower;
+  rays.lower.head(problem.rows()) = zero_where_finite(problem.lower);
+  rays.upper.head(problem.rows()) = zero_where_finite(problem.upper);
+  Triplets entries;
+  append(problem.C(), 0, entries);
+  append(flat, problem.rows(), entries);
+  complete_as_linear(rays, entries);
+  return rays;
+}
+
+}  // namespace fastpdip::detail

@@ -1,0 +1,113 @@
+#include "verify/proven_gap.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace fastpdip::detail {
+
+namespace {
+
+// Terms that cancel to nothing count as this share of what they could have been.
+constexpr double kLeastTerms = 1e-4;
+
+}  // namespace
+
+// The gradient of the variable at which filling in rising order reaches the total, by selection.
+double ProvenGap::knapsack_level(int group, const Vector& gradient) {
+  const int first = problem_.groups.begin(group), count = problem_.groups.end(group) - first;
+  double spare = problem_.totals[group] - problem_.lb.segment(first, count).sum();
+  int* low = room(order_, count);
+  int* high = low + count;
+  std::iota(low, high, first);
+  while (high - low > 1) {
+    int* middle = low + (high - low) / 2;
+    std::nth_element(low, middle, high, [&](int a, int b) { return gradient[a] < gradient[b]; });
+    double capacity = 0;
+    for (const int* i = low; i < middle; ++i) capacity += problem_.ub[*i] - problem_.lb[*i];
+    if (capacity >= spare) {
+      high = middle;
+    } else {
+      spare -= capacity;
+      low = middle;
+    }
+  }
+  return gradient[*low];
+}
+
+// The round-off allowance needs |H||x|, which is formed only when a bound on it could decide.
+double ProvenGap::error_of(const SimplexPoint& point, double linear_terms) {
+  const double gap = point.quality.gap, error = tolerance_.ratio(gap, point.terms);
+  if (error <= 1) return error;
+  const double reach = problem_.root.dot(point.x.cwiseAbs());
+  if (tolerance_.ratio(gap, point.terms, kRoundOff * (reach * reach / 2 + linear_terms)) > 1) {
+    return error;
+  }
+  absolute_product_.resize(point.x.size());
+  problem_.H->multiply_absolute(point.x.data(), absolute_product_.data());
+  return tolerance_.ratio(
+      gap, point.terms, kRoundOff * (absolute_product_.dot(point.x.cwiseAbs()) / 2 + linear_terms));
+}
+
+void ProvenGap::measure(SimplexPoint& point) {
+  const Groups& groups = problem_.groups;
+  point.gradient.resize(problem_.size());
+  point.level.resize(groups.count());
+  problem_.H->multiply(point.x.data(), point.gradient.data());
+  const double quadratic = point.x.dot(point.gradient) / 2;
+  const double linear_terms = problem_.c.cwiseProduct(point.x).lpNorm<1>();
+  point.gradient += problem_.c;
+
+  const double *x = point.x.data(), *g = point.gradient.data(), *c = problem_.c.data();
+  const double *lb = problem_.lb.data(), *ub = problem_.ub.data();
+  double gap = 0, miss = 0, relative_miss = 0, blur = 0;
+  for (int group = 0; group < groups.count(); ++group) {
+    const int first = groups.begin(group), end = groups.end(group);
+    double level = g[first], own_gap = 0, own_terms = kTiny, sum = 0, size = kTiny, reach = 0;
+    if (problem_.capped) {
+      level = knapsack_level(group, point.gradient);
+      for (int i = first; i < end; ++i) {
+        own_gap += g[i] < level ? (level - g[i]) * (ub[i] - x[i]) : 0;
+      }
+    } else {
+      for (int i = first + 1; i < end; ++i) level = std::min(level, g[i]);
+    }
+    for (int i = first; i < end; ++i) {
+      own_gap += std::max(g[i] - level, 0.0) * (x[i] - lb[i]);
+      own_terms += (std::abs(g[i] - c[i]) + std::abs(c[i])) * std::abs(x[i]);
+      sum += x[i];
+      size += std::abs(x[i]);
+      reach += problem_.root[i] * std::abs(x[i]);
+    }
+    own_terms += kLeastTerms * reach * reach;
+    point.level[group] = level;
+    gap += own_gap;
+    const double own_miss = std::abs(sum - problem_.totals[group]);
+    miss = std::max(miss, own_miss);
+    if (own_gap > blur * own_terms) blur = own_gap / own_terms;
+    if (own_miss > relative_miss * size) relative_miss = own_miss / size;
+  }
+
+  Quality& quality = point.quality;
+  point.blur = blur;
+  point.terms = std::abs(quadratic) + linear_terms;
+  point.variable = quadratic + problem_.c.dot(point.x);
+  quality.objective = point.variable + problem_.constant;
+  quality.gap = quality.complementarity = gap;
+  quality.primal_residual = miss;
+  quality.dual_residual = 0;
+  const double infeasibility =
+      std::min(tolerance_.ratio(miss, 0),
+               tolerance_.relative > 0 ? relative_miss / std::max(tolerance_.relative, kRoundOff)
+                                       : kInfinity);
+  quality.error = std::isfinite(point.terms)
+                      ? std::max(error_of(point, linear_terms), infeasibility)
+                      : kInfinity;
+  if (quality.passes() ? quality.error < best_error_ : gap < best_gap_ && best_error_ > 1) {
+    best_ = point.x;
+    best_error_ = quality.error;
+    best_gap_ = gap;
+  }
+}
+
+}  // namespace fastpdip::detail

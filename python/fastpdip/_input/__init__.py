@@ -1,0 +1,1 @@
+"""What users pass, converted to what the core reads."""

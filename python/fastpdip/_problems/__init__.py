@@ -1,0 +1,1 @@
+"""The problem classes, and random instances of them."""

@@ -1,0 +1,118 @@
+"""The answers to a batch, held as arrays until a single Result is asked for."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any, overload
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fastpdip._input.arrays import Array
+from fastpdip._result.single import STATUSES, Result, unpack
+
+_STATUS, _ITERATIONS, _OBJECTIVE = 0, 2, 3  # columns of the binding's summary
+_OPTIMAL_ROWS = -1  # the key of the notes that all optimal rows share
+
+
+class BatchResult(Sequence[Result]):
+    """A sequence of Result in input order, with `x`, `objective` and `status` as arrays too."""
+
+    def __init__(
+        self,
+        summary: Array,
+        points: Sequence[Any],
+        notes: dict[int, Any],
+        maximize: Any,
+        histories: Sequence[Any] = (),
+    ) -> None:
+        self._summary, self._points, self._notes = summary, points, notes
+        self._maximize = np.broadcast_to(np.asarray(maximize, bool), len(summary))
+        self._histories = histories
+
+    def __len__(self) -> int:
+        return len(self._summary)
+
+    @overload
+    def __getitem__(self, index: int) -> Result: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[Result]: ...
+    def __getitem__(self, index: int | slice) -> Result | list[Result]:
+        if isinstance(index, slice):
+            return [self[row] for row in range(len(self))[index]]
+        row = range(len(self))[operator.index(index)]
+        raw = (
+            self._summary[row].tolist(),
+            [part[row].copy() for part in self._points],
+            self._notes.get(row) or self._notes[_OPTIMAL_ROWS],
+            self._histories[row] if self._histories else [],
+        )
+        return unpack(raw, bool(self._maximize[row]), warn=False)
+
+    @cached_property
+    def x(self) -> Array:
+        """One row for each problem."""
+        rows = self._points[0]
+        if isinstance(rows, np.ndarray):
+            return rows
+        sizes = {len(row) for row in rows} - {0}
+        if len(sizes) > 1:
+            raise ValueError("x: the problems differ in size, so index the batch for each one's x")
+        missing = np.full(max(sizes, default=0), np.nan)
+        return np.array([row if len(row) else missing for row in rows]).reshape(
+            len(self), len(missing)
+        )
+
+    @cached_property
+    def objective(self) -> Array:
+        return np.where(self._maximize, -1.0, 1.0) * self._summary[:, _OBJECTIVE]
+
+    @cached_property
+    def status(self) -> NDArray[np.object_]:
+        return np.asarray(np.array(STATUSES, dtype=object)[self._summary[:, _STATUS].astype(int)])
+
+    @cached_property
+    def iterations(self) -> NDArray[np.int64]:
+        return self._summary[:, _ITERATIONS].astype(np.int64)
+
+    def __repr__(self) -> str:
+        counts = np.bincount(self._summary[:, _STATUS].astype(int))
+        tally = (f"{count} {status}" for status, count in zip(STATUSES, counts) if count)
+        return f"BatchResult({', '.join(tally)})"
+
+
+def doubts_of(batch: BatchResult) -> list[str]:
+    return list(dict.fromkeys(doubt for notes in batch._notes.values() for doubt in notes[2]))
+
+
+def from_each(raws: Sequence[tuple[Any, ...]], maximize: Sequence[bool]) -> BatchResult:
+    """From the binding's tuple for each problem."""
+    summary = np.array([raw[0] for raw in raws]).reshape(len(raws), 8)
+    points = [[raw[1][part] for raw in raws] for part in range(5)]
+    notes = {row: raw[2] for row, raw in enumerate(raws)}
+    return BatchResult(summary, points, notes, maximize, [raw[3] for raw in raws])
+
+
+def joined(batches: Sequence[BatchResult]) -> BatchResult:
+    notes: dict[int, Any] = {}
+    first = 0
+    for batch in batches:
+        notes |= {
+            row if row == _OPTIMAL_ROWS else first + row: note for row, note in batch._notes.items()
+        }
+        first += len(batch)
+    points = [
+        np.concatenate(parts)
+        if isinstance(parts[0], np.ndarray)
+        else [row for part in parts for row in part]
+        for parts in zip(*(batch._points for batch in batches))
+    ]
+    return BatchResult(
+        np.concatenate([batch._summary for batch in batches]),
+        points,
+        notes,
+        np.concatenate([batch._maximize for batch in batches]),
+        [history for batch in batches for history in batch._histories],
+    )

@@ -1,0 +1,1 @@
+"""The ways to run the core: once, repeatedly, or on a batch."""

@@ -1,0 +1,65 @@
+"""One solve. The two shortcuts skip the problem object, so the data are read only once."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from fastpdip import _core
+from fastpdip._input import convert
+from fastpdip._input.labels import Axis
+from fastpdip._problems.kinds import QP, SimplexQP, check_kind
+from fastpdip._result.single import Result, unpack
+from fastpdip._solver.blas import limited
+
+
+def solve(problem: SimplexQP | QP, **settings: Any) -> Result:
+    """Solves a SimplexQP or a QP.
+
+    Settings: eps_rel, eps_abs, max_iter, time_limit, method, linear_solver, polish,
+    check_convexity, threads, verbose, callback, and for path-following sigma, eta and seed.
+    """
+    check_kind("problem", problem)
+    packed = problem._pack()
+    return unpack(
+        limited(settings, len(packed[1]), _core.solve, packed, settings), problem.maximize
+    )
+
+
+def solve_simplex(
+    Q: Any,
+    q: Any,
+    groups: Any = None,
+    *,
+    totals: Any = 1.0,
+    lb: Any = 0.0,
+    ub: Any = None,
+    **settings: Any,
+) -> Result:
+    """min x'Qx + q'x (no 1/2) with lb <= x <= ub and each group summing to its total.
+
+    The same as `solve(SimplexQP(...), **settings)`.
+    """
+    packed = convert.simplex(Q, q, groups, totals, lb, ub, Axis(), Axis())[1]
+    return unpack(limited(settings, len(packed[1]), _core.solve, packed, settings))
+
+
+def solve_qp(
+    P: Any,
+    q: Any,
+    G: Any = None,
+    h: Any = None,
+    A: Any = None,
+    b: Any = None,
+    lb: Any = None,
+    ub: Any = None,
+    *,
+    h_lower: Any = None,
+    constant: float = 0.0,
+    **settings: Any,
+) -> Result:
+    """min x'Px/2 + q'x + constant with h_lower <= Gx <= h, Ax = b, lb <= x <= ub.
+
+    The same as `solve(QP(...), **settings)`. P is twice the Q of `solve_simplex`.
+    """
+    packed = convert.general(P, q, G, h, A, b, lb, ub, h_lower, constant, Axis(), Axis(), Axis())[1]
+    return unpack(limited(settings, len(packed[1]), _core.solve, packed, settings))

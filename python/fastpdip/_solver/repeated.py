@@ -1,0 +1,114 @@
+"""Repeated solves of one problem whose data change."""
+
+from __future__ import annotations
+
+import copy
+import difflib
+import threading
+from typing import Any
+
+import numpy as np
+
+from fastpdip import _core
+from fastpdip._input import arrays
+from fastpdip._input.labels import Axis
+from fastpdip._problems.kinds import QP, SimplexQP, check_kind
+from fastpdip._result.single import Result, unpack
+from fastpdip._solver.blas import limited
+
+
+class Solver:
+    """Checks a problem once, and starts each solve from the last answer.
+
+    It shares Q or P with the caller: after changing that matrix in place, pass it to `update`.
+    A call made while another thread is using the solver raises RuntimeError.
+    """
+
+    def __init__(self, problem: SimplexQP | QP, **settings: Any) -> None:
+        check_kind("problem", problem)
+        self._settings = settings
+        self._problem: SimplexQP | QP
+        self._problem, packed = problem._replaced({})
+        self._own_constraints(self._problem, ("G", "A"))
+        self._core = limited(settings, len(packed[1]), _core.Solver, packed, settings)
+        self._turn = threading.Lock()
+
+    @staticmethod
+    def _own_constraints(problem: SimplexQP | QP, names: Any) -> None:
+        """A later update reads the other matrices again, and must find them as they were."""
+        if isinstance(problem, QP):
+            for name in {"G", "A"}.intersection(names):
+                setattr(problem, name, getattr(problem, name).copy())
+
+    def _take_turn(self) -> None:
+        if not self._turn.acquire(blocking=False):
+            raise RuntimeError("this Solver is already in use; give each thread its own")
+
+    @property
+    def problem(self) -> SimplexQP | QP:
+        """The problem as last updated."""
+        return copy.copy(self._problem)
+
+    def update(self, **data: Any) -> None:
+        """Replaces any of the problem's data, by name. If it raises, nothing has changed."""
+        self._take_turn()
+        try:
+            if len(data) == 1 and "q" in data:
+                q = arrays.vector("q", data["q"], Axis(self._problem.names))
+                self._core.update_q(q)
+                self._problem.q = q.copy()
+            elif data:
+                self._replace(data)
+        finally:
+            self._turn.release()
+
+    def _replace(self, data: dict[str, Any]) -> None:
+        old = self._problem
+        for name in data:
+            if name not in old._FIELDS:
+                nearest = difflib.get_close_matches(name, old._FIELDS, 1, 0.0)[0]
+                raise TypeError(
+                    f"{name}: is not data of a {type(old).__name__}; the nearest is {nearest!r}"
+                )
+        problem, packed = old._replaced(_with_uniform_limits(old) | data)
+        same_hessian = old._FIELDS[0] not in data
+        limited(self._settings, len(packed[1]), self._core.update, packed, same_hessian)
+        self._own_constraints(problem, data)
+        self._problem = problem
+
+    def solve(self, warm_start: Any = True) -> Result:
+        """`warm_start` is True (the last answer, if any), False, a Result or an x."""
+        self._take_turn()
+        try:
+            n = len(self._problem.q)
+            if warm_start is None or isinstance(warm_start, (bool, np.bool_)):
+                raw = limited(self._settings, n, self._core.solve, bool(warm_start))
+            elif isinstance(warm_start, Result) and np.isnan(warm_start.x).any():
+                raw = limited(self._settings, n, self._core.solve, False)
+            else:
+                raw = limited(self._settings, n, self._core.solve_from, self._guess(warm_start))
+        finally:
+            self._turn.release()
+        return unpack(raw, self._problem.maximize)
+
+    def _guess(self, start: Any) -> tuple[Any, ...]:
+        if not isinstance(start, Result):
+            return arrays.vector("warm_start", start, Axis(self._problem.names)), *[None] * 4
+        parts = start.x, start.y, start.z, start.z_lb, start.z_ub
+        fits = tuple(map(len, parts)) == self._problem._sizes()
+        return parts if fits else (start.x, *[None] * 4)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _rebuild, (self._problem, self._settings)
+
+
+def _rebuild(problem: SimplexQP | QP, settings: dict[str, Any]) -> Solver:
+    return Solver(problem, **settings)
+
+
+def _with_uniform_limits(problem: SimplexQP | QP) -> dict[str, Any]:
+    """Absent or default limits as they were first written, so that they fit new sizes too."""
+    if isinstance(problem, SimplexQP):
+        totals = problem.totals
+        return {"totals": float(totals[0])} if (totals == totals[0]).all() else {}
+    return {"h_lower": None} if np.isinf(problem.h_lower).all() else {}
