@@ -28,8 +28,13 @@ def command(*arguments):
 def test_the_demo_prints_its_table():
     done = command("demo")
     assert done.returncode == 0
-    assert done.stdout.splitlines()[1].split()[0] == "iter"
-    assert done.stdout.splitlines()[-1].startswith("optimal")
+    lines = [line.split() for line in done.stdout.splitlines() if line]
+    assert [words[0] for words in lines].count("iter") == 3
+    assert [words[:2] for words in lines[-3:]] == [
+        ["PDIP-LDL", "path-following"],
+        ["PDIP-GMRES", "path-following"],
+        ["default", "working-set"],
+    ]
 
 
 def test_version_and_help():

@@ -33,7 +33,7 @@ py::tuple point_tuple(const Point& point) {
                         to_array(point.z_lb), to_array(point.z_ub));
 }
 
-constexpr int kSummarySize = 8;
+constexpr int kSummarySize = 10;
 
 inline std::array<double, kSummarySize> summary_row(const Summary& result) {
   return {static_cast<double>(result.status),
@@ -43,13 +43,17 @@ inline std::array<double, kSummarySize> summary_row(const Summary& result) {
           result.primal_residual,
           result.dual_residual,
           result.gap,
-          result.solve_time};
+          result.solve_time,
+          static_cast<double>(result.method),
+          static_cast<double>(result.convexity_proved)};
 }
 
 /// (message, certificate, warnings)
 inline py::tuple notes_tuple(const core::Result& result) {
   const py::object certificate =
-      result.certificate ? py::object(point_tuple(*result.certificate)) : py::none();
+      result.certificate
+          ? point_tuple(*result.certificate) + py::make_tuple(to_array(result.certificate->z_lower))
+          : py::object(py::none());
   return py::make_tuple(result.message, certificate, result.warnings);
 }
 
@@ -60,8 +64,8 @@ inline py::tuple result_tuple(const core::Result& result) {
   return py::make_tuple(summary_row(result), point_tuple(result), notes_tuple(result), history);
 }
 
-/// Gathers a batch into arrays without the GIL. Notes are kept for the first optimal row,
-/// whose notes stand for all such rows, and for every row that is not optimal.
+/// Gathers a batch into arrays without the GIL. Optimal rows share their notes: row -1 stands for
+/// them, or -2 where convexity is not proved. Every other row keeps its own.
 class RowCollector {
  public:
   RowCollector(py::ssize_t rows, const std::array<py::ssize_t, 5>& widths)
@@ -85,15 +89,16 @@ class RowCollector {
       std::copy(sources[k]->begin(), sources[k]->end(), part_data_[k] + row * widths_[k]);
     }
     const bool optimal = result.status == Status::optimal;
-    if (optimal && (has_optimal_.load() || has_optimal_.exchange(true))) return;
+    const int shared = result.convexity_proved ? 0 : 1;
+    if (optimal && (has_optimal_[shared].load() || has_optimal_[shared].exchange(true))) return;
     const std::lock_guard<std::mutex> lock(mutex_);
-    core::Result& kept = notes_[optimal ? -1 : row];
+    core::Result& kept = notes_[optimal ? -1 - shared : row];
     kept.message = result.message;
     kept.certificate = result.certificate;
     kept.warnings = result.warnings;
   }
 
-  /// (summary, point, notes by row), where row -1 stands for the optimal ones.
+  /// (summary, point, notes by row)
   py::tuple finish() const {
     py::dict notes;
     for (const auto& [row, result] : notes_) notes[py::int_(row)] = notes_tuple(result);
@@ -106,7 +111,7 @@ class RowCollector {
   double* summary_data_;
   std::array<double*, 5> part_data_{};
   std::array<py::ssize_t, 5> widths_{};
-  std::atomic<bool> has_optimal_{false};
+  std::array<std::atomic<bool>, 2> has_optimal_{};
   std::mutex mutex_;
   std::map<std::ptrdiff_t, core::Result> notes_;
 };

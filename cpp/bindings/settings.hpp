@@ -49,10 +49,6 @@ inline void read(const std::string& name, py::handle value, bool& field) {
   field = value.cast<bool>();
 }
 
-inline const char* to_string(Method method) {
-  return method == Method::mehrotra ? "mehrotra" : "path-following";
-}
-
 template <class Choice>
 void read_choice(const std::string& name, py::handle value, Choice last, Choice& field) {
   std::string choices;
@@ -66,7 +62,7 @@ void read_choice(const std::string& name, py::handle value, Choice last, Choice&
 }
 
 inline void read(const std::string& name, py::handle value, Method& field) {
-  read_choice(name, value, Method::path_following, field);
+  read_choice(name, value, Method::automatic, field);
 }
 
 inline void read(const std::string& name, py::handle value, LinearSolver& field) {

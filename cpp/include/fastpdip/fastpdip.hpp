@@ -33,7 +33,12 @@ inline Result to_result(const core::Result& plain) {
   Result result;
   static_cast<Summary&>(result) = plain;
   copy_point(plain, result);
-  if (plain.certificate) copy_point(*plain.certificate, result.certificate.emplace());
+  if (plain.certificate) {
+    copy_point(*plain.certificate, result.certificate.emplace());
+    const std::vector<double>& z_lower = plain.certificate->z_lower;
+    result.certificate->z_lower = Eigen::Map<const Eigen::VectorXd>(
+        z_lower.data(), static_cast<Eigen::Index>(z_lower.size()));
+  }
   result.history = plain.history;
   result.message = plain.message;
   result.warnings = plain.warnings;

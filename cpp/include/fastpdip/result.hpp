@@ -25,6 +25,10 @@ enum class Status : std::uint8_t {
 
 enum class LinearSolver : std::uint8_t { automatic, ldl, gmres, cholesky, cg };
 
+/// `working_set` and `presolve` only name what found an answer; they cannot be asked for.
+enum class Method : std::uint8_t { mehrotra, path_following, automatic, working_set, presolve };
+
+FASTPDIP_API const char* to_string(Method method);
 FASTPDIP_API const char* to_string(Status status);
 FASTPDIP_API const char* to_string(LinearSolver solver);
 
@@ -44,18 +48,22 @@ struct Iteration {
 template <class Vector>
 struct BasicCertificate {
   Vector x, y, z, z_lb, z_ub;
+  /// Empty, unless a row has h_lower > h. Then z leans on h, and this on h_lower.
+  Vector z_lower{};
 };
 
 /// The part of a result whose size does not depend on the problem's.
 struct Summary {
   Status status = Status::numerical_error;
-  LinearSolver linear_solver = LinearSolver::automatic;  ///< what ran last; `automatic` if none
+  LinearSolver linear_solver = LinearSolver::automatic;  ///< what found the answer, if any
   int iterations = 0;
   double objective = 0;
   double primal_residual = 0;
   double dual_residual = 0;
   double gap = 0;
   double solve_time = 0;
+  Method method = Method::automatic;  ///< what found the answer; `automatic` if nothing did
+  bool convexity_proved = false;
 };
 
 /// Signs: Px + q + A'y + G'z - z_lb + z_ub = 0, where P = 2Q for a simplex problem.

@@ -9,20 +9,18 @@
 
 namespace fastpdip {
 
-enum class Method : std::uint8_t { mehrotra, path_following };
-
 // X(type, name, default, meaning)
 #define FASTPDIP_SETTINGS(X)                                                                      \
   X(double, eps_rel, 1e-9, "tolerance relative to the terms of each residual and of the gap")     \
   X(double, eps_abs, 0.0, "absolute tolerance, added to the relative one")                        \
   X(int, max_iter, 400, "most iterations, polish rounds included")                                \
   X(std::optional<double>, time_limit, std::nullopt, "most seconds for one solve")                \
-  X(Method, method, Method::mehrotra, "mehrotra or path-following")                               \
+  X(Method, method, Method::automatic, "auto, mehrotra or path-following")                        \
   X(LinearSolver, linear_solver, LinearSolver::automatic, "auto, ldl, gmres, cholesky or cg")     \
   X(std::optional<bool>, polish, std::nullopt,                                                    \
     "finish on the active set; auto is on, except for path-following")                            \
   X(std::optional<bool>, check_convexity, std::nullopt,                                           \
-    "true proves convexity, false trusts the caller, auto is exact to n = 100 and cheap above")   \
+    "true proves convexity, false trusts the caller, auto proves it where that is cheap")         \
   X(std::optional<int>, threads, std::nullopt, "most threads; all available if not given")        \
   X(bool, verbose, false, "print the iteration table")                                            \
   X(double, sigma, 0.05, "path-following: each step aims at sigma times the complementarity")     \

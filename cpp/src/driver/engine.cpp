@@ -1,6 +1,5 @@
 #include "driver/engine.hpp"
 
-#include "driver/diagnosis.hpp"
 #include "driver/report.hpp"
 #include "driver/table.hpp"
 #include "problem/checks.hpp"
@@ -8,8 +7,8 @@
 namespace fastpdip::detail {
 namespace {
 
-// With this many iterations, half are kept back in case the general path has to take over.
-constexpr int kLeastSharedIterations = 200;
+// A proof of convexity is cheap beside a solve that took this many times its work.
+constexpr double kSolvePerProof = 16;
 
 Settings resolved(Settings settings, const Hessian& H) {
   const bool matrix_free = H.form() == Hessian::Form::matrix_free;
@@ -24,174 +23,97 @@ Settings resolved(Settings settings, const Hessian& H) {
   return settings;
 }
 
-// Wide bounds can leave x so far beyond what the constraints force that its round-off, which the
-// gap is forgiven, is as large as the objective.
-bool is_lost_in_round_off(const Problem& problem, const Presolve& presolve, const Answer& answer) {
-  constexpr double kBlurredShare = 1e-6, kFarBeyond = 1e3;
-  if (answer.quality.gap <= kBlurredShare * std::abs(answer.quality.objective - problem.constant)) {
-    return false;
-  }
-  const double forced = std::max(largest(problem.lower.cwiseMax(-problem.upper).cwiseMax(0)),
-                                 largest(presolve.lb().cwiseMax(-presolve.ub()).cwiseMax(0)));
-  return presolve.lb().minCoeff() < 0 && largest(answer.solution.x) > kFarBeyond * forced;
-}
-
 }  // namespace
 
 Engine::Engine(Problem problem, Settings settings, const Engine* previous)
     : problem_(std::move(problem)),
       settings_(resolved(std::move(settings), problem_.H())),
-      presolve_(problem_) {
+      presolve_(problem_),
+      units_(problem_, presolve_),
+      verifier_(problem_, presolve_, units_, Tolerance(settings_)),
+      methods_({problem_, presolve_, units_, settings_, ordering_}) {
+  convexity_.proved = problem_.hessian->known_convex;
   if (previous != nullptr) ordering_ = previous->ordering_;
   if (previous != nullptr &&
       same_grounds_for_convexity(problem_, presolve_, previous->problem_, previous->presolve_)) {
     convexity_ = previous->convexity_;
-  } else {
-    convexity_ = judge_convexity(problem_, presolve_, settings_.check_convexity);
   }
-  if (presolve_.contradiction()) return;
-  if (auto form = SimplexForm::recognise(problem_, presolve_)) {
-    simplex_ = std::make_unique<SimplexPath>(std::move(form), settings_, ordering_);
-  } else if (problem_.H().form() == Hessian::Form::matrix_free) {
-    refuse("lb", "must be finite when Q is an operator");
-  } else {
-    one_row_ = OneRowPath::recognise(problem_, presolve_, settings_);
+  Runtime::enforce_time_limit();
+  try {
+    check_convexity_first();
+  } catch (const Halt&) {
+    return;  // the solve takes it up again, and reports the time limit
   }
+  Runtime::lift_time_limit();
 }
 
 void Engine::update_q(core::VectorView q) {
   read_coefficients("q", q, problem_.variables(), "variables", problem_.q);
-  if (simplex_) simplex_->update_q();
-  general_q_is_stale_ = true;
+  methods_.update_q();
+  q_is_new_ = true;
 }
 
-// The proven gap can be out of reach where bounds are far wider than the answer.
-bool Engine::may_need_general_path() const {
-  return problem_.H().form() != Hessian::Form::matrix_free &&
-         settings_.linear_solver != LinearSolver::cg && settings_.method == Method::mehrotra &&
-         (presolve_.lb().array() != 0).any();
+// Data that are indefinite by their own round-off are judged by it.
+void Engine::adopt_indefiniteness() {
+  if (problem_.indefiniteness == convexity_.indefiniteness) return;
+  problem_.indefiniteness = convexity_.indefiniteness;
+  methods_.update_q();
 }
 
-// Rows that were rescaled into simplices are measured again as the caller wrote them.
-bool Engine::simplex_answer_stands() {
-  if (answer_.status == Status::optimal && answer_.quality.gap > settings_.eps_abs &&
-      is_lost_in_round_off(problem_, presolve_, answer_)) {
-    answer_.status = Status::inaccurate;
-  }
-  if (answer_.status == Status::inaccurate) {
-    return !may_need_general_path() && !problem_.labels.empty();
-  }
-  if (!problem_.labels.empty() || !answer_.has_point) return true;
-  KktCheck check(problem_, Tolerance(settings_));
-  check.set_units(Vector::Zero(problem_.variables()), 0);
-  check.multiply(answer_.solution.x);
-  const Quality quality = check.measure(answer_.solution);
-  answer_.quality.primal_residual = quality.primal_residual;
-  answer_.quality.dual_residual = quality.dual_residual;
-  // A slack that is huge beside its row hides the row's error. The two paths weigh the gap's terms
-  // a little differently, so its relative tolerance gets some leeway.
-  const double leeway = settings_.eps_rel > 0 ? 10 : 1;
-  return answer_.status != Status::optimal || (check.residuals_pass() && quality.error <= leeway);
+void Engine::check_convexity_first() {
+  if (trusts_caller()) return;
+  if (settings_.check_convexity == true)
+    prove_convexity(problem_, presolve_, kInfinity, convexity_);
+  if (!methods_.plan().empty()) check_convexity_before(*methods_.plan().front().attempt);
+  screen_convexity(problem_, presolve_, convexity_);
+  adopt_indefiniteness();
 }
 
-// The answer is still checked against every limit.
-void Engine::solve_without_distant_limits(Monitor& monitor) {
-  Answer nearer;
-  GeneralPath(problem_, presolve_, settings_, ordering_, Distant::dropped)
-      .solve({}, monitor, nearer);
-  if (nearer.status == Status::optimal) answer_ = std::move(nearer);
+void Engine::check_convexity_before(const Attempt& attempt) {
+  if (trusts_caller()) return;
+  if (Runtime::met_negative_curvature()) investigate_convexity(problem_, presolve_, convexity_);
+  if (attempt.factorises()) prove_convexity(problem_, presolve_, kAnyWork, convexity_);
+  adopt_indefiniteness();
 }
 
-// Mehrotra's steps can cycle. Short, well-centred ones are slow but sure, so they are kept for a
-// stall that is far from round-off.
-void Engine::solve_cautiously(Monitor& monitor) {
-  constexpr double kNearRoundOff = 1e-10, kSigma = 0.3, kEta = 0.9;
-  const bool is_close = answer_.quality.gap <= kNearRoundOff * std::abs(answer_.quality.objective);
-  if (settings_.method != Method::mehrotra || is_close || settings_.eps_rel == 0) return;
-  Settings cautious = settings_;
-  cautious.polish = polishes(settings_);
-  cautious.method = Method::path_following;
-  cautious.sigma = kSigma;
-  cautious.eta = kEta;
-  Answer other;
-  GeneralPath(problem_, presolve_, cautious, ordering_).solve({}, monitor, other);
-  if (other.status == Status::optimal || other.status == Status::infeasible) {
-    answer_ = std::move(other);
-  }
+void Engine::check_convexity_after(const Budget& budget) {
+  if (trusts_caller()) return;
+  if (Runtime::met_negative_curvature() || !verifier_.is_settled())
+    investigate_convexity(problem_, presolve_, convexity_);
+  prove_convexity(problem_, presolve_, budget.work() / kSolvePerProof, convexity_);
 }
 
-void Engine::solve_generally(Start start, Monitor& monitor) {
-  // A cold solve takes the scaling of its own q, so that it does not depend on what came before.
-  if (general_ && general_q_is_stale_ && (start.guess == nullptr || !general_->update_q())) {
-    general_.reset();
-  }
-  general_q_is_stale_ = false;
-  if (!general_) {
-    general_ = std::make_unique<GeneralPath>(problem_, presolve_, settings_, ordering_);
-  }
-  general_->solve(start, monitor, answer_);
-  if (general_->may_have_drifted(answer_)) solve_without_distant_limits(monitor);
-  if (answer_.status != Status::inaccurate && answer_.status != Status::numerical_error) return;
+std::optional<Limit> Engine::search(Start start, Budget& budget) {
   try {
-    diagnose(problem_, presolve_, general_->units(), monitor.runtime(), answer_);
-    if (answer_.status == Status::inaccurate) general_->try_again(monitor, answer_);
-    if (answer_.status == Status::inaccurate) solve_cautiously(monitor);
+    check_convexity_first();
+    if (const Contradiction* contradiction = methods_.contradiction())
+      verifier_.accept(*contradiction);
+    follow(methods_.plan(), start, verifier_, budget,
+           [this](const Attempt& attempt) { check_convexity_before(attempt); });
+    check_convexity_after(budget);
   } catch (const Halt& halt) {
-    answer_.status = halt.status;
+    return halt.limit;
   } catch (const TooLargeError&) {
-    answer_.reason =
-        "progress stalled, and there is too little memory to test for infeasibility; x is the best "
-        "point found";
+    if (!verifier_.has_point()) throw;
   }
-}
-
-void Engine::find_answer(Start start, Monitor& monitor) {
-  answer_.has_point = false;
-  answer_.reason.clear();
-  answer_.linear_solver = settings_.linear_solver;
-  if (const auto& contradiction = presolve_.contradiction()) {
-    answer_.status = Status::infeasible;
-    answer_.solution = contradiction->certificate;
-    answer_.reason = contradiction->reason;
-    return;
-  }
-  if (one_row_ && (start.guess == nullptr || !one_row_gave_up_)) {
-    one_row_gave_up_ = !one_row_->solve(start, monitor, answer_);
-    if (one_row_gave_up_) solve_generally({}, monitor);
-    return;
-  }
-  if (!simplex_) return solve_generally(start, monitor);
-  const bool shares_iterations =
-      settings_.max_iter >= kLeastSharedIterations && may_need_general_path();
-  if (shares_iterations) monitor.set_limit(settings_.max_iter / 2);
-  simplex_->solve(start, monitor, answer_);
-  monitor.set_limit(settings_.max_iter);
-  if (shares_iterations && answer_.status == Status::max_iter) answer_.status = Status::inaccurate;
-  if (simplex_answer_stands()) return;
-  answer_.status = Status::inaccurate;
-  if (settings_.linear_solver == LinearSolver::cg) return;
-  const Answer first = answer_;
-  monitor.runtime().enforce_time_limit();
-  solve_generally({}, monitor);
-  if (answer_.status == Status::inaccurate && first.quality.gap < answer_.quality.gap) {
-    answer_ = first;
-  }
+  return std::nullopt;
 }
 
 void Engine::solve(Start start, Runtime& runtime, bool keep_history, core::Result& result) {
   result.history.clear();
-  Monitor monitor(settings_, runtime, keep_history ? &result.history : nullptr);
-  runtime.enforce_time_limit();
-  find_answer(start, monitor);
-  runtime.lift_time_limit();
-  const bool doubtful = runtime.met_negative_curvature() || answer_.status == Status::inaccurate ||
-                        answer_.status == Status::numerical_error;
-  if (doubtful && !convexity_.proved && answer_.status != Status::time_limit) {
-    convexity_ = investigate_convexity(problem_, presolve_);
-  }
+  Budget budget(settings_, runtime, keep_history ? &result.history : nullptr,
+                settings_.verbose ? print_iteration : nullptr);
+  if (q_is_new_) units_.renew(start.guess != nullptr);
+  q_is_new_ = q_is_new_ && start.guess != nullptr;
+  verifier_.begin();
+  if (start.guess == &verifier_.verdict().point) start.guess = &verifier_.previous();
+  Runtime::enforce_time_limit();
+  const std::optional<Limit> limit = search(start, budget);
+  Runtime::lift_time_limit();
+  if (limit && !verifier_.has_point() && !verifier_.is_settled()) methods_.offer_start(verifier_);
 
-  report(problem_, answer_, result);
-  result.iterations = monitor.iterations();
+  report(problem_, verifier_.conclude(limit), convexity_.proved, result);
+  result.iterations = budget.iterations();
   result.warnings = problem_.hessian->warnings;
   result.warnings.insert(result.warnings.end(), convexity_.warnings.begin(),
                          convexity_.warnings.end());

@@ -3,9 +3,7 @@
 
 #include <fastpdip/core.hpp>
 
-#include "driver/general_path.hpp"
-#include "driver/one_row_path.hpp"
-#include "driver/simplex_path.hpp"
+#include "driver/plan.hpp"
 #include "verify/convexity.hpp"
 
 namespace fastpdip::detail {
@@ -21,30 +19,31 @@ class Engine {
   const Problem& problem() const { return problem_; }
   const Settings& settings() const { return settings_; }
   /// Null unless the last solve ended at a point.
-  const Solution* last_solution() const { return answer_.has_point ? &answer_.solution : nullptr; }
+  const Solution* last_solution() const {
+    return verifier_.has_point() ? &verifier_.verdict().point : nullptr;
+  }
 
   void update_q(core::VectorView q);
   /// Reuses the storage of `result`.
   void solve(Start start, Runtime& runtime, bool keep_history, core::Result& result);
 
  private:
-  void find_answer(Start start, Monitor& monitor);
-  bool may_need_general_path() const;
-  bool simplex_answer_stands();
-  void solve_without_distant_limits(Monitor& monitor);
-  void solve_cautiously(Monitor& monitor);
-  void solve_generally(Start start, Monitor& monitor);
+  std::optional<Limit> search(Start start, Budget& budget);
+  void check_convexity_first();
+  void check_convexity_before(const Attempt& attempt);
+  void check_convexity_after(const Budget& budget);
+  void adopt_indefiniteness();
+  bool trusts_caller() const { return settings_.check_convexity == false; }
 
   Problem problem_;
   Settings settings_;
   Presolve presolve_;
   Convexity convexity_;
   OrderingCache ordering_;
-  std::unique_ptr<SimplexPath> simplex_;
-  std::unique_ptr<OneRowPath> one_row_;
-  std::unique_ptr<GeneralPath> general_;
-  bool general_q_is_stale_ = false, one_row_gave_up_ = false;
-  Answer answer_;
+  Units units_;
+  Verifier verifier_;
+  Methods methods_;
+  bool q_is_new_ = false;
 };
 
 }  // namespace fastpdip::detail

@@ -28,6 +28,12 @@ const char* to_string(Status status) {
   return kStatusWords.at(static_cast<std::size_t>(status)).name;
 }
 
+const char* to_string(Method method) {
+  constexpr std::array<const char*, 5> kNames{"mehrotra", "path-following", "auto", "working-set",
+                                              "presolve"};
+  return kNames.at(static_cast<std::size_t>(method));
+}
+
 const char* to_string(LinearSolver solver) {
   constexpr std::array<const char*, 5> kNames{"auto", "ldl", "gmres", "cholesky", "cg"};
   return kNames.at(static_cast<std::size_t>(solver));
@@ -60,25 +66,34 @@ void clear_point(const Problem* problem, core::Result& result) {
 
 }  // namespace
 
-void report(const Problem& problem, const Answer& answer, core::Result& result) {
-  result.status = answer.status;
-  result.linear_solver = answer.linear_solver;
-  result.message = answer.reason.empty()
-                       ? kStatusWords.at(static_cast<std::size_t>(answer.status)).reason
-                       : answer.reason.c_str();
+void report(const Problem& problem, const Verdict& verdict, bool convexity_proved,
+            core::Result& result) {
+  const bool has_certificate =
+      verdict.status == Status::infeasible || verdict.status == Status::unbounded;
+  result.status = verdict.status;
+  result.method = verdict.source.method;
+  result.linear_solver = verdict.source.linear_solver;
+  result.convexity_proved = convexity_proved;
+  result.message = verdict.proof.reason.empty()
+                       ? kStatusWords.at(static_cast<std::size_t>(verdict.status)).reason
+                       : verdict.proof.reason.c_str();
+  if (!convexity_proved && !has_certificate)
+    result.message += "; convexity is assumed, not proved (check_convexity=True proves it)";
   result.certificate.reset();
-  if (answer.has_point) {
-    copy_solution(problem, answer.solution, result);
-    result.objective = answer.quality.objective;
-    result.gap = answer.quality.gap;
-    result.primal_residual = answer.quality.primal_residual;
-    result.dual_residual = answer.quality.dual_residual;
+  if (verdict.has_point) {
+    copy_solution(problem, verdict.point, result);
+    result.objective = verdict.quality.objective;
+    result.gap = verdict.quality.gap;
+    result.primal_residual = verdict.quality.primal_residual;
+    result.dual_residual = verdict.quality.dual_residual;
     return;
   }
   clear_point(&problem, result);
-  if (answer.status != Status::infeasible && answer.status != Status::unbounded) return;
-  result.objective = answer.status == Status::infeasible ? kInfinity : -kInfinity;
-  copy_solution(problem, answer.solution, result.certificate.emplace());
+  if (!has_certificate) return;
+  result.objective = verdict.status == Status::infeasible ? kInfinity : -kInfinity;
+  copy_solution(problem, verdict.proof.certificate, result.certificate.emplace());
+  if (verdict.proof.crossed_row < 0) return;
+  result.certificate->z_lower = result.certificate->z;
 }
 
 void report_refusal(Status status, const char* reason, const Problem* problem,

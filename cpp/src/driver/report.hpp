@@ -1,13 +1,14 @@
-// An answer, in the form and the words that the caller gets.
+// A verdict, in the form and the words that the caller gets.
 #pragma once
 
 #include <fastpdip/core.hpp>
 
-#include "driver/answer.hpp"
+#include "verify/verifier.hpp"
 
 namespace fastpdip::detail {
 
-void report(const Problem& problem, const Answer& answer, core::Result& result);
+void report(const Problem& problem, const Verdict& verdict, bool convexity_proved,
+            core::Result& result);
 
 /// For a batch, in place of an exception. The sizes are those of the problem, or zero if unknown.
 void report_refusal(Status status, const char* reason, const Problem* problem,

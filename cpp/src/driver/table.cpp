@@ -36,14 +36,15 @@ void print_iteration(const Settings& settings, const Iteration& record) {
                "primal", "dual", "ms");
   }
   print_line(settings, "%4d %-8s %17.9e %9.2e %9.2e %9.2e %9.2f", record.iteration,
-             record.polish ? "polish" : "interior", record.objective, record.gap,
+             record.polish ? "face" : "interior", record.objective, record.gap,
              record.primal_residual, record.dual_residual, 1e3 * record.time);
 }
 
 void print_outcome(const Settings& settings, const core::Result& result) {
-  print_line(settings, "%s after %d iterations (%s, %.2f ms): objective %.10g; %s",
-             to_string(result.status), result.iterations, to_string(result.linear_solver),
-             1e3 * result.solve_time, result.objective, result.message.c_str());
+  print_line(settings, "%s after %d iterations (%s, %s, %.2f ms): objective %.10g; %s",
+             to_string(result.status), result.iterations, to_string(result.method),
+             to_string(result.linear_solver), 1e3 * result.solve_time, result.objective,
+             result.message.c_str());
 }
 
 }  // namespace fastpdip::detail

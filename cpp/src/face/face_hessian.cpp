@@ -4,6 +4,7 @@
 #include <cmath>
 #include <stdexcept>
 
+#include "face/reduced_column.hpp"
 #include "linalg/dense.hpp"
 #include "linalg/kernels.hpp"
 #include "runtime/memory.hpp"
@@ -98,24 +99,19 @@ void FaceHessian::copy_old_columns(int old_order, int begin, int end) {
 // A new column also supplies its row of the kept ones.
 void FaceHessian::read_new_columns(const Hessian& source, const Selection& chosen,
                                    const Groups& groups, int begin, int end) {
-  thread_local std::vector<double> own_buffer, pivot_buffer;
-  double *own = room(own_buffer, size()), *pivot = room(pivot_buffer, size());
-  int last_pivot = -1;
+  thread_local ReducedColumn own;
+  own.forget();
   for (int j = begin; j < end; ++j) {
     if (old_column_[j] >= 0) continue;
     const int top = std::max(j - kSymmetricBand, 0),
               from = kept_.empty() ? groups.begin(group_[top]) : 0;
-    const auto read = [&](int variable, double* entries) {
-      source.gather(chosen.index[variable], &chosen.index[from], size() - from, entries + from);
-    };
-    if (std::exchange(last_pivot, pivot_[j]) != pivot_[j]) read(pivot_[j], pivot);
-    read(member_[j], own);
-    for (int i = from; i < size(); ++i) own[i] -= pivot[i];
+    own.read(source, chosen.index[member_[j]], chosen.index[pivot_[j]], chosen.index.data(), from,
+             size());
     double* column = values_.data() + Offset{j} * order();
-    for (int i = top; i < order(); ++i) column[i] = own[member_[i]] - own[pivot_[i]];
+    for (int i = top; i < order(); ++i) column[i] = own.along(member_[i], pivot_[i]);
     for (const int i : kept_) {
       if (i > j + kSymmetricBand) break;
-      values_.data()[j + Offset{i} * order()] = own[member_[i]] - own[pivot_[i]];
+      values_.data()[j + Offset{i} * order()] = own.along(member_[i], pivot_[i]);
     }
   }
 }

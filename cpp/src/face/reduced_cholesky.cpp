@@ -55,20 +55,15 @@ void ReducedCholesky::assemble(const SimplexSystem& system, double shift) {
   const int order = length(kept_), count = length(involved_);
   const Block matrix = lower();
   const Vector &h = system.H->diagonal(), &d = system.d;
-  double *column = room(column_, count), *pivot_column = room(pivot_column_, count);
+  column_.forget();
   for (int j = 0; j < order; ++j) {
     const Direction& own = kept_[j];
-    const int from = own.pivot_slot;
-    if (own.slot == from + 1) {
-      system.H->gather(own.pivot, &involved_[from], count - from, pivot_column + from);
-      pivot_column[from] += d[own.pivot];
-    }
-    system.H->gather(own.variable, &involved_[from], count - from, column + from);
-    for (int slot = from; slot < count; ++slot) column[slot] -= pivot_column[slot];
+    column_.read(*system.H, own.variable, own.pivot, involved_.data(), own.pivot_slot, count);
+    column_.entries()[own.pivot_slot] -= d[own.pivot];
     // The factorisation reads, though it does not use, a band above the diagonal.
     std::fill_n(&matrix(0, j), j, 0.0);
     for (int i = j; i < order; ++i) {
-      matrix(i, j) = column[kept_[i].slot] - column[kept_[i].pivot_slot];
+      matrix(i, j) = column_.along(kept_[i].slot, kept_[i].pivot_slot);
     }
     const double terms = std::abs(h[own.variable]) + std::abs(h[own.pivot]);
     matrix(j, j) += d[own.variable] + shift * (terms > 0 ? terms : system.curvature);
@@ -89,7 +84,7 @@ bool ReducedCholesky::factor(const SimplexSystem& system) {
 }
 
 void ReducedCholesky::apply(const Vector& r, Vector& z) {
-  double* reduced = column_.data();
+  double* reduced = room(reduced_, length(kept_));
   for (int j = 0; j < length(kept_); ++j) reduced[j] = r[kept_[j].variable] - r[kept_[j].pivot];
   solve_lower(lower(), reduced);
   solve_lower_transposed(lower(), reduced);

@@ -3,6 +3,7 @@
 // its curvature keeps only its diagonal, so the factor shrinks toward the support.
 #pragma once
 
+#include "face/reduced_column.hpp"
 #include "face/simplex_factor.hpp"
 #include "linalg/dense.hpp"
 #include "runtime/buffer.hpp"
@@ -31,7 +32,8 @@ class ReducedCholesky final : public SimplexFactor {
   Indices involved_, pivot_of_;
   Vector inverse_diagonal_;  // zero for the kept variables and the pivots
   Buffer<double> storage_;
-  std::vector<double> column_, pivot_column_;
+  ReducedColumn column_;
+  std::vector<double> reduced_;
 };
 
 }  // namespace fastpdip::detail

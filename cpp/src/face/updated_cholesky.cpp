@@ -49,7 +49,7 @@ double UpdatedCholesky::append(double diagonal, double gradient, double least_pi
     diagonal -= added[i] * added[i];
     gradient -= added[i] * v_[i];
   }
-  added[size_] = std::sqrt(std::max(diagonal, least_pivot));
+  added[size_] = std::sqrt(std::max(std::abs(diagonal), least_pivot));
   inverse_diagonal_[size_] = 1 / added[size_];
   v_[size_] = gradient * inverse_diagonal_[size_];
   ++size_;

@@ -17,6 +17,9 @@ class DenseHessian final : public Hessian {
   void multiply(const double* x, double* product) const override;
   void multiply_absolute(const double* x, double* product) const override;
   void gather(int column, const int* rows, int count, double* entries) const override;
+  std::optional<StoredColumn> stored_column(int j) const override {
+    return StoredColumn{nullptr, column(j), size(), weight_};
+  }
   void select(const Selection& selection, std::unique_ptr<Hessian>& result) const override;
 
  private:

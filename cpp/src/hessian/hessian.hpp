@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <optional>
 
 #include "linalg/types.hpp"
 
@@ -15,6 +16,16 @@ struct Selection {
   std::vector<double> scale;
 
   double scale_of(int k) const { return scale.empty() ? 1 : scale[k]; }
+};
+
+/// `weight` times `values`, in the rows listed, or in all rows if `rows` is null.
+struct StoredColumn {
+  const int* rows;
+  const double* values;
+  int count;
+  double weight;
+
+  int row(int k) const { return rows != nullptr ? rows[k] : k; }
 };
 
 /// Immutable, and safe to share between threads unless a class says otherwise.
@@ -39,6 +50,8 @@ class Hessian {
   virtual void multiply_absolute(const double* x, double* product) const = 0;
   /// H[rows, column]. Not for the matrix-free form.
   virtual void gather(int column, const int* rows, int count, double* entries) const = 0;
+  /// Nothing, unless the entries are held as such.
+  virtual std::optional<StoredColumn> stored_column(int /*column*/) const { return std::nullopt; }
   /// The Hessian in the selected variables, built in `result`'s storage where it can be. It may
   /// refer to this one.
   virtual void select(const Selection& selection, std::unique_ptr<Hessian>& result) const = 0;

@@ -24,6 +24,11 @@ class SparseHessian final : public Hessian {
   void multiply(const double* x, double* product) const override;
   void multiply_absolute(const double* x, double* product) const override;
   void gather(int column, const int* rows, int count, double* entries) const override;
+  std::optional<StoredColumn> stored_column(int j) const override {
+    const int first = columns_.starts[j];
+    return StoredColumn{columns_.rows + first, columns_.values + first,
+                        columns_.starts[j + 1] - first, weight_};
+  }
   void select(const Selection& selection, std::unique_ptr<Hessian>& result) const override;
   SparseMatrix to_sparse() const override;
 

@@ -1,6 +1,5 @@
 #include <stdexcept>
 
-#include "face/projected_cg.hpp"
 #include "kkt/dense_cholesky.hpp"
 #include "kkt/refined_solver.hpp"
 #include "kkt/sparse_kkt.hpp"
@@ -49,11 +48,6 @@ std::unique_ptr<NewtonSolver> cheapest(const NewtonBlocks& blocks) {
 std::unique_ptr<NewtonSolver> make_newton_solver(LinearSolver choice, const NewtonBlocks& blocks) {
   if (choice == LinearSolver::ldl) return with_ldl(blocks);
   if (choice == LinearSolver::gmres) return with_gmres(blocks);
-  if (blocks.groups != nullptr) {
-    auto solver = std::make_unique<ProjectedCg>(choice);
-    solver->bind(blocks.H, *blocks.groups, blocks.curvature);
-    return solver;
-  }
   if (choice == LinearSolver::cg) {
     throw std::invalid_argument(
         "linear_solver: cg needs constraints that are disjoint simplices with finite lower bounds; "

@@ -34,6 +34,7 @@ struct NewtonBlocks {
 /// The error that the caller can bear in an entry of each block of equations.
 struct Accuracy {
   double dual = 0, primal = 0;
+  bool insists = false;  ///< worth many products, as the last solve of a problem is
 };
 
 enum class Outcome : std::uint8_t { solved, not_converged, failed };

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "linalg/gmres.hpp"
 #include "runtime/runtime.hpp"
 
 namespace fastpdip::detail {
@@ -31,14 +30,15 @@ struct Effort {
 // A factor needs a few steps to shed its regularisation; the constraint preconditioner needs many.
 constexpr Effort kAfterFactor{3, 5};
 constexpr Effort kIterative{12, 80};
+// One step for each eigenvalue that the regularisation hides, as it does those of high differences.
+constexpr Effort kInsistent{2, 100};
 
 }  // namespace
 
 RefinedSolver::RefinedSolver(LinearSolver kind, const NewtonBlocks& blocks,
                              std::unique_ptr<Factorization> factorization)
     : kind_(kind), blocks_(blocks), factorization_(std::move(factorization)) {
-  for (Vector* each :
-       {&regularised_, &weight_, &residual_, &trial_, &trial_residual_, &correction_, &work_}) {
+  for (Vector* each : {&regularised_, &weight_, &residual_, &trial_, &trial_residual_, &work_}) {
     each->resize(blocks.variables() + blocks.rows());
   }
   reset();
@@ -122,25 +122,26 @@ bool RefinedSolver::is_unstable(const Vector& rhs, const Vector& solution) {
   work_.head(n) = rho_ * blocks_.curvature * solution.head(n).cwiseProduct(weight_.head(n));
   work_.tail(m) = -delta_ / blocks_.curvature * solution.tail(m).cwiseProduct(weight_.tail(m));
   const double round_off = largest(residual_ - work_);
+  const double by_rho = largest(work_.head(n)), by_delta = largest(work_.tail(m));
   if (kind_ != LinearSolver::gmres &&
       !(round_off <= std::max(1.0, kUnstableShare * largest(rhs.cwiseProduct(weight_))))) {
     return true;
   }
   const double noticed = kind_ == LinearSolver::gmres ? 0.3 : std::max(0.3, round_off);
-  if (largest(work_.head(n)) > noticed) next_rho_ = std::max(rho_ * kWeakening, kLeastRho);
-  if (largest(work_.tail(m)) > noticed) next_delta_ = std::max(delta_ * kWeakening, least_delta());
+  if (by_rho > noticed) next_rho_ = std::max(rho_ * kWeakening, kLeastRho);
+  if (by_delta > noticed) next_delta_ = std::max(delta_ * kWeakening, least_delta());
   return false;
 }
 
-double RefinedSolver::refine(const Vector& rhs, double error, Vector& solution) {
+double RefinedSolver::refine(const Vector& rhs, double error, bool insists, Vector& solution) {
   const bool iterative = kind_ == LinearSolver::gmres;
-  const Effort effort = iterative ? kIterative : kAfterFactor;
-  const auto precondition = [this](const Vector& weighted) {
+  const Effort effort = iterative ? kIterative : insists ? kInsistent : kAfterFactor;
+  const auto precondition = [this](const Vector& weighted, Vector& direction) {
     work_ = weighted.cwiseQuotient(weight_);
-    factorization_->apply(work_, trial_);
+    factorization_->apply(work_, direction);
   };
-  const auto improves = [&](const Vector& weighted) {
-    precondition(weighted);
+  // Adds `trial_` to the solution if that helps, and returns by what factor.
+  const auto gain_of_trial = [&] {
     trial_ += solution;
     const double trial_error = error_of(rhs, trial_, trial_residual_);
     const double gain = residual_.norm() / trial_residual_.norm();
@@ -150,18 +151,20 @@ double RefinedSolver::refine(const Vector& rhs, double error, Vector& solution) 
     error = trial_error;
     return gain;
   };
-  // Plain refinement costs a third as much as a GMRES cycle of one step, so it goes first.
-  while (!iterative && error > 1 && improves(residual_) > 5) {
+  // Plain refinement costs half as much as a GMRES cycle of one step, so it goes first.
+  while (!iterative && error > 1) {
+    precondition(residual_, trial_);
+    if (gain_of_trial() <= 5) break;
   }
-  const LinearMap preconditioned = [&](const Vector& in, Vector& out) {
+  const auto map = [&](const Vector& in, Vector& direction, Vector& image) {
     Runtime::poll();
-    precondition(in);
-    multiply(trial_, out);
-    out.array() *= weight_.array();
+    precondition(in, direction);
+    multiply(direction, image);
+    image.array() *= weight_.array();
   };
   for (int cycle = 0; cycle < effort.cycles && error > 1; ++cycle) {
-    gmres(preconditioned, residual_, effort.steps, std::max(0.5 / error, 1e-12), correction_);
-    if (improves(correction_) < (iterative ? 1.2 : 3)) break;
+    gmres_.solve(map, residual_, effort.steps, std::max(0.5 / error, 1e-12), trial_);
+    if (gain_of_trial() < (iterative ? 1.2 : 3)) break;
   }
   return error;
 }
@@ -174,7 +177,8 @@ Outcome RefinedSolver::solve(const Vector& rhs, Accuracy accuracy, bool /*near_l
     const double error = error_of(rhs, solution, residual_);
     if (error <= 0.3) return Outcome::solved;
     const bool unstable = is_unstable(rhs, solution);
-    const double left = std::isfinite(error) ? refine(rhs, error, solution) : error;
+    const double left =
+        std::isfinite(error) ? refine(rhs, error, accuracy.insists, solution) : error;
     if (left <= 1) return Outcome::solved;
     if (!unstable || left < kUsableError * largest(rhs.cwiseProduct(weight_))) {
       return Outcome::not_converged;

@@ -7,6 +7,7 @@
 
 #include "kkt/factorization.hpp"
 #include "kkt/newton_solver.hpp"
+#include "linalg/gmres.hpp"
 
 namespace fastpdip::detail {
 
@@ -29,14 +30,15 @@ class RefinedSolver final : public NewtonSolver {
   void weigh(const Vector& rhs, Accuracy accuracy);
   double error_of(const Vector& rhs, const Vector& solution, Vector& residual) const;
   bool is_unstable(const Vector& rhs, const Vector& solution);
-  double refine(const Vector& rhs, double error, Vector& solution);
+  double refine(const Vector& rhs, double error, bool insists, Vector& solution);
 
   LinearSolver kind_;
   NewtonBlocks blocks_;
   std::unique_ptr<Factorization> factorization_;
   double rho_ = 0, delta_ = 0;            // in the current factor
   double next_rho_ = 0, next_delta_ = 0;  // for the next one
-  Vector diagonal_, regularised_, weight_, residual_, trial_, trial_residual_, correction_, work_;
+  Vector diagonal_, regularised_, weight_, residual_, trial_, trial_residual_, work_;
+  Gmres gmres_;
 };
 
 }  // namespace fastpdip::detail

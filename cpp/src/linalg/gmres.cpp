@@ -1,38 +1,56 @@
 #include "linalg/gmres.hpp"
 
-#include <unsupported/Eigen/IterativeSolvers>
+#include <cmath>
 
 namespace fastpdip::detail {
-namespace {
 
-/// As much of a matrix as Eigen's GMRES asks for.
-struct MapAsMatrix {
-  const LinearMap& map;
-  Eigen::Index size;
-
-  Eigen::Index rows() const { return size; }
-  Eigen::Index cols() const { return size; }
-  Vector operator*(const Vector& in) const {
-    Vector out = Vector::Zero(size);
-    if (!in.isZero(0)) map(in, out);
-    return out;
-  }
-};
-
-}  // namespace
-
-int gmres(const LinearMap& map, const Vector& rhs, int steps, double reduction, Vector& solution) {
+void Gmres::solve(const Map& map, const Vector& rhs, int steps, double reduction,
+                  Vector& solution) {
   solution.setZero(rhs.size());
-  // Eigen takes a right-hand side near the underflow threshold for zero.
-  const double norm = largest(rhs);
-  if (!(norm > 0)) return 0;
-  const Vector unit = rhs / norm;
-  Eigen::Index taken = std::min<Eigen::Index>(steps, rhs.size());
-  const Eigen::Index restart = taken;
-  Eigen::internal::gmres(MapAsMatrix{map, rhs.size()}, unit, solution,
-                         Eigen::IdentityPreconditioner(), taken, restart, reduction);
-  solution *= norm;
-  return static_cast<int>(taken);
+  const double scale = largest(rhs);
+  if (!(scale > 0)) return;
+  if (hessenberg_.cols() < steps) {
+    hessenberg_.resize(steps + 1, steps);
+    for (Vector* each : {&cosine_, &sine_, &residual_}) each->resize(steps + 1);
+    basis_.resize(steps + 1);
+    directions_.resize(steps);
+  }
+  basis_[0] = rhs / scale;
+  const double norm = residual_[0] = basis_[0].norm();
+  basis_[0] /= norm;
+  int taken = 0;
+  while (taken < steps && std::abs(residual_[taken]) > reduction * norm) {
+    const int k = taken;
+    Vector& next = basis_[k + 1];
+    next.resize(rhs.size());
+    directions_[k].resize(rhs.size());
+    map(basis_[k], directions_[k], next);
+    auto column = hessenberg_.col(k);
+    for (int i = 0; i <= k; ++i) {
+      column[i] = next.dot(basis_[i]);
+      next -= column[i] * basis_[i];
+    }
+    const double below = next.norm();
+    for (int i = 0; i < k; ++i) {
+      const double top = column[i];
+      column[i] = cosine_[i] * top + sine_[i] * column[i + 1];
+      column[i + 1] = cosine_[i] * column[i + 1] - sine_[i] * top;
+    }
+    const double pivot = std::hypot(column[k], below);
+    if (!(pivot > 0 && pivot < kInfinity)) break;
+    cosine_[k] = column[k] / pivot;
+    sine_[k] = below / pivot;
+    column[k] = pivot;
+    residual_[k + 1] = -sine_[k] * residual_[k];
+    residual_[k] *= cosine_[k];
+    if (below > 0) next /= below;
+    ++taken;
+  }
+  for (int k = taken - 1; k >= 0; --k) {
+    const double weight = residual_[k] / hessenberg_(k, k);
+    residual_.head(k) -= weight * hessenberg_.col(k).head(k);
+    solution += (scale * weight) * directions_[k];
+  }
 }
 
 }  // namespace fastpdip::detail

@@ -49,9 +49,10 @@ StepLengths steps_to_boundary(const Iterate& iterate, const Iterate& direction) 
 void Residuals::update(const Model& model, const Iterate& iterate) {
   const int n = model.variables();
   dual.resize(model.unknowns());
-  model.H->multiply(iterate.x.data(), dual.data());
-  dual_terms = std::max({largest(dual.head(n)), largest(model.c), largest(iterate.z)});
-  dual.head(n) += model.c;
+  product.resize(n);
+  model.H->multiply(iterate.x.data(), product.data());
+  dual_terms = std::max({largest(product), largest(model.c), largest(iterate.z)});
+  dual.head(n) = product + model.c;
   dual.head(n).noalias() += model.A.transpose() * iterate.y;
   dual.tail(model.slacks) = -iterate.y.tail(model.slacks);
   primal = -model.b;

@@ -29,6 +29,9 @@ struct Model {
   double curvature = 1;            ///< the typical change in the gradient for a unit change in x
   double extent = 1;               ///< the typical size of x
 
+  Indices part;  ///< of each unknown, in the general form
+  int parts = 0;
+
   Bounds bounds;
   Indices pinned;  ///< variables with lb = ub, which never move and have no entry in `bounds`
 
@@ -59,9 +62,10 @@ void advance(Iterate& iterate, const Iterate& direction, StepLengths step);
 StepLengths steps_to_boundary(const Iterate& iterate, const Iterate& direction);
 
 struct Residuals {
-  Vector dual;    ///< Hx + c + A'y - (signed z), and -y - (signed z) for each w
-  Vector primal;  ///< Ax - w - b
-  Vector bound;   ///< distance to each bound, less its s
+  Vector product;  ///< Hx
+  Vector dual;     ///< Hx + c + A'y - (signed z), and -y - (signed z) for each w
+  Vector primal;   ///< Ax - w - b
+  Vector bound;    ///< distance to each bound, less its s
   double mu = 0, dual_norm = 0, primal_norm = 0;
   double dual_terms = 0;  ///< the largest term of `dual`, which sets its round-off
 

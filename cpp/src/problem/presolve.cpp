@@ -17,10 +17,11 @@ Presolve::Presolve(const Problem& problem)
   if (!contradiction_) check_rows();
 }
 
-Solution& Presolve::contradict(std::string reason) {
+Solution& Presolve::contradict(std::string reason, int crossed_row) {
   const Vector none = Vector::Zero(problem_.variables());
   return contradiction_
-      .emplace(Contradiction{std::move(reason), {{}, Vector::Zero(problem_.rows()), none, none}})
+      .emplace(Contradiction{
+          std::move(reason), {{}, Vector::Zero(problem_.rows()), none, none}, crossed_row})
       .certificate;
 }
 
@@ -90,9 +91,9 @@ void Presolve::check_rows() {
   }
   for (int i = 0; i < problem_.rows(); ++i) {
     if (problem_.lower[i] - problem_.upper[i] > 4 * kEpsilon * std::abs(problem_.upper[i])) {
-      // One signed multiplier cannot lean on both sides of a row, so the certificate stays zero.
       contradict(
-          text(name(i), " has h_lower = ", problem_.lower[i], " above h = ", problem_.upper[i]));
+          text(name(i), " has h_lower = ", problem_.lower[i], " above h = ", problem_.upper[i]), i)
+          .y[i] = 1;
       return;
     }
     if (open[i] != 0) continue;

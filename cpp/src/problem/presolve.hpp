@@ -11,6 +11,7 @@ namespace fastpdip::detail {
 struct Contradiction {
   std::string reason;
   Solution certificate;
+  int crossed_row = -1;  ///< a row whose limits cross, so that it has a multiplier on each
 };
 
 class Presolve {
@@ -39,7 +40,7 @@ class Presolve {
   void check_bounds();
   void check_rows();
   void assign(int variable, double push, Solution& solution) const;
-  Solution& contradict(std::string reason);
+  Solution& contradict(std::string reason, int crossed_row = -1);
 
   const Problem& problem_;
   double noise_ = 0;

@@ -12,6 +12,8 @@ struct Problem {
   std::shared_ptr<const CheckedHessian> hessian;
   Vector q, lower, upper, lb, ub;
   double constant = 0;
+  /// H is convex only once this share of its diagonal is added, so its entries are no better known.
+  double indefiniteness = 0;
   int equalities = 0;  ///< the rows of A
   Indices labels;      ///< for a simplex problem, each variable's row; otherwise empty
 
@@ -23,6 +25,15 @@ struct Problem {
   double limit_noise() const;
   /// A simplex problem builds it on first use, which the fast path never makes.
   const SparseMatrix& C() const;
+
+  /// Calls `visit(row, value)` for each entry in a column of C.
+  template <class Visit>
+  void visit_column(int j, Visit visit) const {
+    if (!labels.empty()) return visit(labels[j], 1.0);
+    for (SparseMatrix::InnerIterator entry(C(), j); entry; ++entry) {
+      visit(entry.index(), entry.value());
+    }
+  }
 
   mutable std::optional<SparseMatrix> matrix;
 };

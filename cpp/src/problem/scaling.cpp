@@ -2,114 +2,241 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 namespace fastpdip::detail {
 namespace {
 
+constexpr int kGeometricPasses = 4;
 constexpr int kRuizPasses = 4;  // each halves the spread of the exponents
 // Where constraints force a size on x, what bounds allow counts for this share, and at most this
 // multiple of that size.
 constexpr double kReachShare = 1e-3, kMostReach = 1e9;
+constexpr double kScalingRange = 8;  // how far q may grow or shrink under one scaling
 
-// Ruiz's iteration on [H A'; A 0]: divide each row and column by the root of its largest entry.
-void balance(const SparseMatrix& A, const Vector& diagonal, Scaling& scaling) {
-  Vector row_peak(A.rows());
+/// Values, each of which belongs to a part.
+class Samples {
+ public:
+  void add(int part, double value) { values_.emplace_back(part, value); }
+
+  Vector quantiles(int parts, double share, double otherwise) {
+    Vector result = Vector::Constant(parts, otherwise);
+    if (parts > 1) std::sort(values_.begin(), values_.end());
+    for (auto first = values_.begin(); first != values_.end();) {
+      const int part = first->first;
+      const auto end =
+          std::find_if(first, values_.end(), [part](auto v) { return v.first != part; });
+      const auto at = first + static_cast<Offset>(share * static_cast<double>(end - first - 1));
+      std::nth_element(first, at, end);
+      result[part] = at->second;
+      first = end;
+    }
+    return result;
+  }
+
+ private:
+  std::vector<std::pair<int, double>> values_;
+};
+
+double nearest_power_of_two(double value) { return std::ldexp(1.0, std::ilogb(value * 1.4)); }
+
+Vector slopes(const Vector& q, const Scaling& scaling) {
+  Vector slope = Vector::Zero(scaling.parts.count);
+  for (int j = 0; j < length(q); ++j) {
+    const int part = scaling.parts.of_variable[j];
+    if (part < 0) continue;
+    slope[part] = std::max(slope[part], std::abs(q[j]) * scaling.column[j] * scaling.cost[part]);
+  }
+  return slope;
+}
+
+class Equilibration {
+ public:
+  Equilibration(const Problem& problem, const Presolve& presolve);
+  Scaling run();
+
+ private:
+  void balance_geometrically();
+  void balance(const Vector& curvature);
+  Vector typical_extents() const;
+  Vector typical_gradients() const;
+
+  const Problem& problem_;
+  const Presolve& presolve_;
+  Scaling scaling_;
+  const Parts& parts_ = scaling_.parts;
+  Indices variables_;   // those that are not fixed
+  SparseMatrix sizes_;  // |C| within the parts
+  // The diagonal of H bounds the rest. Fixed variables are moved into c and `taken`.
+  Vector diagonal_, c_, taken_;
+};
+
+Equilibration::Equilibration(const Problem& problem, const Presolve& presolve)
+    : problem_(problem),
+      presolve_(presolve),
+      sizes_(problem.C().cwiseAbs()),
+      diagonal_(problem.H().diagonal().cwiseAbs()),
+      c_(Vector::Zero(problem.variables())) {
+  scaling_.parts = find_parts(problem, presolve);
+  sizes_.prune([this](Offset i, Offset j, double) {
+    return parts_.of_row[i] >= 0 && parts_.of_variable[j] >= 0;
+  });
+  Vector fixed = presolve.lb();
+  for (int j = 0; j < problem.variables(); ++j) {
+    if (presolve.is_fixed(j)) continue;
+    variables_.push_back(j);
+    fixed[j] = 0;
+  }
+  if (!fixed.isZero(0)) problem.H().multiply(fixed.data(), c_.data());
+  c_ += problem.q;
+  taken_ = problem.C() * fixed;
+  scaling_.column.setOnes(problem.variables());
+  scaling_.row.setOnes(problem.rows());
+}
+
+// Brings the geometric mean of each row and column to one (Curtis and Reid), with the root of H's
+// diagonal as one more row of each part. Unlike Ruiz's, this fixed point ignores the caller's
+// units.
+void Equilibration::balance_geometrically() {
+  const int m = problem_.rows(), lines = m + parts_.count;
+  const Vector logs = sizes_.coeffs().log(), root = diagonal_.array().max(kTiny).log() / 2;
+  const auto visit_column = [&](int j, auto visit) {
+    for (int k = sizes_.outerIndexPtr()[j]; k < sizes_.outerIndexPtr()[j + 1]; ++k) {
+      visit(sizes_.innerIndexPtr()[k], logs[k]);
+    }
+    if (diagonal_[j] > 0) visit(m + parts_.of_variable[j], root[j]);
+  };
+  Vector column = Vector::Zero(problem_.variables()), sums(lines), counts(lines);
+  for (int pass = 0; pass < kGeometricPasses; ++pass) {
+    sums.setZero();
+    counts.setZero();
+    for (const int j : variables_) {
+      visit_column(j, [&](int i, double size) {
+        sums[i] += size + column[j];
+        ++counts[i];
+      });
+    }
+    sums.array() /= counts.array().max(1.0);
+    for (const int j : variables_) {
+      double sum = 0, count = 0;
+      visit_column(j, [&](int i, double size) {
+        sum += size - sums[i];
+        ++count;
+      });
+      column[j] = -sum / std::max(count, 1.0);
+    }
+  }
+  scaling_.column = column.array().exp();
+  Vector peak = Vector::Constant(m, kTiny);
+  for (const int j : variables_) {
+    for (SparseMatrix::InnerIterator entry(sizes_, j); entry; ++entry) {
+      peak[entry.index()] = std::max(peak[entry.index()], entry.value() * scaling_.column[j]);
+    }
+  }
+  scaling_.row = peak.cwiseInverse();
+}
+
+// Ruiz's iteration on [H C'; C 0]: divide each row and column by the root of its largest entry.
+void Equilibration::balance(const Vector& curvature) {
+  Vector &row = scaling_.row, row_peak(row.size());
   for (int pass = 0; pass < kRuizPasses; ++pass) {
     row_peak.setZero();
-    for (int j = 0; j < A.cols(); ++j) {
-      const double column = scaling.column[j];
-      double peak = diagonal[j] * column * column;
-      for (SparseMatrix::InnerIterator entry(A, j); entry; ++entry) {
-        const double size = std::abs(entry.value()) * column * scaling.row[entry.index()];
+    for (const int j : variables_) {
+      const double column = scaling_.column[j];
+      double peak = curvature[j] * column * column;
+      for (SparseMatrix::InnerIterator entry(sizes_, j); entry; ++entry) {
+        const double size = entry.value() * column * row[entry.index()];
         peak = std::max(peak, size);
         row_peak[entry.index()] = std::max(row_peak[entry.index()], size);
       }
-      if (peak > 0) scaling.column[j] /= std::sqrt(peak);
+      if (peak > 0) scaling_.column[j] /= std::sqrt(peak);
     }
-    scaling.row =
-        (row_peak.array() > 0).select(scaling.row.cwiseQuotient(row_peak.cwiseSqrt()), scaling.row);
+    row = (row_peak.array() > 0).select(row.cwiseQuotient(row_peak.cwiseSqrt()), row);
   }
-}
-
-double quantile(std::vector<double>& values, double share, double otherwise) {
-  if (values.empty()) return otherwise;
-  const auto at = values.begin() + static_cast<Offset>(share * (length(values) - 1));
-  std::nth_element(values.begin(), at, values.end());
-  return *at;
 }
 
 // How large x is likely to be. Constraints that exclude zero say most. Failing those, it is the
 // nearer of where the bounds stop x and where the curvature does.
-double typical_extent(const Model& model, const Vector& diagonal, const Scaling& scaling,
-                      double noise) {
-  std::vector<double> forced, allowed, curved;
-  const auto note = [&](double low, double high, double scale) {
-    if (std::max(low, -high) > noise) forced.push_back(std::max(low, -high) * scale);
+Vector Equilibration::typical_extents() const {
+  Samples forced, allowed, curved;
+  const double noise = presolve_.limit_noise();
+  const auto note = [&](int part, double low, double high, double scale) {
+    if (std::max(low, -high) > noise) forced.add(part, std::max(low, -high) * scale);
     for (const double side : {low, high}) {
-      if (std::abs(side) > noise && std::isfinite(side)) allowed.push_back(std::abs(side) * scale);
+      if (std::abs(side) > noise && std::isfinite(side)) allowed.add(part, std::abs(side) * scale);
     }
   };
-  const int n = model.variables(), equalities = model.rows() - model.slacks;
-  for (int i = 0; i < model.rows(); ++i) {
-    const double low = i < equalities ? model.b[i] : model.lb[n + i - equalities];
-    const double high = i < equalities ? model.b[i] : model.ub[n + i - equalities];
-    note(low, high, scaling.row[i]);
+  for (int i = 0; i < problem_.rows(); ++i) {
+    if (parts_.of_row[i] < 0) continue;
+    note(parts_.of_row[i], problem_.lower[i] - taken_[i], problem_.upper[i] - taken_[i],
+         scaling_.row[i]);
   }
-  for (int j = 0; j < n; ++j) {
-    note(model.lb[j], model.ub[j], 1 / scaling.column[j]);
-    if (model.c[j] == 0) continue;
-    curved.push_back(diagonal[j] > 0 ? std::abs(model.c[j]) / (diagonal[j] * scaling.column[j])
-                                     : kInfinity);
+  for (const int j : variables_) {
+    const int part = parts_.of_variable[j];
+    note(part, presolve_.lb()[j], presolve_.ub()[j], 1 / scaling_.column[j]);
+    if (c_[j] != 0) curved.add(part, std::abs(c_[j]) / (diagonal_[j] * scaling_.column[j]));
   }
-  const double reach =
-      std::min(quantile(allowed, 0.25, kInfinity), quantile(curved, 0.5, kInfinity));
-  const double need = quantile(forced, 0.9, 0);
-  const double extent =
-      std::isfinite(reach)
-          ? std::max(need, need > 0 ? kReachShare * std::min(reach, need * kMostReach) : reach)
-          : need;
-  return extent > 0 ? extent : 1;
+  const Vector reaches = allowed.quantiles(parts_.count, 0.25, kInfinity)
+                             .cwiseMin(curved.quantiles(parts_.count, 0.5, kInfinity));
+  return forced.quantiles(parts_.count, 0.9, 0).binaryExpr(reaches, [](double need, double reach) {
+    if (std::isinf(reach)) return need > 0 ? need : 1;
+    return need > 0 ? std::max(need, kReachShare * std::min(reach, need * kMostReach))
+                    : std::max(reach, kTiny);
+  });
 }
 
-double typical_gradient(const Model& model, const Vector& diagonal, const Scaling& scaling,
-                        double otherwise) {
-  const Vector size =
-      (diagonal.array() * scaling.column.array() + model.c.array().abs()) * scaling.column.array();
-  std::vector<double> positive;
-  std::copy_if(size.begin(), size.end(), std::back_inserter(positive),
-               [](double value) { return value > 0; });
-  return quantile(positive, 0.5, otherwise);
+Vector Equilibration::typical_gradients() const {
+  Samples sizes;
+  for (const int j : variables_) {
+    const double column = scaling_.column[j],
+                 size = (diagonal_[j] * column + std::abs(c_[j])) * column;
+    if (size > 0) sizes.add(parts_.of_variable[j], size);
+  }
+  return sizes.quantiles(parts_.count, 0.5, 1);
 }
 
-Vector nearest_powers_of_two(const Vector& values) {
-  return values.unaryExpr([](double value) { return std::ldexp(1.0, std::ilogb(value * 1.4)); });
+Scaling Equilibration::run() {
+  Vector &column = scaling_.column, &row = scaling_.row;
+  balance_geometrically();
+  Vector curvature = Vector::Zero(column.size());
+  balance(curvature);
+  const Vector extents = typical_extents();
+  for (const int j : variables_) column[j] *= extents[parts_.of_variable[j]];
+  for (int i = 0; i < length(row); ++i) {
+    if (parts_.of_row[i] >= 0) row[i] /= extents[parts_.of_row[i]];
+  }
+  // H is scaled by the root of the cost, so that too must be exact.
+  scaling_.cost = typical_gradients().unaryExpr(
+      [](double gradient) { return std::pow(nearest_power_of_two(std::sqrt(gradient)), -2); });
+  for (const int j : variables_) {
+    // A variable with little curvature must not be stretched without limit.
+    curvature[j] =
+        std::max(scaling_.cost_of_variable(j) * diagonal_[j], 1e-4 / (column[j] * column[j]));
+  }
+  balance(curvature);
+  for (int j = 0; j < length(column); ++j) {
+    column[j] = parts_.of_variable[j] < 0 ? 0 : nearest_power_of_two(column[j]);
+  }
+  for (int i = 0; i < length(row); ++i) {
+    row[i] = parts_.of_row[i] < 0 ? 0 : nearest_power_of_two(row[i]);
+  }
+  scaling_.slope = slopes(problem_.q, scaling_);
+  return std::move(scaling_);
 }
 
 }  // namespace
 
-Scaling equilibrate(const Model& model, const Vector& diagonal, double limit_noise,
-                    double fixed_terms) {
-  const int n = model.variables();
-  Scaling scaling{Vector::Ones(n), Vector::Ones(model.rows())};
-  // Rows first, so that the units a row was written in leave no trace.
-  Vector row_peak = Vector::Constant(model.rows(), kTiny);
-  for (int k = 0; k < model.A.nonZeros(); ++k) {
-    double& peak = row_peak[model.A.innerIndexPtr()[k]];
-    peak = std::max(peak, std::abs(model.A.valuePtr()[k]));
+const std::shared_ptr<const Scaling>& Units::scaling() {
+  if (!scaling_) scaling_ = std::make_shared<Scaling>(Equilibration(problem_, presolve_).run());
+  return scaling_;
+}
+
+void Units::renew(bool warm) {
+  if (scaling_ && warm) {
+    const Eigen::ArrayXd now = slopes(problem_.q, *scaling_), then = scaling_->slope;
+    if ((now <= kScalingRange * then && kScalingRange * now >= then).all()) return;
   }
-  scaling.row = row_peak.cwiseInverse();
-  balance(model.A, Vector::Zero(n), scaling);
-  const double extent = typical_extent(model, diagonal, scaling, limit_noise);
-  scaling.column *= extent;
-  scaling.row /= extent;
-  scaling.cost = 1 / typical_gradient(model, diagonal, scaling, fixed_terms > 0 ? fixed_terms : 1);
-  // A variable in no row, with little curvature, must not be stretched without limit.
-  const Vector curvature =
-      (scaling.cost * diagonal).cwiseMax(1e-4 * scaling.column.cwiseAbs2().cwiseInverse());
-  balance(model.A, curvature, scaling);
-  scaling.column = nearest_powers_of_two(scaling.column);
-  scaling.row = nearest_powers_of_two(scaling.row);
-  return scaling;
+  scaling_.reset();
 }
 
 }  // namespace fastpdip::detail

@@ -1,21 +1,39 @@
-// Equilibration of the general form, so that one set of constants serves any units.
+// Equilibration, part by part, so that one set of constants serves any units.
 #pragma once
 
-#include "problem/model.hpp"
+#include <memory>
+
+#include "problem/parts.hpp"
 
 namespace fastpdip::detail {
 
-/// The caller's x is column * x', the model's rows are row * (the caller's), and its objective is
-/// cost * (the caller's). Columns and rows are powers of two, so undoing them is exact.
+/// The caller's x is column * x', a scaled row is row * (the caller's), and a part's objective is
+/// cost * (the caller's). All are powers of two, so undoing them is exact. `column` is also the
+/// size that x is expected to have. What belongs to no part has a scale of 0.
 struct Scaling {
-  Vector column, row;
-  double cost = 1;
+  Parts parts;
+  Vector column, row, cost;
+  Vector slope;  ///< each part's largest scaled |q|
+
+  double cost_of_variable(int j) const { return cost[parts.of_variable[j]]; }
+  double cost_of_row(int i) const { return cost[parts.of_row[i]]; }
 };
 
-/// `model` is unscaled, and only the diagonal of its Hessian is given, which bounds the rest.
-/// `fixed_terms` is the size of the objective in the fixed variables, for when it has no other
-/// part.
-Scaling equilibrate(const Model& model, const Vector& diagonal, double limit_noise,
-                    double fixed_terms);
+/// A problem's scaling, worked out on first use. Most solves on simplices never need it.
+class Units {
+ public:
+  Units(const Problem& problem, const Presolve& presolve)
+      : problem_(problem), presolve_(presolve) {}
+
+  const std::shared_ptr<const Scaling>& scaling();
+  /// After a change in q. A warm solve keeps a scaling that still suits; a cold one never does, so
+  /// that it does not depend on what came before.
+  void renew(bool warm);
+
+ private:
+  const Problem& problem_;
+  const Presolve& presolve_;
+  std::shared_ptr<const Scaling> scaling_;
+};
 
 }  // namespace fastpdip::detail

@@ -17,6 +17,9 @@ void inspect(const Settings& settings) {
   if (settings.eps_rel == 0 && settings.eps_abs == 0) {
     refuse("eps_rel", "is 0, so eps_abs must be positive");
   }
+  if (settings.method > Method::automatic) {
+    refuse("method", "must be auto, mehrotra or path-following, not ", to_string(settings.method));
+  }
   if (settings.max_iter < 1) {
     refuse("max_iter", "must be a positive integer, not ", settings.max_iter);
   }

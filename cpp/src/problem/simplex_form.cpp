@@ -198,6 +198,7 @@ void SimplexForm::update_q() {
     const double offset = simplex_.offset[group] = std::clamp(0.0, low, high);
     for (int i = first; i < end; ++i) c[i] -= offset;
   }
+  simplex_.indefiniteness = problem_.indefiniteness;
   simplex_.constant = problem_.constant + simplex_.offset.dot(simplex_.totals);
   const double curvature =
       (simplex_.H->diagonal().lpNorm<1>() + c.lpNorm<1>() / simplex_.extent) / simplex_.size();
@@ -235,6 +236,16 @@ void SimplexForm::restore_multipliers(const Vector& level, const Vector& push, S
     }
   }
   presolve_.assign_bound_multipliers(push_, solution);
+}
+
+void SimplexForm::restore_product(const Vector& gradient, Vector& product) const {
+  product.resize(problem_.variables());
+  for (int i = 0; i < simplex_.size(); ++i) {
+    const int j = selection_.index[i];
+    if (j < 0) continue;
+    product[j] = gradient[i] - simplex_.c[i];
+    if (!selection_.scale.empty()) product[j] /= selection_.scale[i];
+  }
 }
 
 void SimplexForm::restore(const Vector& u, const Vector& level, const Vector& push,

@@ -9,41 +9,30 @@
 namespace fastpdip::detail {
 namespace {
 
-constexpr double kScalingRange = 8;  // how far q may grow or shrink under one scaling
-
 const LowRankHessian* as_low_rank(const Hessian& H) {
   return dynamic_cast<const LowRankHessian*>(&H);
 }
 
 }  // namespace
 
-StandardForm::StandardForm(const Problem& problem, const Presolve& presolve, Distant limits)
-    : problem_(problem), presolve_(presolve) {
+StandardForm::StandardForm(const Problem& problem, const Presolve& presolve,
+                           std::shared_ptr<const Scaling> scaling, Distant limits)
+    : problem_(problem), presolve_(presolve), scaling_(std::move(scaling)) {
   choose_variables_and_rows();
-  build_unscaled();
-  const LowRankHessian* low_rank = as_low_rank(problem.H());
-  Vector diagonal = Vector::Ones(model_.variables());
-  diagonal.head(length(variable_)) =
-      (low_rank != nullptr ? low_rank->d() : problem.H().diagonal())(variable_).cwiseAbs();
-  const double fixed_terms =
-      fixed_x_.cwiseAbs().dot(problem.q.cwiseAbs() + fixed_gradient_.cwiseAbs());
-  scaling_ = equilibrate(model_, diagonal, presolve.limit_noise(), fixed_terms);
-  apply_scaling();
-  if (low_rank != nullptr) {
-    diagonal.array() *= scaling_.cost * scaling_.column.array().square();
-    hessian_ = std::make_unique<SparseHessian>(SparseMatrix(diagonal.asDiagonal()), 1);
-  } else {
-    build_hessian();
-  }
-  model_.H = hessian_.get();
-  if (limits == Distant::dropped) {
-    model_.lb = (model_.lb.array() < -kDistantLimit).select(-kInfinity, model_.lb);
-    model_.ub = (model_.ub.array() > kDistantLimit).select(kInfinity, model_.ub);
+  list_scales();
+  build_rows();
+  build_limits();
+  build_hessian();
+  update_q();
+  for (int k = 0; k < model_.unknowns(); ++k) {
+    for (const double sign : {-1.0, 1.0}) {
+      double& limit = (sign < 0 ? model_.lb : model_.ub)[k];
+      if (sign * limit <= kDistantLimit || std::isinf(limit)) continue;
+      has_distant_limits_ = true;
+      if (limits == Distant::dropped) limit = sign * kInfinity;
+    }
   }
   model_.list_bounds();
-  scaled_for_ = largest(model_.c);
-  units_.setZero(problem.variables());
-  units_(variable_) = scaling_.column.head(length(variable_));
 }
 
 void StandardForm::choose_variables_and_rows() {
@@ -55,19 +44,44 @@ void StandardForm::choose_variables_and_rows() {
       variable_.push_back(j);
     }
   }
+  fixed_gradient_.setZero(problem_.variables());
+  if (!fixed_x_.isZero(0)) problem_.H().multiply(fixed_x_.data(), fixed_gradient_.data());
   for (const bool equality : {true, false}) {
     for (int i = 0; i < problem_.rows(); ++i) {
-      if (!presolve_.keeps(i) || (problem_.lower[i] >= problem_.upper[i]) != equality) continue;
+      if (scaling_->parts.of_row[i] < 0 || (problem_.lower[i] >= problem_.upper[i]) != equality)
+        continue;
       row_.push_back(i);
       model_.slacks += static_cast<int>(!equality);
     }
   }
-  if (const LowRankHessian* low_rank = as_low_rank(problem_.H())) lifted_ = low_rank->rank();
 }
 
-void StandardForm::build_unscaled() {
-  const int kept = length(variable_), n = kept + lifted_, m = lifted_ + length(row_),
-            equalities = m - model_.slacks;
+// A lifted variable is scaled to unit curvature, in the one part that has loadings.
+void StandardForm::list_scales() {
+  const Parts& parts = scaling_->parts;
+  const LowRankHessian* low_rank = as_low_rank(problem_.H());
+  int lifted_part = 0;
+  for (const int j : variable_) {
+    model_.part.push_back(parts.of_variable[j]);
+    if (low_rank == nullptr || low_rank->loadings().col(j).isZero(0)) continue;
+    lifted_ = low_rank->rank();
+    lifted_part = parts.of_variable[j];
+  }
+  model_.parts = parts.count;
+  model_.part.insert(model_.part.end(), lifted_, lifted_part);
+  Indices row_part(lifted_, lifted_part);
+  for (const int i : row_) row_part.push_back(parts.of_row[i]);
+  model_.part.insert(model_.part.end(), row_part.end() - model_.slacks, row_part.end());
+  weight_ = scaling_->cost(model_.part).cwiseInverse();
+  row_weight_ = scaling_->cost(row_part).cwiseInverse();
+  column_scale_.resize(length(variable_) + lifted_);
+  column_scale_ << scaling_->column(variable_), row_weight_.head(lifted_).cwiseSqrt();
+  row_scale_.resize(length(row_part));
+  row_scale_ << column_scale_.tail(lifted_).cwiseInverse(), scaling_->row(row_);
+}
+
+void StandardForm::build_rows() {
+  const int kept = length(variable_), n = kept + lifted_, m = length(row_scale_);
   Indices place(problem_.rows(), -1);
   for (int i = 0; i < length(row_); ++i) place[row_[i]] = lifted_ + i;
   SparseMatrix& A = model_.A;
@@ -75,86 +89,80 @@ void StandardForm::build_unscaled() {
   A.reserve(problem_.C().nonZeros() + Offset{lifted_} * n);
   for (int j = 0; j < n; ++j) {
     A.startVec(j);
+    const auto insert = [&](int i, double value) {
+      if (value != 0) A.insertBack(i, j) = value * row_scale_[i] * column_scale_[j];
+    };
     if (j >= kept) {
-      A.insertBack(j - kept, j) = -1;
+      insert(j - kept, -1);
       continue;
     }
-    for (int k = 0; k < lifted_; ++k) {
-      A.insertBack(k, j) = as_low_rank(problem_.H())->loadings()(k, variable_[j]);
-    }
+    for (int k = 0; k < lifted_; ++k)
+      insert(k, as_low_rank(problem_.H())->loadings()(k, variable_[j]));
     for (const bool equality : {true, false}) {
-      for (SparseMatrix::InnerIterator entry(problem_.C(), variable_[j]); entry; ++entry) {
-        const int i = place[entry.index()];
-        if (i >= 0 && (i < equalities) == equality) A.insertBack(i, j) = entry.value();
-      }
+      problem_.visit_column(variable_[j], [&](int row, double value) {
+        const int i = place[row];
+        if (i >= 0 && (i < m - model_.slacks) == equality) insert(i, value);
+      });
     }
   }
   A.finalize();
+}
 
-  fixed_gradient_.setZero(problem_.variables());
-  if (!fixed_x_.isZero(0)) problem_.H().multiply(fixed_x_.data(), fixed_gradient_.data());
+void StandardForm::build_limits() {
+  const int kept = length(variable_), n = kept + lifted_, m = length(row_scale_),
+            equalities = m - model_.slacks;
   model_.c.setZero(n);
-  model_.c.head(kept) = problem_.q(variable_) + fixed_gradient_(variable_);
   model_.b.setZero(m);
   model_.lb.setConstant(n + model_.slacks, -kInfinity);
   model_.ub.setConstant(n + model_.slacks, kInfinity);
-  model_.lb.head(kept) = presolve_.lb()(variable_);
-  model_.ub.head(kept) = presolve_.ub()(variable_);
+  model_.lb.head(kept) = presolve_.lb()(variable_).cwiseQuotient(column_scale_.head(kept));
+  model_.ub.head(kept) = presolve_.ub()(variable_).cwiseQuotient(column_scale_.head(kept));
   const Vector taken = problem_.C() * fixed_x_;
-  for (const int row : row_) {
-    const int i = place[row];
-    (i < equalities ? model_.b[i] : model_.ub[n + i - equalities]) =
-        problem_.upper[row] - taken[row];
-    if (i >= equalities) model_.lb[n + i - equalities] = problem_.lower[row] - taken[row];
-  }
-}
-
-void StandardForm::apply_scaling() {
-  for (int j = 0; j < model_.variables(); ++j) {
-    for (SparseMatrix::InnerIterator entry(model_.A, j); entry; ++entry) {
-      entry.valueRef() *= scaling_.row[entry.index()] * scaling_.column[j];
-    }
-  }
-  model_.c.array() *= scaling_.cost * scaling_.column.array();
-  model_.b.array() *= scaling_.row.array();
-  for (Vector* bound : {&model_.lb, &model_.ub}) {
-    bound->head(model_.variables()).array() /= scaling_.column.array();
-    bound->tail(model_.slacks).array() *= scaling_.row.tail(model_.slacks).array();
+  for (int i = lifted_; i < m; ++i) {
+    const int row = row_[i - lifted_], slack = n + i - equalities;
+    (i < equalities ? model_.b[i] : model_.ub[slack]) =
+        row_scale_[i] * (problem_.upper[row] - taken[row]);
+    if (i >= equalities) model_.lb[slack] = row_scale_[i] * (problem_.lower[row] - taken[row]);
   }
 }
 
 void StandardForm::build_hessian() {
-  const Vector scale = std::sqrt(scaling_.cost) * scaling_.column;
-  problem_.H().select({variable_, {scale.begin(), scale.end()}}, hessian_);
+  const int kept = length(variable_);
+  const Vector scale = column_scale_.head(kept).cwiseQuotient(weight_.head(kept).cwiseSqrt());
+  if (const LowRankHessian* low_rank = as_low_rank(problem_.H())) {
+    Vector diagonal = Vector::Ones(model_.variables());
+    diagonal.head(kept) = low_rank->d()(variable_).cwiseProduct(scale.cwiseAbs2());
+    hessian_ = std::make_unique<SparseHessian>(SparseMatrix(diagonal.asDiagonal()), 1);
+  } else {
+    problem_.H().select({variable_, {scale.begin(), scale.end()}}, hessian_);
+  }
+  model_.H = hessian_.get();
 }
 
-bool StandardForm::update_q() {
+void StandardForm::update_q() {
   const int kept = length(variable_);
-  model_.c.head(kept) =
-      scaling_.cost *
-      (problem_.q(variable_) + fixed_gradient_(variable_)).cwiseProduct(scaling_.column.head(kept));
-  return largest(model_.c) <= kScalingRange * scaled_for_ &&
-         kScalingRange * largest(model_.c) >= scaled_for_;
+  model_.c.head(kept) = (problem_.q(variable_) + fixed_gradient_(variable_))
+                            .cwiseProduct(column_scale_.head(kept))
+                            .cwiseQuotient(weight_.head(kept));
+  constant_ = problem_.constant + fixed_x_.dot(problem_.q + fixed_gradient_ / 2);
 }
 
 void StandardForm::embed(const Solution& solution, Iterate& iterate) const {
   const int kept = length(variable_), n = model_.variables();
   iterate.resize(model_);
-  iterate.x.head(kept) = solution.x(variable_).cwiseQuotient(scaling_.column.head(kept));
+  iterate.x.head(kept) = solution.x(variable_).cwiseQuotient(column_scale_.head(kept));
   const Vector activity = model_.A * iterate.x.head(n);
-  for (int k = 0; k < lifted_; ++k) {
-    const double t = activity[k] / scaling_.row[k];
-    iterate.x[kept + k] = t / scaling_.column[kept + k];
-    iterate.y[k] = t;
-  }
+  iterate.x.segment(kept, lifted_) = activity.head(lifted_);
   iterate.x.tail(model_.slacks) = activity.tail(model_.slacks);
   iterate.x = iterate.x.cwiseMax(model_.lb).cwiseMin(model_.ub);
   iterate.y.tail(length(row_)) = solution.y(row_);
-  iterate.y = scaling_.cost * iterate.y.cwiseQuotient(scaling_.row);
+  iterate.y.array() /= row_scale_.array() * row_weight_.array();
+  iterate.y.head(lifted_) = activity.head(lifted_);
+
   Vector push = Vector::Zero(model_.unknowns());
-  push.head(kept) =
-      scaling_.cost * presolve_.collect_bound_multipliers(solution)(variable_).cwiseProduct(
-                          scaling_.column.head(kept));
+  push.head(kept) = presolve_.collect_bound_multipliers(solution)(variable_)
+                        .cwiseProduct(column_scale_.head(kept))
+                        .cwiseQuotient(weight_.head(kept));
   push.tail(model_.slacks) = iterate.y.tail(model_.slacks);
   for (int j = 0; j < model_.bounds.count(); ++j) {
     iterate.s[j] = model_.bounds.distance(j, iterate.x);
@@ -162,33 +170,63 @@ void StandardForm::embed(const Solution& solution, Iterate& iterate) const {
   }
 }
 
-void StandardForm::restore(const Iterate& iterate, Solution& solution, Vector& push,
-                           Vector& held) const {
-  const int kept = length(variable_);
-  solution.x = fixed_x_;
-  for (int k = 0; k < kept; ++k) {
-    const int j = variable_[k];
-    solution.x[j] =
-        std::clamp(iterate.x[k] * scaling_.column[k], presolve_.lb()[j], presolve_.ub()[j]);
-  }
-  solution.y.setZero(problem_.rows());
-  for (int k = 0; k < length(row_); ++k) {
-    const int slack = model_.unknowns() - length(row_) + k;
-    const double y = iterate.y[lifted_ + k] * scaling_.row[lifted_ + k] / scaling_.cost;
-    const bool is_inequality = k >= length(row_) - model_.slacks;
-    if (!is_inequality || std::isfinite((y > 0 ? model_.ub : model_.lb)[slack])) {
-      solution.y[row_[k]] = y;
+Vector StandardForm::restore_direction(const Vector& step) const {
+  Vector direction = Vector::Zero(problem_.variables());
+  direction(variable_) =
+      step.head(length(variable_)).cwiseProduct(column_scale_.head(length(variable_)));
+  return direction;
+}
+
+Vector StandardForm::restore_row_multipliers(const Vector& y) const {
+  Vector restored = Vector::Zero(problem_.rows());
+  for (int i = lifted_; i < model_.rows(); ++i) {
+    const int slack = model_.unknowns() - model_.rows() + i;
+    const bool is_equality = i < model_.rows() - model_.slacks;
+    if (is_equality || std::isfinite((y[i] > 0 ? model_.ub : model_.lb)[slack])) {
+      restored[row_[i - lifted_]] = y[i] * row_scale_[i] * row_weight_[i];
     }
   }
-  push.setZero(problem_.variables());
-  held.setZero(problem_.variables());
-  for (int j = 0; j < model_.bounds.count(); ++j) {
-    const int k = model_.bounds.index[j];
-    if (k >= kept) continue;
-    push[variable_[k]] -=
-        model_.bounds.sign[j] * iterate.z[j] / (scaling_.cost * scaling_.column[k]);
-    if (iterate.z[j] >= iterate.s[j]) held[variable_[k]] -= model_.bounds.sign[j];
+  return restored;
+}
+
+void StandardForm::restore(const Iterate& iterate, Solution& solution, Vector& product) const {
+  solution.x =
+      (fixed_x_ + restore_direction(iterate.x)).cwiseMax(presolve_.lb()).cwiseMin(presolve_.ub());
+  solution.y = restore_row_multipliers(iterate.y);
+  product.resize(problem_.variables());
+  problem_.H().multiply(solution.x.data(), product.data());
+  const Vector reduced = product + problem_.q + problem_.C().transpose() * solution.y;
+
+  Vector push = -reduced;
+  push(variable_).setZero();
+  for (const bool active : {false, true}) {
+    for (int b = 0; b < model_.bounds.count(); ++b) {
+      const int k = model_.bounds.index[b];
+      if (k >= length(variable_) || (iterate.z[b] >= iterate.s[b]) != active) continue;
+      const int j = variable_[k];
+      const double sign = model_.bounds.sign[b];
+      push[j] = active ? -sign * std::max(0.0, sign * reduced[j])
+                       : push[j] - sign * iterate.z[b] * weight_[k] / column_scale_[k];
+    }
   }
+  presolve_.assign_bound_multipliers(push, solution);
+}
+
+Figures StandardForm::figures(const Iterate& iterate, const Residuals& residuals) const {
+  const int n = model_.variables();
+  const auto weighted_x = iterate.x.cwiseProduct(weight_);
+  Figures figures;
+  figures.objective = constant_ + weighted_x.head(n).dot(residuals.product / 2 + model_.c);
+  figures.complementarity = 0;
+  for (int b = 0; b < model_.bounds.count(); ++b) {
+    figures.complementarity += iterate.s[b] * iterate.z[b] * weight_[model_.bounds.index[b]];
+  }
+  figures.gap = std::abs(figures.complementarity + weighted_x.dot(residuals.dual) -
+                         iterate.y.cwiseProduct(row_weight_).dot(residuals.primal));
+  figures.primal_residual = largest(residuals.primal.cwiseQuotient(row_scale_));
+  figures.dual_residual =
+      largest(residuals.dual.head(n).cwiseProduct(weight_.head(n)).cwiseQuotient(column_scale_));
+  return figures;
 }
 
 }  // namespace fastpdip::detail

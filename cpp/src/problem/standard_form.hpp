@@ -1,8 +1,9 @@
 // Any problem as the loop's Model, scaled and without its fixed variables, and the way back.
 #pragma once
 
-#include "problem/presolve.hpp"
+#include "problem/model.hpp"
 #include "problem/scaling.hpp"
+#include "runtime/budget.hpp"
 
 namespace fastpdip::detail {
 
@@ -12,38 +13,47 @@ enum class Distant : std::uint8_t { kept, dropped };
 
 class StandardForm {
  public:
-  StandardForm(const Problem& problem, const Presolve& presolve, Distant limits);
+  StandardForm(const Problem& problem, const Presolve& presolve,
+               std::shared_ptr<const Scaling> scaling, Distant limits);
 
   const Model& model() const { return model_; }
-  /// The size that the scaling expects of each of the caller's variables; 0 for a fixed one.
-  const Vector& units() const { return units_; }
-  bool has_distant_limits() const { return largest(model_.bounds.value) > kDistantLimit; }
-  double objective_unit() const { return 1 / scaling_.cost; }
+  const Scaling& scaling() const { return *scaling_; }
+  bool has_distant_limits() const { return has_distant_limits_; }
 
-  /// Reads the problem's q again. False if the scaling no longer suits it.
-  bool update_q();
+  /// Reads the problem's q again.
+  void update_q();
+
   void embed(const Solution& solution, Iterate& iterate) const;
-  /// Sets x and the kept rows' y. `push` gets z_ub - z_lb, and `held` which bounds are active: -1
-  /// for a lower one, 1 for an upper.
-  void restore(const Iterate& iterate, Solution& solution, Vector& push, Vector& held) const;
+  /// Also forms the caller's Hx. The multiplier of an active bound is read from the caller's own
+  /// dual equation.
+  void restore(const Iterate& iterate, Solution& solution, Vector& product) const;
+  /// A step in the model's unknowns, as one in the caller's variables.
+  Vector restore_direction(const Vector& step) const;
+  Vector restore_row_multipliers(const Vector& y) const;
+  /// The model's residuals in the caller's units, without a product.
+  Figures figures(const Iterate& iterate, const Residuals& residuals) const;
 
  private:
   void choose_variables_and_rows();
-  void build_unscaled();
-  void apply_scaling();
+  void list_scales();
+  void build_rows();
+  void build_limits();
   void build_hessian();
 
   const Problem& problem_;
   const Presolve& presolve_;
+  std::shared_ptr<const Scaling> scaling_;
   Model model_;
-  Scaling scaling_;
   std::unique_ptr<Hessian> hessian_;
   // The caller's index of each variable and row. For H = FF' + diag(d), the model also has
   // variables t and rows F'x - t = 0, so that its Hessian is diagonal; those come last and first.
   Indices variable_, row_;
   int lifted_ = 0;
-  Vector fixed_x_, fixed_gradient_, units_;
-  double scaled_for_ = 0;  // the largest entry of c when the scaling was chosen
+  // The scaling in the model's order. A weight is the inverse of a cost.
+  Vector column_scale_, row_scale_, weight_, row_weight_;
+  Vector fixed_x_, fixed_gradient_;
+  double constant_ = 0;
+  bool has_distant_limits_ = false;
 };
 
 }  // namespace fastpdip::detail

@@ -1,29 +1,28 @@
 #include "runtime/budget.hpp"
 
-#include "driver/table.hpp"
-
 namespace fastpdip::detail {
 
-void Monitor::begin_iteration() {
-  if (iterations_ >= limit_) throw Halt{Status::max_iter};
+void Budget::begin_iteration() const {
+  if (iterations_ >= settings_.max_iter) throw Halt{Limit::iterations};
   // Reading the clock is a tenth of the work of a tiny problem's iteration.
   if (settings_.time_limit || history_ != nullptr || iterations_ > 2) Runtime::poll();
 }
 
-void Monitor::end_iteration(const Quality& quality, bool polish) {
+void Budget::end_iteration(const Figures& figures, bool polish) {
   ++iterations_;
-  if (history_ == nullptr && !settings_.verbose && !settings_.callback) return;
+  if (history_ == nullptr && print_ == nullptr && !settings_.callback) return;
+  if (!auxiliary_) figures_ = figures;
   const Iteration record{iterations_,
                          polish,
-                         quality.objective,
-                         quality.gap,
-                         quality.primal_residual,
-                         quality.dual_residual,
-                         quality.complementarity,
+                         figures_.objective,
+                         figures_.gap,
+                         figures_.primal_residual,
+                         figures_.dual_residual,
+                         figures_.complementarity,
                          runtime_.elapsed()};
   if (history_ != nullptr) history_->push_back(record);
-  if (settings_.verbose) print_iteration(settings_, record);
-  if (settings_.callback && settings_.callback(record)) throw Halt{Status::stopped};
+  if (print_ != nullptr) print_(settings_, record);
+  if (settings_.callback && settings_.callback(record)) throw Halt{Limit::callback};
 }
 
 }  // namespace fastpdip::detail

@@ -1,34 +1,52 @@
-// Counts iterations, keeps their history, and shows each to the table and the callback.
+// The iterations and the time that all attempts of one solve share, and the record of their use.
 #pragma once
 
 #include <fastpdip/settings.hpp>
+#include <limits>
 
 #include "runtime/runtime.hpp"
-#include "verify/quality.hpp"
 
 namespace fastpdip::detail {
 
-class Monitor {
- public:
-  /// A null `history` keeps none.
-  Monitor(const Settings& settings, Runtime& runtime, std::vector<Iteration>* history)
-      : settings_(settings), runtime_(runtime), history_(history), limit_(settings.max_iter) {}
+/// What is told of a point, in the caller's units.
+struct Figures {
+  static constexpr double kUnknown = std::numeric_limits<double>::quiet_NaN();
 
-  void set_limit(int iterations) { limit_ = iterations; }
+  double objective = kUnknown, gap = kUnknown, primal_residual = kUnknown, dual_residual = kUnknown;
+  double complementarity = kUnknown;
+};
+
+class Budget {
+ public:
+  using Printer = void (*)(const Settings&, const Iteration&);
+
+  /// A null `history` keeps none, and a null `print` prints nothing.
+  Budget(const Settings& settings, const Runtime& runtime,
+         std::vector<Iteration>* history = nullptr, Printer print = nullptr)
+      : settings_(settings), runtime_(runtime), history_(history), print_(print) {}
 
   /// Throws Halt when the iterations or the time are used up.
-  void begin_iteration();
+  void begin_iteration() const;
   /// Throws Halt when the callback asks to stop.
-  void end_iteration(const Quality& quality, bool polish);
+  void end_iteration(const Figures& figures, bool polish);
+  /// While an auxiliary problem is solved, records repeat the last figures of the caller's.
+  void set_auxiliary(bool auxiliary) { auxiliary_ = auxiliary; }
+  /// Multiply-adds. Unlike the clock, they are the same on every run.
+  void add_work(double work) { work_ += work; }
 
   int iterations() const { return iterations_; }
-  Runtime& runtime() { return runtime_; }
+  double work() const { return work_; }
+  const Runtime& runtime() const { return runtime_; }
 
  private:
   const Settings& settings_;
-  Runtime& runtime_;
+  const Runtime& runtime_;
   std::vector<Iteration>* history_;
-  int limit_, iterations_ = 0;
+  Printer print_;
+  Figures figures_;
+  int iterations_ = 0;
+  double work_ = 0;
+  bool auxiliary_ = false;
 };
 
 }  // namespace fastpdip::detail

@@ -40,7 +40,10 @@ void Runtime::poll() {
   Runtime* runtime = current_runtime;
   if (runtime == nullptr) return;
   const double now = runtime->elapsed();
-  if (runtime->limit_ && now > *runtime->limit_) throw Halt{Status::time_limit};
+  if (runtime->limit_ && now > *runtime->limit_) {
+    runtime->limit_.reset();
+    throw Halt{Limit::time};
+  }
   if (runtime->settings_.check_interrupt &&
       now > runtime->last_interrupt_check_ + kInterruptInterval) {
     runtime->last_interrupt_check_ = now;
@@ -48,8 +51,20 @@ void Runtime::poll() {
   }
 }
 
+void Runtime::enforce_time_limit() {
+  if (current_runtime != nullptr) current_runtime->limit_ = current_runtime->settings_.time_limit;
+}
+
+void Runtime::lift_time_limit() {
+  if (current_runtime != nullptr) current_runtime->limit_.reset();
+}
+
 void Runtime::report_negative_curvature() {
   if (current_runtime != nullptr) current_runtime->negative_curvature_ = true;
+}
+
+bool Runtime::met_negative_curvature() {
+  return current_runtime != nullptr && current_runtime->negative_curvature_;
 }
 
 double Runtime::elapsed() const {

@@ -6,9 +6,11 @@
 
 namespace fastpdip::detail {
 
-/// Thrown to end a solve early. The best point so far is then returned with this status.
+enum class Limit : std::uint8_t { iterations, time, callback };
+
+/// Thrown to end a solve early.
 struct Halt {
-  Status status;
+  Limit limit;
 };
 
 /// In force on its thread while it lives, so that kernels need no context argument.
@@ -27,12 +29,14 @@ class Runtime {
   static void poll();
   /// Cheap evidence against convexity, met in passing. It earns the problem an exact test.
   static void report_negative_curvature();
+  static bool met_negative_curvature();
 
-  /// Until this is called, the time limit is not enforced: checks must not end half done.
-  void enforce_time_limit() { limit_ = settings_.time_limit; }
-  void lift_time_limit() { limit_.reset(); }
+  /// The time limit holds from here until it is lifted or reached. It halts once, so that the best
+  /// point can still be judged.
+  static void enforce_time_limit();
+  static void lift_time_limit();
+
   double elapsed() const;
-  bool met_negative_curvature() const { return negative_curvature_; }
 
  private:
   const Settings& settings_;

@@ -5,7 +5,6 @@
 
 #include "hessian/low_rank_hessian.hpp"
 #include "problem/checks.hpp"
-#include "verify/optimality.hpp"
 
 namespace fastpdip::detail {
 namespace {
@@ -53,6 +52,21 @@ Vector zero_where_finite(const Vector& limits) {
 }
 
 }  // namespace
+
+Sum dual_value(const Problem& problem, const Solution& solution) {
+  Sum total;
+  const auto add = [&total](double multiplier, double limit) {
+    if (multiplier != 0) total.add_product(multiplier, limit);
+  };
+  for (int i = 0; i < problem.rows(); ++i) {
+    add(solution.y[i], solution.y[i] > 0 ? problem.upper[i] : problem.lower[i]);
+  }
+  for (int j = 0; j < problem.variables(); ++j) {
+    add(solution.z_ub[j], problem.ub[j]);
+    add(-solution.z_lb[j], problem.lb[j]);
+  }
+  return total;
+}
 
 std::optional<Solution> prove_infeasible(const Problem& problem, const Presolve& presolve,
                                          const Vector& y, const Vector& sizes) {

@@ -2,9 +2,13 @@
 // answers supply them when the iterates do not.
 #pragma once
 
+#include "linalg/sum.hpp"
 #include "problem/presolve.hpp"
 
 namespace fastpdip::detail {
+
+/// The part of the dual objective that multipliers earn from their limits.
+Sum dual_value(const Problem& problem, const Solution& solution);
 
 /// Completes the row multipliers `y` to a Farkas certificate, if they make one. `sizes` says how
 /// large each variable might plausibly be.

@@ -11,10 +11,11 @@ namespace {
 
 // Shares of the largest eigenvalue: down to the first is round-off, and down to the second warns.
 constexpr double kRoundOffEigenvalue = -1e-7, kToleratedEigenvalue = -1e-5;
+// Beside the unit diagonal: the first covers float32's round-off, and under the second is none.
+constexpr double kMostIndefiniteness = 1e-6, kLeastIndefiniteness = 1e-9;
 constexpr int kAlwaysExact = 100, kEigenvaluesAffordable = 300;
 constexpr int kQuickSteps = 6;
 constexpr int kCarefulSteps = 60;
-constexpr double kAffordableWork = 2e9;  // about a second
 
 [[noreturn]] void refuse_curvature(const Problem& problem, const std::string& evidence) {
   throw NonConvexError(
@@ -22,13 +23,27 @@ constexpr double kAffordableWork = 2e9;  // about a second
            ": the objective is not convex along the equality constraints: ", evidence));
 }
 
-Convexity verdict_on(const Problem& problem, double ratio, bool proved) {
+// Values that were once float32 carry its round-off, whatever they are held in now.
+bool is_single_precision(const Hessian& H) {
+  for (int j = 0; j < H.size(); ++j) {
+    const std::optional<StoredColumn> column = H.stored_column(j);
+    const auto fits = [](double value) {
+      return std::abs(value) < 1e38 && static_cast<float>(value) == value;
+    };
+    if (!column || !std::all_of(column->values, column->values + column->count, fits)) return false;
+  }
+  return true;
+}
+
+/// From the least eigenvalue, or a bound on it.
+Convexity verdict_on(const Problem& problem, const Spectrum& spectrum, bool proved) {
+  const double ratio = spectrum.ratio();
   const auto evidence = [ratio] {
     return text("after diagonal scaling, it has an eigenvalue of ", ratio, " times the largest");
   };
   if (ratio < kToleratedEigenvalue) refuse_curvature(problem, evidence());
-  Convexity convexity{proved, {}};
-  if (ratio < kRoundOffEigenvalue) {
+  Convexity convexity{proved, ratio < 0 ? std::min(-spectrum.least, kMostIndefiniteness) : 0};
+  if (ratio < kRoundOffEigenvalue && !is_single_precision(problem.H())) {
     convexity.warnings.push_back(text(problem.hessian->name, ": is slightly indefinite: ",
                                       evidence(), "; it is solved as if convex"));
   }
@@ -39,50 +54,83 @@ Convexity examine(const Problem& problem, const Curvature& curvature, double mos
   const int n = problem.variables();
   if (n <= kAlwaysExact ||
       (n <= kEigenvaluesAffordable && problem.H().form() != Hessian::Form::matrix_free)) {
-    return verdict_on(problem, curvature.exact().ratio(), true);
+    return verdict_on(problem, curvature.exact(), true);
   }
   const Spectrum spectrum = curvature.lanczos(kCarefulSteps);
   Convexity convexity =
-      verdict_on(problem, curvature.is_constrained() ? spectrum.ratio() : 0, false);
+      verdict_on(problem, curvature.is_constrained() ? spectrum : Spectrum{}, false);
   const double size = std::max({spectrum.largest, -spectrum.least, 1e6 * spectrum.noise, kEpsilon});
   const std::optional<bool> positive =
       curvature.is_positive(-kRoundOffEigenvalue * size, size, most_work);
   if (!positive) {
     const double least = problem.hessian->minors_hold ? 0 : curvature.least_along_pairs();
-    return least < spectrum.least ? verdict_on(problem, least / std::max(size, -least), false)
-                                  : convexity;
+    return least < spectrum.least ? verdict_on(problem, {least, size}, false) : convexity;
   }
-  if (*positive) return {true, {}};
-  if (!curvature.is_positive(-kToleratedEigenvalue * size, size, kInfinity).value_or(false)) {
+  const auto holds_with = [&](double shift) {
+    return curvature.is_positive(shift, size, kInfinity).value_or(false);
+  };
+  if (*positive)
+    return {true, holds_with(kLeastIndefiniteness)
+                      ? 0
+                      : std::min(kMostIndefiniteness, -kRoundOffEigenvalue * size)};
+  if (!holds_with(-kToleratedEigenvalue * size)) {
     refuse_curvature(problem, text("after diagonal scaling, it has an eigenvalue below ",
                                    kToleratedEigenvalue, " times the largest"));
   }
-  return {true,
-          {text(problem.hessian->name, ": is slightly indefinite, by less than ",
-                -kToleratedEigenvalue, " of its largest eigenvalue; it is solved as if convex")}};
+  convexity = {true, kMostIndefiniteness};
+  if (is_single_precision(problem.H())) return convexity;
+  convexity.warnings.push_back(
+      text(problem.hessian->name, ": is slightly indefinite, by less than ", -kToleratedEigenvalue,
+           " of its largest eigenvalue; it is solved as if convex"));
+  return convexity;
+}
+
+void learn(const Problem& problem, const Presolve& presolve, double most_work, Convexity& known) {
+  try {
+    Convexity found = examine(problem, Curvature(problem, presolve), most_work);
+    known.proved = found.proved;
+    known.indefiniteness = found.indefiniteness;
+    known.warnings = std::move(found.warnings);
+    known.work_allowed = most_work;
+  } catch (const NonConvexError& error) {
+    known.refusal = error.what();
+    throw;
+  }
 }
 
 }  // namespace
 
-Convexity judge_convexity(const Problem& problem, const Presolve& presolve,
-                          std::optional<bool> thorough) {
-  const CheckedHessian& hessian = *problem.hessian;
-  const bool small = problem.variables() <= kAlwaysExact;
-  if (hessian.known_convex || thorough == false ||
-      (small && hessian.minors_hold && is_plainly_convex(problem.H()))) {
-    return {true, {}};
+void screen_convexity(const Problem& problem, const Presolve& presolve, Convexity& known) {
+  if (!known.refusal.empty()) throw NonConvexError(known.refusal);
+  if (known.screened || known.proved) return;
+  const bool minors_hold = problem.hessian->minors_hold;
+  if (minors_hold && is_diagonally_dominant(problem.H())) {
+    known.proved = true;
+  } else if (problem.variables() <= kAlwaysExact) {
+    prove_convexity(problem, presolve, kInfinity, known);
+  } else if (!minors_hold ||
+             Curvature(problem, presolve).lanczos(kQuickSteps).ratio() < kRoundOffEigenvalue) {
+    investigate_convexity(problem, presolve, known);
   }
-  const Curvature curvature(problem, presolve);
-  if (thorough == true) return examine(problem, curvature, kInfinity);
-  if (!small && hessian.minors_hold &&
-      curvature.lanczos(kQuickSteps).ratio() >= kRoundOffEigenvalue) {
-    return {};
-  }
-  return examine(problem, curvature, kAffordableWork);
+  known.screened = true;
 }
 
-Convexity investigate_convexity(const Problem& problem, const Presolve& presolve) {
-  return examine(problem, Curvature(problem, presolve), kAffordableWork);
+void prove_convexity(const Problem& problem, const Presolve& presolve, double most_work,
+                     Convexity& known) {
+  if (!known.refusal.empty()) throw NonConvexError(known.refusal);
+  if (known.proved || most_work <= 2 * known.work_allowed || factor_cost(problem.H()) > most_work)
+    return;
+  const std::optional<bool> plain =
+      problem.hessian->minors_hold ? is_plainly_convex(problem.H(), most_work) : false;
+  known.proved = plain.value_or(false);
+  if (!known.proved && (plain.has_value() || std::isinf(most_work)))
+    learn(problem, presolve, most_work, known);
+  known.work_allowed = most_work;
+}
+
+void investigate_convexity(const Problem& problem, const Presolve& presolve, Convexity& known) {
+  if (!known.proved && known.work_allowed < kAffordableWork)
+    learn(problem, presolve, kAffordableWork, known);
 }
 
 bool same_grounds_for_convexity(const Problem& a, const Presolve& a_presolve, const Problem& b,

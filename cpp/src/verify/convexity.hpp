@@ -9,16 +9,26 @@ namespace fastpdip::detail {
 /// What is known of a problem's convexity. It outlives an update that leaves its grounds alone.
 struct Convexity {
   bool proved = false;
-  std::vector<std::string> warnings;
+  double indefiniteness = 0;  ///< minus the least scaled eigenvalue, if that is more than round-off
+  bool screened = false;
+  double work_allowed = 0;  ///< the most that a proof has been given
+  std::string refusal{};
+  std::vector<std::string> warnings{};
 };
 
-/// Throws NonConvexError. `thorough` is the check_convexity setting.
-Convexity judge_convexity(const Problem& problem, const Presolve& presolve,
-                          std::optional<bool> thorough);
+/// Any work, so long as it fits in memory.
+constexpr double kAnyWork = 1e18;
+constexpr double kAffordableWork = 2e9;  ///< about a second
 
-/// For when a solve has met negative curvature: the exact test if it is affordable, else more
-/// evidence.
-Convexity investigate_convexity(const Problem& problem, const Presolve& presolve);
+// Each of these adds to what is `known`, does nothing twice, and throws NonConvexError.
+
+/// Exact for small and diagonally dominant H, and otherwise cheap evidence.
+void screen_convexity(const Problem& problem, const Presolve& presolve, Convexity& known);
+/// A proof, if one takes no more than `most_work` multiply-adds.
+void prove_convexity(const Problem& problem, const Presolve& presolve, double most_work,
+                     Convexity& known);
+/// For when there is cause for doubt: a proof if it is affordable, else more evidence.
+void investigate_convexity(const Problem& problem, const Presolve& presolve, Convexity& known);
 
 /// Whether two problems have the same Hessian, equality rows and fixed variables.
 bool same_grounds_for_convexity(const Problem& a, const Presolve& a_presolve, const Problem& b,

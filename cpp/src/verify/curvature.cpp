@@ -20,6 +20,8 @@ constexpr double kEigenvalueNoise = 1e-13;
 // The rows enter a factorisation as a penalty this much larger than H: the square root of 1 /
 // epsilon balances the error of a finite penalty against round-off.
 constexpr double kPenalty = 1e8;
+constexpr int kLargestMadeDense = 100;
+constexpr double kSparseShift = 1e-9;  // of the diagonal, so that a singular H has a factor
 constexpr double kMostPairs = 4e8;
 
 Buffer<double> columns_of(const Hessian& H) {
@@ -38,15 +40,39 @@ Buffer<double> columns_of(const Hessian& H) {
 
 }  // namespace
 
-bool is_plainly_convex(const Hessian& H) {
-  if (H.form() == Hessian::Form::matrix_free) return false;
+double factor_cost(const Hessian& H) {
+  constexpr double kOrderingPerEntry = 3000;
+  if (H.form() == Hessian::Form::matrix_free) return kInfinity;
+  return H.form() == Hessian::Form::sparse ? kOrderingPerEntry * H.product_cost()
+                                           : cholesky_cost(H.size());
+}
+
+bool is_diagonally_dominant(const Hessian& H) {
+  if (H.form() != Hessian::Form::sparse) return false;
+  const Vector ones = Vector::Ones(H.size());
+  Vector sums(H.size());
+  H.multiply_absolute(ones.data(), sums.data());
+  return (sums.array() <= (2 + kEigenvalueNoise) * H.diagonal().array()).all();
+}
+
+std::optional<bool> is_plainly_convex(const Hessian& H, double most_work) {
   const int n = H.size();
+  if (H.form() == Hessian::Form::matrix_free) return std::nullopt;
+  if (H.form() == Hessian::Form::sparse && n > kLargestMadeDense) {
+    OrderingCache ordering;
+    SparseKkt factor(H.to_sparse(), SparseMatrix(0, n), ordering);
+    if (ordering->cost() > most_work || !factor.fits()) return std::nullopt;
+    return factor.factor(kSparseShift * H.diagonal().array() + kTiny) &&
+           factor.has_convex_inertia();
+  }
+  if (n > kLargestMadeDense && !fits_in_memory(8.0 * n * n)) return std::nullopt;
   Indices rows(n);
   std::iota(rows.begin(), rows.end(), 0);
   Matrix lower = Matrix::Zero(n, n);
   for (int j = 0; j < n; ++j) {
     H.gather(j, &rows[j], n - j, &lower(j, j));
     lower(j, j) = lower(j, j) * (1 + kEigenvalueNoise * n) + kTiny * kTiny;
+    if (j % 256 == 255) Runtime::poll();
   }
   return cholesky(whole(lower));
 }
@@ -202,12 +228,10 @@ std::optional<bool> Curvature::is_positive(double shift, double largest, double 
   const bool sparse = problem_.H().form() == Hessian::Form::sparse;
   const double n = problem_.variables();
   // A limited budget does not stretch to ordering a huge matrix, nor to forming an operator.
-  const double setup = sparse ? 3000 * problem_.H().product_cost() : cholesky_cost(n);
-  if (setup > most_work ||
-      (std::isfinite(most_work) && !sparse &&
-       (problem_.H().form() == Hessian::Form::matrix_free || !fits_in_memory(16 * n * n)))) {
+
+  if (factor_cost(problem_.H()) > most_work ||
+      (std::isfinite(most_work) && !sparse && !fits_in_memory(16 * n * n)))
     return std::nullopt;
-  }
   const std::unique_ptr<Hessian> H = scaled_hessian();
   const SparseMatrix rows = scaled_equalities();
   OrderingCache ordering;

@@ -37,7 +37,12 @@ class Curvature {
   Vector scale_;  // zero for a fixed variable
 };
 
-/// A Cholesky factorisation of H itself, which clears most small problems at once.
-bool is_plainly_convex(const Hessian& H);
+/// Multiply-adds to factorise H; for a sparse one, only to order it.
+double factor_cost(const Hessian& H);
+/// Tested only for a sparse H, where it is both cheap and common.
+bool is_diagonally_dominant(const Hessian& H);
+/// By a factorisation of H itself, which clears most problems at once. Nothing if that would take
+/// more than `most_work` or would not fit.
+std::optional<bool> is_plainly_convex(const Hessian& H, double most_work);
 
 }  // namespace fastpdip::detail

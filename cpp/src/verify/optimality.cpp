@@ -3,227 +3,256 @@
 #include <algorithm>
 #include <cmath>
 
+#include "hessian/precise_product.hpp"
+#include "verify/certificates.hpp"
+
 namespace fastpdip::detail {
 namespace {
 
-// Terms count as at least this share of the largest of their kind: at the default tolerance, that
-// is the round-off which solving with the largest leaves in all.
-constexpr double kLeastShare = 1e-4;
-// A row gets less, since one outsized variable would otherwise excuse every small row.
-constexpr double kLeastRowShare = 1e-6;
-// And the largest counts as at least this share of its expected size, for answers that are all
-// zero.
-constexpr double kLeastSize = 1e-8;
-// Along a ray, x grows until the round-off of Hx would excuse any slope. It may excuse this much.
+// Terms that cancel count for this share. An offset in x makes them large, and says nothing of how
+// accurate the answer should be.
+constexpr double kCancelledShare = 1e-3;
+// Along a ray, terms grow until they would excuse anything. They may excuse this share of the
+// natural size.
 constexpr double kMostExcused = 1e-6;
-constexpr double kUsualExtent =
-    1e4;  // beyond it, the same share of the objective caps the gap's excuse
-constexpr double kAbsorbedShare = 1e-11;   // a gap under this share of the objective is round-off
-constexpr double kNoticeableShare = 0.01;  // of an absolute tolerance, for the round-off of the gap
-// Multipliers can grow without limit and cancel. Their terms count up to this multiple of the
-// objective's own, and x'|H|x counts as a square only up to this multiple of x's expected size.
-constexpr double kMostMultiplier = 1e4, kMostExtent = 1e6;
+// A part counts as at least this share of its expected size, for answers that are all zero.
+constexpr double kLeastSize = 1e-6;
+// Where both of a pair vanish, each is the root of their product, and no method resolves it
+// further.
+constexpr double kFinestPair = 1e-9;
+
+// The gap in twice the working precision, so that one which passes does so in exact arithmetic.
+double precise_gap(const Problem& problem, const Solution& point) {
+  std::vector<Sum> gradient = precise_product(problem.H(), point.x.data());
+  Sum gap = dual_value(problem, point);
+  for (int j = 0; j < problem.variables(); ++j) {
+    gradient[j].add(problem.q[j]);
+    gap.add_product(point.x[j], gradient[j]);
+  }
+  return std::abs(gap.value());
+}
 
 }  // namespace
 
-Sum dual_value(const Problem& problem, const Solution& solution) {
-  Sum total;
-  const auto add = [&total](double multiplier, double limit) {
-    if (multiplier != 0) total.add_product(multiplier, limit);
-  };
-  for (int i = 0; i < problem.rows(); ++i) {
-    add(solution.y[i], solution.y[i] > 0 ? problem.upper[i] : problem.lower[i]);
+struct Optimality::Tally {
+  double error = 0, primal = 0, dual = 0, complementarity = 0, doubt = 0;
+  double quadratic = 0, linear = 0, terms = 0;
+  double gap = 0, gap_noise = 0;  // the second is the part of the first that round-off explains
+
+  void require(double value, double allowed) {
+    if (value > error * allowed) error = value / std::max(allowed, 1e-300);
   }
-  for (int j = 0; j < problem.variables(); ++j) {
-    add(solution.z_ub[j], problem.ub[j]);
-    add(-solution.z_lb[j], problem.lb[j]);
+  /// One of the two must be negligible, or their product within the absolute tolerance.
+  void require_either(double slack, double negligible_slack, double multiplier,
+                      double negligible_multiplier, double absolute) {
+    if (slack * multiplier <= absolute || slack <= error * negligible_slack) return;
+    const bool by_slack = slack * negligible_multiplier < multiplier * negligible_slack;
+    require(by_slack ? slack : multiplier, by_slack ? negligible_slack : negligible_multiplier);
   }
-  return total;
-}
+  void add_to_gap(double term, double noise) {
+    gap += term;
+    gap_noise += std::min(std::abs(term), noise);
+    doubt += std::abs(term);
+  }
+};
 
-void KktCheck::set_units(const Vector& units, double objective_unit) {
-  units_ = units;
-  objective_unit_ = objective_unit;
-  // No x can mend a row that has no free variable, and presolve has already judged it.
-  row_noise_ =
-      ((problem_.C().cwiseAbs() * units).array() == 0).cast<double>() * problem_.limit_noise();
-}
-
-const Vector& KktCheck::multiply(const Vector& x) {
-  product_.resize(x.size());
-  problem_.H().multiply(x.data(), product_.data());
-  return product_;
-}
-
-void KktCheck::sweep_columns(const Solution& solution, double extent) {
-  const SparseMatrix& C = problem_.C();
-  const int *starts = C.outerIndexPtr(), *rows = C.innerIndexPtr();
-  const double *values = C.valuePtr(), *y = solution.y.data();
-  const double top = largest(solution.x);
-  activity_.setZero(problem_.rows());
-  row_terms_.setZero(problem_.rows());
-  dual_ = product_ + problem_.q + solution.z_ub - solution.z_lb;
-  dual_terms_ = product_.cwiseAbs() + problem_.q.cwiseAbs() + solution.z_ub + solution.z_lb;
+void Optimality::sum_rows(const Vector& x) {
+  rows_.assign(problem_.rows(), Row{});
   for (int j = 0; j < problem_.variables(); ++j) {
-    const double x = solution.x[j],
-                 size = std::abs(x) +
-                        kLeastRowShare * std::min(extent * units_[j], top + kLeastSize * units_[j]);
-    double force = 0, terms = 0;
-    for (int k = starts[j]; k < starts[j + 1]; ++k) {
-      activity_[rows[k]] += values[k] * x;
-      row_terms_[rows[k]] += std::abs(values[k]) * size;
-      force += values[k] * y[rows[k]];
-      terms += std::abs(values[k] * y[rows[k]]);
-    }
-    dual_[j] += force;
-    dual_terms_[j] += terms;
+    if (x[j] == 0) continue;
+    const bool fixed = presolve_.is_fixed(j);
+    problem_.visit_column(j, [&](int i, double value) {
+      (fixed ? rows_[i].fixed_activity : rows_[i].activity) += value * x[j];
+      (fixed ? rows_[i].fixed_terms : rows_[i].terms) += std::abs(value * x[j]);
+    });
   }
 }
 
-double KktCheck::dual_error(double gradient, double slope, bool far_out) const {
-  const double top = kLeastShare * largest(dual_terms_),
-               floor = kLeastShare * kLeastSize * objective_unit_;
-  double error = 0;
+// The floors come from x and from |H||x| + |C'||y|. They never come from q, a bound's multiplier or
+// a fixed variable, where a sunk cost sits.
+void Optimality::size_parts(const Solution& point) {
+  scaling_ = units_.scaling().get();
+  const Vector free_x = (scaling_->column.array() > 0).select(point.x, 0),
+               fixed_x = point.x - free_x;
+  curvature_.setZero(free_x.size());
+  fixed_curvature_.setZero(free_x.size());
+  problem_.H().multiply_absolute(free_x.data(), curvature_.data());
+  if (!fixed_x.isZero(0)) problem_.H().multiply_absolute(fixed_x.data(), fixed_curvature_.data());
+  curvature_ = curvature_.cwiseMax(problem_.H().diagonal().cwiseProduct(free_x).cwiseAbs());
+  parts_.assign(scaling_->parts.count, {kLeastSize, kLeastSize});
   for (int j = 0; j < problem_.variables(); ++j) {
-    const double inverse_unit = units_[j] > 0 ? 1 / units_[j] : 0;
-    const double terms =
-        units_[j] > 0 ? std::min(dual_terms_[j], gradient * inverse_unit) : dual_terms_[j];
-    const double size =
-        terms + std::min(kLeastShare * gradient * inverse_unit, top + floor * inverse_unit);
-    double round_off = kRoundOff * absolute_product_[j];
-    if (slope > 0) round_off = std::min(round_off, kMostExcused * slope * inverse_unit);
-    // Far out along a ray, the round-off of Hx can cancel the slope by chance.
-    const double hidden = far_out ? kEpsilon * absolute_product_[j] : 0;
-    error = std::max(
-        error, tolerance_.ratio(std::abs(dual_[j]) + hidden, size, round_off + kRoundOff * terms));
-  }
-  return error;
-}
-
-// The gap is linear in each multiplier. Where round-off alone holds it above an absolute tolerance,
-// the multiplier with the finest steps that can take it up unnoticed does so.
-bool KktCheck::absorb_gap(const Quality& quality, Solution& solution) const {
-  const bool only_round_off =
-      quality.gap < kAbsorbedShare * std::abs(quality.objective - problem_.constant);
-  if (quality.passes() || !residuals_pass() || !only_round_off ||
-      quality.complementarity > tolerance_.absolute) {
-    return false;
-  }
-  Vector row_peak = Vector::Zero(problem_.rows());
-  for (int k = 0; k < problem_.C().nonZeros(); ++k) {
-    double& peak = row_peak[problem_.C().innerIndexPtr()[k]];
-    peak = std::max(peak, std::abs(problem_.C().valuePtr()[k]));
-  }
-  double *chosen = nullptr, change = 0, finest = kInfinity;
-  const auto consider = [&](double& multiplier, double limit, double peak) {
-    const double needed = -signed_gap_ / limit, coarseness = std::abs(multiplier * limit);
-    const bool unnoticed = std::abs(needed) * peak < tolerance_.absolute / 2 &&
-                           std::abs(needed) < std::abs(multiplier);
-    if (!(unnoticed && coarseness < finest)) return;
-    chosen = &multiplier;
-    change = needed;
-    finest = coarseness;
-  };
-  for (int i = 0; i < problem_.rows(); ++i) {
-    consider(solution.y[i], solution.y[i] > 0 ? problem_.upper[i] : problem_.lower[i], row_peak[i]);
-  }
-  for (int j = 0; j < problem_.variables(); ++j) {
-    consider(solution.z_ub[j], problem_.ub[j], 1);
-    consider(solution.z_lb[j], -problem_.lb[j], 1);
-  }
-  if (chosen != nullptr) *chosen += change;
-  return chosen != nullptr;
-}
-
-// x'(Hx + q) in twice the working precision, so that a gap which passes does so in exact
-// arithmetic.
-void KktCheck::add_primal_value_exactly(const Vector& x, Sum& total) {
-  const Hessian& H = problem_.H();
-  const bool has_entries = H.form() == Hessian::Form::sparse || H.form() == Hessian::Form::dense;
-  if (has_entries && entries_.size() == 0) entries_ = H.to_sparse();
-  for (int j = 0; j < problem_.variables(); ++j) {
-    Sum gradient;
-    gradient.add(problem_.q[j]);
-    if (has_entries) {
-      for (SparseMatrix::InnerIterator entry(entries_, j); entry; ++entry) {
-        gradient.add_product(entry.value(), x[entry.index()]);
-      }
-    } else {
-      gradient.add(product_[j]);
-    }
-    total.add_product(x[j], gradient);
+    if (presolve_.is_fixed(j)) continue;
+    double terms = curvature_[j];
+    problem_.visit_column(j, [&](int i, double value) {
+      if (presolve_.keeps(i)) terms += std::abs(value * point.y[i]);
+    });
+    PartSize& part = parts_[scaling_->parts.of_variable[j]];
+    part.extent = std::max(part.extent, std::abs(point.x[j]) / scaling_->column[j]);
+    part.gradient =
+        std::max(part.gradient, terms * scaling_->column[j] * scaling_->cost_of_variable(j));
   }
 }
 
-Quality KktCheck::measure(const Solution& solution) {
-  const Vector& x = solution.x;
-  const double extent = std::max(
-      kLeastSize, largest((units_.array() > 0).select(x.cwiseQuotient(units_), 0).matrix()));
-  sweep_columns(solution, extent);
+Optimality::Terms Optimality::terms_of_row(int i) const {
+  Terms terms{std::abs(rows_[i].activity), rows_[i].terms + rows_[i].fixed_terms};
+  terms.natural = terms.net + rows_[i].fixed_terms;
+  if (scaling_ == nullptr || scaling_->parts.of_row[i] < 0) return terms;
+  terms.floor = kRoundOff * parts_[scaling_->parts.of_row[i]].extent / scaling_->row[i];
+  const double forced = std::max(problem_.lower[i], -problem_.upper[i]);
+  // A limit this small is a difference that was meant to be zero.
+  if (forced > 0 && forced <= std::min(presolve_.limit_noise(), kRoundOff / scaling_->row[i]))
+    terms.floor += 2 * forced;
+  terms.natural += 1 / scaling_->row[i];
+  return terms;
+}
 
-  Quality quality;
-  quality.primal_residual = quality.complementarity = quality.error = 0;
-  for (int i = 0; i < problem_.rows(); ++i) {
-    const double over = activity_[i] - problem_.upper[i], under = problem_.lower[i] - activity_[i],
-                 y = solution.y[i];
-    const double violation = std::max({over, under, 0.0});
-    quality.primal_residual = std::max(quality.primal_residual, violation);
-    quality.error = std::max(
-        quality.error,
-        tolerance_.ratio(violation, row_terms_[i], kRoundOff * row_terms_[i] + row_noise_[i]));
-    if (y != 0) {
-      quality.complementarity += std::abs(y) * std::max(-(y > 0 ? over : under), 0.0) *
-                                 static_cast<double>(problem_.lower[i] < problem_.upper[i]);
-    }
-  }
-  for (int j = 0; j < problem_.variables(); ++j) {
-    if (solution.z_lb[j] > 0) quality.complementarity += solution.z_lb[j] * (x[j] - problem_.lb[j]);
-    if (solution.z_ub[j] > 0) quality.complementarity += solution.z_ub[j] * (problem_.ub[j] - x[j]);
-  }
-  const double quadratic = x.dot(product_), linear = x.dot(problem_.q);
-  Sum gap = dual_value(problem_, solution);
-  const double dual_terms = gap.terms();
-  const double blur = kEpsilon * (dual_terms + std::abs(quadratic));
-  const double rough = std::abs(gap.value() + quadratic + linear);
-  if (tolerance_.relative == 0 && blur > kNoticeableShare * tolerance_.absolute &&
-      rough < kAbsorbedShare * blur / kEpsilon) {
-    add_primal_value_exactly(x, gap);
+double Optimality::allowance(const Terms& terms, double relative) const {
+  if (relative == 0) return tolerance_.absolute;
+  const double cancelled =
+      std::max(relative * kCancelledShare, kRoundOff) * terms.gross + terms.floor;
+  return tolerance_.absolute + std::max(relative, kRoundOff) * terms.net +
+         std::min(cancelled, std::max(relative, kMostExcused) * terms.natural);
+}
+
+// How far x_j can move unnoticed in each of its rows and in its own entry of Hx.
+double Optimality::negligible_distance(int j, const Vector& x) const {
+  const double diagonal = problem_.H().diagonal()[j], own = std::abs(x[j]);
+  double size = diagonal <= 0 ? kInfinity : scaling_ != nullptr ? curvature_[j] / diagonal : own;
+  problem_.visit_column(j, [&](int i, double value) {
+    if (presolve_.keeps(i)) size = std::min(size, rows_[i].terms / std::abs(value));
+  });
+  return std::max(tolerance_.relative, kFinestPair) * (std::isinf(size) ? own : size);
+}
+
+// A row that presolve made a bound is judged as that bound.
+void Optimality::judge_column(int j, const Solution& point, double product, Tally& tally) {
+  const double x = point.x[j], q = problem_.q[j], relative = tolerance_.relative;
+  double force = 0, force_terms = 0, push = point.z_ub[j] - point.z_lb[j];
+  problem_.visit_column(j, [&](int i, double value) {
+    const double term = value * point.y[i];
+    (presolve_.keeps(i) ? force : push) += term;
+    if (presolve_.keeps(i)) force_terms += std::abs(term);
+  });
+  const double residual = product + q + force + push;
+  tally.dual = std::max(tally.dual, std::abs(residual));
+  tally.quadratic += x * product;
+  tally.linear += x * q;
+  if (!(x >= presolve_.lb()[j] && x <= presolve_.ub()[j])) tally.error = kInfinity;
+  if (presolve_.is_fixed(j)) return;
+
+  Terms terms{std::abs(product + q) + std::abs(force), std::abs(q) + force_terms};
+  terms.natural = terms.net + std::abs(q);
+  double x_noise = kRoundOff * std::abs(x);
+  if (scaling_ == nullptr) {
+    terms.gross += std::abs(problem_.H().diagonal()[j] * x);
   } else {
-    for (int j = 0; j < problem_.variables(); ++j) gap.add(x[j] * (product_[j] + problem_.q[j]));
+    const int part = scaling_->parts.of_variable[j];
+    const double column = scaling_->column[j], unit = 1 / (column * scaling_->cost[part]);
+    terms.gross += curvature_[j] + fixed_curvature_[j];
+    terms.floor =
+        kRoundOff * parts_[part].gradient * unit + problem_.indefiniteness * curvature_[j];
+    terms.natural += fixed_curvature_[j] + std::max(1.0, scaling_->slope[part]) * unit;
+    x_noise = kRoundOff * parts_[part].extent * column;
+    tally.doubt += std::abs(residual) * column;
   }
-  quality.objective = quadratic / 2 + linear + problem_.constant;
-  quality.gap = std::abs(gap.value());
-  quality.dual_residual = largest(dual_);
+  // Round-off in the terms can hide a residual of its own size.
+  const double hidden = relative > 0 ? kEpsilon * terms.gross : 0;
+  const double allowed = allowance(terms, relative), noise = kRoundOff * terms.gross + terms.floor;
+  tally.require(std::abs(residual) + hidden, allowed);
+  tally.add_to_gap(x * residual, std::abs(x) * noise);
+  tally.terms += std::abs(x) * terms.gross;
+  const double negligible = relative < kFinestPair ? allowance(terms, kFinestPair) : allowed;
+  if (problem_.rows() > problem_.equalities) {
+    problem_.visit_column(j, [&](int i, double value) {
+      if (point.y[i] == 0 || i < problem_.equalities) return;
+      Row& row = rows_[i];
+      row.negligible_multiplier = std::min(row.negligible_multiplier, negligible / std::abs(value));
+      row.multiplier_noise = std::min(row.multiplier_noise, noise / std::abs(value));
+    });
+  }
+  const double slack = push > 0 ? presolve_.ub()[j] - x : push < 0 ? x - presolve_.lb()[j] : 0;
+  if (slack == 0) return;
+  const double z = std::abs(push);
+  tally.complementarity += z * slack;
+  tally.add_to_gap(z * slack, z * x_noise + slack * noise);
+  if (relative == 0) return;
+  tally.require_either(slack, negligible_distance(j, point.x) + x_noise, z, negligible,
+                       tolerance_.absolute);
+}
 
-  // |H||x| only matters once the rows are met.
-  absolute_product_.setZero(x.size());
-  const double slope = largest(problem_.q.cwiseProduct(units_));
-  const bool far_out = slope > 0 && extent > kMostExtent;
-  if (quality.error <= 1 && (tolerance_.relative > 0 || far_out)) {
-    problem_.H().multiply_absolute(x.data(), absolute_product_.data());
+void Optimality::judge_row(int i, double y, Tally& tally) const {
+  const Row& row = rows_[i];
+  const double activity = row.activity + row.fixed_activity, relative = tolerance_.relative;
+  const double above = activity - problem_.upper[i], below = problem_.lower[i] - activity;
+  const double violation = std::max({above, below, 0.0});
+  tally.primal = std::max(tally.primal, violation);
+  if (!presolve_.keeps(i)) return;
+  const Terms terms = terms_of_row(i);
+  const double noise = kRoundOff * terms.gross + terms.floor;
+  const double allowed =
+      std::max(allowance(terms, relative), relative > 0 ? 2 * kEpsilon * terms.gross : 0);
+  tally.require(violation, allowed);
+  if (scaling_ != nullptr && scaling_->parts.of_row[i] >= 0) {
+    tally.doubt += violation * scaling_->row[i] / scaling_->cost_of_row(i);
   }
-  const double own_gradient =
-      std::max({largest(product_.cwiseProduct(units_)), slope, objective_unit_ / kMostMultiplier});
-  const double gradient = std::clamp(largest(dual_terms_.cwiseProduct(units_)),
-                                     kLeastSize * objective_unit_, kMostMultiplier * own_gradient);
-  const double credit = far_out ? kMostExtent / extent : 1;
-  const double own_terms = x.cwiseAbs().dot(credit * absolute_product_ + problem_.q.cwiseAbs());
-  const double terms =
-      own_terms + std::min(dual_terms, kMostMultiplier * (own_terms + objective_unit_));
-  double round_off = kRoundOff * (terms + kLeastShare * gradient * std::min(extent, kMostExtent));
-  const double size = std::max(std::abs(quadratic) / 2, std::abs(linear));
-  if (slope > 0 && extent > kUsualExtent) {
-    round_off = std::min(round_off, kMostExcused * (size + objective_unit_));
+  if (y == 0) return;
+  const double slack = -(y > 0 ? above : below), z = std::abs(y);
+  const bool is_pair = slack > 0 && problem_.lower[i] < problem_.upper[i];
+  tally.add_to_gap(z * slack, z * noise + (is_pair ? slack * row.multiplier_noise : 0));
+  if (!is_pair) return;
+  tally.complementarity += z * slack;
+  if (relative == 0) return;
+  const double negligible = std::max(relative, kFinestPair) * row.terms + noise;
+  tally.require_either(slack, negligible, z, row.negligible_multiplier, tolerance_.absolute);
+}
+
+Quality Optimality::judge(const Solution& point, const Vector& product, bool gap_is_proven) {
+  Tally tally;
+  for (Row& row : rows_) row.negligible_multiplier = row.multiplier_noise = kInfinity;
+  for (int j = 0; j < problem_.variables(); ++j) judge_column(j, point, product[j], tally);
+  for (int i = 0; i < problem_.rows(); ++i) judge_row(i, point.y[i], tally);
+
+  double gap = std::abs(tally.gap);
+  if (tolerance_.relative == 0) {
+    tally.require(std::max(tally.primal, tally.dual), tolerance_.absolute);
+    if (tally.error <= 1) gap = precise_gap(problem_, point);
+    tally.require(gap, tolerance_.absolute);
+  } else if (!gap_is_proven) {
+    const double size = std::max(std::abs(tally.quadratic) / 2, std::abs(tally.linear));
+    tally.require(std::max(gap, tally.complementarity),
+                  tolerance_.absolute + tolerance_.relative * size + 2 * tally.gap_noise);
   }
-  const double worst_gap =
-      tolerance_.relative > 0 ? std::max(quality.gap, quality.complementarity) : quality.gap;
-  residual_error_ = std::max(quality.error, dual_error(gradient, slope, far_out));
-  quality.error = std::max(residual_error_, tolerance_.ratio(worst_gap, size, round_off));
-  signed_gap_ = gap.value();
-  if (!std::isfinite(quality.objective + quality.gap + dual_.sum() + activity_.sum())) {
-    quality.error = kInfinity;
+  const double objective = tally.quadratic / 2 + tally.linear + problem_.constant;
+  Quality quality{{objective, gap, tally.primal, tally.dual, tally.complementarity}};
+  if (std::isfinite(objective + tally.doubt + tally.terms)) {
+    quality.error = tally.error;
+    quality.doubt = tally.doubt;
   }
   return quality;
+}
+
+Quality Optimality::measure(const Solution& point, const Vector& product, bool gap_is_proven) {
+  scaling_ = nullptr;
+  sum_rows(point.x);
+  const Quality quality = judge(point, product, gap_is_proven);
+  if (quality.passes()) return quality;
+  size_parts(point);
+  return judge(point, product, gap_is_proven);
+}
+
+bool Optimality::is_feasible(const Vector& x) {
+  constexpr double kMostViolation = 1e-10, kMostExtent = 1e4;
+  const Scaling& scaling = *units_.scaling();
+  sum_rows(x);
+  for (int i = 0; i < problem_.rows(); ++i) {
+    if (scaling.parts.of_row[i] < 0) continue;
+    const double activity = rows_[i].activity + rows_[i].fixed_activity, unit = 1 / scaling.row[i];
+    const double size = std::abs(activity) + rows_[i].fixed_terms +
+                        std::clamp(rows_[i].terms, kCancelledShare * unit, kMostExtent * unit);
+    const double violation = std::max(activity - problem_.upper[i], problem_.lower[i] - activity);
+    if (!(violation + kEpsilon * rows_[i].terms <= kMostViolation * size)) return false;
+  }
+  return (x.array() >= presolve_.lb().array() && x.array() <= presolve_.ub().array()).all();
 }
 
 }  // namespace fastpdip::detail

@@ -1,47 +1,62 @@
-// The optimality conditions, recomputed from the caller's own data.
+// The definition of optimal, measured on the caller's own data. docs/algorithm.md states it in
+// words.
+//
+// Each equation is held against its own terms, and each pair of a slack and a multiplier on its
+// own, so that nothing large elsewhere can forgive an error.
 #pragma once
 
-#include "linalg/sum.hpp"
-#include "problem/problem.hpp"
+#include "problem/scaling.hpp"
 #include "verify/quality.hpp"
 
 namespace fastpdip::detail {
 
-/// Each residual is held against its own terms, row by row, so that no small block is hidden.
-class KktCheck {
+class Optimality {
  public:
-  KktCheck(const Problem& problem, Tolerance tolerance)
-      : problem_(problem), tolerance_(tolerance) {}
+  Optimality(const Problem& problem, const Presolve& presolve, Units& units, Tolerance tolerance)
+      : problem_(problem), presolve_(presolve), units_(units), tolerance_(tolerance) {}
 
-  /// The expected sizes of the variables and of the objective. They only set the floor below which
-  /// terms that all tend to zero count as zero.
-  void set_units(const Vector& units, double objective_unit);
-
-  /// Forms Hx for `measure`, and returns it.
-  const Vector& multiply(const Vector& x);
-  /// `multiply` must have been called on this x.
-  Quality measure(const Solution& solution);
-  /// After `measure`: whether all but the gap is within tolerance.
-  bool residuals_pass() const { return residual_error_ <= 1; }
-  /// After `measure` gave `quality`. True if it changed a multiplier, so that measuring again may
-  /// pass.
-  bool absorb_gap(const Quality& quality, Solution& solution) const;
+  /// `product` is Hx. With `gap_is_proven`, the caller tests a sharper bound than the duality gap.
+  Quality measure(const Solution& point, const Vector& product, bool gap_is_proven);
+  /// Whether x meets every row to round-off, without being so large that this says nothing.
+  bool is_feasible(const Vector& x);
 
  private:
-  void sweep_columns(const Solution& solution, double extent);
-  void add_primal_value_exactly(const Vector& x, Sum& total);
-  double dual_error(double gradient, double slope, bool far_out) const;
+  /// The terms of one equation.
+  struct Terms {
+    double net = 0;      ///< the sums that must balance
+    double gross = 0;    ///< the sizes of all that is summed
+    double floor = 0;    ///< the round-off that the rest of its part leaves in it
+    double natural = 0;  ///< the size that its data suggest
+  };
+  struct Row {
+    double activity, fixed_activity, terms, fixed_terms;
+    double negligible_multiplier, multiplier_noise;
+  };
+  /// In scaled units.
+  struct PartSize {
+    double extent, gradient;
+  };
+  struct Tally;
+
+  void sum_rows(const Vector& x);
+  void size_parts(const Solution& point);
+  Terms terms_of_row(int i) const;
+  double allowance(const Terms& terms, double relative) const;
+  double negligible_distance(int j, const Vector& x) const;
+  void judge_column(int j, const Solution& point, double product, Tally& tally);
+  void judge_row(int i, double y, Tally& tally) const;
+  Quality judge(const Solution& point, const Vector& product, bool gap_is_proven);
 
   const Problem& problem_;
+  const Presolve& presolve_;
+  Units& units_;
   Tolerance tolerance_;
-  SparseMatrix entries_;  // of H, once they are needed
-  Vector units_, row_noise_;
-  double objective_unit_ = 0, residual_error_ = 0, signed_gap_ = 0;
-  Vector product_, absolute_product_, activity_, row_terms_, dual_, dual_terms_;
+  std::vector<Row> rows_;
+  // These need |H||x| and the scaling. They only add to what is allowed, so a point that passes
+  // without them passes with them, and `scaling_` stays null.
+  const Scaling* scaling_ = nullptr;
+  Vector curvature_, fixed_curvature_;
+  std::vector<PartSize> parts_;
 };
-
-/// The part of the dual objective that multipliers earn from their limits, and the size of its
-/// terms.
-Sum dual_value(const Problem& problem, const Solution& solution);
 
 }  // namespace fastpdip::detail

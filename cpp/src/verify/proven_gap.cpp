@@ -39,14 +39,16 @@ double ProvenGap::knapsack_level(int group, const Vector& gradient) {
 double ProvenGap::error_of(const SimplexPoint& point, double linear_terms) {
   const double gap = point.quality.gap, error = tolerance_.ratio(gap, point.terms);
   if (error <= 1) return error;
-  const double reach = problem_.root.dot(point.x.cwiseAbs());
-  if (tolerance_.ratio(gap, point.terms, kRoundOff * (reach * reach / 2 + linear_terms)) > 1) {
+  const double reach = problem_.root.dot(point.x.cwiseAbs()),
+               share = kRoundOff / 2 + problem_.indefiniteness;
+  if (tolerance_.ratio(gap, point.terms, share * reach * reach + kRoundOff * linear_terms) > 1) {
     return error;
   }
   absolute_product_.resize(point.x.size());
   problem_.H->multiply_absolute(point.x.data(), absolute_product_.data());
   return tolerance_.ratio(
-      gap, point.terms, kRoundOff * (absolute_product_.dot(point.x.cwiseAbs()) / 2 + linear_terms));
+      gap, point.terms,
+      share * absolute_product_.dot(point.x.cwiseAbs()) + kRoundOff * linear_terms);
 }
 
 void ProvenGap::measure(SimplexPoint& point) {
@@ -60,7 +62,7 @@ void ProvenGap::measure(SimplexPoint& point) {
 
   const double *x = point.x.data(), *g = point.gradient.data(), *c = problem_.c.data();
   const double *lb = problem_.lb.data(), *ub = problem_.ub.data();
-  double gap = 0, miss = 0, relative_miss = 0, blur = 0;
+  double gap = 0, miss = 0, relative_miss = 0, blur = 0, residual = 0;
   for (int group = 0; group < groups.count(); ++group) {
     const int first = groups.begin(group), end = groups.end(group);
     double level = g[first], own_gap = 0, own_terms = kTiny, sum = 0, size = kTiny, reach = 0;
@@ -68,6 +70,7 @@ void ProvenGap::measure(SimplexPoint& point) {
       level = knapsack_level(group, point.gradient);
       for (int i = first; i < end; ++i) {
         own_gap += g[i] < level ? (level - g[i]) * (ub[i] - x[i]) : 0;
+        residual = std::max(residual, x[i] < ub[i] ? level - g[i] : 0);
       }
     } else {
       for (int i = first + 1; i < end; ++i) level = std::min(level, g[i]);
@@ -75,6 +78,7 @@ void ProvenGap::measure(SimplexPoint& point) {
     for (int i = first; i < end; ++i) {
       own_gap += std::max(g[i] - level, 0.0) * (x[i] - lb[i]);
       own_terms += (std::abs(g[i] - c[i]) + std::abs(c[i])) * std::abs(x[i]);
+      residual = std::max(residual, x[i] > lb[i] ? g[i] - level : 0);
       sum += x[i];
       size += std::abs(x[i]);
       reach += problem_.root[i] * std::abs(x[i]);
@@ -95,7 +99,7 @@ void ProvenGap::measure(SimplexPoint& point) {
   quality.objective = point.variable + problem_.constant;
   quality.gap = quality.complementarity = gap;
   quality.primal_residual = miss;
-  quality.dual_residual = 0;
+  quality.dual_residual = residual;
   const double infeasibility =
       std::min(tolerance_.ratio(miss, 0),
                tolerance_.relative > 0 ? relative_miss / std::max(tolerance_.relative, kRoundOff)
@@ -103,11 +107,7 @@ void ProvenGap::measure(SimplexPoint& point) {
   quality.error = std::isfinite(point.terms)
                       ? std::max(error_of(point, linear_terms), infeasibility)
                       : kInfinity;
-  if (quality.passes() ? quality.error < best_error_ : gap < best_gap_ && best_error_ > 1) {
-    best_ = point.x;
-    best_error_ = quality.error;
-    best_gap_ = gap;
-  }
+  quality.doubt = gap;
 }
 
 }  // namespace fastpdip::detail

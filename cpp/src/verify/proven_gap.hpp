@@ -5,8 +5,19 @@
 #pragma once
 
 #include "problem/simplex_problem.hpp"
+#include "verify/quality.hpp"
 
 namespace fastpdip::detail {
+
+/// A feasible point and what one product with H tells of it.
+struct SimplexPoint {
+  Vector x, gradient;
+  Vector level;         ///< each group's best multiplier: z_lb - z_ub = gradient - level
+  Quality quality;      ///< by the proven gap alone
+  double terms = 0;     ///< |x'Hx|/2 + |c|'|x|
+  double variable = 0;  ///< the objective without its constants
+  double blur = 0;      ///< the worst group's gap, relative to that group's own terms
+};
 
 class ProvenGap {
  public:
@@ -16,18 +27,14 @@ class ProvenGap {
   /// Fills in the rest of `point` from its x, with a fresh product.
   void measure(SimplexPoint& point);
 
-  void forget_best() { best_error_ = best_gap_ = kInfinity; }
-  bool has_best() const { return best_gap_ < kInfinity; }
-  const Vector& best() const { return best_; }
-
  private:
   double knapsack_level(int group, const Vector& gradient);
   double error_of(const SimplexPoint& point, double linear_terms);
 
   const SimplexProblem& problem_;
   Tolerance tolerance_;
-  Vector best_, absolute_product_;
-  double best_error_ = kInfinity, best_gap_ = kInfinity;
+  Vector absolute_product_;
+
   Indices order_;
 };
 

@@ -3,15 +3,15 @@
 #include <fastpdip/settings.hpp>
 
 #include "linalg/types.hpp"
+#include "runtime/budget.hpp"
 
 namespace fastpdip::detail {
 
 /// How good a point is, in the caller's units.
-struct Quality {
-  double objective = kNaN, gap = kNaN, primal_residual = kNaN, dual_residual = kNaN;
-  double complementarity = kNaN;
-  double error = kInfinity;  ///< the largest ratio of a residual, or the gap, to its tolerance
-  bool infeasible = false;   ///< the multipliers prove that no point is feasible
+struct Quality : Figures {
+  double error = kInfinity;  ///< the largest ratio of a measure to what is allowed
+  /// What the residuals and the gap might be worth in the objective. It ranks points that fail.
+  double doubt = kInfinity;
 
   bool passes() const { return error <= 1; }
 };

@@ -49,10 +49,21 @@ def _show_warning(message: Any, *_: Any, **__: Any) -> None:
 
 
 def _demo(arguments: argparse.Namespace) -> int:
-    settings = settings_of(arguments) | {"verbose": True}
     problem = fastpdip.generate(1000, 200, 0.4, seed=0)
     print("min x'Qx + q'x over 200 simplices: n = 1000, density 0.4")
-    return int(fastpdip.solve(problem, **settings).status != "optimal")
+    runs: dict[str, dict[str, Any]] = {
+        "PDIP-LDL": {"method": "path-following", "linear_solver": "ldl"},
+        "PDIP-GMRES": {"method": "path-following", "linear_solver": "gmres"},
+        "default": {},
+    }
+    results = {}
+    for name, own in runs.items():
+        print(f"\n{name}")
+        results[name] = fastpdip.solve(problem, **settings_of(arguments) | own | {"verbose": True})
+    print(f"\n{'':12}{'method':16}{'iterations':>10}{'ms':>10}")
+    for name, result in results.items():
+        print(f"{name:12}{result.method:16}{result.iterations:10}{1e3 * result.solve_time:10.1f}")
+    return int(any(result.status != "optimal" for result in results.values()))
 
 
 def _solve(arguments: argparse.Namespace) -> int:

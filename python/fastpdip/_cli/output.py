@@ -27,8 +27,11 @@ _SCALARS = (
     "dual_residual",
     "solve_time",
     "linear_solver",
+    "method",
+    "convexity_proved",
 )
 _VECTORS = "x", "y", "z", "z_lb", "z_ub"
+_PROOF = *_VECTORS, "z_lower"
 _MOST_SHOWN = 20
 
 
@@ -47,7 +50,7 @@ def as_json(result: Result, names: Names) -> str:
     record = {"format_version": _VERSION, "names": names}
     record |= {name: _plain(getattr(result, name)) for name in _SCALARS + _VECTORS}
     proof = result.certificate
-    record["certificate"] = proof and {name: _plain(getattr(proof, name)) for name in _VECTORS}  # type: ignore[assignment]
+    record["certificate"] = proof and {name: _plain(getattr(proof, name)) for name in _PROOF}  # type: ignore[assignment]
     return json.dumps(record, default=str)
 
 
@@ -57,7 +60,7 @@ def as_text(result: Result, names: Names) -> str:
         f"objective   {result.objective:.12g}",
         f"residuals   primal {result.primal_residual:.1e}, dual {result.dual_residual:.1e}, "
         f"gap {result.gap:.1e}",
-        f"iterations  {result.iterations} ({result.linear_solver}, "
+        f"iterations  {result.iterations} ({result.method}, {result.linear_solver}, "
         f"{1e3 * result.solve_time:.2f} ms)",
     ]
     if np.isnan(result.x).all():
@@ -102,7 +105,7 @@ def save(result: Result, names: Names, path: Path) -> None:
             arrays = {name: getattr(result, name) for name in _SCALARS + _VECTORS}
             if result.certificate is not None:
                 arrays |= {
-                    f"certificate.{name}": getattr(result.certificate, name) for name in _VECTORS
+                    f"certificate.{name}": getattr(result.certificate, name) for name in _PROOF
                 }
             arrays |= {"status": str(result.status), "names": _labels(result, names)}
             np.savez(stream, format_version=_VERSION, **arrays)

@@ -13,8 +13,10 @@ from numpy.typing import NDArray
 from fastpdip._input.arrays import Array
 from fastpdip._result.single import STATUSES, Result, unpack
 
-_STATUS, _ITERATIONS, _OBJECTIVE = 0, 2, 3  # columns of the binding's summary
-_OPTIMAL_ROWS = -1  # the key of the notes that all optimal rows share
+SUMMARY_SIZE = 10
+_STATUS, _ITERATIONS, _OBJECTIVE, _PROVED = 0, 2, 3, 9  # columns of the binding's summary
+UNKNOWN_ORIGIN = (2.0, 0.0)  # the last two: method "auto", and convexity not proved
+_PROVED_ROWS, _UNPROVED_ROWS = -1, -2  # keys of the notes that optimal rows share
 
 
 class BatchResult(Sequence[Result]):
@@ -32,6 +34,15 @@ class BatchResult(Sequence[Result]):
         self._maximize = np.broadcast_to(np.asarray(maximize, bool), len(summary))
         self._histories = histories
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A pickle may be older than the summary's last two columns."""
+        self.__dict__.update(state)
+        if self._summary.shape[1] < SUMMARY_SIZE:
+            self._summary = np.c_[self._summary, np.tile(UNKNOWN_ORIGIN, (len(self), 1))]
+            self._notes = {
+                _UNPROVED_ROWS if row < 0 else row: note for row, note in self._notes.items()
+            }
+
     def __len__(self) -> int:
         return len(self._summary)
 
@@ -46,7 +57,8 @@ class BatchResult(Sequence[Result]):
         raw = (
             self._summary[row].tolist(),
             [part[row].copy() for part in self._points],
-            self._notes.get(row) or self._notes[_OPTIMAL_ROWS],
+            self._notes.get(row)
+            or self._notes[_PROVED_ROWS if self._summary[row, _PROVED] else _UNPROVED_ROWS],
             self._histories[row] if self._histories else [],
         )
         return unpack(raw, bool(self._maximize[row]), warn=False)
@@ -89,7 +101,7 @@ def doubts_of(batch: BatchResult) -> list[str]:
 
 def from_each(raws: Sequence[tuple[Any, ...]], maximize: Sequence[bool]) -> BatchResult:
     """From the binding's tuple for each problem."""
-    summary = np.array([raw[0] for raw in raws]).reshape(len(raws), 8)
+    summary = np.array([raw[0] for raw in raws]).reshape(len(raws), SUMMARY_SIZE)
     points = [[raw[1][part] for raw in raws] for part in range(5)]
     notes = {row: raw[2] for row, raw in enumerate(raws)}
     return BatchResult(summary, points, notes, maximize, [raw[3] for raw in raws])
@@ -99,9 +111,7 @@ def joined(batches: Sequence[BatchResult]) -> BatchResult:
     notes: dict[int, Any] = {}
     first = 0
     for batch in batches:
-        notes |= {
-            row if row == _OPTIMAL_ROWS else first + row: note for row, note in batch._notes.items()
-        }
+        notes |= {row if row < 0 else first + row: note for row, note in batch._notes.items()}
         first += len(batch)
     points = [
         np.concatenate(parts)

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum
 from typing import Any
+
+import numpy as np
 
 from fastpdip._input.arrays import Array
 from fastpdip._result.iteration import Iteration
@@ -35,6 +37,7 @@ class Status(str, Enum):
 
 STATUSES = tuple(Status)
 _LINEAR_SOLVERS = ("auto", "ldl", "gmres", "cholesky", "cg")
+_METHODS = ("mehrotra", "path-following", "auto", "working-set", "presolve")
 
 
 @dataclass(eq=False)
@@ -49,6 +52,11 @@ class Certificate:
     z: Array
     z_lb: Array
     z_ub: Array
+    z_lower: Array = field(default_factory=lambda: np.empty(0))
+    """Where a row has h_lower > h, its multiplier on h_lower; `z` is then the one on h."""
+
+    def __setstate__(self, state: dict[str, Array]) -> None:
+        self.__dict__.update({"z_lower": np.empty(0)} | state)
 
 
 @dataclass(eq=False, repr=False, slots=True)
@@ -71,6 +79,13 @@ class Result:
     message: str
     certificate: Certificate | None
     _records: list[tuple[Any, ...]]
+    method: str = "auto"
+    convexity_proved: bool = False
+
+    def __setstate__(self, state: tuple[None, dict[str, Any]]) -> None:
+        """A pickle may be older than the last two fields."""
+        for name, value in ({"method": "auto", "convexity_proved": False} | state[1]).items():
+            setattr(self, name, value)
 
     @property
     def history(self) -> list[Iteration]:
@@ -91,7 +106,7 @@ class Result:
 def unpack(raw: tuple[Any, ...], maximize: bool = False, warn: bool = True) -> Result:
     """A Result from the binding's (summary, point, notes, history)."""
     summary, (x, y, z, z_lb, z_ub), (message, certificate, doubts), records = raw
-    status, solver, iterations, objective, primal, dual, gap, seconds = summary
+    status, solver, iterations, objective, primal, dual, gap, seconds, method, proved = summary
     for doubt in doubts if warn else ():
         warnings.warn(doubt, stacklevel=3)
     if maximize:
@@ -100,5 +115,5 @@ def unpack(raw: tuple[Any, ...], maximize: bool = False, warn: bool = True) -> R
     return Result(
         STATUSES[int(status)], x, y, z, z_lb, z_ub, objective, primal, dual, gap, seconds,
         int(iterations), _LINEAR_SOLVERS[int(solver)], message,
-        certificate and Certificate(*certificate), records,
+        certificate and Certificate(*certificate), records, _METHODS[int(method)], bool(proved),
     )  # fmt: skip

@@ -14,7 +14,7 @@ from fastpdip._input.arrays import Array
 from fastpdip._input.labels import Axis
 from fastpdip._problems.kinds import QP, SimplexQP, check_kind
 from fastpdip._progress import ProgressBar
-from fastpdip._result.batch import BatchResult, doubts_of, from_each
+from fastpdip._result.batch import SUMMARY_SIZE, UNKNOWN_ORIGIN, BatchResult, doubts_of, from_each
 from fastpdip._result.single import STATUSES, Status
 from fastpdip._solver import executors
 
@@ -84,7 +84,7 @@ def _solve_rows(
     problem: Problem, q: Array, settings: dict[str, Any], progress: Progress = None
 ) -> BatchResult:
     sizes = problem._sizes()
-    _core.require_memory(8 * len(q) * (sum(sizes) + 8), "q: the results of this batch")
+    _core.require_memory(8 * len(q) * (sum(sizes) + SUMMARY_SIZE), "q: the results of this batch")
     summary, points, notes = _core.solve_rows(
         problem._pack(), arrays.dense_matrix("q", q), sizes, settings, progress
     )
@@ -107,4 +107,4 @@ def _solve_each(
 
 def _refusal(reason: str) -> tuple[Any, ...]:
     summary = [STATUSES.index(Status.INVALID), 0, 0, np.nan, np.nan, np.nan, np.nan, 0]
-    return summary, [np.empty(0)] * 5, (reason, None, []), []
+    return [*summary, *UNKNOWN_ORIGIN], [np.empty(0)] * 5, (reason, None, []), []

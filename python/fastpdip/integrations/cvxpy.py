@@ -17,7 +17,6 @@ except ImportError as error:
     raise ImportError("fastpdip.integrations.cvxpy needs CVXPY: pip install cvxpy") from error
 
 import fastpdip
-from fastpdip.integrations._substitution import Substitution
 
 __all__ = ["FastPDIP"]
 
@@ -73,9 +72,10 @@ class FastPDIP(QpSolver):  # type: ignore[misc]
     ) -> fastpdip.Result:
         settings = {"verbose": bool(verbose)} | solver_opts
         settings.pop("use_quad_obj", None)
-        substitution = Substitution({name: data.get(key) for name, key in _DATA.items()})
         # The solver borrows its matrices, and the comparison below needs them as they were.
-        arguments: dict[str, Any] = copy.deepcopy(substitution.reduced)
+        arguments: dict[str, Any] = copy.deepcopy(
+            {name: _if_given(name, data.get(key)) for name, key in _DATA.items()}
+        )
         cache = {} if solver_cache is None else solver_cache
         solver, old_arguments, old_settings = cache.get(self.name(), (None, None, None))
         try:
@@ -90,7 +90,7 @@ class FastPDIP(QpSolver):  # type: ignore[misc]
             else:
                 solver = fastpdip.Solver(fastpdip.QP(**arguments), **settings)
             cache[self.name()] = solver, arguments, settings
-            return substitution.restore(solver.solve())
+            return solver.solve()
         except fastpdip.NonConvexError as error:
             raise SolverError(str(error)) from error
 
@@ -124,9 +124,12 @@ class FastPDIP(QpSolver):  # type: ignore[misc]
         return duals
 
 
+def _if_given(name: str, value: Any) -> Any:
+    """CVXPY passes absent constraints as empty arrays."""
+    return None if value is None or (name not in ("P", "q") and 0 in value.shape) else value
+
+
 def _same(new: Any, old: Any) -> bool:
-    if isinstance(new, fastpdip.LowRank) or isinstance(old, fastpdip.LowRank):
-        return type(new) is type(old) and _same(new.F, old.F) and _same(new.d, old.d)
     if sp.issparse(new) or sp.issparse(old):
         return type(new) is type(old) and new.shape == old.shape and (new != old).nnz == 0
     return np.array_equal(new, old)

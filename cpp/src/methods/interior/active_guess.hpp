@@ -30,6 +30,9 @@ class ActiveGuess {
     return changes;
   }
 
+  /// For each bound.
+  const std::vector<char>& active() const { return active_; }
+
   /// Puts each unknown that has an active bound on it.
   void snap(const Model& model, Vector& x) const {
     for (int j = 0; j < model.bounds.count(); ++j) {

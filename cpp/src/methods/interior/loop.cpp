@@ -1,37 +1,79 @@
 #include "methods/interior/loop.hpp"
 
-#include "methods/interior/stopping.hpp"
+#include "face/projected_cg.hpp"
+#include "verify/quality.hpp"
 
 namespace fastpdip::detail {
+namespace {
+
+constexpr double kProgress = 0.9;   // a measure must fall to this share of its best to count
+constexpr int kMostIdleSteps = 20;  // hard problems creep for a dozen, then recover
+// Mehrotra's steps can cycle. After this many idle ones, short and well-centred steps take over.
+constexpr int kIdleBeforeCaution = 3;
+constexpr double kCautiousSigma = 0.3, kCautiousEta = 0.9;
+constexpr double kLeastMu = 1e-40;  // both of a pair are then far under round-off
+
+std::unique_ptr<NewtonSolver> solver_for(const Model& model, LinearSolver choice,
+                                         OrderingCache& ordering) {
+  if (model.groups == nullptr || choice == LinearSolver::ldl || choice == LinearSolver::gmres) {
+    return make_newton_solver(choice, {*model.H, model.A, model.groups, model.curvature, ordering});
+  }
+  auto solver = std::make_unique<ProjectedCg>(choice);
+  solver->bind(*model.H, *model.groups, model.curvature);
+  return solver;
+}
+
+}  // namespace
 
 InteriorPoint::InteriorPoint(const Model& model, const Settings& settings, OrderingCache& ordering)
     : model_(model),
-      newton_(model, settings.linear_solver, ordering),
-      method_(settings.method == Method::mehrotra
-                  ? make_mehrotra(model)
-                  : make_path_following(model, settings.sigma, settings.eta)) {
+      method_(settings.method == Method::path_following ? settings.method : Method::mehrotra),
+      newton_(model, solver_for(model, settings.linear_solver, ordering)),
+      rule_(method_ == Method::mehrotra
+                ? make_mehrotra(model)
+                : make_path_following(model, settings.sigma, settings.eta)) {
   iterate_.resize(model);
 }
 
-Status InteriorPoint::run(Judge& judge, Polish* polish, Monitor& monitor) {
-  Stopping stopping(model_);
+void InteriorPoint::begin() {
+  newton_.solver().reset();
   residuals_.update(model_, iterate_);
-  for (;;) {
-    monitor.begin_iteration();
-    if (!newton_.update(iterate_)) return Status::numerical_error;
-    const Iterate* direction = method_->direction(iterate_, residuals_, newton_);
-    if (direction == nullptr) return Status::numerical_error;
-    advance(iterate_, *direction, method_->step(iterate_, *direction));
+  best_.fill(kInfinity);
+  idle_steps_ = 0;
+}
 
-    residuals_.update(model_, iterate_);
-    const Quality quality = judge.measure(iterate_, residuals_);
-    monitor.end_iteration(quality, false);
-    const std::optional<Status> verdict = stopping.verdict(quality, residuals_);
-    const bool polish_now =
-        polish != nullptr && (polish->is_due(iterate_, quality) || ends_near_answer(verdict));
-    if (polish_now && polish->finish(iterate_, monitor)) return Status::optimal;
-    if (verdict) return *verdict;
+bool InteriorPoint::step() {
+  const bool cautious = method_ == Method::mehrotra && idle_steps_ >= kIdleBeforeCaution;
+  if (cautious && !cautious_rule_)
+    cautious_rule_ = make_path_following(model_, kCautiousSigma, kCautiousEta);
+  StepRule& rule = cautious ? *cautious_rule_ : *rule_;
+  if (!newton_.update(iterate_)) return false;
+  direction_ = rule.direction(iterate_, residuals_, newton_);
+  if (direction_ == nullptr) return false;
+  advance(iterate_, *direction_, rule.step(iterate_, *direction_));
+  residuals_.update(model_, iterate_);
+  watch_progress();
+  return std::isfinite(residuals_.mu + residuals_.dual.sum() + residuals_.primal.sum());
+}
+
+double InteriorPoint::relative_mu() const {
+  return residuals_.mu / (model_.curvature * model_.extent * model_.extent);
+}
+
+void InteriorPoint::watch_progress() {
+  const std::array measures{
+      relative_mu(), std::max(residuals_.dual_norm / (model_.curvature * model_.extent), kRoundOff),
+      std::max(residuals_.primal_norm / model_.extent, kRoundOff)};
+  ++idle_steps_;
+  for (std::size_t k = 0; k < measures.size(); ++k) {
+    if (!(measures[k] < kProgress * best_[k])) continue;
+    best_[k] = measures[k];
+    idle_steps_ = 0;
   }
+}
+
+bool InteriorPoint::has_stalled() const {
+  return idle_steps_ >= kMostIdleSteps || (model_.bounds.count() > 0 && relative_mu() < kLeastMu);
 }
 
 }  // namespace fastpdip::detail

@@ -1,53 +1,44 @@
-// The interior-point loop, and what it needs to be told about the caller's problem.
+// The interior-point iteration, one step at a time, with a watch on its own progress.
 #pragma once
 
+#include <array>
+
 #include "methods/interior/step_rule.hpp"
-#include "runtime/budget.hpp"
 
 namespace fastpdip::detail {
 
-/// Measures iterates on the caller's own data and keeps the best.
-class Judge {
- public:
-  Judge() = default;
-  Judge(const Judge&) = delete;
-  Judge& operator=(const Judge&) = delete;
-  virtual ~Judge() = default;
-
-  virtual Quality measure(const Iterate& iterate, const Residuals& residuals) = 0;
-};
-
-/// Jumps from an iterate to the exact answer on its active set.
-class Polish {
- public:
-  Polish() = default;
-  Polish(const Polish&) = delete;
-  Polish& operator=(const Polish&) = delete;
-  virtual ~Polish() = default;
-
-  /// Shown every iterate. True when the active set is clear enough to be worth a try.
-  virtual bool is_due(const Iterate& iterate, const Quality& quality) = 0;
-  /// True if it reached a verified answer, which the judge then holds.
-  virtual bool finish(const Iterate& iterate, Monitor& monitor) = 0;
-};
-
-/// Everything the loop works with, allocated once for a model.
 class InteriorPoint {
  public:
   InteriorPoint(const Model& model, const Settings& settings, OrderingCache& ordering);
 
   Iterate& iterate() { return iterate_; }
   NewtonSystem& newton() { return newton_; }
+  const Residuals& residuals() const { return residuals_; }
+  /// Of the last step.
+  const Iterate& direction() const { return *direction_; }
+  Method method() const { return method_; }
 
-  /// From `iterate()` to optimal, infeasible, inaccurate or numerical_error. `polish` may be null.
-  Status run(Judge& judge, Polish* polish, Monitor& monitor);
+  /// Starts from `iterate()`.
+  void begin();
+  /// False if the Newton system could not be solved or the iterate has broken down.
+  bool step();
+  /// Steps since the residuals or the complementarity last fell.
+  int idle_steps() const { return idle_steps_; }
+  bool has_stalled() const;
 
  private:
+  double relative_mu() const;
+  void watch_progress();
+
   const Model& model_;
+  Method method_;
   NewtonSystem newton_;
-  std::unique_ptr<StepRule> method_;
+  std::unique_ptr<StepRule> rule_, cautious_rule_;
   Iterate iterate_;
+  const Iterate* direction_ = nullptr;
   Residuals residuals_;
+  std::array<double, 3> best_{};
+  int idle_steps_ = 0;
 };
 
 }  // namespace fastpdip::detail

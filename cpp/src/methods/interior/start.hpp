@@ -1,7 +1,7 @@
 // Where the loop begins.
 #pragma once
 
-#include "methods/interior/newton_system.hpp"
+#include "problem/newton_system.hpp"
 
 namespace fastpdip::detail {
 

@@ -6,6 +6,7 @@ namespace fastpdip::detail {
 namespace {
 
 constexpr double kResidualError = 0.1;             // of a residual that is still there to remove
+constexpr double kLeastLag = 1e-12;                // of the terms
 constexpr double kLoosestError = 1e-2;             // of the terms, however large the gap
 constexpr double kTightestError = kEpsilon * 0.1;  // of the terms: round-off allows no better
 
@@ -27,8 +28,12 @@ Accuracy accuracy_needed(const Model& model, const Iterate& iterate, const Resid
                             ? 1e-13 * extent
                             : std::max(kResidualError * residuals.primal_norm,
                                        std::min(gap / y_total, kLoosestError * extent));
+  // If the complementarity outran the residuals, the loop would settle on the wrong face.
+  const bool lags = model.groups == nullptr &&
+                    (residuals.primal_norm > std::max(gap / y_total, kLeastLag * extent) ||
+                     residuals.dual_norm > std::max(gap / x_total, kLeastLag * gradient));
   return {std::max(share * dual, kTightestError * gradient),
-          std::max(share * primal, kTightestError * extent)};
+          std::max(share * primal, kTightestError * extent), lags};
 }
 
 }  // namespace fastpdip::detail

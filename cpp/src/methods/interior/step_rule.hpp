@@ -3,7 +3,7 @@
 
 #include <fastpdip/settings.hpp>
 
-#include "methods/interior/newton_system.hpp"
+#include "problem/newton_system.hpp"
 
 namespace fastpdip::detail {
 

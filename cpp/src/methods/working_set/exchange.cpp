@@ -33,7 +33,7 @@ void Exchange::begin(const Vector& x) {
   role_.assign(n, Role::bound);
   slot_.assign(n, -1);
   pivot_.resize(problem_.groups.count());
-  for (auto* each : {&moved_, &change_, &entries_, &pivot_entries_, &step_}) room(*each, n);
+  for (auto* each : {&moved_, &change_, &step_}) room(*each, n);
   work_ = 0;
   const auto clearance = [&](int i) {
     return std::min(x[i] - problem_.lb[i], problem_.ub[i] - x[i]);
@@ -89,26 +89,21 @@ int Exchange::touch(int variable) {
 void Exchange::forget_touched(int kept) {
   for (int slot = kept; slot < length(touched_); ++slot) slot_[touched_[slot]] = -1;
   touched_.resize(kept);
-  gathered_count_ = std::min(gathered_count_, kept);
+  column_.forget(kept);
 }
 
-// The present slope along e_i - e_p. Leaves H (e_i - e_p) on the touched variables in `entries_`.
+// The present slope along e_i - e_p. Leaves H (e_i - e_p) on the touched variables in `column_`.
 double Exchange::price(int variable, const Vector& gradient) {
   const int p = pivot_of(variable);
   touch(p);
   touch(variable);
-  const int count = length(touched_), known = p == gathered_pivot_ ? gathered_count_ : 0;
-  if (known < count) problem_.H->gather(p, &touched_[known], count - known, &pivot_entries_[known]);
-  gathered_pivot_ = p;
-  gathered_count_ = count;
-  problem_.H->gather(variable, touched_.data(), count, entries_.data());
-  for (int slot = 0; slot < count; ++slot) entries_[slot] -= pivot_entries_[slot];
-  work_ += 100 + 6.0 * (2 * count - known);
-  return gradient[variable] - gradient[p] + kernels().dot(count, entries_.data(), moved_.data());
+  const int count = length(touched_);
+  work_ += 100 + 6.0 * column_.read(*problem_.H, variable, p, touched_.data(), 0, count);
+  return gradient[variable] - gradient[p] + kernels().dot(count, column_.entries(), moved_.data());
 }
 
 void Exchange::enter(int variable, double reduced_cost) {
-  const auto along = [this](int i) { return entries_[slot_[i]] - entries_[slot_[pivot_of(i)]]; };
+  const auto along = [this](int i) { return column_.along(slot_[i], slot_[pivot_of(i)]); };
   double* column = factor_.next_column();
   for (int j = 0; j < length(columns_); ++j) column[j] = along(columns_[j]);
   const double reach = problem_.root[variable] + problem_.root[pivot_of(variable)];

@@ -1,6 +1,6 @@
-// The polish for small or ill-conditioned faces: a primal active-set method in which variables
-// enter and leave one at a time, while a Cholesky factor on the face is updated. It only descends,
-// and singular faces do not trouble it.
+// The working-set method for small or ill-conditioned faces: a primal active-set method in which
+// variables enter and leave one at a time, while a Cholesky factor on the face is updated. It only
+// descends, and singular faces do not trouble it.
 //
 // Each group has one free variable p, its pivot. The factor's columns are the directions e_i - e_p
 // of the other free variables.
@@ -8,8 +8,9 @@
 
 #include <cstdint>
 
+#include "face/reduced_column.hpp"
 #include "face/updated_cholesky.hpp"
-#include "problem/simplex_problem.hpp"
+#include "verify/proven_gap.hpp"
 
 namespace fastpdip::detail {
 
@@ -54,8 +55,8 @@ class Exchange {
 
   // Within a round, the gradient is known only at its start, plus H times what has moved since.
   Indices touched_, slot_;
-  std::vector<double> moved_, change_, entries_, pivot_entries_, step_;
-  int gathered_pivot_ = -1, gathered_count_ = 0;
+  std::vector<double> moved_, change_, step_;
+  ReducedColumn column_;
 };
 
 }  // namespace fastpdip::detail

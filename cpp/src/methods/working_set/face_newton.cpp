@@ -9,7 +9,7 @@ namespace fastpdip::detail {
 namespace {
 
 // Every group's gap must fall under this share of its own terms, so that no small block is hidden.
-constexpr double kSharp = 1e-11;
+constexpr double kSharp = 1e-11, kSharpening = 1e-2;
 constexpr double kLeastDiagonal = 1e-8;  // of a group's own scale: a linear variable needs a weight
 // Shares of the diagonal: at a relative gap of 1, and at the end.
 constexpr double kDamping = 0.1, kLeastDamping = 1e-13;
@@ -36,6 +36,7 @@ void FaceNewton::begin() {
   reduced_.forget();
   H_ = nullptr;
   work_ = least_terms_ = 0;
+  sharp_ = kSharp;
   changes_ = problem_.size();
   weight_ = problem_.H->diagonal().cwiseAbs();
   for (int group = 0; group < problem_.groups.count(); ++group) {
@@ -47,6 +48,11 @@ void FaceNewton::begin() {
     const double least = kLeastDiagonal * (scale > 0 ? scale : problem_.curvature);
     for (int i = first; i < end; ++i) weight_[i] = 1 / std::max(weight_[i], least);
   }
+}
+
+bool FaceNewton::sharpen() {
+  sharp_ *= kSharpening;
+  return sharp_ > kEpsilon;
 }
 
 void FaceNewton::aim(const SimplexPoint& point) {
@@ -65,7 +71,7 @@ void FaceNewton::solve_diagonal(SimplexPoint& point) {
 
 // The face holds the free variables and those that a diagonal step would move off a bound.
 bool FaceNewton::find_work(const SimplexPoint& point) {
-  if (point.quality.passes() && point.blur <= kSharp) return false;
+  if (point.quality.passes() && point.blur <= sharp_) return false;
   aim(point);
   on_face_.resize(problem_.size());
   face_size_ = 0;
@@ -188,7 +194,7 @@ void FaceNewton::step(SimplexPoint& point, double work_limit) {
   restrict_to_face(point);
   const int size = length(x_);
   // While the face is still changing, an exact step on it would be wasted.
-  const double needed = std::min(0.03 * kSharp / point.blur, 0.01);
+  const double needed = std::min(0.03 * sharp_ / point.blur, 0.01);
   const double churn = std::min(1.0, 1.0 * changes_ / size);
   const bool settled =
       churn < kSettledChurn && H_->product_cost() < kCheapFace * problem_.H->product_cost();

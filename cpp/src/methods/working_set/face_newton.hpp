@@ -1,11 +1,11 @@
-// The polish for large faces: projected Newton steps, in which many variables enter and leave at
-// once. Each round copies H on the face, so its work shrinks with the support, and groups with one
-// free variable drop out altogether.
+// The working-set method for large faces: projected Newton steps, in which many variables enter and
+// leave at once. Each round copies H on the face, so its work shrinks with the support, and groups
+// with one free variable drop out altogether.
 #pragma once
 
 #include "face/face_hessian.hpp"
 #include "face/projected_cg.hpp"
-#include "problem/simplex_problem.hpp"
+#include "verify/proven_gap.hpp"
 
 namespace fastpdip::detail {
 
@@ -20,6 +20,8 @@ class FaceNewton {
   /// Chooses the next face. False if `point` is already the answer.
   bool find_work(const SimplexPoint& point);
   void step(SimplexPoint& point, double work_limit);
+  /// Asks more of the answer from here on. False once that would be round-off.
+  bool sharpen();
   /// Multiply-adds since `begin`.
   double work() const { return work_ + cg_.work(); }
   LinearSolver kind() const { return cg_.kind(); }
@@ -39,7 +41,7 @@ class FaceNewton {
   Indices scratch_;
   int face_size_ = 0;
   int changes_ = 0;  // variables that entered or left in the last round
-  double work_ = 0, least_terms_ = 0;
+  double work_ = 0, least_terms_ = 0, sharp_ = 0;
 
   // The problem on the copied variables, which include the face.
   Selection chosen_;

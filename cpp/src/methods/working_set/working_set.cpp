@@ -22,8 +22,6 @@ constexpr double kLoopFactorisations = 15, kLoopProducts = 4000;
 constexpr int kPatience = 3;
 // A falling objective is progress for this many rounds, after which the gap must fall too.
 constexpr int kMostCreepingRounds = 40;
-// An answer that passes while some group's own relative gap is above this is worth another method.
-constexpr double kMostBlur = 1e-6;
 // A start whose gap exceeds this share of the objective's terms knows nothing of the answer.
 constexpr double kFarOff = 1;
 // A weight this near a bound, relative to the typical weight, is probably meant to be on it.
@@ -31,33 +29,77 @@ constexpr double kNearBound = 1e-11;
 
 }  // namespace
 
-SimplexPolish::SimplexPolish(const SimplexProblem& problem, ProvenGap& gap, LinearSolver choice)
-    : problem_(problem),
-      gap_(gap),
-      exchange_(problem),
-      face_newton_(problem, choice == LinearSolver::cg ? choice : LinearSolver::automatic),
-      has_entries_(problem.H->form() != Hessian::Form::matrix_free),
-      product_cost_(problem.H->product_cost() + 30.0 * problem.size() + 1000),
+WorkingSet::WorkingSet(SimplexForm& form, const Settings& settings)
+    : form_(form),
+      problem_(form.simplex()),
+      gap_(problem_, Tolerance(settings)),
+      exchange_(problem_),
+      face_newton_(problem_, settings.linear_solver == LinearSolver::cg ? LinearSolver::cg
+                                                                        : LinearSolver::automatic),
+      has_entries_(problem_.H->form() != Hessian::Form::matrix_free),
+      product_cost_(problem_.H->product_cost() + 30.0 * problem_.size() + 1000),
       interior_point_cost_(
-          std::min(kLoopFactorisations * (cholesky_cost(problem.size()) + 10 * product_cost_),
-                   kLoopProducts * product_cost_)) {
-  if (problem.H->form() == Hessian::Form::low_rank) interior_point_cost_ = 300 * product_cost_;
+          std::min(kLoopFactorisations * (cholesky_cost(problem_.size()) + 10 * product_cost_),
+                   kLoopProducts * product_cost_)),
+      named_(settings.linear_solver) {
+  if (problem_.H->form() == Hessian::Form::low_rank) interior_point_cost_ = 300 * product_cost_;
 }
 
-template <class Method>
-bool SimplexPolish::run(Method& method, double budget, Monitor& monitor) {
+void WorkingSet::run(Start start, Verifier& verifier, Budget& budget) {
+  forget_best();
+  loop_.reset();
+  if (start.guess == nullptr) {
+    from_scratch(verifier, budget);
+  } else if (start.is_last_answer && exchange_holds_answer_) {
+    from_last_answer(verifier, budget);
+  } else {
+    form_.embed(start.guess->x, guess_);
+    from_guess(guess_, verifier, budget);
+  }
+}
+
+void WorkingSet::measure() {
+  gap_.measure(point_);
+  if (!(point_.quality.gap < best_gap_)) return;
+  best_gap_ = point_.quality.gap;
+  best_ = point_.x;
+}
+
+Source WorkingSet::source() const {
+  return loop_.value_or(
+      Source{Method::working_set, named_ == LinearSolver::automatic ? kind_ : named_});
+}
+
+bool WorkingSet::offer(Verifier& verifier) {
+  if (!point_.quality.passes()) return false;
+  const bool moved = snap_to_bounds();
+  if (moved && verifier.judge(form_, snapped_, source()).passes()) return true;
+  return verifier.judge(form_, point_, source()).passes();
+}
+
+void WorkingSet::offer_best(Verifier& verifier) {
+  if (best_gap_ == kInfinity) return;
+  point_.x = best_;
+  gap_.measure(point_);
+  verifier.judge(form_, point_, source());
+}
+
+template <class Rounds>
+void WorkingSet::descend(Rounds& method, double work_limit, Budget& budget) {
   // Objectives that fall by less than this share of the gap are not on the way to closing it.
-  constexpr double kRealDescent = std::is_same_v<Method, Exchange> ? 0 : 1;
-  const double work_limit = method.work() + budget;
+  constexpr double kRealDescent = std::is_same_v<Rounds, Exchange> ? 0 : 1;
+
   double best_gap = point_.quality.gap, best_blur = kInfinity;
   int creeping = 0;
   for (int idle = 0; idle < kPatience && method.work() < work_limit && method.find_work(point_);) {
     const double before = point_.variable, gap_before = point_.quality.gap;
-    monitor.begin_iteration();
+    budget.begin_iteration();
+    const double work_before = method.work();
     method.step(point_, work_limit);
-    gap_.measure(point_);
-    if (terms_have_vanished()) snap_to_bounds();
-    monitor.end_iteration(point_.quality, true);
+    budget.add_work(method.work() - work_before);
+    measure();
+    if (terms_have_vanished() && snap_to_bounds()) std::swap(point_, snapped_);
+    budget.end_iteration(point_.quality, true);
     const bool is_stuck =
         point_.variable == before && point_.quality.gap == gap_before && !point_.quality.passes();
     if (point_.quality.gap == 0 || is_stuck) break;
@@ -71,34 +113,37 @@ bool SimplexPolish::run(Method& method, double budget, Monitor& monitor) {
     idle = (descended && creeping < kMostCreepingRounds) || closed_in || sharpened ? 0 : idle + 1;
     if (closed_in) best_gap = point_.quality.gap;
   }
-  if (point_.quality.passes()) snap_to_bounds();
-  return point_.quality.passes() && point_.blur <= kMostBlur;
 }
 
-bool SimplexPolish::run_exchange(double budget, Monitor& monitor) {
+bool WorkingSet::run_exchange(double work, Verifier& verifier, Budget& budget) {
   exchange_holds_answer_ = false;
   kind_ = LinearSolver::cholesky;
-  exchange_holds_answer_ = run(exchange_, budget, monitor);
+  descend(exchange_, exchange_.work() + work, budget);
+  exchange_holds_answer_ = offer(verifier);
   return exchange_holds_answer_;
 }
 
-bool SimplexPolish::run_face_newton(double budget, Monitor& monitor) {
+bool WorkingSet::run_face_newton(double work, Verifier& verifier, Budget& budget) {
   exchange_holds_answer_ = false;
   kind_ = LinearSolver::cg;
-  const bool solved = run(face_newton_, budget, monitor);
-  kind_ = face_newton_.kind();
-  return solved;
+  const double work_limit = face_newton_.work() + work;
+  for (;;) {
+    descend(face_newton_, work_limit, budget);
+    kind_ = face_newton_.kind();
+    if (offer(verifier)) return true;
+    if (!point_.quality.passes() || !face_newton_.sharpen()) return false;
+  }
 }
 
 // Terms that tend to zero take the tolerance with them, so only exact zeros can pass.
-bool SimplexPolish::terms_have_vanished() const {
+bool WorkingSet::terms_have_vanished() const {
   const double near = kNearBound * problem_.extent;
   return !point_.quality.passes() && point_.terms < problem_.curvature * near * near;
 }
 
 // At a degenerate optimum, a weight and its multiplier are both zero, and round-off decides on
-// which side of the bound the weight lands. The snapped point is kept only if it verifies.
-void SimplexPolish::snap_to_bounds() {
+// which side of the bound the weight lands. True if `snapped_` differs and is as good.
+bool WorkingSet::snap_to_bounds() {
   const Vector& x = point_.x;
   const double near = kNearBound * problem_.extent;
   const auto snapped = [&](Eigen::Index i) {
@@ -107,21 +152,19 @@ void SimplexPolish::snap_to_bounds() {
     return std::abs(x[i]) < near ? 0.0 : x[i];
   };
   snapped_.x = Vector::NullaryExpr(x.size(), snapped);
-  if (snapped_.x == x) return;
+  if (snapped_.x == x) return false;
   problem_.repair(snapped_.x);
   gap_.measure(snapped_);
-  if (snapped_.quality.passes() && snapped_.blur <= std::max(100 * point_.blur, 1e-10)) {
-    std::swap(point_, snapped_);
-  }
+  return snapped_.quality.passes() && snapped_.blur <= std::max(100 * point_.blur, 1e-10);
 }
 
 // The best vertex, if H were diagonal.
-void SimplexPolish::choose_corner() {
+void WorkingSet::choose_corner() {
   point_.gradient = problem_.c + problem_.extent / 2 * problem_.H->diagonal();
   problem_.fill_greedily(point_.gradient, point_.x, scratch_);
 }
 
-bool SimplexPolish::from_scratch(Monitor& monitor) {
+bool WorkingSet::from_scratch(Verifier& verifier, Budget& budget) {
   const int n = problem_.size();
   const auto free_count = [&] {
     return (problem_.lb.array() < 0 && problem_.ub.array() > 0).count();
@@ -135,9 +178,10 @@ bool SimplexPolish::from_scratch(Monitor& monitor) {
     exchange_first = (point_.x.array() == problem_.ub.array()).count() <= kFewCaps;
   }
   if (exchange_first) {
-    gap_.measure(point_);
+    measure();
     exchange_.begin(point_.x);
-    if (run_exchange(small ? 10 * interior_point_cost_ : kFirstExchange * product_cost_, monitor)) {
+    if (run_exchange(small ? 10 * interior_point_cost_ : kFirstExchange * product_cost_, verifier,
+                     budget)) {
       return true;
     }
     if (small) return false;
@@ -145,61 +189,62 @@ bool SimplexPolish::from_scratch(Monitor& monitor) {
   face_newton_.begin();
   if (!exchange_first) {
     face_newton_.solve_diagonal(point_);
-    gap_.measure(point_);
+    measure();
   }
-  if (run_face_newton(kFirstFaceNewton * product_cost_, monitor)) return true;
-  const double budget = interior_point_cost_ / 2;
-  if (exchange_setup_cost() > budget / 2 && run_face_newton(budget / 2, monitor)) return true;
-  if (exchange_setup_cost() > budget / 2) {
+  if (run_face_newton(kFirstFaceNewton * product_cost_, verifier, budget)) return true;
+  const double work = interior_point_cost_ / 2;
+  if (exchange_setup_cost() > work / 2 && run_face_newton(work / 2, verifier, budget)) return true;
+  if (exchange_setup_cost() > work / 2) {
     if (!may_exchange) return false;
     choose_corner();
-    gap_.measure(point_);
+    measure();
   }
   exchange_.begin(point_.x);
-  return run_exchange(budget, monitor);
+  return run_exchange(work, verifier, budget);
 }
 
-double SimplexPolish::exchange_setup_cost() const {
+double WorkingSet::exchange_setup_cost() const {
   const double free = static_cast<double>(
       (point_.x.array() > problem_.lb.array() && point_.x.array() < problem_.ub.array()).count());
   const double order = std::max(0.0, free - problem_.groups.count());
   return has_entries_ ? order * (order * order / 6 + 10 * free) : kInfinity;
 }
 
-bool SimplexPolish::from_measured_point(double budget, Monitor& monitor) {
+bool WorkingSet::from_measured_point(double work, Verifier& verifier, Budget& budget) {
   if (!has_entries_ || (problem_.size() > kSmall && exchange_setup_cost() > 5 * product_cost_)) {
     face_newton_.begin();
-    if (run_face_newton(budget, monitor)) return true;
+    if (run_face_newton(work, verifier, budget)) return true;
   }
-  if (exchange_setup_cost() > budget / 2) return false;
+  if (exchange_setup_cost() > work / 2) return false;
   exchange_.begin(point_.x);
-  return run_exchange(budget, monitor);
+  return run_exchange(work, verifier, budget);
 }
 
-bool SimplexPolish::is_far_off() const {
+bool WorkingSet::is_far_off() const {
   return !point_.quality.passes() && !(point_.quality.gap < kFarOff * point_.terms);
 }
 
-bool SimplexPolish::from_guess(const Vector& x, Monitor& monitor) {
+bool WorkingSet::from_guess(const Vector& x, Verifier& verifier, Budget& budget) {
   point_.x = x;
   problem_.repair(point_.x);
-  gap_.measure(point_);
-  return !is_far_off() && from_measured_point(interior_point_cost_ / 5, monitor);
+  measure();
+  return !is_far_off() && from_measured_point(interior_point_cost_ / 5, verifier, budget);
 }
 
-bool SimplexPolish::from_last_answer(Monitor& monitor) {
-  if (!exchange_holds_answer_) return point_.x.size() > 0 && from_guess(point_.x, monitor);
+bool WorkingSet::from_last_answer(Verifier& verifier, Budget& budget) {
   point_.x = exchange_.x();
-  gap_.measure(point_);
-  return !is_far_off() && run_exchange(interior_point_cost_ / 2, monitor);
+  measure();
+  return !is_far_off() && run_exchange(interior_point_cost_ / 2, verifier, budget);
 }
 
-bool SimplexPolish::from_iterate(const Vector& x, bool last, Monitor& monitor) {
+bool WorkingSet::finish(const Vector& x, bool last, Source loop, Verifier& verifier,
+                        Budget& budget) {
+  loop_ = loop;
   point_.x = x;
   problem_.repair(point_.x);
-  gap_.measure(point_);
-  const double budget = interior_point_cost_ * (last ? 2 : 0.2);
-  return from_measured_point(budget, monitor);
+  measure();
+  const double work = interior_point_cost_ * (last ? 2 : 0.2);
+  return from_measured_point(work, verifier, budget);
 }
 
 }  // namespace fastpdip::detail

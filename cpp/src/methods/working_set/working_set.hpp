@@ -2,51 +2,57 @@
 // has a budget, so that a failed one costs a fraction of the interior-point solve that follows.
 #pragma once
 
+#include "methods/attempt.hpp"
 #include "methods/working_set/exchange.hpp"
 #include "methods/working_set/face_newton.hpp"
-#include "runtime/budget.hpp"
-#include "verify/proven_gap.hpp"
 
 namespace fastpdip::detail {
 
-/// Each attempt returns whether `point()` now holds a verified answer.
-class SimplexPolish {
+class WorkingSet final : public Attempt {
  public:
-  SimplexPolish(const SimplexProblem& problem, ProvenGap& gap, LinearSolver choice);
+  WorkingSet(SimplexForm& form, const Settings& settings);
 
-  bool from_scratch(Monitor& monitor);
-  /// From a caller's guess, which is dropped at once if it is no better than a cold start.
-  bool from_guess(const Vector& x, Monitor& monitor);
-  /// From the last answer, after a change in c.
-  bool from_last_answer(Monitor& monitor);
-  /// From an interior-point iterate with its active bounds imposed. The `last` try gets more time.
-  bool from_iterate(const Vector& x, bool last, Monitor& monitor);
-
-  SimplexPoint& point() { return point_; }
-  LinearSolver kind() const { return kind_; }
+  void run(Start start, Verifier& verifier, Budget& budget) override;
+  void offer_best(Verifier& verifier) override;
+  void forget_best() { best_gap_ = kInfinity; }
+  /// From an interior-point iterate with its active bounds imposed; the `last` try gets more time.
+  /// True if the verifier accepts the answer, which is credited to `loop`.
+  bool finish(const Vector& x, bool last, Source loop, Verifier& verifier, Budget& budget);
 
  private:
-  template <class Method>
-  bool run(Method& method, double budget, Monitor& monitor);
-  bool run_exchange(double budget, Monitor& monitor);
-  bool run_face_newton(double budget, Monitor& monitor);
-  bool from_measured_point(double budget, Monitor& monitor);
+  // These return whether the verifier has accepted an answer.
+  bool from_scratch(Verifier& verifier, Budget& budget);
+  bool from_guess(const Vector& x, Verifier& verifier, Budget& budget);
+  bool from_last_answer(Verifier& verifier, Budget& budget);
+  bool from_measured_point(double work, Verifier& verifier, Budget& budget);
+  bool run_exchange(double work, Verifier& verifier, Budget& budget);
+  bool run_face_newton(double work, Verifier& verifier, Budget& budget);
+  bool offer(Verifier& verifier);
+
+  template <class Rounds>
+  void descend(Rounds& method, double work_limit, Budget& budget);
+  void measure();
+  Source source() const;
   double exchange_setup_cost() const;
   bool is_far_off() const;
   void choose_corner();
   bool terms_have_vanished() const;
-  void snap_to_bounds();
+  bool snap_to_bounds();
 
+  SimplexForm& form_;
   const SimplexProblem& problem_;
-  ProvenGap& gap_;
+  ProvenGap gap_;
   Exchange exchange_;
   FaceNewton face_newton_;
   SimplexPoint point_, snapped_;
+  Vector guess_, best_;
+  double best_gap_ = kInfinity;
   Indices scratch_;
   bool has_entries_;
   double product_cost_, interior_point_cost_;
   bool exchange_holds_answer_ = false;
-  LinearSolver kind_ = LinearSolver::automatic;
+  LinearSolver named_, kind_ = LinearSolver::automatic;
+  std::optional<Source> loop_;
 };
 
 }  // namespace fastpdip::detail

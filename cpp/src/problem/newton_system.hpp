@@ -8,7 +8,7 @@ namespace fastpdip::detail {
 
 class NewtonSystem {
  public:
-  NewtonSystem(const Model& model, LinearSolver choice, OrderingCache& ordering);
+  NewtonSystem(const Model& model, std::unique_ptr<NewtonSolver> solver);
 
   NewtonSolver& solver() { return *solver_; }
   /// Sets the diagonal to z / s, summed over each unknown's bounds. False if it cannot be

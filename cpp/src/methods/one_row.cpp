@@ -1,4 +1,4 @@
-#include "driver/one_row_path.hpp"
+#include "methods/one_row.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -38,10 +38,10 @@ Indices overlapping_rows(const Problem& problem, const Presolve& presolve) {
 
 }  // namespace
 
-std::unique_ptr<OneRowPath> OneRowPath::recognise(const Problem& problem, const Presolve& presolve,
-                                                  const Settings& settings) {
+std::unique_ptr<OneRow> OneRow::recognise(const Problem& problem, const Presolve& presolve,
+                                          const Settings& settings) {
   const bool is_default = settings.linear_solver == LinearSolver::automatic &&
-                          settings.method == Method::mehrotra && polishes(settings);
+                          settings.method == Method::automatic && polishes(settings);
   // Without curvature, a'x jumps past the limit.
   const bool is_curved = (problem.H().diagonal().array() > 0).all();
   if (!is_default || !is_curved || !problem.labels.empty() ||
@@ -49,93 +49,107 @@ std::unique_ptr<OneRowPath> OneRowPath::recognise(const Problem& problem, const 
     return nullptr;
   }
   for (const int row : overlapping_rows(problem, presolve)) {
-    auto path = std::make_unique<OneRowPath>(problem, row, settings);
+    auto path = std::make_unique<OneRow>(problem, row);
     if (path->simplex_) return path;
   }
   return nullptr;
 }
 
-OneRowPath::OneRowPath(const Problem& problem, int row, const Settings& settings)
+OneRow::OneRow(const Problem& problem, int row)
     : problem_(problem),
       row_(row),
       a_(problem.C().transpose() * Vector::Unit(problem.rows(), row)),
       relaxed_(without_row(problem, row)),
       presolve_(relaxed_),
-      check_(problem, Tolerance(settings)) {
-  check_.set_units(Vector::Zero(problem.variables()), 0);
+      units_(relaxed_, presolve_),
+      inner_(relaxed_, presolve_, units_, Tolerance(defaults_)) {
   if (presolve_.contradiction()) return;
-  if (auto form = SimplexForm::recognise(relaxed_, presolve_)) {
-    simplex_ = std::make_unique<SimplexPath>(std::move(form), quiet_, ordering_);
-  }
+  auto form = SimplexForm::recognise(relaxed_, presolve_);
+  if (!form || form->contradiction()) return;
+  simplex_ = std::make_unique<SimplexMethods>(
+      Context{relaxed_, presolve_, units_, defaults_, ordering_}, std::move(form));
 }
 
-// One iteration, measured on the whole problem.
-std::optional<OneRowPath::Trial> OneRowPath::evaluate(double y, Start start, Monitor& monitor,
-                                                      Answer& answer) {
-  if (monitor.iterations() > 0) monitor.begin_iteration();
+// One iteration, with figures for the whole problem.
+std::optional<OneRow::Trial> OneRow::evaluate(double y, Start start, Budget& budget) {
+  budget.begin_iteration();
   relaxed_.q = problem_.q + y * a_;
-  simplex_->update_q();
-  Monitor unseen(quiet_, monitor.runtime(), nullptr);
-  simplex_->solve(start, unseen, inner_);
-  monitor.runtime().enforce_time_limit();
-  if (inner_.status != Status::optimal && inner_.status != Status::time_limit) return std::nullopt;
-  answer = inner_;
-  answer.solution.y[row_] = y;
-  check_.multiply(answer.solution.x);
-  answer.quality = check_.measure(answer.solution);
-  if (inner_.status == Status::time_limit) throw Halt{Status::time_limit};
-  monitor.end_iteration(answer.quality, true);
-  return Trial{y, a_.dot(answer.solution.x)};
+  simplex_->form->update_q();
+  units_.renew(start.guess != nullptr);
+  Budget rounds(defaults_, budget.runtime());
+  inner_.begin();
+  try {
+    follow(simplex_->plan(defaults_), start, inner_, rounds);
+  } catch (const Halt& halt) {
+    if (halt.limit == Limit::time) throw;
+    Runtime::enforce_time_limit();
+  }
+  budget.add_work(rounds.work());
+  if (!inner_.is_settled()) return std::nullopt;
+  point_ = inner_.verdict().point;
+  point_.y[row_] = y;
+  const double activity = a_.dot(point_.x);
+  Figures figures = inner_.verdict().quality;
+  figures.objective -= y * activity;
+  figures.primal_residual = std::max(
+      {figures.primal_residual, activity - problem_.upper[row_], problem_.lower[row_] - activity});
+  if (y != 0)
+    figures.gap += std::abs(y * (activity - (y > 0 ? problem_.upper : problem_.lower)[row_]));
+  budget.end_iteration(figures, true);
+  return Trial{y, activity};
+}
+
+bool OneRow::offer(Verifier& verifier) {
+  Solution candidate = point_;
+  return point_.x.size() > 0 && verifier.judge(candidate, inner_.verdict().source).passes();
 }
 
 // The y at which the row's term is as large as the objective's own.
-double OneRowPath::first_step(const Vector& x) const {
+double OneRow::first_step(const Vector& x) const {
   const double terms =
       problem_.H().diagonal().dot(x.cwiseAbs2()) + problem_.q.cwiseProduct(x).lpNorm<1>();
   return terms / (largest(a_) * x.lpNorm<1>() + kTiny);
 }
 
-bool OneRowPath::meets(double limit, const Trial& trial, const Answer& answer) const {
-  return std::abs(trial.activity - limit) <=
-         kOnTheLimit * a_.cwiseProduct(answer.solution.x).lpNorm<1>();
+bool OneRow::meets(double limit, const Trial& trial) const {
+  return std::abs(trial.activity - limit) <= kOnTheLimit * a_.cwiseProduct(point_.x).lpNorm<1>();
 }
 
 // Secant steps from the guess's y, for as long as they stay near it.
-bool OneRowPath::search_nearby(const Solution& guess, Monitor& monitor, Answer& answer) {
+bool OneRow::search_nearby(const Solution& guess, Verifier& verifier, Budget& budget) {
   const double first = guess.y[row_],
                limit = first > 0 ? problem_.upper[row_] : problem_.lower[row_];
   if (first == 0 || std::isinf(limit)) return false;
-  std::optional<Trial> trial = evaluate(first, {&guess, false}, monitor, answer);
+  std::optional<Trial> trial = evaluate(first, {&guess, false}, budget);
   for (int trials = 1; trial && trials < kMostNearbyTrials; ++trials) {
-    if (meets(limit, *trial, answer)) return answer.quality.passes();
+    if (meets(limit, *trial)) return offer(verifier);
     const Trial last = *trial;
     const double next =
         slope_ < 0 ? last.y + (limit - last.activity) / slope_ : last.y * (1 + kProbe);
     if (!(next / first > 1 / kNearby && next / first < kNearby)) break;
-    trial = evaluate(next, {&inner_.solution, true}, monitor, answer);
+    trial = evaluate(next, {&point_, true}, budget);
     if (trial) slope_ = (trial->activity - last.activity) / (trial->y - last.y);
   }
   return false;
 }
 
-bool OneRowPath::search_from_zero(Start start, Monitor& monitor, Answer& answer) {
+bool OneRow::search_from_zero(Start start, Verifier& verifier, Budget& budget) {
   slope_ = 0;
-  std::optional<Trial> last = evaluate(0, start, monitor, answer);
+  std::optional<Trial> last = evaluate(0, start, budget);
   if (!last) return false;
   const double limit =
       std::min(std::max(last->activity, problem_.lower[row_]), problem_.upper[row_]);
-  if (limit == last->activity) return answer.quality.passes();
+  if (limit == last->activity) return offer(verifier);
 
   // In terms of |y|, the root lies between these.
   const double sign = last->activity > limit ? 1 : -1;
-  double short_of = 0, beyond = kInfinity, next = first_step(answer.solution.x);
+  double short_of = 0, beyond = kInfinity, next = first_step(point_.x);
   for (int trials = 1, widenings = 0; trials < kMostTrials && widenings < kMostWidenings;
        ++trials) {
-    const std::optional<Trial> trial =
-        evaluate(sign * next, {&inner_.solution, true}, monitor, answer);
+    const std::optional<Trial> trial = evaluate(sign * next, {&point_, true}, budget);
     if (!trial) return false;
     slope_ = (trial->activity - last->activity) / (trial->y - last->y);
-    if (meets(limit, *trial, answer)) break;
+    if (meets(limit, *trial)) break;
     const double excess = trial->activity - limit, secant = sign * (trial->y - excess / slope_);
     (sign * excess > 0 ? short_of : beyond) = next;
     const double ceiling = std::isinf(beyond) ? kWidening * next : beyond;
@@ -144,20 +158,15 @@ bool OneRowPath::search_from_zero(Start start, Monitor& monitor, Answer& answer)
     widenings += static_cast<int>(next == ceiling);
     last = trial;
   }
-  return answer.quality.passes();
+  return offer(verifier);
 }
 
-bool OneRowPath::solve(Start start, Monitor& monitor, Answer& answer) {
-  // The guess may be the answer that the search overwrites.
-  if (start.guess != nullptr) guess_ = *start.guess;
-  try {
-    if (start.guess == nullptr) return search_from_zero({}, monitor, answer);
-    return search_nearby(guess_, monitor, answer) ||
-           search_from_zero({&guess_, false}, monitor, answer);
-  } catch (const Halt& halt) {
-    answer.status = halt.status;
-    return true;
-  }
+// A row that it gave up on, such as an infeasible one, is not searched again from a guess.
+void OneRow::run(Start start, Verifier& verifier, Budget& budget) {
+  point_.x.resize(0);
+  if (start.guess != nullptr && gave_up_) return;
+  gave_up_ = !(start.guess != nullptr && search_nearby(*start.guess, verifier, budget)) &&
+             !search_from_zero({start.guess, false}, verifier, budget);
 }
 
 }  // namespace fastpdip::detail

@@ -1,11 +1,10 @@
-#include "methods/interior/newton_system.hpp"
+#include "problem/newton_system.hpp"
 
 namespace fastpdip::detail {
 
-NewtonSystem::NewtonSystem(const Model& model, LinearSolver choice, OrderingCache& ordering)
+NewtonSystem::NewtonSystem(const Model& model, std::unique_ptr<NewtonSolver> solver)
     : model_(model),
-      solver_(
-          make_newton_solver(choice, {*model.H, model.A, model.groups, model.curvature, ordering})),
+      solver_(std::move(solver)),
       diagonal_(Vector::Zero(model.variables() + model.rows())),
       rhs_(diagonal_.size()),
       solution_(diagonal_.size()) {}

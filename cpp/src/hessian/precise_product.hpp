@@ -1,0 +1,12 @@
+// Products with H in twice the working precision, for gradients whose terms cancel.
+#pragma once
+
+#include "hessian/hessian.hpp"
+#include "linalg/sum.hpp"
+
+namespace fastpdip::detail {
+
+/// Hx, entry by entry. Where H has no stored entries, it is the ordinary product.
+std::vector<Sum> precise_product(const Hessian& H, const double* x);
+
+}  // namespace fastpdip::detail

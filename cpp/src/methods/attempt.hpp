@@ -1,0 +1,72 @@
+// A method as the plan sees it. It offers candidates to the verifier and never gives a status.
+#pragma once
+
+#include "kkt/newton_solver.hpp"
+#include "runtime/budget.hpp"
+#include "verify/verifier.hpp"
+
+namespace fastpdip::detail {
+
+/// What the attempts on one problem share, from solve to solve.
+struct Context {
+  const Problem& problem;
+  const Presolve& presolve;
+  Units& units;
+  const Settings& settings;
+  OrderingCache& ordering;
+};
+
+/// Where a solve starts.
+struct Start {
+  const Solution* guess = nullptr;  ///< null for a cold start; its multipliers may be empty
+  bool is_last_answer = false;      ///< the attempts' own state still belongs to the guess
+};
+
+class Attempt {
+ public:
+  Attempt() = default;
+  Attempt(const Attempt&) = delete;
+  Attempt& operator=(const Attempt&) = delete;
+  virtual ~Attempt() = default;
+
+  /// Returns once the verifier is satisfied, or to give up. The budget may throw Halt.
+  virtual void run(Start start, Verifier& verifier, Budget& budget) = 0;
+  /// After a run that settled nothing.
+  virtual void offer_best(Verifier& verifier) = 0;
+  /// Whether it factorises all of H, beside which a proof of convexity is cheap.
+  virtual bool factorises() const { return false; }
+};
+
+struct Step {
+  Attempt* attempt;
+  bool warm = false;  ///< it starts from the guess, and is skipped without one
+};
+using Plan = std::vector<Step>;
+
+/// Takes the steps in turn until the problem is settled. `prepare` is shown each attempt first.
+template <class Prepare>
+void follow(const Plan& plan, Start start, Verifier& verifier, Budget& budget, Prepare prepare) {
+  for (const auto [attempt, warm] : plan) {
+    if (verifier.is_settled()) return;
+    if (warm && start.guess == nullptr) continue;
+    prepare(*attempt);
+    try {
+      attempt->run(warm ? start : Start{}, verifier, budget);
+    } catch (const Halt&) {
+      Runtime::lift_time_limit();
+      if (!verifier.is_settled()) attempt->offer_best(verifier);
+      throw;
+    }
+    if (!verifier.is_settled()) attempt->offer_best(verifier);
+  }
+}
+
+inline void follow(const Plan& plan, Start start, Verifier& verifier, Budget& budget) {
+  follow(plan, start, verifier, budget, [](const Attempt&) {});
+}
+
+inline bool polishes(const Settings& settings) {
+  return settings.polish.value_or(settings.method != Method::path_following);
+}
+
+}  // namespace fastpdip::detail

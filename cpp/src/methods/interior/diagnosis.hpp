@@ -1,0 +1,19 @@
+// Looks for a proof that the problem is infeasible or unbounded, by solving linear programs.
+#pragma once
+
+#include "methods/attempt.hpp"
+
+namespace fastpdip::detail {
+
+class Diagnosis final : public Attempt {
+ public:
+  explicit Diagnosis(const Context& context) : context_(context) {}
+
+  void run(Start start, Verifier& verifier, Budget& budget) override;
+  void offer_best(Verifier& /*verifier*/) override {}
+
+ private:
+  Context context_;
+};
+
+}  // namespace fastpdip::detail

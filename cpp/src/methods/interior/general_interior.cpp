@@ -1,0 +1,192 @@
+#include "methods/interior/general_interior.hpp"
+
+#include "methods/interior/start.hpp"
+
+namespace fastpdip::detail {
+namespace {
+
+// A guess whose scaled residuals are this large knows nothing of the answer.
+constexpr double kFarOffResidual = 0.3;
+constexpr double kLeastWarmMu = 1e-12;
+// The face is tried from this merit on, and again once the complementarity has fallen by this
+// share.
+constexpr double kFinishingMerit = 1e-3, kFallBeforeRetry = 1e-2;
+constexpr int kFaceRounds = 4;
+constexpr double kFewSwaps = 0.05;       // of the bounds: a face that is further off is dropped
+constexpr double kHarmlessSwap = 1e-12;  // a point with no worse a violation is worth a verdict
+// An iterate has no exact zeros, so it is offered only at this share of the tolerance, or when it
+// is under the second merit and has stopped improving.
+constexpr double kLastResort = 1e-3, kNearAnswer = 1e-6;
+constexpr double kDiverging = 1e3;  // times the expected size: this may be along a ray
+
+}  // namespace
+
+void GeneralInterior::prepare() {
+  const std::shared_ptr<const Scaling>& scaling = context_.units.scaling();
+  if (form_ && &form_->scaling() == scaling.get()) return form_->update_q();
+  face_.reset();
+  loop_.reset();
+  form_ = std::make_unique<StandardForm>(context_.problem, context_.presolve, scaling, limits_);
+}
+
+void GeneralInterior::run(Start start, Verifier& verifier, Budget& budget) {
+  best_merit_ = kInfinity;
+  if (verifier.has_ray()) return;
+  prepare();
+  const Model& model = form_->model();
+  if (limits_ == Distant::kept && !form_->has_distant_limits()) return;
+  if (model.variables() == 0) {
+    best_.resize(model);
+    offer(best_, Method::presolve, verifier);
+    return;
+  }
+  if (!loop_) {
+    loop_ = std::make_unique<InteriorPoint>(model, context_.settings, context_.ordering);
+    face_ = std::make_unique<GeneralFace>(model, loop_->newton());
+  }
+  loop_->newton().solver().reset();
+  if (start.guess != nullptr) return run_warm(*start.guess, verifier, budget);
+  if (!start_least_squares(model, loop_->newton(), loop_->iterate())) return;
+  if (model.bounds.count() == 0 && polishes(context_.settings)) {
+    face_->hold(loop_->iterate(), {});
+    if (finish(loop_->method(), verifier, budget)) return;
+  }
+  iterate(verifier, budget);
+}
+
+void GeneralInterior::run_warm(const Solution& guess, Verifier& verifier, Budget& budget) {
+  const Model& model = form_->model();
+  Iterate& point = loop_->iterate();
+  form_->embed(guess, point);
+  const Method method =
+      context_.settings.method == Method::automatic ? Method::working_set : loop_->method();
+  if (offer(point, method, verifier).passes()) return;
+  loop_->begin();
+  const Residuals& residuals = loop_->residuals();
+  const bool has_multipliers = !point.y.isZero(0) || !point.z.isZero(0);
+  const bool near = residuals.primal_norm < kFarOffResidual * std::max(1.0, largest(point.x)) &&
+                    residuals.dual_norm < kFarOffResidual * residuals.dual_terms;
+  if ((near || !has_multipliers) && polishes(context_.settings)) {
+    std::vector<char> active(model.bounds.count());
+    for (int j = 0; j < length(active); ++j) active[j] = static_cast<char>(point.z[j] > point.s[j]);
+    face_->hold(point, active);
+    if (finish(method, verifier, budget)) return;
+  }
+  if (!near) return;
+  recentre(model, kLeastWarmMu, point);
+  iterate(verifier, budget);
+}
+
+GeneralInterior::Merit GeneralInterior::merit() const {
+  const Model& model = form_->model();
+  const Iterate& point = loop_->iterate();
+  const Residuals& residuals = loop_->residuals();
+  const auto x = point.x.head(model.variables());
+  const double terms = std::abs(x.dot(residuals.product)) / 2 + std::abs(x.dot(model.c));
+  return {residuals.primal_norm / std::max(1.0, largest(point.x)),
+          residuals.dual_norm / std::max(1.0, residuals.dual_terms),
+          residuals.mu * model.bounds.count() / std::max(kNearAnswer, terms)};
+}
+
+bool GeneralInterior::is_within(double share, const Merit& merit, const Figures& figures) const {
+  const double absolute = context_.settings.eps_abs, relative = context_.settings.eps_rel;
+  return (merit.primal <= relative || figures.primal_residual <= absolute) &&
+         (merit.dual <= relative || figures.dual_residual <= absolute) &&
+         (merit.gap <= share * relative || figures.gap <= absolute);
+}
+
+void GeneralInterior::iterate(Verifier& verifier, Budget& budget) {
+  const Model& model = form_->model();
+  const Iterate& point = loop_->iterate();
+  const bool polish = polishes(context_.settings);
+  const bool may_stray = limits_ == Distant::dropped && form_->has_distant_limits();
+  double mu_at_last_try = kInfinity;
+  bool is_new_guess = true;
+  guess_.reset();
+  loop_->begin();
+  while (!loop_->has_stalled() && !(may_stray && largest(point.x) > kDistantLimit)) {
+    budget.begin_iteration();
+    if (!loop_->step()) return;
+    const Merit now = merit();
+    const Figures figures = form_->figures(point, loop_->residuals());
+    if (now.worst() < best_merit_) {
+      best_merit_ = now.worst();
+      best_ = point;
+    }
+    offer_rays(verifier);
+    budget.end_iteration(figures, false);
+    if (verifier.is_settled() || verifier.has_ray()) return;
+
+    const int changes = guess_.observe(model, point);
+    is_new_guess = is_new_guess || changes > 0;
+    const double mu = loop_->residuals().mu;
+    const bool is_last_resort = is_within(polish ? kLastResort : 1, now, figures) ||
+                                (loop_->idle_steps() > 0 && now.worst() < kNearAnswer);
+    const bool is_clear = (changes == 0 && now.worst() < kFinishingMerit) ||
+                          is_within(1, now, figures) || is_last_resort;
+    if (polish && is_clear && mu < (is_new_guess ? 1 : kFallBeforeRetry) * mu_at_last_try) {
+      mu_at_last_try = mu;
+      is_new_guess = false;
+      face_->hold(point, guess_.active());
+      if (finish(loop_->method(), verifier, budget)) return;
+    }
+    if (!is_last_resort) continue;
+    if (polish) {
+      face_->hold(point, guess_.active());
+      if (offer(face_->point(), loop_->method(), verifier).passes()) return;
+    }
+    if (offer(point, loop_->method(), verifier).passes()) return;
+  }
+}
+
+// Swaps converge fast or not at all.
+bool GeneralInterior::finish(Method method, Verifier& verifier, Budget& budget) {
+  int most_swaps = 5 + static_cast<int>(kFewSwaps * form_->model().bounds.count());
+  double last_error = kInfinity;
+  for (int round = 0; round < kFaceRounds; ++round) {
+    budget.begin_iteration();
+    if (!face_->solve(last_error < kInfinity)) return false;
+    const GeneralFace::Swaps swaps = face_->swap_violators();
+    if (swaps.worst > kHarmlessSwap) {
+      budget.end_iteration(form_->figures(face_->point(), face_->residuals()), true);
+      if (swaps.count >= most_swaps) return false;
+      most_swaps = std::max(swaps.count, 2);
+      continue;
+    }
+    const Quality quality = offer(face_->point(), method, verifier);
+    budget.end_iteration(quality, true);
+    if (quality.passes()) return true;
+    if (!(quality.error < 0.1 * last_error)) return false;
+    last_error = quality.error;
+  }
+  return false;
+}
+
+Source GeneralInterior::source(Method method) const {
+  return {method, loop_ ? loop_->newton().solver().kind() : context_.settings.linear_solver};
+}
+
+Quality GeneralInterior::offer(const Iterate& iterate, Method method, Verifier& verifier) {
+  form_->restore(iterate, candidate_, product_);
+  return verifier.judge(candidate_, product_, source(method));
+}
+
+void GeneralInterior::offer_rays(Verifier& verifier) {
+  const Iterate& point = loop_->iterate();
+  const Source found = source(loop_->method());
+  if (largest(point.y) > kDiverging * std::max(1.0, largest(form_->model().c)) &&
+      loop_->residuals().primal_norm > 0) {
+    verifier.judge_farkas(form_->restore_row_multipliers(point.y),
+                          form_->restore_direction(point.x.cwiseAbs().cwiseMax(1)), found);
+  }
+  if (largest(point.x) > kDiverging &&
+      form_->model().c.dot(loop_->direction().x.head(form_->model().variables())) < 0) {
+    verifier.judge_ray(form_->restore_direction(loop_->direction().x), found);
+  }
+}
+
+void GeneralInterior::offer_best(Verifier& verifier) {
+  if (best_merit_ < kInfinity) offer(best_, loop_->method(), verifier);
+}
+
+}  // namespace fastpdip::detail

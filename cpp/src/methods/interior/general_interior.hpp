@@ -1,0 +1,55 @@
+// The loop on the scaled standard form, which serves any constraints, finished on the face.
+#pragma once
+
+#include "face/general_face.hpp"
+#include "methods/attempt.hpp"
+#include "methods/interior/active_guess.hpp"
+#include "methods/interior/loop.hpp"
+#include "problem/standard_form.hpp"
+
+namespace fastpdip::detail {
+
+/// The loop heads for the centre of the optimal face, which distant limits put so far out that
+/// round-off swamps the objective. So one attempt drops them, and gives up if it gets that far; a
+/// second keeps them, and has nothing to do if there are none.
+class GeneralInterior final : public Attempt {
+ public:
+  GeneralInterior(const Context& context, Distant limits) : context_(context), limits_(limits) {}
+
+  void run(Start start, Verifier& verifier, Budget& budget) override;
+  void offer_best(Verifier& verifier) override;
+  bool factorises() const override {
+    return context_.settings.linear_solver != LinearSolver::gmres;
+  }
+
+ private:
+  /// The model's own residuals and complementarity, each relative to its terms.
+  struct Merit {
+    double primal, dual, gap;
+
+    double worst() const { return std::max({primal, dual, gap}); }
+  };
+
+  void prepare();
+  void run_warm(const Solution& guess, Verifier& verifier, Budget& budget);
+  void iterate(Verifier& verifier, Budget& budget);
+  Merit merit() const;
+  bool is_within(double share, const Merit& merit, const Figures& figures) const;
+  bool finish(Method method, Verifier& verifier, Budget& budget);
+  Quality offer(const Iterate& iterate, Method method, Verifier& verifier);
+  void offer_rays(Verifier& verifier);
+  Source source(Method method) const;
+
+  Context context_;
+  Distant limits_;
+  std::unique_ptr<StandardForm> form_;
+  std::unique_ptr<InteriorPoint> loop_;
+  std::unique_ptr<GeneralFace> face_;
+  ActiveGuess guess_;
+  Iterate best_;
+  double best_merit_ = kInfinity;
+  Solution candidate_;
+  Vector product_;
+};
+
+}  // namespace fastpdip::detail

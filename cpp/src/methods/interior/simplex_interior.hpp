@@ -1,0 +1,45 @@
+// The loop on simplices, where every iterate is feasible, finished by the working-set method.
+#pragma once
+
+#include "methods/interior/active_guess.hpp"
+#include "methods/interior/loop.hpp"
+#include "methods/working_set/working_set.hpp"
+
+namespace fastpdip::detail {
+
+class SimplexInterior final : public Attempt {
+ public:
+  SimplexInterior(const Context& context, SimplexForm& form, WorkingSet& working_set)
+      : context_(context),
+        form_(form),
+        problem_(form.simplex()),
+        working_set_(working_set),
+        gap_(problem_, Tolerance(context.settings)) {}
+
+  void run(Start start, Verifier& verifier, Budget& budget) override;
+  void offer_best(Verifier& verifier) override;
+  bool factorises() const override;
+
+ private:
+  void build_model();
+  void place_start(const Solution* guess);
+  Quality measure(const Iterate& iterate);
+  Quality as_the_report(Quality quality) const;
+  Quality offer(const Iterate& iterate, Verifier& verifier);
+  Source source() const;
+
+  Context context_;
+  SimplexForm& form_;
+  const SimplexProblem& problem_;
+  WorkingSet& working_set_;
+  ProvenGap gap_;
+  Model model_;
+  std::unique_ptr<InteriorPoint> loop_;
+  ActiveGuess guess_;
+  SimplexPoint measured_;
+  Iterate best_;
+  double best_error_ = kInfinity;
+  Vector x_;
+};
+
+}  // namespace fastpdip::detail

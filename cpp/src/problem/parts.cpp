@@ -1,0 +1,73 @@
+#include "problem/parts.hpp"
+
+#include <numeric>
+
+#include "hessian/low_rank_hessian.hpp"
+
+namespace fastpdip::detail {
+namespace {
+
+class DisjointSets {
+ public:
+  explicit DisjointSets(int size) : parent_(size) { std::iota(parent_.begin(), parent_.end(), 0); }
+
+  /// The least member of the set.
+  int root(int item) {
+    while (parent_[item] != item) item = parent_[item] = parent_[parent_[item]];
+    return item;
+  }
+  /// Joins `item` to the set of `first`, or makes it the first if that is -1.
+  void join(int& first, int item) {
+    if (first < 0) first = item;
+    const int a = root(first), b = root(item);
+    parent_[std::max(a, b)] = std::min(a, b);
+    joins_ += static_cast<int>(a != b);
+  }
+  int joins() const { return joins_; }
+
+ private:
+  Indices parent_;
+  int joins_ = 0;
+};
+
+void join_by_curvature(const Hessian& H, const Presolve& presolve, DisjointSets& sets) {
+  const Offset free = (presolve.lb().array() != presolve.ub().array()).count();
+  const auto* low_rank = dynamic_cast<const LowRankHessian*>(&H);
+  int first_implicit = -1;
+  for (int j = 0; j < H.size() && sets.joins() + 1 < free; ++j) {
+    if (presolve.is_fixed(j)) continue;
+    if (const std::optional<StoredColumn> column = H.stored_column(j)) {
+      for (int k = 0; k < column->count; ++k) {
+        const int i = column->row(k);
+        if (i > j && column->values[k] != 0 && !presolve.is_fixed(i)) sets.join(j, i);
+      }
+    } else if (low_rank == nullptr || !low_rank->loadings().col(j).isZero(0)) {
+      sets.join(first_implicit, j);
+    }
+  }
+}
+
+}  // namespace
+
+Parts find_parts(const Problem& problem, const Presolve& presolve) {
+  const int n = problem.variables();
+  DisjointSets sets(n);
+  Parts parts{Indices(n, -1), Indices(problem.rows(), -1)};
+  for (int j = 0; j < n; ++j) {
+    if (presolve.is_fixed(j)) continue;
+    problem.visit_column(j, [&](int i, double) {
+      if (presolve.keeps(i)) sets.join(parts.of_row[i], j);
+    });
+  }
+  join_by_curvature(problem.H(), presolve, sets);
+  for (int j = 0; j < n; ++j) {
+    if (presolve.is_fixed(j)) continue;
+    parts.of_variable[j] = sets.root(j) == j ? parts.count++ : parts.of_variable[sets.root(j)];
+  }
+  for (int& part : parts.of_row) {
+    if (part >= 0) part = parts.of_variable[part];
+  }
+  return parts;
+}
+
+}  // namespace fastpdip::detail

@@ -1,0 +1,117 @@
+#include "verify/verifier.hpp"
+
+#include <algorithm>
+
+#include "verify/certificates.hpp"
+
+namespace fastpdip::detail {
+
+void Verifier::begin() {
+  std::swap(previous_, verdict_.point);
+  verdict_.has_point = is_infeasible_ = has_ray_ = is_feasible_ = false;
+  verdict_.source = {};
+  verdict_.quality = {};
+  verdict_.proof.reason.clear();
+  verdict_.proof.crossed_row = -1;
+}
+
+void Verifier::keep_if_best(Solution& point, const Quality& quality, Source source) {
+  const bool is_better =
+      quality.passes() || (!verdict_.quality.passes() && quality.doubt < verdict_.quality.doubt);
+  if (!is_better) return;
+  std::swap(verdict_.point, point);
+  verdict_.quality = quality;
+  verdict_.source = source;
+  verdict_.has_point = true;
+}
+
+Quality Verifier::judge(Solution& point, const Vector& product, Source source) {
+  const Quality quality = optimality_.measure(point, product, false);
+  keep_if_best(point, quality, source);
+  return quality;
+}
+
+Quality Verifier::judge(Solution& point, Source source) {
+  product_.resize(problem_.variables());
+  problem_.H().multiply(point.x.data(), product_.data());
+  return judge(point, product_, source);
+}
+
+Quality Verifier::judge(SimplexForm& form, const SimplexPoint& point, const Vector& level,
+                        const Vector& push, Source source) {
+  level_ = level + form.simplex().offset;
+  form.restore(point.x, level_, push, restored_);
+  form.restore_product(point.gradient, product_);
+  // An absolute tolerance can lie under the round-off of the way back.
+  if (tolerance_.relative == 0) problem_.H().multiply(restored_.x.data(), product_.data());
+  Quality quality = optimality_.measure(restored_, product_, true);
+  quality.objective = point.quality.objective;
+  quality.gap = quality.doubt = point.quality.gap;
+  quality.error = std::max(quality.error, point.quality.error);
+  keep_if_best(restored_, quality, source);
+  return quality;
+}
+
+Quality Verifier::judge(SimplexForm& form, const SimplexPoint& point, Source source) {
+  const SimplexProblem& simplex = form.simplex();
+  push_.resize(simplex.size());
+  for (int i = 0; i < simplex.size(); ++i) {
+    const double push = point.level[simplex.label[i]] - point.gradient[i];
+    const double slack = push > 0 ? simplex.ub[i] - point.x[i] : point.x[i] - simplex.lb[i];
+    push_[i] = slack * simplex.curvature < std::abs(push) ? push : 0;
+  }
+  return judge(form, point, point.level, push_, source);
+}
+
+void Verifier::judge_farkas(const Vector& y, const Vector& sizes, Source source) {
+  if (auto certificate = prove_infeasible(problem_, presolve_, y, sizes)) {
+    verdict_.proof.certificate = std::move(*certificate);
+    proof_source_ = source;
+    is_infeasible_ = true;
+  }
+}
+
+void Verifier::judge_ray(Vector direction, Source source) {
+  const Vector& column = units_.scaling()->column;
+  const double extent =
+      largest((column.array() > 0).select(direction.cwiseQuotient(column), 0).matrix());
+  const double norm = largest(direction);
+  if (!(norm > 0 && std::isfinite(norm))) return;
+  direction /= norm;
+  if (!proves_unbounded(problem_, direction, extent / norm * column)) return;
+  verdict_.proof.certificate = {std::move(direction), {}, {}, {}};
+  proof_source_ = source;
+  has_ray_ = true;
+}
+
+void Verifier::judge_feasibility(const Vector& x) {
+  is_feasible_ = is_feasible_ || optimality_.is_feasible(x);
+}
+
+void Verifier::accept(const Contradiction& contradiction) {
+  verdict_.proof = contradiction;
+  proof_source_ = {Method::presolve};
+  is_infeasible_ = true;
+}
+
+std::optional<Status> Verifier::proved() const {
+  if (is_infeasible_) return Status::infeasible;
+  if (has_ray_ && is_feasible_) return Status::unbounded;
+  if (verdict_.quality.passes() && !has_ray_) return Status::optimal;
+  return std::nullopt;
+}
+
+const Verdict& Verifier::conclude(std::optional<Limit> limit) {
+  const Status unproved = limit == Limit::iterations ? Status::max_iter
+                          : limit == Limit::time     ? Status::time_limit
+                          : has_point()              ? Status::inaccurate
+                                                     : Status::numerical_error;
+  verdict_.status = limit == Limit::callback ? Status::stopped : proved().value_or(unproved);
+  if (verdict_.status == Status::infeasible || verdict_.status == Status::unbounded) {
+    verdict_.has_point = false;
+    verdict_.source = proof_source_;
+  }
+  return verdict_;
+}
+
+}  // namespace fastpdip::detail

@@ -1,0 +1,84 @@
+// Judges what the methods propose against the caller's data, keeps the best, and alone gives a
+// status.
+#pragma once
+
+#include <fastpdip/result.hpp>
+#include <string>
+
+#include "problem/simplex_form.hpp"
+#include "verify/optimality.hpp"
+#include "verify/proven_gap.hpp"
+
+namespace fastpdip::detail {
+
+/// What proposed a candidate.
+struct Source {
+  Method method = Method::automatic;
+  LinearSolver linear_solver = LinearSolver::automatic;
+};
+
+/// The best that is known of a problem, in the caller's variables.
+struct Verdict {
+  Status status = Status::numerical_error;
+  Source source;
+  bool has_point = false;
+  Solution point;
+  Quality quality;
+  Contradiction
+      proof;  ///< if infeasible or unbounded; its reason is empty where the status says all
+};
+
+class Verifier {
+ public:
+  Verifier(const Problem& problem, const Presolve& presolve, Units& units, Tolerance tolerance)
+      : problem_(problem),
+        presolve_(presolve),
+        units_(units),
+        tolerance_(tolerance),
+        optimality_(problem, presolve, units, tolerance) {}
+
+  /// Starts a solve. The last solve's point stays as `previous()`.
+  void begin();
+
+  /// `product` is Hx. The storage of `point` may be exchanged for other storage.
+  Quality judge(Solution& point, const Vector& product, Source source);
+  Quality judge(Solution& point, Source source);
+  /// A measured point on simplices, with -y as `level` and z_ub - z_lb as `push`.
+  Quality judge(SimplexForm& form, const SimplexPoint& point, const Vector& level,
+                const Vector& push, Source source);
+  /// The same with the multipliers of the proven gap, for the bounds that the point is on or near.
+  Quality judge(SimplexForm& form, const SimplexPoint& point, Source source);
+  /// Row multipliers that may prove infeasibility. `sizes` says how large x might plausibly be.
+  void judge_farkas(const Vector& y, const Vector& sizes, Source source);
+  /// A direction of endless descent proves nothing until some point is known to be feasible.
+  void judge_ray(Vector direction, Source source);
+  void judge_feasibility(const Vector& x);
+  void accept(const Contradiction& contradiction);
+
+  bool has_point() const { return verdict_.has_point; }
+  bool has_ray() const { return has_ray_; }
+  bool is_feasible() const { return is_feasible_; }
+  bool is_settled() const { return proved().has_value(); }
+  /// Its status is only set by `conclude`.
+  const Verdict& verdict() const { return verdict_; }
+  const Solution& previous() const { return previous_; }
+
+  const Verdict& conclude(std::optional<Limit> limit);
+
+ private:
+  std::optional<Status> proved() const;
+  void keep_if_best(Solution& point, const Quality& quality, Source source);
+
+  const Problem& problem_;
+  const Presolve& presolve_;
+  Units& units_;
+  Tolerance tolerance_;
+  Optimality optimality_;
+  Verdict verdict_;
+  Source proof_source_;
+  bool is_infeasible_ = false, has_ray_ = false, is_feasible_ = false;
+  Solution previous_, restored_;
+  Vector product_, level_, push_;
+};
+
+}  // namespace fastpdip::detail
