@@ -90,7 +90,8 @@ class FastPDIP(QpSolver):  # type: ignore[misc]
             else:
                 solver = fastpdip.Solver(fastpdip.QP(**arguments), **settings)
             cache[self.name()] = solver, arguments, settings
-            return solver.solve()
+            result: fastpdip.Result = solver.solve()
+            return result
         except fastpdip.NonConvexError as error:
             raise SolverError(str(error)) from error
 
