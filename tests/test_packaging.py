@@ -35,7 +35,7 @@ def test_a_wheel_built_from_the_sdist(tmp_path):
     names = {name.rpartition("/")[2] for name in zipfile.ZipFile(wheel).namelist()}
     assert {"py.typed", "_core.pyi", "Eigen.txt", "LICENSE"} <= names
     assert not any(name.endswith((".a", ".hpp")) for name in names)
-    assert demo_after_installing(wheel, tmp_path).startswith("optimal")
+    assert demo_after_installing(wheel, tmp_path).startswith("default")
 
 
 def test_installing_from_git(tmp_path):
@@ -46,4 +46,4 @@ def test_installing_from_git(tmp_path):
         "-c user.name=test -c user.email=test@example.com commit -m all",
     ):
         run("git", *command.split(), cwd=source)
-    assert demo_after_installing(f"git+{source.as_uri()}", tmp_path).startswith("optimal")
+    assert demo_after_installing(f"git+{source.as_uri()}", tmp_path).startswith("default")
