@@ -53,7 +53,7 @@ def test_a_long_only_portfolio_reaches_the_fast_path(risk):
     problem.solve(solver="PIQP", eps_abs=1e-10, eps_rel=1e-12)
     expected = [problem.value, w.value, *(each.dual_value for each in constraints)]
     # cg has no other path
-    problem.solve(solver=FastPDIP(), linear_solver="auto" if "sum_squares" in risk else "cg")
+    problem.solve(solver=FastPDIP(), linear_solver="cg")
     for ours, theirs in zip(
         [problem.solution.opt_val, w.value, *(each.dual_value for each in constraints)], expected
     ):

@@ -31,7 +31,7 @@ Engine::Engine(Problem problem, Settings settings, const Engine* previous)
       presolve_(problem_),
       units_(problem_, presolve_),
       verifier_(problem_, presolve_, units_, Tolerance(settings_)),
-      methods_({problem_, presolve_, units_, settings_, ordering_}) {
+      methods_({problem_, presolve_, units_, settings_, ordering_}, Scope::everything) {
   convexity_.proved = problem_.hessian->known_convex;
   if (previous != nullptr) ordering_ = previous->ordering_;
   if (previous != nullptr &&
@@ -62,8 +62,9 @@ void Engine::adopt_indefiniteness() {
 
 void Engine::check_convexity_first() {
   if (trusts_caller()) return;
-  if (settings_.check_convexity == true)
+  if (settings_.check_convexity == true) {
     prove_convexity(problem_, presolve_, kInfinity, convexity_);
+  }
   if (!methods_.plan().empty()) check_convexity_before(*methods_.plan().front().attempt);
   screen_convexity(problem_, presolve_, convexity_);
   adopt_indefiniteness();
@@ -78,16 +79,23 @@ void Engine::check_convexity_before(const Attempt& attempt) {
 
 void Engine::check_convexity_after(const Budget& budget) {
   if (trusts_caller()) return;
-  if (Runtime::met_negative_curvature() || !verifier_.is_settled())
+  if (Runtime::met_negative_curvature() || !verifier_.is_settled()) {
     investigate_convexity(problem_, presolve_, convexity_);
-  prove_convexity(problem_, presolve_, budget.work() / kSolvePerProof, convexity_);
+  }
+  const Plan& plan = methods_.plan();
+  const bool was_factorised =
+      verifier_.verdict().source.method == Method::mehrotra &&
+      std::any_of(plan.begin(), plan.end(), [](Step step) { return step.attempt->factorises(); });
+  prove_convexity(problem_, presolve_, was_factorised ? kAnyWork : budget.work() / kSolvePerProof,
+                  convexity_);
 }
 
 std::optional<Limit> Engine::search(Start start, Budget& budget) {
   try {
     check_convexity_first();
-    if (const Contradiction* contradiction = methods_.contradiction())
+    if (const Contradiction* contradiction = methods_.contradiction()) {
       verifier_.accept(*contradiction);
+    }
     follow(methods_.plan(), start, verifier_, budget,
            [this](const Attempt& attempt) { check_convexity_before(attempt); });
     check_convexity_after(budget);

@@ -1,9 +1,16 @@
 #include "driver/plan.hpp"
 
+#include "driver/prices.hpp"
+#include "driver/reformulated.hpp"
 #include "problem/checks.hpp"
 
 namespace fastpdip::detail {
 namespace {
+
+// A bolder attempt gives up at this share of what the interior-point method would cost.
+constexpr double kBoldShare = 0.5;
+constexpr int kFewGroups = 20;
+constexpr int kSmallSimplices = 150;  // their own methods always finish in time
 
 // The methods for simplices work up from the lower bounds. Where those lie far below anything that
 // the limits or the objective ask for, their round-off is as large as the answer.
@@ -18,38 +25,108 @@ bool has_wide_box(const Problem& problem, const Presolve& presolve) {
   return asked > 0 && depth > kWide * asked;
 }
 
+bool is_default(const Settings& settings) {
+  return settings.method == Method::automatic &&
+         settings.linear_solver == LinearSolver::automatic && polishes(settings);
+}
+
 }  // namespace
 
-Methods::Methods(const Context& context)
+Methods::Methods(const Context& context, Scope scope)
     : context_(context),
+      scope_(scope),
       near_(context, Distant::dropped),
       far_(context, Distant::kept),
       diagnosis_(context) {
   if (context.presolve.contradiction()) return;
-  if (auto form = SimplexForm::recognise(context.problem, context.presolve)) {
+  auto form = scope == Scope::side_rows ? nullptr
+                                        : SimplexForm::recognise(context.problem, context.presolve);
+  if (form) {
     simplex_ = std::make_unique<SimplexMethods>(context, std::move(form));
-  } else if (context.problem.H().form() == Hessian::Form::matrix_free) {
+  } else if (context.problem.H().form() == Hessian::Form::matrix_free &&
+             !context.problem.labels.empty()) {
     refuse("lb", "must be finite when Q is an operator");
-  } else {
-    one_row_ = OneRow::recognise(context.problem, context.presolve, context.settings);
+  } else if (scope == Scope::everything) {
+    reformulate();
   }
-  plan_ = make_plan();
+  if (is_default(context.settings) && !reformulated_) choose_quick_methods();
+  make_plan();
 }
 
-Plan Methods::make_plan() {
-  const Problem& problem = context_.problem;
-  const Settings& settings = context_.settings;
-  if (one_row_) return {{one_row_.get(), true}, {one_row_.get()}, {&near_}, {&far_}, {&diagnosis_}};
-  if (!simplex_) return {{&near_, true}, {&near_}, {&far_}, {&diagnosis_}};
+Methods::~Methods() = default;
 
-  Plan plan = simplex_->plan(settings);
-  const bool has_general_form = problem.H().form() != Hessian::Form::matrix_free &&
-                                settings.linear_solver != LinearSolver::cg &&
-                                settings.method != Method::path_following;
-  if (!has_general_form) return plan;
-  if (has_wide_box(problem, context_.presolve)) plan = {{&near_, true}};
-  plan.insert(plan.end(), {{&near_}, {&far_}});
-  return plan;
+void Methods::reformulate() {
+  const auto adopt = [this](std::unique_ptr<Reformulation> form, Scope scope) {
+    if (form) reformulated_ = std::make_unique<Reformulated>(context_, std::move(form), scope);
+    if (reformulated_ && !reformulated_->has_plan()) reformulated_.reset();
+  };
+  const bool by_default = is_default(context_.settings);
+  if (by_default || context_.settings.linear_solver == LinearSolver::cg) {
+    adopt(substitute_defined_variables(context_.problem, context_.presolve), Scope::quick_methods);
+  }
+  if (by_default && !reformulated_) {
+    adopt(split_kinked_variables(context_.problem, context_.presolve), Scope::side_rows);
+  }
+}
+
+void Methods::choose_quick_methods() {
+  const Problem& problem = context_.problem;
+  const Hessian& H = problem.H();
+  if (H.form() == Hessian::Form::matrix_free ||
+      (simplex_ && problem.variables() <= kSmallSimplices)) {
+    return;
+  }
+  if (context_.settings.max_iter <= kKeptIterations) return;
+  const double work = kBoldShare * interior_point_price(problem, context_.presolve);
+  if (DualNewton::suits(problem, context_.presolve) &&
+      (!simplex_ ||
+       (H.form() == Hessian::Form::low_rank && context_.presolve.kept_rows() <= kFewGroups))) {
+    dual_newton_ = std::make_unique<DualNewton>(context_, work);
+  }
+  // The methods for simplices move weights between their caps by products, which needs a mild H.
+  const bool simplices_suffice = simplex_ && (!simplex_->form->simplex().capped ||
+                                              H.form() == Hessian::Form::sparse || H.is_mild());
+  if (!simplices_suffice && SideRows::suits(context_.presolve, work)) {
+    side_rows_ = std::make_unique<SideRows>(context_, work);
+  }
+}
+
+void Methods::make_plan() {
+  const Settings& settings = context_.settings;
+  const bool is_cg = settings.linear_solver == LinearSolver::cg;
+  const bool may_leave_simplices = context_.problem.H().form() != Hessian::Form::matrix_free &&
+                                   !is_cg && settings.method != Method::path_following;
+  const bool on_simplices =
+      simplex_ && !(may_leave_simplices && has_wide_box(context_.problem, context_.presolve));
+  const bool goes_on =
+      scope_ == Scope::everything && (simplex_ ? may_leave_simplices : !(reformulated_ && is_cg));
+
+  plan_.clear();
+  const auto add = [this](Attempt* attempt, From from = From::scratch) {
+    if (attempt != nullptr) plan_.push_back({attempt, from});
+  };
+  const auto add_warm_then_cold = [&](Attempt* attempt) {
+    add(attempt, From::guess);
+    add(attempt);
+  };
+  WorkingSet* working_set = on_simplices && is_default(settings) ? &simplex_->working_set : nullptr;
+  add(reformulated_.get(), From::either);
+
+  add(dual_newton_.get(), From::either);
+  add_warm_then_cold(side_rows_.get());
+  if (!side_rows_) add_warm_then_cold(working_set);
+  if (on_simplices && working_set == nullptr) {
+    const bool named_method = settings.method != Method::automatic || !polishes(settings);
+    add(named_method ? static_cast<Attempt*>(&simplex_->interior) : &simplex_->working_set,
+        From::guess);
+  }
+  if (on_simplices) add(&simplex_->interior);
+  if (!goes_on) return;
+  if (working_set != nullptr) simplex_->interior.yield_to_sparse_factor();
+  if (!on_simplices) add(&near_, reformulated_ ? From::best : From::guess);
+  add(&near_);
+  add(&far_);
+  if (!simplex_) add(&diagnosis_);
 }
 
 const Contradiction* Methods::contradiction() const {
@@ -59,9 +136,10 @@ const Contradiction* Methods::contradiction() const {
 }
 
 void Methods::update_q() {
+  if (reformulated_) reformulated_->update_q();
   if (!simplex_) return;
   simplex_->form->update_q();
-  if (context_.presolve.lb().minCoeff() < 0) plan_ = make_plan();  // q says which boxes are wide
+  if (context_.presolve.lb().minCoeff() < 0) make_plan();  // q says which boxes are wide
 }
 
 void Methods::offer_start(Verifier& verifier) {

@@ -1,15 +1,26 @@
 // Which methods a problem gets, and in what order.
 #pragma once
 
+#include "methods/dual/dual_newton.hpp"
 #include "methods/interior/diagnosis.hpp"
 #include "methods/interior/general_interior.hpp"
-#include "methods/one_row.hpp"
+#include "methods/simplex_methods.hpp"
+#include "methods/working_set/side_rows.hpp"
 
 namespace fastpdip::detail {
 
+class Reformulated;
+
+/// A reformulation is there to reach the quick methods, and leaves the last resorts to the
+/// original.
+enum class Scope : std::uint8_t { everything, quick_methods, side_rows };
+
 class Methods {
  public:
-  explicit Methods(const Context& context);
+  Methods(const Context& context, Scope scope);
+  Methods(const Methods&) = delete;
+  Methods& operator=(const Methods&) = delete;
+  ~Methods();
 
   const Plan& plan() const { return plan_; }
   /// Infeasibility that shows without solving; null if there is none.
@@ -20,11 +31,17 @@ class Methods {
   void offer_start(Verifier& verifier);
 
  private:
-  Plan make_plan();
+  void choose_quick_methods();
+  void reformulate();
+
+  void make_plan();
 
   Context context_;
+  Scope scope_;
   std::unique_ptr<SimplexMethods> simplex_;
-  std::unique_ptr<OneRow> one_row_;
+  std::unique_ptr<Reformulated> reformulated_;
+  std::unique_ptr<DualNewton> dual_newton_;
+  std::unique_ptr<SideRows> side_rows_;
   GeneralInterior near_, far_;
   Diagnosis diagnosis_;
   Plan plan_;

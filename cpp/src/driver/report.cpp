@@ -77,8 +77,9 @@ void report(const Problem& problem, const Verdict& verdict, bool convexity_prove
   result.message = verdict.proof.reason.empty()
                        ? kStatusWords.at(static_cast<std::size_t>(verdict.status)).reason
                        : verdict.proof.reason.c_str();
-  if (!convexity_proved && !has_certificate)
+  if (!convexity_proved && !has_certificate) {
     result.message += "; convexity is assumed, not proved (check_convexity=True proves it)";
+  }
   result.certificate.reset();
   if (verdict.has_point) {
     copy_solution(problem, verdict.point, result);

@@ -6,10 +6,8 @@ namespace fastpdip::detail {
 namespace {
 
 constexpr int kMostPasses = 4;
-constexpr double kPassGain = 1e-8;  // asked of the residual in each
-// Relative to the part: nearer than the first is on the bound, and beyond the second is a
-// violation.
-constexpr double kOnBound = 4 * kEpsilon, kViolated = 1e-14;
+constexpr double kRoughGain = 1e-4, kPassGain = 1e-6;  // asked of the residuals
+constexpr double kOnBound = 4 * kEpsilon;              // relative to the part
 constexpr double kLeastPartSize = 1e-6;  // in scaled units, for answers that are all zero
 
 }  // namespace
@@ -17,6 +15,7 @@ constexpr double kLeastPartSize = 1e-6;  // in scaled units, for answers that ar
 void GeneralFace::hold(const Iterate& from, const std::vector<char>& active) {
   const Bounds& bounds = model_.bounds;
   point_ = from;
+  is_factored_ = false;
   theta_.setZero(model_.unknowns());
   for (const int i : model_.pinned) theta_[i] = model_.pinning_weight();
   for (int j = 0; j < bounds.count(); ++j) {
@@ -24,8 +23,9 @@ void GeneralFace::hold(const Iterate& from, const std::vector<char>& active) {
     point_.x[bounds.index[j]] = bounds.value[j];
     theta_[bounds.index[j]] = model_.pinning_weight();
   }
-  for (int j = 0; j < bounds.count(); ++j)
+  for (int j = 0; j < bounds.count(); ++j) {
     point_.s[j] = std::max(bounds.distance(j, point_.x), 0.0);
+  }
   point_.z.setZero();
   clear_dropped_multipliers();
 }
@@ -75,32 +75,53 @@ void GeneralFace::account_for(const Iterate& step) {
   total_.y += step.y;
 }
 
-bool GeneralFace::solve(bool insists) {
-  if (!newton_.update(theta_)) return false;
+// Leaves in `step_` the correction that shrinks the residuals by `gain`.
+bool GeneralFace::correct(double gain, bool insists) {
+  free_dual_ = (theta_.array() > 0).select(0, residuals_.dual);
+  const double asked = gain * std::max(largest(free_dual_), largest(residuals_.primal));
+  step_.resize(model_);
+  if (asked == 0) return true;
+  if (newton_.solve(free_dual_, residuals_.primal, {asked, asked, insists}, false, step_) ==
+      Outcome::failed) {
+    return false;
+  }
+  step_.x = (theta_.array() > 0).select(0, step_.x);
+  return std::isfinite(step_.x.sum() + step_.y.sum());
+}
+
+bool GeneralFace::solve() {
+  is_factored_ = newton_.update(theta_);
+  clear_dropped_multipliers();
+  residuals_.update(model_, point_);
+  if (!is_factored_ || !correct(kRoughGain, false)) return false;
+  point_.x += step_.x;
+  point_.y += step_.y;
+  clear_dropped_multipliers();
+  residuals_.update(model_, point_);
+  return true;
+}
+
+bool GeneralFace::refine(bool insists) {
+  // A new factor has the regularisation that the last solves asked for.
+  if ((insists || !is_factored_) && !newton_.update(theta_)) return false;
+  is_factored_ = true;
   clear_dropped_multipliers();
   measure_precisely();
-  step_.resize(model_);
   total_.resize(model_);
   const double extent = std::max(largest(point_.x), kLeastPartSize);
   double last_correction = kInfinity;
   for (int pass = 0; pass < kMostPasses; ++pass) {
-    free_dual_ = (theta_.array() > 0).select(0, residuals_.dual);
-    const double asked = kPassGain * std::max(largest(free_dual_), largest(residuals_.primal));
-    if (asked == 0) break;
-    if (newton_.solve(free_dual_, residuals_.primal, {asked, asked, insists}, false, step_) ==
-        Outcome::failed)
-      return false;
-    step_.x = (theta_.array() > 0).select(0, step_.x);
+    if (!correct(kPassGain, insists)) return false;
     const double correction = std::max(largest(step_.x), largest(step_.y));
     if (!(correction < last_correction / 2)) break;
     account_for(step_);
-    if (correction < 1e-12 * extent) break;
+    if (correction * kPassGain < kEpsilon / 100 * extent) break;
     last_correction = correction;
   }
   point_.x += total_.x;
   point_.y += total_.y;
   clear_dropped_multipliers();
-  return std::isfinite(point_.x.sum() + point_.y.sum());
+  return true;
 }
 
 void GeneralFace::size_parts() {
@@ -116,7 +137,7 @@ void GeneralFace::size_parts() {
 }
 
 // What is left of a held unknown's dual equation is its multiplier.
-GeneralFace::Swaps GeneralFace::swap_violators() {
+GeneralFace::Swaps GeneralFace::swap_violators(double violated) {
   const Bounds& bounds = model_.bounds;
   size_parts();
   Swaps swaps;
@@ -126,9 +147,13 @@ GeneralFace::Swaps GeneralFace::swap_violators() {
     const bool was_held = is_held(i) && distance == 0;
     const double violation =
         was_held ? -bounds.sign[j] * residuals_.dual[i] / gradient_[part] : -distance;
-    if (distance < kOnBound && (distance < 0 || !is_held(i))) point_.x[i] = bounds.value[j];
-    if (!(violation > kViolated)) continue;
+    if (distance < kOnBound && (distance < 0 || !is_held(i)) &&
+        (violated < kRoughGain * kRoughGain || violation > violated)) {
+      point_.x[i] = bounds.value[j];
+    }
+    if (!(violation > violated)) continue;
     theta_[i] = was_held ? 0 : model_.pinning_weight();
+    is_factored_ = false;
     ++swaps.count;
     swaps.worst = std::max(swaps.worst, violation);
   }

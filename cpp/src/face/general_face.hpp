@@ -13,22 +13,26 @@ class GeneralFace {
 
   /// Moves `from` onto the bounds that are marked, and clears the other multipliers.
   void hold(const Iterate& from, const std::vector<char>& active);
-  /// Minimises on the face, to the last digit that the data allow. False if it cannot be
+  /// Minimises on the face, well enough to show which bounds are wrong. False if it cannot be
   /// factorised.
-  bool solve(bool insists);
+  bool solve();
+  /// Goes on from there to the last digit that the data allow.
+  bool refine(bool insists);
 
   struct Swaps {
     int count = 0;
     double worst = 0;  ///< the largest violation, relative to the size of its part
   };
   /// Releases the bounds whose multipliers have the wrong sign, and holds those that were crossed.
-  Swaps swap_violators();
+  /// Less than `violated`, relative to the part, does not count.
+  Swaps swap_violators(double violated);
 
   const Iterate& point() const { return point_; }
   /// Of the equations that were solved, once `swap_violators` has run.
   const Residuals& residuals() const { return residuals_; }
 
  private:
+  bool correct(double gain, bool insists);
   bool is_held(int unknown) const { return theta_[unknown] > 0; }
   void clear_dropped_multipliers();
   void measure_precisely();
@@ -38,8 +42,9 @@ class GeneralFace {
   const Model& model_;
   NewtonSystem& newton_;
   Iterate point_, step_, total_;
-  Residuals residuals_;  // without the bounds' multipliers
-  Vector theta_;         // the pinning weight where an unknown is held, else zero
+  Residuals residuals_;       // without the bounds' multipliers
+  Vector theta_;              // the pinning weight where an unknown is held, else zero
+  bool is_factored_ = false;  // for the present `theta_`
   Vector free_dual_, product_;
   Vector extent_, gradient_;  // of each part
 };

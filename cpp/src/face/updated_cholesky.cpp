@@ -13,18 +13,33 @@ constexpr int kSolveBlock = 8;
 
 }  // namespace
 
+void UpdatedCholesky::grow(int least) {
+  if (least <= upper_.cols()) return;
+  // An odd multiple of eight, so that the columns spread over the cache sets.
+  const int capacity = (least + least / 2 + 16) / 8 * 8 | 8;
+  Matrix larger(capacity, capacity);
+  for (int j = 0; j < size_; ++j) std::copy_n(column(j), j + 1, larger.col(j).data());
+  upper_.swap(larger);
+  for (Vector* each : {&inverse_diagonal_, &v_, &cosine_, &sine_}) {
+    each->conservativeResize(capacity);
+  }
+}
+
 double* UpdatedCholesky::next_column() {
-  if (size_ == upper_.cols()) {
-    // Not a power of two, which would map every column to the same cache sets.
-    const int capacity = 2 * size_ + 24;
-    Matrix larger(capacity, capacity);
-    for (int j = 0; j < size_; ++j) std::copy_n(column(j), j + 1, larger.col(j).data());
-    upper_.swap(larger);
-    for (Vector* each : {&inverse_diagonal_, &v_, &cosine_, &sine_}) {
-      each->conservativeResize(capacity);
+  grow(size_ + 1);
+  return column(size_);
+}
+
+void UpdatedCholesky::assign(const Block& lower) {
+  size_ = 0;
+  grow(lower.columns);
+  size_ = lower.columns;
+  for (int first = 0; first < size_; first += kSolveBlock) {
+    for (int j = first; j < size_; ++j) {
+      for (int i = first; i < std::min(first + kSolveBlock, j + 1); ++i) column(j)[i] = lower(j, i);
     }
   }
-  return column(size_);
+  for (int j = 0; j < size_; ++j) inverse_diagonal_[j] = 1 / lower(j, j);
 }
 
 void UpdatedCholesky::solve_transposed(double* x) const {

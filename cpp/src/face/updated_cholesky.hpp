@@ -2,7 +2,7 @@
 // carried along, so that the Newton step -M^-1 g costs one triangular solve.
 #pragma once
 
-#include "linalg/types.hpp"
+#include "linalg/dense.hpp"
 
 namespace fastpdip::detail {
 
@@ -10,6 +10,9 @@ class UpdatedCholesky {
  public:
   int size() const { return size_; }
   void clear() { size_ = 0; }
+
+  /// Takes over a factor L = R' that was formed all at once.
+  void assign(const Block& lower);
 
   /// Where the caller writes the `size()` entries of a new column of M above its diagonal.
   double* next_column();
@@ -28,6 +31,7 @@ class UpdatedCholesky {
  private:
   double* column(int j) { return upper_.data() + Offset{j} * upper_.rows(); }
   const double* column(int j) const { return upper_.data() + Offset{j} * upper_.rows(); }
+  void grow(int least);
   void solve_transposed(double* x) const;
 
   int size_ = 0;

@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "linalg/random.hpp"
 #include "runtime/memory.hpp"
 #include "runtime/runtime.hpp"
 
@@ -24,6 +25,24 @@ SparseMatrix Hessian::to_sparse() const {
   }
   matrix.finalize();
   return matrix;
+}
+
+// From the sum of a column's squared correlations, which is 1 for a diagonal matrix.
+bool Hessian::is_mild() const {
+  constexpr int kSample = 4;
+  constexpr double kMildCoupling = 3;
+  const int n = size();
+  Indices rows(n);
+  std::iota(rows.begin(), rows.end(), 0);
+  const Vector inverse = diagonal().cwiseAbs().cwiseMax(kTiny).cwiseInverse();
+  Vector column(n);
+  double sum = 0;
+  for (int k = 0; k < kSample; ++k) {
+    const int j = static_cast<int>(uniform(k) * n);
+    gather(j, rows.data(), n, column.data());
+    sum += column.cwiseAbs2().dot(inverse) * inverse[j];
+  }
+  return sum < kMildCoupling * kSample;
 }
 
 void Hessian::select_diagonal(const Hessian& source, const Selection& selection) {

@@ -10,7 +10,8 @@
 namespace fastpdip::detail {
 
 /// New variables u, where u[k] stands for x[index[k]] / scale[k]. An index of -1 is a variable
-/// outside the objective; an empty scale is all ones. No index occurs twice.
+/// outside the objective; an empty scale is all ones. An index may occur twice only in a
+/// MappedHessian that is not selected from.
 struct Selection {
   Indices index;
   std::vector<double> scale;
@@ -57,6 +58,9 @@ class Hessian {
   virtual void select(const Selection& selection, std::unique_ptr<Hessian>& result) const = 0;
   /// Both triangles, with sorted rows. Not for the matrix-free form.
   virtual SparseMatrix to_sparse() const;
+  /// Whether a sample of columns is so like the diagonal that conjugate gradients are quick. Not
+  /// for the matrix-free form.
+  bool is_mild() const;
 
  protected:
   void select_diagonal(const Hessian& source, const Selection& selection);

@@ -18,8 +18,9 @@ MappedHessian::MappedHessian(const Hessian& source, Selection selection)
 }
 
 void MappedHessian::spread(const double* x) const {
+  source_x_.setZero();
   for (int k = 0; k < size(); ++k) {
-    if (selection_.index[k] >= 0) source_x_[selection_.index[k]] = x[k] * selection_.scale_of(k);
+    if (selection_.index[k] >= 0) source_x_[selection_.index[k]] += x[k] * selection_.scale_of(k);
   }
 }
 

@@ -11,6 +11,7 @@ namespace fastpdip::detail {
 SparseHessian::SparseHessian(Columns columns, const Vector& diagonal, double weight)
     : columns_(columns), weight_(weight) {
   diagonal_ = weight * diagonal;
+  note_shape();
 }
 
 SparseHessian::SparseHessian(const SparseMatrix& matrix, double weight) : weight_(weight) {
@@ -19,9 +20,15 @@ SparseHessian::SparseHessian(const SparseMatrix& matrix, double weight) : weight
   std::copy_n(matrix.valuePtr(), matrix.nonZeros(), values_.room(matrix.nonZeros() + 1));
   view_owned();
   diagonal_ = weight * matrix.diagonal();
+  note_shape();
 }
 
 void SparseHessian::multiply(const double* x, double* product) const {
+  if (is_diagonal_) {
+    Eigen::Map<Vector>(product, size()) =
+        diagonal_.cwiseProduct(Eigen::Map<const Vector>(x, size()));
+    return;
+  }
   // Scattering a column costs about twice as much as gathering it.
   constexpr int kScatterCost = 2;
   const int n = size(), parts = parts_for(product_cost());
@@ -108,6 +115,7 @@ void SparseHessian::select(const Selection& selection, std::unique_ptr<Hessian>&
   part.view_owned();
   part.weight_ = weight_;
   part.select_diagonal(*this, selection);
+  part.note_shape();
 }
 
 SparseMatrix SparseHessian::to_sparse() const {

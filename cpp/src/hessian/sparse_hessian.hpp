@@ -33,12 +33,14 @@ class SparseHessian final : public Hessian {
   SparseMatrix to_sparse() const override;
 
  private:
+  void note_shape() { is_diagonal_ = columns_.starts[size()] == (diagonal_.array() != 0).count(); }
   void view_owned() { columns_ = {starts_.data(), rows_.data(), values_.data()}; }
 
   Buffer<int> starts_, rows_;
   Buffer<double> values_;
   Columns columns_;
   double weight_ = 1;
+  bool is_diagonal_ = false;
 };
 
 }  // namespace fastpdip::detail

@@ -1,15 +1,17 @@
 #include <stdexcept>
 
+#include "kkt/adaptive_solver.hpp"
 #include "kkt/dense_cholesky.hpp"
 #include "kkt/refined_solver.hpp"
 #include "kkt/sparse_kkt.hpp"
+#include "linalg/dense.hpp"
 #include "runtime/memory.hpp"
 
 namespace fastpdip::detail {
 namespace {
 
-std::unique_ptr<NewtonSolver> refined(LinearSolver kind, const NewtonBlocks& blocks,
-                                      std::unique_ptr<Factorization> factorization) {
+std::unique_ptr<RefinedSolver> refined(LinearSolver kind, const NewtonBlocks& blocks,
+                                       std::unique_ptr<Factorization> factorization) {
   return std::make_unique<RefinedSolver>(kind, blocks, std::move(factorization));
 }
 
@@ -19,15 +21,34 @@ std::unique_ptr<NewtonSolver> with_ldl(const NewtonBlocks& blocks) {
 }
 
 // The constraint preconditioner: the system itself, with H cut down to its diagonal.
-std::unique_ptr<NewtonSolver> with_gmres(const NewtonBlocks& blocks) {
+std::unique_ptr<RefinedSolver> with_gmres(const NewtonBlocks& blocks) {
   const SparseMatrix diagonal(Vector(blocks.H.diagonal().cwiseAbs()).asDiagonal());
-  return refined(LinearSolver::gmres, blocks,
-                 std::make_unique<SparseKkt>(diagonal, blocks.A, blocks.ordering));
+  OrderingCache own;
+  return refined(LinearSolver::gmres, blocks, std::make_unique<SparseKkt>(diagonal, blocks.A, own));
 }
 
 std::unique_ptr<NewtonSolver> with_cholesky(const NewtonBlocks& blocks) {
   return refined(LinearSolver::cholesky, blocks,
                  std::make_unique<DenseCholesky>(blocks.H, blocks.A));
+}
+
+// Where it is H that makes the factor dear, and not the rows, products get the first try.
+std::unique_ptr<NewtonSolver> after_products(const NewtonBlocks& blocks,
+                                             std::unique_ptr<NewtonSolver> direct,
+                                             double factor_cost) {
+  constexpr double kLeastSteps = 20, kOrderingPerEntry = 300;
+  const double rows_cost = kOrderingPerEntry * static_cast<double>(blocks.A.nonZeros());
+  const bool is_coupled = blocks.H.product_cost() > 4.0 * blocks.variables();
+  if (!is_coupled || 4 * blocks.rows() > blocks.variables() ||
+      factor_cost < std::max(rows_cost, kLeastSteps * (blocks.H.product_cost() +
+                                                       100.0 * blocks.variables()))) {
+    return direct;
+  }
+  std::unique_ptr<RefinedSolver> iterative = with_gmres(blocks);
+  const double steps = factor_cost / iterative->step_cost();
+  return steps < kLeastSteps
+             ? std::move(direct)
+             : std::make_unique<AdaptiveSolver>(std::move(iterative), std::move(direct), steps);
 }
 
 std::unique_ptr<NewtonSolver> cheapest(const NewtonBlocks& blocks) {
@@ -36,11 +57,12 @@ std::unique_ptr<NewtonSolver> cheapest(const NewtonBlocks& blocks) {
   // The dense factor is the less stable on hard problems, so it is kept for a dense H.
   if (blocks.H.product_cost() > 0.25 * n * n && blocks.rows() < 4 * n + 1000 && n > 20 &&
       dense_fits) {
-    return with_cholesky(blocks);
+    return after_products(blocks, with_cholesky(blocks), cholesky_cost(n));
   }
   auto sparse = std::make_unique<SparseKkt>(blocks.H.to_sparse(), blocks.A, blocks.ordering);
   if (!sparse->fits()) return with_gmres(blocks);
-  return refined(LinearSolver::ldl, blocks, std::move(sparse));
+  const double cost = sparse->factor_cost();
+  return after_products(blocks, refined(LinearSolver::ldl, blocks, std::move(sparse)), cost);
 }
 
 }  // namespace

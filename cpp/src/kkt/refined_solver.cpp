@@ -59,6 +59,11 @@ double RefinedSolver::solves_per_update() const {
   return factorization_->factor_cost() / (2 * factorization_->apply_cost() + 1);
 }
 
+double RefinedSolver::step_cost() const {
+  return blocks_.H.product_cost() + 4.0 * static_cast<double>(blocks_.A.nonZeros()) +
+         2 * factorization_->apply_cost() + 40.0 * length(weight_);
+}
+
 bool RefinedSolver::update(const Vector& diagonal) {
   diagonal_ = diagonal;
   rho_ = next_rho_;
@@ -158,12 +163,14 @@ double RefinedSolver::refine(const Vector& rhs, double error, bool insists, Vect
   }
   const auto map = [&](const Vector& in, Vector& direction, Vector& image) {
     Runtime::poll();
+    --steps_left_;
     precondition(in, direction);
     multiply(direction, image);
     image.array() *= weight_.array();
   };
-  for (int cycle = 0; cycle < effort.cycles && error > 1; ++cycle) {
-    gmres_.solve(map, residual_, effort.steps, std::max(0.5 / error, 1e-12), trial_);
+  for (int cycle = 0; cycle < effort.cycles && error > 1 && steps_left_ >= 1; ++cycle) {
+    gmres_.solve(map, residual_, static_cast<int>(std::min<double>(effort.steps, steps_left_)),
+                 std::max(0.5 / error, 1e-12), trial_);
     if (gain_of_trial() < (iterative ? 1.2 : 3)) break;
   }
   return error;
@@ -175,6 +182,7 @@ Outcome RefinedSolver::solve(const Vector& rhs, Accuracy accuracy, bool /*near_l
   for (;;) {
     factorization_->apply(rhs, solution);
     const double error = error_of(rhs, solution, residual_);
+
     if (error <= 0.3) return Outcome::solved;
     const bool unstable = is_unstable(rhs, solution);
     const double left =

@@ -19,8 +19,12 @@ class RefinedSolver final : public NewtonSolver {
   void reset() override;
   bool update(const Vector& diagonal) override;
   Outcome solve(const Vector& rhs, Accuracy accuracy, bool near_last, Vector& solution) override;
+
   LinearSolver kind() const override { return kind_; }
   double solves_per_update() const override;
+  /// GMRES takes no more than this many steps from here on.
+  void allow_steps(double steps) { steps_left_ = steps; }
+  double step_cost() const;
 
  private:
   double least_delta() const;
@@ -35,6 +39,8 @@ class RefinedSolver final : public NewtonSolver {
   LinearSolver kind_;
   NewtonBlocks blocks_;
   std::unique_ptr<Factorization> factorization_;
+
+  double steps_left_ = kInfinity;
   double rho_ = 0, delta_ = 0;            // in the current factor
   double next_rho_ = 0, next_delta_ = 0;  // for the next one
   Vector diagonal_, regularised_, weight_, residual_, trial_, trial_residual_, work_;

@@ -51,23 +51,6 @@ void subtract_product_at_once(Block a, Block b, Block c) {
   });
 }
 
-/// c -= a b' on and below the diagonal of a tall c.
-void subtract_lower_product(const Block& a, const Block& b, const Block& c) {
-  constexpr int kStripRows = 24;  // whole tiles for every kernel variant
-  const int width = c.columns > 4 * kPanelColumns ? kPanelColumns : 4 * kStripRows;
-  for (int j = 0; j < c.columns; j += width) {
-    const int end = std::min(j + width, c.columns);
-    const auto subtract = [&](int top, int bottom) {
-      const int count = std::min(bottom, end) - j;
-      subtract_product(a.part(top, 0, bottom - top, a.columns), b.part(j, 0, count, b.columns),
-                       c.part(top, j, bottom - top, count));
-    };
-    int top = j;
-    for (; top + kStripRows < end; top += kStripRows) subtract(top, top + kStripRows);
-    subtract(top, c.rows);
-  }
-}
-
 bool factor_leaf(const Block& panel, double* signs) {
   std::array<double, kLeafColumns> weights{};
   for (int j = 0; j < panel.columns; ++j) {
@@ -133,6 +116,22 @@ void subtract_product(const Block& a, const Block& b, const Block& c) {
     const int height = std::min(step, c.rows - i);
     subtract_product_at_once(a.part(i, 0, height, a.columns), b, c.part(i, 0, height, c.columns));
     Runtime::poll();
+  }
+}
+
+void subtract_lower_product(const Block& a, const Block& b, const Block& c) {
+  constexpr int kStripRows = 24;  // whole tiles for every kernel variant
+  const int width = c.columns > 4 * kPanelColumns ? kPanelColumns : 4 * kStripRows;
+  for (int j = 0; j < c.columns; j += width) {
+    const int end = std::min(j + width, c.columns);
+    const auto subtract = [&](int top, int bottom) {
+      const int count = std::min(bottom, end) - j;
+      subtract_product(a.part(top, 0, bottom - top, a.columns), b.part(j, 0, count, b.columns),
+                       c.part(top, j, bottom - top, count));
+    };
+    int top = j;
+    for (; top + kStripRows < end; top += kStripRows) subtract(top, top + kStripRows);
+    subtract(top, c.rows);
   }
 }
 

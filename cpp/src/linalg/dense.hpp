@@ -29,6 +29,8 @@ void multiply_symmetric(int size, const double* a, const double* x, double* prod
 /// c -= a b'
 void subtract_product(const Block& a, const Block& b, const Block& c);
 
+/// c -= a b' on and below the diagonal of a tall c; above it is left anything.
+void subtract_lower_product(const Block& a, const Block& b, const Block& c);
 /// c -= a a' on the lower triangle; the upper one is left with anything.
 void subtract_gram(const Block& a, const Block& c);
 

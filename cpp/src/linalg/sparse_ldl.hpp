@@ -1,10 +1,10 @@
 // LDL' of a sparse quasi-definite matrix whose diagonal changes between factorisations.
 #pragma once
 
-#include <Eigen/SparseCholesky>
 #include <memory>
 #include <optional>
 
+#include "linalg/simplicial.hpp"
 #include "linalg/supernodal.hpp"
 #include "linalg/symbolic.hpp"
 
@@ -22,11 +22,9 @@ class SparseLdl {
 
  private:
   std::shared_ptr<const SymbolicFactor> symbolic_;
-  SparseMatrix ordered_;  // the lower triangle for supernodes, the upper for Eigen
-  Indices diagonal_slot_;
-  Vector base_diagonal_, work_, inverse_pivots_;
+  Vector base_diagonal_, work_;
+  std::optional<SimplicialLdl> simplicial_;
   std::optional<SupernodalLdl> supernodal_;
-  Eigen::SimplicialLDLT<SparseMatrix, Eigen::Upper, Eigen::NaturalOrdering<int>> simplicial_;
 };
 
 }  // namespace fastpdip::detail

@@ -17,7 +17,14 @@ class Sum {
   void add_product(double a, double b) {
     const double product = a * b;
     add(product);
+#ifdef FP_FAST_FMA
     low_ += std::fma(a, b, -product);
+#else
+    // Dekker's product, since std::fma would be a library call here.
+    const double a_high = upper_half(a), a_low = a - a_high, b_high = upper_half(b),
+                 b_low = b - b_high;
+    low_ += ((a_high * b_high - product) + a_high * b_low + a_low * b_high) + a_low * b_low;
+#endif
   }
   void add_product(double a, const Sum& b) {
     add_product(a, b.high_);
@@ -28,6 +35,11 @@ class Sum {
   double terms() const { return terms_; }
 
  private:
+  static double upper_half(double value) {
+    const double spread = value * 134217729;  // 2^27 + 1
+    return spread - (spread - value);
+  }
+
   double high_ = 0, low_ = 0, terms_ = 0;
 };
 

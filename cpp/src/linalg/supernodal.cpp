@@ -1,14 +1,39 @@
 #include "linalg/supernodal.hpp"
 
 #include <algorithm>
+#include <exception>
+#include <numeric>
 #include <utility>
 
 #include "runtime/runtime.hpp"
+#include "runtime/threads.hpp"
 
 namespace fastpdip::detail {
 namespace {
 
 constexpr int kWidestSupernode = 256;
+constexpr double kSiblingShare = 0.3;
+constexpr int kTinyUpdate =
+    200;  // multiply-adds under which a kernel's set-up costs more than its work
+constexpr double kLeastSharedWork = 2e6, kSubtreesPerShare = 8;
+
+/// Runs `body(share, ended)` on each thread. A time limit or Ctrl-C on one ends the others.
+template <class Body>
+void on_each_share(int shares, const Body& body) {
+  std::atomic<bool> ended{false};
+  std::vector<std::exception_ptr> errors(shares);
+  parallel_for(shares, [&](int share) {
+    try {
+      body(share, ended);
+    } catch (...) {
+      errors[share] = std::current_exception();
+      ended = true;
+    }
+  });
+  for (const std::exception_ptr& error : errors) {
+    if (error) std::rethrow_exception(error);
+  }
+}
 
 /// Narrow panels are slow, so they may store more zeros in order to grow.
 double allowed_zero_share(int width) { return width <= 4 ? 0.5 : width <= 16 ? 0.3 : 0.08; }
@@ -16,11 +41,13 @@ double allowed_zero_share(int width) { return width <= 4 ? 0.5 : width <= 16 ? 0
 }  // namespace
 
 SupernodalLdl::SupernodalLdl(const SymbolicFactor& symbolic, const SparseMatrix& lower)
-    : node_of_(lower.cols()), signs_(lower.cols()), local_row_(lower.cols()) {
+    : lower_(permuted(lower, symbolic.position, Triangle::lower)),
+      node_of_(lower.cols()),
+      signs_(lower.cols()) {
   partition(symbolic);
-  find_rows(lower);
-  next_waiting_.resize(nodes_.size());
-  rows_used_.resize(nodes_.size());
+  find_rows();
+  list_updates();
+  share_out();
 }
 
 void SupernodalLdl::partition(const SymbolicFactor& symbolic) {
@@ -32,6 +59,13 @@ void SupernodalLdl::partition(const SymbolicFactor& symbolic) {
       const int width = nodes_.back().width + 1;
       const double stored = width * (symbolic.below[j] + (width + 1) / 2.0);
       joins = stored - (needed + symbolic.below[j] + 1) <= allowed_zero_share(width) * stored;
+    }
+    // Siblings that each have most of their parent's rows, as the columns of a dense block do.
+    if (!joins && j > 0 && symbolic.parent[j] >= 0 &&
+        symbolic.parent[j - 1] == symbolic.parent[j]) {
+      const int rows = symbolic.below[symbolic.parent[j]] + 1;
+      joins = std::min(symbolic.below[j - 1], symbolic.below[j]) >= kSiblingShare * rows &&
+              4 * nodes_.back().width < std::min(rows, kWidestSupernode);
     }
     if (!joins) {
       nodes_.push_back({j, 0, 0, 0, 0});
@@ -45,8 +79,8 @@ void SupernodalLdl::partition(const SymbolicFactor& symbolic) {
 
 // A supernode's rows are its own columns, the matrix's entries under them, and what its children
 // leave behind.
-void SupernodalLdl::find_rows(const SparseMatrix& lower) {
-  Indices seen_by(lower.cols(), -1), first_child(nodes_.size(), -1), sibling(nodes_.size(), -1);
+void SupernodalLdl::find_rows() {
+  Indices seen_by(lower_.cols(), -1), first_child(nodes_.size(), -1), sibling(nodes_.size(), -1);
   Offset stored = 0;
   for (int s = 0; s < length(nodes_); ++s) {
     Supernode& node = nodes_[s];
@@ -57,7 +91,7 @@ void SupernodalLdl::find_rows(const SparseMatrix& lower) {
     };
     for (int j = node.first; j < node.first + node.width; ++j) include(j);
     for (int j = node.first; j < node.first + node.width; ++j) {
-      for (SparseMatrix::InnerIterator entry(lower, j); entry; ++entry) include(entry.index());
+      for (SparseMatrix::InnerIterator entry(lower_, j); entry; ++entry) include(entry.index());
     }
     for (int c = first_child[s]; c >= 0; c = sibling[c]) {
       for (int i = nodes_[c].width; i < nodes_[c].height; ++i) include(rows_[nodes_[c].rows + i]);
@@ -73,34 +107,101 @@ void SupernodalLdl::find_rows(const SparseMatrix& lower) {
   values_.resize(stored);
 }
 
-void SupernodalLdl::queue_for_next_target(int source) {
-  const Supernode& node = nodes_[source];
-  if (rows_used_[source] == node.height) return;
-  const int target = node_of_[rows_[node.rows + rows_used_[source]]];
-  next_waiting_[source] = std::exchange(waiting_[target], source);
+void SupernodalLdl::list_updates() {
+  const auto visit_updates = [this](auto visit) {
+    for (int source = 0; source < length(nodes_); ++source) {
+      const Supernode& node = nodes_[source];
+      const int* rows = rows_.data() + node.rows;
+      for (int first = node.width, end = first; first < node.height; first = end) {
+        const int target = node_of_[rows[first]];
+        while (end < node.height && node_of_[rows[end]] == target) ++end;
+        visit(target, Update{source, first, end - first});
+      }
+    }
+  };
+  update_starts_.assign(nodes_.size() + 2, 0);
+  visit_updates([this](int target, Update) { ++update_starts_[target + 2]; });
+  std::partial_sum(update_starts_.begin(), update_starts_.end(), update_starts_.begin());
+  updates_.resize(update_starts_.back());
+  visit_updates(
+      [this](int target, Update update) { updates_[update_starts_[target + 1]++] = update; });
 }
 
-void SupernodalLdl::update(const Supernode& target, int source) {
-  const Supernode& node = nodes_[source];
-  const int used = rows_used_[source], height = node.height - used;
-  const int* rows = rows_.data() + node.rows + used;
-  int width = 0;
-  while (width < height && rows[width] < target.first + target.width) ++width;
-  rows_used_[source] += width;
+// The trunk is every supernode whose subtree is too heavy to balance. Each subtree below it, and
+// then each of its own supernodes, goes to the thread that has least.
+void SupernodalLdl::share_out() {
+  const int count = length(nodes_);
+  Vector own(count), subtree = Vector::Zero(count);
+  Indices parent(count, -1);
+  for (int s = 0; s < count; ++s) {
+    const Supernode& node = nodes_[s];
+    own[s] = node.height * (node.width * (node.height / 8.0) + 20);
+    subtree[s] += own[s];
+    if (node.height > node.width) parent[s] = node_of_[rows_[node.rows + node.width]];
+    if (parent[s] >= 0) subtree[parent[s]] += subtree[s];
+  }
+  const int shares = own.sum() < kLeastSharedWork ? 1 : parts_for(own.sum());
+  const double heaviest = shares == 1 ? kInfinity : own.sum() / (kSubtreesPerShare * shares);
+  spaces_.resize(shares);
+  for (Workspace& space : spaces_) space.local_row.resize(node_of_.size());
+  share_.resize(count);
+  Vector loads = Vector::Zero(shares), trunk_loads = loads;
+  for (int s = count - 1; s >= 0; --s) {
+    int lightest = 0;
+    if (subtree[s] > heaviest) {
+      trunk_loads.minCoeff(&lightest);
+      trunk_loads[lightest] += 1.0 * nodes_[s].width * nodes_[s].height;
+      share_[s] = -1 - lightest;
+    } else if (parent[s] >= 0 && share_[parent[s]] >= 0) {
+      share_[s] = share_[parent[s]];
+    } else {
+      loads.minCoeff(&lightest);
+      loads[lightest] += subtree[s];
+      share_[s] = lightest;
+    }
+  }
+}
 
-  const Block left = panel(node).part(used, 0, height, node.width), into = panel(target);
-  const Block right{room(signed_rows_, Offset{width} * node.width), width, node.width, width};
+void SupernodalLdl::load(const Supernode& node, const Vector& diagonal, Workspace& space) {
+  const Block block = panel(node);
+  std::fill_n(block.data, Offset{node.height} * node.width, 0.0);
+  for (int i = 0; i < node.height; ++i) space.local_row[rows_[node.rows + i]] = i;
+  for (int j = 0; j < node.width; ++j) {
+    for (SparseMatrix::InnerIterator entry(lower_, node.first + j); entry; ++entry) {
+      block(space.local_row[entry.index()], j) = entry.value();
+    }
+    block(j, j) = diagonal[node.first + j];
+  }
+}
+
+void SupernodalLdl::apply(const Update& update, const Supernode& target, Workspace& space) {
+  const Supernode& node = nodes_[update.source];
+  const int height = node.height - update.first, width = update.width;
+  const int* rows = rows_.data() + node.rows + update.first;
+  const Block left = panel(node).part(update.first, 0, height, node.width), into = panel(target);
+  int* at = room(space.target_rows, height);
+  for (int i = 0; i < height; ++i) at[i] = space.local_row[rows[i]];
+  if (node.width == 1 || 1.0 * height * width * node.width < kTinyUpdate) {
+    for (int k = 0; k < node.width; ++k) {
+      const double* from = &left(0, k);
+      for (int j = 0; j < width; ++j) {
+        const double weight = from[j] * signs_[node.first + k];
+        double* column = &into(0, at[j]);
+        for (int i = j; i < height; ++i) column[at[i]] -= weight * from[i];
+      }
+    }
+    return;
+  }
+  const Block right{room(space.signed_rows, Offset{width} * node.width), width, node.width, width};
   for (int k = 0; k < node.width; ++k) {
     for (int j = 0; j < width; ++j) right(j, k) = left(j, k) * signs_[node.first + k];
   }
-  int* at = room(target_rows_, height);
-  for (int i = 0; i < height; ++i) at[i] = local_row_[rows[i]];
   if (at[height - 1] - at[0] == height - 1) {
-    return subtract_product(left, right, into.part(at[0], at[0], height, width));
+    return subtract_lower_product(left, right, into.part(at[0], at[0], height, width));
   }
-  const Block change{room(product_, Offset{height} * width), height, width, height};
+  const Block change{room(space.product, Offset{height} * width), height, width, height};
   std::fill_n(change.data, Offset{height} * width, 0.0);
-  subtract_product(left, right, change);
+  subtract_lower_product(left, right, change);
   for (int j = 0; j < width; ++j) {
     double* column = &into(0, at[j]);
     const double* from = &change(0, j);
@@ -108,34 +209,60 @@ void SupernodalLdl::update(const Supernode& target, int source) {
   }
 }
 
-bool SupernodalLdl::factor(const SparseMatrix& lower) {
-  waiting_.assign(nodes_.size(), -1);
-  for (int s = 0; s < length(nodes_); ++s) {
-    const Supernode& node = nodes_[s];
-    const Block block = panel(node);
-    std::fill_n(block.data, Offset{node.height} * node.width, 0.0);
-    for (int i = 0; i < node.height; ++i) local_row_[rows_[node.rows + i]] = i;
-    for (int j = 0; j < node.width; ++j) {
-      for (SparseMatrix::InnerIterator entry(lower, node.first + j); entry; ++entry) {
-        block(local_row_[entry.index()], j) = entry.value();
-      }
+bool SupernodalLdl::factor_share(int share, const Vector& diagonal,
+                                 const std::atomic<bool>& ended) {
+  for (int s = 0; s < length(nodes_) && !ended; ++s) {
+    if (share_[s] != share) continue;
+    load(nodes_[s], diagonal, spaces_[share]);
+    for (Offset k = update_starts_[s]; k < update_starts_[s + 1]; ++k) {
+      apply(updates_[k], nodes_[s], spaces_[share]);
     }
-    for (int source = waiting_[s]; source >= 0;) {
-      const int next = next_waiting_[source];
-      update(node, source);
-      queue_for_next_target(source);
-      source = next;
-    }
-    if (!factor_panel(block, &signs_[node.first])) return false;
-    rows_used_[s] = node.width;
-    queue_for_next_target(s);
+    if (!factor_panel(panel(nodes_[s]), &signs_[nodes_[s].first])) return false;
     if (s % 64 == 0) Runtime::poll();
   }
   return true;
 }
 
+void SupernodalLdl::gather_into_trunk(int share, const Vector& diagonal,
+                                      const std::atomic<bool>& ended) {
+  for (int s = 0; s < length(nodes_) && !ended; ++s) {
+    if (share_[s] != -1 - share) continue;
+    load(nodes_[s], diagonal, spaces_[share]);
+    for (Offset k = update_starts_[s]; k < update_starts_[s + 1]; ++k) {
+      if (share_[updates_[k].source] >= 0) apply(updates_[k], nodes_[s], spaces_[share]);
+    }
+    Runtime::poll();
+  }
+}
+
+bool SupernodalLdl::factor_trunk() {
+  for (int s = 0; s < length(nodes_); ++s) {
+    if (share_[s] >= 0) continue;
+    const Supernode& node = nodes_[s];
+    for (int i = 0; i < node.height; ++i) spaces_[0].local_row[rows_[node.rows + i]] = i;
+    for (Offset k = update_starts_[s]; k < update_starts_[s + 1]; ++k) {
+      if (share_[updates_[k].source] < 0) apply(updates_[k], node, spaces_[0]);
+    }
+    if (!factor_panel(panel(node), &signs_[node.first])) return false;
+    Runtime::poll();
+  }
+  return true;
+}
+
+bool SupernodalLdl::factor(const Vector& diagonal) {
+  std::atomic<bool> failed{false};
+  on_each_share(length(spaces_), [&](int share, const std::atomic<bool>& ended) {
+    if (!factor_share(share, diagonal, ended)) failed = true;
+  });
+  if (failed) return false;
+  on_each_share(length(spaces_), [&](int share, const std::atomic<bool>& ended) {
+    gather_into_trunk(share, diagonal, ended);
+  });
+  return factor_trunk();
+}
+
 void SupernodalLdl::solve_in_place(Vector& x) {
-  double* local = room(product_, x.size());
+  double* local = room(spaces_[0].product, x.size());
   for (const Supernode& node : nodes_) {
     const int* rows = rows_.data() + node.rows;
     const Block block = panel(node);

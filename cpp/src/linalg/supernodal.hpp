@@ -1,6 +1,8 @@
 // A left-looking supernodal L diag(signs) L' without pivoting, for factors with heavy fill.
 #pragma once
 
+#include <atomic>
+
 #include "linalg/dense.hpp"
 #include "linalg/symbolic.hpp"
 
@@ -8,11 +10,10 @@ namespace fastpdip::detail {
 
 class SupernodalLdl {
  public:
-  /// `lower` is already in elimination order.
   SupernodalLdl(const SymbolicFactor& symbolic, const SparseMatrix& lower);
 
-  /// False at a zero pivot.
-  bool factor(const SparseMatrix& lower);
+  /// `diagonal`, in elimination order, replaces the matrix's. False at a zero pivot.
+  bool factor(const Vector& diagonal);
   void solve_in_place(Vector& x);
   const Vector& signs() const { return signs_; }
 
@@ -24,20 +25,38 @@ class SupernodalLdl {
   };
 
   void partition(const SymbolicFactor& symbolic);
-  void find_rows(const SparseMatrix& lower);
+  void find_rows();
   Block panel(const Supernode& node) {
     return {values_.data() + node.values, node.height, node.width, node.height};
   }
-  void update(const Supernode& target, int source);
-  void queue_for_next_target(int source);
 
+  /// What the supernode `source` subtracts from another: its rows from `first` on, of which `width`
+  /// are that one's columns.
+  struct Update {
+    int source, first, width;
+  };
+  struct Workspace {
+    Indices local_row, target_rows;
+    std::vector<double> signed_rows, product;
+  };
+
+  void list_updates();
+  void share_out();
+  void load(const Supernode& node, const Vector& diagonal, Workspace& space);
+  void apply(const Update& update, const Supernode& target, Workspace& space);
+  bool factor_share(int share, const Vector& diagonal, const std::atomic<bool>& ended);
+  void gather_into_trunk(int share, const Vector& diagonal, const std::atomic<bool>& ended);
+  bool factor_trunk();
+
+  SparseMatrix lower_;  // in elimination order
   std::vector<Supernode> nodes_;
   Indices node_of_, rows_;
   Vector values_, signs_;
-  // Each finished supernode waits in a list at the next supernode that it updates.
-  Indices waiting_, next_waiting_, rows_used_;
-  Indices local_row_, target_rows_;
-  std::vector<double> signed_rows_, product_;
+  std::vector<Update> updates_;  // by target, from each one's entry in `update_starts_`
+  std::vector<Offset> update_starts_;
+  // Whole subtrees are shared out among the threads. Above them is the trunk, marked -1 - share.
+  Indices share_;
+  std::vector<Workspace> spaces_;
 };
 
 }  // namespace fastpdip::detail

@@ -18,6 +18,8 @@ constexpr double kHeavyFlops = 3e5;
 constexpr double kLongestSimplicial = 5e8;
 constexpr int kQuickOrdering = 100000;  // entries that AMD orders in a fraction of a second
 
+constexpr double kLeastLongRow = 50, kLongRowFactor = 3;  // entries, and times the median
+
 using Permutation = Eigen::PermutationMatrix<Eigen::Dynamic, Eigen::Dynamic, int>;
 
 // Eigen's AMD cannot be interrupted and can take minutes on a large expander graph. A large one
@@ -40,6 +42,68 @@ Permutation minimum_degree_order(const SparseMatrix& lower) {
     Runtime::poll();
   }
   return result.get();
+}
+
+// Fill stays between each row's first entry and the diagonal. If that is nearly full, no order is
+// better.
+bool is_banded(const SparseMatrix& lower) {
+  constexpr double kMostFill = 1.2;
+  Indices first(lower.cols());
+  for (int j = length(first) - 1; j >= 0; --j) {
+    for (SparseMatrix::InnerIterator entry(lower, j); entry; ++entry) first[entry.index()] = j;
+  }
+  double envelope = 0;
+  for (int i = 0; i < length(first); ++i) envelope += i - first[i] + 1;
+  return envelope <= kMostFill * static_cast<double>(lower.nonZeros());
+}
+
+// Minimum degree visits a long row once for each of its entries. A few such rows would come last
+// anyway, so they are put there unseen.
+Indices elimination_order(const SparseMatrix& lower) {
+  const int n = static_cast<int>(lower.cols());
+  Indices degree(n, 0), order, long_rows;
+  if (is_banded(lower)) {
+    std::iota(degree.begin(), degree.end(), 0);
+    return degree;
+  }
+  for (int j = 0; j < n; ++j) {
+    for (SparseMatrix::InnerIterator entry(lower, j); entry; ++entry) {
+      ++degree[j];
+      ++degree[entry.index()];
+    }
+  }
+  Indices sorted = degree;
+  std::nth_element(sorted.begin(), sorted.begin() + n / 2, sorted.end());
+  const double least = n == 0 ? 0 : std::max(kLeastLongRow, kLongRowFactor * sorted[n / 2]);
+  double shortest = kInfinity;
+  for (int j = 0; j < n; ++j) {
+    (degree[j] > least ? long_rows : order).push_back(j);
+    if (degree[j] > least) shortest = std::min<double>(shortest, degree[j]);
+  }
+  if (long_rows.empty() || length(long_rows) > 4 * shortest) {
+    const Permutation all = minimum_degree_order(lower);
+    return {all.indices().begin(), all.indices().end()};
+  }
+  Indices place(n, -1);
+  for (int k = 0; k < length(order); ++k) place[order[k]] = k;
+  SparseMatrix rest(length(order), length(order));
+  rest.reserve(lower.nonZeros());
+  for (const int j : order) {
+    rest.startVec(place[j]);
+    for (SparseMatrix::InnerIterator entry(lower, j); entry; ++entry) {
+      if (place[entry.index()] >= 0) rest.insertBack(place[entry.index()], place[j]) = 1;
+    }
+  }
+  rest.finalize();
+  if (rest.nonZeros() > rest.cols()) {
+    const Permutation within = minimum_degree_order(rest);
+    for (int k = 0; k < length(order); ++k) place[k] = order[within.indices()[k]];
+    std::copy_n(place.begin(), order.size(), order.begin());
+  }
+  std::stable_sort(long_rows.begin(), long_rows.end(),
+                   [&](int a, int b) { return degree[a] < degree[b]; });
+  order.insert(order.end(), long_rows.begin(), long_rows.end());
+  return order;
 }
 
 Indices elimination_tree(const SparseMatrix& upper) {
@@ -104,10 +168,27 @@ Indices count_below(const SparseMatrix& lower, const Indices& parent) {
 
 }  // namespace
 
-SparseMatrix permuted_lower(const SparseMatrix& lower, const Indices& position) {
-  const Permutation order(Eigen::Map<const Eigen::VectorXi>(position.data(), length(position)));
-  SparseMatrix moved(lower.rows(), lower.cols());
-  moved.selfadjointView<Eigen::Lower>() = lower.selfadjointView<Eigen::Lower>().twistedBy(order);
+SparseMatrix permuted(const SparseMatrix& lower, const Indices& position, Triangle triangle) {
+  const int n = static_cast<int>(lower.cols());
+  const auto visit_entries = [&](auto visit) {
+    for (int j = 0; j < n; ++j) {
+      for (int k = lower.outerIndexPtr()[j]; k < lower.outerIndexPtr()[j + 1]; ++k) {
+        const int a = position[j], b = position[lower.innerIndexPtr()[k]];
+        const int column = triangle == Triangle::lower ? std::min(a, b) : std::max(a, b);
+        visit(a + b - column, column, k);
+      }
+    }
+  };
+  SparseMatrix moved(n, n);
+  moved.resizeNonZeros(lower.nonZeros());
+  int* starts = moved.outerIndexPtr();
+  visit_entries([starts](int, int column, int) { ++starts[column + 1]; });
+  std::partial_sum(starts, starts + n + 1, starts);
+  Indices next(starts, starts + n);
+  visit_entries([&](int row, int column, int k) {
+    moved.innerIndexPtr()[next[column]] = row;
+    moved.valuePtr()[next[column]++] = lower.valuePtr()[k];
+  });
   return moved;
 }
 
@@ -115,17 +196,17 @@ SymbolicFactor::SymbolicFactor(const SparseMatrix& lower)
     : starts_(lower.outerIndexPtr(), lower.outerIndexPtr() + lower.cols() + 1),
       rows_(lower.innerIndexPtr(), lower.innerIndexPtr() + lower.nonZeros()) {
   const int n = static_cast<int>(lower.cols());
-  const Permutation order = minimum_degree_order(lower);
+  const Indices order = elimination_order(lower);
   position.resize(n);
-  for (int k = 0; k < n; ++k) position[order.indices()[k]] = k;
+  for (int k = 0; k < n; ++k) position[order[k]] = k;
 
-  const Indices tree = elimination_tree(permuted_lower(lower, position).transpose());
+  const Indices tree = elimination_tree(permuted(lower, position, Triangle::upper));
   const Indices rank = postorder(tree);
   parent.resize(n);
   for (int k = 0; k < n; ++k) parent[rank[k]] = tree[k] < 0 ? -1 : rank[tree[k]];
   for (int& at : position) at = rank[at];
 
-  below = count_below(permuted_lower(lower, position), parent);
+  below = count_below(permuted(lower, position, Triangle::lower), parent);
   for (const double count : below) {
     entries += count;
     flops += count * count;
@@ -142,7 +223,9 @@ bool SymbolicFactor::is_heavy() const {
   return (flops > kHeavyFill * entries && flops > kHeavyFlops) || flops > kLongestSimplicial;
 }
 
-double SymbolicFactor::bytes() const { return 12 * entries + 40.0 * length(rows_); }
+double SymbolicFactor::bytes() const {
+  return (is_heavy() ? 12 : 28) * entries + 40.0 * length(rows_);
+}
 
 double SymbolicFactor::cost() const { return (is_heavy() ? flops / 8 : 2 * flops) + 30 * entries; }
 

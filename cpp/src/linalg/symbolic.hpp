@@ -25,7 +25,9 @@ struct SymbolicFactor {
   Indices starts_, rows_;
 };
 
-/// The lower triangle of the matrix with row and column i moved to position[i]. Rows are unsorted.
-SparseMatrix permuted_lower(const SparseMatrix& lower, const Indices& position);
+enum class Triangle : std::uint8_t { lower, upper };
+
+/// A triangle of the matrix with row and column i moved to position[i]. Rows are unsorted.
+SparseMatrix permuted(const SparseMatrix& lower, const Indices& position, Triangle triangle);
 
 }  // namespace fastpdip::detail

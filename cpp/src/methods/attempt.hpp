@@ -37,21 +37,35 @@ class Attempt {
   virtual bool factorises() const { return false; }
 };
 
+enum class From : std::uint8_t {
+  scratch,
+  guess,   ///< skipped if there is none
+  either,  ///< the guess, if there is one
+  best,    ///< the best point so far; skipped if there is none
+};
+
 struct Step {
   Attempt* attempt;
-  bool warm = false;  ///< it starts from the guess, and is skipped without one
+  From from = From::scratch;
 };
 using Plan = std::vector<Step>;
 
 /// Takes the steps in turn until the problem is settled. `prepare` is shown each attempt first.
 template <class Prepare>
 void follow(const Plan& plan, Start start, Verifier& verifier, Budget& budget, Prepare prepare) {
-  for (const auto [attempt, warm] : plan) {
+  for (const auto [attempt, from] : plan) {
     if (verifier.is_settled()) return;
-    if (warm && start.guess == nullptr) continue;
+    if (from == From::guess ? start.guess == nullptr
+                            : from == From::best && !verifier.has_point()) {
+      continue;
+    }
+    const Solution best = from == From::best ? verifier.verdict().point : Solution{};
     prepare(*attempt);
     try {
-      attempt->run(warm ? start : Start{}, verifier, budget);
+      attempt->run(from == From::scratch ? Start{}
+                   : from == From::best  ? Start{&best}
+                                         : start,
+                   verifier, budget);
     } catch (const Halt&) {
       Runtime::lift_time_limit();
       if (!verifier.is_settled()) attempt->offer_best(verifier);

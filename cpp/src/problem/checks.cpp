@@ -41,14 +41,26 @@ void check_shape(const char* name, Offset rows, Offset columns) {
 }
 
 SparseMatrix from_dense(const core::DenseView& view) {
-  using ByRows = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
   const Offset entries = view.rows * view.columns -
                          std::count(view.values, view.values + view.rows * view.columns, 0.0);
   require_memory(40.0 * static_cast<double>(entries), "a sparse copy of the constraints");
-  if (view.row_major) {
-    return Eigen::Map<const ByRows>(view.values, view.rows, view.columns).sparseView();
+  if (entries > kLargestSize) throw TooLargeError("the constraints have over 1e9 entries");
+  const Offset down = view.row_major ? view.columns : 1, across = view.row_major ? 1 : view.rows;
+  SparseMatrix matrix(view.rows, view.columns);
+  matrix.resizeNonZeros(entries + 1);
+  int count = 0;
+  for (int j = 0; j < view.columns; ++j) {
+    // Writes every entry and keeps the nonzero ones: a branch here is unpredictable.
+    for (int i = 0; i < view.rows; ++i) {
+      const double value = view.values[i * down + j * across];
+      matrix.innerIndexPtr()[count] = i;
+      matrix.valuePtr()[count] = value;
+      count += static_cast<int>(value != 0);
+    }
+    matrix.outerIndexPtr()[j + 1] = count;
   }
-  return Eigen::Map<const Matrix>(view.values, view.rows, view.columns).sparseView();
+  matrix.resizeNonZeros(entries);
+  return matrix;
 }
 
 SparseMatrix from_sparse(const core::SparseView& view, bool canonical) {
@@ -56,8 +68,10 @@ SparseMatrix from_sparse(const core::SparseView& view, bool canonical) {
   require_memory(40.0 * static_cast<double>(entries), "a copy of a sparse matrix");
   SparseMatrix matrix(view.row_major ? view.columns : view.rows, outer);
   if (canonical) {
-    matrix = Eigen::Map<const SparseMatrix>(matrix.rows(), outer, entries, view.starts.data,
-                                            view.indices.data, view.values.data);
+    matrix.resizeNonZeros(entries);
+    std::copy_n(view.starts.data, outer + 1, matrix.outerIndexPtr());
+    std::copy_n(view.indices.data, entries, matrix.innerIndexPtr());
+    std::copy_n(view.values.data, entries, matrix.valuePtr());
   } else {
     std::vector<Eigen::Triplet<double>> triplets;
     triplets.reserve(entries);
@@ -68,8 +82,10 @@ SparseMatrix from_sparse(const core::SparseView& view, bool canonical) {
     }
     matrix.setFromTriplets(triplets.begin(), triplets.end());
   }
-  matrix.prune([](Offset, Offset, double value) { return value != 0; });
-  if (view.row_major) return matrix.transpose();
+  if ((matrix.coeffs() == 0).any()) {
+    matrix.prune([](Offset, Offset, double value) { return value != 0; });
+  }
+  if (view.row_major) SparseMatrix(matrix.transpose()).swap(matrix);
   return matrix;
 }
 
@@ -157,16 +173,17 @@ SparseMatrix read_matrix(const char* name, const core::MatrixView& view, Offset 
   SparseMatrix matrix(0, columns);
   if (const auto* dense = std::get_if<core::DenseView>(&view)) {
     check_storage(name, *dense);
-    if (dense->rows > 0) matrix = from_dense(*dense);
+    if (dense->rows > 0) from_dense(*dense).swap(matrix);
   } else if (const auto* sparse = std::get_if<core::SparseView>(&view)) {
     const bool canonical = check_storage(name, *sparse);
-    if (sparse->rows > 0) matrix = from_sparse(*sparse, canonical);
+    if (sparse->rows > 0) from_sparse(*sparse, canonical).swap(matrix);
   }
   if (matrix.cols() != columns) {
     refuse(name, "has ", matrix.cols(), " columns, but there are ", columns,
            " variables (entries of q)");
   }
-  for (int j = 0; j < columns; ++j) {
+  const bool is_sound = matrix.coeffs().abs().sum() <= kLargestCoefficient;
+  for (int j = 0; j < columns && !is_sound; ++j) {
     for (SparseMatrix::InnerIterator entry(matrix, j); entry; ++entry) {
       if (!is_coefficient(entry.value())) {
         refuse_coefficient(name, text("(", entry.index(), ", ", j, ")"), entry.value());

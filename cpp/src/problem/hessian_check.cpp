@@ -119,7 +119,7 @@ class HessianReader {
 
   void operator()(std::monostate /*linear*/) {
     checked_.H = std::make_unique<SparseHessian>(SparseMatrix(n_, n_), weight_);
-    checked_.known_convex = true;
+    checked_.known_convex = checked_.is_diagonal = true;
   }
 
   void operator()(const core::DenseView& view) {
@@ -131,7 +131,13 @@ class HessianReader {
     const auto scan = [&](int j, const double* scale, const double* w) {
       return kernels().scan_column(n_, nullptr, stored.col(j).data(), scale, w);
     };
-    if (passes_quick_scan(diagonal, 1.0 * n_ * n_, scan)) return;
+    if (passes_quick_scan(diagonal, 1.0 * n_ * n_, scan)) {
+      checked_.known_convex = checked_.is_diagonal = true;
+      for (int j = 0; j < n_ && checked_.is_diagonal; ++j) {
+        checked_.known_convex = checked_.is_diagonal = stored.col(j).tail(n_ - j - 1).isZero(0);
+      }
+      return;
+    }
 
     constexpr int kTile = 32;  // keeps the transposed reads in cache
     Scrutiny scrutiny(checked_, diagonal);
@@ -268,7 +274,8 @@ class HessianReader {
     };
     if (!passes_quick_scan(diagonal, columns.starts[n_], scan)) return false;
     checked_.H = std::make_unique<SparseHessian>(columns, diagonal, weight_);
-    checked_.known_convex = columns.starts[n_] == (diagonal.array() != 0).count();
+    checked_.known_convex = checked_.is_diagonal =
+        columns.starts[n_] == (diagonal.array() != 0).count();
     return true;
   }
 

@@ -14,6 +14,7 @@ struct CheckedHessian {
   Vector root;                ///< |H_ij| <= root_i root_j
   bool minors_hold = true;    ///< no 2 x 2 principal minor is negative
   bool known_convex = false;  ///< by its form alone
+  bool is_diagonal = false;
   bool symmetrised = false;
   std::vector<std::string> warnings;
 };

@@ -38,26 +38,27 @@ void advance(Iterate& iterate, const Iterate& direction, StepLengths step) {
   iterate.z += step.dual * direction.z;
 }
 
-StepLengths steps_to_boundary(const Iterate& iterate, const Iterate& direction) {
-  const auto longest = [](const Vector& value, const Vector& change) {
-    const double fastest_fall = value.size() == 0 ? 0 : -change.cwiseQuotient(value).minCoeff();
-    return fastest_fall > 0 ? 1 / fastest_fall : kInfinity;
-  };
-  return {longest(iterate.s, direction.s), longest(iterate.z, direction.z)};
-}
-
 void Residuals::update(const Model& model, const Iterate& iterate) {
   const int n = model.variables();
   dual.resize(model.unknowns());
   product.resize(n);
   model.H->multiply(iterate.x.data(), product.data());
   dual_terms = std::max({largest(product), largest(model.c), largest(iterate.z)});
-  dual.head(n) = product + model.c;
-  dual.head(n).noalias() += model.A.transpose() * iterate.y;
   dual.tail(model.slacks) = -iterate.y.tail(model.slacks);
   primal = -model.b;
-  primal.noalias() += model.A * iterate.x.head(n);
   primal.tail(model.slacks) -= iterate.x.tail(model.slacks);
+  const int *starts = model.A.outerIndexPtr(), *rows = model.A.innerIndexPtr();
+  const double *values = model.A.valuePtr(), *y = iterate.y.data();
+  double* activity = primal.data();
+  for (int j = 0; j < n; ++j) {
+    const double x = iterate.x[j];
+    double force = 0;
+    for (int k = starts[j], end = starts[j + 1]; k < end; ++k) {
+      force += values[k] * y[rows[k]];
+      activity[rows[k]] += values[k] * x;
+    }
+    dual[j] = product[j] + model.c[j] + force;
+  }
   bound.resize(model.bounds.count());
   for (int j = 0; j < model.bounds.count(); ++j) {
     dual[model.bounds.index[j]] -= model.bounds.sign[j] * iterate.z[j];

@@ -58,9 +58,6 @@ struct StepLengths {
 
 void advance(Iterate& iterate, const Iterate& direction, StepLengths step);
 
-/// The longest steps that keep s and z nonnegative; they may be infinite.
-StepLengths steps_to_boundary(const Iterate& iterate, const Iterate& direction);
-
 struct Residuals {
   Vector product;  ///< Hx
   Vector dual;     ///< Hx + c + A'y - (signed z), and -y - (signed z) for each w

@@ -17,9 +17,13 @@ class NewtonSystem {
   /// Sets the diagonal directly, one entry for each unknown.
   bool update(const Vector& theta);
 
-  /// The step that cancels the residuals and changes each product s z by `target`.
-  Outcome direction(const Iterate& iterate, const Residuals& residuals, const Vector& target,
-                    Accuracy accuracy, bool near_last, Iterate& step);
+  /// The step that cancels the dual residual and `primal_share` of the primal one, and changes each
+  /// product s z by `target`.
+  Outcome direction(const Iterate& iterate, const Residuals& residuals, double primal_share,
+                    const Vector& target, Accuracy accuracy, bool near_last, Iterate& step);
+  /// The longest steps along the last direction that keep s and z nonnegative; they may be
+  /// infinite.
+  StepLengths longest() const { return longest_; }
   /// dx and dy alone, for the right-hand side (-dual, -primal).
   Outcome solve(const Vector& dual, const Vector& primal, Accuracy accuracy, bool near_last,
                 Iterate& step);
@@ -27,7 +31,8 @@ class NewtonSystem {
  private:
   const Model& model_;
   std::unique_ptr<NewtonSolver> solver_;
-  Vector theta_, diagonal_, dual_, rhs_, solution_, row_change_;
+  Vector theta_, diagonal_, dual_, rhs_, solution_, row_change_, primal_, inverse_s_, inverse_z_;
+  StepLengths longest_;
 };
 
 }  // namespace fastpdip::detail

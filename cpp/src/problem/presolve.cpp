@@ -29,7 +29,9 @@ void Presolve::absorb_single_entry_rows() {
   const SparseMatrix& C = problem_.C();
   Indices entries(problem_.rows(), 0);
   for (int k = 0; k < C.nonZeros(); ++k) ++entries[C.innerIndexPtr()[k]];
+  has_entries_.resize(problem_.rows());
   for (int i = 0; i < problem_.rows(); ++i) {
+    has_entries_[i] = static_cast<char>(entries[i] > 0);
     kept_[i] = static_cast<char>(entries[i] > 1 &&
                                  (problem_.lower[i] > -kInfinity || problem_.upper[i] < kInfinity));
   }
@@ -81,7 +83,9 @@ void Presolve::check_rows() {
   const SparseMatrix& C = problem_.C();
   Vector value = Vector::Zero(problem_.rows()), terms = value;
   std::vector<char> open(problem_.rows(), 0);
-  for (int j = 0; j < problem_.variables(); ++j) {
+  const bool has_fixed = (lb_.array() == ub_.array()).any();
+  if (!has_fixed) open = has_entries_;
+  for (int j = 0; j < problem_.variables() && has_fixed; ++j) {
     for (SparseMatrix::InnerIterator entry(C, j); entry; ++entry) {
       if (!is_fixed(j)) open[entry.index()] = 1;
       if (!is_fixed(j)) continue;

@@ -23,6 +23,7 @@ class Presolve {
   bool is_fixed(int variable) const { return lb_[variable] == ub_[variable]; }
   double limit_noise() const { return noise_; }
   bool keeps(int row) const { return kept_[row] != 0; }
+  int kept_rows() const { return static_cast<int>(std::count(kept_.begin(), kept_.end(), 1)); }
   const std::optional<Contradiction>& contradiction() const { return contradiction_; }
 
   /// Gives each entry of `push` = z_ub - z_lb to the bound, or the row, that its limit came from.
@@ -46,7 +47,7 @@ class Presolve {
   double noise_ = 0;
   Vector lb_, ub_;
   std::vector<Source> lower_source_, upper_source_;  // empty if no row became a bound
-  std::vector<char> kept_;
+  std::vector<char> kept_, has_entries_;
   std::optional<Contradiction> contradiction_;
 };
 

@@ -4,8 +4,10 @@
 #include <fastpdip/errors.hpp>
 #include <utility>
 
+#include "linalg/kernels.hpp"
 #include "problem/checks.hpp"
 #include "runtime/memory.hpp"
+#include "runtime/threads.hpp"
 
 namespace fastpdip::detail {
 namespace {
@@ -38,20 +40,22 @@ int rank_labels(core::View<std::int64_t> groups, int n, Indices& labels) {
   return length(sorted);
 }
 
-SparseMatrix stacked(const SparseMatrix& top, const SparseMatrix& bottom) {
-  SparseMatrix both(top.rows() + bottom.rows(), top.cols());
-  both.reserve(top.nonZeros() + bottom.nonZeros());
+/// It may take the storage of either part.
+void stack(SparseMatrix& top, SparseMatrix& bottom, SparseMatrix& both) {
+  if (top.rows() == 0 || bottom.rows() == 0) return both.swap(top.rows() == 0 ? bottom : top);
+  both.resize(top.rows() + bottom.rows(), top.cols());
+  both.resizeNonZeros(top.nonZeros() + bottom.nonZeros());
+  int count = 0;
   for (int j = 0; j < top.cols(); ++j) {
-    both.startVec(j);
-    for (SparseMatrix::InnerIterator entry(top, j); entry; ++entry) {
-      both.insertBack(entry.index(), j) = entry.value();
+    for (const SparseMatrix* part : {&top, &bottom}) {
+      const int first_row = part == &top ? 0 : static_cast<int>(top.rows());
+      for (int k = part->outerIndexPtr()[j]; k < part->outerIndexPtr()[j + 1]; ++k, ++count) {
+        both.innerIndexPtr()[count] = first_row + part->innerIndexPtr()[k];
+        both.valuePtr()[count] = part->valuePtr()[k];
+      }
     }
-    for (SparseMatrix::InnerIterator entry(bottom, j); entry; ++entry) {
-      both.insertBack(top.rows() + entry.index(), j) = entry.value();
-    }
+    both.outerIndexPtr()[j + 1] = count;
   }
-  both.finalize();
-  return both;
 }
 
 void read_objective(const char* name, const core::HessianView& hessian, double weight,
@@ -81,7 +85,7 @@ void read(const core::QpView& view, Problem& problem) {
   }
   read_objective("P", view.P, 1, view.q, problem);
   const int n = problem.variables();
-  const SparseMatrix A = read_matrix("A", view.A, n), G = read_matrix("G", view.G, n);
+  SparseMatrix A = read_matrix("A", view.A, n), G = read_matrix("G", view.G, n);
   if (A.rows() > 0 && view.b.size == 0) refuse("b", "is missing, but A has ", A.rows(), " rows");
   if (G.rows() > 0 && view.h.size + view.h_lower.size == 0) {
     refuse("h", "is missing, but G has ", G.rows(), " rows");
@@ -103,7 +107,8 @@ void read(const core::QpView& view, Problem& problem) {
       read_bounds("h", view.h, G.rows(), "rows of G", kInfinity, kInfinity);
   problem.lb = read_bounds("lb", view.lb, n, "variables", -kInfinity, -kInfinity);
   problem.ub = read_bounds("ub", view.ub, n, "variables", kInfinity, kInfinity);
-  problem.matrix = stacked(A, G);
+  problem.matrix = std::make_shared<SparseMatrix>();
+  stack(A, G, *problem.matrix);
   if (!std::isfinite(view.constant)) {
     refuse("constant", "must be finite, not ", std::isnan(view.constant) ? "NaN" : "infinite");
   }
@@ -124,7 +129,8 @@ double Problem::limit_noise() const {
 
 const SparseMatrix& Problem::C() const {
   if (matrix) return *matrix;
-  SparseMatrix& sums = matrix.emplace(rows(), variables());
+  matrix = std::make_shared<SparseMatrix>(rows(), variables());
+  SparseMatrix& sums = *matrix;
   sums.reserve(variables());
   for (int j = 0; j < variables(); ++j) {
     sums.startVec(j);
@@ -132,6 +138,16 @@ const SparseMatrix& Problem::C() const {
   }
   sums.finalize();
   return sums;
+}
+
+void Problem::multiply_transposed(const Vector& y, Vector& force) const {
+  const SparseMatrix& rows = C();
+  parallel_ranges(parts_for(2.0 * static_cast<double>(rows.nonZeros())), variables(),
+                  [&](int, int begin, int end) {
+                    kernels().dot_sparse_columns(begin, end, rows.outerIndexPtr(),
+                                                 rows.innerIndexPtr(), rows.valuePtr(), 1, y.data(),
+                                                 force.data());
+                  });
 }
 
 Problem check_problem(const core::ProblemView& view,

@@ -26,16 +26,18 @@ struct Problem {
   /// A simplex problem builds it on first use, which the fast path never makes.
   const SparseMatrix& C() const;
 
+  /// C'y, into a vector of the right size.
+  void multiply_transposed(const Vector& y, Vector& force) const;
   /// Calls `visit(row, value)` for each entry in a column of C.
   template <class Visit>
   void visit_column(int j, Visit visit) const {
     if (!labels.empty()) return visit(labels[j], 1.0);
-    for (SparseMatrix::InnerIterator entry(C(), j); entry; ++entry) {
-      visit(entry.index(), entry.value());
-    }
+    const int *starts = matrix->outerIndexPtr(), *rows = matrix->innerIndexPtr();
+    const double* values = matrix->valuePtr();
+    for (int k = starts[j], end = starts[j + 1]; k < end; ++k) visit(rows[k], values[k]);
   }
 
-  mutable std::optional<SparseMatrix> matrix;
+  mutable std::shared_ptr<SparseMatrix> matrix;  ///< shared by copies, since Eigen cannot move it
 };
 
 /// A non-null `hessian` is used in place of the view's.

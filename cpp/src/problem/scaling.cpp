@@ -106,7 +106,7 @@ void Equilibration::balance_geometrically() {
     }
     if (diagonal_[j] > 0) visit(m + parts_.of_variable[j], root[j]);
   };
-  Vector column = Vector::Zero(problem_.variables()), sums(lines), counts(lines);
+  Vector column = Vector::Zero(problem_.variables()), entries = column, sums(lines), counts(lines);
   for (int pass = 0; pass < kGeometricPasses; ++pass) {
     sums.setZero();
     counts.setZero();
@@ -124,8 +124,15 @@ void Equilibration::balance_geometrically() {
         ++count;
       });
       column[j] = -sum / std::max(count, 1.0);
+      entries[j] = count;
     }
   }
+  double spread = 0, explained = column(variables_).cwiseAbs2().dot(entries(variables_));
+  for (const int j : variables_) {
+    visit_column(j, [&](int i, double size) { spread += std::pow(size + column[j] - sums[i], 2); });
+  }
+  // A spread that units do not explain, such as a decaying tail, would only mislead.
+  if (explained < 1 * spread) column.setZero();
   scaling_.column = column.array().exp();
   Vector peak = Vector::Constant(m, kTiny);
   for (const int j : variables_) {
@@ -192,7 +199,7 @@ Vector Equilibration::typical_gradients() const {
                  size = (diagonal_[j] * column + std::abs(c_[j])) * column;
     if (size > 0) sizes.add(parts_.of_variable[j], size);
   }
-  return sizes.quantiles(parts_.count, 0.5, 1);
+  return sizes.quantiles(parts_.count, 0.75, 1);
 }
 
 Scaling Equilibration::run() {

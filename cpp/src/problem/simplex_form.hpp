@@ -17,6 +17,7 @@ class SimplexForm {
   SimplexForm(const Problem& problem, const Presolve& presolve)
       : problem_(problem), presolve_(presolve) {}
 
+  const Problem& problem() const { return problem_; }
   const SimplexProblem& simplex() const { return simplex_; }
   /// Set when some group's bounds cannot reach its total.
   const std::optional<Contradiction>& contradiction() const { return contradiction_; }

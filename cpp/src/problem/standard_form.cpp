@@ -48,8 +48,9 @@ void StandardForm::choose_variables_and_rows() {
   if (!fixed_x_.isZero(0)) problem_.H().multiply(fixed_x_.data(), fixed_gradient_.data());
   for (const bool equality : {true, false}) {
     for (int i = 0; i < problem_.rows(); ++i) {
-      if (scaling_->parts.of_row[i] < 0 || (problem_.lower[i] >= problem_.upper[i]) != equality)
+      if (scaling_->parts.of_row[i] < 0 || (problem_.lower[i] >= problem_.upper[i]) != equality) {
         continue;
+      }
       row_.push_back(i);
       model_.slacks += static_cast<int>(!equality);
     }
@@ -96,8 +97,9 @@ void StandardForm::build_rows() {
       insert(j - kept, -1);
       continue;
     }
-    for (int k = 0; k < lifted_; ++k)
+    for (int k = 0; k < lifted_; ++k) {
       insert(k, as_low_rank(problem_.H())->loadings()(k, variable_[j]));
+    }
     for (const bool equality : {true, false}) {
       problem_.visit_column(variable_[j], [&](int row, double value) {
         const int i = place[row];

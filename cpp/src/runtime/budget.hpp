@@ -16,6 +16,8 @@ struct Figures {
   double complementarity = kUnknown;
 };
 
+constexpr int kKeptIterations = 60;
+
 class Budget {
  public:
   using Printer = void (*)(const Settings&, const Iteration&);
@@ -34,6 +36,8 @@ class Budget {
   /// Multiply-adds. Unlike the clock, they are the same on every run.
   void add_work(double work) { work_ += work; }
 
+  /// Whether a bolder attempt may go on, and still leave the interior-point method its steps.
+  bool has_spare_iterations() const { return iterations_ + kKeptIterations < settings_.max_iter; }
   int iterations() const { return iterations_; }
   double work() const { return work_; }
   const Runtime& runtime() const { return runtime_; }

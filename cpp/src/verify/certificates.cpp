@@ -29,8 +29,8 @@ void append(const SparseMatrix& matrix, int first_row, Triplets& entries) {
 
 void complete_as_linear(Problem& problem, const Triplets& entries) {
   problem.hessian = check_hessian("P", {}, problem.variables(), 1);
-  problem.matrix.emplace(problem.rows(), problem.variables())
-      .setFromTriplets(entries.begin(), entries.end());
+  problem.matrix = std::make_shared<SparseMatrix>(problem.rows(), problem.variables());
+  problem.matrix->setFromTriplets(entries.begin(), entries.end());
 }
 
 /// Rows whose null space is that of H.

@@ -13,7 +13,7 @@ namespace {
 constexpr double kRoundOffEigenvalue = -1e-7, kToleratedEigenvalue = -1e-5;
 // Beside the unit diagonal: the first covers float32's round-off, and under the second is none.
 constexpr double kMostIndefiniteness = 1e-6, kLeastIndefiniteness = 1e-9;
-constexpr int kAlwaysExact = 100, kEigenvaluesAffordable = 300;
+constexpr int kAlwaysExact = 100;
 constexpr int kQuickSteps = 6;
 constexpr int kCarefulSteps = 60;
 
@@ -52,8 +52,7 @@ Convexity verdict_on(const Problem& problem, const Spectrum& spectrum, bool prov
 
 Convexity examine(const Problem& problem, const Curvature& curvature, double most_work) {
   const int n = problem.variables();
-  if (n <= kAlwaysExact ||
-      (n <= kEigenvaluesAffordable && problem.H().form() != Hessian::Form::matrix_free)) {
+  if (n <= kAlwaysExact) {
     return verdict_on(problem, curvature.exact(), true);
   }
   const Spectrum spectrum = curvature.lanczos(kCarefulSteps);
@@ -69,10 +68,11 @@ Convexity examine(const Problem& problem, const Curvature& curvature, double mos
   const auto holds_with = [&](double shift) {
     return curvature.is_positive(shift, size, kInfinity).value_or(false);
   };
-  if (*positive)
+  if (*positive) {
     return {true, holds_with(kLeastIndefiniteness)
                       ? 0
                       : std::min(kMostIndefiniteness, -kRoundOffEigenvalue * size)};
+  }
   if (!holds_with(-kToleratedEigenvalue * size)) {
     refuse_curvature(problem, text("after diagonal scaling, it has an eigenvalue below ",
                                    kToleratedEigenvalue, " times the largest"));
@@ -118,19 +118,22 @@ void screen_convexity(const Problem& problem, const Presolve& presolve, Convexit
 void prove_convexity(const Problem& problem, const Presolve& presolve, double most_work,
                      Convexity& known) {
   if (!known.refusal.empty()) throw NonConvexError(known.refusal);
-  if (known.proved || most_work <= 2 * known.work_allowed || factor_cost(problem.H()) > most_work)
+  if (known.proved || most_work <= 2 * known.work_allowed || factor_cost(problem.H()) > most_work) {
     return;
+  }
   const std::optional<bool> plain =
       problem.hessian->minors_hold ? is_plainly_convex(problem.H(), most_work) : false;
   known.proved = plain.value_or(false);
-  if (!known.proved && (plain.has_value() || std::isinf(most_work)))
+  if (!known.proved && (plain.has_value() || std::isinf(most_work))) {
     learn(problem, presolve, most_work, known);
+  }
   known.work_allowed = most_work;
 }
 
 void investigate_convexity(const Problem& problem, const Presolve& presolve, Convexity& known) {
-  if (!known.proved && known.work_allowed < kAffordableWork)
+  if (!known.proved && known.work_allowed < kAffordableWork) {
     learn(problem, presolve, kAffordableWork, known);
+  }
 }
 
 bool same_grounds_for_convexity(const Problem& a, const Presolve& a_presolve, const Problem& b,

@@ -230,8 +230,9 @@ std::optional<bool> Curvature::is_positive(double shift, double largest, double 
   // A limited budget does not stretch to ordering a huge matrix, nor to forming an operator.
 
   if (factor_cost(problem_.H()) > most_work ||
-      (std::isfinite(most_work) && !sparse && !fits_in_memory(16 * n * n)))
+      (std::isfinite(most_work) && !sparse && !fits_in_memory(16 * n * n))) {
     return std::nullopt;
+  }
   const std::unique_ptr<Hessian> H = scaled_hessian();
   const SparseMatrix rows = scaled_equalities();
   OrderingCache ordering;

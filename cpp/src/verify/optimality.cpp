@@ -100,8 +100,9 @@ Optimality::Terms Optimality::terms_of_row(int i) const {
   terms.floor = kRoundOff * parts_[scaling_->parts.of_row[i]].extent / scaling_->row[i];
   const double forced = std::max(problem_.lower[i], -problem_.upper[i]);
   // A limit this small is a difference that was meant to be zero.
-  if (forced > 0 && forced <= std::min(presolve_.limit_noise(), kRoundOff / scaling_->row[i]))
+  if (forced > 0 && forced <= std::min(presolve_.limit_noise(), kRoundOff / scaling_->row[i])) {
     terms.floor += 2 * forced;
+  }
   terms.natural += 1 / scaling_->row[i];
   return terms;
 }
@@ -219,8 +220,14 @@ Quality Optimality::judge(const Solution& point, const Vector& product, bool gap
     tally.require(gap, tolerance_.absolute);
   } else if (!gap_is_proven) {
     const double size = std::max(std::abs(tally.quadratic) / 2, std::abs(tally.linear));
+    // The floors rest on the scaling. The gap's own terms do not, so they limit what those excuse.
+    double most_noise = (kFinestPair + problem_.indefiniteness) * tally.terms;
+    for (int part = 0; scaling_ != nullptr && part < length(parts_); ++part) {
+      most_noise += kRoundOff * kLeastSize / scaling_->cost[part];
+    }
     tally.require(std::max(gap, tally.complementarity),
-                  tolerance_.absolute + tolerance_.relative * size + 2 * tally.gap_noise);
+                  tolerance_.absolute + tolerance_.relative * size +
+                      std::min(2 * tally.gap_noise, most_noise));
   }
   const double objective = tally.quadratic / 2 + tally.linear + problem_.constant;
   Quality quality{{objective, gap, tally.primal, tally.dual, tally.complementarity}};

@@ -63,6 +63,15 @@ Quality Verifier::judge(SimplexForm& form, const SimplexPoint& point, Source sou
   return judge(form, point, point.level, push_, source);
 }
 
+Quality Verifier::judge(const FacePoint& point, Source source) {
+  restored_.x = point.x;
+  restored_.y = point.y;
+  push_.resize(point.x.size());
+  for (int j = 0; j < length(push_); ++j) push_[j] = point.push(presolve_, j);
+  presolve_.assign_bound_multipliers(push_, restored_);
+  return judge(restored_, point.product, source);
+}
+
 void Verifier::judge_farkas(const Vector& y, const Vector& sizes, Source source) {
   if (auto certificate = prove_infeasible(problem_, presolve_, y, sizes)) {
     verdict_.proof.certificate = std::move(*certificate);
@@ -76,7 +85,7 @@ void Verifier::judge_ray(Vector direction, Source source) {
   const double extent =
       largest((column.array() > 0).select(direction.cwiseQuotient(column), 0).matrix());
   const double norm = largest(direction);
-  if (!(norm > 0 && std::isfinite(norm))) return;
+  if (is_infeasible_ || !(norm > 0 && std::isfinite(norm))) return;
   direction /= norm;
   if (!proves_unbounded(problem_, direction, extent / norm * column)) return;
   verdict_.proof.certificate = {std::move(direction), {}, {}, {}};

@@ -5,6 +5,7 @@
 #include <fastpdip/result.hpp>
 #include <string>
 
+#include "face/face_point.hpp"
 #include "problem/simplex_form.hpp"
 #include "verify/optimality.hpp"
 #include "verify/proven_gap.hpp"
@@ -43,6 +44,7 @@ class Verifier {
   /// `product` is Hx. The storage of `point` may be exchanged for other storage.
   Quality judge(Solution& point, const Vector& product, Source source);
   Quality judge(Solution& point, Source source);
+  Quality judge(const FacePoint& point, Source source);
   /// A measured point on simplices, with -y as `level` and z_ub - z_lb as `push`.
   Quality judge(SimplexForm& form, const SimplexPoint& point, const Vector& level,
                 const Vector& push, Source source);

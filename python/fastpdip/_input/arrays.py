@@ -45,7 +45,7 @@ def real_array(name: str, value: Any) -> Array:
 
 def vector(name: str, value: Any, axis: Axis) -> Array:
     """A scalar becomes one entry."""
-    if type(value) is np.ndarray and value.dtype is _FLOAT and value.ndim == 1:
+    if type(value) is np.ndarray and value.dtype == _FLOAT and value.ndim == 1:
         flags = value.flags
         if flags.c_contiguous and flags.aligned:
             return value
@@ -71,7 +71,7 @@ def limits(name: str, value: Any, axis: Axis, count: int) -> Array | None:
 def dense_matrix(name: str, value: Any) -> Array:
     """A 1-D array is one row."""
     array = value
-    if not (type(value) is np.ndarray and value.dtype is _FLOAT and value.flags.aligned):
+    if not (type(value) is np.ndarray and value.dtype == _FLOAT and value.flags.aligned):
         array = real_array(name, value)
     if array.ndim > 2:
         raise ValueError(f"{name}: must be a matrix, but has shape {array.shape}")
@@ -89,7 +89,7 @@ def _indices(name: str, indices: Any) -> Any:
 def sparse_matrix(name: str, value: Any) -> Any:
     """CSC or CSR with float64 values and 32-bit indices: the caller's own if it is, else a copy."""
     compressed = value.format in ("csc", "csr") and value.ndim == 2
-    if compressed and value.data.dtype is _FLOAT:
+    if compressed and value.data.dtype == _FLOAT:
         parts = value.data, value.indices, value.indptr
         if value.indices.dtype == value.indptr.dtype == _INDEX and all(
             part.flags.c_contiguous for part in parts

@@ -9,9 +9,13 @@ namespace {
 constexpr double kFarOffResidual = 0.3;
 constexpr double kLeastWarmMu = 1e-12;
 // The face is tried from this merit on, and again once the complementarity has fallen by this
-// share.
-constexpr double kFinishingMerit = 1e-3, kFallBeforeRetry = 1e-2;
-constexpr int kFaceRounds = 4;
+// share, or by its square for the same guess.
+constexpr double kFinishingMerit = 1e-2, kFallBeforeRetry = 0.1;
+constexpr double kWatchedMerit = 0.1;  // from here on the active set is guessed
+constexpr double kUnsettledShare =
+    0.002;  // of the bounds, which may still be changing sides by then
+constexpr int kFaceRounds = 4, kWarmFaceRounds = 12;
+constexpr double kRoughViolation = 1e-7, kViolation = 1e-14;  // before and after refinement
 constexpr double kFewSwaps = 0.05;       // of the bounds: a face that is further off is dropped
 constexpr double kHarmlessSwap = 1e-12;  // a point with no worse a violation is worth a verdict
 // An iterate has no exact zeros, so it is offered only at this share of the tolerance, or when it
@@ -49,7 +53,7 @@ void GeneralInterior::run(Start start, Verifier& verifier, Budget& budget) {
   if (!start_least_squares(model, loop_->newton(), loop_->iterate())) return;
   if (model.bounds.count() == 0 && polishes(context_.settings)) {
     face_->hold(loop_->iterate(), {});
-    if (finish(loop_->method(), verifier, budget)) return;
+    if (finish(kFaceRounds, loop_->method(), verifier, budget)) return;
   }
   iterate(verifier, budget);
 }
@@ -70,7 +74,7 @@ void GeneralInterior::run_warm(const Solution& guess, Verifier& verifier, Budget
     std::vector<char> active(model.bounds.count());
     for (int j = 0; j < length(active); ++j) active[j] = static_cast<char>(point.z[j] > point.s[j]);
     face_->hold(point, active);
-    if (finish(method, verifier, budget)) return;
+    if (finish(kWarmFaceRounds, method, verifier, budget)) return;
   }
   if (!near) return;
   recentre(model, kLeastWarmMu, point);
@@ -117,18 +121,22 @@ void GeneralInterior::iterate(Verifier& verifier, Budget& budget) {
     budget.end_iteration(figures, false);
     if (verifier.is_settled() || verifier.has_ray()) return;
 
+    if (now.worst() > kWatchedMerit && !is_within(1, now, figures)) continue;
     const int changes = guess_.observe(model, point);
     is_new_guess = is_new_guess || changes > 0;
     const double mu = loop_->residuals().mu;
     const bool is_last_resort = is_within(polish ? kLastResort : 1, now, figures) ||
                                 (loop_->idle_steps() > 0 && now.worst() < kNearAnswer);
-    const bool is_clear = (changes == 0 && now.worst() < kFinishingMerit) ||
-                          is_within(1, now, figures) || is_last_resort;
-    if (polish && is_clear && mu < (is_new_guess ? 1 : kFallBeforeRetry) * mu_at_last_try) {
+    const bool is_clear =
+        (changes <= kUnsettledShare * model.bounds.count() && now.worst() < kFinishingMerit) ||
+        is_within(1, now, figures) || is_last_resort;
+    if (polish && is_clear &&
+        mu <= (is_new_guess ? kFallBeforeRetry : kFallBeforeRetry * kFallBeforeRetry) *
+                  mu_at_last_try) {
       mu_at_last_try = mu;
       is_new_guess = false;
       face_->hold(point, guess_.active());
-      if (finish(loop_->method(), verifier, budget)) return;
+      if (finish(kFaceRounds, loop_->method(), verifier, budget)) return;
     }
     if (!is_last_resort) continue;
     if (polish) {
@@ -140,13 +148,20 @@ void GeneralInterior::iterate(Verifier& verifier, Budget& budget) {
 }
 
 // Swaps converge fast or not at all.
-bool GeneralInterior::finish(Method method, Verifier& verifier, Budget& budget) {
+bool GeneralInterior::finish(int rounds, Method method, Verifier& verifier, Budget& budget) {
   int most_swaps = 5 + static_cast<int>(kFewSwaps * form_->model().bounds.count());
   double last_error = kInfinity;
-  for (int round = 0; round < kFaceRounds; ++round) {
+  for (int round = 0; round < rounds; ++round) {
     budget.begin_iteration();
-    if (!face_->solve(last_error < kInfinity)) return false;
-    const GeneralFace::Swaps swaps = face_->swap_violators();
+    GeneralFace::Swaps swaps;
+    if (last_error == kInfinity) {
+      if (!face_->solve()) return false;
+      swaps = face_->swap_violators(kRoughViolation);
+    }
+    if (swaps.count == 0) {
+      if (!face_->refine(last_error < kInfinity)) return false;
+      swaps = face_->swap_violators(kViolation);
+    }
     if (swaps.worst > kHarmlessSwap) {
       budget.end_iteration(form_->figures(face_->point(), face_->residuals()), true);
       if (swaps.count >= most_swaps) return false;
@@ -160,6 +175,14 @@ bool GeneralInterior::finish(Method method, Verifier& verifier, Budget& budget) 
     last_error = quality.error;
   }
   return false;
+}
+
+// With a large H, `automatic` may never need its factor, so only a run can tell.
+bool GeneralInterior::factorises() const {
+  constexpr int kAlwaysFactorised = 500;
+  const LinearSolver solver = source(Method::mehrotra).linear_solver;
+  return solver == LinearSolver::automatic ? context_.problem.variables() <= kAlwaysFactorised
+                                           : solver != LinearSolver::gmres;
 }
 
 Source GeneralInterior::source(Method method) const {
@@ -179,9 +202,10 @@ void GeneralInterior::offer_rays(Verifier& verifier) {
     verifier.judge_farkas(form_->restore_row_multipliers(point.y),
                           form_->restore_direction(point.x.cwiseAbs().cwiseMax(1)), found);
   }
-  if (largest(point.x) > kDiverging &&
-      form_->model().c.dot(loop_->direction().x.head(form_->model().variables())) < 0) {
-    verifier.judge_ray(form_->restore_direction(loop_->direction().x), found);
+  const Iterate& step = loop_->direction();
+  if (largest(point.x) > kDiverging && kDiverging * largest(step.s.cwiseMin(0)) < largest(step.x) &&
+      form_->model().c.dot(step.x.head(form_->model().variables())) < 0) {
+    verifier.judge_ray(form_->restore_direction(step.x), found);
   }
 }
 

@@ -18,9 +18,7 @@ class GeneralInterior final : public Attempt {
 
   void run(Start start, Verifier& verifier, Budget& budget) override;
   void offer_best(Verifier& verifier) override;
-  bool factorises() const override {
-    return context_.settings.linear_solver != LinearSolver::gmres;
-  }
+  bool factorises() const override;
 
  private:
   /// The model's own residuals and complementarity, each relative to its terms.
@@ -35,7 +33,7 @@ class GeneralInterior final : public Attempt {
   void iterate(Verifier& verifier, Budget& budget);
   Merit merit() const;
   bool is_within(double share, const Merit& merit, const Figures& figures) const;
-  bool finish(Method method, Verifier& verifier, Budget& budget);
+  bool finish(int rounds, Method method, Verifier& verifier, Budget& budget);
   Quality offer(const Iterate& iterate, Method method, Verifier& verifier);
   void offer_rays(Verifier& verifier);
   Source source(Method method) const;

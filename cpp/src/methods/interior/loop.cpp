@@ -44,13 +44,14 @@ void InteriorPoint::begin() {
 
 bool InteriorPoint::step() {
   const bool cautious = method_ == Method::mehrotra && idle_steps_ >= kIdleBeforeCaution;
-  if (cautious && !cautious_rule_)
+  if (cautious && !cautious_rule_) {
     cautious_rule_ = make_path_following(model_, kCautiousSigma, kCautiousEta);
+  }
   StepRule& rule = cautious ? *cautious_rule_ : *rule_;
   if (!newton_.update(iterate_)) return false;
   direction_ = rule.direction(iterate_, residuals_, newton_);
   if (direction_ == nullptr) return false;
-  advance(iterate_, *direction_, rule.step(iterate_, *direction_));
+  advance(iterate_, *direction_, rule.step());
   residuals_.update(model_, iterate_);
   watch_progress();
   return std::isfinite(residuals_.mu + residuals_.dual.sum() + residuals_.primal.sum());

@@ -22,14 +22,15 @@ class PathFollowing final : public StepRule {
     target_ = sigma_ * residuals.mu - iterate.s.array() * iterate.z.array();
     const Accuracy accuracy = accuracy_needed(model_, iterate, residuals, kDirectionError);
     const Outcome outcome =
-        newton.direction(iterate, residuals, target_, accuracy, false, direction_);
+        newton.direction(iterate, residuals, 1, target_, accuracy, false, direction_);
+    longest_ = newton.longest();
     return outcome == Outcome::failed ? nullptr : &direction_;
   }
 
   // y is free, so it has no ratio test of its own and steps with z. Unequal steps add to the dual
   // residual, so they are made equal while that weighs more in the gap than the complementarity.
-  StepLengths step(const Iterate& iterate, const Iterate& direction) const override {
-    StepLengths longest = steps_to_boundary(iterate, direction);
+  StepLengths step() const override {
+    StepLengths longest = longest_;
     if (dual_lags_) longest.primal = longest.dual = std::min(longest.primal, longest.dual);
     return {std::min(1.0, eta_ * longest.primal), std::min(1.0, eta_ * longest.dual)};
   }
@@ -39,6 +40,7 @@ class PathFollowing final : public StepRule {
   double sigma_, eta_;
   bool dual_lags_ = false;
   Iterate direction_;
+  StepLengths longest_;
   Vector target_;
 };
 

@@ -51,6 +51,7 @@ void SimplexInterior::place_start(const Solution* guess) {
 void SimplexInterior::run(Start start, Verifier& verifier, Budget& budget) {
   best_error_ = kInfinity;
   working_set_.forget_best();
+  if (yields_ && working_set_.has_quick_factor()) return;
   if (model_.H == nullptr) build_model();
   model_.c = problem_.c;
   if (!loop_ || model_.curvature != problem_.curvature) {
@@ -117,8 +118,9 @@ Quality SimplexInterior::offer(const Iterate& iterate, Verifier& verifier) {
   const Vector level = -iterate.y;
   Vector push = level(problem_.label) - measured_.gradient;
   push(model_.bounds.index).setZero();
-  for (int j = 0; j < model_.bounds.count(); ++j)
+  for (int j = 0; j < model_.bounds.count(); ++j) {
     push[model_.bounds.index[j]] -= model_.bounds.sign[j] * iterate.z[j];
+  }
   measured_.quality.gap = iterate.s.dot(iterate.z);
   return verifier.judge(form_, measured_, level, push, source());
 }

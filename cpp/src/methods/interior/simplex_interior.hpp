@@ -19,6 +19,8 @@ class SimplexInterior final : public Attempt {
   void run(Start start, Verifier& verifier, Budget& budget) override;
   void offer_best(Verifier& verifier) override;
   bool factorises() const override;
+  /// From here on it leaves a problem with a cheap sparse factor to the general loop.
+  void yield_to_sparse_factor() { yields_ = true; }
 
  private:
   void build_model();
@@ -40,6 +42,7 @@ class SimplexInterior final : public Attempt {
   Iterate best_;
   double best_error_ = kInfinity;
   Vector x_;
+  bool yields_ = false;
 };
 
 }  // namespace fastpdip::detail

@@ -11,7 +11,7 @@ namespace {
 // In the scaled units of the general form:
 constexpr double kFreeWeight = 1e-6;  // a free variable is barely drawn toward zero
 constexpr double kDistant = 100;      // times the largest x: a bound beyond this has no say
-constexpr double kLeastShift = 3;     // a start too near the boundary takes many short steps
+constexpr double kLeastShift = 2;     // a start too near the boundary takes many short steps
 constexpr double kWarmMuShare = 0.1;  // of what the residuals could add to the gap
 
 /// Sets s to the distances and returns Hx + c.

@@ -17,7 +17,8 @@ class StepRule {
   /// Null if the Newton system could not be solved.
   virtual const Iterate* direction(const Iterate& iterate, const Residuals& residuals,
                                    NewtonSystem& newton) = 0;
-  virtual StepLengths step(const Iterate& iterate, const Iterate& direction) const = 0;
+  /// Along that direction.
+  virtual StepLengths step() const = 0;
 };
 
 std::unique_ptr<StepRule> make_mehrotra(const Model& model);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "kkt/sparse_kkt.hpp"
 #include "linalg/dense.hpp"
 
 namespace fastpdip::detail {
@@ -18,6 +19,11 @@ constexpr int kFewCaps = 30;
 constexpr double kFirstExchange = 80, kFirstFaceNewton = 60;
 // What the interior-point loop takes on a hard problem: factorisations, or else products.
 constexpr double kLoopFactorisations = 15, kLoopProducts = 4000;
+// What the loop on a sparse factor spends beside it, for each variable and step, and what an
+// ordering costs, in products.
+constexpr double kLoopPerVariable = 300, kOrderingProducts = 100;
+// Where that factor is cheap, products get this share of its loop, or none if H is this stiff.
+constexpr double kShareBeforeFactor = 0.4, kMostStiffness = 100, kQuickLoopProducts = 250;
 // Rounds without progress after which a method gives up.
 constexpr int kPatience = 3;
 // A falling objective is progress for this many rounds, after which the gap must fall too.
@@ -26,6 +32,22 @@ constexpr int kMostCreepingRounds = 40;
 constexpr double kFarOff = 1;
 // A weight this near a bound, relative to the typical weight, is probably meant to be on it.
 constexpr double kNearBound = 1e-11;
+
+/// A bound on the work of a factor in the order given, which shows a band without any ordering.
+double envelope_cost(const Problem& problem) {
+  Indices first_of_row(problem.rows(), problem.variables());
+  double cost = 0;
+  for (int j = 0; j < problem.variables(); ++j) {
+    const std::optional<StoredColumn> column = problem.H().stored_column(j);
+    if (!column) return kInfinity;
+    int first = column->count > 0 ? std::min(j, column->row(0)) : j;
+    problem.visit_column(j, [&](int i, double) {
+      first = std::min(first, first_of_row[i] = std::min(first_of_row[i], j));
+    });
+    cost += (j - first) * (j - first + 30.0);
+  }
+  return cost;
+}
 
 }  // namespace
 
@@ -43,6 +65,16 @@ WorkingSet::WorkingSet(SimplexForm& form, const Settings& settings)
                    kLoopProducts * product_cost_)),
       named_(settings.linear_solver) {
   if (problem_.H->form() == Hessian::Form::low_rank) interior_point_cost_ = 300 * product_cost_;
+  if (problem_.H->form() == Hessian::Form::sparse && problem_.size() > kSmall) {
+    price_sparse_factor(envelope_cost(form.problem()));
+  }
+}
+
+void WorkingSet::price_sparse_factor(double cost) {
+  const double loop = kLoopFactorisations * (cost + kLoopPerVariable * form_.problem().variables());
+  if (loop >= interior_point_cost_) return;
+  interior_point_cost_ = loop;
+  has_cheap_factor_ = true;
 }
 
 void WorkingSet::run(Start start, Verifier& verifier, Budget& budget) {
@@ -164,7 +196,23 @@ void WorkingSet::choose_corner() {
   problem_.fill_greedily(point_.gradient, point_.x, scratch_);
 }
 
+bool WorkingSet::has_quick_factor() const {
+  return has_cheap_factor_ && interior_point_cost_ < kQuickLoopProducts * product_cost_;
+}
+
+// Products spread news one neighbour at a time. It travels far where the coupling outweighs both
+// the slopes and what the diagonal has to spare.
+bool WorkingSet::is_stiff() const {
+  const Vector ones = Vector::Ones(problem_.size());
+  Vector sums(problem_.size());
+  problem_.H->multiply_absolute(ones.data(), sums.data());
+  const double spare = (2 * problem_.H->diagonal() - sums).cwiseMax(0).sum();
+  return problem_.H->diagonal().sum() >
+         kMostStiffness * (spare + problem_.c.lpNorm<1>() / problem_.extent);
+}
+
 bool WorkingSet::from_scratch(Verifier& verifier, Budget& budget) {
+  if (has_quick_factor() && is_stiff()) return false;
   const int n = problem_.size();
   const auto free_count = [&] {
     return (problem_.lb.array() < 0 && problem_.ub.array() > 0).count();
@@ -173,6 +221,7 @@ bool WorkingSet::from_scratch(Verifier& verifier, Budget& budget) {
   const bool may_exchange = small || (has_entries_ && free_count() <= kSmall);
   bool exchange_first =
       small || (may_exchange && n >= Offset{kLongGroups} * problem_.groups.count());
+  exchange_first = exchange_first && !has_cheap_factor_ && (small || !problem_.H->is_mild());
   if (exchange_first) choose_corner();
   if (exchange_first && !small) {
     exchange_first = (point_.x.array() == problem_.ub.array()).count() <= kFewCaps;
@@ -191,7 +240,21 @@ bool WorkingSet::from_scratch(Verifier& verifier, Budget& budget) {
     face_newton_.solve_diagonal(point_);
     measure();
   }
-  if (run_face_newton(kFirstFaceNewton * product_cost_, verifier, budget)) return true;
+  const double first = has_cheap_factor_
+                           ? std::min(kShareBeforeFactor * interior_point_cost_,
+                                      (kFirstFaceNewton + kOrderingProducts) * product_cost_)
+                           : kFirstFaceNewton * product_cost_;
+  if (run_face_newton(first, verifier, budget)) return true;
+  if (has_cheap_factor_) return false;
+  if (problem_.H->form() == Hessian::Form::sparse &&
+      problem_.H->product_cost() < kOrderingProducts * n && !is_ordered_) {
+    if (run_face_newton(kOrderingProducts * product_cost_, verifier, budget)) return true;
+    OrderingCache ordering;
+    is_ordered_ = true;
+    price_sparse_factor(
+        SparseKkt(problem_.H->to_sparse(), problem_.groups.to_sparse(), ordering).factor_cost());
+    if (has_cheap_factor_) return run_face_newton(interior_point_cost_ / 4, verifier, budget);
+  }
   const double work = interior_point_cost_ / 2;
   if (exchange_setup_cost() > work / 2 && run_face_newton(work / 2, verifier, budget)) return true;
   if (exchange_setup_cost() > work / 2) {

@@ -14,6 +14,8 @@ class WorkingSet final : public Attempt {
 
   void run(Start start, Verifier& verifier, Budget& budget) override;
   void offer_best(Verifier& verifier) override;
+  /// Whether the general loop, with its sparse factor, is the cheaper way on from here.
+  bool has_quick_factor() const;
   void forget_best() { best_gap_ = kInfinity; }
   /// From an interior-point iterate with its active bounds imposed; the `last` try gets more time.
   /// True if the verifier accepts the answer, which is credited to `loop`.
@@ -31,9 +33,11 @@ class WorkingSet final : public Attempt {
 
   template <class Rounds>
   void descend(Rounds& method, double work_limit, Budget& budget);
+  void price_sparse_factor(double cost);
   void measure();
   Source source() const;
   double exchange_setup_cost() const;
+  bool is_stiff() const;
   bool is_far_off() const;
   void choose_corner();
   bool terms_have_vanished() const;
@@ -50,7 +54,7 @@ class WorkingSet final : public Attempt {
   Indices scratch_;
   bool has_entries_;
   double product_cost_, interior_point_cost_;
-  bool exchange_holds_answer_ = false;
+  bool has_cheap_factor_ = false, is_ordered_ = false, exchange_holds_answer_ = false;
   LinearSolver named_, kind_ = LinearSolver::automatic;
   std::optional<Source> loop_;
 };

@@ -1,0 +1,11 @@
+// What the interior-point method would cost, in multiply-adds, from counts alone.
+#pragma once
+
+#include "problem/presolve.hpp"
+
+namespace fastpdip::detail {
+
+/// It leaves out fill that only an ordering would show, so it errs low.
+double interior_point_price(const Problem& problem, const Presolve& presolve);
+
+}  // namespace fastpdip::detail

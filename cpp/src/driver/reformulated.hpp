@@ -1,0 +1,31 @@
+// An attempt that solves a reformulation by its own plan, and offers the answer in the caller's
+// terms.
+#pragma once
+
+#include "driver/plan.hpp"
+#include "problem/reformulation.hpp"
+
+namespace fastpdip::detail {
+
+class Reformulated final : public Attempt {
+ public:
+  Reformulated(const Context& outer, std::unique_ptr<Reformulation> form, Scope scope);
+
+  bool has_plan() const { return !methods_.plan().empty() && methods_.contradiction() == nullptr; }
+  void update_q();
+  void run(Start start, Verifier& verifier, Budget& budget) override;
+  void offer_best(Verifier& verifier) override;
+
+ private:
+  const Problem& outer_;
+  std::unique_ptr<Reformulation> form_;
+  Presolve presolve_;
+  Units units_;
+  OrderingCache ordering_;
+  Verifier inner_;
+  Methods methods_;
+  Solution guess_;
+  FacePoint point_;
+};
+
+}  // namespace fastpdip::detail

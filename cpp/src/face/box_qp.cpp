@@ -1,0 +1,275 @@
+#include "face/box_qp.hpp"
+
+#include <algorithm>
+
+#include "linalg/kernels.hpp"
+#include "runtime/memory.hpp"
+#include "runtime/runtime.hpp"
+
+namespace fastpdip::detail {
+namespace {
+
+// A candidate whose slope has shrunk below this share was explained by those let in before it.
+constexpr double kUnexplained = 0.25;
+constexpr int kColumnsPerEntry = 12;  // a large face lets in several between two descents
+// A factorisation costs as much as this many single pivots, plus one for so many columns.
+constexpr int kPivotsPerFactor = 6, kColumnsPerPivot = 40;
+constexpr double kShiftGrowth = 1e3, kLastShiftFactor = 1e10;
+constexpr double kOverRelaxation = 1.5;
+constexpr int kMostStandstills = 5;
+
+int pivots_worth_a_factor(int columns) { return kPivotsPerFactor + columns / kColumnsPerPivot; }
+
+}  // namespace
+
+void BoxQp::resize(int size) {
+  stride_ = (size + 7) / 8 * 8 | 8;
+  const Offset entries = Offset{stride_} * size;
+  if (entries > values_.size()) {
+    require_memory(48.0 * static_cast<double>(entries), "the Hessian on the working set");
+    values_.room(2 * entries);
+    lower_.room(2 * entries);
+  }
+  for (Vector* each :
+       {&x, &gradient, &lb, &ub, &noise, &least_pivot, &step_, &score_, &inverse_root_}) {
+    each->resize(size);
+  }
+}
+
+void BoxQp::begin() {
+  constexpr int kTile = 8;
+  const Block K = matrix();
+  for (int first = 0; first < size(); first += kTile) {
+    for (int j = first + 1; j < size(); ++j) {
+      for (int i = first; i < std::min(first + kTile, j); ++i) K(i, j) = K(j, i);
+    }
+  }
+  for (int i = 0; i < size(); ++i) {
+    inverse_root_[i] = 1 / std::sqrt(std::abs(K(i, i)) + least_pivot[i]);
+  }
+  is_factored_ = false;
+  in_factor_.assign(size(), 0);
+  work_ += 2.0 * size() * size();
+}
+
+void BoxQp::commit_moves() {
+  moved_.clear();
+  for (int i = 0; i < size(); ++i) {
+    if (moves_[i] == committed_[i]) continue;
+    score_[length(moved_)] = moves_[i] - committed_[i];
+    moved_.push_back(i);
+  }
+  kernels().add_columns(size(), length(moved_), values_.data(), stride_, moved_.data(),
+                        score_.data(), gradient.data());
+  committed_ = moves_;
+  work_ += (length(moved_) + 20.0) * size();
+}
+
+int BoxQp::find_violators() {
+  violators_.clear();
+  for (int i = 0; i < size(); ++i) {
+    const bool can_fall = gradient[i] < 0 ? moves_[i] < high_[i] : moves_[i] > low_[i];
+    if (can_fall && !is_free(i) && in_factor_[i] == 0 && std::abs(gradient[i]) > noise[i]) {
+      violators_.push_back(i);
+    }
+  }
+  return length(violators_);
+}
+
+// Those nearest a bound come last, where leaving the factor is cheap.
+void BoxQp::list_free() {
+  columns_.clear();
+  for (int i = 0; i < size(); ++i) {
+    if (is_free(i)) columns_.push_back(i);
+    score_[i] = std::min(moves_[i] - low_[i], high_[i] - moves_[i]) / inverse_root_[i];
+  }
+  std::sort(columns_.begin(), columns_.end(),
+            [this](int a, int b) { return score_[a] > score_[b]; });
+}
+
+bool BoxQp::factor_columns() {
+  const Block K = matrix(), L = lower();
+  const int count = length(columns_);
+  for (double shift = 1; shift < kLastShiftFactor; shift *= kShiftGrowth) {
+    for (int j = 0; j < count; ++j) {
+      // The factorisation reads, though it does not use, a band above the diagonal.
+      std::fill_n(&L(0, j), j, 0.0);
+      kernels().gather(count - j, &columns_[j], 1, &K(0, columns_[j]), &L(j, j));
+      L(j, j) += shift * least_pivot[columns_[j]];
+    }
+    work_ += cholesky_cost(count);
+    if (cholesky(L)) return true;
+    if (shift > kShiftGrowth) Runtime::report_negative_curvature();
+  }
+  return false;
+}
+
+void BoxQp::adopt_factor() {
+  factor_.assign(lower());
+  in_factor_.assign(size(), 0);
+  for (const int i : columns_) in_factor_[i] = 1;
+  is_factored_ = true;
+}
+
+// Frees every violator, then holds whatever the Newton step would carry past a bound, again and
+// again until few are left (after Kunisch and Rendl). It is undone unless the objective falls.
+bool BoxQp::leap() {
+  saved_moves_ = moves_;
+  saved_gradient_ = gradient;
+  list_free();
+  columns_.insert(columns_.end(), violators_.begin(), violators_.end());
+  is_factored_ = false;
+  while (factor_columns()) {
+    Runtime::poll();
+    const int count = length(columns_);
+    for (int j = 0; j < count; ++j) step_[j] = -gradient[columns_[j]];
+    solve_lower(lower(), step_.data());
+    solve_lower_transposed(lower(), step_.data());
+    const auto is_inside = [&](int j) {
+      const int i = columns_[j];
+      return moves_[i] + step_[j] >= low_[i] && moves_[i] + step_[j] <= high_[i];
+    };
+    int kept = 0;
+    for (int j = 0; j < count; ++j) kept += static_cast<int>(is_inside(j));
+    if (count - kept <= pivots_worth_a_factor(count) / 2) {
+      adopt_factor();
+      descend();
+      break;
+    }
+    kept = 0;
+    for (int j = 0; j < count; ++j) {
+      const int i = columns_[j];
+      if (is_inside(j)) {
+        columns_[kept++] = i;
+      } else {
+        moves_[i] = step_[j] < 0 ? low_[i] : high_[i];
+      }
+    }
+    columns_.resize(kept);
+    commit_moves();
+  }
+  if (is_factored_ && (gradient + saved_gradient_).dot(moves_ - saved_moves_) < 0) return true;
+  committed_ = moves_ = saved_moves_;
+  gradient = saved_gradient_;
+  is_factored_ = false;
+  in_factor_.assign(size(), 0);
+  return false;
+}
+
+// Newton steps on the face, each cut short at the first bound it meets, until one is taken whole.
+// Returns whether moves_ moved.
+bool BoxQp::descend() {
+  for (int j = 0; j < length(columns_); ++j) step_[j] = gradient[columns_[j]];
+  factor_.set_gradient(step_.data());
+  while (!columns_.empty()) {
+    const int count = length(columns_);
+    factor_.newton_step(step_.data());
+    double share = 1;
+    int blocker = -1;
+    for (int j = 0; j < count; ++j) {
+      const int i = columns_[j];
+      const double to = moves_[i] + share * step_[j];
+      if (!(to < low_[i] || to > high_[i])) continue;
+      share = ((step_[j] < 0 ? low_[i] : high_[i]) - moves_[i]) / step_[j];
+      blocker = j;
+    }
+    for (int j = 0; j < count; ++j) {
+      const int i = columns_[j];
+      moves_[i] = std::min(std::max(moves_[i] + share * step_[j], low_[i]), high_[i]);
+    }
+    factor_.scale_gradient(1 - share);
+    work_ += count * (count + 30.0);
+    if (blocker < 0) break;
+    const int leaving = columns_[blocker];
+    moves_[leaving] = step_[blocker] < 0 ? low_[leaving] : high_[leaving];
+    in_factor_[leaving] = 0;
+    factor_.remove(blocker);
+    columns_.erase(columns_.begin() + blocker);
+    work_ += 5.0 * (count - blocker) * count;
+    if (count > 200) Runtime::poll();
+  }
+  commit_moves();
+  return !moved_.empty();
+}
+
+void BoxQp::enter_violators() {
+  for (const int i : violators_) score_[i] = std::abs(gradient[i]) * inverse_root_[i];
+  int entries = 1 + length(columns_) / kColumnsPerEntry;
+  const auto considered = violators_.begin() + std::min(length(violators_), 2 * entries);
+  std::partial_sort(violators_.begin(), considered, violators_.end(),
+                    [this](int a, int b) { return score_[a] > score_[b]; });
+  const Block K = matrix();
+  for (auto at = violators_.begin(); at != considered && entries > 0; ++at) {
+    const int i = *at, count = length(columns_);
+    kernels().gather(count, columns_.data(), 1, &K(0, i), factor_.next_column());
+    factor_.append(K(i, i), gradient[i], least_pivot[i]);
+    work_ += count * (count / 2.0 + 30);
+    if (at != violators_.begin() && factor_.last_slope() / gradient[i] < kUnexplained) {
+      factor_.remove(count);
+      continue;
+    }
+    columns_.push_back(i);
+    in_factor_[i] = 1;
+    --entries;
+  }
+}
+
+void BoxQp::pivot(double work_limit) {
+  if (is_factored_) descend();
+  for (int standstills = 0;
+       work_ < work_limit && standstills < kMostStandstills && moves_.allFinite();) {
+    const int violators = find_violators();
+    if (is_factored_ && violators == 0) return;
+    const int pivots = is_factored_ ? pivots_worth_a_factor(length(columns_)) * 2 : -1;
+    if (leaps_allowed > 0 && violators > pivots) {
+      if (leap()) continue;
+      // With nothing to let in, a leap fails at the minimum too.
+      leaps_allowed -= static_cast<int>(violators > 0);
+      if (only_leaps) return;
+    }
+    if (is_factored_) {
+      enter_violators();
+    } else {
+      list_free();
+      if (!factor_columns()) return;
+      adopt_factor();
+    }
+    standstills += static_cast<int>(!descend());
+    if (size() > 200) Runtime::poll();
+  }
+}
+
+const Vector& BoxQp::relax(int sweeps) {
+  moves_ = -x;
+  for (int sweep = 0; sweep < sweeps; ++sweep) {
+    for (int i = 0; i < size(); ++i) {
+      const double to = std::clamp(
+          x[i] - kOverRelaxation * gradient[i] * inverse_root_[i] * inverse_root_[i], lb[i], ub[i]);
+      const double move = to - x[i];
+      if (move == 0) continue;
+      x[i] = to;
+      kernels().add_columns(size(), 1, &matrix()(0, i), stride_, nullptr, &move, gradient.data());
+      work_ += size();
+    }
+    Runtime::poll();
+  }
+  is_factored_ = false;
+  in_factor_.assign(size(), 0);
+  return moves_ += x;
+}
+
+// It works on the moves from x, so that a small one is not rounded to the size of x.
+const Vector& BoxQp::minimise(double work_limit) {
+  low_ = lb - x;
+  high_ = ub - x;
+  committed_ = moves_.setZero(size());
+  pivot(work_limit);
+  for (int i = 0; i < size(); ++i) {
+    x[i] = moves_[i] == low_[i]    ? lb[i]
+           : moves_[i] == high_[i] ? ub[i]
+                                   : std::clamp(x[i] + moves_[i], lb[i], ub[i]);
+  }
+  return moves_;
+}
+
+}  // namespace fastpdip::detail

@@ -1,0 +1,60 @@
+// min x'Kx/2 + c'x within bounds, for a dense K that may be singular: the small problem of a
+// working set. It keeps the gradient in place of c, and its factor from one call to the next.
+#pragma once
+
+#include "face/updated_cholesky.hpp"
+#include "runtime/buffer.hpp"
+
+namespace fastpdip::detail {
+
+class BoxQp {
+ public:
+  /// The caller then fills the lower triangle of `matrix()` and the vectors, and calls `begin`.
+  void resize(int size);
+  Block matrix() { return {values_.data(), size(), size(), stride_}; }
+  void begin();
+
+  /// Goes to the minimum, or until `work()` passes the limit. Returns how x moved.
+  const Vector& minimise(double work_limit);
+  /// Only part of the way, by coordinate descent, which needs no factor.
+  const Vector& relax(int sweeps);
+  /// Multiply-adds, ever.
+  double work() const { return work_; }
+  bool is_factored() const { return is_factored_; }
+  int size() const { return length(x); }
+
+  Vector x, gradient, lb, ub;
+  Vector noise;        ///< a slope under this is round-off
+  Vector least_pivot;  ///< gives a flat direction a long step in place of none
+  /// Block pivots are not sure to descend. Each failure takes one from this, and at zero they stop.
+  int leaps_allowed = 0;
+  bool only_leaps = false;  ///< a failed leap ends `minimise`
+
+ private:
+  bool is_free(int i) const { return moves_[i] > low_[i] && moves_[i] < high_[i]; }
+  int find_violators();
+  void list_free();
+  bool factor_columns();
+  Block lower() {
+    return {lower_.data(), length(columns_), length(columns_), (length(columns_) + 7) / 8 * 8 | 8};
+  }
+  void adopt_factor();
+  void pivot(double work_limit);
+  bool leap();
+  void enter_violators();
+  bool descend();
+  void commit_moves();
+
+  Buffer<double> values_, lower_;
+  int stride_ = 0;
+  UpdatedCholesky factor_;
+  bool is_factored_ = false;
+  Indices columns_, violators_, moved_;
+  std::vector<char> in_factor_;
+  Vector moves_, low_, high_;
+  Vector committed_;  // the moves that `gradient` has seen
+  Vector step_, score_, inverse_root_, saved_moves_, saved_gradient_;
+  double work_ = 0;
+};
+
+}  // namespace fastpdip::detail

@@ -1,0 +1,25 @@
+// A point in the caller's variables, with row multipliers. Those of its bounds follow from them.
+#pragma once
+
+#include "problem/presolve.hpp"
+#include "runtime/budget.hpp"
+
+namespace fastpdip::detail {
+
+struct FacePoint {
+  Vector x, y;
+  Vector product;   ///< Hx
+  Vector activity;  ///< Cx
+  Vector reduced;   ///< Hx + q + C'y
+
+  void multiply(const Problem& problem);
+  void multiply_rows(const Problem& problem);
+  void price(const Problem& problem);
+  /// z_ub - z_lb: what a bound that x is on can cancel of the reduced cost.
+  double push(const Presolve& presolve, int j) const {
+    return x[j] == (reduced[j] > 0 ? presolve.lb() : presolve.ub())[j] ? -reduced[j] : 0;
+  }
+  Figures figures(const Problem& problem, const Presolve& presolve) const;
+};
+
+}  // namespace fastpdip::detail

@@ -1,0 +1,292 @@
+#include "methods/dual/dual_newton.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "kkt/sparse_kkt.hpp"
+#include "linalg/dense.hpp"
+#include "linalg/kernels.hpp"
+#include "runtime/memory.hpp"
+#include "runtime/threads.hpp"
+
+namespace fastpdip::detail {
+namespace {
+
+constexpr int kVariablesPerRow = 4;
+// Levenberg's damping, in the curvature that one variable gives a row, falls with the error.
+constexpr double kDualDamping = 0.1, kLeastDualDamping = 1e-7;
+// The rows are met at the first error, and near enough at the second if it has stopped falling.
+constexpr double kExactError = 4e-15, kSmallError = 1e-10;
+constexpr double kFlatSlope = 0.01, kWidening = 8;
+constexpr int kMostTrials = 30, kColumnsAtOnce = 256, kMostDualSteps = 120;
+constexpr double kOrderingPerPair = 300;
+
+}  // namespace
+
+bool DualNewton::suits(const Problem& problem, const Presolve& presolve) {
+  const Hessian& H = problem.H();
+  const auto* low_rank = dynamic_cast<const LowRankHessian*>(&H);
+  if (low_rank == nullptr && !problem.hessian->is_diagonal) return false;
+  const Vector& d = low_rank != nullptr ? low_rank->d() : H.diagonal();
+  const Offset equations = presolve.kept_rows() + (low_rank != nullptr ? low_rank->rank() : 0);
+  return kVariablesPerRow * equations <= H.size() &&
+         (d.array() > 0 || presolve.lb().array() == presolve.ub().array()).all();
+}
+
+DualNewton::DualNewton(const Context& context, double most_work)
+    : problem_(context.problem),
+      presolve_(context.presolve),
+      low_rank_(dynamic_cast<const LowRankHessian*>(&problem_.H())),
+      most_work_(most_work) {
+  inverse_d_ = (low_rank_ != nullptr ? low_rank_->d() : problem_.H().diagonal())
+                   .cwiseMax(kTiny)
+                   .cwiseInverse();
+  Vector counts = Vector::Constant(problem_.rows(), kTiny);
+  row_scale_.setZero(problem_.rows());
+  for (int j = 0; j < problem_.variables(); ++j) {
+    if (presolve_.is_fixed(j)) continue;
+    problem_.visit_column(j, [&](int i, double value) {
+      row_scale_[i] += value * value * inverse_d_[j];
+      ++counts[i];
+    });
+  }
+  row_scale_.array() /= counts.array();
+}
+
+void DualNewton::multiply_transposed(const Vector& multipliers, Vector& force) {
+  const int n = problem_.variables(), r = rank();
+  force.resize(n);
+  problem_.multiply_transposed(multipliers, force);
+  work_ += 2.0 * static_cast<double>(problem_.C().nonZeros()) + (r + 40.0) * n;
+  if (r == 0) return;
+  row_part_.resize(n);
+  parallel_ranges(parts_for(2.0 * r * n), n, [&](int, int begin, int end) {
+    kernels().dot_columns(r, end - begin, low_rank_->loadings().data() + Offset{begin} * r, r,
+                          multipliers.data() + problem_.rows(), row_part_.data() + begin);
+  });
+  force += row_part_;
+}
+
+// Sets x and the dual's gradient, and returns the largest of that beside its own terms.
+double DualNewton::measure() {
+  const int m = problem_.rows(), r = rank();
+  Vector& x = point_.x;
+  x = (-cost_.cwiseProduct(inverse_d_)).cwiseMax(presolve_.lb()).cwiseMin(presolve_.ub());
+  residual_.setZero(m + r);
+  terms_.setConstant(m + r, kTiny);
+  free_.clear();
+  for (int j = 0; j < length(x); ++j) {
+    if (x[j] == 0 && !(presolve_.lb()[j] < 0 && presolve_.ub()[j] > 0)) continue;
+    if (x[j] > presolve_.lb()[j] && x[j] < presolve_.ub()[j]) free_.push_back(j);
+    problem_.visit_column(j, [&](int i, double value) {
+      residual_[i] += value * x[j];
+      terms_[i] += std::abs(value * x[j]);
+    });
+    if (r == 0) continue;
+    residual_.tail(r) += x[j] * low_rank_->loadings().col(j);
+    terms_.tail(r) += std::abs(x[j]) * low_rank_->loadings().col(j).cwiseAbs();
+  }
+  point_.activity = residual_.head(m);
+  residual_.tail(r) -= dual_.tail(r);
+  in_play_.clear();
+  place_.assign(m + r, -1);
+  for (int i = 0; i < m + r; ++i) {
+    if (i < m) {
+      const double low = problem_.lower[i], high = problem_.upper[i], activity = residual_[i];
+      const double limit = dual_[i] > 0   ? high
+                           : dual_[i] < 0 ? low
+                                          : std::min(std::max(activity, low), high);
+      residual_[i] = presolve_.keeps(i) ? activity - limit : 0;
+      terms_[i] += std::abs(limit);
+      if (!presolve_.keeps(i) || (dual_[i] == 0 && residual_[i] == 0 && low < high)) continue;
+    }
+    place_[i] = length(in_play_);
+    in_play_.push_back(i);
+  }
+  return largest(residual_.cwiseQuotient(terms_));
+}
+
+bool DualNewton::solve_densely() {
+  const int size = length(in_play_), r = rank();
+  if (!fits_in_memory(8.0 * size * (size + kColumnsAtOnce))) return false;
+  matrix_.setZero(size, size);
+  for (int first = 0; first < length(free_); first += kColumnsAtOnce) {
+    const int count = std::min(kColumnsAtOnce, length(free_) - first);
+    block_.setZero(size, count);
+    for (int k = 0; k < count; ++k) {
+      const int j = free_[first + k];
+      const double root = std::sqrt(inverse_d_[j]);
+      problem_.visit_column(j, [&](int i, double value) {
+        if (place_[i] >= 0) block_(place_[i], k) = root * value;
+      });
+      if (r > 0) block_.col(k).tail(r) = root * low_rank_->loadings().col(j);
+    }
+    subtract_gram(whole(block_), whole(matrix_));
+  }
+  matrix_ = -matrix_;
+  matrix_.diagonal() += damping_ + 16 * kEpsilon * matrix_.diagonal();
+  work_ += cholesky_cost(size) + size * (size / 12.0 + 8) * length(free_);
+  if (!cholesky(whole(matrix_))) return false;
+  solve_lower(whole(matrix_), rhs_.data());
+  solve_lower_transposed(whole(matrix_), rhs_.data());
+  return true;
+}
+
+bool DualNewton::solve_sparsely() {
+  const int size = length(in_play_);
+  SparseMatrix columns(size, length(free_));
+  for (int k = 0; k < length(free_); ++k) {
+    columns.startVec(k);
+    const double root = std::sqrt(inverse_d_[free_[k]]);
+    problem_.visit_column(free_[k], [&](int i, double value) {
+      if (place_[i] >= 0) columns.insertBack(place_[i], k) = root * value;
+    });
+  }
+  columns.finalize();
+  const SparseMatrix gram = columns * SparseMatrix(columns.transpose());
+  OrderingCache ordering;
+  SparseKkt factor(gram, SparseMatrix(0, size), ordering);
+  work_ += factor.factor_cost() + kOrderingPerPair * static_cast<double>(gram.nonZeros());
+  if (work_ > most_work_ || !factor.fits() ||
+      !factor.factor(damping_ + 16 * kEpsilon * gram.diagonal())) {
+    return false;
+  }
+  factor.apply(Vector(rhs_), rhs_);
+  return true;
+}
+
+// An inequality's multiplier may not change sign. Where stopping those at zero still leads uphill
+// the whole step is allowed, and otherwise only as far as the first of them.
+double DualNewton::longest_step() {
+  Vector stopped = direction_;
+  double longest = kInfinity;
+  for (int i = 0; i < problem_.rows(); ++i) {
+    const double side = dual_[i] != 0 ? dual_[i] : residual_[i];
+    if (problem_.lower[i] >= problem_.upper[i] || side * direction_[i] >= 0) continue;
+    if (dual_[i] == 0) stopped[i] = direction_[i] = 0;
+    if (dual_[i] == 0) continue;
+    longest = std::min(longest, -dual_[i] / direction_[i]);
+    if (std::abs(direction_[i]) > std::abs(dual_[i])) stopped[i] = -dual_[i];
+  }
+  if (longest >= 0.01 || stopped.dot(residual_) <= 0) return longest;
+  direction_ = stopped;
+  return 1;
+}
+
+// The slope along the direction is piecewise linear and falling; this finds where it is about zero.
+double DualNewton::search(double longest) {
+  const double first_slope = direction_.dot(residual_),
+               bend = direction_.tail(rank()).squaredNorm();
+  const Vector &lb = presolve_.lb(), &ub = presolve_.ub();
+  double low = 0, high = kInfinity, step = std::min(1.0, longest), listed = 0;
+  for (int trial = 0; trial < kMostTrials; ++trial) {
+    if (step > listed) {
+      listed = step;
+      movers_.clear();
+      for (int j = 0; j < length(cost_); ++j) {
+        const double from = -cost_[j] * inverse_d_[j], rate = -cost_change_[j] * inverse_d_[j],
+                     to = from + step * rate;
+        if (std::max(from, to) > lb[j] && std::min(from, to) < ub[j]) {
+          movers_.push_back({from, rate, lb[j], ub[j], cost_change_[j]});
+        }
+      }
+    }
+    double slope = first_slope - step * bend, curvature = bend;
+    for (const Mover& each : movers_) {
+      const double start = std::clamp(each.from, each.lb, each.ub),
+                   move = each.from - start + step * each.rate;
+      const double taken = std::clamp(move, each.lb - start, each.ub - start);
+      slope += each.weight * taken;
+      curvature -= taken == move ? each.weight * each.rate : 0;
+    }
+    work_ += 10.0 * length(movers_);
+    if (std::abs(slope) <= kFlatSlope * first_slope || (slope > 0 && step >= longest)) return step;
+    (slope > 0 ? low : high) = step;
+    const double newton = step + slope / curvature,
+                 ceiling = std::min({high, kWidening * step, longest});
+    step = newton > low && newton < ceiling ? newton
+           : std::isinf(high)               ? ceiling
+                                            : (low + high) / 2;
+  }
+  return std::isinf(high) ? kInfinity : step;
+}
+
+Figures DualNewton::figures() const {
+  const int m = problem_.rows();
+  const Vector& x = point_.x;
+  const double quadratic = x.cwiseAbs2().cwiseQuotient(inverse_d_).sum() +
+                           (dual_ + residual_).tail(rank()).squaredNorm();
+  const double violation = largest(
+      (point_.activity - problem_.upper).cwiseMax(problem_.lower - point_.activity).cwiseMax(0));
+  return {problem_.constant + quadratic / 2 + problem_.q.dot(x),
+          std::abs(dual_.head(m).dot(residual_.head(m))) + residual_.tail(rank()).squaredNorm() / 2,
+          violation, 0, 0};
+}
+
+void DualNewton::run(Start start, Verifier& verifier, Budget& budget) {
+  const int m = problem_.rows();
+  work_ = 0;
+  dual_.setZero(m + rank());
+  for (int i = 0; start.guess != nullptr && i < m; ++i) {
+    const double y = start.guess->y[i];
+    if (presolve_.keeps(i) && std::isfinite((y > 0 ? problem_.upper : problem_.lower)[i])) {
+      dual_[i] = y;
+    }
+  }
+  if (start.guess != nullptr && rank() > 0) {
+    dual_.tail(rank()) = low_rank_->loadings() * start.guess->x;
+  }
+  multiply_transposed(dual_, cost_);
+  cost_ += problem_.q;
+  double error = measure(), last_error = kInfinity;
+  has_point_ = true;
+  for (int steps = 0; steps < kMostDualSteps && work_ < most_work_ && budget.has_spare_iterations();
+       ++steps) {
+    if (error < kExactError || (error < kSmallError && error > last_error / 10)) break;
+    budget.begin_iteration();
+    const double work_before = work_, size = length(in_play_),
+                 damping = std::max(kDualDamping * error, kLeastDualDamping);
+    rhs_ = residual_(in_play_);
+    damping_.setOnes(rhs_.size());
+    for (int k = 0; k < length(in_play_) - rank(); ++k) {
+      damping_[k] = damping * row_scale_[in_play_[k]];
+    }
+    const double entries = static_cast<double>(problem_.C().nonZeros()) / problem_.variables();
+    const double dense_cost = cholesky_cost(size) + size * size / 12 * length(free_);
+    const bool is_sparse = rank() == 0 && (kOrderingPerPair * size +
+                                           10 * entries * entries * length(free_)) < dense_cost / 4;
+    if (!(is_sparse ? solve_sparsely() : dense_cost < most_work_ && solve_densely())) return;
+    direction_.setZero(dual_.size());
+    direction_(in_play_) = rhs_;
+    const double longest = longest_step();
+    multiply_transposed(direction_, cost_change_);
+    const double step = search(longest);
+    if (!std::isfinite(step)) {
+      return verifier.judge_farkas(direction_.head(m),
+                                   point_.x.cwiseAbs().array() + largest(point_.x),
+                                   {Method::working_set, LinearSolver::cholesky});
+    }
+    dual_ = ((dual_ + step * direction_).array().abs() <= 2 * kEpsilon * dual_.array().abs())
+                .select(0, dual_ + step * direction_);
+    cost_ += step * cost_change_;
+    last_error = std::exchange(error, measure());
+    budget.add_work(work_ - work_before);
+    budget.end_iteration(figures(), true);
+  }
+  has_point_ = !(error < kSmallError);
+  if (!has_point_) offer(verifier);
+}
+
+bool DualNewton::offer(Verifier& verifier) {
+  point_.y = dual_.head(problem_.rows());
+  point_.product.resize(point_.x.size());
+  problem_.H().multiply(point_.x.data(), point_.product.data());
+  point_.price(problem_);
+  return verifier.judge(point_, {Method::working_set, LinearSolver::cholesky}).passes();
+}
+
+void DualNewton::offer_best(Verifier& verifier) {
+  if (has_point_) offer(verifier);
+}
+
+}  // namespace fastpdip::detail

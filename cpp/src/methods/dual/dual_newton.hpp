@@ -1,0 +1,56 @@
+// Newton's method on the dual, for H = FF' + diag(d) with d > 0 and far fewer rows than variables.
+//
+// Given the rows' multipliers y and the exposures t = F'x, each x_j = clip(-(q + C'y + Ft)_j / d_j)
+// on its own. What is left is concave and piecewise quadratic in (y, t), however many variables are
+// free.
+#pragma once
+
+#include "hessian/low_rank_hessian.hpp"
+#include "methods/attempt.hpp"
+
+namespace fastpdip::detail {
+
+class DualNewton final : public Attempt {
+ public:
+  static bool suits(const Problem& problem, const Presolve& presolve);
+  /// It gives up after `most_work` multiply-adds.
+  DualNewton(const Context& context, double most_work);
+
+  void run(Start start, Verifier& verifier, Budget& budget) override;
+  void offer_best(Verifier& verifier) override;
+
+ private:
+  struct Mover {
+    double from, rate, lb, ub, weight;  ///< x(step) = clip(from + step * rate)
+  };
+
+  int rank() const { return low_rank_ != nullptr ? low_rank_->rank() : 0; }
+  void multiply_transposed(const Vector& multipliers, Vector& force);
+  double measure();
+  bool solve_densely();
+  bool solve_sparsely();
+  double longest_step();
+  double search(double longest);
+  Figures figures() const;
+  bool offer(Verifier& verifier);
+
+  const Problem& problem_;
+  const Presolve& presolve_;
+  const LowRankHessian* low_rank_;
+  double most_work_, work_ = 0;
+  Vector inverse_d_, row_scale_;
+
+  // These hold an entry for each row of C, then one for each factor.
+  Vector dual_, residual_, terms_, direction_;
+  Indices in_play_, place_;  // the equations of a Newton step, and each entry's place among them
+  Vector rhs_, damping_;
+
+  FacePoint point_;
+  Vector cost_, cost_change_, row_part_;  // q + C'y + Ft, and its change along the direction
+  Indices free_;
+  std::vector<Mover> movers_;
+  Matrix matrix_, block_;
+  bool has_point_ = false;
+};
+
+}  // namespace fastpdip::detail

@@ -1,0 +1,374 @@
+#include "methods/working_set/side_rows.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "hessian/low_rank_hessian.hpp"
+#include "linalg/kernels.hpp"
+
+namespace fastpdip::detail {
+namespace {
+
+// The penalty beside the curvature. A soft one lets the objective choose the first variables; a
+// stiff one then meets the rows in a few updates of their multipliers.
+constexpr double kSoft = 0.1, kStiff = 1e6;
+constexpr int kMostSoftRounds = 6, kMostUpdates = 8, kMostIdleRounds = 3;
+constexpr int kLeastBatch = 48, kMostBatch = 256;
+constexpr double kFaceGrowth = 0.6;
+constexpr int kGramBand =
+    256;  // above the diagonal, which a product reads though it does not use it
+constexpr double kStiffening = 100, kFarViolation = 0.03;  // the first, where the second persists
+constexpr int kLeaps = 2;
+constexpr int kSweeps = 30, kLeastRelaxed = 150;
+constexpr double kSlopeNoise = 64 * kEpsilon, kPivotFloor = 1e-14;
+constexpr double kLeastRowTerms = 1e-3;  // of what a typical x would give
+constexpr double kRowsMet = 1e-14;       // of their terms
+
+Source side_rows_source() { return {Method::working_set, LinearSolver::cholesky}; }
+
+}  // namespace
+
+bool SideRows::suits(const Presolve& presolve, double most_work) {
+  constexpr double kRounds = 12;
+  const double m = presolve.kept_rows(), size = m + kLeastBatch;
+  return kRounds * (cholesky_cost(size) + size * size * (10 + m / 12)) < most_work;
+}
+
+SideRows::SideRows(const Context& context, double most_work)
+    : problem_(context.problem),
+      presolve_(context.presolve),
+      most_work_(most_work),
+      place_(problem_.rows(), -1) {
+  for (int i = 0; i < problem_.rows(); ++i) {
+    if (!presolve_.keeps(i)) continue;
+    place_[i] = length(rows_);
+    if (problem_.lower[i] < problem_.upper[i]) slack_rows_.push_back(place_[i]);
+    rows_.push_back(i);
+  }
+}
+
+// Each row's sigma is such that its penalty adds, on average, the stiffness times a variable's own
+// curvature.
+void SideRows::weigh() {
+  const int n = problem_.variables();
+  const Vector& diagonal = problem_.H().diagonal();
+  const double mean = diagonal.lpNorm<1>() / n, slope = problem_.q.lpNorm<1>() / n;
+  const Eigen::ArrayXd width = presolve_.ub() - presolve_.lb();
+  double extent = largest(problem_.lower.cwiseMax(-problem_.upper).cwiseMax(0));
+  if (extent == 0) extent = width.isFinite().select(width, 0).maxCoeff();
+  const double linear = slope / (extent > 0 ? extent : 1), typical = mean > 0     ? mean
+                                                                     : linear > 0 ? linear
+                                                                                  : 1;
+  weight_ = (diagonal.array() > 0).select(diagonal, typical).cwiseSqrt();
+  Vector sums = Vector::Constant(problem_.rows(), kTiny), counts = Vector::Zero(problem_.rows());
+  // A sample of the columns says enough of long rows.
+  const int step = std::max<int>(1, problem_.C().nonZeros() / (2000 * (length(rows_) + Offset{1})));
+  for (int j = 0; j < n; ++j) {
+    if (j % step != 0 && problem_.C().col(j).nonZeros() > 1) continue;
+    const double inverse = 1 / (weight_[j] * weight_[j]);
+    problem_.visit_column(j, [&](int i, double value) {
+      sums[i] += value * value * inverse;
+      ++counts[i];
+    });
+  }
+  unit_sigma_ = counts(rows_).cwiseMax(1).cwiseQuotient(sums(rows_));
+}
+
+void SideRows::set_stiffness(double stiffness) {
+  stiffness_ = stiffness;
+  sigma_ = stiffness * unit_sigma_;
+  owes_update_ = true;
+}
+
+// Zero is no bound for a variable that may take either sign. If slopes alone would carry most of
+// those to a bound, they start there.
+void SideRows::hold_steep_variables() {
+  const Vector &lb = presolve_.lb(), &ub = presolve_.ub();
+  const Vector aim = (-problem_.q.cwiseQuotient(weight_.cwiseAbs2())).cwiseMax(lb).cwiseMin(ub);
+  const auto is_free = lb.array() < 0 && ub.array() > 0;
+  const auto is_steep = is_free && (aim.array() == lb.array() || aim.array() == ub.array());
+  if (2 * is_steep.count() > is_free.count()) point_.x = is_steep.select(aim, point_.x);
+}
+
+// False if the first factor alone would take much of the work allowed.
+bool SideRows::place_start(const Solution* guess) {
+  point_.x = guess != nullptr ? guess->x : Vector::Zero(problem_.variables());
+  point_.x = point_.x.cwiseMax(presolve_.lb()).cwiseMin(presolve_.ub());
+  if (guess == nullptr) hold_steep_variables();
+  const auto free =
+      (point_.x.array() > presolve_.lb().array() && point_.x.array() < presolve_.ub().array())
+          .count();
+  if (4 * cholesky_cost(static_cast<double>(free + length(slack_rows_))) > most_work_) return false;
+  point_.y.setZero(problem_.rows());
+  point_.multiply(problem_);
+  pull_ = guess != nullptr ? Vector(guess->y(rows_)) : Vector::Zero(length(rows_));
+  slack_ = point_.activity(rows_).cwiseMax(problem_.lower(rows_)).cwiseMin(problem_.upper(rows_));
+  for (const int k : slack_rows_) {
+    const double limit = (pull_[k] > 0 ? problem_.upper : problem_.lower)[rows_[k]];
+    if (std::isinf(limit)) pull_[k] = 0;
+    if (pull_[k] != 0) slack_[k] = limit;
+  }
+  residual_ = point_.activity(rows_) - slack_;
+  const bool is_near = guess != nullptr && (!pull_.isZero(0) || largest(residual_) == 0);
+  set_stiffness(is_near || rows_.empty() || (free > 0 && residual_.isZero(0)) ? kStiff : kSoft);
+  return true;
+}
+
+// Lists the variables on a bound that want to leave it. Returns how many free ones are not yet
+// level.
+int SideRows::find_violators() {
+  const Vector &x = point_.x, &g = point_.reduced, &lb = presolve_.lb(), &ub = presolve_.ub();
+  const double spread = weight_.cwiseProduct(x).norm();
+  noise_ = kSlopeNoise *
+           (point_.product.cwiseAbs() + problem_.q.cwiseAbs() + g.cwiseAbs() + spread * weight_);
+  score_.resize(x.size());
+  violators_.clear();
+  int uneven = 0;
+  for (int j = 0; j < length(x); ++j) {
+    if (!((g[j] < 0 ? x[j] < ub[j] : x[j] > lb[j]) && std::abs(g[j]) > noise_[j])) continue;
+    if (x[j] > lb[j] && x[j] < ub[j]) {
+      uneven += static_cast<int>(std::abs(g[j]) > 16 * noise_[j]);
+    } else {
+      violators_.push_back(j);
+      score_[j] = std::abs(g[j]) / weight_[j];
+    }
+  }
+  return uneven;
+}
+
+void SideRows::choose_working_set() {
+  chosen_.clear();
+  for (int j = 0; j < problem_.variables(); ++j) {
+    if (point_.x[j] > presolve_.lb()[j] && point_.x[j] < presolve_.ub()[j]) chosen_.push_back(j);
+  }
+  batch_ = std::max(batch_, static_cast<int>(kFaceGrowth * length(chosen_)));
+  const int count = std::min(length(violators_), batch_);
+  const auto end = violators_.begin() + count;
+  std::nth_element(violators_.begin(), end, violators_.end(),
+                   [this](int a, int b) { return score_[a] > score_[b]; });
+  chosen_.insert(chosen_.end(), violators_.begin(), end);
+  std::sort(chosen_.begin(), chosen_.end());
+}
+
+// K = H + A' sigma A on the working set, with a low-rank H's loadings as further rows.
+void SideRows::assemble() {
+  const int count = length(chosen_), size = count + length(slack_rows_), m = length(rows_);
+  const auto* low_rank = dynamic_cast<const LowRankHessian*>(&problem_.H());
+  const int rank = low_rank != nullptr ? low_rank->rank() : 0;
+  small_.resize(size);
+  block_.setZero(size, m);
+  scaled_block_.setZero(size, m + rank);
+  const Block K = small_.matrix();
+
+  for (int k = 0; k < count; ++k) {
+    const int j = chosen_[k];
+    problem_.visit_column(j, [&](int i, double value) {
+      if (place_[i] >= 0) block_(k, place_[i]) = value;
+    });
+    if (rank > 0) scaled_block_.row(k).tail(rank) = low_rank->loadings().col(j);
+  }
+  for (int k = count; k < size; ++k) block_(k, slack_rows_[k - count]) = -1;
+  scaled_block_.leftCols(m) = block_ * sigma_.cwiseSqrt().asDiagonal();
+  const Block entries = low_rank == nullptr ? hessian_.read(problem_.H(), chosen_) : Block{};
+  for (int k = 0; k < size; ++k) {
+    const int top = std::max(k - kGramBand, 0), held = low_rank == nullptr ? std::max(count, k) : k;
+    std::fill(&K(top, k), &K(k, k), 0.0);
+    if (held > k) std::copy_n(&entries(k, k), held - k, &K(k, k));
+    std::fill_n(&K(0, k) + held, size - held, 0.0);
+    if (k < count && low_rank != nullptr) K(k, k) = low_rank->d()[chosen_[k]];
+  }
+  negated_block_ = -scaled_block_;
+  if (m + rank > 0) subtract_lower_product(whole(scaled_block_), whole(negated_block_), K);
+  for (int k = 0; k < size; ++k) {
+    small_.least_pivot[k] =
+        kPivotFloor * (std::abs(K(k, k)) + (k < count ? std::pow(weight_[chosen_[k]], 2) : 0));
+  }
+  small_.lb << presolve_.lb()(chosen_), problem_.lower(rows_)(slack_rows_);
+  small_.ub << presolve_.ub()(chosen_), problem_.upper(rows_)(slack_rows_);
+  small_.x << point_.x(chosen_), slack_(slack_rows_);
+  small_.begin();
+  work_ += 1.0 * size * size * (6 + (m + rank) / 12.0) + 8.0 * size * m;
+}
+
+void SideRows::pull_by(const Vector& change) {
+  pull_ += change;
+  kernels().add_columns(small_.size(), length(rows_), block_.data(), small_.size(), nullptr,
+                        change.data(), small_.gradient.data());
+}
+
+// The multipliers move with the step itself, so the round-off of Ax is not magnified by sigma.
+void SideRows::follow_small_problem() {
+  const Vector& moves = relaxes() ? small_.relax(kSweeps) : small_.minimise(work_limit_ - work_);
+  change_.resize(length(rows_));
+  kernels().dot_columns(small_.size(), length(rows_), block_.data(), small_.size(), moves.data(),
+                        change_.data());
+  residual_ += change_;
+  pull_ += sigma_.cwiseProduct(change_);
+}
+
+// Where block pivots have failed on a large face, single ones are kept until it has settled.
+bool SideRows::relaxes() const {
+  return stiffness_ < kStiff && small_.leaps_allowed <= 0 && length(chosen_) > kLeastRelaxed;
+}
+
+double SideRows::worst_violation() const { return largest(residual_.cwiseQuotient(row_terms_)); }
+
+void SideRows::solve_small_problem() {
+  const int count = length(chosen_);
+  small_.gradient << point_.reduced(chosen_), -pull_(slack_rows_);
+  const double spread = weight_.cwiseProduct(point_.x).norm();
+  small_.noise << noise_(chosen_), kSlopeNoise * spread * unit_sigma_(slack_rows_).cwiseSqrt();
+  if (std::exchange(owes_update_, false)) pull_by(sigma_.cwiseProduct(residual_));
+  follow_small_problem();
+  if (small_.only_leaps && !small_.is_factored()) return;
+  row_terms_ = block_.cwiseAbs().transpose() * small_.x.cwiseAbs() + slack_.cwiseAbs() +
+               (kLeastRowTerms * spread + kTiny) * unit_sigma_.cwiseSqrt().cwiseInverse();
+  for (int update = 0;
+       stiffness_ == kStiff && update < kMostUpdates && worst_violation() > kRowsMet / 16;
+       ++update) {
+    const double before = residual_.cwiseAbs2().dot(sigma_);
+    increment_ = sigma_.cwiseProduct(residual_);
+    pull_by(increment_);
+    follow_small_problem();
+    if (residual_.cwiseAbs2().dot(sigma_) < before / 4) continue;
+    pull_ -= increment_;  // the working set cannot meet the rows
+    break;
+  }
+  point_.x(chosen_) = small_.x.head(count);
+  slack_(slack_rows_) = small_.x.tail(length(slack_rows_));
+}
+
+void SideRows::adjust_stiffness(int round) {
+  const int violators = length(violators_), size = length(chosen_);
+  const bool has_settled =
+      relaxes()
+          ? 12 * violators < size || (2 * violators < size && 5 * violators > 3 * last_violators_)
+          : violators <= batch_ || round >= kMostSoftRounds;
+  const double violation = worst_violation();
+  if (violation > kFarViolation && violation > last_violation_ / 2) {
+    set_stiffness(std::min(stiffness_ * kStiffening, kStiff));
+  } else if (has_settled) {
+    set_stiffness(kStiff);
+    ++small_.leaps_allowed;
+  }
+  last_violation_ = violation;
+  last_violators_ = violators;
+}
+
+// A sparse H couples few variables, so most violators that enter stay free. If they do, the face
+// ends up about that large.
+bool SideRows::is_outgrown() const {
+  constexpr double kFactors = 6;
+  const Hessian& H = problem_.H();
+  if (H.form() != Hessian::Form::sparse || H.product_cost() > 20.0 * H.size()) return false;
+  const auto free =
+      (small_.x.array() > small_.lb.array() && small_.x.array() < small_.ub.array()).count();
+  return kFactors * cholesky_cost(static_cast<double>(free) *
+                                  (1 + length(violators_) / (2.0 * small_.size()))) >
+         work_limit_ - work();
+}
+
+void SideRows::take_round(int round) {
+  if (!is_assembled_ || !violators_.empty()) {
+    choose_working_set();
+    assemble();
+    is_assembled_ = true;
+  }
+  last_chosen_x_ = point_.x(chosen_);
+  // A large first face that block pivots cannot shrink is singular or nearly so.
+  small_.only_leaps = round == 0 && length(chosen_) > kLeastRelaxed && violators_.empty();
+  solve_small_problem();
+  if (small_.only_leaps && !small_.is_factored()) {
+    set_stiffness(kSoft);
+    small_.leaps_allowed = 0;
+  }
+  // Variables that cross to their other bound leave the face as small as it was, so more may come.
+  const Vector moves = point_.x(chosen_) - last_chosen_x_;
+  const auto crossed =
+      (moves.array().abs() == (presolve_.ub()(chosen_) - presolve_.lb()(chosen_)).array()).count();
+  batch_ = std::clamp(2 * static_cast<int>(crossed), kLeastBatch, kMostBatch);
+  has_moved_ = !moves.isZero(0);
+  if (relaxes()) {
+    Vector moved = Vector::Zero(problem_.variables()), product(moved.size());
+    moved(chosen_) = moves;
+    problem_.H().multiply(moved.data(), product.data());
+    point_.product += product;
+    point_.multiply_rows(problem_);
+  } else {
+    point_.multiply(problem_);
+  }
+  residual_ = point_.activity(rows_) - slack_;
+  work_ += problem_.H().product_cost() / 4 + 3.0 * static_cast<double>(problem_.C().nonZeros()) +
+           60.0 * problem_.variables();
+}
+
+void SideRows::run(Start start, Verifier& verifier, Budget& budget) {
+  has_point_ = is_assembled_ = false;
+  work_limit_ = work() + most_work_;
+  weigh();
+  if (!place_start(start.guess)) return;
+  batch_ = kLeastBatch;
+  last_violation_ = 1;
+  small_.leaps_allowed = kLeaps;
+  chosen_.clear();
+  row_terms_ = slack_.cwiseAbs().array() + kTiny;
+  for (int round = 0, idle = 0; idle < kMostIdleRounds && budget.has_spare_iterations(); ++round) {
+    const bool is_soft = stiffness_ < kStiff;
+    if (is_soft) {
+      pull_ += sigma_.cwiseProduct(residual_);
+      owes_update_ = false;
+    }
+    point_.y(rows_) = pull_;
+    point_.price(problem_);
+    has_point_ = std::isfinite(point_.reduced.sum() + point_.x.sum());
+    if (!has_point_) return;
+    if (round > 0) budget.end_iteration(point_.figures(problem_, presolve_), true);
+    const bool is_level = find_violators() == 0 || idle > 0;
+    if (!is_soft && violators_.empty() && is_level && worst_violation() < kRowsMet &&
+        offer(verifier)) {
+      return;
+    }
+    if (work() > work_limit_ || (round > 1 && is_outgrown())) break;
+    idle += static_cast<int>(!is_soft && (violators_.empty() || (round > 0 && !has_moved_)));
+    budget.begin_iteration();
+    const double work_before = work();
+    if (is_soft && round > 0 && !small_.only_leaps) adjust_stiffness(round);
+    is_assembled_ = is_assembled_ && !is_soft;
+    take_round(round);
+    budget.add_work(work() - work_before);
+  }
+  Vector y = Vector::Zero(problem_.rows());
+  y(rows_) = sigma_.cwiseProduct(residual_);
+  verifier.judge_farkas(y, point_.x.cwiseAbs().array() + largest(point_.x), side_rows_source());
+}
+
+// A row off its limits has no multiplier, and a variable within round-off of a bound is on it.
+bool SideRows::offer(Verifier& verifier) {
+  for (const int k : slack_rows_) {
+    const int i = rows_[k];
+    if (slack_[k] != (pull_[k] > 0 ? problem_.upper : problem_.lower)[i]) point_.y[i] = 0;
+  }
+  const double near = 16 * kEpsilon * largest(weight_.cwiseProduct(point_.x));
+  bool snapped = false;
+  for (const int j : chosen_) {
+    for (const double bound : {presolve_.lb()[j], presolve_.ub()[j]}) {
+      if (point_.x[j] == bound || !(weight_[j] * std::abs(point_.x[j] - bound) < near)) continue;
+      point_.x[j] = bound;
+      snapped = true;
+    }
+  }
+  if (snapped) {
+    point_.multiply(problem_);
+    point_.price(problem_);
+  }
+  return verifier.judge(point_, side_rows_source()).passes();
+}
+
+void SideRows::offer_best(Verifier& verifier) {
+  if (!has_point_) return;
+  point_.multiply(problem_);
+  point_.price(problem_);
+  offer(verifier);
+}
+
+}  // namespace fastpdip::detail
