@@ -1,4 +1,4 @@
-"""Problems whose structure the plan exploits: the quick method runs, and its answer is the loop's."""
+"""Where the plan can exploit structure, a quick method runs and its answer is the loop's."""
 
 import numpy as np
 import pytest
@@ -47,6 +47,14 @@ def lifted(rng, n=500, k=5, exposures=None):
 
 def correlated_factors(rng):
     return lifted(rng, exposures=covariance(rng, 5))
+
+
+def scaled_specific_risk(rng, n=500):
+    """Each weight's own risk is one more defined variable."""
+    p, eye = lifted(rng, n), sp.identity(n)
+    A = sp.bmat([[p.A, None], [sp.diags(rng.uniform(1, 2, n), shape=(n, len(p.q))), -eye]])
+    q, b, lb = np.r_[p.q, np.zeros(n)], np.r_[p.b, rng.random(n) / n], np.r_[p.lb, [-np.inf] * n]
+    return QP(sp.block_diag([p.P, eye]), q, A=A, b=b, lb=lb)
 
 
 def tall_fit(rng):
@@ -101,6 +109,7 @@ MODELS = [
     factor_model,
     lifted,
     correlated_factors,
+    scaled_specific_risk,
     tall_fit,
     purchases_and_sales,
     absolute_trades,

@@ -46,7 +46,7 @@ Methods::Methods(const Context& context, Scope scope)
   } else if (context.problem.H().form() == Hessian::Form::matrix_free &&
              !context.problem.labels.empty()) {
     refuse("lb", "must be finite when Q is an operator");
-  } else if (scope == Scope::everything) {
+  } else if (scope == Scope::everything && context.problem.labels.empty()) {
     reformulate();
   }
   if (is_default(context.settings) && !reformulated_) choose_quick_methods();

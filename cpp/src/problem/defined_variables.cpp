@@ -1,3 +1,5 @@
+#include <tuple>
+
 #include "hessian/dense_hessian.hpp"
 #include "hessian/low_rank_hessian.hpp"
 #include "linalg/dense.hpp"
@@ -14,30 +16,33 @@ constexpr int kLargestCoupledBlock = 500;
 struct Definitions {
   Indices variables, rows, others;
   std::vector<double> coefficients;
+  int factors = 0;  ///< these come first; each of the rest is a multiple of one variable
 };
 
 Definitions find_definitions(const Problem& problem, const Presolve& presolve) {
   Definitions found;
   std::vector<char> claimed(problem.rows(), 0);
+  std::vector<std::tuple<int, int, double>> definitions;
   for (int j = 0; j < problem.variables(); ++j) {
-    int entries = 0, row = 0;
-    double coefficient = 0;
-    if (problem.H().diagonal()[j] > 0 && std::isinf(presolve.lb()[j]) &&
-        std::isinf(presolve.ub()[j])) {
-      problem.visit_column(j, [&](int i, double value) {
-        ++entries;
-        row = i;
-        coefficient = value;
-      });
-    }
-    if (entries != 1 || claimed[row] != 0 || problem.lower[row] != problem.upper[row]) {
+    const bool is_squared = problem.H().diagonal()[j] > 0 && std::isinf(presolve.lb()[j]) &&
+                            std::isinf(presolve.ub()[j]);
+    const SparseMatrix::InnerIterator entry(problem.C(), j);
+    const int row = is_squared && problem.C().col(j).nonZeros() == 1 ? entry.index() : -1;
+    if (row < 0 || claimed[row] != 0 || problem.lower[row] != problem.upper[row]) {
       found.others.push_back(j);
       continue;
     }
     claimed[row] = 1;
-    found.variables.push_back(j);
-    found.rows.push_back(row);
-    found.coefficients.push_back(coefficient);
+    definitions.emplace_back(j, row, entry.value());
+  }
+  for (const bool is_factor : {true, false}) {
+    for (const auto& [j, row, coefficient] : definitions) {
+      if ((presolve.entries(row) > 2) != is_factor) continue;
+      found.variables.push_back(j);
+      found.rows.push_back(row);
+      found.coefficients.push_back(coefficient);
+      found.factors += static_cast<int>(is_factor);
+    }
   }
   return found;
 }
@@ -47,7 +52,7 @@ enum class Coupling : std::uint8_t { none, among_defined, other };
 Coupling coupling_of(const Problem& problem, const Definitions& found) {
   if (problem.hessian->is_diagonal) return Coupling::none;
   std::vector<char> is_defined(problem.variables(), 0);
-  for (const int j : found.variables) is_defined[j] = 1;
+  for (int k = 0; k < found.factors; ++k) is_defined[found.variables[k]] = 1;
   for (int j = 0; j < problem.variables(); ++j) {
     const std::optional<StoredColumn> column = problem.H().stored_column(j);
     if (!column) return Coupling::other;
@@ -58,8 +63,7 @@ Coupling coupling_of(const Problem& problem, const Definitions& found) {
       }
     }
   }
-  return length(found.variables) <= kLargestCoupledBlock ? Coupling::among_defined
-                                                         : Coupling::other;
+  return found.factors <= kLargestCoupledBlock ? Coupling::among_defined : Coupling::other;
 }
 
 class DefinedVariables final : public Reformulation {
@@ -84,17 +88,22 @@ class DefinedVariables final : public Reformulation {
 
   /// False if the defined variables' own block of H is singular.
   bool build_hessian(Coupling coupling) {
-    const int n = length(found_.others), rank = length(found_.rows);
+    const int n = length(found_.others), rank = found_.factors;
     Indices place(outer_.rows(), -1);
-    for (int k = 0; k < rank; ++k) place[found_.rows[k]] = k;
+    for (int k = 0; k < length(found_.rows); ++k) place[found_.rows[k]] = k;
     Vector scale = -coefficient_.cwiseInverse();
-    if (coupling == Coupling::none) {
-      scale.array() *= outer_.H().diagonal()(found_.variables).array().sqrt();
-    }
+    const int uncoupled = length(scale) - (coupling == Coupling::none ? 0 : rank);
+    scale.tail(uncoupled).array() *=
+        outer_.H().diagonal()(found_.variables).tail(uncoupled).array().sqrt();
+    Vector d = outer_.H().diagonal()(found_.others);
     Matrix loadings = Matrix::Zero(rank, n);
     for (int k = 0; k < n; ++k) {
       outer_.visit_column(found_.others[k], [&](int i, double value) {
-        if (place[i] >= 0) loadings(place[i], k) = value * scale[place[i]];
+        if (place[i] >= rank) {
+          d[k] += std::pow(value * scale[place[i]], 2);
+        } else if (place[i] >= 0) {
+          loadings(place[i], k) = value * scale[place[i]];
+        }
       });
     }
     if (coupling == Coupling::among_defined) {
@@ -105,7 +114,7 @@ class DefinedVariables final : public Reformulation {
       if (!cholesky(whole(block))) return false;
       loadings = block.triangularView<Eigen::Lower>().transpose() * loadings;
     }
-    const Vector d = outer_.H().diagonal()(found_.others);
+
     take_hessian(rank < n ? std::make_unique<LowRankHessian>(std::move(loadings), d)
                           : formed(loadings, d));
     return true;
@@ -163,7 +172,7 @@ class DefinedVariables final : public Reformulation {
 std::unique_ptr<Reformulation> substitute_defined_variables(const Problem& problem,
                                                             const Presolve& presolve) {
   Definitions found = find_definitions(problem, presolve);
-  const double entries = 1.0 * length(found.rows) * length(found.others);
+  const double entries = 1.0 * found.factors * length(found.others);
   if (entries == 0 || entries > kMostFill * static_cast<double>(problem.C().nonZeros()) ||
       !fits_in_memory(32 * entries)) {
     return nullptr;

@@ -32,26 +32,25 @@ class KinkFinder {
   KinkFinder(const Problem& problem, const Presolve& presolve)
       : problem_(problem),
         presolve_(presolve),
-        counts_(problem.rows(), 0),
-        used_(problem.variables(), 0) {
-    const SparseMatrix& C = problem.C();
-    for (int k = 0; k < C.nonZeros(); ++k) ++counts_[C.innerIndexPtr()[k]];
-  }
+
+        used_(problem.variables(), 0) {}
 
   /// Nothing, unless kinks account for most of the rows.
   std::vector<Kink> find() {
-    const auto short_rows = std::count_if(counts_.begin(), counts_.end(),
-                                          [](int count) { return count == 2 || count == 3; });
+    int short_rows = 0;
+    for (int i = 0; i < problem_.rows(); ++i) {
+      short_rows += static_cast<int>(presolve_.keeps(i) && presolve_.entries(i) <= 3);
+    }
     if (2 * short_rows <= presolve_.kept_rows()) return {};
     entries_.resize(problem_.rows());
     Indices filled(problem_.rows(), 0);
     for (int j = 0; j < problem_.variables(); ++j) {
       problem_.visit_column(j, [&](int i, double value) {
-        if (counts_[i] <= 3) entries_[i][filled[i]++] = {j, value};
+        if (presolve_.entries(i) <= 3) entries_[i][filled[i]++] = {j, value};
       });
     }
     for (int i = 0; i < problem_.rows(); ++i) {
-      if (counts_[i] == 3 && problem_.lower[i] == problem_.upper[i]) try_equality(i);
+      if (presolve_.entries(i) == 3 && problem_.lower[i] == problem_.upper[i]) try_equality(i);
     }
     for (int j = 0; j < problem_.variables(); ++j) {
       if (is_linear(j) && std::isinf(presolve_.ub()[j])) try_epigraph(j);
@@ -99,7 +98,7 @@ class KinkFinder {
     int count = 0;
     problem_.visit_column(t, [&](int i, double value) {
       const double limit = (value < 0 ? problem_.upper : problem_.lower)[i];
-      if (counts_[i] != 2 || std::isinf(limit) ||
+      if (presolve_.entries(i) != 2 || std::isinf(limit) ||
           std::isfinite((value < 0 ? problem_.lower : problem_.upper)[i])) {
         return;
       }
@@ -124,7 +123,7 @@ class KinkFinder {
 
   const Problem& problem_;
   const Presolve& presolve_;
-  Indices counts_;
+
   std::vector<char> used_;
   std::vector<std::array<Entry, 3>> entries_;
   std::vector<Kink> kinks_;

@@ -23,6 +23,11 @@ class DisjointSets {
     parent_[std::max(a, b)] = std::min(a, b);
     joins_ += static_cast<int>(a != b);
   }
+  /// A quick test, which may miss.
+  bool are_joined(int first, int item) const {
+    return first >= 0 && parent_[first] == parent_[item];
+  }
+
   int joins() const { return joins_; }
 
  private:
@@ -56,7 +61,7 @@ Parts find_parts(const Problem& problem, const Presolve& presolve) {
   for (int j = 0; j < n; ++j) {
     if (presolve.is_fixed(j)) continue;
     problem.visit_column(j, [&](int i, double) {
-      if (presolve.keeps(i)) sets.join(parts.of_row[i], j);
+      if (presolve.keeps(i) && !sets.are_joined(parts.of_row[i], j)) sets.join(parts.of_row[i], j);
     });
   }
   join_by_curvature(problem.H(), presolve, sets);

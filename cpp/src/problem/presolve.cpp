@@ -27,21 +27,20 @@ Solution& Presolve::contradict(std::string reason, int crossed_row) {
 
 void Presolve::absorb_single_entry_rows() {
   const SparseMatrix& C = problem_.C();
-  Indices entries(problem_.rows(), 0);
-  for (int k = 0; k < C.nonZeros(); ++k) ++entries[C.innerIndexPtr()[k]];
-  has_entries_.resize(problem_.rows());
+  entries_.assign(problem_.rows(), 0);
+  for (int k = 0; k < C.nonZeros(); ++k) ++entries_[C.innerIndexPtr()[k]];
+
   for (int i = 0; i < problem_.rows(); ++i) {
-    has_entries_[i] = static_cast<char>(entries[i] > 0);
-    kept_[i] = static_cast<char>(entries[i] > 1 &&
+    kept_[i] = static_cast<char>(entries_[i] > 1 &&
                                  (problem_.lower[i] > -kInfinity || problem_.upper[i] < kInfinity));
   }
-  if (std::count(entries.begin(), entries.end(), 1) == 0) return;
+  if (std::count(entries_.begin(), entries_.end(), 1) == 0) return;
   lower_source_.resize(problem_.variables());
   upper_source_.resize(problem_.variables());
   for (int j = 0; j < problem_.variables(); ++j) {
     for (SparseMatrix::InnerIterator entry(C, j); entry; ++entry) {
       const int i = entry.index();
-      if (entries[i] != 1) continue;
+      if (entries_[i] != 1) continue;
       // Adding zero turns the -0 of "-x <= 0" into 0.
       double low = problem_.lower[i] / entry.value() + 0.0,
              high = problem_.upper[i] / entry.value() + 0.0;
@@ -84,7 +83,9 @@ void Presolve::check_rows() {
   Vector value = Vector::Zero(problem_.rows()), terms = value;
   std::vector<char> open(problem_.rows(), 0);
   const bool has_fixed = (lb_.array() == ub_.array()).any();
-  if (!has_fixed) open = has_entries_;
+  for (int i = 0; i < problem_.rows() && !has_fixed; ++i) {
+    open[i] = static_cast<char>(entries_[i] > 0);
+  }
   for (int j = 0; j < problem_.variables() && has_fixed; ++j) {
     for (SparseMatrix::InnerIterator entry(C, j); entry; ++entry) {
       if (!is_fixed(j)) open[entry.index()] = 1;

@@ -23,6 +23,8 @@ class Presolve {
   bool is_fixed(int variable) const { return lb_[variable] == ub_[variable]; }
   double limit_noise() const { return noise_; }
   bool keeps(int row) const { return kept_[row] != 0; }
+  /// Of a row of a general problem.
+  int entries(int row) const { return entries_[row]; }
   int kept_rows() const { return static_cast<int>(std::count(kept_.begin(), kept_.end(), 1)); }
   const std::optional<Contradiction>& contradiction() const { return contradiction_; }
 
@@ -47,7 +49,8 @@ class Presolve {
   double noise_ = 0;
   Vector lb_, ub_;
   std::vector<Source> lower_source_, upper_source_;  // empty if no row became a bound
-  std::vector<char> kept_, has_entries_;
+  std::vector<char> kept_;
+  Indices entries_;
   std::optional<Contradiction> contradiction_;
 };
 

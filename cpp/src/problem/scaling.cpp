@@ -2,13 +2,17 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdint>
+#include <cstring>
 #include <numeric>
+#include <utility>
 
 namespace fastpdip::detail {
 namespace {
 
 constexpr int kGeometricPasses = 4;
-constexpr int kRuizPasses = 4;  // each halves the spread of the exponents
+constexpr double kBalanced = 3;  // a spread that is worth no further pass
+constexpr int kRuizPasses = 4;   // each halves the spread of the exponents
 // Where constraints force a size on x, what bounds allow counts for this share, and at most this
 // multiple of that size.
 constexpr double kReachShare = 1e-3, kMostReach = 1e9;
@@ -38,7 +42,20 @@ class Samples {
   std::vector<std::pair<int, double>> values_;
 };
 
-double nearest_power_of_two(double value) { return std::ldexp(1.0, std::ilogb(value * 1.4)); }
+std::int64_t bits_of(double value) {
+  std::int64_t bits = 0;
+  std::memcpy(&bits, &value, sizeof bits);
+  return bits;
+}
+
+// To within 0.09, from the exponent and the leading digits.
+double rough_log2(double value) { return static_cast<double>(bits_of(value)) * 0x1p-52 - 1023; }
+
+double nearest_power_of_two(double value) {
+  const std::int64_t exponent = bits_of(value * 1.4) >> 52 << 52;
+  std::memcpy(&value, &exponent, sizeof value);
+  return value;
+}
 
 Vector slopes(const Vector& q, const Scaling& scaling) {
   Vector slope = Vector::Zero(scaling.parts.count);
@@ -74,10 +91,11 @@ class Equilibration {
 Equilibration::Equilibration(const Problem& problem, const Presolve& presolve)
     : problem_(problem),
       presolve_(presolve),
-      sizes_(problem.C().cwiseAbs()),
+      sizes_(problem.C()),
       diagonal_(problem.H().diagonal().cwiseAbs()),
       c_(Vector::Zero(problem.variables())) {
   scaling_.parts = find_parts(problem, presolve);
+  sizes_.coeffs() = sizes_.coeffs().abs();
   sizes_.prune([this](Offset i, Offset j, double) {
     return parts_.of_row[i] >= 0 && parts_.of_variable[j] >= 0;
   });
@@ -89,7 +107,8 @@ Equilibration::Equilibration(const Problem& problem, const Presolve& presolve)
   }
   if (!fixed.isZero(0)) problem.H().multiply(fixed.data(), c_.data());
   c_ += problem.q;
-  taken_ = problem.C() * fixed;
+  taken_.setZero(problem.rows());
+  if (!fixed.isZero(0)) taken_ = problem.C() * fixed;
   scaling_.column.setOnes(problem.variables());
   scaling_.row.setOnes(problem.rows());
 }
@@ -99,41 +118,45 @@ Equilibration::Equilibration(const Problem& problem, const Presolve& presolve)
 // units.
 void Equilibration::balance_geometrically() {
   const int m = problem_.rows(), lines = m + parts_.count;
-  const Vector logs = sizes_.coeffs().log(), root = diagonal_.array().max(kTiny).log() / 2;
+  const int *starts = sizes_.outerIndexPtr(), *rows = sizes_.innerIndexPtr();
   const auto visit_column = [&](int j, auto visit) {
-    for (int k = sizes_.outerIndexPtr()[j]; k < sizes_.outerIndexPtr()[j + 1]; ++k) {
-      visit(sizes_.innerIndexPtr()[k], logs[k]);
+    for (int k = starts[j], end = starts[j + 1]; k < end; ++k) {
+      visit(rows[k], rough_log2(sizes_.valuePtr()[k]));
     }
-    if (diagonal_[j] > 0) visit(m + parts_.of_variable[j], root[j]);
+    if (diagonal_[j] > 0) visit(m + parts_.of_variable[j], rough_log2(diagonal_[j]) / 2);
   };
-  Vector column = Vector::Zero(problem_.variables()), entries = column, sums(lines), counts(lines);
+  Vector column = Vector::Zero(problem_.variables()), means, sums = Vector::Zero(lines),
+         counts = sums;
+  for (const int j : variables_) {
+    visit_column(j, [&](int i, double size) {
+      sums[i] += size;
+      ++counts[i];
+    });
+  }
   for (int pass = 0; pass < kGeometricPasses; ++pass) {
+    means = sums.array() / counts.array().max(1.0);
     sums.setZero();
-    counts.setZero();
-    for (const int j : variables_) {
-      visit_column(j, [&](int i, double size) {
-        sums[i] += size + column[j];
-        ++counts[i];
-      });
-    }
-    sums.array() /= counts.array().max(1.0);
+    double explained = 0, spread = 0, largest_move = 0;
     for (const int j : variables_) {
       double sum = 0, count = 0;
       visit_column(j, [&](int i, double size) {
-        sum += size - sums[i];
+        sum += size - means[i];
         ++count;
       });
-      column[j] = -sum / std::max(count, 1.0);
-      entries[j] = count;
+      const double shift = -sum / std::max(count, 1.0);
+      largest_move = std::max(largest_move, std::abs(shift - std::exchange(column[j], shift)));
+      explained += count * shift * shift;
+      visit_column(j, [&](int i, double size) {
+        sums[i] += size + shift;
+        spread += (size + shift - means[i]) * (size + shift - means[i]);
+      });
     }
+    // A spread that units do not explain, such as a decaying tail, would only mislead.
+    const bool misleads = explained < (pass + 1 < kGeometricPasses ? spread / 8 : spread);
+    if (misleads) column.setZero();
+    if (misleads || largest_move < 1) break;
   }
-  double spread = 0, explained = column(variables_).cwiseAbs2().dot(entries(variables_));
-  for (const int j : variables_) {
-    visit_column(j, [&](int i, double size) { spread += std::pow(size + column[j] - sums[i], 2); });
-  }
-  // A spread that units do not explain, such as a decaying tail, would only mislead.
-  if (explained < 1 * spread) column.setZero();
-  scaling_.column = column.array().exp();
+  if (!column.isZero(0)) scaling_.column = (std::log(2.0) * column).array().exp();
   Vector peak = Vector::Constant(m, kTiny);
   for (const int j : variables_) {
     for (SparseMatrix::InnerIterator entry(sizes_, j); entry; ++entry) {
@@ -148,6 +171,7 @@ void Equilibration::balance(const Vector& curvature) {
   Vector &row = scaling_.row, row_peak(row.size());
   for (int pass = 0; pass < kRuizPasses; ++pass) {
     row_peak.setZero();
+    double worst = 1;
     for (const int j : variables_) {
       const double column = scaling_.column[j];
       double peak = curvature[j] * column * column;
@@ -156,9 +180,14 @@ void Equilibration::balance(const Vector& curvature) {
         peak = std::max(peak, size);
         row_peak[entry.index()] = std::max(row_peak[entry.index()], size);
       }
-      if (peak > 0) scaling_.column[j] /= std::sqrt(peak);
+      if (peak == 0) continue;
+      scaling_.column[j] /= std::sqrt(peak);
+      worst = std::max({worst, peak, 1 / peak});
     }
     row = (row_peak.array() > 0).select(row.cwiseQuotient(row_peak.cwiseSqrt()), row);
+    if (worst < kBalanced && (row_peak.array() == 0 || kBalanced * row_peak.array() > 1).all()) {
+      return;
+    }
   }
 }
 

@@ -17,7 +17,8 @@ constexpr int kVariablesPerRow = 4;
 constexpr double kDualDamping = 0.1, kLeastDualDamping = 1e-7;
 // The rows are met at the first error, and near enough at the second if it has stopped falling.
 constexpr double kExactError = 4e-15, kSmallError = 1e-10;
-constexpr double kFlatSlope = 0.01, kWidening = 8;
+constexpr double kFarOffError = 0.5;  // a start with this error knows nothing of the answer
+constexpr double kShortStep = 0.01, kFlatSlope = 0.01, kWidening = 8;
 constexpr int kMostTrials = 30, kColumnsAtOnce = 256, kMostDualSteps = 120;
 constexpr double kOrderingPerPair = 300;
 
@@ -168,7 +169,7 @@ double DualNewton::longest_step() {
     longest = std::min(longest, -dual_[i] / direction_[i]);
     if (std::abs(direction_[i]) > std::abs(dual_[i])) stopped[i] = -dual_[i];
   }
-  if (longest >= 0.01 || stopped.dot(residual_) <= 0) return longest;
+  if (longest >= kShortStep || stopped.dot(residual_) <= 0) return longest;
   direction_ = stopped;
   return 1;
 }
@@ -223,22 +224,28 @@ Figures DualNewton::figures() const {
           violation, 0, 0};
 }
 
-void DualNewton::run(Start start, Verifier& verifier, Budget& budget) {
-  const int m = problem_.rows();
-  work_ = 0;
-  dual_.setZero(m + rank());
-  for (int i = 0; start.guess != nullptr && i < m; ++i) {
-    const double y = start.guess->y[i];
+double DualNewton::start_from(const Solution* guess) {
+  dual_.setZero(problem_.rows() + rank());
+  cost_ = problem_.q;
+  if (guess == nullptr) return measure();
+  for (int i = 0; i < problem_.rows(); ++i) {
+    const double y = guess->y[i];
     if (presolve_.keeps(i) && std::isfinite((y > 0 ? problem_.upper : problem_.lower)[i])) {
       dual_[i] = y;
     }
   }
-  if (start.guess != nullptr && rank() > 0) {
-    dual_.tail(rank()) = low_rank_->loadings() * start.guess->x;
-  }
-  multiply_transposed(dual_, cost_);
-  cost_ += problem_.q;
-  double error = measure(), last_error = kInfinity;
+  if (rank() > 0) dual_.tail(rank()) = low_rank_->loadings() * guess->x;
+  multiply_transposed(dual_, cost_change_);
+  cost_ += cost_change_;
+  const double error = measure();
+  return free_.empty() ? 1 : error;
+}
+
+void DualNewton::run(Start start, Verifier& verifier, Budget& budget) {
+  const int m = problem_.rows();
+  work_ = 0;
+  double error = start_from(start.guess), last_error = kInfinity;
+  if (start.guess != nullptr && error > kFarOffError) error = start_from(nullptr);
   has_point_ = true;
   for (int steps = 0; steps < kMostDualSteps && work_ < most_work_ && budget.has_spare_iterations();
        ++steps) {

@@ -26,6 +26,7 @@ class DualNewton final : public Attempt {
 
   int rank() const { return low_rank_ != nullptr ? low_rank_->rank() : 0; }
   void multiply_transposed(const Vector& multipliers, Vector& force);
+  double start_from(const Solution* guess);
   double measure();
   bool solve_densely();
   bool solve_sparsely();

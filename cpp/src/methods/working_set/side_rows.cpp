@@ -255,6 +255,21 @@ void SideRows::adjust_stiffness(int round) {
   last_violators_ = violators;
 }
 
+// A start whose slopes are as large as their terms, or with more violators than nonzeros, knows
+// nothing of the answer.
+bool SideRows::is_far_off() const {
+  if (length(violators_) > std::max<Offset>(kLeastBatch, (point_.x.array() != 0).count())) {
+    return true;
+  }
+  double slopes = 0, terms = 0;
+  for (int j = 0; j < problem_.variables(); ++j) {
+    if (point_.push(presolve_, j) != 0) continue;
+    slopes += std::abs(point_.reduced[j]) / weight_[j];
+    terms += (std::abs(point_.product[j]) + std::abs(problem_.q[j])) / weight_[j];
+  }
+  return slopes > terms / 2;
+}
+
 // A sparse H couples few variables, so most violators that enter stay free. If they do, the face
 // ends up about that large.
 bool SideRows::is_outgrown() const {
@@ -321,9 +336,13 @@ void SideRows::run(Start start, Verifier& verifier, Budget& budget) {
     point_.y(rows_) = pull_;
     point_.price(problem_);
     has_point_ = std::isfinite(point_.reduced.sum() + point_.x.sum());
+
     if (!has_point_) return;
     if (round > 0) budget.end_iteration(point_.figures(problem_, presolve_), true);
     const bool is_level = find_violators() == 0 || idle > 0;
+    if (round == 0 && start.guess != nullptr && !is_soft && is_far_off()) {
+      return (void)(has_point_ = false);
+    }
     if (!is_soft && violators_.empty() && is_level && worst_violation() < kRowsMet &&
         offer(verifier)) {
       return;

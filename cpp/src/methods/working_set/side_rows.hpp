@@ -30,6 +30,7 @@ class SideRows final : public Attempt {
   void set_stiffness(double stiffness);
   int find_violators();
   void adjust_stiffness(int round);
+  bool is_far_off() const;
   bool is_outgrown() const;
   void take_round(int round);
   void choose_working_set();

@@ -291,12 +291,14 @@ bool WorkingSet::from_guess(const Vector& x, Verifier& verifier, Budget& budget)
   point_.x = x;
   problem_.repair(point_.x);
   measure();
+  if (is_far_off()) forget_best();
   return !is_far_off() && from_measured_point(interior_point_cost_ / 5, verifier, budget);
 }
 
 bool WorkingSet::from_last_answer(Verifier& verifier, Budget& budget) {
   point_.x = exchange_.x();
   measure();
+  if (is_far_off()) forget_best();
   return !is_far_off() && run_exchange(interior_point_cost_ / 2, verifier, budget);
 }
 
