@@ -94,10 +94,14 @@ def clarabel(p: QP, tolerance: float | None) -> Call:
 
 
 def daqp_arguments(p: QP) -> tuple[Any, ...]:
-    """For a QP without G. DAQP takes the bounds first, and marks equalities with 5."""
-    upper, lower = (np.concatenate([bound, p.b]).clip(-1e30, 1e30) for bound in (p.ub, p.lb))
-    kinds = np.repeat(np.intc([0, 5]), [len(p.q), len(p.b)])
-    return held_dense(p.P, "C"), p.q, held_dense(p.A, "C"), upper, lower, kinds
+    """DAQP takes the bounds first, and marks equalities with 5."""
+    upper, lower = (
+        np.concatenate(parts).clip(-1e30, 1e30)
+        for parts in ((p.ub, p.h, p.b), (p.lb, p.h_lower, p.b))
+    )
+    kinds = np.repeat(np.intc([0, 5]), [len(p.q) + len(p.h), len(p.b)])
+    rows = np.ascontiguousarray(np.r_[held_dense(p.G), held_dense(p.A)])
+    return held_dense(p.P, "C"), p.q, rows, upper, lower, kinds
 
 
 def daqp(p: QP, tolerance: float | None) -> Call:

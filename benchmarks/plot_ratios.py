@@ -6,7 +6,7 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-PEERS = ("PIQP dense", "PIQP", "DAQP", "HiGHS", "Clarabel", "OSQP")
+PEERS = ("PIQP dense", "PIQP", "DAQP", "HiGHS", "Clarabel", "OSQP", "LIBSVM")
 
 if __name__ == "__main__":
     leads = {}

@@ -66,3 +66,11 @@ def test_soft_segmentation(tmp_path):
 
 def test_unmixing(tmp_path):
     assert float(example("unmixing", tmp_path).split()[-1]) < 0.02
+
+
+def test_the_constrained_portfolio(tmp_path):
+    assert re.match(r"optimal .* turnover 0.50", example("constrained_portfolio", tmp_path))
+
+
+def test_the_svm(tmp_path):
+    assert float(example("svm", tmp_path).split()[-1]) > 0.9

@@ -73,14 +73,15 @@ CHANGES = [
 ]
 
 
+@pytest.mark.parametrize("method", ["auto", "mehrotra"])
 @pytest.mark.parametrize("change", CHANGES)
 @quick
 @given(seeds, exponents)
-def test_the_answer_and_its_exact_zeros_stay(change, seed, exponent):
+def test_the_answer_and_its_exact_zeros_stay(change, method, seed, exponent):
     rng = np.random.default_rng(seed)
     problem, right = planted(rng)
     changed, back = change(problem, rng, exponent)
-    result = fastpdip.solve(fastpdip.QP(**changed))
+    result = fastpdip.solve(fastpdip.QP(**changed), method=method)
     assert result.status == "optimal"
     assert back(result.x) == pytest.approx(right, abs=1e-10)
     assert not result.x[:3].any()
@@ -93,7 +94,7 @@ def test_the_answer_and_its_exact_zeros_stay(change, seed, exponent):
 def test_a_guess_that_is_slightly_off_never_passes(change, seed, exponent):
     rng = np.random.default_rng(seed)
     changed, _ = change(planted(rng)[0], rng, exponent)
-    solver = fastpdip.Solver(fastpdip.QP(**changed))
+    solver = fastpdip.Solver(fastpdip.QP(**changed), method="mehrotra")
     guess = solver.solve()
     assert solver.solve(warm_start=guess).iterations == 0
     guess.x[5] *= 1 + 1e-6

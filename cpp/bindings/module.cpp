@@ -5,6 +5,7 @@
 #include <fastpdip/core.hpp>
 #include <utility>
 
+#include "plain.hpp"
 #include "problems.hpp"
 #include "results.hpp"
 #include "settings.hpp"
@@ -24,6 +25,15 @@ py::tuple solve(const py::tuple& data, const py::dict& keywords) {
   return result_tuple(without_gil([&] { return core::Solver(problem, settings).solve(false); }));
 }
 
+/// None unless every argument is plain.
+py::object solve_plain(const py::tuple& data, const py::dict& keywords) {
+  PlainReader reader;
+  const std::optional<core::ProblemView> problem = plain_problem(data, reader);
+  if (!problem) return py::none();
+  const Settings settings = read_settings(keywords);
+  return result_tuple(without_gil([&] { return core::Solver(*problem, settings).solve(false); }));
+}
+
 py::tuple inspect(const py::tuple& data) {
   const core::ProblemView problem = problem_view(data);
   const core::Inspection found = without_gil([&] { return core::inspect(problem); });
@@ -36,6 +46,7 @@ class BoundSolver {
   BoundSolver(const py::tuple& data, const py::dict& keywords)
       : hessian_(data[0]),
         keywords_(keywords),
+        is_simplex_(data.size() == 6),
         solver_(make(problem_view(data), read_settings(keywords))) {}
 
   void update(const py::tuple& data, bool same_hessian) {
@@ -44,10 +55,20 @@ class BoundSolver {
     if (!same_hessian) hessian_ = data[0];
   }
 
+  bool update_in_place(const py::dict& data) {
+    const std::optional<core::Changes> changes = plain_changes(data, is_simplex_);
+    return changes && solver_.update_in_place(*changes);
+  }
+
+  py::array_t<double> read(int datum) const {
+    return to_array(solver_.read(static_cast<core::Datum>(datum)));
+  }
+
   void update_q(py::handle q) { solver_.update_q(vector_view<double>(q)); }
 
   py::tuple solve(bool warm) {
-    return result_tuple(without_gil([&] { return solver_.solve(warm); }));
+    without_gil([&] { solver_.solve_into(result_, warm); });
+    return result_tuple(result_);
   }
 
   py::tuple solve_from(const py::tuple& point) {
@@ -62,7 +83,9 @@ class BoundSolver {
   }
 
   py::object hessian_, keywords_;
+  bool is_simplex_;
   core::Solver solver_;
+  core::Result result_;
 };
 
 core::Progress progress_hook(py::handle function) {
@@ -144,11 +167,14 @@ PYBIND11_MODULE(_core, module) {
   module.def("require_memory", core::require_memory);
   module.def("inspect", inspect);
   module.def("solve", solve);
+  module.def("solve_plain", solve_plain);
   module.def("solve_rows", solve_rows);
   module.def("solve_each", solve_each);
   py::class_<BoundSolver>(module, "Solver")
       .def(py::init<const py::tuple&, const py::dict&>())
       .def("update", &BoundSolver::update)
+      .def("update_in_place", &BoundSolver::update_in_place)
+      .def("read", &BoundSolver::read)
       .def("update_q", &BoundSolver::update_q)
       .def("solve", &BoundSolver::solve)
       .def("solve_from", &BoundSolver::solve_from);

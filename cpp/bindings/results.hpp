@@ -15,10 +15,17 @@ namespace fastpdip::python {
 
 namespace py = pybind11;
 
+// Straight to NumPy, since pybind11's constructor would allocate the shape and the strides first.
 inline py::array_t<double> to_array(const std::vector<double>& values) {
-  py::array_t<double> array(static_cast<py::ssize_t>(values.size()));
-  std::copy(values.begin(), values.end(), array.mutable_data());
-  return array;
+  const auto& numpy = py::detail::npy_api::get();
+  const auto size = static_cast<Py_intptr_t>(values.size());
+  PyObject* array =
+      numpy.PyArray_NewFromDescr_(numpy.PyArray_Type_, py::dtype::of<double>().release().ptr(), 1,
+                                  &size, nullptr, nullptr, 0, nullptr);
+  if (array == nullptr) throw py::error_already_set();
+  std::copy(values.begin(), values.end(),
+            reinterpret_cast<double*>(py::detail::array_proxy(array)->data));
+  return py::reinterpret_steal<py::array_t<double>>(array);
 }
 
 inline py::tuple iteration_tuple(const Iteration& record) {

@@ -1,7 +1,15 @@
 # The public interface is tested as a host uses it.
 add_executable(fastpdip_api_tests main.cpp solve_test.cpp refusal_test.cpp repeat_test.cpp)
 add_executable(fastpdip_example ../examples/portfolio.cpp)
-set(programs fastpdip_api_tests fastpdip_example)
+add_executable(fastpdip_control_loop ../examples/control_loop.cpp)
+set(programs fastpdip_api_tests fastpdip_example fastpdip_control_loop)
+# It replaces glibc's malloc, as a sanitizer does too.
+include(CheckCXXSymbolExists)
+check_cxx_symbol_exists(__GLIBC__ cstdlib FASTPDIP_HAS_GLIBC)
+if(FASTPDIP_HAS_GLIBC AND NOT CMAKE_CXX_FLAGS MATCHES sanitize)
+  add_executable(fastpdip_allocation_test main.cpp allocation_test.cpp)
+  list(APPEND programs fastpdip_allocation_test)
+endif()
 
 # A shared library hides its internals.
 if(NOT BUILD_SHARED_LIBS)

@@ -49,10 +49,18 @@ class FASTPDIP_API Solver {
   /// throws leaves the solver as it was.
   void update(const ProblemView& problem, bool same_hessian);
   void update_q(VectorView q);
+  /// Copies the changes in, and keeps all that they do not touch. False, with nothing changed,
+  /// where that takes a full `update`: for bad values, other sizes, and matrices off the small
+  /// dense path.
+  bool update_in_place(const Changes& changes);
+  /// A copy of a datum that was updated in place; a matrix by rows.
+  std::vector<double> read(Datum datum) const;
 
   /// With `warm`, starts from the last answer if there is one.
   Result solve(bool warm = true);
   Result solve(const Guess& guess);
+  /// Reuses the storage of `result`. On the small dense path, only the first call allocates.
+  void solve_into(Result& result, bool warm = true);
 
  private:
   struct State;

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "fastpdip/blas.hpp"
+#include "fastpdip/changes.hpp"
 #include "fastpdip/core.hpp"
 #include "fastpdip/errors.hpp"
 #include "fastpdip/problems.hpp"
@@ -29,10 +30,10 @@ void copy_point(const From& from, To& to) {
   to.z_ub = vector(from.z_ub);
 }
 
-inline Result to_result(const core::Result& plain) {
-  Result result;
+inline void copy_result(const core::Result& plain, Result& result) {
   static_cast<Summary&>(result) = plain;
   copy_point(plain, result);
+  result.certificate.reset();
   if (plain.certificate) {
     copy_point(*plain.certificate, result.certificate.emplace());
     const std::vector<double>& z_lower = plain.certificate->z_lower;
@@ -42,6 +43,11 @@ inline Result to_result(const core::Result& plain) {
   result.history = plain.history;
   result.message = plain.message;
   result.warnings = plain.warnings;
+}
+
+inline Result to_result(const core::Result& plain) {
+  Result result;
+  copy_result(plain, result);
   return result;
 }
 
@@ -68,15 +74,35 @@ class Solver {
   explicit Solver(Problem problem, const Settings& settings = {})
       : problem_(std::move(problem)), core_(problem_.view(), settings) {}
 
-  const Problem& problem() const { return problem_; }
+  /// Brings in what was updated in place, so it is for one thread at a time too.
+  const Problem& problem() const {
+    for (int datum = 0; changed_ != 0; ++datum, changed_ >>= 1U) {
+      if ((changed_ & 1U) != 0) {
+        assign(static_cast<core::Datum>(datum), core_.read(static_cast<core::Datum>(datum)),
+               problem_);
+      }
+    }
+    return problem_;
+  }
 
   /// An update that throws leaves the solver as it was. A Hessian that `problem` shares with the
   /// present one, as a copy of `problem()` does, is not checked again.
   void update(Problem problem) {
-    core_.update(problem.view(), problem.hessian().is_same_as(problem_.hessian()));
+    core_.update(problem.view(), problem.hessian().is_same_as(this->problem().hessian()));
     problem_ = std::move(problem);
   }
 
+  /// Replaces the data that `changes` points to. With the same sizes it keeps all the work that
+  /// they do not touch, and on the small dense path it allocates nothing.
+  void update_in_place(const Changes& changes) {
+    if (core_.update_in_place(changes.view())) {
+      changed_ |= changes.mask();
+      return;
+    }
+    Problem changed = problem();
+    changes.apply_to(changed);
+    update(std::move(changed));
+  }
   void update_q(const Eigen::VectorXd& q) {
     core_.update_q(views::of(q));
     problem_.q = q;
@@ -84,6 +110,12 @@ class Solver {
 
   Result solve(bool warm_start = true) { return views::to_result(core_.solve(warm_start)); }
 
+  /// Reuses the storage of `result`. On the small dense path, only the first call allocates.
+  void solve_into(Result& result, bool warm_start = true) {
+    core_.solve_into(plain_, warm_start);
+    result.history.reserve(plain_.history.capacity());
+    views::copy_result(plain_, result);
+  }
   Result solve(const Eigen::VectorXd& x) {
     return views::to_result(core_.solve(core::Guess{views::of(x), {}, {}, {}, {}}));
   }
@@ -96,8 +128,20 @@ class Solver {
   }
 
  private:
-  Problem problem_;
+  static void assign(core::Datum datum, const std::vector<double>& values, Problem& problem) {
+    const Eigen::Index size = static_cast<Eigen::Index>(values.size()), n = problem.q.size();
+    const Eigen::VectorXd vector = Eigen::Map<const Eigen::VectorXd>(values.data(), size);
+    Eigen::MatrixXd matrix;
+    if (datum <= core::Datum::A) {
+      matrix = Eigen::Map<const Eigen::MatrixXd>(values.data(), n, size / n).transpose();
+    }
+    Changes::of(datum, matrix, vector).apply_to(problem);
+  }
+
+  mutable Problem problem_;
+  mutable unsigned changed_ = 0;  // a bit for each datum that `problem_` has yet to be told of
   core::Solver core_;
+  core::Result plain_;
 };
 
 /// One problem with each row of `q` as its linear term, on all cores. A row that would throw gets

@@ -65,6 +65,14 @@ struct QpView {
   double constant = 0;
 };
 
+/// New values for some of a problem's data, in full and of the same sizes. Null data are unchanged.
+/// For a simplex problem, `hessian` is Q and `b` the totals.
+struct Changes {
+  DenseView hessian, G, A;
+  VectorView q, h_lower, h, b, lb, ub;
+};
+enum class Datum : std::uint8_t { hessian, G, A, q, h_lower, h, b, lb, ub };
+
 using ProblemView = std::variant<SimplexView, QpView>;
 
 }  // namespace fastpdip::core

@@ -2,6 +2,8 @@
 
 #include "driver/report.hpp"
 #include "driver/table.hpp"
+#include "hessian/dense_hessian.hpp"
+#include "problem/changes.hpp"
 #include "problem/checks.hpp"
 
 namespace fastpdip::detail {
@@ -30,14 +32,26 @@ Engine::Engine(Problem problem, Settings settings, const Engine* previous)
       settings_(resolved(std::move(settings), problem_.H())),
       presolve_(problem_),
       units_(problem_, presolve_),
-      verifier_(problem_, presolve_, units_, Tolerance(settings_)),
-      methods_({problem_, presolve_, units_, settings_, ordering_}, Scope::everything) {
+      verifier_(problem_, presolve_, units_, Tolerance(settings_)) {
   convexity_.proved = problem_.hessian->known_convex;
   if (previous != nullptr) ordering_ = previous->ordering_;
   if (previous != nullptr &&
       same_grounds_for_convexity(problem_, presolve_, previous->problem_, previous->presolve_)) {
     convexity_ = previous->convexity_;
   }
+  problem_.is_strictly_convex = false;
+  if (is_default(settings_) && DenseDual::suits(problem_, presolve_)) {
+    problem_.is_strictly_convex =
+        dense_dual_.emplace(Context{problem_, presolve_, units_, settings_, ordering_})
+            .factor(problem_.H());
+    if (!problem_.is_strictly_convex) dense_dual_.reset();
+  }
+  if (dense_dual_) {
+    convexity_ = {true};
+    dense_plan_ = {{&*dense_dual_, From::either}};
+    return;
+  }
+  methods();
   Runtime::enforce_time_limit();
   try {
     check_convexity_first();
@@ -49,15 +63,81 @@ Engine::Engine(Problem problem, Settings settings, const Engine* previous)
 
 void Engine::update_q(core::VectorView q) {
   read_coefficients("q", q, problem_.variables(), "variables", problem_.q);
-  methods_.update_q();
-  q_is_new_ = true;
+  if (methods_) methods_->update_q();
+  has_new_data_ = true;
+}
+
+Methods& Engine::methods() {
+  if (!methods_) {
+    methods_.emplace(Context{problem_, presolve_, units_, settings_, ordering_}, Scope::everything);
+  }
+  return *methods_;
+}
+
+void Engine::forget_methods() {
+  verifier_.use_simplices(nullptr);
+  methods_.reset();
+  units_.renew(false);
+}
+
+void Engine::reserve() {
+  if (is_reserved_ || !dense_dual_) return;
+  is_reserved_ = true;
+  verifier_.reserve();
+  const int n = problem_.variables();
+  const Matrix identity = Matrix::Identity(n, n);
+  auto H = std::make_unique<DenseHessian>();
+  H->assign(n, identity.data(), 1);
+  own_hessian_ = std::make_shared<CheckedHessian>();
+  own_hessian_->name = problem_.hessian->name;
+  own_hessian_->root.resize(n);
+  own_hessian_->H = std::move(H);
+}
+
+bool Engine::replace_hessian(const core::DenseView& view) {
+  const double weight = problem_.labels.empty() ? 1 : 2;
+  if (!dense_dual_->factor(view.values, weight)) {
+    dense_dual_->factor(problem_.H());
+    return false;
+  }
+  reserve();
+  static_cast<DenseHessian&>(*own_hessian_->H).assign(problem_.variables(), view.values, weight);
+  own_hessian_->root = own_hessian_->H->diagonal().cwiseSqrt();
+  problem_.hessian = own_hessian_;
+  return true;
+}
+
+bool Engine::update(const core::Changes& changes) {
+  const bool has_rows = changes.G.values != nullptr || changes.A.values != nullptr;
+  const bool has_matrices = has_rows || changes.hessian.values != nullptr,
+             has_limits = changes_limits(changes);
+  if ((has_matrices && !dense_dual_) || (has_rows && !problem_.labels.empty()) ||
+      !are_sound(changes, problem_)) {
+    return false;
+  }
+  if (!dense_dual_ && has_limits &&
+      (problem_.H().form() == Hessian::Form::matrix_free ||
+       changes_equalities(changes, problem_))) {
+    return false;
+  }
+  if (changes.hessian.values != nullptr && !replace_hessian(changes.hessian)) return false;
+  apply(changes, problem_);
+  has_new_data_ = true;
+  if (has_rows) dense_dual_->forget_rows();
+  const bool keeps_shape = !(has_rows || has_limits) || presolve_.refresh(has_rows);
+  if (!keeps_shape && !dense_dual_) convexity_ = {problem_.hessian->known_convex};
+  if (has_matrices || !keeps_shape || (has_limits && (!methods_ || !methods_->update_limits()))) {
+    forget_methods();
+  }
+  if (methods_) methods_->update_q();
+  return true;
 }
 
 // Data that are indefinite by their own round-off are judged by it.
 void Engine::adopt_indefiniteness() {
   if (problem_.indefiniteness == convexity_.indefiniteness) return;
   problem_.indefiniteness = convexity_.indefiniteness;
-  methods_.update_q();
+  if (methods_) methods_->update_q();
 }
 
 void Engine::check_convexity_first() {
@@ -65,7 +145,7 @@ void Engine::check_convexity_first() {
   if (settings_.check_convexity == true) {
     prove_convexity(problem_, presolve_, kInfinity, convexity_);
   }
-  if (!methods_.plan().empty()) check_convexity_before(*methods_.plan().front().attempt);
+  if (!methods().plan().empty()) check_convexity_before(*methods().plan().front().attempt);
   screen_convexity(problem_, presolve_, convexity_);
   adopt_indefiniteness();
 }
@@ -82,7 +162,7 @@ void Engine::check_convexity_after(const Budget& budget) {
   if (Runtime::met_negative_curvature() || !verifier_.is_settled()) {
     investigate_convexity(problem_, presolve_, convexity_);
   }
-  const Plan& plan = methods_.plan();
+  const Plan& plan = methods().plan();
   const bool was_factorised =
       verifier_.verdict().source.method == Method::mehrotra &&
       std::any_of(plan.begin(), plan.end(), [](Step step) { return step.attempt->factorises(); });
@@ -92,11 +172,16 @@ void Engine::check_convexity_after(const Budget& budget) {
 
 std::optional<Limit> Engine::search(Start start, Budget& budget) {
   try {
+    verifier_.use_simplices(problem_.labels.empty() || !dense_dual_ ? nullptr
+                                                                    : methods().simplices());
+    if (!presolve_.contradiction()) follow(dense_plan_, start, verifier_, budget);
+    if (verifier_.is_settled()) return std::nullopt;
     check_convexity_first();
-    if (const Contradiction* contradiction = methods_.contradiction()) {
+    verifier_.use_simplices(methods().simplices());
+    if (const Contradiction* contradiction = methods().contradiction()) {
       verifier_.accept(*contradiction);
     }
-    follow(methods_.plan(), start, verifier_, budget,
+    follow(methods().plan(), start, verifier_, budget,
            [this](const Attempt& attempt) { check_convexity_before(attempt); });
     check_convexity_after(budget);
   } catch (const Halt& halt) {
@@ -111,14 +196,14 @@ void Engine::solve(Start start, Runtime& runtime, bool keep_history, core::Resul
   result.history.clear();
   Budget budget(settings_, runtime, keep_history ? &result.history : nullptr,
                 settings_.verbose ? print_iteration : nullptr);
-  if (q_is_new_) units_.renew(start.guess != nullptr);
-  q_is_new_ = q_is_new_ && start.guess != nullptr;
+  if (has_new_data_) units_.renew(start.guess != nullptr);
+  has_new_data_ = has_new_data_ && start.guess != nullptr;
   verifier_.begin();
   if (start.guess == &verifier_.verdict().point) start.guess = &verifier_.previous();
   Runtime::enforce_time_limit();
   const std::optional<Limit> limit = search(start, budget);
   Runtime::lift_time_limit();
-  if (limit && !verifier_.has_point() && !verifier_.is_settled()) methods_.offer_start(verifier_);
+  if (limit && !verifier_.has_point() && !verifier_.is_settled()) methods().offer_start(verifier_);
 
   report(problem_, verifier_.conclude(limit), convexity_.proved, result);
   result.iterations = budget.iterations();

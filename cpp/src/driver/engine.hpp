@@ -4,6 +4,7 @@
 #include <fastpdip/core.hpp>
 
 #include "driver/plan.hpp"
+#include "methods/dual/dense_dual.hpp"
 #include "verify/convexity.hpp"
 
 namespace fastpdip::detail {
@@ -24,11 +25,18 @@ class Engine {
   }
 
   void update_q(core::VectorView q);
+  /// False, with nothing changed, if it takes a new Engine.
+  bool update(const core::Changes& changes);
+  /// Claims the storage that later updates and solves on the small dense path would.
+  void reserve();
   /// Reuses the storage of `result`.
   void solve(Start start, Runtime& runtime, bool keep_history, core::Result& result);
 
  private:
   std::optional<Limit> search(Start start, Budget& budget);
+  Methods& methods();
+  void forget_methods();
+  bool replace_hessian(const core::DenseView& view);
   void check_convexity_first();
   void check_convexity_before(const Attempt& attempt);
   void check_convexity_after(const Budget& budget);
@@ -42,8 +50,12 @@ class Engine {
   OrderingCache ordering_;
   Units units_;
   Verifier verifier_;
-  Methods methods_;
-  bool q_is_new_ = false;
+  std::optional<DenseDual> dense_dual_;  // it goes first, and only if H is positive definite
+  Plan dense_plan_;
+  std::optional<Methods> methods_;               // chosen when they are first needed
+  std::shared_ptr<CheckedHessian> own_hessian_;  // takes a copy of one that is updated in place
+  bool is_reserved_ = false;
+  bool has_new_data_ = false;
 };
 
 }  // namespace fastpdip::detail

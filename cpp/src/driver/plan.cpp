@@ -25,12 +25,12 @@ bool has_wide_box(const Problem& problem, const Presolve& presolve) {
   return asked > 0 && depth > kWide * asked;
 }
 
+}  // namespace
+
 bool is_default(const Settings& settings) {
   return settings.method == Method::automatic &&
          settings.linear_solver == LinearSolver::automatic && polishes(settings);
 }
-
-}  // namespace
 
 Methods::Methods(const Context& context, Scope scope)
     : context_(context),
@@ -84,9 +84,9 @@ void Methods::choose_quick_methods() {
     dual_newton_ = std::make_unique<DualNewton>(context_, work);
   }
   // The methods for simplices move weights between their caps by products, which needs a mild H.
-  const bool simplices_suffice = simplex_ && (!simplex_->form->simplex().capped ||
-                                              H.form() == Hessian::Form::sparse || H.is_mild());
-  if (!simplices_suffice && SideRows::suits(context_.presolve, work)) {
+  const bool simplices_suffice =
+      simplex_ && (!simplex_->form->simplex().capped || H.is_very_sparse() || H.is_mild());
+  if (!simplices_suffice && SideRows::suits(problem, context_.presolve, work)) {
     side_rows_ = std::make_unique<SideRows>(context_, work);
   }
 }
@@ -96,7 +96,7 @@ void Methods::make_plan() {
   const bool is_cg = settings.linear_solver == LinearSolver::cg;
   const bool may_leave_simplices = context_.problem.H().form() != Hessian::Form::matrix_free &&
                                    !is_cg && settings.method != Method::path_following;
-  const bool on_simplices =
+  on_simplices_ =
       simplex_ && !(may_leave_simplices && has_wide_box(context_.problem, context_.presolve));
   const bool goes_on =
       scope_ == Scope::everything && (simplex_ ? may_leave_simplices : !(reformulated_ && is_cg));
@@ -109,21 +109,22 @@ void Methods::make_plan() {
     add(attempt, From::guess);
     add(attempt);
   };
-  WorkingSet* working_set = on_simplices && is_default(settings) ? &simplex_->working_set : nullptr;
+  WorkingSet* working_set =
+      on_simplices_ && is_default(settings) ? &simplex_->working_set : nullptr;
   add(reformulated_.get(), From::either);
 
   add(dual_newton_.get(), From::either);
   add_warm_then_cold(side_rows_.get());
   if (!side_rows_) add_warm_then_cold(working_set);
-  if (on_simplices && working_set == nullptr) {
+  if (on_simplices_ && working_set == nullptr) {
     const bool named_method = settings.method != Method::automatic || !polishes(settings);
     add(named_method ? static_cast<Attempt*>(&simplex_->interior) : &simplex_->working_set,
         From::guess);
   }
-  if (on_simplices) add(&simplex_->interior);
+  if (on_simplices_) add(&simplex_->interior);
   if (!goes_on) return;
   if (working_set != nullptr) simplex_->interior.yield_to_sparse_factor();
-  if (!on_simplices) add(&near_, reformulated_ ? From::best : From::guess);
+  if (!on_simplices_) add(&near_, reformulated_ ? From::best : From::guess);
   add(&near_);
   add(&far_);
   if (!simplex_) add(&diagnosis_);
@@ -140,6 +141,12 @@ void Methods::update_q() {
   if (!simplex_) return;
   simplex_->form->update_q();
   if (context_.presolve.lb().minCoeff() < 0) make_plan();  // q says which boxes are wide
+}
+
+bool Methods::update_limits() {
+  near_.update_limits();
+  far_.update_limits();
+  return !simplex_ && !reformulated_ && !plan_.empty();
 }
 
 void Methods::offer_start(Verifier& verifier) {

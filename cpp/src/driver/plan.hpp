@@ -15,6 +15,9 @@ class Reformulated;
 /// original.
 enum class Scope : std::uint8_t { everything, quick_methods, side_rows };
 
+/// Whether the settings leave the choice of method to the plan.
+bool is_default(const Settings& settings);
+
 class Methods {
  public:
   Methods(const Context& context, Scope scope);
@@ -27,6 +30,10 @@ class Methods {
   const Contradiction* contradiction() const;
   /// Reads the problem's q again.
   void update_q();
+  /// After limits have changed that fix and free nothing. False if the methods must be chosen anew.
+  bool update_limits();
+  /// Null unless the plan treats the problem as simplices.
+  SimplexForm* simplices() const { return on_simplices_ ? simplex_->form.get() : nullptr; }
   /// A point for a solve that ended before it had one.
   void offer_start(Verifier& verifier);
 
@@ -45,6 +52,7 @@ class Methods {
   GeneralInterior near_, far_;
   Diagnosis diagnosis_;
   Plan plan_;
+  bool on_simplices_ = false;
 };
 
 }  // namespace fastpdip::detail

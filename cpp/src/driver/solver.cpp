@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "driver/engine.hpp"
+#include "problem/changes.hpp"
 #include "problem/checks.hpp"
 #include "runtime/memory.hpp"
 
@@ -51,12 +52,16 @@ struct Solver::State {
   double setup_time = 0;              // charged to the next solve
   std::atomic<bool> busy{false};
 
-  Result solve(detail::Start start) {
+  void solve(detail::Start start, Result& result) {
     Runtime runtime(settings, false, std::exchange(setup_time, 0));
-    Result result;
     engine->solve(start, runtime, true, result);
     inherited.reset();
-    return result;
+  }
+
+  detail::Start start(bool warm) const {
+    if (!warm) return {};
+    return inherited ? detail::Start{&*inherited, false}
+                     : detail::Start{engine->last_solution(), true};
   }
 };
 
@@ -103,17 +108,37 @@ void Solver::update_q(VectorView q) {
   state_->engine->update_q(q);
 }
 
+bool Solver::update_in_place(const Changes& changes) {
+  const Turn turn(state_->busy);
+  return state_->engine->update(changes);
+}
+
+std::vector<double> Solver::read(Datum datum) const {
+  const Turn turn(state_->busy);
+  return detail::read_datum(state_->engine->problem(), datum);
+}
+
 Result Solver::solve(bool warm) {
   const Turn turn(state_->busy);
-  if (!warm) return state_->solve({});
-  if (const auto& inherited = state_->inherited) return state_->solve({&*inherited, false});
-  return state_->solve({state_->engine->last_solution(), true});
+  Result result;
+  state_->solve(state_->start(warm), result);
+  return result;
+}
+
+void Solver::solve_into(Result& result, bool warm) {
+  constexpr int kLongHistory = 64;
+  const Turn turn(state_->busy);
+  result.history.reserve(kLongHistory);
+  state_->engine->reserve();
+  state_->solve(state_->start(warm), result);
 }
 
 Result Solver::solve(const Guess& guess) {
   const Turn turn(state_->busy);
   const Solution solution = read_guess(guess, state_->engine->problem());
-  return state_->solve({&solution, false});
+  Result result;
+  state_->solve({&solution, false}, result);
+  return result;
 }
 
 }  // namespace fastpdip::core

@@ -81,10 +81,8 @@ bool GeneralFace::correct(double gain, bool insists) {
   const double asked = gain * std::max(largest(free_dual_), largest(residuals_.primal));
   step_.resize(model_);
   if (asked == 0) return true;
-  if (newton_.solve(free_dual_, residuals_.primal, {asked, asked, insists}, false, step_) ==
-      Outcome::failed) {
-    return false;
-  }
+  outcome_ = newton_.solve(free_dual_, residuals_.primal, {asked, asked, insists}, false, step_);
+  if (outcome_ == Outcome::failed) return false;
   step_.x = (theta_.array() > 0).select(0, step_.x);
   return std::isfinite(step_.x.sum() + step_.y.sum());
 }
@@ -116,6 +114,7 @@ bool GeneralFace::refine(bool insists) {
     if (!(correction < last_correction / 2)) break;
     account_for(step_);
     if (correction * kPassGain < kEpsilon / 100 * extent) break;
+    if (outcome_ == Outcome::not_converged && pass > 0) break;
     last_correction = correction;
   }
   point_.x += total_.x;

@@ -42,9 +42,10 @@ class GeneralFace {
   const Model& model_;
   NewtonSystem& newton_;
   Iterate point_, step_, total_;
-  Residuals residuals_;       // without the bounds' multipliers
-  Vector theta_;              // the pinning weight where an unknown is held, else zero
-  bool is_factored_ = false;  // for the present `theta_`
+  Residuals residuals_;                // without the bounds' multipliers
+  Vector theta_;                       // the pinning weight where an unknown is held, else zero
+  bool is_factored_ = false;           // for the present `theta_`
+  Outcome outcome_ = Outcome::solved;  // of the last correction
   Vector free_dual_, product_;
   Vector extent_, gradient_;  // of each part
 };

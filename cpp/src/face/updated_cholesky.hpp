@@ -9,6 +9,7 @@ namespace fastpdip::detail {
 class UpdatedCholesky {
  public:
   int size() const { return size_; }
+  void reserve(int columns) { grow(columns); }
   void clear() { size_ = 0; }
 
   /// Takes over a factor L = R' that was formed all at once.

@@ -21,6 +21,13 @@ DenseHessian::DenseHessian(int size, Buffer<double>&& values, double weight)
   owned_ = std::move(values);
 }
 
+void DenseHessian::assign(int size, const double* values, double weight) {
+  values_ = owned_.room(Offset{size} * size);
+  std::copy_n(values, Offset{size} * size, owned_.data());
+  weight_ = weight;
+  diagonal_ = weight * Eigen::Map<const Matrix>(values, size, size).diagonal();
+}
+
 void DenseHessian::multiply(const double* x, double* product) const {
   constexpr int kFitsFirstCache = 64;  // where reading half the matrix saves nothing
   const int n = size();

@@ -12,6 +12,9 @@ class DenseHessian final : public Hessian {
   DenseHessian(int size, const double* values, double weight);
   DenseHessian(int size, Buffer<double>&& values, double weight);
 
+  /// Takes a copy, in the storage that it already owns if that is enough.
+  void assign(int size, const double* values, double weight);
+
   Form form() const override { return Form::dense; }
   double product_cost() const override { return 0.5 * size() * size(); }
   void multiply(const double* x, double* product) const override;

@@ -61,6 +61,7 @@ class Hessian {
   /// Whether a sample of columns is so like the diagonal that conjugate gradients are quick. Not
   /// for the matrix-free form.
   bool is_mild() const;
+  bool is_very_sparse() const { return form() == Form::sparse && product_cost() < 20.0 * size(); }
 
  protected:
   void select_diagonal(const Hessian& source, const Selection& selection);

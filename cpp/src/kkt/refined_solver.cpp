@@ -32,6 +32,7 @@ constexpr Effort kAfterFactor{3, 5};
 constexpr Effort kIterative{12, 80};
 // One step for each eigenvalue that the regularisation hides, as it does those of high differences.
 constexpr Effort kInsistent{2, 100};
+constexpr int kMostVainCycles = 3;
 
 }  // namespace
 
@@ -45,6 +46,7 @@ RefinedSolver::RefinedSolver(LinearSolver kind, const NewtonBlocks& blocks,
 }
 
 void RefinedSolver::reset() {
+  vain_cycles_ = 0;
   next_rho_ = kFirstRegularisation;
   next_delta_ = std::max(kFirstRegularisation, least_delta());
 }
@@ -65,6 +67,9 @@ double RefinedSolver::step_cost() const {
 }
 
 bool RefinedSolver::update(const Vector& diagonal) {
+  if (is_factored_ && rho_ == next_rho_ && delta_ == next_delta_ && diagonal_ == diagonal) {
+    return true;
+  }
   diagonal_ = diagonal;
   rho_ = next_rho_;
   delta_ = next_delta_;
@@ -75,7 +80,9 @@ bool RefinedSolver::factor() {
   const int n = blocks_.variables(), m = blocks_.rows();
   regularised_.head(n) = diagonal_.head(n).array() + rho_ * blocks_.curvature;
   regularised_.tail(m) = diagonal_.tail(m).array() + delta_ / blocks_.curvature;
-  return factorization_->factor(regularised_);
+  is_factored_ = false;  // if the time limit cuts it short
+  is_factored_ = factorization_->factor(regularised_);
+  return is_factored_;
 }
 
 bool RefinedSolver::strengthen() {
@@ -140,7 +147,8 @@ bool RefinedSolver::is_unstable(const Vector& rhs, const Vector& solution) {
 
 double RefinedSolver::refine(const Vector& rhs, double error, bool insists, Vector& solution) {
   const bool iterative = kind_ == LinearSolver::gmres;
-  const Effort effort = iterative ? kIterative : insists ? kInsistent : kAfterFactor;
+  const bool is_long = !iterative && insists && vain_cycles_ < kMostVainCycles;
+  const Effort effort = iterative ? kIterative : is_long ? kInsistent : kAfterFactor;
   const auto precondition = [this](const Vector& weighted, Vector& direction) {
     work_ = weighted.cwiseQuotient(weight_);
     factorization_->apply(work_, direction);
@@ -171,7 +179,9 @@ double RefinedSolver::refine(const Vector& rhs, double error, bool insists, Vect
   for (int cycle = 0; cycle < effort.cycles && error > 1 && steps_left_ >= 1; ++cycle) {
     gmres_.solve(map, residual_, static_cast<int>(std::min<double>(effort.steps, steps_left_)),
                  std::max(0.5 / error, 1e-12), trial_);
-    if (gain_of_trial() < (iterative ? 1.2 : 3)) break;
+    const bool is_vain = gain_of_trial() < (iterative ? 1.2 : 3);
+    if (is_long) vain_cycles_ = is_vain ? vain_cycles_ + 1 : 0;
+    if (is_vain) break;
   }
   return error;
 }

@@ -40,6 +40,8 @@ class RefinedSolver final : public NewtonSolver {
   NewtonBlocks blocks_;
   std::unique_ptr<Factorization> factorization_;
 
+  bool is_factored_ = false;
+  int vain_cycles_ = 0;  // long ones in a row that gained little
   double steps_left_ = kInfinity;
   double rho_ = 0, delta_ = 0;            // in the current factor
   double next_rho_ = 0, next_delta_ = 0;  // for the next one

@@ -169,6 +169,20 @@ bool factor_panel(const Block& panel, double* signs) {
   return factor_panel(right, signs + done);
 }
 
+// Left-looking, a strip at a time. L^-T is triangular, so a strip of it ends at its own last row.
+bool factor_and_invert(const Block& panel) {
+  const int n = panel.columns;
+  for (int j = 0; j < n; j += kLeafColumns) {
+    const int width = std::min(kLeafColumns, n - j);
+    if (j > 0) {
+      kernels().subtract_product(n, width, j, &panel(j, 0), panel.stride, &panel(j, 0),
+                                 panel.stride, &panel(j, j), panel.stride);
+    }
+    if (!factor_leaf(panel.part(j, j, n + width, width), nullptr)) return false;
+  }
+  return true;
+}
+
 bool cholesky(const Block& a) {
   return worth_blas(1.0 * a.rows * a.rows * a.rows / 6) ? lapack_cholesky(a)
                                                         : factor_panel(a, nullptr);

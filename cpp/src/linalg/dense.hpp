@@ -41,6 +41,10 @@ bool cholesky(const Block& a);
 /// matrix is L diag(signs) L'. False at a zero pivot, or a negative one if `signs` is null.
 bool factor_panel(const Block& panel, double* signs);
 
+/// Overwrites a symmetric matrix above an identity with its Cholesky factor L above L^-T. False if
+/// it is not positive definite.
+bool factor_and_invert(const Block& panel);
+
 /// x <- L^-1 x and x <- L^-T x, for the lower triangle L of the top square. Rows below the square
 /// take part as in a supernode: x has one entry for each row of the block.
 void solve_lower(const Block& lower, double* x);

@@ -11,7 +11,7 @@
 namespace fastpdip::detail {
 namespace {
 
-constexpr int kWidestSupernode = 256;
+constexpr int kWidestSupernode = 256, kWidestDense = 1024;
 constexpr double kSiblingShare = 0.3;
 constexpr int kTinyUpdate =
     200;  // multiply-adds under which a kernel's set-up costs more than its work
@@ -45,7 +45,7 @@ SupernodalLdl::SupernodalLdl(const SymbolicFactor& symbolic, const SparseMatrix&
       node_of_(lower.cols()),
       signs_(lower.cols()) {
   partition(symbolic);
-  find_rows();
+  find_rows(symbolic.dense_from);
   list_updates();
   share_out();
 }
@@ -67,6 +67,9 @@ void SupernodalLdl::partition(const SymbolicFactor& symbolic) {
       joins = std::min(symbolic.below[j - 1], symbolic.below[j]) >= kSiblingShare * rows &&
               4 * nodes_.back().width < std::min(rows, kWidestSupernode);
     }
+    if (j >= symbolic.dense_from) {
+      joins = j > symbolic.dense_from && nodes_.back().width < kWidestDense;
+    }
     if (!joins) {
       nodes_.push_back({j, 0, 0, 0, 0});
       needed = 0;
@@ -79,7 +82,7 @@ void SupernodalLdl::partition(const SymbolicFactor& symbolic) {
 
 // A supernode's rows are its own columns, the matrix's entries under them, and what its children
 // leave behind.
-void SupernodalLdl::find_rows() {
+void SupernodalLdl::find_rows(int dense_from) {
   Indices seen_by(lower_.cols(), -1), first_child(nodes_.size(), -1), sibling(nodes_.size(), -1);
   Offset stored = 0;
   for (int s = 0; s < length(nodes_); ++s) {
@@ -89,7 +92,8 @@ void SupernodalLdl::find_rows() {
       if (seen_by[row] != s) rows_.push_back(row);
       seen_by[row] = s;
     };
-    for (int j = node.first; j < node.first + node.width; ++j) include(j);
+    const int end = node.first >= dense_from ? length(node_of_) : node.first + node.width;
+    for (int j = node.first; j < end; ++j) include(j);
     for (int j = node.first; j < node.first + node.width; ++j) {
       for (SparseMatrix::InnerIterator entry(lower_, j); entry; ++entry) include(entry.index());
     }

@@ -25,7 +25,7 @@ class SupernodalLdl {
   };
 
   void partition(const SymbolicFactor& symbolic);
-  void find_rows();
+  void find_rows(int dense_from);
   Block panel(const Supernode& node) {
     return {values_.data() + node.values, node.height, node.width, node.height};
   }

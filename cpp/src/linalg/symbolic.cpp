@@ -20,6 +20,8 @@ constexpr int kQuickOrdering = 100000;  // entries that AMD orders in a fraction
 
 constexpr double kLeastLongRow = 50, kLongRowFactor = 3;  // entries, and times the median
 
+constexpr double kFullShare = 0.1;  // of a matrix in one triangle: it will fill whatever the order
+
 using Permutation = Eigen::PermutationMatrix<Eigen::Dynamic, Eigen::Dynamic, int>;
 
 // Eigen's AMD cannot be interrupted and can take minutes on a large expander graph. A large one
@@ -71,6 +73,13 @@ Indices elimination_order(const SparseMatrix& lower) {
       ++degree[j];
       ++degree[entry.index()];
     }
+  }
+  if (static_cast<double>(lower.nonZeros()) > kFullShare * n * n && n > kLeastLongRow * 4) {
+    order.resize(n);
+    std::iota(order.begin(), order.end(), 0);
+    std::stable_sort(order.begin(), order.end(),
+                     [&](int a, int b) { return degree[a] < degree[b]; });
+    return order;
   }
   Indices sorted = degree;
   std::nth_element(sorted.begin(), sorted.begin() + n / 2, sorted.end());
@@ -207,10 +216,42 @@ SymbolicFactor::SymbolicFactor(const SparseMatrix& lower)
   for (int& at : position) at = rank[at];
 
   below = count_below(permuted(lower, position, Triangle::lower), parent);
+  gather_dense_tail();
   for (const double count : below) {
     entries += count;
     flops += count * count;
   }
+}
+
+// Where the long columns and their ancestors make one nearly full triangle, they are moved to the
+// end and treated as full, so that they are factorised as one dense matrix.
+void SymbolicFactor::gather_dense_tail() {
+  constexpr int kLeastTail = 100;
+  const int n = dense_from = length(below),
+            longest = n == 0 ? 0 : *std::max_element(below.begin(), below.end());
+  if (longest < kLeastTail) return;
+  std::vector<char> in_tail(n, 0);
+  int size = 0;
+  for (int j = 0; j < n; ++j) {
+    if (in_tail[j] == 0 && 3 * below[j] < 2 * longest) continue;
+    in_tail[j] = 1;
+    ++size;
+    if (parent[j] >= 0) in_tail[parent[j]] = 1;
+  }
+  if (size > 1.15 * longest) return;
+  dense_from = n - size;
+  Indices rank(n), old_parent = parent, old_below = below;
+  for (int j = 0, head = 0, tail = dense_from; j < n; ++j) {
+    rank[j] = in_tail[j] != 0 ? tail++ : head++;
+  }
+  for (int j = 0; j < n; ++j) {
+    const int at = rank[j];
+    below[at] = in_tail[j] != 0 ? n - 1 - at : old_below[j];
+    parent[at] = in_tail[j] != 0     ? (at + 1 < n ? at + 1 : -1)
+                 : old_parent[j] < 0 ? -1
+                                     : rank[old_parent[j]];
+  }
+  for (int& at : position) at = rank[at];
 }
 
 bool SymbolicFactor::describes(const SparseMatrix& lower) const {
@@ -220,7 +261,8 @@ bool SymbolicFactor::describes(const SparseMatrix& lower) const {
 }
 
 bool SymbolicFactor::is_heavy() const {
-  return (flops > kHeavyFill * entries && flops > kHeavyFlops) || flops > kLongestSimplicial;
+  return dense_from < length(below) || (flops > kHeavyFill * entries && flops > kHeavyFlops) ||
+         flops > kLongestSimplicial;
 }
 
 double SymbolicFactor::bytes() const {

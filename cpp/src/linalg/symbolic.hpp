@@ -20,8 +20,11 @@ struct SymbolicFactor {
   Indices parent;    ///< the elimination tree, by position; -1 at a root
   Indices below;     ///< entries under the diagonal in each column of L
   double entries = 0, flops = 0;
+  int dense_from = 0;  ///< from this position on, L is treated as full
 
  private:
+  void gather_dense_tail();
+
   Indices starts_, rows_;
 };
 

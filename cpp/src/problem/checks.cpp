@@ -182,7 +182,7 @@ SparseMatrix read_matrix(const char* name, const core::MatrixView& view, Offset 
     refuse(name, "has ", matrix.cols(), " columns, but there are ", columns,
            " variables (entries of q)");
   }
-  const bool is_sound = matrix.coeffs().abs().sum() <= kLargestCoefficient;
+  const bool is_sound = are_coefficients(matrix.valuePtr(), matrix.nonZeros());
   for (int j = 0; j < columns && !is_sound; ++j) {
     for (SparseMatrix::InnerIterator entry(matrix, j); entry; ++entry) {
       if (!is_coefficient(entry.value())) {

@@ -20,6 +20,10 @@ template <class... Parts>
 }
 
 inline bool is_coefficient(double value) { return std::abs(value) <= kLargestCoefficient; }
+/// A quick test, which may miss near the limit.
+inline bool are_coefficients(const double* values, Offset size) {
+  return Eigen::Map<const Vector>(values, size).lpNorm<1>() <= kLargestCoefficient;
+}
 [[noreturn]] void refuse_coefficient(const char* name, const std::string& place, double value);
 
 /// Copies `size` coefficients into `vector`, which is left alone if they are refused.

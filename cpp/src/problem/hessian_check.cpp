@@ -30,11 +30,16 @@ constexpr double kNegligibleAsymmetry = 1e-14, kRoundOffAsymmetry = 1e-6;
 // |C_ij| <= 1 shows finiteness and the 2 x 2 minors, and for pseudo-random w the sum of
 // C_ij w_i w_j (w_i - w_j) vanishes only if C is symmetric. No transposed access is needed.
 template <class Scan>
-bool passes_quick_scan(const Vector& diagonal, double entries, const Scan& scan) {
+bool passes_quick_scan(const Eigen::Ref<const Vector, 0, Eigen::InnerStride<>>& diagonal,
+                       double entries, const Scan& scan) {
   const int n = length(diagonal);
   if (!(diagonal.array() >= 0 && diagonal.array() <= kLargestCoefficient).all()) return false;
-  const Vector scale = diagonal.cwiseSqrt().cwiseMax(kTiny).cwiseInverse();
-  const Vector w = Vector::NullaryExpr(n, [](Eigen::Index i) { return 2 * uniform(i) - 1; });
+  thread_local std::vector<double> scales, weights;
+  Eigen::Map<Vector> scale(room(scales, n), n);
+  scale = diagonal;
+  scale = scale.cwiseSqrt().cwiseMax(kTiny).cwiseInverse();
+  while (length(weights) < n) weights.push_back(2 * uniform(length(weights)) - 1);
+  const Eigen::Map<const Vector> w(weights.data(), n);
   std::array<double, kMostParts> skew{};
   const int parts = parts_for(entries);
   parallel_ranges(parts, n, [&](int part, int begin, int end) {
@@ -128,10 +133,7 @@ class HessianReader {
     const Eigen::Map<const Matrix> stored(view.values, n_, n_);
     const Vector diagonal = stored.diagonal();
     checked_.H = std::make_unique<DenseHessian>(n_, view.values, weight_);
-    const auto scan = [&](int j, const double* scale, const double* w) {
-      return kernels().scan_column(n_, nullptr, stored.col(j).data(), scale, w);
-    };
-    if (passes_quick_scan(diagonal, 1.0 * n_ * n_, scan)) {
+    if (is_plainly_sound(view)) {
       checked_.known_convex = checked_.is_diagonal = true;
       for (int j = 0; j < n_ && checked_.is_diagonal; ++j) {
         checked_.known_convex = checked_.is_diagonal = stored.col(j).tail(n_ - j - 1).isZero(0);
@@ -285,6 +287,16 @@ class HessianReader {
 };
 
 }  // namespace
+
+bool is_plainly_sound(const core::DenseView& view) {
+  const int n = static_cast<int>(view.rows);
+  const auto scan = [&](int j, const double* scale, const double* w) {
+    return kernels().scan_column(n, nullptr, view.values + Offset{j} * n, scale, w);
+  };
+  return passes_quick_scan(Eigen::Map<const Vector, 0, Eigen::InnerStride<>>(
+                               view.values, n, Eigen::InnerStride<>(n + 1)),
+                           1.0 * n * n, scan);
+}
 
 std::shared_ptr<const CheckedHessian> check_hessian(const char* name, const core::HessianView& view,
                                                     int size, double weight) {

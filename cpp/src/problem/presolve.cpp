@@ -7,14 +7,55 @@
 
 namespace fastpdip::detail {
 
-Presolve::Presolve(const Problem& problem)
-    : problem_(problem), lb_(problem.lb), ub_(problem.ub), kept_(problem.rows(), 1) {
-  if (problem.labels.empty()) {
-    noise_ = problem.limit_noise();
+Presolve::Presolve(const Problem& problem) : problem_(problem) { refresh(true); }
+
+// Which variables are fixed and which rows are kept, in a form that is cheap to compare.
+void Presolve::note_shape() {
+  shape_.assign(kept_.begin(), kept_.end());
+  shape_.resize(kept_.size() + lb_.size());
+  for (int j = 0; j < length(lb_); ++j) shape_[kept_.size() + j] = static_cast<char>(is_fixed(j));
+}
+
+bool Presolve::refresh(bool rows_changed) {
+  old_shape_ = shape_;
+  lb_ = problem_.lb;
+  ub_ = problem_.ub;
+  kept_.assign(problem_.rows(), 1);
+  contradiction_.reset();
+  if (problem_.labels.empty()) {
+    noise_ = problem_.limit_noise();
+    if (rows_changed) count_entries();
     absorb_single_entry_rows();
   }
   check_bounds();
   if (!contradiction_) check_rows();
+  note_shape();
+  old_shape_.reserve(shape_.size());
+  return shape_ == old_shape_ && !contradiction_;
+}
+
+void Presolve::count_entries() {
+  entries_.assign(problem_.rows(), 0);
+  singletons_.clear();
+  if (problem_.has_dense_rows()) {
+    for (int i = 0; i < problem_.rows(); ++i) {
+      const auto row = problem_.dense.col(i);
+      entries_[i] = static_cast<int>((row.array() != 0).count());
+      if (entries_[i] != 1) continue;
+      int j = 0;
+      row.cwiseAbs().maxCoeff(&j);
+      singletons_.push_back({j, {i, row[j]}});
+    }
+    return;
+  }
+  const SparseMatrix& C = problem_.C();
+  for (int k = 0; k < C.nonZeros(); ++k) ++entries_[C.innerIndexPtr()[k]];
+  if (std::count(entries_.begin(), entries_.end(), 1) == 0) return;
+  for (int j = 0; j < problem_.variables(); ++j) {
+    problem_.visit_column(j, [&](int i, double value) {
+      if (entries_[i] == 1) singletons_.push_back({j, {i, value}});
+    });
+  }
 }
 
 Solution& Presolve::contradict(std::string reason, int crossed_row) {
@@ -26,30 +67,21 @@ Solution& Presolve::contradict(std::string reason, int crossed_row) {
 }
 
 void Presolve::absorb_single_entry_rows() {
-  const SparseMatrix& C = problem_.C();
-  entries_.assign(problem_.rows(), 0);
-  for (int k = 0; k < C.nonZeros(); ++k) ++entries_[C.innerIndexPtr()[k]];
-
   for (int i = 0; i < problem_.rows(); ++i) {
     kept_[i] = static_cast<char>(entries_[i] > 1 &&
                                  (problem_.lower[i] > -kInfinity || problem_.upper[i] < kInfinity));
   }
-  if (std::count(entries_.begin(), entries_.end(), 1) == 0) return;
-  lower_source_.resize(problem_.variables());
-  upper_source_.resize(problem_.variables());
-  for (int j = 0; j < problem_.variables(); ++j) {
-    for (SparseMatrix::InnerIterator entry(C, j); entry; ++entry) {
-      const int i = entry.index();
-      if (entries_[i] != 1) continue;
-      // Adding zero turns the -0 of "-x <= 0" into 0.
-      double low = problem_.lower[i] / entry.value() + 0.0,
-             high = problem_.upper[i] / entry.value() + 0.0;
-      if (entry.value() < 0) std::swap(low, high);
-      if (low > lb_[j]) lower_source_[j] = {i, entry.value()};
-      if (high < ub_[j]) upper_source_[j] = {i, entry.value()};
-      lb_[j] = std::max(lb_[j], low);
-      ub_[j] = std::min(ub_[j], high);
-    }
+  lower_source_.assign(singletons_.empty() ? 0 : problem_.variables(), {});
+  upper_source_ = lower_source_;
+  for (const auto& [j, source] : singletons_) {
+    // Adding zero turns the -0 of "-x <= 0" into 0.
+    double low = problem_.lower[source.row] / source.coefficient + 0.0,
+           high = problem_.upper[source.row] / source.coefficient + 0.0;
+    if (source.coefficient < 0) std::swap(low, high);
+    if (low > lb_[j]) lower_source_[j] = source;
+    if (high < ub_[j]) upper_source_[j] = source;
+    lb_[j] = std::max(lb_[j], low);
+    ub_[j] = std::min(ub_[j], high);
   }
 }
 
@@ -78,21 +110,17 @@ void Presolve::check_rows() {
                                           problem_.labels.empty() ? " of A" : "")
                                    : text("row ", i - problem_.equalities, " of G");
   };
-  if (!problem_.labels.empty() && !(lb_.array() == ub_.array()).any()) return;
-  const SparseMatrix& C = problem_.C();
-  Vector value = Vector::Zero(problem_.rows()), terms = value;
-  std::vector<char> open(problem_.rows(), 0);
   const bool has_fixed = (lb_.array() == ub_.array()).any();
-  for (int i = 0; i < problem_.rows() && !has_fixed; ++i) {
-    open[i] = static_cast<char>(entries_[i] > 0);
-  }
+  if (!problem_.labels.empty() && !has_fixed) return;
+  fixed_part_.assign(has_fixed ? problem_.rows() : 0, {});
   for (int j = 0; j < problem_.variables() && has_fixed; ++j) {
-    for (SparseMatrix::InnerIterator entry(C, j); entry; ++entry) {
-      if (!is_fixed(j)) open[entry.index()] = 1;
-      if (!is_fixed(j)) continue;
-      value[entry.index()] += entry.value() * lb_[j];
-      terms[entry.index()] += std::abs(entry.value() * lb_[j]);
-    }
+    problem_.visit_column(j, [&](int i, double value) {
+      FixedPart& part = fixed_part_[i];
+      part.is_open = part.is_open || !is_fixed(j);
+      if (!is_fixed(j)) return;
+      part.value += value * lb_[j];
+      part.terms += std::abs(value * lb_[j]);
+    });
   }
   for (int i = 0; i < problem_.rows(); ++i) {
     if (problem_.lower[i] - problem_.upper[i] > 4 * kEpsilon * std::abs(problem_.upper[i])) {
@@ -101,14 +129,15 @@ void Presolve::check_rows() {
           .y[i] = 1;
       return;
     }
-    if (open[i] != 0) continue;
+    const FixedPart part = has_fixed ? fixed_part_[i] : FixedPart{0, 0, entries_[i] > 0};
+    if (part.is_open) continue;
     if (problem_.labels.empty()) kept_[i] = 0;
-    const double over = value[i] - problem_.upper[i], under = problem_.lower[i] - value[i];
-    if (std::max(over, under) <= 1e-12 * terms[i] + noise_) continue;
+    const double over = part.value - problem_.upper[i], under = problem_.lower[i] - part.value;
+    if (std::max(over, under) <= 1e-12 * part.terms + noise_) continue;
     Solution& certificate = contradict(
-        text(name(i), " has no free variable, and its value ", value[i], " breaks its limit"));
+        text(name(i), " has no free variable, and its value ", part.value, " breaks its limit"));
     certificate.y[i] = over > 0 ? 1 : -1;
-    assign_bound_multipliers(-(C.transpose() * certificate.y), certificate);
+    assign_bound_multipliers(-(problem_.C().transpose() * certificate.y), certificate);
     return;
   }
 }

@@ -18,6 +18,10 @@ class Presolve {
  public:
   explicit Presolve(const Problem& problem);
 
+  /// After the problem's limits have changed, and perhaps its rows. It reuses its storage. Returns
+  /// whether the same variables are fixed and the same rows kept, and there is no contradiction.
+  bool refresh(bool rows_changed);
+
   const Vector& lb() const { return lb_; }
   const Vector& ub() const { return ub_; }
   bool is_fixed(int variable) const { return lb_[variable] == ub_[variable]; }
@@ -39,6 +43,13 @@ class Presolve {
     double coefficient = 1;
   };
 
+  struct FixedPart {
+    double value = 0, terms = 0;
+    bool is_open = false;  ///< the row has a free variable too
+  };
+
+  void note_shape();
+  void count_entries();
   void absorb_single_entry_rows();
   void check_bounds();
   void check_rows();
@@ -49,8 +60,10 @@ class Presolve {
   double noise_ = 0;
   Vector lb_, ub_;
   std::vector<Source> lower_source_, upper_source_;  // empty if no row became a bound
-  std::vector<char> kept_;
+  std::vector<char> kept_, shape_, old_shape_;
   Indices entries_;
+  std::vector<FixedPart> fixed_part_;
+  std::vector<std::pair<int, Source>> singletons_;  // the variable of each row with one entry
   std::optional<Contradiction> contradiction_;
 };
 

@@ -79,13 +79,32 @@ void read(const core::SimplexView& view, Problem& problem) {
   problem.ub = read_bounds("ub", view.ub, n, "variables", kInfinity, kInfinity);
 }
 
+bool is_plain_or_absent(const core::MatrixView& view, int columns) {
+  constexpr Offset kMostRows = 50'000;
+  const auto* dense = std::get_if<core::DenseView>(&view);
+  const auto* sparse = std::get_if<core::SparseView>(&view);
+  if (dense == nullptr) {
+    return sparse == nullptr || (sparse->rows == 0 && sparse->columns == columns);
+  }
+  return dense->columns == columns && dense->rows >= 0 && dense->rows <= kMostRows &&
+         (dense->rows == 0 ||
+          (dense->values != nullptr && are_coefficients(dense->values, dense->rows * columns)));
+}
+
 void read(const core::QpView& view, Problem& problem) {
   if (std::holds_alternative<core::OperatorView>(view.P)) {
     refuse("P", "an operator serves simplex problems only; pass a matrix or a LowRank");
   }
   read_objective("P", view.P, 1, view.q, problem);
   const int n = problem.variables();
-  SparseMatrix A = read_matrix("A", view.A, n), G = read_matrix("G", view.G, n);
+  const auto *dense_A = std::get_if<core::DenseView>(&view.A),
+             *dense_G = std::get_if<core::DenseView>(&view.G);
+  const bool stays_dense =
+      n <= kFewVariables && is_plain_or_absent(view.A, n) && is_plain_or_absent(view.G, n);
+  SparseMatrix A = stays_dense ? SparseMatrix(dense_A != nullptr ? dense_A->rows : 0, 0)
+                               : read_matrix("A", view.A, n);
+  SparseMatrix G = stays_dense ? SparseMatrix(dense_G != nullptr ? dense_G->rows : 0, 0)
+                               : read_matrix("G", view.G, n);
   if (A.rows() > 0 && view.b.size == 0) refuse("b", "is missing, but A has ", A.rows(), " rows");
   if (G.rows() > 0 && view.h.size + view.h_lower.size == 0) {
     refuse("h", "is missing, but G has ", G.rows(), " rows");
@@ -107,8 +126,14 @@ void read(const core::QpView& view, Problem& problem) {
       read_bounds("h", view.h, G.rows(), "rows of G", kInfinity, kInfinity);
   problem.lb = read_bounds("lb", view.lb, n, "variables", -kInfinity, -kInfinity);
   problem.ub = read_bounds("ub", view.ub, n, "variables", kInfinity, kInfinity);
-  problem.matrix = std::make_shared<SparseMatrix>();
-  stack(A, G, *problem.matrix);
+  if (stays_dense) {
+    problem.dense.resize(n, problem.rows());
+    if (dense_A != nullptr) copy_dense_rows(*dense_A, 0, problem);
+    if (dense_G != nullptr) copy_dense_rows(*dense_G, problem.equalities, problem);
+  } else {
+    problem.matrix = std::make_shared<SparseMatrix>();
+    stack(A, G, *problem.matrix);
+  }
   if (!std::isfinite(view.constant)) {
     refuse("constant", "must be finite, not ", std::isnan(view.constant) ? "NaN" : "infinite");
   }
@@ -127,8 +152,32 @@ double Problem::limit_noise() const {
   return std::min(kNoiseShare * size, kLargestNoise);
 }
 
+void copy_dense_rows(const core::DenseView& view, int first, Problem& problem) {
+  auto rows = problem.dense.middleCols(first, view.rows);
+  if (view.row_major) {
+    std::copy_n(view.values, rows.size(), rows.data());
+  } else {
+    rows = Eigen::Map<const Matrix>(view.values, view.rows, view.columns).transpose();
+  }
+}
+
+const Matrix& Problem::dense_rows() const {
+  if (has_dense_rows()) return dense;
+  dense.setZero(variables(), rows());
+  for (int j = 0; j < variables(); ++j) {
+    visit_column(j, [&](int i, double value) { dense(j, i) = value; });
+  }
+  return dense;
+}
+
 const SparseMatrix& Problem::C() const {
   if (matrix) return *matrix;
+  if (labels.empty()) {
+    matrix = std::make_shared<SparseMatrix>();
+    read_matrix("G", core::DenseView{dense.data(), rows(), variables(), true}, variables())
+        .swap(*matrix);
+    return *matrix;
+  }
   matrix = std::make_shared<SparseMatrix>(rows(), variables());
   SparseMatrix& sums = *matrix;
   sums.reserve(variables());

@@ -14,8 +14,9 @@ struct Problem {
   double constant = 0;
   /// H is convex only once this share of its diagonal is added, so its entries are no better known.
   double indefiniteness = 0;
-  int equalities = 0;  ///< the rows of A
-  Indices labels;      ///< for a simplex problem, each variable's row; otherwise empty
+  bool is_strictly_convex = false;  ///< known to be, so that x cannot run off along a ray
+  int equalities = 0;               ///< the rows of A
+  Indices labels;                   ///< for a simplex problem, each variable's row; otherwise empty
 
   const Hessian& H() const { return *hessian->H; }
   int variables() const { return length(q); }
@@ -23,22 +24,38 @@ struct Problem {
   /// Limits are often differences that were meant to be zero. One under this size is taken for
   /// such.
   double limit_noise() const;
-  /// A simplex problem builds it on first use, which the fast path never makes.
+  /// Built on first use where the rows came as labels or as a small dense array.
   const SparseMatrix& C() const;
 
+  /// C', with a column for each row. Once it is asked for, it is kept.
+  const Matrix& dense_rows() const;
+  bool has_dense_rows() const { return dense.rows() > 0; }
   /// C'y, into a vector of the right size.
   void multiply_transposed(const Vector& y, Vector& force) const;
   /// Calls `visit(row, value)` for each entry in a column of C.
   template <class Visit>
   void visit_column(int j, Visit visit) const {
     if (!labels.empty()) return visit(labels[j], 1.0);
+    if (!matrix && has_dense_rows()) {
+      for (int i = 0; i < rows(); ++i) {
+        if (dense(j, i) != 0) visit(i, dense(j, i));
+      }
+      return;
+    }
     const int *starts = matrix->outerIndexPtr(), *rows = matrix->innerIndexPtr();
     const double* values = matrix->valuePtr();
     for (int k = starts[j], end = starts[j + 1]; k < end; ++k) visit(rows[k], values[k]);
   }
 
+  mutable Matrix dense;
   mutable std::shared_ptr<SparseMatrix> matrix;  ///< shared by copies, since Eigen cannot move it
 };
+
+/// With no more variables than this, rows that come dense stay dense.
+constexpr int kFewVariables = 128;
+
+/// Copies a matrix of the right width into `problem.dense`, from row `first` on.
+void copy_dense_rows(const core::DenseView& view, int first, Problem& problem);
 
 /// A non-null `hessian` is used in place of the view's.
 Problem check_problem(const core::ProblemView& view,

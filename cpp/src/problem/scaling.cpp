@@ -67,6 +67,11 @@ Vector slopes(const Vector& q, const Scaling& scaling) {
   return slope;
 }
 
+double largest_forced(const Problem& problem, const Presolve& presolve) {
+  return std::max(largest(problem.lower.cwiseMax(-problem.upper).cwiseMax(0)),
+                  largest(presolve.lb().cwiseMax(-presolve.ub()).cwiseMax(0)));
+}
+
 class Equilibration {
  public:
   Equilibration(const Problem& problem, const Presolve& presolve);
@@ -256,6 +261,7 @@ Scaling Equilibration::run() {
   for (int i = 0; i < length(row); ++i) {
     row[i] = parts_.of_row[i] < 0 ? 0 : nearest_power_of_two(row[i]);
   }
+  scaling_.forced = largest_forced(problem_, presolve_);
   scaling_.slope = slopes(problem_.q, scaling_);
   return std::move(scaling_);
 }
@@ -270,7 +276,10 @@ const std::shared_ptr<const Scaling>& Units::scaling() {
 void Units::renew(bool warm) {
   if (scaling_ && warm) {
     const Eigen::ArrayXd now = slopes(problem_.q, *scaling_), then = scaling_->slope;
-    if ((now <= kScalingRange * then && kScalingRange * now >= then).all()) return;
+    const double forced = largest_forced(problem_, presolve_);
+    const bool keeps_extent =
+        forced <= kScalingRange * scaling_->forced && kScalingRange * forced >= scaling_->forced;
+    if (keeps_extent && (now <= kScalingRange * then && kScalingRange * now >= then).all()) return;
   }
   scaling_.reset();
 }

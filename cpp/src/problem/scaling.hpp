@@ -15,6 +15,8 @@ struct Scaling {
   Vector column, row, cost;
   Vector slope;  ///< each part's largest scaled |q|
 
+  double forced = 0;  ///< the largest limit that keeps x or a row from zero
+
   double cost_of_variable(int j) const { return cost[parts.of_variable[j]]; }
   double cost_of_row(int i) const { return cost[parts.of_row[i]]; }
 };
@@ -26,8 +28,8 @@ class Units {
       : problem_(problem), presolve_(presolve) {}
 
   const std::shared_ptr<const Scaling>& scaling();
-  /// After a change in q. A warm solve keeps a scaling that still suits; a cold one never does, so
-  /// that it does not depend on what came before.
+  /// After a change in q or the limits. A warm solve keeps a scaling that still suits; a cold one
+  /// never does, so that it does not depend on what came before.
   void renew(bool warm);
 
  private:

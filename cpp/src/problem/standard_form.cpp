@@ -17,35 +17,26 @@ const LowRankHessian* as_low_rank(const Hessian& H) {
 
 StandardForm::StandardForm(const Problem& problem, const Presolve& presolve,
                            std::shared_ptr<const Scaling> scaling, Distant limits)
-    : problem_(problem), presolve_(presolve), scaling_(std::move(scaling)) {
+    : problem_(problem), presolve_(presolve), scaling_(std::move(scaling)), limits_(limits) {
   choose_variables_and_rows();
   list_scales();
   build_rows();
   build_limits();
   build_hessian();
   update_q();
-  for (int k = 0; k < model_.unknowns(); ++k) {
-    for (const double sign : {-1.0, 1.0}) {
-      double& limit = (sign < 0 ? model_.lb : model_.ub)[k];
-      if (sign * limit <= kDistantLimit || std::isinf(limit)) continue;
-      has_distant_limits_ = true;
-      if (limits == Distant::dropped) limit = sign * kInfinity;
-    }
-  }
-  model_.list_bounds();
+}
+
+void StandardForm::read_fixed_values() {
+  fixed_x_ = (presolve_.lb().array() == presolve_.ub().array()).select(presolve_.lb(), 0);
+  fixed_gradient_.setZero(problem_.variables());
+  if (!fixed_x_.isZero(0)) problem_.H().multiply(fixed_x_.data(), fixed_gradient_.data());
 }
 
 void StandardForm::choose_variables_and_rows() {
-  fixed_x_.setZero(problem_.variables());
+  read_fixed_values();
   for (int j = 0; j < problem_.variables(); ++j) {
-    if (presolve_.is_fixed(j)) {
-      fixed_x_[j] = presolve_.lb()[j];
-    } else {
-      variable_.push_back(j);
-    }
+    if (!presolve_.is_fixed(j)) variable_.push_back(j);
   }
-  fixed_gradient_.setZero(problem_.variables());
-  if (!fixed_x_.isZero(0)) problem_.H().multiply(fixed_x_.data(), fixed_gradient_.data());
   for (const bool equality : {true, false}) {
     for (int i = 0; i < problem_.rows(); ++i) {
       if (scaling_->parts.of_row[i] < 0 || (problem_.lower[i] >= problem_.upper[i]) != equality) {
@@ -119,13 +110,31 @@ void StandardForm::build_limits() {
   model_.ub.setConstant(n + model_.slacks, kInfinity);
   model_.lb.head(kept) = presolve_.lb()(variable_).cwiseQuotient(column_scale_.head(kept));
   model_.ub.head(kept) = presolve_.ub()(variable_).cwiseQuotient(column_scale_.head(kept));
-  const Vector taken = problem_.C() * fixed_x_;
+  const Vector taken =
+      fixed_x_.isZero(0) ? Vector::Zero(problem_.rows()) : Vector(problem_.C() * fixed_x_);
   for (int i = lifted_; i < m; ++i) {
     const int row = row_[i - lifted_], slack = n + i - equalities;
     (i < equalities ? model_.b[i] : model_.ub[slack]) =
         row_scale_[i] * (problem_.upper[row] - taken[row]);
     if (i >= equalities) model_.lb[slack] = row_scale_[i] * (problem_.lower[row] - taken[row]);
   }
+  has_distant_limits_ = false;
+  for (int k = 0; k < model_.unknowns(); ++k) {
+    for (const double sign : {-1.0, 1.0}) {
+      double& limit = (sign < 0 ? model_.lb : model_.ub)[k];
+      if (sign * limit <= kDistantLimit || std::isinf(limit)) continue;
+      has_distant_limits_ = true;
+      if (limits_ == Distant::dropped) limit = sign * kInfinity;
+    }
+  }
+  model_.list_bounds();
+}
+
+bool StandardForm::update_limits() {
+  const Bounds before = model_.bounds;
+  read_fixed_values();
+  build_limits();
+  return model_.bounds.index == before.index && model_.bounds.sign == before.sign;
 }
 
 void StandardForm::build_hessian() {

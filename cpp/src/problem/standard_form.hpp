@@ -22,6 +22,8 @@ class StandardForm {
 
   /// Reads the problem's q again.
   void update_q();
+  /// Reads the limits again. False if the model has other bounds for it, and must be built anew.
+  bool update_limits();
 
   void embed(const Solution& solution, Iterate& iterate) const;
   /// Also forms the caller's Hx. The multiplier of an active bound is read from the caller's own
@@ -38,6 +40,7 @@ class StandardForm {
   void list_scales();
   void build_rows();
   void build_limits();
+  void read_fixed_values();
   void build_hessian();
 
   const Problem& problem_;
@@ -53,6 +56,7 @@ class StandardForm {
   Vector column_scale_, row_scale_, weight_, row_weight_;
   Vector fixed_x_, fixed_gradient_;
   double constant_ = 0;
+  Distant limits_;
   bool has_distant_limits_ = false;
 };
 

@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "hessian/precise_product.hpp"
+#include "linalg/kernels.hpp"
 #include "verify/certificates.hpp"
 
 namespace fastpdip::detail {
@@ -68,6 +70,33 @@ void Optimality::sum_rows(const Vector& x) {
   }
 }
 
+// A row that is slack and has no multiplier passes whatever its terms.
+void Optimality::sum_dense_rows(const Solution& point) {
+  const int n = problem_.variables(), m = problem_.rows();
+  rows_.resize(m);
+  activity_.resize(m);
+  pulling_.clear();
+  pulling_.reserve(m);
+  kernels().dot_columns(n, m, problem_.dense.data(), n, point.x.data(), activity_.data());
+  for (int i = 0; i < m; ++i) {
+    const bool is_idle =
+        point.y[i] == 0 && activity_[i] >= problem_.lower[i] && activity_[i] <= problem_.upper[i];
+    rows_[i] = {activity_[i],
+                0,
+                is_idle ? 0 : problem_.dense.col(i).cwiseProduct(point.x).lpNorm<1>(),
+                0,
+                0,
+                0};
+    if (point.y[i] != 0) pulling_.push_back(i);
+  }
+}
+
+template <class Visit>
+void Optimality::visit_pulls(int j, Visit visit) const {
+  if (!is_dense_) return problem_.visit_column(j, visit);
+  for (const int i : pulling_) visit(i, problem_.dense(j, i));
+}
+
 // The floors come from x and from |H||x| + |C'||y|. They never come from q, a bound's multiplier or
 // a fixed variable, where a sunk cost sits.
 void Optimality::size_parts(const Solution& point) {
@@ -95,7 +124,7 @@ void Optimality::size_parts(const Solution& point) {
 
 Optimality::Terms Optimality::terms_of_row(int i) const {
   Terms terms{std::abs(rows_[i].activity), rows_[i].terms + rows_[i].fixed_terms};
-  terms.natural = terms.net + rows_[i].fixed_terms;
+  terms.natural = terms.net + (problem_.is_strictly_convex ? terms.gross : rows_[i].fixed_terms);
   if (scaling_ == nullptr || scaling_->parts.of_row[i] < 0) return terms;
   terms.floor = kRoundOff * parts_[scaling_->parts.of_row[i]].extent / scaling_->row[i];
   const double forced = std::max(problem_.lower[i], -problem_.upper[i]);
@@ -129,10 +158,14 @@ double Optimality::negligible_distance(int j, const Vector& x) const {
 void Optimality::judge_column(int j, const Solution& point, double product, Tally& tally) {
   const double x = point.x[j], q = problem_.q[j], relative = tolerance_.relative;
   double force = 0, force_terms = 0, push = point.z_ub[j] - point.z_lb[j];
-  problem_.visit_column(j, [&](int i, double value) {
+  visit_pulls(j, [&](int i, double value) {
     const double term = value * point.y[i];
-    (presolve_.keeps(i) ? force : push) += term;
-    if (presolve_.keeps(i)) force_terms += std::abs(term);
+    if (presolve_.keeps(i)) {
+      force += term;
+      force_terms += std::abs(term);
+    } else {
+      push += term;
+    }
   });
   const double residual = product + q + force + push;
   tally.dual = std::max(tally.dual, std::abs(residual));
@@ -142,7 +175,8 @@ void Optimality::judge_column(int j, const Solution& point, double product, Tall
   if (presolve_.is_fixed(j)) return;
 
   Terms terms{std::abs(product + q) + std::abs(force), std::abs(q) + force_terms};
-  terms.natural = terms.net + std::abs(q);
+  terms.natural = terms.net + std::abs(q) +
+                  (problem_.is_strictly_convex ? std::abs(problem_.H().diagonal()[j] * x) : 0);
   double x_noise = kRoundOff * std::abs(x);
   if (scaling_ == nullptr) {
     terms.gross += std::abs(problem_.H().diagonal()[j] * x);
@@ -163,7 +197,7 @@ void Optimality::judge_column(int j, const Solution& point, double product, Tall
   tally.add_to_gap(x * residual, std::abs(x) * noise);
   tally.terms += std::abs(x) * terms.gross;
   const double negligible = relative < kFinestPair ? allowance(terms, kFinestPair) : allowed;
-  if (problem_.rows() > problem_.equalities) {
+  if (scaling_ != nullptr && problem_.rows() > problem_.equalities) {
     problem_.visit_column(j, [&](int i, double value) {
       if (point.y[i] == 0 || i < problem_.equalities) return;
       Row& row = rows_[i];
@@ -187,7 +221,7 @@ void Optimality::judge_row(int i, double y, Tally& tally) const {
   const double above = activity - problem_.upper[i], below = problem_.lower[i] - activity;
   const double violation = std::max({above, below, 0.0});
   tally.primal = std::max(tally.primal, violation);
-  if (!presolve_.keeps(i)) return;
+  if (!presolve_.keeps(i) || (violation == 0 && y == 0)) return;
   const Terms terms = terms_of_row(i);
   const double noise = kRoundOff * terms.gross + terms.floor;
   const double allowed =
@@ -209,7 +243,9 @@ void Optimality::judge_row(int i, double y, Tally& tally) const {
 
 Quality Optimality::judge(const Solution& point, const Vector& product, bool gap_is_proven) {
   Tally tally;
-  for (Row& row : rows_) row.negligible_multiplier = row.multiplier_noise = kInfinity;
+  for (Row& row : rows_) {
+    row.negligible_multiplier = row.multiplier_noise = scaling_ != nullptr ? kInfinity : 0;
+  }
   for (int j = 0; j < problem_.variables(); ++j) judge_column(j, point, product[j], tally);
   for (int i = 0; i < problem_.rows(); ++i) judge_row(i, point.y[i], tally);
 
@@ -240,9 +276,16 @@ Quality Optimality::judge(const Solution& point, const Vector& product, bool gap
 
 Quality Optimality::measure(const Solution& point, const Vector& product, bool gap_is_proven) {
   scaling_ = nullptr;
-  sum_rows(point.x);
+  is_dense_ =
+      problem_.has_dense_rows() && !(presolve_.lb().array() == presolve_.ub().array()).any();
+  if (is_dense_) {
+    sum_dense_rows(point);
+  } else {
+    sum_rows(point.x);
+  }
   const Quality quality = judge(point, product, gap_is_proven);
   if (quality.passes()) return quality;
+  if (std::exchange(is_dense_, false)) sum_rows(point.x);
   size_parts(point);
   return judge(point, product, gap_is_proven);
 }

@@ -39,6 +39,10 @@ class Optimality {
   struct Tally;
 
   void sum_rows(const Vector& x);
+  void sum_dense_rows(const Solution& point);
+  /// The entries of column j in rows that have a multiplier, and perhaps others.
+  template <class Visit>
+  void visit_pulls(int j, Visit visit) const;
   void size_parts(const Solution& point);
   Terms terms_of_row(int i) const;
   double allowance(const Terms& terms, double relative) const;
@@ -52,6 +56,9 @@ class Optimality {
   Units& units_;
   Tolerance tolerance_;
   std::vector<Row> rows_;
+  Indices pulling_;  // the dense rows with a multiplier
+  Vector activity_;
+  bool is_dense_ = false;
   // These need |H||x| and the scaling. They only add to what is allowed, so a point that passes
   // without them passes with them, and `scaling_` stays null.
   const Scaling* scaling_ = nullptr;

@@ -15,6 +15,13 @@ void Verifier::begin() {
   verdict_.proof.crossed_row = -1;
 }
 
+void Verifier::reserve() {
+  for (Solution* each : {&verdict_.point, &previous_, &restored_}) {
+    for (Vector* part : {&each->x, &each->z_lb, &each->z_ub}) part->resize(problem_.variables());
+    each->y.resize(problem_.rows());
+  }
+}
+
 void Verifier::keep_if_best(Solution& point, const Quality& quality, Source source) {
   const bool is_better =
       quality.passes() || (!verdict_.quality.passes() && quality.doubt < verdict_.quality.doubt);
@@ -64,6 +71,13 @@ Quality Verifier::judge(SimplexForm& form, const SimplexPoint& point, Source sou
 }
 
 Quality Verifier::judge(const FacePoint& point, Source source) {
+  if (simplices_ != nullptr) {
+    simplices_->embed(point.x, embedded_.x);
+    simplices_->simplex().repair(embedded_.x);
+    ProvenGap(simplices_->simplex(), tolerance_).measure(embedded_);
+    const Quality quality = judge(*simplices_, embedded_, source);
+    if (quality.passes() || !embedded_.quality.passes()) return quality;
+  }
   restored_.x = point.x;
   restored_.y = point.y;
   push_.resize(point.x.size());

@@ -40,6 +40,10 @@ class Verifier {
 
   /// Starts a solve. The last solve's point stays as `previous()`.
   void begin();
+  /// Claims the storage that later solves would.
+  void reserve();
+  /// From here on, a point on a face is made feasible on these simplices and gets their proven gap.
+  void use_simplices(SimplexForm* form) { simplices_ = form; }
 
   /// `product` is Hx. The storage of `point` may be exchanged for other storage.
   Quality judge(Solution& point, const Vector& product, Source source);
@@ -79,6 +83,8 @@ class Verifier {
   Verdict verdict_;
   Source proof_source_;
   bool is_infeasible_ = false, has_ray_ = false, is_feasible_ = false;
+  SimplexForm* simplices_ = nullptr;
+  SimplexPoint embedded_;
   Solution previous_, restored_;
   Vector product_, level_, push_;
 };

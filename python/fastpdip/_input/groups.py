@@ -20,7 +20,7 @@ def convert(groups: Any, n: int, variables: Axis, rows: Axis) -> Labels | None:
     """Labels whose sorted order is the order of the groups. `rows` learns the groups' own names."""
     if groups is None:
         return None
-    if type(groups) is np.ndarray and groups.dtype is _LABEL and groups.shape == (n,):
+    if type(groups) is np.ndarray and groups.dtype == _LABEL and groups.shape == (n,):
         return np.ascontiguousarray(groups)
     if sp.issparse(groups):
         return _from_matrix(arrays.sparse_matrix("groups", groups), n)

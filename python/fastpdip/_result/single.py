@@ -107,8 +107,9 @@ def unpack(raw: tuple[Any, ...], maximize: bool = False, warn: bool = True) -> R
     """A Result from the binding's (summary, point, notes, history)."""
     summary, (x, y, z, z_lb, z_ub), (message, certificate, doubts), records = raw
     status, solver, iterations, objective, primal, dual, gap, seconds, method, proved = summary
-    for doubt in doubts if warn else ():
-        warnings.warn(doubt, stacklevel=3)
+    if doubts and warn:
+        for doubt in doubts:
+            warnings.warn(doubt, stacklevel=3)
     if maximize:
         objective = -objective
         records = [(*record[:2], -record[2], *record[3:]) for record in records]

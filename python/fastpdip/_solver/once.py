@@ -39,6 +39,10 @@ def solve_simplex(
 
     The same as `solve(SimplexQP(...), **settings)`.
     """
+    if "threads" not in settings and (
+        raw := _core.solve_plain((Q, q, groups, totals, lb, ub), settings)
+    ):
+        return unpack(raw)
     packed = convert.simplex(Q, q, groups, totals, lb, ub, Axis(), Axis())[1]
     return unpack(limited(settings, len(packed[1]), _core.solve, packed, settings))
 
@@ -61,5 +65,8 @@ def solve_qp(
 
     The same as `solve(QP(...), **settings)`. P is twice the Q of `solve_simplex`.
     """
-    packed = convert.general(P, q, G, h, A, b, lb, ub, h_lower, constant, Axis(), Axis(), Axis())[1]
+    data = P, q, G, h, A, b, lb, ub, h_lower, constant
+    if "threads" not in settings and (raw := _core.solve_plain(data, settings)):
+        return unpack(raw)
+    packed = convert.general(*data, Axis(), Axis(), Axis())[1]
     return unpack(limited(settings, len(packed[1]), _core.solve, packed, settings))

@@ -16,6 +16,12 @@ from fastpdip._problems.kinds import QP, SimplexQP, check_kind
 from fastpdip._result.single import Result, unpack
 from fastpdip._solver.blas import limited
 
+# In the order of the C++ enum; a simplex problem has other names for two.
+_DATA = {
+    name: index for index, name in enumerate(("P", "G", "A", "q", "h_lower", "h", "b", "lb", "ub"))
+}
+_DATA |= {"Q": _DATA["P"], "totals": _DATA["b"]}
+
 
 class Solver:
     """Checks a problem once, and starts each solve from the last answer.
@@ -32,6 +38,8 @@ class Solver:
         self._own_constraints(self._problem, ("G", "A"))
         self._core = limited(settings, len(packed[1]), _core.Solver, packed, settings)
         self._turn = threading.Lock()
+        self._in_place: dict[str, Any] = {}  # what the core has and `_problem` has not
+        self._is_limited = "threads" in settings
 
     @staticmethod
     def _own_constraints(problem: SimplexQP | QP, names: Any) -> None:
@@ -47,12 +55,33 @@ class Solver:
     @property
     def problem(self) -> SimplexQP | QP:
         """The problem as last updated."""
+        if self._in_place:
+            self._take_turn()
+            try:
+                self._catch_up()
+            finally:
+                self._turn.release()
         return copy.copy(self._problem)
+
+    def _catch_up(self) -> None:
+        for name, given in self._in_place.items():
+            value = given if name in ("P", "Q") else self._core.read(_DATA[name])
+            setattr(
+                self._problem,
+                name,
+                value.reshape(-1, len(self._problem.q)) if name in ("G", "A") else value,
+            )
+        self._in_place.clear()
 
     def update(self, **data: Any) -> None:
         """Replaces any of the problem's data, by name. If it raises, nothing has changed."""
-        self._take_turn()
+        if not self._turn.acquire(False):
+            self._take_turn()
         try:
+            if self._core.update_in_place(data):
+                self._in_place.update(data)
+                return
+            self._catch_up()
             if len(data) == 1 and "q" in data:
                 q = arrays.vector("q", data["q"], Axis(self._problem.names))
                 self._core.update_q(q)
@@ -78,10 +107,13 @@ class Solver:
 
     def solve(self, warm_start: Any = True) -> Result:
         """`warm_start` is True (the last answer, if any), False, a Result or an x."""
-        self._take_turn()
+        if not self._turn.acquire(False):
+            self._take_turn()
         try:
             n = len(self._problem.q)
-            if warm_start is None or isinstance(warm_start, (bool, np.bool_)):
+            if warm_start is True and not self._is_limited:
+                raw = self._core.solve(True)
+            elif warm_start is None or isinstance(warm_start, (bool, np.bool_)):
                 raw = limited(self._settings, n, self._core.solve, bool(warm_start))
             elif isinstance(warm_start, Result) and np.isnan(warm_start.x).any():
                 raw = limited(self._settings, n, self._core.solve, False)
@@ -99,7 +131,7 @@ class Solver:
         return parts if fits else (start.x, *[None] * 4)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _rebuild, (self._problem, self._settings)
+        return _rebuild, (self.problem, self._settings)
 
 
 def _rebuild(problem: SimplexQP | QP, settings: dict[str, Any]) -> Solver:

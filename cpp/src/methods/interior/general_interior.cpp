@@ -16,7 +16,7 @@ constexpr double kUnsettledShare =
     0.002;  // of the bounds, which may still be changing sides by then
 constexpr int kFaceRounds = 4, kWarmFaceRounds = 12;
 constexpr double kRoughViolation = 1e-7, kViolation = 1e-14;  // before and after refinement
-constexpr double kFewSwaps = 0.05;       // of the bounds: a face that is further off is dropped
+constexpr double kFewSwaps = 0.015;      // of the bounds: a face that is further off is dropped
 constexpr double kHarmlessSwap = 1e-12;  // a point with no worse a violation is worth a verdict
 // An iterate has no exact zeros, so it is offered only at this share of the tolerance, or when it
 // is under the second merit and has stopped improving.
@@ -27,7 +27,11 @@ constexpr double kDiverging = 1e3;  // times the expected size: this may be alon
 
 void GeneralInterior::prepare() {
   const std::shared_ptr<const Scaling>& scaling = context_.units.scaling();
-  if (form_ && &form_->scaling() == scaling.get()) return form_->update_q();
+  const bool has_new_limits = has_new_limits_;
+  has_new_limits_ = false;
+  if (form_ && &form_->scaling() == scaling.get() && (!has_new_limits || form_->update_limits())) {
+    return form_->update_q();
+  }
   face_.reset();
   loop_.reset();
   form_ = std::make_unique<StandardForm>(context_.problem, context_.presolve, scaling, limits_);
@@ -68,15 +72,16 @@ void GeneralInterior::run_warm(const Solution& guess, Verifier& verifier, Budget
   loop_->begin();
   const Residuals& residuals = loop_->residuals();
   const bool has_multipliers = !point.y.isZero(0) || !point.z.isZero(0);
-  const bool near = residuals.primal_norm < kFarOffResidual * std::max(1.0, largest(point.x)) &&
-                    residuals.dual_norm < kFarOffResidual * residuals.dual_terms;
+  const bool is_dual_near = residuals.dual_norm < kFarOffResidual * residuals.dual_terms;
+  const bool near =
+      is_dual_near && residuals.primal_norm < kFarOffResidual * std::max(1.0, largest(point.x));
   if ((near || !has_multipliers) && polishes(context_.settings)) {
     std::vector<char> active(model.bounds.count());
     for (int j = 0; j < length(active); ++j) active[j] = static_cast<char>(point.z[j] > point.s[j]);
     face_->hold(point, active);
     if (finish(kWarmFaceRounds, method, verifier, budget)) return;
   }
-  if (!near) return;
+  if (!is_dual_near) return;
   recentre(model, kLeastWarmMu, point);
   iterate(verifier, budget);
 }
@@ -150,6 +155,7 @@ void GeneralInterior::iterate(Verifier& verifier, Budget& budget) {
 // Swaps converge fast or not at all.
 bool GeneralInterior::finish(int rounds, Method method, Verifier& verifier, Budget& budget) {
   int most_swaps = 5 + static_cast<int>(kFewSwaps * form_->model().bounds.count());
+
   double last_error = kInfinity;
   for (int round = 0; round < rounds; ++round) {
     budget.begin_iteration();

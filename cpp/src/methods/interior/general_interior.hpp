@@ -16,6 +16,7 @@ class GeneralInterior final : public Attempt {
  public:
   GeneralInterior(const Context& context, Distant limits) : context_(context), limits_(limits) {}
 
+  void update_limits() { has_new_limits_ = true; }
   void run(Start start, Verifier& verifier, Budget& budget) override;
   void offer_best(Verifier& verifier) override;
   bool factorises() const override;
@@ -40,6 +41,7 @@ class GeneralInterior final : public Attempt {
 
   Context context_;
   Distant limits_;
+  bool has_new_limits_ = false;
   std::unique_ptr<StandardForm> form_;
   std::unique_ptr<InteriorPoint> loop_;
   std::unique_ptr<GeneralFace> face_;

@@ -9,10 +9,11 @@ namespace fastpdip::detail {
 namespace {
 
 // In the scaled units of the general form:
-constexpr double kFreeWeight = 1e-6;  // a free variable is barely drawn toward zero
-constexpr double kDistant = 100;      // times the largest x: a bound beyond this has no say
-constexpr double kLeastShift = 2;     // a start too near the boundary takes many short steps
-constexpr double kWarmMuShare = 0.1;  // of what the residuals could add to the gap
+constexpr double kFreeWeight = 1e-6;      // a free variable is barely drawn toward zero
+constexpr double kDistant = 100;          // times the largest x: a bound beyond this has no say
+constexpr double kLeastShift = 2;         // a start too near the boundary takes many short steps
+constexpr double kWarmMuPerResidual = 5;  // times the square of the largest residual
+constexpr double kWarmMuShare = 0.1;      // of what the residuals could add to the gap
 
 /// Sets s to the distances and returns Hx + c.
 Vector place_at(const Model& model, const Vector& x, Iterate& iterate) {
@@ -105,7 +106,7 @@ void recentre(const Model& model, double least_mu, Iterate& iterate) {
                        count;
   const double worst = std::max(residuals.dual_norm, residuals.primal_norm);
   const double mu =
-      std::max({kWarmMuShare * doubt, kWarmMuShare * worst * worst, residuals.mu, least_mu});
+      std::max({kWarmMuShare * doubt, kWarmMuPerResidual * worst * worst, residuals.mu, least_mu});
   for (int j = 0; j < model.bounds.count(); ++j) {
     double &s = iterate.s[j], &z = iterate.z[j];
     if (s * z >= mu && s > 0) continue;

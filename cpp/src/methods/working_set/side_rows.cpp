@@ -28,9 +28,16 @@ Source side_rows_source() { return {Method::working_set, LinearSolver::cholesky}
 
 }  // namespace
 
-bool SideRows::suits(const Presolve& presolve, double most_work) {
+bool SideRows::suits(const Problem& problem, const Presolve& presolve, double most_work) {
   constexpr double kRounds = 12;
   const double m = presolve.kept_rows(), size = m + kLeastBatch;
+  // A linear objective takes several pivots for each row, which only a dense factor of the rows
+  // outweighs.
+  const bool is_linear = 2 * (problem.H().diagonal().array() > 0).count() < problem.variables();
+  if (is_linear && m > kLeastBatch &&
+      10.0 * static_cast<double>(problem.C().nonZeros()) < m * problem.variables()) {
+    return false;
+  }
   return kRounds * (cholesky_cost(size) + size * size * (10 + m / 12)) < most_work;
 }
 
@@ -274,8 +281,7 @@ bool SideRows::is_far_off() const {
 // ends up about that large.
 bool SideRows::is_outgrown() const {
   constexpr double kFactors = 6;
-  const Hessian& H = problem_.H();
-  if (H.form() != Hessian::Form::sparse || H.product_cost() > 20.0 * H.size()) return false;
+  if (!problem_.H().is_very_sparse()) return false;
   const auto free =
       (small_.x.array() > small_.lb.array() && small_.x.array() < small_.ub.array()).count();
   return kFactors * cholesky_cost(static_cast<double>(free) *

@@ -16,7 +16,7 @@ namespace fastpdip::detail {
 class SideRows final : public Attempt {
  public:
   /// Whether the rows are few enough for a dozen rounds within `most_work`.
-  static bool suits(const Presolve& presolve, double most_work);
+  static bool suits(const Problem& problem, const Presolve& presolve, double most_work);
   /// It gives up after `most_work` multiply-adds.
   SideRows(const Context& context, double most_work);
 

@@ -1,0 +1,112 @@
+#include "problem/changes.hpp"
+
+#include <algorithm>
+
+#include "problem/checks.hpp"
+
+namespace fastpdip::detail {
+namespace {
+
+bool is_sound(core::VectorView view, Offset size) {
+  return view.data == nullptr || (view.size == size && are_coefficients(view.data, size));
+}
+
+bool is_sound(const core::DenseView& view, Offset rows, Offset columns) {
+  return view.values == nullptr || (view.rows == rows && view.columns == columns &&
+                                    are_coefficients(view.values, rows * columns));
+}
+
+bool are_limits(core::VectorView view, Offset size, double side) {
+  const auto is_limit = [side](double value) { return side * value > -kInfiniteBound; };
+  return view.data == nullptr ||
+         (view.size == size && std::all_of(view.data, view.data + size, is_limit));
+}
+
+void copy_limits(core::VectorView view, double side, double* limits) {
+  for (Offset i = 0; view.data != nullptr && i < view.size; ++i) {
+    limits[i] = side * view.data[i] < kInfiniteBound ? view.data[i] : side * kInfinity;
+  }
+}
+
+bool changes_ties(core::VectorView low, core::VectorView high, const double* old_low,
+                  const double* old_high, int size) {
+  const double *new_low = low.data != nullptr ? low.data : old_low,
+               *new_high = high.data != nullptr ? high.data : old_high;
+  for (int i = 0; i < size; ++i) {
+    if ((new_low[i] >= new_high[i]) != (old_low[i] >= old_high[i])) return true;
+  }
+  return false;
+}
+
+}  // namespace
+
+bool are_sound(const core::Changes& changes, const Problem& problem) {
+  const int n = problem.variables(), k = problem.equalities, m = problem.rows() - k;
+  return is_sound(changes.q, n) && is_sound(changes.b, k) && is_sound(changes.G, m, n) &&
+         is_sound(changes.A, k, n) && are_limits(changes.h_lower, m, -1) &&
+         are_limits(changes.h, m, 1) && are_limits(changes.lb, n, -1) &&
+         are_limits(changes.ub, n, 1) &&
+         (changes.hessian.values == nullptr ||
+          (changes.hessian.rows == n && changes.hessian.columns == n &&
+           is_plainly_sound(changes.hessian)));
+}
+
+bool changes_limits(const core::Changes& changes) {
+  return changes.h_lower.data != nullptr || changes.h.data != nullptr ||
+         changes.b.data != nullptr || changes.lb.data != nullptr || changes.ub.data != nullptr;
+}
+
+bool changes_equalities(const core::Changes& changes, const Problem& problem) {
+  const int k = problem.equalities;
+  return changes_ties(changes.lb, changes.ub, problem.lb.data(), problem.ub.data(),
+                      problem.variables()) ||
+         changes_ties(changes.h_lower, changes.h, problem.lower.data() + k,
+                      problem.upper.data() + k, problem.rows() - k);
+}
+
+void apply(const core::Changes& changes, Problem& problem) {
+  const int k = problem.equalities;
+  if (changes.q.data != nullptr) std::copy_n(changes.q.data, changes.q.size, problem.q.data());
+  if (changes.b.data != nullptr) {
+    problem.lower.head(k) = problem.upper.head(k) = Eigen::Map<const Vector>(changes.b.data, k);
+  }
+  copy_limits(changes.h_lower, -1, problem.lower.data() + k);
+  copy_limits(changes.h, 1, problem.upper.data() + k);
+  copy_limits(changes.lb, -1, problem.lb.data());
+  copy_limits(changes.ub, 1, problem.ub.data());
+  if (changes.A.values == nullptr && changes.G.values == nullptr) return;
+  problem.dense_rows();
+  problem.matrix.reset();
+  if (changes.A.values != nullptr) copy_dense_rows(changes.A, 0, problem);
+  if (changes.G.values != nullptr) copy_dense_rows(changes.G, k, problem);
+}
+
+std::vector<double> read_datum(const Problem& problem, core::Datum datum) {
+  using core::Datum;
+  const auto copy = [](const auto& part) {
+    return std::vector<double>(part.data(), part.data() + part.size());
+  };
+  const int k = problem.equalities, m = problem.rows() - k;
+  switch (datum) {
+    case Datum::hessian:
+      return copy(Matrix(Matrix(problem.H().to_sparse()) / (problem.labels.empty() ? 1 : 2)));
+    case Datum::G:
+      return copy(problem.dense_rows().rightCols(m));
+    case Datum::A:
+      return copy(problem.dense_rows().leftCols(k));
+    case Datum::q:
+      return copy(problem.q);
+    case Datum::h_lower:
+      return copy(problem.lower.tail(m));
+    case Datum::h:
+      return copy(problem.upper.tail(m));
+    case Datum::b:
+      return copy(problem.upper.head(k));
+    case Datum::lb:
+      return copy(problem.lb);
+    default:
+      return copy(problem.ub);
+  }
+}
+
+}  // namespace fastpdip::detail
