@@ -6,7 +6,7 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-PEERS = ("PIQP dense", "PIQP", "DAQP", "HiGHS", "Clarabel", "OSQP", "LIBSVM")
+PEERS = ("PIQP dense", "PIQP", "DAQP", "HiGHS", "Clarabel", "OSQP", "LIBSVM", "cvxcla", "qpth")
 
 if __name__ == "__main__":
     leads = {}

@@ -21,13 +21,10 @@ else:
 returns = (prices / prices.shift() - 1).dropna()
 mean, covariance = returns.mean(), returns.cov()
 
-# min variance - appetite * mean, each solve starting from the last
-solver = fastpdip.Solver(fastpdip.SimplexQP(covariance, 0 * mean))
-rows = []
-for appetite in np.r_[0, np.logspace(-3, 2, 200)] * np.trace(covariance) / abs(mean).sum():
-    solver.update(q=-appetite * mean)
-    rows.append(solver.solve().x)
-weights = pd.DataFrame(rows, columns=prices.columns)
+# min variance - t * mean, for every t
+path = fastpdip.solve_path(fastpdip.SimplexQP(covariance, 0 * mean), -mean)
+between = np.linspace(path.t[:-1], path.t[1:], 20).T.ravel()
+weights = pd.DataFrame(path(np.r_[0, between]), columns=prices.columns)
 risk = np.sqrt((weights @ covariance * weights).sum(axis=1))
 print(
     "least risk:",

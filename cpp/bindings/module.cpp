@@ -8,16 +8,11 @@
 #include "plain.hpp"
 #include "problems.hpp"
 #include "results.hpp"
+#include "sensitivity.hpp"
 #include "settings.hpp"
 
 namespace fastpdip::python {
 namespace {
-
-template <class Work>
-auto without_gil(const Work& work) {
-  const py::gil_scoped_release release;
-  return work();
-}
 
 py::tuple solve(const py::tuple& data, const py::dict& keywords) {
   const core::ProblemView problem = problem_view(data);
@@ -72,8 +67,7 @@ class BoundSolver {
   }
 
   py::tuple solve_from(const py::tuple& point) {
-    const auto part = [&point](int at) { return vector_view<double>(point[at]); };
-    const core::Guess guess{part(0), part(1), part(2), part(3), part(4)};
+    const core::Guess guess = guess_view(point);
     return result_tuple(without_gil([&] { return solver_.solve(guess); }));
   }
 
@@ -170,6 +164,13 @@ PYBIND11_MODULE(_core, module) {
   module.def("solve_plain", solve_plain);
   module.def("solve_rows", solve_rows);
   module.def("solve_each", solve_each);
+  module.def("solve_stack", solve_stack);
+  module.def("vjp_stack", vjp_stack);
+  module.def("solve_path", solve_path);
+  py::class_<BoundDerivative>(module, "Derivative")
+      .def(py::init<const py::tuple&, const py::tuple&>())
+      .def("vjp", &BoundDerivative::vjp)
+      .def("jvp", &BoundDerivative::jvp);
   py::class_<BoundSolver>(module, "Solver")
       .def(py::init<const py::tuple&, const py::dict&>())
       .def("update", &BoundSolver::update)

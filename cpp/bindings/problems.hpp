@@ -12,6 +12,12 @@ namespace fastpdip::python {
 
 namespace py = pybind11;
 
+template <class Work>
+auto without_gil(const Work& work) {
+  const py::gil_scoped_release release;
+  return work();
+}
+
 template <class T>
 core::View<T> vector_view(py::handle object) {
   if (object.is_none()) return {};

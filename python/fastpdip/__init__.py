@@ -14,6 +14,8 @@ from fastpdip._problems.kinds import QP, SimplexQP
 from fastpdip._result.batch import BatchResult
 from fastpdip._result.iteration import Iteration
 from fastpdip._result.single import Certificate, Result, Status
+from fastpdip._sensitivity.derivative import Derivative, differentiate
+from fastpdip._sensitivity.path import Path, solve_path
 from fastpdip._solver import blas as _blas
 from fastpdip._solver.batch import solve_many
 from fastpdip._solver.once import solve, solve_qp, solve_simplex
@@ -23,19 +25,23 @@ __all__ = [
     "QP",
     "BatchResult",
     "Certificate",
+    "Derivative",
     "Iteration",
     "LowRank",
     "NonConvexError",
+    "Path",
     "Result",
     "SimplexQP",
     "Solver",
     "Status",
     "TooLargeError",
     "__version__",
+    "differentiate",
     "generate",
     "read",
     "solve",
     "solve_many",
+    "solve_path",
     "solve_qp",
     "solve_simplex",
     "write",

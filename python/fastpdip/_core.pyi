@@ -24,6 +24,30 @@ def solve_rows(
 def solve_each(
     problems: list[_Packed], settings: dict[str, Any], progress: _Progress, /
 ) -> list[_Packed]: ...
+def solve_stack(
+    first: _Packed,
+    strides: Sequence[int],
+    count: int,
+    widths: Sequence[int],
+    settings: dict[str, Any],
+    /,
+) -> tuple[list[Any], dict[int, tuple[str, str]]]: ...
+def vjp_stack(
+    first: _Packed,
+    strides: Sequence[int],
+    count: int,
+    widths: Sequence[int],
+    points: _Packed,
+    dx: Any,
+    settings: dict[str, Any],
+    /,
+) -> list[Any]: ...
+def solve_path(problem: _Packed, direction: Any, settings: dict[str, Any], /) -> _Packed: ...
+
+class Derivative:
+    def __init__(self, problem: _Packed, point: _Packed, /) -> None: ...
+    def vjp(self, dx: Any, /) -> list[Any]: ...
+    def jvp(self, change: list[Any], /) -> Any: ...
 
 class Solver:
     def __init__(self, problem: _Packed, settings: dict[str, Any], /) -> None: ...

@@ -81,4 +81,62 @@ FASTPDIP_API void solve_many(const ProblemView& problem, const DenseView& q,
 FASTPDIP_API void solve_many(const std::vector<ProblemView>& problems, const Settings& settings,
                              const Collector& collect, const Progress& progress = {});
 
+/// How far apart consecutive problems' data lie, in doubles; 0 where all share one. For a simplex
+/// problem, `hessian` is Q and `b` the totals.
+struct Strides {
+  std::ptrdiff_t hessian = 0, G = 0, A = 0, q = 0, h_lower = 0, h = 0, b = 0, lb = 0, ub = 0;
+};
+
+/// Problems of one size whose dense data are stacked in arrays.
+struct Stack {
+  ProblemView first;
+  Strides strides;
+  std::ptrdiff_t count = 0;
+};
+
+FASTPDIP_API void solve_many(const Stack& stack, const Settings& settings,
+                             const Collector& collect);
+
+/// A change in q and the limits, or a gradient with respect to them. An empty part is zero.
+struct Perturbation {
+  std::vector<double> q, h_lower, h, b, lb, ub;
+};
+
+/// The derivative of x at an optimal answer. The Hessian's arrays are borrowed.
+class FASTPDIP_API Derivative {
+ public:
+  Derivative(const ProblemView& problem, const Guess& answer);
+  Derivative(const Derivative&) = delete;
+  Derivative(Derivative&&) noexcept;
+  Derivative& operator=(const Derivative&) = delete;
+  Derivative& operator=(Derivative&&) noexcept;
+  ~Derivative();
+
+  /// The gradient of dx'x.
+  Perturbation vjp(VectorView dx);
+  /// The change in x.
+  std::vector<double> jvp(const Perturbation& change);
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+/// Each vector of `answers` and `dx` holds one row for each problem. `collect` runs on any thread.
+FASTPDIP_API void vjp_many(
+    const Stack& stack, const Guess& answers, VectorView dx, const Settings& settings,
+    const std::function<void(std::ptrdiff_t index, const Perturbation& gradient)>& collect);
+
+/// The answers for q + t direction. x is linear between turning points, and jumps where a t
+/// repeats.
+struct Path {
+  std::vector<double> t, x;         ///< x holds a row for each t
+  std::vector<double> slope;        ///< of x beyond the last t; empty if the path ends there
+  Status status = Status::optimal;  ///< or why it ends early
+  std::string message;
+};
+
+FASTPDIP_API Path solve_path(const ProblemView& problem, VectorView direction,
+                             const Settings& settings);
+
 }  // namespace fastpdip::core

@@ -9,6 +9,7 @@
 #include "fastpdip/core.hpp"
 #include "fastpdip/errors.hpp"
 #include "fastpdip/problems.hpp"
+#include "fastpdip/sensitivity.hpp"
 
 namespace fastpdip {
 

@@ -19,6 +19,7 @@ class Engine {
 
   const Problem& problem() const { return problem_; }
   const Settings& settings() const { return settings_; }
+  const Verdict& verdict() const { return verifier_.verdict(); }
   /// Null unless the last solve ended at a point.
   const Solution* last_solution() const {
     return verifier_.has_point() ? &verifier_.verdict().point : nullptr;

@@ -6,6 +6,7 @@
 #include "driver/engine.hpp"
 #include "problem/changes.hpp"
 #include "problem/checks.hpp"
+#include "problem/guess.hpp"
 #include "runtime/memory.hpp"
 
 namespace fastpdip::core {
@@ -29,19 +30,6 @@ class Turn {
  private:
   std::atomic<bool>& busy_;
 };
-
-Solution read_guess(const Guess& guess, const detail::Problem& problem) {
-  const int n = problem.variables();
-  Solution solution;
-  detail::read_coefficients("warm_start", guess.x, n, "variables", solution.x);
-  solution.y.resize(problem.rows());
-  const int k = problem.equalities, m = problem.rows() - k;
-  solution.y.head(k) = detail::read_values("warm_start.y", guess.y, k, "equalities", 0);
-  solution.y.tail(m) = detail::read_values("warm_start.z", guess.z, m, "rows of G", 0);
-  solution.z_lb = detail::read_values("warm_start.z_lb", guess.z_lb, n, "variables", 0);
-  solution.z_ub = detail::read_values("warm_start.z_ub", guess.z_ub, n, "variables", 0);
-  return solution;
-}
 
 }  // namespace
 
@@ -135,7 +123,7 @@ void Solver::solve_into(Result& result, bool warm) {
 
 Result Solver::solve(const Guess& guess) {
   const Turn turn(state_->busy);
-  const Solution solution = read_guess(guess, state_->engine->problem());
+  const Solution solution = detail::read_guess(guess, state_->engine->problem());
   Result result;
   state_->solve({&solution, false}, result);
   return result;

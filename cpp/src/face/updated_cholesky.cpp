@@ -14,12 +14,16 @@ constexpr int kSolveBlock = 8;
 }  // namespace
 
 void UpdatedCholesky::grow(int least) {
-  if (least <= upper_.cols()) return;
+  if (least <= capacity_) return;
   // An odd multiple of eight, so that the columns spread over the cache sets.
   const int capacity = (least + least / 2 + 16) / 8 * 8 | 8;
-  Matrix larger(capacity, capacity);
-  for (int j = 0; j < size_; ++j) std::copy_n(column(j), j + 1, larger.col(j).data());
-  upper_.swap(larger);
+  Buffer<double> larger;
+  larger.room(Offset{capacity} * capacity);
+  for (int j = 0; j < size_; ++j) {
+    std::copy_n(column(j), j + 1, larger.data() + Offset{j} * capacity);
+  }
+  upper_ = std::move(larger);
+  capacity_ = capacity;
   for (Vector* each : {&inverse_diagonal_, &v_, &cosine_, &sine_}) {
     each->conservativeResize(capacity);
   }
@@ -47,7 +51,7 @@ void UpdatedCholesky::solve_transposed(double* x) const {
   for (int first = 0; first < size_; first += kSolveBlock) {
     const int end = std::min(first + kSolveBlock, size_);
     if (first > 0) {
-      kernels().dot_columns(first, end - first, column(first), upper_.rows(), x, sums.data());
+      kernels().dot_columns(first, end - first, column(first), capacity_, x, sums.data());
     }
     for (int j = first; j < end; ++j) {
       double value = x[j] - sums[j - first];
@@ -112,18 +116,22 @@ void UpdatedCholesky::scale_gradient(double factor) {
 }
 
 void UpdatedCholesky::newton_step(double* step) const {
-  std::array<double, kSolveBlock> weights{};
   for (int i = 0; i < size_; ++i) step[i] = -v_[i];
+  solve(step);
+}
+
+void UpdatedCholesky::solve(double* x) const {
+  std::array<double, kSolveBlock> weights{};
   for (int end = size_; end > 0;) {
     const int first = (end - 1) / kSolveBlock * kSolveBlock;
     for (int j = end - 1; j >= first; --j) {
-      const double value = step[j] *= inverse_diagonal_[j];
+      const double value = x[j] *= inverse_diagonal_[j];
       weights[j - first] = -value;
-      for (int i = first; i < j; ++i) step[i] -= column(j)[i] * value;
+      for (int i = first; i < j; ++i) x[i] -= column(j)[i] * value;
     }
     if (first > 0) {
-      kernels().add_columns(first, end - first, column(first), upper_.rows(), nullptr,
-                            weights.data(), step);
+      kernels().add_columns(first, end - first, column(first), capacity_, nullptr, weights.data(),
+                            x);
     }
     end = first;
   }

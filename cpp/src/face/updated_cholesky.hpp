@@ -3,6 +3,7 @@
 #pragma once
 
 #include "linalg/dense.hpp"
+#include "runtime/buffer.hpp"
 
 namespace fastpdip::detail {
 
@@ -29,14 +30,18 @@ class UpdatedCholesky {
   void scale_gradient(double factor);
   void newton_step(double* step) const;
 
- private:
-  double* column(int j) { return upper_.data() + Offset{j} * upper_.rows(); }
-  const double* column(int j) const { return upper_.data() + Offset{j} * upper_.rows(); }
-  void grow(int least);
+  /// x <- R^-1 x and x <- R^-T x
+  void solve(double* x) const;
   void solve_transposed(double* x) const;
 
+ private:
+  double* column(int j) { return upper_.data() + Offset{j} * capacity_; }
+  const double* column(int j) const { return upper_.data() + Offset{j} * capacity_; }
+  void grow(int least);
+
   int size_ = 0;
-  Matrix upper_;
+  int capacity_ = 0;
+  Buffer<double> upper_;
   Vector inverse_diagonal_, v_, cosine_, sine_;
 };
 

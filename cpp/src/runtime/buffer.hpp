@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <memory>
+#include <utility>
 
 namespace fastpdip::detail {
 
@@ -11,28 +12,46 @@ inline void prefetch([[maybe_unused]] const void* address) {
 #endif
 }
 
+/// Raw memory. A thread keeps a few blocks that it is done with for its next solve, because the
+/// system would otherwise take the pages back, and hand them out again one fault at a time.
+struct Storage {
+  std::unique_ptr<std::byte[]> bytes;
+  std::size_t size = 0;
+};
+Storage claim_storage(std::size_t size);
+void release_storage(Storage storage) noexcept;
+
 /// A large workspace that only grows. It is left uninitialised, because touching fresh pages costs
 /// more than most of the work done in them.
 template <class T>
 class Buffer {
  public:
-  /// Growing loses the contents.
-  T* room(std::ptrdiff_t size) {
-    if (size > size_) {
-      size_ = 0;
-      items_.reset();
-      items_.reset(new T[size]);
-      size_ = size;
-    }
-    return items_.get();
+  Buffer() = default;
+  Buffer(const Buffer&) = delete;
+  Buffer(Buffer&& other) noexcept { std::swap(storage_, other.storage_); }
+  Buffer& operator=(const Buffer&) = delete;
+  Buffer& operator=(Buffer&& other) noexcept {
+    std::swap(storage_, other.storage_);
+    return *this;
+  }
+  ~Buffer() {
+    if (storage_.size > 0) release_storage(std::move(storage_));
   }
 
-  T* data() const { return items_.get(); }
-  std::ptrdiff_t size() const { return size_; }
+  /// Growing loses the contents.
+  T* room(std::ptrdiff_t count) {
+    if (count > size()) {
+      release_storage(std::exchange(storage_, {}));
+      storage_ = claim_storage(count * sizeof(T));
+    }
+    return data();
+  }
+
+  T* data() const { return reinterpret_cast<T*>(storage_.bytes.get()); }
+  std::ptrdiff_t size() const { return static_cast<std::ptrdiff_t>(storage_.size / sizeof(T)); }
 
  private:
-  std::unique_ptr<T[]> items_;
-  std::ptrdiff_t size_ = 0;
+  Storage storage_;
 };
 
 }  // namespace fastpdip::detail

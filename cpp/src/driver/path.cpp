@@ -1,0 +1,53 @@
+// core::solve_path: a PathTracer with the whole plan behind it.
+#include "driver/engine.hpp"
+#include "methods/parametric/path_tracer.hpp"
+#include "problem/checks.hpp"
+
+namespace fastpdip::core {
+namespace {
+
+std::string words_for(const Path& path) {
+  if (path.status == Status::optimal) {
+    return "every turning point is optimal, and the path goes on for every t";
+  }
+  if (path.t.empty()) return detail::text("the problem at t = 0 ended as ", to_string(path.status));
+  if (path.status == Status::unbounded) {
+    return detail::text("the problem is unbounded beyond t = ", path.t.back());
+  }
+  return detail::text("the path ended as ", to_string(path.status), " after t = ", path.t.back());
+}
+
+}  // namespace
+
+Path solve_path(const ProblemView& problem, VectorView direction, const Settings& settings) {
+  inspect(settings);
+  const detail::Runtime runtime(settings);
+  detail::Problem checked = detail::check_problem(problem);
+  if (checked.H().form() == detail::Hessian::Form::matrix_free) {
+    detail::refuse("Q", "solve_path needs its entries, which an operator does not give");
+  }
+  detail::Vector d;
+  detail::read_coefficients("direction", direction, checked.variables(), "variables", d);
+  Settings inner = settings;
+  inner.verbose = false;
+  inner.callback = nullptr;
+  const auto solve = [&](const detail::Problem& each) {
+    detail::Runtime own(inner, false, runtime.elapsed());
+    detail::Engine engine(each, inner);
+    Result result;
+    engine.solve({}, own, false, result);
+    if (result.status == Status::time_limit) throw detail::Halt{detail::Limit::time};
+    return engine.verdict();
+  };
+  Path path;
+  detail::Runtime::enforce_time_limit();
+  try {
+    path.status = detail::PathTracer(std::move(checked), std::move(d), settings, solve).trace(path);
+  } catch (const detail::Halt&) {
+    path.status = Status::time_limit;
+  }
+  path.message = words_for(path);
+  return path;
+}
+
+}  // namespace fastpdip::core

@@ -1,0 +1,26 @@
+// How the answer changes with the data, while its active set stays the same.
+#pragma once
+
+#include "face/face_system.hpp"
+#include "fastpdip/core.hpp"
+
+namespace fastpdip::detail {
+
+class Sensitivity {
+ public:
+  /// A constraint counts as active only if its multiplier is more than round-off.
+  Sensitivity(const Problem& problem, const Solution& answer);
+
+  /// The gradient of dx'x with respect to q and the limits. Those for matrices follow from it.
+  void pull_back(const Vector& dx, core::Perturbation& gradient);
+  /// The change in x. A change in a matrix counts as the changes in q and the limits that it
+  /// amounts to.
+  Vector push_forward(const core::Perturbation& change);
+
+ private:
+  const Problem& problem_;
+  FaceSystem system_;
+  Indices bound_side_, row_side_;  // 1 at the upper limit, -1 at the lower, 0 if inactive
+};
+
+}  // namespace fastpdip::detail

@@ -1,0 +1,70 @@
+// Follows the answer for q + t d from one change of active set to the next.
+//
+// Between two, x and the multipliers are linear in t. At most, one swap gives the next face. Where
+// it does not, as at a tie or on a singular face, the problems of critical_cone.hpp decide.
+#pragma once
+
+#include <functional>
+
+#include "face/face_system.hpp"
+#include "fastpdip/core.hpp"
+#include "methods/parametric/critical_cone.hpp"
+#include "verify/verifier.hpp"
+
+namespace fastpdip::detail {
+
+class PathTracer {
+ public:
+  /// Solves a problem by the whole plan.
+  using Solve = std::function<Verdict(const Problem&)>;
+
+  PathTracer(Problem problem, Vector direction, const Settings& settings, Solve solve);
+
+  /// Fills `path` as it goes, and returns the verdict that it ended on.
+  Status trace(core::Path& path);
+
+ private:
+  double lower(int c) const { return c < n_ ? presolve_.lb()[c] : problem_.lower[c - n_]; }
+  double upper(int c) const { return c < n_ ? presolve_.ub()[c] : problem_.upper[c - n_]; }
+  bool counts(int c) const { return c < n_ || presolve_.keeps(c - n_); }
+  /// Of a constraint at `point`, or of their rates if that is the slope.
+  double value(const FacePoint& point, int c) const {
+    return c < n_ ? point.x[c] : point.activity[c - n_];
+  }
+  double multiplier(const FacePoint& point, int c) const {
+    return c < n_ ? -point.reduced[c] : point.y[c - n_];
+  }
+
+  /// Under these, a constraint's value and its multiplier are round-off.
+  struct Noise {
+    Vector value, multiplier;
+  };
+  void measure(FacePoint& point, const Vector& cost, Noise& noise) const;
+  void classify();
+  Status settle();
+  Status solve_afresh();
+  bool find_slope_by_swaps();
+  Status jump();
+  Status find_slope_on_the_cone();
+  bool advance();
+  void record(core::Path& path, bool replaces_last) const;
+
+  Problem problem_;  // with the q of the present t
+  Vector q_, d_;
+  Presolve presolve_;
+  Units units_;
+  Verifier verifier_;
+  Solve solve_;
+  FaceSystem system_;
+  int n_, constraints_;
+
+  double t_ = 0;
+  FacePoint point_, slope_;
+  Noise noise_, slope_noise_;
+  std::vector<Standing> standings_;
+  std::vector<char> held_;  // the face of the slope
+  int blocker_ = -1;
+  bool has_jumped_ = false;
+};
+
+}  // namespace fastpdip::detail

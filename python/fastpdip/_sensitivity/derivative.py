@@ -1,0 +1,131 @@
+"""The derivative of x with respect to a problem's data."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+from fastpdip import _core
+from fastpdip._input import arrays, hessians
+from fastpdip._input.arrays import Array
+from fastpdip._input.hessians import LowRank
+from fastpdip._input.labels import Axis
+from fastpdip._problems.kinds import QP, SimplexQP, check_kind
+from fastpdip._result.single import Result
+
+VECTORS = "q", "h_lower", "h", "b", "lb", "ub"  # in the order of the binding
+SIMPLEX_NAMES = {"P": "Q", "q": "q", "b": "totals", "lb": "lb", "ub": "ub"}
+
+
+class Derivative:
+    """Made by `differentiate`. It holds the factor of the answer's active set."""
+
+    def __init__(self, problem: SimplexQP | QP, result: Result) -> None:
+        check_kind("problem", problem)
+        if not isinstance(result, Result):
+            raise TypeError(f"result: must be a Result, not {type(result).__name__}")
+        if result.status != "optimal":
+            raise ValueError(
+                f"result: is {result.status}, and only an optimal one has a derivative"
+            )
+        point = result.x, result.y, result.z, result.z_lb, result.z_ub
+        if tuple(map(len, point)) != problem._sizes():
+            raise ValueError("result: its sizes are not those of the problem")
+        self._core = _core.Derivative(problem._pack(), point)
+        self._x, self._variables = result.x.copy(), Axis(problem.names)
+        self._multipliers = {"A": result.y.copy(), "G": result.z.copy()}
+        n, k, m = problem._sizes()[:3]
+        self._sizes = dict(zip(VECTORS, (n, m, m, k, n, n)))
+        self._matrices: dict[str, Any]
+        if isinstance(problem, QP):
+            self._weight, self._matrices = 1, {"P": problem.P, "G": problem.G, "A": problem.A}
+            self._names = {name: name for name in ("P", "G", "A", *VECTORS)}
+        else:
+            self._weight, self._matrices, self._names = 2, {"P": problem.Q}, SIMPLEX_NAMES
+
+    def vjp(self, dx: Any) -> dict[str, Any]:
+        """The gradient of dx'x with respect to each datum, by its name.
+
+        A sparse matrix's keeps its pattern, and P's is symmetric. A LowRank has "F" and "d" in its
+        place, and an operator has none.
+        """
+        found = dict(zip(VECTORS, self._core.vjp(arrays.vector("dx", dx, self._variables))))
+        gradients = {self._names[name]: found[name] for name in VECTORS if name in self._names}
+        x, u, P = self._x, self._weight * found["q"], self._matrices["P"]
+        if isinstance(P, LowRank):
+            gradients |= {"F": np.outer(u, x @ P.F) + np.outer(x, u @ P.F), "d": u * x}
+        elif not hessians.is_operator(P):
+            gradients[self._names["P"]] = _outer_products(P, u / 2, x, x, u / 2)
+        if "A" in self._matrices:
+            for name, shift in ("A", found["b"]), ("G", found["h"] + found["h_lower"]):
+                pattern, multipliers = self._matrices[name], self._multipliers[name]
+                gradients[name] = _outer_products(pattern, multipliers, u, -shift, x)
+            gradients["constant"] = 0.0
+        return gradients
+
+    def jvp(self, **changes: Any) -> Array:
+        """The change in x for changes in the data, given by name and in their shapes."""
+        own = {given: name for name, given in self._names.items()}
+        P = self._matrices["P"]
+        own |= {"F": "F", "d": "d"} if isinstance(P, LowRank) else {}
+        parts = {name: np.zeros(size) for name, size in self._sizes.items()}
+        x = self._x
+        for given, value in changes.items():
+            name = own.get(given)
+            if name in parts:
+                parts[name] += self._vector(given, value, len(parts[name]))
+            elif name == "d":
+                parts["q"] += self._weight * self._vector(given, value, len(x)) * x
+            elif name == "F":
+                dF = _matrix(given, value, P.F.shape)
+                parts["q"] += self._weight * (dF @ (x @ P.F) + P.F @ (dF.T @ x))
+            elif name == "P":
+                dP = _matrix(given, value, (len(x), len(x)))
+                parts["q"] += self._weight / 2 * (dP @ x + dP.T @ x)
+            elif name is not None:
+                rows = _matrix(given, value, self._matrices[name].shape)
+                parts["q"] += rows.T @ self._multipliers[name]
+                for limit in ("b",) if name == "A" else ("h", "h_lower"):
+                    parts[limit] -= rows @ x
+            elif given != "constant":
+                raise TypeError(f"{given}: is not a datum of this problem; it has {', '.join(own)}")
+        return np.asarray(self._core.jvp(list(parts.values())))
+
+    def _vector(self, name: str, value: Any, size: int) -> Array:
+        axis = self._variables if name in ("q", "lb", "ub", "d") else Axis()
+        vector = arrays.vector(name, value, axis)
+        if len(vector) != size and np.ndim(value) > 0:
+            raise ValueError(f"{name}: has {len(vector)} entries, but needs {size}, or a scalar")
+        return vector
+
+
+def _matrix(name: str, value: Any, shape: tuple[int, ...]) -> Any:
+    matrix = arrays.matrix(name, value, Axis(), Axis())
+    if matrix.shape != shape:
+        raise ValueError(f"{name}: has shape {matrix.shape}, but needs {shape}")
+    if not np.isfinite(matrix.data if sp.issparse(matrix) else matrix).all():
+        raise ValueError(f"{name}: has an entry that is not finite")
+    return matrix
+
+
+def _outer_products(pattern: Any, a: Array, b: Array, c: Array, d: Array) -> Any:
+    """ab' + cd', on the entries that `pattern` stores."""
+    if not sp.issparse(pattern):
+        return np.outer(a, b) + np.outer(c, d)
+    gradient = pattern.copy()
+    gradient.sum_duplicates()
+    outer = np.repeat(np.arange(len(gradient.indptr) - 1), np.diff(gradient.indptr))
+    i, j = (outer, gradient.indices) if gradient.format == "csr" else (gradient.indices, outer)
+    gradient.data = a[i] * b[j] + c[i] * d[j]
+    return gradient
+
+
+def differentiate(problem: SimplexQP | QP, result: Result) -> Derivative:
+    """The derivative of an optimal `result.x` with respect to the problem's data.
+
+    A constraint whose multiplier is zero counts as inactive. Where x is not unique, the derivative is
+    the least-squares one of least norm.
+    """
+    return Derivative(problem, result)

@@ -1,0 +1,140 @@
+"""The PyTorch and JAX layers. Each skips without its library, which the test extra leaves out."""
+
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+import fastpdip
+
+rng = np.random.default_rng(1)
+N, BATCH = 6, 3
+SHARED = {
+    "M": rng.normal(size=(N, N)),
+    "q": 4 * rng.normal(size=N),
+    "G": rng.normal(size=(4, N)),
+    "h": rng.uniform(0.1, 0.5, 4),
+    "A": rng.normal(size=(1, N)),
+    "b": np.array([0.1]),
+    "lb": -rng.uniform(0.2, 1, N),
+    "ub": np.array(0.7),
+}
+BATCHES = [(), ("q",), ("M", "h"), ("G", "A", "b", "lb")]
+
+
+def data_with(batched):
+    spread = np.linspace(0.9, 1.1, BATCH)
+    return [np.multiply.outer(spread, v) if k in batched else v for k, v in SHARED.items()]
+
+
+def general(module):
+    return lambda M, *rest: module.solve_qp(M @ M.swapaxes(-1, -2), *rest)
+
+
+def simplex(module):
+    groups = [0, 0, 0, 1, 1, 1]
+    return lambda M, q, ub: module.solve_simplex(M @ M.T, q, groups, totals=ub + 0.3, ub=ub)
+
+
+@pytest.fixture
+def torch():
+    return pytest.importorskip("torch", reason="needs PyTorch: pip install torch")
+
+
+@pytest.fixture
+def jax():
+    library = pytest.importorskip("jax", reason="needs JAX: pip install jax")
+    library.config.update("jax_enable_x64", True)
+    return library
+
+
+def test_neither_is_imported_with_the_package():
+    code = "import fastpdip, sys; sys.exit(bool({'torch', 'jax'} & set(sys.modules)))"
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+@pytest.mark.parametrize("batched", BATCHES)
+def test_torch_gradients(torch, batched):
+    from fastpdip.integrations import torch as layers
+
+    tensors = [torch.tensor(v, requires_grad=True) for v in data_with(batched)]
+    assert torch.autograd.gradcheck(general(layers), tensors)
+    x = general(layers)(*tensors).detach().numpy()
+    M, *rest = (v[-1] if k in batched else v for k, v in zip(SHARED, data_with(batched)))
+    assert (x[-1] if batched else x) == pytest.approx(fastpdip.solve_qp(M @ M.T, *rest).x)
+
+
+def test_torch_simplices_and_types(torch):
+    from fastpdip.integrations import torch as layers
+
+    data = SHARED["M"], data_with(["q"])[1], SHARED["ub"]
+    assert torch.autograd.gradcheck(
+        simplex(layers), [torch.tensor(v, requires_grad=True) for v in data]
+    )
+    M, q, ub = (torch.tensor(v, dtype=torch.float32, requires_grad=True) for v in data)
+    x = simplex(layers)(M, q, ub.detach())
+    x[:, 0].sum().backward()
+    assert (x.dtype, q.grad.dtype, ub.grad) == (torch.float32, torch.float32, None)
+
+
+def test_torch_names_the_problem_that_fails(torch):
+    from fastpdip.integrations.torch import solve_qp
+
+    with pytest.raises(ValueError, match="problem 1 of the batch is infeasible"):
+        solve_qp(torch.eye(2), torch.zeros(2), lb=torch.tensor([[0.0, 0], [0, 2]]), ub=1)
+    with pytest.raises(ValueError, match="lb: has a batch of 2, where others have 3"):
+        solve_qp(torch.eye(2), torch.zeros(3, 2), lb=torch.zeros(2, 2))
+    assert solve_qp(torch.eye(2), torch.ones(2), torch.zeros(0, 2), torch.zeros(0)).tolist() == [
+        -1,
+        -1,
+    ]
+
+
+@pytest.mark.parametrize("batched", BATCHES)
+def test_jax_gradients(jax, batched):
+    from jax.test_util import check_grads
+
+    from fastpdip.integrations import jax as layers
+
+    check_grads(jax.jit(general(layers)), data_with(batched), 1, ["rev"], eps=1e-6)
+    check_grads(
+        simplex(layers), (SHARED["M"], data_with(batched)[1], SHARED["ub"]), 1, ["rev"], eps=1e-6
+    )
+
+
+@pytest.mark.parametrize("inner", [(), ("h",)])
+def test_jax_vmap_agrees_with_a_loop(jax, inner):
+    from fastpdip.integrations import jax as layers
+
+    M, q, *rest = data_with(inner)
+    qs = np.outer([0.5, 1], q)
+
+    def loss(M, q):
+        return (general(layers)(M, q, *rest) ** 3).sum()
+
+    both = jax.grad(loss, (0, 1))
+    mapped = jax.jit(jax.vmap(both, (None, 0)))(M, qs)
+    for k, each in enumerate(qs):
+        for found, right in zip(mapped, both(M, each)):
+            assert np.allclose(found[k], right)
+    total = jax.grad(lambda M: jax.vmap(loss, (None, 0))(M, qs).sum())(M)
+    assert np.allclose(total, mapped[0].sum(axis=0))
+    jacobian = jax.jacrev(lambda q: general(layers)(M, q, *rest))(q)
+    assert np.allclose(jacobian, np.swapaxes(jacobian, -1, -2))
+
+
+def test_jax_in_single_precision(jax):
+    from fastpdip.integrations.jax import solve_simplex
+
+    jax.config.update("jax_enable_x64", False)
+    gradient = jax.jit(jax.grad(lambda q: solve_simplex(np.eye(2), q)[0]))(np.zeros(2))
+    assert (gradient.dtype, gradient.tolist()) == (np.float32, [-0.25, 0.25])
+
+
+def test_the_training_example(torch, tmp_path):
+    from support.builds import ROOT, run
+
+    output = run(sys.executable, ROOT / "examples/learn_returns.py", cwd=tmp_path, MPLBACKEND="agg")
+    first, last = map(float, output.split()[-3::2])
+    assert last < first
