@@ -9,6 +9,7 @@ from cvxpy.tests import solver_test_helpers as shipped
 
 import fastpdip
 from fastpdip.integrations.cvxpy import FastPDIP
+from fastpdip.integrations.cvxpy import register as register_with_cvxpy
 from fastpdip.integrations.qpsolvers import register
 
 rng = np.random.default_rng(0)
@@ -19,11 +20,12 @@ SHIPPED = {
     for suite in (
         shipped.StandardTestLPs,
         shipped.StandardTestQPs,
+        shipped.StandardTestSOCPs,
         shipped.StandardTestInfeasibleProblems,
     )
     for name in dir(suite)
     # test_lp_7 needs the multiple-precision solver SDPA, whatever solver it is given.
-    if name.startswith(("test_lp", "test_qp")) and name != "test_lp_7"
+    if name.startswith(("test_lp", "test_qp", "test_socp")) and name != "test_lp_7"
 }
 
 
@@ -82,6 +84,33 @@ def test_options_reach_the_solver_and_a_ray_reaches_the_user():
     assert problem.solver_stats.extra_stats.certificate.x.max() > 0
     with pytest.raises(TypeError, match="the nearest is 'max_iter'"):
         problem.solve(solver=FastPDIP(), max_iters=3)
+
+
+def test_a_quadratic_objective_with_cones_by_name_has_clarabels_duals():
+    register_with_cvxpy()
+    w, t = cp.Variable(30), cp.Variable(2)
+    cones = [cp.SOC(t, cp.reshape(w, (15, 2), order="F")), cp.norm(F.T @ w) <= 0.01]
+    constraints = [cp.sum(w) == 1, w >= 0, *cones]
+    problem = cp.Problem(cp.Minimize(cp.sum_squares(w) - MEAN @ w + cp.sum(t)), constraints)
+
+    def answer(**settings):
+        problem.solve(**settings)
+        duals = [np.ravel(part.value) for each in constraints for part in each.dual_variables]
+        return np.concatenate([w.value, *duals])
+
+    right = answer(solver="CLARABEL", tol_gap_abs=1e-11, tol_gap_rel=1e-11)
+    assert answer(solver="FASTPDIP") == pytest.approx(right, abs=1e-4)
+
+
+def test_the_solver_keeps_its_settings_and_refuses_other_cones():
+    x, solver = cp.Variable(30), FastPDIP(max_iter=1, method="mehrotra")
+    assert repr(solver) == "FastPDIP(max_iter=1, method='mehrotra')"
+    problem = cp.Problem(cp.Minimize(cp.norm(x - MEAN) + cp.norm1(x)))
+    with pytest.warns(UserWarning, match="inaccurate"):
+        problem.solve(solver=solver)
+    assert problem.status == "user_limit"
+    with pytest.raises(cp.SolverError):
+        cp.Problem(cp.Minimize(cp.sum(cp.exp(x)))).solve(solver=FastPDIP())
 
 
 @pytest.mark.parametrize("form", [np.array, sp.csc_matrix])

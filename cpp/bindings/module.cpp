@@ -90,7 +90,7 @@ core::Progress progress_hook(py::handle function) {
   };
 }
 
-py::tuple solve_rows(const py::tuple& data, py::handle q, const std::array<py::ssize_t, 5>& widths,
+py::tuple solve_rows(const py::tuple& data, py::handle q, const std::array<py::ssize_t, 6>& widths,
                      const py::dict& keywords, py::handle progress) {
   const core::ProblemView problem = problem_view(data);
   const core::DenseView rows = dense_view(q);

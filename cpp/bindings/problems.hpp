@@ -76,7 +76,14 @@ inline core::HessianView hessian_view(py::handle object) {
   return operator_view(parts);
 }
 
-/// (Q, q, groups, totals, lb, ub) or (P, q, G, A, h_lower, h, b, lb, ub, constant)
+/// (M, offset, sizes)
+inline core::ConesView cones_view(const py::tuple& parts) {
+  return {matrix_view(parts[0]), vector_view<double>(parts[1]),
+          vector_view<std::int64_t>(parts[2])};
+}
+
+/// (Q, q, groups, totals, lb, ub), or (P, q, G, A, h_lower, h, b, lb, ub, constant) and perhaps
+/// cones.
 inline core::ProblemView problem_view(const py::tuple& data) {
   const auto vector = [&data](int at) { return vector_view<double>(data[at]); };
   if (data.size() == 6) {
@@ -96,7 +103,8 @@ inline core::ProblemView problem_view(const py::tuple& data) {
                       vector(6),
                       vector(7),
                       vector(8),
-                      data[9].cast<double>()};
+                      data[9].cast<double>(),
+                      data.size() > 10 ? cones_view(data[10]) : core::ConesView{}};
 }
 
 }  // namespace fastpdip::python

@@ -37,7 +37,7 @@ inline py::tuple iteration_tuple(const Iteration& record) {
 template <class Point>
 py::tuple point_tuple(const Point& point) {
   return py::make_tuple(to_array(point.x), to_array(point.y), to_array(point.z),
-                        to_array(point.z_lb), to_array(point.z_ub));
+                        to_array(point.z_lb), to_array(point.z_ub), to_array(point.z_cone));
 }
 
 constexpr int kSummarySize = 10;
@@ -75,7 +75,7 @@ inline py::tuple result_tuple(const core::Result& result) {
 /// them, or -2 where convexity is not proved. Every other row keeps its own.
 class RowCollector {
  public:
-  RowCollector(py::ssize_t rows, const std::array<py::ssize_t, 5>& widths)
+  RowCollector(py::ssize_t rows, const std::array<py::ssize_t, 6>& widths)
       : summary_({rows, py::ssize_t{kSummarySize}}) {
     summary_data_ = summary_.mutable_data();
     for (std::size_t k = 0; k < widths.size(); ++k) {
@@ -88,7 +88,8 @@ class RowCollector {
   void add(std::ptrdiff_t row, const core::Result& result) {
     const auto summary = summary_row(result);
     std::copy(summary.begin(), summary.end(), summary_data_ + row * kSummarySize);
-    const std::array sources{&result.x, &result.y, &result.z, &result.z_lb, &result.z_ub};
+    const std::array sources{&result.x,    &result.y,    &result.z,
+                             &result.z_lb, &result.z_ub, &result.z_cone};
     for (std::size_t k = 0; k < sources.size(); ++k) {
       if (static_cast<py::ssize_t>(sources[k]->size()) != widths_[k]) {
         throw std::logic_error("a batch row has the wrong size");
@@ -114,10 +115,10 @@ class RowCollector {
 
  private:
   py::array_t<double> summary_;
-  std::array<py::array_t<double>, 5> parts_;
+  std::array<py::array_t<double>, 6> parts_;
   double* summary_data_;
-  std::array<double*, 5> part_data_{};
-  std::array<py::ssize_t, 5> widths_{};
+  std::array<double*, 6> part_data_{};
+  std::array<py::ssize_t, 6> widths_{};
   std::array<std::atomic<bool>, 2> has_optimal_{};
   std::mutex mutex_;
   std::map<std::ptrdiff_t, core::Result> notes_;

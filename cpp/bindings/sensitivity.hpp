@@ -10,16 +10,17 @@
 
 namespace fastpdip::python {
 
-/// (x, y, z, z_lb, z_ub)
+/// (x, y, z, z_lb, z_ub), and perhaps z_cone.
 inline core::Guess guess_view(const py::tuple& point) {
   const auto part = [&point](int at) { return vector_view<double>(point[at]); };
-  return {part(0), part(1), part(2), part(3), part(4)};
+  return {part(0), part(1), part(2),
+          part(3), part(4), point.size() > 5 ? part(5) : core::VectorView{}};
 }
 
 /// In the order in which Python holds them.
 template <class Perturbation>
 auto parts_of(Perturbation& each) {
-  return std::array{&each.q, &each.h_lower, &each.h, &each.b, &each.lb, &each.ub};
+  return std::array{&each.q, &each.h_lower, &each.h, &each.b, &each.lb, &each.ub, &each.offset};
 }
 
 /// A core::Derivative, with the Hessian that it borrows.
@@ -75,8 +76,8 @@ class Rows {
 
   template <class Parts>
   void fill(std::ptrdiff_t row, const Parts& parts) {
-    for (std::size_t k = 0; k < parts.size(); ++k) {
-      if (static_cast<py::ssize_t>(parts[k]->size()) != widths_.at(k)) {
+    for (std::size_t k = 0; k < widths_.size(); ++k) {
+      if (static_cast<py::ssize_t>(parts.at(k)->size()) != widths_[k]) {
         throw std::logic_error("a batch row has the wrong size");
       }
       std::copy(parts[k]->begin(), parts[k]->end(), data_[k] + row * widths_[k]);

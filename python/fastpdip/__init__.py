@@ -8,6 +8,7 @@ from fastpdip import _old_pickles
 from fastpdip._core import __version__
 from fastpdip._errors import NonConvexError, TooLargeError
 from fastpdip._files import read, write
+from fastpdip._input.cones import Cones
 from fastpdip._input.hessians import LowRank
 from fastpdip._problems.generate import generate
 from fastpdip._problems.kinds import QP, SimplexQP
@@ -25,6 +26,7 @@ __all__ = [
     "QP",
     "BatchResult",
     "Certificate",
+    "Cones",
     "Derivative",
     "Iteration",
     "LowRank",

@@ -19,6 +19,7 @@ using Result = BasicResult<std::vector<double>>;
 /// A point to start from. The multipliers may be empty.
 struct Guess {
   VectorView x, y, z, z_lb, z_ub;
+  VectorView z_cone{};
 };
 
 struct Inspection {
@@ -100,6 +101,7 @@ FASTPDIP_API void solve_many(const Stack& stack, const Settings& settings,
 /// A change in q and the limits, or a gradient with respect to them. An empty part is zero.
 struct Perturbation {
   std::vector<double> q, h_lower, h, b, lb, ub;
+  std::vector<double> offset{};  ///< of the cones
 };
 
 /// The derivative of x at an optimal answer. The Hessian's arrays are borrowed.

@@ -29,6 +29,7 @@ void copy_point(const From& from, To& to) {
   to.z = vector(from.z);
   to.z_lb = vector(from.z_lb);
   to.z_ub = vector(from.z_ub);
+  to.z_cone = vector(from.z_cone);
 }
 
 inline void copy_result(const core::Result& plain, Result& result) {
@@ -123,9 +124,9 @@ class Solver {
 
   Result solve(const Result& start) {
     if (!start.x.allFinite()) return solve(false);
-    return views::to_result(
-        core_.solve(core::Guess{views::of(start.x), views::of(start.y), views::of(start.z),
-                                views::of(start.z_lb), views::of(start.z_ub)}));
+    return views::to_result(core_.solve(
+        core::Guess{views::of(start.x), views::of(start.y), views::of(start.z),
+                    views::of(start.z_lb), views::of(start.z_ub), views::of(start.z_cone)}));
   }
 
  private:

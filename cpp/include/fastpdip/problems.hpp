@@ -141,6 +141,24 @@ struct SimplexQP {
   }
 };
 
+/// Mx + offset, cut into consecutive pieces (t, u) of these sizes, has |u| <= t in each.
+struct Cones {
+  Matrix M{};
+  Limits offset{};
+  std::vector<std::int64_t> sizes{};  ///< none for one piece
+
+  /// |Fx| <= limit
+  static Cones norm(const Eigen::MatrixXd& F, double limit) {
+    Eigen::MatrixXd rows = Eigen::MatrixXd::Zero(F.rows() + 1, F.cols());
+    rows.bottomRows(F.rows()) = F;
+    return {std::move(rows), limit * Eigen::VectorXd::Unit(F.rows() + 1, 0)};
+  }
+
+  core::ConesView view() const {
+    return {M.view(), views::of(offset), {sizes.data(), static_cast<std::ptrdiff_t>(sizes.size())}};
+  }
+};
+
 /// min x'Px/2 + q'x + constant with h_lower <= Gx <= h, Ax = b, lb <= x <= ub.
 struct QP {
   Hessian P;
@@ -150,12 +168,13 @@ struct QP {
   Matrix A{};
   Limits b{}, lb{}, ub{}, h_lower{};
   double constant = 0;
+  Cones cones{};
 
   const Hessian& hessian() const { return P; }
   core::ProblemView view() const {
     return core::QpView{P.view(),           views::of(q), G.view(),     A.view(),
                         views::of(h_lower), views::of(h), views::of(b), views::of(lb),
-                        views::of(ub),      constant};
+                        views::of(ub),      constant,     cones.view()};
   }
 };
 

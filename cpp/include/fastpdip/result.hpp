@@ -50,6 +50,7 @@ struct BasicCertificate {
   Vector x, y, z, z_lb, z_ub;
   /// Empty, unless a row has h_lower > h. Then z leans on h, and this on h_lower.
   Vector z_lower{};
+  Vector z_cone{};
 };
 
 /// The part of a result whose size does not depend on the problem's.
@@ -74,6 +75,7 @@ struct BasicResult : Summary {
   std::vector<Iteration> history;
   std::string message;
   std::vector<std::string> warnings;  ///< doubts about the input that did not stop the solve
+  Vector z_cone{};  ///< each piece lies in its cone; the left side above gains -M'z_cone
 };
 
 }  // namespace fastpdip

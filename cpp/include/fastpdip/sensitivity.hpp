@@ -16,6 +16,8 @@ namespace fastpdip {
 struct Perturbation {
   Eigen::MatrixXd P, G, A;
   Eigen::VectorXd q, h_lower, h, b, lb, ub;
+  Eigen::MatrixXd M{};  ///< of the cones, as is the offset
+  Eigen::VectorXd offset{};
 };
 
 class Derivative {
@@ -26,6 +28,7 @@ class Derivative {
         x_(result.x),
         y_(result.y),
         z_(result.z),
+        z_cone_(result.z_cone),
         weight_(std::is_same_v<Problem, SimplexQP> ? 2 : 1),
         core_(problem.view(), answer_of(result)) {}
 
@@ -40,9 +43,12 @@ class Derivative {
                    vector(plain.h),
                    vector(plain.b),
                    vector(plain.lb),
-                   vector(plain.ub)};
+                   vector(plain.ub),
+                   {},
+                   vector(plain.offset)};
     if (!with_matrices) return g;
     g.P = weight_ / 2 * (g.q * x_.transpose() + x_ * g.q.transpose());
+    g.M = g.offset * x_.transpose() - z_cone_ * g.q.transpose();
     g.A = y_ * g.q.transpose() - g.b * x_.transpose();
     g.G = z_ * g.q.transpose() - (g.h + g.h_lower) * x_.transpose();
     return g;
@@ -64,8 +70,13 @@ class Derivative {
       h_lower -= change.G * x_;
       h -= change.G * x_;
     }
-    return vector(core_.jvp(
-        {plain(q), plain(h_lower), plain(h), plain(b), plain(change.lb), plain(change.ub)}));
+    Eigen::VectorXd offset = sized("offset", change.offset, z_cone_.size());
+    if (is_given("M", change.M, z_cone_.size())) {
+      q -= change.M.transpose() * z_cone_;
+      offset += change.M * x_;
+    }
+    return vector(core_.jvp({plain(q), plain(h_lower), plain(h), plain(b), plain(change.lb),
+                             plain(change.ub), plain(offset)}));
   }
 
  private:
@@ -74,8 +85,8 @@ class Derivative {
       throw std::invalid_argument(std::string("result: is ") + to_string(result.status) +
                                   ", not optimal");
     }
-    return {views::of(result.x), views::of(result.y), views::of(result.z), views::of(result.z_lb),
-            views::of(result.z_ub)};
+    return {views::of(result.x),    views::of(result.y),    views::of(result.z),
+            views::of(result.z_lb), views::of(result.z_ub), views::of(result.z_cone)};
   }
   static Eigen::VectorXd vector(const std::vector<double>& values) {
     return Eigen::Map<const Eigen::VectorXd>(values.data(),
@@ -98,7 +109,7 @@ class Derivative {
   }
 
   Hessian hessian_;  // which the core borrows
-  Eigen::VectorXd x_, y_, z_;
+  Eigen::VectorXd x_, y_, z_, z_cone_;
   double weight_;
   core::Derivative core_;
 };

@@ -56,6 +56,14 @@ struct SimplexView {
   VectorView totals, lb, ub;  ///< 1, 0 and infinity where absent; totals follow the sorted labels
 };
 
+/// Mx + offset, cut into pieces (t, u) of these sizes, has |u| <= t in each. No sizes means one
+/// piece.
+struct ConesView {
+  MatrixView M;
+  VectorView offset;
+  View<std::int64_t> sizes;
+};
+
 /// min x'Px/2 + q'x + constant with h_lower <= Gx <= h, Ax = b, lb <= x <= ub.
 struct QpView {
   HessianView P;
@@ -63,6 +71,7 @@ struct QpView {
   MatrixView G, A;
   VectorView h_lower, h, b, lb, ub;
   double constant = 0;
+  ConesView cones{};
 };
 
 /// New values for some of a problem's data, in full and of the same sizes. Null data are unchanged.

@@ -47,10 +47,11 @@ std::vector<double> Derivative::jvp(const Perturbation& change) {
     }
   };
   const int n = state_->problem.variables(), k = state_->problem.equalities,
-            m = state_->problem.rows() - k;
+            m = state_->problem.inequalities();
   check("q", change.q, n, "variables");
   check("lb", change.lb, n, "variables");
   check("ub", change.ub, n, "variables");
+  check("offset", change.offset, state_->problem.cones.rows(), "rows of M");
   check("b", change.b, k, "equalities");
   check("h_lower", change.h_lower, m, "rows of G");
   check("h", change.h, m, "rows of G");

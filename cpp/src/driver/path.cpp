@@ -26,6 +26,7 @@ Path solve_path(const ProblemView& problem, VectorView direction, const Settings
   if (checked.H().form() == detail::Hessian::Form::matrix_free) {
     detail::refuse("Q", "solve_path needs its entries, which an operator does not give");
   }
+  if (checked.has_cones()) detail::refuse("cones", "solve_path follows linear constraints only");
   detail::Vector d;
   detail::read_coefficients("direction", direction, checked.variables(), "variables", d);
   Settings inner = settings;

@@ -38,7 +38,18 @@ Methods::Methods(const Context& context, Scope scope)
       near_(context, Distant::dropped),
       far_(context, Distant::kept),
       diagnosis_(context) {
+  if (context.problem.has_cones() && context.settings.method == Method::path_following) {
+    refuse("method", "path-following cannot serve cones; use auto or mehrotra");
+  }
   if (context.presolve.contradiction()) return;
+  if (context.problem.has_cones()) {
+    if (is_default(context.settings) &&
+        ColumnGeneration::suits(context.problem, context.presolve)) {
+      columns_ = std::make_unique<ColumnGeneration>(context);
+    }
+    make_plan();
+    return;
+  }
   auto form = scope == Scope::side_rows ? nullptr
                                         : SimplexForm::recognise(context.problem, context.presolve);
   if (form) {
@@ -113,6 +124,7 @@ void Methods::make_plan() {
       on_simplices_ && is_default(settings) ? &simplex_->working_set : nullptr;
   add(reformulated_.get(), From::either);
 
+  add(columns_.get(), From::either);
   add(dual_newton_.get(), From::either);
   add_warm_then_cold(side_rows_.get());
   if (!side_rows_) add_warm_then_cold(working_set);

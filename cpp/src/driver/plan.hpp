@@ -2,6 +2,7 @@
 #pragma once
 
 #include "methods/dual/dual_newton.hpp"
+#include "methods/interior/column_generation.hpp"
 #include "methods/interior/diagnosis.hpp"
 #include "methods/interior/general_interior.hpp"
 #include "methods/simplex_methods.hpp"
@@ -49,6 +50,7 @@ class Methods {
   std::unique_ptr<Reformulated> reformulated_;
   std::unique_ptr<DualNewton> dual_newton_;
   std::unique_ptr<SideRows> side_rows_;
+  std::unique_ptr<ColumnGeneration> columns_;
   GeneralInterior near_, far_;
   Diagnosis diagnosis_;
   Plan plan_;

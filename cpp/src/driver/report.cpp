@@ -52,7 +52,9 @@ void copy_solution(const Problem& problem, const Solution& solution, Target& tar
   copy(solution.z_ub, target.z_ub);
   const double *y = solution.y.data(), *z = y + std::min(problem.equalities, length(solution.y));
   target.y.assign(y, z);
-  target.z.assign(z, y + solution.y.size());
+  const int cone_rows = solution.y.size() > 0 ? problem.cones.rows() : 0;
+  target.z.assign(z, y + solution.y.size() - cone_rows);
+  copy(Vector(0 - solution.y.tail(cone_rows).array()), target.z_cone);
 }
 
 void clear_point(const Problem* problem, core::Result& result) {
@@ -60,7 +62,8 @@ void clear_point(const Problem* problem, core::Result& result) {
     each->assign(problem != nullptr ? problem->variables() : 0, kNaN);
   }
   result.y.assign(problem != nullptr ? problem->equalities : 0, kNaN);
-  result.z.assign(problem != nullptr ? problem->rows() - problem->equalities : 0, kNaN);
+  result.z.assign(problem != nullptr ? problem->inequalities() : 0, kNaN);
+  result.z_cone.assign(problem != nullptr ? problem->cones.rows() : 0, kNaN);
   result.objective = result.gap = result.primal_residual = result.dual_residual = kNaN;
 }
 

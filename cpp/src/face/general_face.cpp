@@ -27,13 +27,21 @@ void GeneralFace::hold(const Iterate& from, const std::vector<char>& active) {
     point_.s[j] = std::max(bounds.distance(j, point_.x), 0.0);
   }
   point_.z.setZero();
-  clear_dropped_multipliers();
+  cones_.choose(point_);
+  return_to_face();
 }
 
-void GeneralFace::clear_dropped_multipliers() {
+void GeneralFace::return_to_face() {
   for (int k = 1; k <= model_.slacks; ++k) {
     if (!is_held(model_.unknowns() - k)) point_.y[model_.rows() - k] = 0;
   }
+  cones_.project(point_);
+}
+
+bool GeneralFace::factor() {
+  cones_.weigh(point_, newton_.cone_scaling());
+  is_factored_ = newton_.update(theta_);
+  return is_factored_;
 }
 
 // In twice the working precision. Later residuals add only the small steps to these, so the origin
@@ -57,6 +65,7 @@ void GeneralFace::measure_precisely() {
   residuals_.dual.tail(model_.slacks) = -point_.y.tail(model_.slacks);
   for (int i = 0; i < m; ++i) {
     primal[i].add(i < m - model_.slacks ? -model_.b[i] : -point_.x[model_.unknowns() - m + i]);
+    if (model_.cones.holds(i)) primal[i].add(-point_.cone_s[i - model_.cones.first_row]);
     residuals_.primal[i] = primal[i].value();
   }
 }
@@ -88,22 +97,21 @@ bool GeneralFace::correct(double gain, bool insists) {
 }
 
 bool GeneralFace::solve() {
-  is_factored_ = newton_.update(theta_);
-  clear_dropped_multipliers();
+  return_to_face();
   residuals_.update(model_, point_);
-  if (!is_factored_ || !correct(kRoughGain, false)) return false;
+  if (!factor() || !correct(kRoughGain, false)) return false;
   point_.x += step_.x;
   point_.y += step_.y;
-  clear_dropped_multipliers();
+  return_to_face();
   residuals_.update(model_, point_);
   return true;
 }
 
 bool GeneralFace::refine(bool insists) {
   // A new factor has the regularisation that the last solves asked for.
-  if ((insists || !is_factored_) && !newton_.update(theta_)) return false;
-  is_factored_ = true;
-  clear_dropped_multipliers();
+  return_to_face();
+  const bool is_curved = model_.cones.count() > 0;
+  if ((insists || is_curved || !is_factored_) && !factor()) return false;
   measure_precisely();
   total_.resize(model_);
   const double extent = std::max(largest(point_.x), kLeastPartSize);
@@ -112,14 +120,21 @@ bool GeneralFace::refine(bool insists) {
     if (!correct(kPassGain, insists)) return false;
     const double correction = std::max(largest(step_.x), largest(step_.y));
     if (!(correction < last_correction / 2)) break;
-    account_for(step_);
+    if (is_curved) {
+      point_.x += step_.x;
+      point_.y += step_.y;
+      return_to_face();
+      measure_precisely();
+    } else {
+      account_for(step_);
+    }
     if (correction * kPassGain < kEpsilon / 100 * extent) break;
     if (outcome_ == Outcome::not_converged && pass > 0) break;
     last_correction = correction;
   }
   point_.x += total_.x;
   point_.y += total_.y;
-  clear_dropped_multipliers();
+  return_to_face();
   return true;
 }
 
@@ -157,6 +172,7 @@ GeneralFace::Swaps GeneralFace::swap_violators(double violated) {
     swaps.worst = std::max(swaps.worst, violation);
   }
   for (int j = 0; j < bounds.count(); ++j) point_.s[j] = bounds.distance(j, point_.x);
+  swaps.count += cones_.swap_violators(point_, violated, swaps.worst);
   residuals_.dual = (theta_.array() > 0).select(0, residuals_.dual);
   return swaps;
 }

@@ -3,13 +3,14 @@
 // multipliers near where they started.
 #pragma once
 
-#include "problem/newton_system.hpp"
+#include "face/cone_faces.hpp"
 
 namespace fastpdip::detail {
 
 class GeneralFace {
  public:
-  GeneralFace(const Model& model, NewtonSystem& newton) : model_(model), newton_(newton) {}
+  GeneralFace(const Model& model, NewtonSystem& newton)
+      : model_(model), newton_(newton), cones_(model) {}
 
   /// Moves `from` onto the bounds that are marked, and clears the other multipliers.
   void hold(const Iterate& from, const std::vector<char>& active);
@@ -32,15 +33,17 @@ class GeneralFace {
   const Residuals& residuals() const { return residuals_; }
 
  private:
+  bool factor();
   bool correct(double gain, bool insists);
   bool is_held(int unknown) const { return theta_[unknown] > 0; }
-  void clear_dropped_multipliers();
+  void return_to_face();
   void measure_precisely();
   void account_for(const Iterate& step);
   void size_parts();
 
   const Model& model_;
   NewtonSystem& newton_;
+  ConeFaces cones_;
   Iterate point_, step_, total_;
   Residuals residuals_;                // without the bounds' multipliers
   Vector theta_;                       // the pinning weight where an unknown is held, else zero

@@ -1,9 +1,59 @@
 #include "face/sensitivity.hpp"
 
+#include "hessian/sparse_hessian.hpp"
+#include "problem/checks.hpp"
+
 namespace fastpdip::detail {
 namespace {
 
 constexpr double kWeakMultiplier = 1e-9;  // of the terms that it stands among
+
+// On a cone's boundary s = r (1, u) can move by a (1, u) + (u'v, v), where only v meets the
+// curvature z_0 / r. Those become variables, so that M dx - ds = 0 are equalities. At the tip ds =
+// 0, and inside the rows go.
+Problem flattened(const Problem& problem, const Solution& answer, Indices& free, Indices& rows) {
+  const Cones& cones = problem.cones;
+  const Vector slack = problem.C() * answer.x - problem.upper.cwiseMin(kInfiniteBound);
+  const double extent = largest(problem.C().cwiseAbs() * answer.x.cwiseAbs()) + kTiny,
+               gradient = largest(answer.y) + kTiny;
+  SparseMatrix H = problem.H().to_sparse();
+  std::vector<Eigen::Triplet<double>> entries;
+  std::vector<double> curvatures;
+  for (int k = 0; k < cones.count(); ++k) {
+    const Vector s = cones.rows_of(slack, k), z = -cones.rows_of(answer.y, k);
+    if (z[0] / gradient <= std::max(kWeakMultiplier, -excess(s) / extent)) continue;
+    for (int i = 0; i < cones.size(k); ++i) rows.push_back(cones.row(k) + i);
+    if (s[0] / extent <= std::max(kWeakMultiplier, -excess(z) / gradient)) continue;
+    const int along = length(curvatures);
+    for (int i = 0; i < cones.size(k); ++i) {
+      entries.emplace_back(cones.row(k) + i, along, -s[i] / s[0]);
+      if (i > 0) entries.emplace_back(cones.row(k) + i, along + i, -1);
+      if (i > 0) entries.emplace_back(cones.row(k), along + i, -s[i] / s[0]);
+      curvatures.push_back(i > 0 ? z[0] / s[0] : 0);
+    }
+  }
+  const int n = problem.variables(), added = length(curvatures);
+  Problem flat;
+  flat.q.resize(n + added);
+  flat.lower = problem.lower;
+  SparseMatrix columns(problem.rows(), added);
+  columns.setFromTriplets(entries.begin(), entries.end());
+  flat.matrix = std::make_shared<SparseMatrix>(problem.rows(), n + added);
+  flat.matrix->leftCols(n) = problem.C();
+  flat.matrix->rightCols(added) = columns;
+  flat.matrix->makeCompressed();
+  H.conservativeResize(n + added, n + added);
+  H.reserve(Eigen::VectorXi::Ones(n + added));
+  for (int k = 0; k < added; ++k) {
+    H.insert(n + k, n + k) = curvatures[k];
+    free.push_back(n + k);
+  }
+  H.makeCompressed();
+  auto hessian = std::make_shared<CheckedHessian>();
+  hessian->H = std::make_unique<SparseHessian>(H, 1);
+  flat.hessian = std::move(hessian);
+  return flat;
+}
 
 Vector or_zero(const std::vector<double>& values, int size) {
   return values.empty() ? Vector::Zero(size)
@@ -14,7 +64,7 @@ Vector or_zero(const std::vector<double>& values, int size) {
 
 Sensitivity::Sensitivity(const Problem& problem, const Solution& answer)
     : problem_(problem),
-      system_(problem),
+      system_(problem.has_cones() ? flat_ : problem),
       bound_side_(problem.variables(), 0),
       row_side_(problem.rows(), 0) {
   const int n = problem.variables(), m = problem.rows();
@@ -41,7 +91,7 @@ Sensitivity::Sensitivity(const Problem& problem, const Solution& answer)
       free.push_back(j);
     }
   }
-  for (int i = 0; i < m; ++i) {
+  for (int i = 0; i < problem.linear_rows(); ++i) {
     const double slack =
         answer.y[i] > 0 ? problem.upper[i] - activity[i] : activity[i] - problem.lower[i];
     if (problem.lower[i] < problem.upper[i] &&
@@ -51,16 +101,26 @@ Sensitivity::Sensitivity(const Problem& problem, const Solution& answer)
     row_side_[i] = answer.y[i] >= 0 || i < problem.equalities ? 1 : -1;
     rows.push_back(i);
   }
+  if (problem.has_cones()) flat_ = flattened(problem, answer, free, rows);
   system_.factor(free, rows);
+}
+
+Vector Sensitivity::padded(Vector force) const {
+  if (problem_.has_cones()) force.conservativeResizeLike(Vector::Zero(flat_.variables()));
+  return force;
 }
 
 void Sensitivity::pull_back(const Vector& dx, core::Perturbation& gradient) {
   const int n = problem_.variables(), k = problem_.equalities;
   Vector u, w, left(n);
-  system_.solve(dx, Vector::Zero(problem_.rows()), u, w);
+  system_.solve(padded(dx), Vector::Zero(problem_.rows()), u, w);
   problem_.H().multiply(u.data(), left.data());
   for (auto* each : {&gradient.q, &gradient.lb, &gradient.ub}) each->assign(n, 0);
-  for (auto* each : {&gradient.h_lower, &gradient.h}) each->assign(problem_.rows() - k, 0);
+  for (auto* each : {&gradient.h_lower, &gradient.h}) each->assign(problem_.inequalities(), 0);
+  gradient.offset.clear();
+  for (int i = problem_.linear_rows(); i < problem_.rows(); ++i) {
+    gradient.offset.push_back(0 - w[i]);
+  }
   gradient.b.assign(w.data(), w.data() + k);
   for (int j = 0; j < n; ++j) {
     gradient.q[j] = 0 - u[j];
@@ -68,16 +128,17 @@ void Sensitivity::pull_back(const Vector& dx, core::Perturbation& gradient) {
     problem_.visit_column(j, [&](int i, double value) { left[j] += value * w[i]; });
     (bound_side_[j] > 0 ? gradient.ub : gradient.lb)[j] = dx[j] - left[j];
   }
-  for (int i = k; i < problem_.rows(); ++i) {
+  for (int i = k; i < problem_.linear_rows(); ++i) {
     (row_side_[i] > 0 ? gradient.h : gradient.h_lower)[i - k] = w[i];
   }
 }
 
 Vector Sensitivity::push_forward(const core::Perturbation& change) {
-  const int n = problem_.variables(), k = problem_.equalities, m = problem_.rows() - k;
+  const int n = problem_.variables(), k = problem_.equalities, m = problem_.inequalities();
   const Vector lb = or_zero(change.lb, n), ub = or_zero(change.ub, n),
                h_lower = or_zero(change.h_lower, m), h = or_zero(change.h, m);
-  Vector held(n), force(n), shift(k + m), u, w;
+  Vector held(n), force(n), shift(problem_.rows()), u, w;
+  shift.tail(problem_.cones.rows()) = -or_zero(change.offset, problem_.cones.rows());
   shift.head(k) = or_zero(change.b, k);
   for (int i = 0; i < m; ++i) shift[k + i] = row_side_[k + i] > 0 ? h[i] : h_lower[i];
   for (int j = 0; j < n; ++j) {
@@ -87,8 +148,8 @@ Vector Sensitivity::push_forward(const core::Perturbation& change) {
     }
   }
   problem_.H().multiply(held.data(), force.data());
-  system_.solve(-force - or_zero(change.q, n), shift, u, w);
-  return u + held;
+  system_.solve(padded(-force - or_zero(change.q, n)), shift, u, w);
+  return u.head(n) + held;
 }
 
 }  // namespace fastpdip::detail

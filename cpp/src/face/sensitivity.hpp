@@ -18,7 +18,10 @@ class Sensitivity {
   Vector push_forward(const core::Perturbation& change);
 
  private:
+  Vector padded(Vector force) const;
+
   const Problem& problem_;
+  Problem flat_;  // with the cones' faces as further variables and equalities, if there are cones
   FaceSystem system_;
   Indices bound_side_, row_side_;  // 1 at the upper limit, -1 at the lower, 0 if inactive
 };

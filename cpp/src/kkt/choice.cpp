@@ -1,6 +1,7 @@
 #include <stdexcept>
 
 #include "kkt/adaptive_solver.hpp"
+#include "kkt/conic_kkt.hpp"
 #include "kkt/dense_cholesky.hpp"
 #include "kkt/refined_solver.hpp"
 #include "kkt/sparse_kkt.hpp"
@@ -29,7 +30,7 @@ std::unique_ptr<RefinedSolver> with_gmres(const NewtonBlocks& blocks) {
 
 std::unique_ptr<NewtonSolver> with_cholesky(const NewtonBlocks& blocks) {
   return refined(LinearSolver::cholesky, blocks,
-                 std::make_unique<DenseCholesky>(blocks.H, blocks.A));
+                 std::make_unique<DenseCholesky>(blocks.H, blocks.A, blocks.cones));
 }
 
 // Where it is H that makes the factor dear, and not the rows, products get the first try.
@@ -51,6 +52,26 @@ std::unique_ptr<NewtonSolver> after_products(const NewtonBlocks& blocks,
              : std::make_unique<AdaptiveSolver>(std::move(iterative), std::move(direct), steps);
 }
 
+// A few cones with dense rows couple every variable, as a dense H does.
+std::unique_ptr<NewtonSolver> for_cones(LinearSolver choice, const NewtonBlocks& blocks) {
+  constexpr int kFewCones = 8;
+  if (choice == LinearSolver::gmres || choice == LinearSolver::cg) {
+    throw std::invalid_argument(std::string("linear_solver: ") + to_string(choice) +
+                                " cannot serve cones; use auto, ldl or cholesky");
+  }
+  const double n = blocks.variables();
+  const bool has_dense_rows = static_cast<double>(blocks.A.nonZeros()) > 0.1 * n * n &&
+                              blocks.cones->cones().count() <= kFewCones;
+  const bool is_dense =
+      n > 20 &&
+      (has_dense_rows || (blocks.H.product_cost() > 0.25 * n * n && blocks.rows() < 4 * n + 1000));
+  if (choice == LinearSolver::cholesky || (choice == LinearSolver::automatic && is_dense &&
+                                           fits_in_memory(4 * DenseCholesky::bytes(blocks.A)))) {
+    return with_cholesky(blocks);
+  }
+  return refined(LinearSolver::ldl, blocks, std::make_unique<ConicKkt>(blocks));
+}
+
 std::unique_ptr<NewtonSolver> cheapest(const NewtonBlocks& blocks) {
   const double n = blocks.variables();
   const bool dense_fits = fits_in_memory(DenseCholesky::bytes(blocks.A));
@@ -68,6 +89,7 @@ std::unique_ptr<NewtonSolver> cheapest(const NewtonBlocks& blocks) {
 }  // namespace
 
 std::unique_ptr<NewtonSolver> make_newton_solver(LinearSolver choice, const NewtonBlocks& blocks) {
+  if (blocks.cones != nullptr) return for_cones(choice, blocks);
   if (choice == LinearSolver::ldl) return with_ldl(blocks);
   if (choice == LinearSolver::gmres) return with_gmres(blocks);
   if (choice == LinearSolver::cg) {

@@ -3,8 +3,10 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 #include "linalg/dense.hpp"
+#include "linalg/sparse_product.hpp"
 #include "runtime/memory.hpp"
 #include "runtime/runtime.hpp"
 
@@ -22,15 +24,70 @@ double DenseCholesky::bytes(const SparseMatrix& A) {
   return 8 * n * (n + kRowsAtOnce);
 }
 
-DenseCholesky::DenseCholesky(const Hessian& H, const SparseMatrix& A)
-    : H_(H), A_(A), by_rows_(A.transpose()), variables_(H.size()) {
+DenseCholesky::DenseCholesky(const Hessian& H, const SparseMatrix& A, const ConeScaling* cones)
+    : H_(H), A_(A), cones_(cones), by_rows_(A.transpose()), variables_(H.size()) {
   require_memory(bytes(A), "linear_solver: the dense Cholesky factor");
   std::iota(variables_.begin(), variables_.end(), 0);
   for (int i = 0; i < A.rows(); ++i) {
-    if (kLongRowShare * by_rows_.col(i).nonZeros() > H.size()) long_rows_.push_back(i);
+    if (kLongRowShare * by_rows_.col(i).nonZeros() > H.size() && !is_cone_row(i)) {
+      long_rows_.push_back(i);
+    }
   }
+  if (cones != nullptr) gather_cones();
   factor_.resize(H.size(), H.size());
   scaled_rows_.resize(H.size(), std::min(length(long_rows_), kRowsAtOnce));
+}
+
+void DenseCholesky::gather_cones() {
+  const Cones& cones = cones_->cones();
+  Indices place(H_.size(), -1);
+  for (int k = 0; k < cones.count(); ++k) {
+    ConeBlock& block = blocks_.emplace_back();
+    const auto visit_entries = [&](auto visit) {
+      for (int i = 0; i < cones.size(k); ++i) {
+        for (SparseMatrix::InnerIterator entry(by_rows_, cones.row(k) + i); entry; ++entry) {
+          visit(i, entry.index(), entry.value());
+        }
+      }
+    };
+    visit_entries([&](int, int j, double) {
+      if (std::exchange(place[j], 0) < 0) block.columns.push_back(j);
+    });
+    std::sort(block.columns.begin(), block.columns.end());
+    const int count = length(block.columns);
+    for (int c = 0; c < count; ++c) place[block.columns[c]] = c;
+    require_memory(8.0 * count * (count + cones.size(k)),
+                   "linear_solver: the dense block of a cone");
+    block.rows.setZero(count, cones.size(k));
+    visit_entries([&](int i, int j, double value) { block.rows(place[j], i) = value; });
+    block.gram = block.rows.col(0) * block.rows.col(0).transpose();
+    if (count > 0 && cones.size(k) > 1) {
+      subtract_gram(whole(block.rows).part(0, 1, count, cones.size(k) - 1), whole(block.gram));
+    }
+    for (const int j : block.columns) place[j] = -1;
+  }
+}
+
+void DenseCholesky::add_cones() {
+  for (int k = 0; k < length(blocks_); ++k) {
+    const ConeBlock& block = blocks_[k];
+    const auto w = cones_->w(k);
+    const Vector a = 2 * w[0] * block.rows.col(0) - block.rows * w;
+    const double weight = std::pow(cones_->eta(k), -2);
+    for (int j = 0; j < length(a); ++j) {
+      double* column = factor_.col(block.columns[j]).data();
+      for (int i = j; i < length(a); ++i) {
+        column[block.columns[i]] += weight * (2 * a[j] * a[i] - block.gram(i, j));
+      }
+    }
+  }
+}
+
+void DenseCholesky::divide_by_e(Eigen::Ref<Vector> rows) const {
+  rows.array() *= inverse_e_.array();
+  if (cones_ != nullptr) {
+    cones_->multiply_twice(true, rows.segment(cones_->cones().first_row, cones_->cones().rows()));
+  }
 }
 
 // factor_ -= A' diag(e)^-1 A
@@ -45,7 +102,7 @@ void DenseCholesky::subtract_rows() {
     subtract_gram(whole(scaled_rows_).part(0, 0, n, count), whole(factor_));
   }
   for (int i = 0; i < A_.rows(); ++i) {
-    if (kLongRowShare * by_rows_.col(i).nonZeros() > n) continue;
+    if (kLongRowShare * by_rows_.col(i).nonZeros() > n || is_cone_row(i)) continue;
     for (SparseMatrix::InnerIterator left(by_rows_, i); left; ++left) {
       const double weight = inverse_e_[i] * left.value();
       for (SparseMatrix::InnerIterator right = left; right; ++right) {
@@ -59,6 +116,9 @@ void DenseCholesky::subtract_rows() {
 bool DenseCholesky::factor(const Vector& diagonal) {
   const int n = H_.size();
   inverse_e_ = diagonal.tail(A_.rows()).cwiseInverse();
+  if (cones_ != nullptr) {
+    inverse_e_.segment(cones_->cones().first_row, cones_->cones().rows()).setOnes();
+  }
   for (int j = 0; j < n; ++j) {
     factor_.col(j).setZero();
     if (j % kRowsAtOnce == kRowsAtOnce - 1) Runtime::poll();
@@ -71,18 +131,21 @@ bool DenseCholesky::factor(const Vector& diagonal) {
     factor_(j, j) += diagonal[j];
     if (j % kRowsAtOnce == kRowsAtOnce - 1) Runtime::poll();
   }
+  add_cones();
   return cholesky(whole(factor_));
 }
 
 void DenseCholesky::apply(const Vector& rhs, Vector& solution) {
   const Offset n = A_.cols(), m = A_.rows();
-  scaled_rhs_.head(m) = rhs.tail(m).cwiseProduct(inverse_e_);
+  scaled_rhs_.head(m) = rhs.tail(m);
+  divide_by_e(scaled_rhs_.head(m));
   solution.head(n) = rhs.head(n);
-  solution.head(n).noalias() += by_rows_ * scaled_rhs_.head(m);
+  add_transposed_product(A_, scaled_rhs_.data(), solution.data());
   solve_lower(whole(factor_), solution.data());
   solve_lower_transposed(whole(factor_), solution.data());
-  solution.tail(m).noalias() = by_rows_.transpose() * solution.head(n);
-  solution.tail(m) = (solution.tail(m) - rhs.tail(m)).cwiseProduct(inverse_e_);
+  solution.tail(m) = -rhs.tail(m);
+  add_product(A_, solution.data(), solution.data() + n);
+  divide_by_e(solution.tail(m));
 }
 
 double DenseCholesky::factor_cost() const {

@@ -11,6 +11,7 @@
 #include <memory>
 
 #include "hessian/hessian.hpp"
+#include "kkt/cone_scaling.hpp"
 #include "linalg/groups.hpp"
 #include "linalg/symbolic.hpp"
 
@@ -26,6 +27,7 @@ struct NewtonBlocks {
   const Groups* groups;  ///< set when A only sums groups and e is zero
   double curvature;      ///< the typical size of H + diag(d), against which "tiny" is judged
   OrderingCache& ordering;
+  const ConeScaling* cones = nullptr;  ///< adds to e; it may change with each update
 
   int variables() const { return static_cast<int>(A.cols()); }
   int rows() const { return static_cast<int>(A.rows()); }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "linalg/sparse_product.hpp"
 #include "runtime/runtime.hpp"
 
 namespace fastpdip::detail {
@@ -67,7 +68,8 @@ double RefinedSolver::step_cost() const {
 }
 
 bool RefinedSolver::update(const Vector& diagonal) {
-  if (is_factored_ && rho_ == next_rho_ && delta_ == next_delta_ && diagonal_ == diagonal) {
+  if (is_factored_ && blocks_.cones == nullptr && rho_ == next_rho_ && delta_ == next_delta_ &&
+      diagonal_ == diagonal) {
     return true;
   }
   diagonal_ = diagonal;
@@ -97,20 +99,18 @@ bool RefinedSolver::strengthen() {
 
 void RefinedSolver::multiply(const Vector& in, Vector& out) const {
   const int n = blocks_.variables();
-  const int *starts = blocks_.A.outerIndexPtr(), *rows = blocks_.A.innerIndexPtr();
-  const double *values = blocks_.A.valuePtr(), *dy = in.data() + n;
+  const double* dy = in.data() + n;
   double* bottom = out.data() + n;
   blocks_.H.multiply(in.data(), out.data());
   for (int i = 0; i < blocks_.rows(); ++i) bottom[i] = -diagonal_[n + i] * dy[i];
   for (int j = 0; j < n; ++j) {
-    const double dx = in[j];
-    double sum = diagonal_[j] * dx;
-    for (int k = starts[j]; k < starts[j + 1]; ++k) {
-      sum += values[k] * dy[rows[k]];
-      bottom[rows[k]] += values[k] * dx;
-    }
-    out[j] += sum;
+    out[j] += diagonal_[j] * in[j] + add_and_dot_column(blocks_.A, j, in[j], bottom, dy);
   }
+  if (blocks_.cones == nullptr) return;
+  const Cones& cones = blocks_.cones->cones();
+  cone_work_ = in.segment(n + cones.first_row, cones.rows());
+  blocks_.cones->multiply_twice(false, cone_work_);
+  out.segment(n + cones.first_row, cones.rows()) -= cone_work_;
 }
 
 // An error r in a row with large e can be met by changing dy by r / e, which is a dual error.
@@ -118,25 +118,51 @@ void RefinedSolver::weigh(const Vector& rhs, Accuracy accuracy) {
   const int n = blocks_.variables(), m = blocks_.rows();
   weight_.head(n).setConstant(accuracy.dual);
   weight_.tail(m) = accuracy.primal + accuracy.dual * diagonal_.tail(m).array();
+  if (blocks_.cones != nullptr) {
+    const Cones& cones = blocks_.cones->cones();
+    weight_.segment(n + cones.first_row, cones.rows()) +=
+        accuracy.dual * blocks_.cones->eigenvalues();
+  }
   weight_ = (weight_.array() + 8 * kEpsilon * rhs.array().abs() + kTiny).inverse();
+}
+
+// The weights of a cone's rows apply in its eigenbasis.
+void RefinedSolver::apply_weights(Vector& v) const {
+  for (int k = 0; blocks_.cones != nullptr && k < blocks_.cones->cones().count(); ++k) {
+    blocks_.cones->to_eigenbasis(k, &v[blocks_.variables() + blocks_.cones->cones().row(k)]);
+  }
+  v.array() *= weight_.array();
+}
+
+void RefinedSolver::remove_weights(Vector& v) const {
+  v.array() /= weight_.array();
+  for (int k = 0; blocks_.cones != nullptr && k < blocks_.cones->cones().count(); ++k) {
+    blocks_.cones->from_eigenbasis(k, &v[blocks_.variables() + blocks_.cones->cones().row(k)]);
+  }
+}
+
+double RefinedSolver::weighted_size(const Vector& v) {
+  apply_weights(work_ = v);
+  return largest(work_);
 }
 
 // The weighted residual; an entry of 1 is just good enough.
 double RefinedSolver::error_of(const Vector& rhs, const Vector& solution, Vector& residual) const {
   multiply(solution, residual);
-  residual = (rhs - residual).cwiseProduct(weight_);
+  apply_weights(residual = rhs - residual);
   return std::isfinite(residual.sum()) ? largest(residual) : kInfinity;
 }
 
 // Splits the residual into what the regularisation explains and what round-off in the factor does.
 bool RefinedSolver::is_unstable(const Vector& rhs, const Vector& solution) {
   const int n = blocks_.variables(), m = blocks_.rows();
-  work_.head(n) = rho_ * blocks_.curvature * solution.head(n).cwiseProduct(weight_.head(n));
-  work_.tail(m) = -delta_ / blocks_.curvature * solution.tail(m).cwiseProduct(weight_.tail(m));
+  work_.head(n) = rho_ * blocks_.curvature * solution.head(n);
+  work_.tail(m) = -delta_ / blocks_.curvature * solution.tail(m);
+  apply_weights(work_);
   const double round_off = largest(residual_ - work_);
   const double by_rho = largest(work_.head(n)), by_delta = largest(work_.tail(m));
   if (kind_ != LinearSolver::gmres &&
-      !(round_off <= std::max(1.0, kUnstableShare * largest(rhs.cwiseProduct(weight_))))) {
+      !(round_off <= std::max(1.0, kUnstableShare * weighted_size(rhs)))) {
     return true;
   }
   const double noticed = kind_ == LinearSolver::gmres ? 0.3 : std::max(0.3, round_off);
@@ -150,7 +176,7 @@ double RefinedSolver::refine(const Vector& rhs, double error, bool insists, Vect
   const bool is_long = !iterative && insists && vain_cycles_ < kMostVainCycles;
   const Effort effort = iterative ? kIterative : is_long ? kInsistent : kAfterFactor;
   const auto precondition = [this](const Vector& weighted, Vector& direction) {
-    work_ = weighted.cwiseQuotient(weight_);
+    remove_weights(work_ = weighted);
     factorization_->apply(work_, direction);
   };
   // Adds `trial_` to the solution if that helps, and returns by what factor.
@@ -174,7 +200,7 @@ double RefinedSolver::refine(const Vector& rhs, double error, bool insists, Vect
     --steps_left_;
     precondition(in, direction);
     multiply(direction, image);
-    image.array() *= weight_.array();
+    apply_weights(image);
   };
   for (int cycle = 0; cycle < effort.cycles && error > 1 && steps_left_ >= 1; ++cycle) {
     gmres_.solve(map, residual_, static_cast<int>(std::min<double>(effort.steps, steps_left_)),
@@ -198,7 +224,7 @@ Outcome RefinedSolver::solve(const Vector& rhs, Accuracy accuracy, bool /*near_l
     const double left =
         std::isfinite(error) ? refine(rhs, error, accuracy.insists, solution) : error;
     if (left <= 1) return Outcome::solved;
-    if (!unstable || left < kUsableError * largest(rhs.cwiseProduct(weight_))) {
+    if (!unstable || left < kUsableError * weighted_size(rhs)) {
       return Outcome::not_converged;
     }
     if (std::max(rho_, delta_) > kStableRegularisation && std::isfinite(left)) {

@@ -32,6 +32,9 @@ class RefinedSolver final : public NewtonSolver {
   bool strengthen();
   void multiply(const Vector& in, Vector& out) const;
   void weigh(const Vector& rhs, Accuracy accuracy);
+  void apply_weights(Vector& v) const;
+  void remove_weights(Vector& v) const;
+  double weighted_size(const Vector& v);
   double error_of(const Vector& rhs, const Vector& solution, Vector& residual) const;
   bool is_unstable(const Vector& rhs, const Vector& solution);
   double refine(const Vector& rhs, double error, bool insists, Vector& solution);
@@ -46,6 +49,7 @@ class RefinedSolver final : public NewtonSolver {
   double rho_ = 0, delta_ = 0;            // in the current factor
   double next_rho_ = 0, next_delta_ = 0;  // for the next one
   Vector diagonal_, regularised_, weight_, residual_, trial_, trial_residual_, work_;
+  mutable Vector cone_work_;
   Gmres gmres_;
 };
 

@@ -1,5 +1,6 @@
 #include "linalg/simplicial.hpp"
 
+#include <array>
 #include <numeric>
 
 namespace fastpdip::detail {
@@ -29,6 +30,41 @@ SimplicialLdl::SimplicialLdl(const SymbolicFactor& symbolic, const SparseMatrix&
     }
     link_starts_[i + 1] = count;
   }
+  find_bundles(symbolic.parent);
+}
+
+// A column's rows are among its parent's, so with as many of them left they have the same ones.
+void SimplicialLdl::find_bundles(const Indices& parent) {
+  const auto rows_left = [this](const Link& link) { return starts_[link.column + 1] - link.slot; };
+  bundles_.assign(links_.size(), 1);
+  for (int j = 0; j < length(parent); ++j) {
+    for (int at = link_starts_[j + 1] - 2; at >= link_starts_[j]; --at) {
+      const Link &link = links_[at], &next = links_[at + 1];
+      if (parent[link.column] == next.column && rows_left(link) == rows_left(next)) {
+        bundles_[at] = std::min(bundles_[at + 1] + 1, 4);
+      }
+    }
+  }
+}
+
+// Subtracts the share of `Count` columns from the one being formed, and returns that of its pivot.
+template <int Count>
+double SimplicialLdl::subtract(const Link* links) {
+  std::array<const double*, Count> from;
+  std::array<double, Count> weight;
+  double of_pivot = 0, *work = work_.data();
+  for (int c = 0; c < Count; ++c) {
+    from[c] = values_.data() + links[c].slot;
+    weight[c] = *from[c] * pivots_[links[c].column];
+    of_pivot += weight[c] * *from[c];
+  }
+  const int* rows = rows_.data() + links->slot;
+  for (int k = 1, end = starts_[links->column + 1] - links->slot; k < end; ++k) {
+    double sum = weight[0] * from[0][k];
+    for (int c = 1; c < Count; ++c) sum += weight[c] * from[c][k];
+    work[rows[k]] -= sum;
+  }
+  return of_pivot;
 }
 
 bool SimplicialLdl::factor(const Vector& diagonal) {
@@ -38,13 +74,13 @@ bool SimplicialLdl::factor(const Vector& diagonal) {
     const int first = starts[j], end = starts[j + 1];
     double pivot = diagonal[j];
     for (int k = first; k < end; ++k) work[rows[k]] = matrix_[k];
-    for (int at = link_starts_[j]; at < link_starts_[j + 1]; ++at) {
-      const auto [column, slot] = links_[at];
-      const double weight = values[slot] * pivots_[column];
-      pivot -= weight * values[slot];
-      for (int k = slot + 1, last = starts[column + 1]; k < last; ++k) {
-        work[rows[k]] -= weight * values[k];
-      }
+    for (int at = link_starts_[j]; at < link_starts_[j + 1]; at += bundles_[at]) {
+      const Link* links = &links_[at];
+      const int count = bundles_[at];
+      pivot -= count == 1   ? subtract<1>(links)
+               : count == 4 ? subtract<4>(links)
+               : count == 2 ? subtract<2>(links)
+                            : subtract<3>(links);
     }
     pivots_[j] = pivot;
     const double inverse = inverse_pivots_[j] = 1 / pivot;

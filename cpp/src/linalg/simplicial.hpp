@@ -13,6 +13,8 @@ class SimplicialLdl {
   /// `diagonal`, in elimination order, replaces the matrix's. False at a zero pivot.
   bool factor(const Vector& diagonal);
   void solve_in_place(Vector& x) const;
+  /// The matrix's own, in an order of this class.
+  Eigen::Map<Vector> entries() { return {matrix_.data(), matrix_.size()}; }
   const Vector& inverse_pivots() const { return inverse_pivots_; }
 
  private:
@@ -21,8 +23,14 @@ class SimplicialLdl {
     int column, slot;
   };
 
+  void find_bundles(const Indices& parent);
+  template <int Count>
+  double subtract(const Link* links);
+
   Indices starts_, rows_, link_starts_;
   std::vector<Link> links_;
+  std::vector<std::uint8_t> bundles_;  // how many links, from each on, have the same rows below
+
   Vector matrix_, values_;  // under the diagonal, both in L's pattern
   Vector pivots_, inverse_pivots_, work_;
 };

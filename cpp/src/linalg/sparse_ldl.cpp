@@ -4,14 +4,26 @@
 
 namespace fastpdip::detail {
 
-SparseLdl::SparseLdl(const SparseMatrix& lower, std::shared_ptr<const SymbolicFactor> symbolic)
+SparseLdl::SparseLdl(const SparseMatrix& lower, std::shared_ptr<const SymbolicFactor> symbolic,
+                     Entries entries)
     : symbolic_(std::move(symbolic)), base_diagonal_(lower.diagonal()), work_(lower.cols()) {
   require_memory(symbolic_->bytes(), "linear_solver: the sparse LDL' factor");
-  if (symbolic_->is_heavy()) {
-    supernodal_.emplace(*symbolic_, lower);
-  } else {
-    simplicial_.emplace(*symbolic_, lower);
+  SparseMatrix numbered;
+  if (entries == Entries::changing) {
+    (numbered = lower).coeffs().setLinSpaced(1, static_cast<double>(lower.nonZeros()));
   }
+  const SparseMatrix& given = entries == Entries::changing ? numbered : lower;
+  const Eigen::Map<Vector> own = symbolic_->is_heavy()
+                                     ? supernodal_.emplace(*symbolic_, given).entries()
+                                     : simplicial_.emplace(*symbolic_, given).entries();
+  for (int k = 0; k < length(own) && entries == Entries::changing; ++k) {
+    if (own[k] > 0) sources_.emplace_back(k, static_cast<int>(std::lround(own[k])) - 1);
+  }
+}
+
+void SparseLdl::read_entries(const SparseMatrix& lower) {
+  Eigen::Map<Vector> own = supernodal_ ? supernodal_->entries() : simplicial_->entries();
+  for (const auto& [to, from] : sources_) own[to] = lower.valuePtr()[from];
 }
 
 bool SparseLdl::factor(const Vector& shift) {

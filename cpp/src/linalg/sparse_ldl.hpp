@@ -12,8 +12,14 @@ namespace fastpdip::detail {
 
 class SparseLdl {
  public:
+  enum class Entries : std::uint8_t { fixed, changing };  ///< off the diagonal
+
   /// Throws TooLargeError if the factor would not fit in memory.
-  SparseLdl(const SparseMatrix& lower, std::shared_ptr<const SymbolicFactor> symbolic);
+  SparseLdl(const SparseMatrix& lower, std::shared_ptr<const SymbolicFactor> symbolic,
+            Entries entries = Entries::fixed);
+
+  /// If they are `changing`, from a matrix of the same pattern.
+  void read_entries(const SparseMatrix& lower);
 
   /// Factorises the matrix plus diag(shift). False at a zero pivot.
   bool factor(const Vector& shift);
@@ -22,6 +28,7 @@ class SparseLdl {
 
  private:
   std::shared_ptr<const SymbolicFactor> symbolic_;
+  std::vector<std::pair<int, int>> sources_;  // each entry's place in the factor, and in the matrix
   Vector base_diagonal_, work_;
   std::optional<SimplicialLdl> simplicial_;
   std::optional<SupernodalLdl> supernodal_;

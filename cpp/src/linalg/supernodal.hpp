@@ -15,6 +15,8 @@ class SupernodalLdl {
   /// `diagonal`, in elimination order, replaces the matrix's. False at a zero pivot.
   bool factor(const Vector& diagonal);
   void solve_in_place(Vector& x);
+  /// The matrix's own, in an order of this class.
+  Eigen::Map<Vector> entries() { return {lower_.valuePtr(), lower_.nonZeros()}; }
   const Vector& signs() const { return signs_; }
 
  private:

@@ -41,7 +41,7 @@ bool changes_ties(core::VectorView low, core::VectorView high, const double* old
 }  // namespace
 
 bool are_sound(const core::Changes& changes, const Problem& problem) {
-  const int n = problem.variables(), k = problem.equalities, m = problem.rows() - k;
+  const int n = problem.variables(), k = problem.equalities, m = problem.inequalities();
   return is_sound(changes.q, n) && is_sound(changes.b, k) && is_sound(changes.G, m, n) &&
          is_sound(changes.A, k, n) && are_limits(changes.h_lower, m, -1) &&
          are_limits(changes.h, m, 1) && are_limits(changes.lb, n, -1) &&
@@ -61,7 +61,7 @@ bool changes_equalities(const core::Changes& changes, const Problem& problem) {
   return changes_ties(changes.lb, changes.ub, problem.lb.data(), problem.ub.data(),
                       problem.variables()) ||
          changes_ties(changes.h_lower, changes.h, problem.lower.data() + k,
-                      problem.upper.data() + k, problem.rows() - k);
+                      problem.upper.data() + k, problem.inequalities());
 }
 
 void apply(const core::Changes& changes, Problem& problem) {
@@ -86,20 +86,20 @@ std::vector<double> read_datum(const Problem& problem, core::Datum datum) {
   const auto copy = [](const auto& part) {
     return std::vector<double>(part.data(), part.data() + part.size());
   };
-  const int k = problem.equalities, m = problem.rows() - k;
+  const int k = problem.equalities, m = problem.inequalities();
   switch (datum) {
     case Datum::hessian:
       return copy(Matrix(Matrix(problem.H().to_sparse()) / (problem.labels.empty() ? 1 : 2)));
     case Datum::G:
-      return copy(problem.dense_rows().rightCols(m));
+      return copy(problem.dense_rows().middleCols(k, m));
     case Datum::A:
       return copy(problem.dense_rows().leftCols(k));
     case Datum::q:
       return copy(problem.q);
     case Datum::h_lower:
-      return copy(problem.lower.tail(m));
+      return copy(problem.lower.segment(k, m));
     case Datum::h:
-      return copy(problem.upper.tail(m));
+      return copy(problem.upper.segment(k, m));
     case Datum::b:
       return copy(problem.upper.head(k));
     case Datum::lb:

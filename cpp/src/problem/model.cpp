@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "linalg/sparse_product.hpp"
+
 namespace fastpdip::detail {
 
 void Model::list_bounds() {
@@ -29,11 +31,13 @@ void Iterate::resize(const Model& model) {
   y.setZero(model.rows());
   s.setZero(model.bounds.count());
   z.setZero(model.bounds.count());
+  cone_s.setZero(model.cones.rows());
 }
 
 void advance(Iterate& iterate, const Iterate& direction, StepLengths step) {
   iterate.x += step.primal * direction.x;
   iterate.s += step.primal * direction.s;
+  iterate.cone_s += step.primal * direction.cone_s;
   iterate.y += step.dual * direction.y;
   iterate.z += step.dual * direction.z;
 }
@@ -46,18 +50,11 @@ void Residuals::update(const Model& model, const Iterate& iterate) {
   dual_terms = std::max({largest(product), largest(model.c), largest(iterate.z)});
   dual.tail(model.slacks) = -iterate.y.tail(model.slacks);
   primal = -model.b;
+  primal.segment(model.cones.first_row, model.cones.rows()) -= iterate.cone_s;
   primal.tail(model.slacks) -= iterate.x.tail(model.slacks);
-  const int *starts = model.A.outerIndexPtr(), *rows = model.A.innerIndexPtr();
-  const double *values = model.A.valuePtr(), *y = iterate.y.data();
-  double* activity = primal.data();
   for (int j = 0; j < n; ++j) {
-    const double x = iterate.x[j];
-    double force = 0;
-    for (int k = starts[j], end = starts[j + 1]; k < end; ++k) {
-      force += values[k] * y[rows[k]];
-      activity[rows[k]] += values[k] * x;
-    }
-    dual[j] = product[j] + model.c[j] + force;
+    dual[j] = product[j] + model.c[j] +
+              add_and_dot_column(model.A, j, iterate.x[j], primal.data(), iterate.y.data());
   }
   bound.resize(model.bounds.count());
   for (int j = 0; j < model.bounds.count(); ++j) {
@@ -67,7 +64,7 @@ void Residuals::update(const Model& model, const Iterate& iterate) {
     bound[j] = std::abs(residual) > 2 * kEpsilon * std::abs(model.bounds.value[j]) ? residual : 0;
   }
   for (const int i : model.pinned) dual[i] = 0;
-  mu = iterate.mu();
+  mu = iterate.complementarity(model) / std::max(model.degree(), 1);
   dual_norm = largest(dual);
   primal_norm = std::max(largest(primal), largest(bound));
 }

@@ -6,6 +6,7 @@
 #pragma once
 
 #include "hessian/hessian.hpp"
+#include "linalg/cones.hpp"
 #include "linalg/groups.hpp"
 
 namespace fastpdip::detail {
@@ -25,6 +26,7 @@ struct Model {
   Vector c, b, lb, ub;
   SparseMatrix A;
   int slacks = 0;
+  Cones cones;  ///< rows before the inequalities, where Ax - b is a cone's s and -y is its z
   const Groups* groups = nullptr;  ///< set when A only sums groups
   double curvature = 1;            ///< the typical change in the gradient for a unit change in x
   double extent = 1;               ///< the typical size of x
@@ -39,6 +41,8 @@ struct Model {
   void list_bounds();
   int variables() const { return length(c); }
   int unknowns() const { return variables() + slacks; }
+  /// How many products s z the complementarity sums.
+  int degree() const { return bounds.count() + cones.count(); }
   int rows() const { return length(b); }
   /// A diagonal entry so large that its variable stays put.
   double pinning_weight() const { return 1e40 * curvature; }
@@ -47,9 +51,13 @@ struct Model {
 /// A point, or a step from one. x includes w; s and z are the bounds' slacks and multipliers.
 struct Iterate {
   Vector x, y, s, z;
+  Vector cone_s;
 
   void resize(const Model& model);
-  double mu() const { return s.size() == 0 ? 0 : s.dot(z) / length(s); }
+  auto cone_z(const Model& model) const {
+    return -y.segment(model.cones.first_row, model.cones.rows());
+  }
+  double complementarity(const Model& model) const { return s.dot(z) + cone_s.dot(cone_z(model)); }
 };
 
 struct StepLengths {

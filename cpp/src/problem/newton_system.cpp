@@ -1,9 +1,13 @@
 #include "problem/newton_system.hpp"
 
+#include "linalg/sparse_product.hpp"
+
 namespace fastpdip::detail {
 
-NewtonSystem::NewtonSystem(const Model& model, std::unique_ptr<NewtonSolver> solver)
+NewtonSystem::NewtonSystem(const Model& model, ConeScaling& scaling,
+                           std::unique_ptr<NewtonSolver> solver)
     : model_(model),
+      scaling_(scaling),
       solver_(std::move(solver)),
       diagonal_(Vector::Zero(model.variables() + model.rows())),
       rhs_(diagonal_.size()),
@@ -11,6 +15,7 @@ NewtonSystem::NewtonSystem(const Model& model, std::unique_ptr<NewtonSolver> sol
 
 bool NewtonSystem::update(const Iterate& iterate) {
   theta_.setZero(model_.unknowns());
+  scaling_.update(iterate.cone_s, iterate.cone_z(model_));
   inverse_s_ = iterate.s.cwiseInverse();
   inverse_z_ = iterate.z.cwiseInverse();
   for (int j = 0; j < model_.bounds.count(); ++j) {
@@ -38,7 +43,9 @@ Outcome NewtonSystem::solve(const Vector& dual, const Vector& primal, Accuracy a
   step.x.head(n) = solution_.head(n);
   step.y = solution_.tail(model_.rows());
   // Either of two equations gives dw. Each is accurate where the other divides by a small number.
-  if (slacks > 0) row_change_.noalias() = model_.A * step.x.head(n);
+  if (slacks + model_.cones.count() > 0) {
+    add_product(model_.A, step.x.data(), row_change_.setZero(model_.rows()).data());
+  }
   for (int k = 0; k < slacks; ++k) {
     const int row = first_slack_row + k;
     const double e = diagonal_[n + row];
@@ -47,6 +54,32 @@ Outcome NewtonSystem::solve(const Vector& dual, const Vector& primal, Accuracy a
   }
   for (const int i : model_.pinned) step.x[i] = 0;
   return outcome;
+}
+
+// With l = Wz and the cone's own product o, l o (W dz + W^-1 ds) = centre - l o l - trust (W dz' o
+// W^-1 ds').
+void NewtonSystem::aim_cones(const Iterate& iterate, double centre, double trust,
+                             const Iterate* predictor) {
+  const Cones& cones = model_.cones;
+  if (cones.count() == 0) return;
+  Vector lambda = iterate.cone_z(model_), ds = Vector::Zero(cones.rows()), dz = ds;
+  scaling_.multiply(false, lambda);
+  if (predictor != nullptr) {
+    scaling_.multiply(true, ds = predictor->cone_s);
+    scaling_.multiply(false, dz = trust * predictor->cone_z(model_));
+  }
+  cone_shift_.resize(cones.rows());
+  for (int k = 0; k < cones.count(); ++k) {
+    const auto l = cones.piece(lambda, k), a = cones.piece(ds, k), b = cones.piece(dz, k);
+    auto shift = cones.piece(cone_shift_, k);
+    shift = -a[0] * b - b[0] * a;
+    shift[0] = centre - a.dot(b);
+    const double first = (2 * l[0] * shift[0] - l.dot(shift)) / std::pow(root_determinant(l), 2);
+    shift = (shift - first * l) / l[0];
+    shift[0] = first;
+  }
+  scaling_.multiply(false, cone_shift_);
+  cone_shift_ -= iterate.cone_s;
 }
 
 // With B the signed selection of bounded unknowns: ds = B dx + bound, and s dz + z ds = target.
@@ -59,6 +92,8 @@ Outcome NewtonSystem::direction(const Iterate& iterate, const Residuals& residua
   const double *inverse_s = inverse_s_.data(), *inverse_z = inverse_z_.data();
   dual_ = residuals.dual;
   primal_ = primal_share * residuals.primal;
+  const Cones& cones = model_.cones;
+  primal_.segment(cones.first_row, cones.rows()) -= cone_shift_;
   double *dual = dual_.data(), *ds = step.s.data(), *dz = step.z.data();
   for (int j = 0; j < count; ++j) {
     dual[index[j]] -= sign[j] * (aim[j] - z[j] * primal_share * bound[j]) * inverse_s[j];
@@ -73,6 +108,28 @@ Outcome NewtonSystem::direction(const Iterate& iterate, const Residuals& residua
     z_fall = std::min(z_fall, z_move * inverse_z[j]);
     ds[j] = s_move;
     dz[j] = z_move;
+  }
+  if (cones.count() > 0) {
+    scaling_.multiply_twice(false, step.cone_s = step.y.segment(cones.first_row, cones.rows()));
+    step.cone_s += cone_shift_;
+    // The rows give ds too. As for a slack, that is the sharper value where W^2 is large.
+    Vector by_rows =
+        (row_change_ + primal_share * residuals.primal).segment(cones.first_row, cones.rows());
+    for (int k = 0; k < cones.count(); ++k) {
+      double *ds_k = &step.cone_s[cones.starts[k]], *by_row = &by_rows[cones.starts[k]];
+      scaling_.to_eigenbasis(k, ds_k);
+      scaling_.to_eigenbasis(k, by_row);
+      for (int i = 0; i < cones.size(k); ++i) {
+        if (scaling_.eigenvalues()[cones.starts[k] + i] * accuracy.dual > accuracy.primal) {
+          ds_k[i] = by_row[i];
+        }
+      }
+      scaling_.from_eigenbasis(k, ds_k);
+      s_fall = std::min(s_fall,
+                        -rate_of_exit(cones.piece(iterate.cone_s, k), cones.piece(step.cone_s, k)));
+      z_fall =
+          std::min(z_fall, -rate_of_exit(-cones.rows_of(iterate.y, k), -cones.rows_of(step.y, k)));
+    }
   }
   longest_ = {s_fall < 0 ? -1 / s_fall : kInfinity, z_fall < 0 ? -1 / z_fall : kInfinity};
   return outcome;

@@ -8,7 +8,10 @@ namespace fastpdip::detail {
 
 class NewtonSystem {
  public:
-  NewtonSystem(const Model& model, std::unique_ptr<NewtonSolver> solver);
+  /// `scaling` is the one that `solver` reads.
+  NewtonSystem(const Model& model, ConeScaling& scaling, std::unique_ptr<NewtonSolver> solver);
+
+  ConeScaling& cone_scaling() { return scaling_; }
 
   NewtonSolver& solver() { return *solver_; }
   /// Sets the diagonal to z / s, summed over each unknown's bounds. False if it cannot be
@@ -17,6 +20,10 @@ class NewtonSystem {
   /// Sets the diagonal directly, one entry for each unknown.
   bool update(const Vector& theta);
 
+  /// The next directions take each cone's product to `centre`, less `trust` times that of
+  /// `predictor`.
+  void aim_cones(const Iterate& iterate, double centre, double trust = 0,
+                 const Iterate* predictor = nullptr);
   /// The step that cancels the dual residual and `primal_share` of the primal one, and changes each
   /// product s z by `target`.
   Outcome direction(const Iterate& iterate, const Residuals& residuals, double primal_share,
@@ -30,6 +37,8 @@ class NewtonSystem {
 
  private:
   const Model& model_;
+  ConeScaling& scaling_;
+  Vector cone_shift_;  // ds = shift + W^2 dy
   std::unique_ptr<NewtonSolver> solver_;
   Vector theta_, diagonal_, dual_, rhs_, solution_, row_change_, primal_, inverse_s_, inverse_z_;
   StepLengths longest_;

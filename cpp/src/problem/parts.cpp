@@ -64,6 +64,15 @@ Parts find_parts(const Problem& problem, const Presolve& presolve) {
       if (presolve.keeps(i) && !sets.are_joined(parts.of_row[i], j)) sets.join(parts.of_row[i], j);
     });
   }
+  for (int k = 0; k < problem.cones.count(); ++k) {
+    const auto first = parts.of_row.begin() + problem.cones.row(k),
+               end = first + problem.cones.size(k);
+    int member = -1;
+    for (auto row = first; row != end; ++row) {
+      if (*row >= 0) sets.join(member, *row);
+    }
+    std::fill(first, end, member);
+  }
   join_by_curvature(problem.H(), presolve, sets);
   for (int j = 0; j < n; ++j) {
     if (presolve.is_fixed(j)) continue;

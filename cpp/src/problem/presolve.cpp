@@ -29,6 +29,7 @@ bool Presolve::refresh(bool rows_changed) {
   }
   check_bounds();
   if (!contradiction_) check_rows();
+  if (!contradiction_) check_cones();
   note_shape();
   old_shape_.reserve(shape_.size());
   return shape_ == old_shape_ && !contradiction_;
@@ -53,7 +54,7 @@ void Presolve::count_entries() {
   if (std::count(entries_.begin(), entries_.end(), 1) == 0) return;
   for (int j = 0; j < problem_.variables(); ++j) {
     problem_.visit_column(j, [&](int i, double value) {
-      if (entries_[i] == 1) singletons_.push_back({j, {i, value}});
+      if (entries_[i] == 1 && i < problem_.linear_rows()) singletons_.push_back({j, {i, value}});
     });
   }
 }
@@ -67,7 +68,7 @@ Solution& Presolve::contradict(std::string reason, int crossed_row) {
 }
 
 void Presolve::absorb_single_entry_rows() {
-  for (int i = 0; i < problem_.rows(); ++i) {
+  for (int i = 0; i < problem_.linear_rows(); ++i) {
     kept_[i] = static_cast<char>(entries_[i] > 1 &&
                                  (problem_.lower[i] > -kInfinity || problem_.upper[i] < kInfinity));
   }
@@ -122,7 +123,7 @@ void Presolve::check_rows() {
       part.terms += std::abs(value * lb_[j]);
     });
   }
-  for (int i = 0; i < problem_.rows(); ++i) {
+  for (int i = 0; i < problem_.linear_rows(); ++i) {
     if (problem_.lower[i] - problem_.upper[i] > 4 * kEpsilon * std::abs(problem_.upper[i])) {
       contradict(
           text(name(i), " has h_lower = ", problem_.lower[i], " above h = ", problem_.upper[i]), i)
@@ -137,6 +138,30 @@ void Presolve::check_rows() {
     Solution& certificate = contradict(
         text(name(i), " has no free variable, and its value ", part.value, " breaks its limit"));
     certificate.y[i] = over > 0 ? 1 : -1;
+    assign_bound_multipliers(-(problem_.C().transpose() * certificate.y), certificate);
+    return;
+  }
+}
+
+// A cone with no free variable left is either met or contradicted.
+void Presolve::check_cones() {
+  const Cones& cones = problem_.cones;
+  for (int k = 0; k < cones.count(); ++k) {
+    bool is_open = false;
+    for (int i = cones.row(k); i < cones.row(k + 1) && !is_open; ++i) {
+      is_open = fixed_part_.empty() ? entries_[i] > 0 : fixed_part_[i].is_open;
+    }
+    if (is_open) continue;
+    Vector piece = -cones.rows_of(problem_.upper, k);
+    for (int i = 0; i < cones.size(k) && !fixed_part_.empty(); ++i) {
+      piece[i] += fixed_part_[cones.row(k) + i].value;
+    }
+    std::fill_n(kept_.begin() + cones.row(k), cones.size(k), 0);
+    if (excess(piece) <= 1e-12 * piece.norm()) continue;
+    Solution& certificate =
+        contradict(text("cone ", k, " has no free variable, and is broken by ", excess(piece)));
+    cones.rows_of(certificate.y, k) = piece / (radius(piece) + kTiny);
+    certificate.y[cones.row(k)] = -1;
     assign_bound_multipliers(-(problem_.C().transpose() * certificate.y), certificate);
     return;
   }

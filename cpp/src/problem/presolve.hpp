@@ -53,6 +53,7 @@ class Presolve {
   void absorb_single_entry_rows();
   void check_bounds();
   void check_rows();
+  void check_cones();
   void assign(int variable, double push, Solution& solution) const;
   Solution& contradict(std::string reason, int crossed_row = -1);
 

@@ -79,6 +79,33 @@ void read(const core::SimplexView& view, Problem& problem) {
   problem.ub = read_bounds("ub", view.ub, n, "variables", kInfinity, kInfinity);
 }
 
+void read_cones(const core::ConesView& view, Problem& problem) {
+  SparseMatrix M = read_matrix("cones.M", view.M, problem.variables());
+  const int rows = static_cast<int>(M.rows());
+  require_memory(kBytesPerVariable * rows, "cones: a problem of this size");
+  const Vector offset = read_values("cones.offset", view.offset, rows, "rows of M", 0);
+  problem.cones.first_row = problem.rows();
+  for (Offset k = 0; k < view.sizes.size; ++k) {
+    const std::int64_t size = view.sizes.data[k];
+    if (size < 1) refuse("cones.sizes", "entry ", k, " is ", size, "; a cone has at least one row");
+    if (size > rows - problem.cones.rows()) {
+      refuse("cones.sizes", "add up to more than the ", rows, " rows of M");
+    }
+    problem.cones.add(static_cast<int>(size));
+  }
+  if (view.sizes.size == 0 && rows > 0) problem.cones.add(rows);
+  if (problem.cones.rows() != rows) {
+    refuse("cones.sizes", "add up to ", problem.cones.rows(), ", but M has ", rows, " rows");
+  }
+  for (Vector* limits : {&problem.lower, &problem.upper}) {
+    limits->conservativeResize(problem.cones.first_row + rows);
+    limits->tail(rows) = -offset;
+  }
+  SparseMatrix linear;
+  linear.swap(*problem.matrix);
+  stack(linear, M, *problem.matrix);
+}
+
 bool is_plain_or_absent(const core::MatrixView& view, int columns) {
   constexpr Offset kMostRows = 50'000;
   const auto* dense = std::get_if<core::DenseView>(&view);
@@ -99,8 +126,9 @@ void read(const core::QpView& view, Problem& problem) {
   const int n = problem.variables();
   const auto *dense_A = std::get_if<core::DenseView>(&view.A),
              *dense_G = std::get_if<core::DenseView>(&view.G);
-  const bool stays_dense =
-      n <= kFewVariables && is_plain_or_absent(view.A, n) && is_plain_or_absent(view.G, n);
+  const bool has_cones = !std::holds_alternative<std::monostate>(view.cones.M);
+  const bool stays_dense = !has_cones && n <= kFewVariables && is_plain_or_absent(view.A, n) &&
+                           is_plain_or_absent(view.G, n);
   SparseMatrix A = stays_dense ? SparseMatrix(dense_A != nullptr ? dense_A->rows : 0, 0)
                                : read_matrix("A", view.A, n);
   SparseMatrix G = stays_dense ? SparseMatrix(dense_G != nullptr ? dense_G->rows : 0, 0)
@@ -134,6 +162,7 @@ void read(const core::QpView& view, Problem& problem) {
     problem.matrix = std::make_shared<SparseMatrix>();
     stack(A, G, *problem.matrix);
   }
+  if (has_cones) read_cones(view.cones, problem);
   if (!std::isfinite(view.constant)) {
     refuse("constant", "must be finite, not ", std::isnan(view.constant) ? "NaN" : "infinite");
   }

@@ -3,6 +3,7 @@
 
 #include <optional>
 
+#include "linalg/cones.hpp"
 #include "problem/hessian_check.hpp"
 
 namespace fastpdip::detail {
@@ -16,11 +17,16 @@ struct Problem {
   double indefiniteness = 0;
   bool is_strictly_convex = false;  ///< known to be, so that x cannot run off along a ray
   int equalities = 0;               ///< the rows of A
-  Indices labels;                   ///< for a simplex problem, each variable's row; otherwise empty
+  /// The last rows of C are M. Both their limits are -offset, and C x less those lies in the cones.
+  Cones cones;
+  Indices labels;  ///< for a simplex problem, each variable's row; otherwise empty
 
   const Hessian& H() const { return *hessian->H; }
   int variables() const { return length(q); }
   int rows() const { return length(lower); }
+  int linear_rows() const { return rows() - cones.rows(); }
+  int inequalities() const { return linear_rows() - equalities; }
+  bool has_cones() const { return cones.count() > 0; }
   /// Limits are often differences that were meant to be zero. One under this size is taken for
   /// such.
   double limit_noise() const;

@@ -104,6 +104,17 @@ Equilibration::Equilibration(const Problem& problem, const Presolve& presolve)
   sizes_.prune([this](Offset i, Offset j, double) {
     return parts_.of_row[i] >= 0 && parts_.of_variable[j] >= 0;
   });
+  // The rows of a cone share a scale, so they count as its first.
+  if (problem.has_cones()) {
+    Indices leader(problem.rows());
+    std::iota(leader.begin(), leader.end(), 0);
+    for (int k = 0; k < problem.cones.count(); ++k) {
+      std::fill_n(&leader[problem.cones.row(k)], problem.cones.size(k), problem.cones.row(k));
+    }
+    for (int k = 0; k < sizes_.nonZeros(); ++k) {
+      sizes_.innerIndexPtr()[k] = leader[sizes_.innerIndexPtr()[k]];
+    }
+  }
   Vector fixed = presolve.lb();
   for (int j = 0; j < problem.variables(); ++j) {
     if (presolve.is_fixed(j)) continue;
@@ -207,7 +218,13 @@ Vector Equilibration::typical_extents() const {
       if (std::abs(side) > noise && std::isfinite(side)) allowed.add(part, std::abs(side) * scale);
     }
   };
-  for (int i = 0; i < problem_.rows(); ++i) {
+  for (int k = 0; k < problem_.cones.count(); ++k) {
+    const int i = problem_.cones.row(k);
+    const Vector at_zero =
+        problem_.cones.rows_of(taken_, k) - problem_.cones.rows_of(problem_.upper, k);
+    if (parts_.of_row[i] >= 0) note(parts_.of_row[i], excess(at_zero), kInfinity, scaling_.row[i]);
+  }
+  for (int i = 0; i < problem_.linear_rows(); ++i) {
     if (parts_.of_row[i] < 0) continue;
     note(parts_.of_row[i], problem_.lower[i] - taken_[i], problem_.upper[i] - taken_[i],
          scaling_.row[i]);
@@ -260,6 +277,9 @@ Scaling Equilibration::run() {
   }
   for (int i = 0; i < length(row); ++i) {
     row[i] = parts_.of_row[i] < 0 ? 0 : nearest_power_of_two(row[i]);
+  }
+  for (int k = 0; k < problem_.cones.count(); ++k) {
+    problem_.cones.rows_of(row, k).setConstant(double{row[problem_.cones.row(k)]});
   }
   scaling_.forced = largest_forced(problem_, presolve_);
   scaling_.slope = slopes(problem_.q, scaling_);

@@ -46,6 +46,9 @@ void StandardForm::choose_variables_and_rows() {
       model_.slacks += static_cast<int>(!equality);
     }
   }
+  for (int k = 0; k < problem_.cones.count(); ++k) {
+    if (presolve_.keeps(problem_.cones.row(k))) model_.cones.add(problem_.cones.size(k));
+  }
 }
 
 // A lifted variable is scaled to unit curvature, in the one part that has loadings.
@@ -59,6 +62,7 @@ void StandardForm::list_scales() {
     lifted_ = low_rank->rank();
     lifted_part = parts.of_variable[j];
   }
+  model_.cones.first_row = lifted_ + length(row_) - model_.slacks - model_.cones.rows();
   model_.parts = parts.count;
   model_.part.insert(model_.part.end(), lifted_, lifted_part);
   Indices row_part(lifted_, lifted_part);
@@ -164,6 +168,7 @@ void StandardForm::embed(const Solution& solution, Iterate& iterate) const {
   iterate.x.head(kept) = solution.x(variable_).cwiseQuotient(column_scale_.head(kept));
   const Vector activity = model_.A * iterate.x.head(n);
   iterate.x.segment(kept, lifted_) = activity.head(lifted_);
+  iterate.cone_s = (activity - model_.b).segment(model_.cones.first_row, model_.cones.rows());
   iterate.x.tail(model_.slacks) = activity.tail(model_.slacks);
   iterate.x = iterate.x.cwiseMax(model_.lb).cwiseMin(model_.ub);
   iterate.y.tail(length(row_)) = solution.y(row_);
@@ -196,6 +201,10 @@ Vector StandardForm::restore_row_multipliers(const Vector& y) const {
     if (is_equality || std::isfinite((y[i] > 0 ? model_.ub : model_.lb)[slack])) {
       restored[row_[i - lifted_]] = y[i] * row_scale_[i] * row_weight_[i];
     }
+  }
+  for (int k = 0; k < problem_.cones.count(); ++k) {
+    auto piece = problem_.cones.rows_of(restored, k);
+    piece[0] = std::min(piece[0], -radius(piece));
   }
   return restored;
 }
@@ -232,6 +241,9 @@ Figures StandardForm::figures(const Iterate& iterate, const Residuals& residuals
   for (int b = 0; b < model_.bounds.count(); ++b) {
     figures.complementarity += iterate.s[b] * iterate.z[b] * weight_[model_.bounds.index[b]];
   }
+  figures.complementarity +=
+      iterate.cone_s.cwiseProduct(iterate.cone_z(model_))
+          .dot(row_weight_.segment(model_.cones.first_row, model_.cones.rows()));
   figures.gap = std::abs(figures.complementarity + weighted_x.dot(residuals.dual) -
                          iterate.y.cwiseProduct(row_weight_).dot(residuals.primal));
   figures.primal_residual = largest(residuals.primal.cwiseQuotient(row_scale_));

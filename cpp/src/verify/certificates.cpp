@@ -79,6 +79,10 @@ std::optional<Solution> prove_infeasible(const Problem& problem, const Presolve&
       certificate.y[i] = 0;
     }
   }
+  for (int k = 0; k < problem.cones.count(); ++k) {
+    auto piece = problem.cones.rows_of(certificate.y, k);
+    piece[0] = std::min(piece[0], -radius(piece));
+  }
   // Bounds cancel C'y wherever they exist. A distant one can cost the margin more than the residual
   // that it removes, so the second try leaves those out.
   const Vector force = problem.C().transpose() * certificate.y, multipliers = certificate.y;
@@ -112,7 +116,13 @@ bool proves_unbounded(const Problem& problem, const Vector& ray, const Vector& u
   const Vector size = ray.cwiseAbs() + 1e-2 * units;
   problem.H().multiply(ray.data(), curvature.data());
   problem.H().multiply_absolute(size.data(), curvature_terms.data());
-  const Vector activity = problem.C() * ray, row_terms = problem.C().cwiseAbs() * size;
+  Vector activity = problem.C() * ray, row_terms = problem.C().cwiseAbs() * size;
+  for (int k = 0; k < problem.cones.count(); ++k) {
+    auto piece = problem.cones.rows_of(activity, k);
+    const double outside = std::max(excess(piece), 0.0);
+    piece.setZero()[0] = outside;
+    row_terms[problem.cones.row(k)] = problem.cones.rows_of(row_terms, k).norm();
+  }
   const auto is_negligible = [margin](const Vector& residual, const Vector& terms) {
     return (residual.array() <= (kRayRoundOff * terms.array()).min(kResidualShare * margin)).all();
   };
@@ -135,7 +145,14 @@ Problem least_violation_problem(const Problem& problem, const Presolve& presolve
   Triplets entries;
   append(problem.C(), 0, entries);
   int size = n;
-  for (int i = 0; i < problem.rows(); ++i) {
+  relaxed.cones = problem.cones;
+  relaxed.lower.tail(problem.cones.rows()) = relaxed.upper.tail(problem.cones.rows()) =
+      problem.upper.tail(problem.cones.rows());
+  for (int k = 0; k < problem.cones.count(); ++k) {
+    entries.emplace_back(problem.cones.row(k), size++,
+                         (problem.cones.rows_of(row_size, k).norm() + kTiny) / units.maxCoeff());
+  }
+  for (int i = 0; i < problem.linear_rows(); ++i) {
     if (!presolve.keeps(i) || row_size[i] == 0) continue;
     relaxed.lower[i] = problem.lower[i];
     relaxed.upper[i] = problem.upper[i];
@@ -162,11 +179,13 @@ Problem steepest_ray_problem(const Problem& problem, const Presolve& presolve,
   rays.ub = zero_where_finite(presolve.ub()).cwiseMin(units);
   rays.lower.setZero(problem.rows() + flat.rows());
   rays.upper = rays.lower;
-  rays.lower.head(problem.rows()) = zero_where_finite(problem.lower);
-  rays.upper.head(problem.rows()) = zero_where_finite(problem.upper);
+  rays.cones = problem.cones;
+  rays.cones.first_row += static_cast<int>(flat.rows());
+  rays.lower.tail(problem.rows()) = zero_where_finite(problem.lower);
+  rays.upper.tail(problem.rows()) = zero_where_finite(problem.upper);
   Triplets entries;
-  append(problem.C(), 0, entries);
-  append(flat, problem.rows(), entries);
+  append(flat, 0, entries);
+  append(problem.C(), static_cast<int>(flat.rows()), entries);
   complete_as_linear(rays, entries);
   return rays;
 }

@@ -138,7 +138,10 @@ void investigate_convexity(const Problem& problem, const Presolve& presolve, Con
 
 bool same_grounds_for_convexity(const Problem& a, const Presolve& a_presolve, const Problem& b,
                                 const Presolve& b_presolve) {
-  if (a.hessian != b.hessian || a.rows() != b.rows() || a.labels != b.labels) return false;
+  if (a.hessian != b.hessian || a.rows() != b.rows() || a.cones.rows() != b.cones.rows() ||
+      a.labels != b.labels) {
+    return false;
+  }
   const auto fixed = [](const Presolve& presolve) {
     return presolve.lb().array() == presolve.ub().array();
   };

@@ -116,7 +116,7 @@ SparseMatrix Curvature::scaled_equalities() const {
     if (scale_[j] == 0) continue;
     for (SparseMatrix::InnerIterator entry(problem_.C(), j); entry; ++entry) {
       const int i = entry.index();
-      if (problem_.lower[i] < problem_.upper[i]) continue;
+      if (problem_.lower[i] < problem_.upper[i] || i >= problem_.linear_rows()) continue;
       if (place[i] < 0) place[i] = length(squares);
       room(squares, place[i] + 1)[place[i]] += std::pow(entry.value() * scale_[j], 2);
       entries.emplace_back(place[i], columns, entry.value() * scale_[j]);
@@ -151,7 +151,8 @@ Spectrum Curvature::exact() const {
 }
 
 bool Curvature::is_constrained() const {
-  return !problem_.labels.empty() || (problem_.lower.array() < problem_.upper.array()).all();
+  return !problem_.labels.empty() ||
+         (problem_.lower.array() < problem_.upper.array()).head(problem_.linear_rows()).all();
 }
 
 Spectrum Curvature::lanczos(int steps) const {

@@ -108,7 +108,17 @@ void Optimality::size_parts(const Solution& point) {
   problem_.H().multiply_absolute(free_x.data(), curvature_.data());
   if (!fixed_x.isZero(0)) problem_.H().multiply_absolute(fixed_x.data(), fixed_curvature_.data());
   curvature_ = curvature_.cwiseMax(problem_.H().diagonal().cwiseProduct(free_x).cwiseAbs());
-  parts_.assign(scaling_->parts.count, {kLeastSize, kLeastSize});
+  parts_.assign(scaling_->parts.count, {kLeastSize, kLeastSize, false});
+  for (int k = 0; k < problem_.cones.count(); ++k) {
+    const int part = scaling_->parts.of_row[problem_.cones.row(k)];
+    if (part < 0) continue;
+    parts_[part].has_cones = true;
+    // A cone on its boundary passes on the round-off of its s, also where x is 0.
+    const Vector s = slack_of_cone(k);
+    if (excess(s) < -kLeastSize * s[0]) continue;
+    parts_[part].extent =
+        std::max(parts_[part].extent, s[0] * scaling_->row[problem_.cones.row(k)]);
+  }
   for (int j = 0; j < problem_.variables(); ++j) {
     if (presolve_.is_fixed(j)) continue;
     double terms = curvature_[j];
@@ -152,6 +162,15 @@ double Optimality::negligible_distance(int j, const Vector& x) const {
     if (presolve_.keeps(i)) size = std::min(size, rows_[i].terms / std::abs(value));
   });
   return std::max(tolerance_.relative, kFinestPair) * (std::isinf(size) ? own : size);
+}
+
+// Cones may have no strictly complementary answer, and no face to finish on. So in a part with
+// cones a linear pair is judged as a cone of size one. `unit` is that of its slack.
+double Optimality::allowed_product(int part, double unit, double multiplier,
+                                   double negligible_multiplier) const {
+  if (!parts_[part].has_cones) return 0;
+  return std::min(parts_[part].extent, 1.0) * unit *
+         (std::max(tolerance_.relative, kFinestPair) * multiplier + negligible_multiplier);
 }
 
 // A row that presolve made a bound is judged as that bound.
@@ -211,8 +230,12 @@ void Optimality::judge_column(int j, const Solution& point, double product, Tall
   tally.complementarity += z * slack;
   tally.add_to_gap(z * slack, z * x_noise + slack * noise);
   if (relative == 0) return;
+  const double by_product =
+      scaling_ == nullptr
+          ? 0
+          : allowed_product(scaling_->parts.of_variable[j], scaling_->column[j], z, negligible);
   tally.require_either(slack, negligible_distance(j, point.x) + x_noise, z, negligible,
-                       tolerance_.absolute);
+                       tolerance_.absolute + by_product);
 }
 
 void Optimality::judge_row(int i, double y, Tally& tally) const {
@@ -238,7 +261,54 @@ void Optimality::judge_row(int i, double y, Tally& tally) const {
   tally.complementarity += z * slack;
   if (relative == 0) return;
   const double negligible = std::max(relative, kFinestPair) * row.terms + noise;
-  tally.require_either(slack, negligible, z, row.negligible_multiplier, tolerance_.absolute);
+  const int part = scaling_ == nullptr ? -1 : scaling_->parts.of_row[i];
+  const double by_product =
+      part < 0 ? 0 : allowed_product(part, 1 / scaling_->row[i], z, row.negligible_multiplier);
+  tally.require_either(slack, negligible, z, row.negligible_multiplier,
+                       tolerance_.absolute + by_product);
+}
+
+Vector Optimality::slack_of_cone(int k) const {
+  const int first = problem_.cones.row(k);
+  return Vector::NullaryExpr(problem_.cones.size(k), [&](Eigen::Index i) {
+    return rows_[first + i].activity + rows_[first + i].fixed_activity - problem_.upper[first + i];
+  });
+}
+
+// A cone is one constraint, so its rows' terms count together. Its boundary is curved: s and z can
+// be out of line by an angle and their product only by its square, so it is the product that is
+// judged.
+void Optimality::judge_cone(int k, const Vector& y, Tally& tally) const {
+  const int first = problem_.cones.row(k);
+  const Vector s = slack_of_cone(k), z = -problem_.cones.rows_of(y, k);
+  const double violation = std::max(excess(s), 0.0), relative = tolerance_.relative;
+  tally.primal = std::max(tally.primal, violation);
+  if (!presolve_.keeps(first)) return;
+  if (excess(z) > kRoundOff * z[0]) tally.error = kInfinity;
+  Terms terms;
+  double negligible = kInfinity;
+  for (int i = first; i < first + length(s); ++i) {
+    const Terms own = terms_of_row(i);
+    terms = {terms.net, std::hypot(terms.gross, own.gross), std::max(terms.floor, own.floor),
+             std::max(terms.natural, own.natural)};
+    negligible = std::min(negligible, rows_[i].negligible_multiplier);
+  }
+  terms.net = s.norm();
+  tally.require(violation, std::max(allowance(terms, relative),
+                                    relative > 0 ? 4 * kEpsilon * terms.gross : 0));
+  const double product = s.dot(z), noise = z[0] * (kRoundOff * terms.gross + terms.floor);
+  tally.add_to_gap(product, noise);
+  tally.complementarity += std::max(product, 0.0);
+  if (relative == 0 || z[0] == 0) return;
+  // Where both vanish, no method resolves either beyond the size of its part.
+  if (scaling_ != nullptr) {
+    tally.doubt += violation * scaling_->row[first] / scaling_->cost_of_row(first);
+    terms.net += std::min(parts_[scaling_->parts.of_row[first]].extent, 1.0) / scaling_->row[first];
+  }
+  const double allowed = z[0] * allowance(terms, std::max(relative, kFinestPair));
+  tally.require(product,
+                tolerance_.absolute +
+                    std::max(allowed, std::isfinite(negligible) ? terms.net * negligible : 0));
 }
 
 Quality Optimality::judge(const Solution& point, const Vector& product, bool gap_is_proven) {
@@ -247,7 +317,9 @@ Quality Optimality::judge(const Solution& point, const Vector& product, bool gap
     row.negligible_multiplier = row.multiplier_noise = scaling_ != nullptr ? kInfinity : 0;
   }
   for (int j = 0; j < problem_.variables(); ++j) judge_column(j, point, product[j], tally);
-  for (int i = 0; i < problem_.rows(); ++i) judge_row(i, point.y[i], tally);
+  for (int i = 0; i < problem_.linear_rows(); ++i) judge_row(i, point.y[i], tally);
+
+  for (int k = 0; k < problem_.cones.count(); ++k) judge_cone(k, point.y, tally);
 
   double gap = std::abs(tally.gap);
   if (tolerance_.relative == 0) {
@@ -276,8 +348,8 @@ Quality Optimality::judge(const Solution& point, const Vector& product, bool gap
 
 Quality Optimality::measure(const Solution& point, const Vector& product, bool gap_is_proven) {
   scaling_ = nullptr;
-  is_dense_ =
-      problem_.has_dense_rows() && !(presolve_.lb().array() == presolve_.ub().array()).any();
+  is_dense_ = problem_.has_dense_rows() && !problem_.has_cones() &&
+              !(presolve_.lb().array() == presolve_.ub().array()).any();
   if (is_dense_) {
     sum_dense_rows(point);
   } else {
@@ -294,7 +366,17 @@ bool Optimality::is_feasible(const Vector& x) {
   constexpr double kMostViolation = 1e-10, kMostExtent = 1e4;
   const Scaling& scaling = *units_.scaling();
   sum_rows(x);
-  for (int i = 0; i < problem_.rows(); ++i) {
+  for (int k = 0; k < problem_.cones.count(); ++k) {
+    const int i = problem_.cones.row(k);
+    if (scaling.parts.of_row[i] < 0) continue;
+    const Vector s = slack_of_cone(k);
+    if (!(excess(s) + kEpsilon * s.norm() <=
+          kMostViolation *
+              std::clamp(s.norm(), 1 / scaling.row[i], kMostExtent / scaling.row[i]))) {
+      return false;
+    }
+  }
+  for (int i = 0; i < problem_.linear_rows(); ++i) {
     if (scaling.parts.of_row[i] < 0) continue;
     const double activity = rows_[i].activity + rows_[i].fixed_activity, unit = 1 / scaling.row[i];
     const double size = std::abs(activity) + rows_[i].fixed_terms +

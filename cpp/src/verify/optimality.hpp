@@ -35,6 +35,7 @@ class Optimality {
   /// In scaled units.
   struct PartSize {
     double extent, gradient;
+    bool has_cones;
   };
   struct Tally;
 
@@ -43,11 +44,16 @@ class Optimality {
   /// The entries of column j in rows that have a multiplier, and perhaps others.
   template <class Visit>
   void visit_pulls(int j, Visit visit) const;
+  /// Mx + offset, after `sum_rows`.
+  Vector slack_of_cone(int k) const;
   void size_parts(const Solution& point);
   Terms terms_of_row(int i) const;
   double allowance(const Terms& terms, double relative) const;
+  double allowed_product(int part, double unit, double multiplier,
+                         double negligible_multiplier) const;
   double negligible_distance(int j, const Vector& x) const;
   void judge_column(int j, const Solution& point, double product, Tally& tally);
+  void judge_cone(int k, const Vector& y, Tally& tally) const;
   void judge_row(int i, double y, Tally& tally) const;
   Quality judge(const Solution& point, const Vector& product, bool gap_is_proven);
 

@@ -30,7 +30,7 @@ _SCALARS = (
     "method",
     "convexity_proved",
 )
-_VECTORS = "x", "y", "z", "z_lb", "z_ub"
+_VECTORS = "x", "y", "z", "z_lb", "z_ub", "z_cone"
 _PROOF = *_VECTORS, "z_lower"
 _MOST_SHOWN = 20
 

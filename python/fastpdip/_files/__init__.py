@@ -54,6 +54,8 @@ def write(problem: QP | SimplexQP, path: str | os.PathLike[str]) -> None:
     )
     if writer is None:
         raise ValueError(f"path: {file} must end in {_ENDINGS}")
+    if problem.cones and _is_mps(file):
+        raise ValueError("cones: a QPS file cannot hold them; write .npz or .mat")
     if isinstance(problem, SimplexQP) and is_operator(problem.Q):
         raise TypeError("problem: its Q is an operator, which has no entries to write")
     with atomic_file(file, gzipped=ending == ".gz") as stream:

@@ -14,6 +14,7 @@ from fastpdip import _core
 from fastpdip._files.restore import check_version, damage_reported, labelled, split_rows
 from fastpdip._input import arrays
 from fastpdip._input.arrays import Array
+from fastpdip._input.cones import Cones
 from fastpdip._input.groups import convert as convert_groups
 from fastpdip._input.hessians import formed
 from fastpdip._input.labels import Axis
@@ -21,7 +22,7 @@ from fastpdip._problems.kinds import QP, SimplexQP
 
 Variables = dict[str, Any]
 
-_VERSION = 1
+_VERSION = 2  # which adds cones; a problem without them is written as version 1
 _NEARLY_INFINITE = 9e19  # the Maros-Meszaros files hold 1e20 with round-off
 # PIQP's name for each argument of QP.
 _SPLIT_NAMES = {
@@ -52,11 +53,13 @@ def write(problem: QP | SimplexQP, stream: Any) -> None:
     else:
         variables = {stored: getattr(problem, name) for name, stored in _SPLIT_NAMES.items()}
         variables |= {"P": formed(problem.P), "r": problem.constant}
+    if cones := problem.cones:
+        variables |= {"cone_M": cones.M, "cone_offset": cones.offset, "cone_sizes": cones.sizes}
     # SciPy sorts a sparse matrix in place as it writes.
     variables = {
         name: value.copy() if sp.issparse(value) else value for name, value in variables.items()
     }
-    variables |= {"format_version": _VERSION, "maximize": problem.maximize}
+    variables |= {"format_version": _VERSION if problem.cones else 1, "maximize": problem.maximize}
     if problem.names is not None:
         variables["names"] = np.array([str(name) for name in problem.names], dtype=object)
     savemat(stream, variables, do_compression=True, oned_as="column")
@@ -172,4 +175,9 @@ def _from_ranges(variables: Variables) -> QP:
 
 def _from_split(variables: Variables) -> QP:
     data = {name: _given(variables, stored) for name, stored in _SPLIT_NAMES.items()}
+    if "cone_M" in variables:
+        data["cones"] = Cones(
+            variables["cone_M"],
+            *(_given(variables, f"cone_{part}") for part in ("offset", "sizes")),
+        )
     return QP(**data, constant=_given(variables, "r", 0.0))

@@ -13,22 +13,26 @@ import scipy.sparse as sp
 
 from fastpdip import _core
 from fastpdip._files.restore import check_version, damage_reported, labelled
+from fastpdip._input.cones import Cones
 from fastpdip._input.hessians import LowRank
 from fastpdip._problems.kinds import QP, SimplexQP
 
-_VERSION = 1
+_VERSION = 2  # which adds cones; a problem without them is written as version 1
+_CONE_PARTS = "M", "offset", "sizes"
 _COMPRESSED = {"csc": sp.csc_matrix, "csr": sp.csr_matrix}
 
 
 def write(problem: QP | SimplexQP, stream: Any) -> None:
     arrays: dict[str, Any] = {
-        "format_version": _VERSION,
+        "format_version": _VERSION if problem.cones else 1,
         "kind": "SimplexQP" if isinstance(problem, SimplexQP) else "QP",
         "maximize": problem.maximize,
         "names": json.dumps(problem.names, default=str),
     }
-    for name in problem._FIELDS:
-        value = getattr(problem, name)
+    data = {name: getattr(problem, name) for name in problem._FIELDS if name != "cones"}
+    if problem.cones:
+        data |= {f"cones.{part}": getattr(problem.cones, part) for part in _CONE_PARTS}
+    for name, value in data.items():
         if isinstance(value, LowRank):
             arrays |= {f"{name}.F": value.F, f"{name}.d": value.d}
         elif sp.issparse(value):
@@ -79,6 +83,11 @@ def _arrays_in(archive: zipfile.ZipFile) -> dict[str, Any]:
 
 
 def _field(arrays: dict[str, Any], name: str) -> Any:
+    if name == "cones":
+        has_cones = arrays["format_version"] > 1
+        return (
+            Cones(*(_field(arrays, f"cones.{part}") for part in _CONE_PARTS)) if has_cones else None
+        )
     if f"{name}.F" in arrays:
         return LowRank(arrays[f"{name}.F"], arrays[f"{name}.d"])
     if f"{name}.format" not in arrays:

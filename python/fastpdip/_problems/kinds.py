@@ -12,6 +12,9 @@ import scipy.sparse as sp
 from fastpdip import _core
 from fastpdip._input import convert, hessians
 from fastpdip._input.arrays import Array, bounds_in_full, in_full
+from fastpdip._input.cones import Cones
+from fastpdip._input.cones import convert as convert_cones
+from fastpdip._input.cones import pack as pack_cones
 from fastpdip._input.convert import Packed
 from fastpdip._input.groups import Labels
 from fastpdip._input.labels import Axis
@@ -26,6 +29,7 @@ class _Problem:
     q: Array
     lb: Array
     ub: Array
+    cones: Cones | None = None
 
     def __init__(self) -> None:
         self.maximize = False
@@ -54,8 +58,8 @@ class _Problem:
         data = {name: getattr(self, name) for name in self._FIELDS}
         return other, other._adopt(check, **(data | changes))
 
-    def _sizes(self) -> tuple[int, int, int, int, int]:
-        """Of x, y, z, z_lb and z_ub."""
+    def _sizes(self) -> tuple[int, ...]:
+        """Of x, y, z, z_lb, z_ub and z_cone."""
         raise NotImplementedError
 
 
@@ -122,9 +126,9 @@ class SimplexQP(_Problem):
         data = self.Q, self.q, self.groups, self.totals, self.lb, self.ub
         return convert.simplex(*data, Axis(self.names), Axis(self._equalities.labels))[1]
 
-    def _sizes(self) -> tuple[int, int, int, int, int]:
+    def _sizes(self) -> tuple[int, ...]:
         n = len(self.q)
-        return n, len(np.unique(self.groups)), 0, n, n
+        return n, len(np.unique(self.groups)), 0, n, n, 0
 
     @property
     def A(self) -> Any:
@@ -147,7 +151,7 @@ class SimplexQP(_Problem):
 class QP(_Problem):
     """min x'Px/2 + q'x + constant with h_lower <= Gx <= h, Ax = b, lb <= x <= ub."""
 
-    _FIELDS = ("P", "q", "G", "h", "A", "b", "lb", "ub", "h_lower", "constant")
+    _FIELDS = ("P", "q", "G", "h", "A", "b", "lb", "ub", "h_lower", "constant", "cones")
     P: Any
     G: Any
     A: Any
@@ -169,13 +173,26 @@ class QP(_Problem):
         *,
         h_lower: Any = None,
         constant: float = 0.0,
+        cones: Any = None,
     ) -> None:
         super().__init__()
         self._adopt(
-            True, P=P, q=q, G=G, h=h, A=A, b=b, lb=lb, ub=ub, h_lower=h_lower, constant=constant
+            True,
+            P=P,
+            q=q,
+            G=G,
+            h=h,
+            A=A,
+            b=b,
+            lb=lb,
+            ub=ub,
+            h_lower=h_lower,
+            constant=constant,
+            cones=cones,
         )
 
     def _adopt(self, check: bool, **data: Any) -> Packed:
+        cones = data.pop("cones")
         (P, G, A), packed = convert.general(
             **data,
             variables=self._variables,
@@ -184,6 +201,8 @@ class QP(_Problem):
         )
         _, q, _, _, h_lower, h, b, lb, ub, self.constant = packed
         n = len(q)
+        self.cones = convert_cones(cones, n, self._variables)
+        packed += pack_cones(self.cones)
         self.P = _checked_hessian(P, packed, check)
         self.q = q.copy()
         self.G, self.A = (
@@ -200,11 +219,19 @@ class QP(_Problem):
     def _pack(self) -> Packed:
         data = self.P, self.q, self.G, self.h, self.A, self.b, self.lb, self.ub, self.h_lower
         axes = Axis(self.names), Axis(self._equalities.labels), Axis(self._inequalities.labels)
-        return convert.general(*data, self.constant, *axes)[1]
+        cones = convert_cones(self.cones, len(self.q), axes[0])
+        return convert.general(*data, self.constant, *axes)[1] + pack_cones(cones)
 
-    def _sizes(self) -> tuple[int, int, int, int, int]:
+    def _sizes(self) -> tuple[int, ...]:
         n = len(self.q)
-        return n, self.A.shape[0], self.G.shape[0], n, n
+        return (
+            n,
+            self.A.shape[0],
+            self.G.shape[0],
+            n,
+            n,
+            len(self.cones.offset) if self.cones else 0,
+        )
 
     def __repr__(self) -> str:
         return f"QP(n={len(self.q)}, equalities={len(self.b)}, inequalities={len(self.h)})"

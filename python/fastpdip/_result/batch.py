@@ -39,6 +39,7 @@ class BatchResult(Sequence[Result]):
         self.__dict__.update(state)
         if self._summary.shape[1] < SUMMARY_SIZE:
             self._summary = np.c_[self._summary, np.tile(UNKNOWN_ORIGIN, (len(self), 1))]
+            self._points = [*self._points, np.empty((len(self), 0))]
             self._notes = {
                 _UNPROVED_ROWS if row < 0 else row: note for row, note in self._notes.items()
             }
@@ -102,7 +103,7 @@ def doubts_of(batch: BatchResult) -> list[str]:
 def from_each(raws: Sequence[tuple[Any, ...]], maximize: Sequence[bool]) -> BatchResult:
     """From the binding's tuple for each problem."""
     summary = np.array([raw[0] for raw in raws]).reshape(len(raws), SUMMARY_SIZE)
-    points = [[raw[1][part] for raw in raws] for part in range(5)]
+    points = [[raw[1][part] for raw in raws] for part in range(6)]
     notes = {row: raw[2] for row, raw in enumerate(raws)}
     return BatchResult(summary, points, notes, maximize, [raw[3] for raw in raws])
 

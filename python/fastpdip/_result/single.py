@@ -54,14 +54,15 @@ class Certificate:
     z_ub: Array
     z_lower: Array = field(default_factory=lambda: np.empty(0))
     """Where a row has h_lower > h, its multiplier on h_lower; `z` is then the one on h."""
+    z_cone: Array = field(default_factory=lambda: np.empty(0))
 
     def __setstate__(self, state: dict[str, Array]) -> None:
-        self.__dict__.update({"z_lower": np.empty(0)} | state)
+        self.__dict__.update({"z_lower": np.empty(0), "z_cone": np.empty(0)} | state)
 
 
 @dataclass(eq=False, repr=False, slots=True)
 class Result:
-    """Signs: Px + q + A'y + G'z - z_lb + z_ub = 0, where P = 2Q for a simplex problem."""
+    """Signs: Px + q + A'y + G'z - z_lb + z_ub - M'z_cone = 0, with P = 2Q on simplices."""
 
     status: Status
     x: Array
@@ -81,10 +82,13 @@ class Result:
     _records: list[tuple[Any, ...]]
     method: str = "auto"
     convexity_proved: bool = False
+    z_cone: Array = field(default_factory=lambda: np.empty(0))
 
     def __setstate__(self, state: tuple[None, dict[str, Any]]) -> None:
-        """A pickle may be older than the last two fields."""
-        for name, value in ({"method": "auto", "convexity_proved": False} | state[1]).items():
+        """A pickle may be older than the last three fields."""
+        for name, value in (
+            {"method": "auto", "convexity_proved": False, "z_cone": np.empty(0)} | state[1]
+        ).items():
             setattr(self, name, value)
 
     @property
@@ -103,9 +107,14 @@ class Result:
         )
 
 
+def _certificate(*parts: Array) -> Certificate:
+    """The binding gives a point, and then z_lower."""
+    return Certificate(*parts[:5], *reversed(parts[5:]))
+
+
 def unpack(raw: tuple[Any, ...], maximize: bool = False, warn: bool = True) -> Result:
     """A Result from the binding's (summary, point, notes, history)."""
-    summary, (x, y, z, z_lb, z_ub), (message, certificate, doubts), records = raw
+    summary, (x, y, z, z_lb, z_ub, z_cone), (message, certificate, doubts), records = raw
     status, solver, iterations, objective, primal, dual, gap, seconds, method, proved = summary
     if doubts and warn:
         for doubt in doubts:
@@ -116,5 +125,6 @@ def unpack(raw: tuple[Any, ...], maximize: bool = False, warn: bool = True) -> R
     return Result(
         STATUSES[int(status)], x, y, z, z_lb, z_ub, objective, primal, dual, gap, seconds,
         int(iterations), _LINEAR_SOLVERS[int(solver)], message,
-        certificate and Certificate(*certificate), records, _METHODS[int(method)], bool(proved),
+        certificate and _certificate(*certificate), records, _METHODS[int(method)],
+        bool(proved), z_cone,
     )  # fmt: skip

@@ -30,18 +30,21 @@ class Derivative:
             raise ValueError(
                 f"result: is {result.status}, and only an optimal one has a derivative"
             )
-        point = result.x, result.y, result.z, result.z_lb, result.z_ub
+        point = result.x, result.y, result.z, result.z_lb, result.z_ub, result.z_cone
         if tuple(map(len, point)) != problem._sizes():
             raise ValueError("result: its sizes are not those of the problem")
         self._core = _core.Derivative(problem._pack(), point)
         self._x, self._variables = result.x.copy(), Axis(problem.names)
-        self._multipliers = {"A": result.y.copy(), "G": result.z.copy()}
+        self._multipliers = {"A": result.y.copy(), "G": result.z.copy(), "M": -result.z_cone}
         n, k, m = problem._sizes()[:3]
-        self._sizes = dict(zip(VECTORS, (n, m, m, k, n, n)))
+        self._sizes = dict(zip((*VECTORS, "offset"), (n, m, m, k, n, n, len(result.z_cone))))
         self._matrices: dict[str, Any]
         if isinstance(problem, QP):
             self._weight, self._matrices = 1, {"P": problem.P, "G": problem.G, "A": problem.A}
             self._names = {name: name for name in ("P", "G", "A", *VECTORS)}
+            if problem.cones:
+                self._matrices["M"] = problem.cones.M
+                self._names |= {"M": "M", "offset": "offset"}
         else:
             self._weight, self._matrices, self._names = 2, {"P": problem.Q}, SIMPLEX_NAMES
 
@@ -49,19 +52,20 @@ class Derivative:
         """The gradient of dx'x with respect to each datum, by its name.
 
         A sparse matrix's keeps its pattern, and P's is symmetric. A LowRank has "F" and "d" in its
-        place, and an operator has none.
+        place, and an operator has none. Cones have "M" and "offset".
         """
-        found = dict(zip(VECTORS, self._core.vjp(arrays.vector("dx", dx, self._variables))))
-        gradients = {self._names[name]: found[name] for name in VECTORS if name in self._names}
+        found = dict(zip(self._sizes, self._core.vjp(arrays.vector("dx", dx, self._variables))))
+        gradients = {self._names[name]: found[name] for name in found if name in self._names}
         x, u, P = self._x, self._weight * found["q"], self._matrices["P"]
         if isinstance(P, LowRank):
             gradients |= {"F": np.outer(u, x @ P.F) + np.outer(x, u @ P.F), "d": u * x}
         elif not hessians.is_operator(P):
             gradients[self._names["P"]] = _outer_products(P, u / 2, x, x, u / 2)
+        shifts = {"A": found["b"], "G": found["h"] + found["h_lower"], "M": -found["offset"]}
+        for name in shifts.keys() & self._matrices.keys():
+            pattern, multipliers = self._matrices[name], self._multipliers[name]
+            gradients[name] = _outer_products(pattern, multipliers, u, -shifts[name], x)
         if "A" in self._matrices:
-            for name, shift in ("A", found["b"]), ("G", found["h"] + found["h_lower"]):
-                pattern, multipliers = self._matrices[name], self._multipliers[name]
-                gradients[name] = _outer_products(pattern, multipliers, u, -shift, x)
             gradients["constant"] = 0.0
         return gradients
 
@@ -87,8 +91,8 @@ class Derivative:
             elif name is not None:
                 rows = _matrix(given, value, self._matrices[name].shape)
                 parts["q"] += rows.T @ self._multipliers[name]
-                for limit in ("b",) if name == "A" else ("h", "h_lower"):
-                    parts[limit] -= rows @ x
+                for limit in {"A": ("b",), "G": ("h", "h_lower"), "M": ("offset",)}[name]:
+                    parts[limit] += rows @ x if name == "M" else -(rows @ x)
             elif given != "constant":
                 raise TypeError(f"{given}: is not a datum of this problem; it has {', '.join(own)}")
         return np.asarray(self._core.jvp(list(parts.values())))
@@ -125,7 +129,7 @@ def _outer_products(pattern: Any, a: Array, b: Array, c: Array, d: Array) -> Any
 def differentiate(problem: SimplexQP | QP, result: Result) -> Derivative:
     """The derivative of an optimal `result.x` with respect to the problem's data.
 
-    A constraint whose multiplier is zero counts as inactive. Where x is not unique, the derivative is
-    the least-squares one of least norm.
+    A constraint whose multiplier is zero counts as inactive. Where x is not unique, the
+    derivative is the least-squares one of least norm.
     """
     return Derivative(problem, result)

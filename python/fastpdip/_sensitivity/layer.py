@@ -78,7 +78,7 @@ class Layer:
             if value is None or 0 in own:
                 first[name] = None
                 continue
-            array = np.require(value, np.float64, "CA")
+            array = np.require(value, np.float64, ["C", "A"])
             first[name] = np.full(own, array) if array.ndim == 0 else array.reshape(-1, *own)[0]
         strides = [
             first[name].size if name in self._batched and first[name] is not None else 0
@@ -114,7 +114,7 @@ class Layer:
         widths = [self._own[name][0] for name in VECTORS]
         parts = [np.empty((0, width)) for width in widths]
         if self._count:
-            dx = np.require(dx, np.float64, "CA")
+            dx = np.require(dx, np.float64, ["C", "A"])
             parts = _core.vjp_stack(*self._stack(data), widths, tuple(points), dx, self.settings)
         found = dict(zip(VECTORS, parts))
         u = found["q"]

@@ -107,4 +107,4 @@ def _solve_each(
 
 def _refusal(reason: str) -> tuple[Any, ...]:
     summary = [STATUSES.index(Status.INVALID), 0, 0, np.nan, np.nan, np.nan, np.nan, 0]
-    return [*summary, *UNKNOWN_ORIGIN], [np.empty(0)] * 5, (reason, None, []), []
+    return [*summary, *UNKNOWN_ORIGIN], [np.empty(0)] * 6, (reason, None, []), []

@@ -6,6 +6,8 @@ from typing import Any
 
 from fastpdip import _core
 from fastpdip._input import convert
+from fastpdip._input.cones import convert as convert_cones
+from fastpdip._input.cones import pack as pack_cones
 from fastpdip._input.labels import Axis
 from fastpdip._problems.kinds import QP, SimplexQP, check_kind
 from fastpdip._result.single import Result, unpack
@@ -59,6 +61,7 @@ def solve_qp(
     *,
     h_lower: Any = None,
     constant: float = 0.0,
+    cones: Any = None,
     **settings: Any,
 ) -> Result:
     """min x'Px/2 + q'x + constant with h_lower <= Gx <= h, Ax = b, lb <= x <= ub.
@@ -66,7 +69,9 @@ def solve_qp(
     The same as `solve(QP(...), **settings)`. P is twice the Q of `solve_simplex`.
     """
     data = P, q, G, h, A, b, lb, ub, h_lower, constant
-    if "threads" not in settings and (raw := _core.solve_plain(data, settings)):
+    if cones is None and "threads" not in settings and (raw := _core.solve_plain(data, settings)):
         return unpack(raw)
-    packed = convert.general(*data, Axis(), Axis(), Axis())[1]
+    variables = Axis()
+    packed = convert.general(*data, variables, Axis(), Axis())[1]
+    packed += pack_cones(convert_cones(cones, len(packed[1]), variables))
     return unpack(limited(settings, len(packed[1]), _core.solve, packed, settings))

@@ -35,7 +35,7 @@ class Solver:
         self._settings = settings
         self._problem: SimplexQP | QP
         self._problem, packed = problem._replaced({})
-        self._own_constraints(self._problem, ("G", "A"))
+        self._own_constraints(self._problem, ("G", "A", "cones"))
         self._core = limited(settings, len(packed[1]), _core.Solver, packed, settings)
         self._turn = threading.Lock()
         self._in_place: dict[str, Any] = {}  # what the core has and `_problem` has not
@@ -47,6 +47,8 @@ class Solver:
         if isinstance(problem, QP):
             for name in {"G", "A"}.intersection(names):
                 setattr(problem, name, getattr(problem, name).copy())
+            if problem.cones and "cones" in names:
+                problem.cones.M = problem.cones.M.copy()
 
     def _take_turn(self) -> None:
         if not self._turn.acquire(blocking=False):
@@ -126,7 +128,7 @@ class Solver:
     def _guess(self, start: Any) -> tuple[Any, ...]:
         if not isinstance(start, Result):
             return arrays.vector("warm_start", start, Axis(self._problem.names)), *[None] * 4
-        parts = start.x, start.y, start.z, start.z_lb, start.z_ub
+        parts = start.x, start.y, start.z, start.z_lb, start.z_ub, start.z_cone
         fits = tuple(map(len, parts)) == self._problem._sizes()
         return parts if fits else (start.x, *[None] * 4)
 

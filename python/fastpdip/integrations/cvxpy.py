@@ -1,24 +1,29 @@
-"""`problem.solve(solver=FastPDIP())`. Keyword arguments of `solve` are fastpdip's settings."""
+"""`problem.solve(solver=FastPDIP())`, or after `register()`, `solver="FASTPDIP"`."""
 
 from __future__ import annotations
 
-import copy
+import sys
 from typing import Any
 
 import numpy as np
-import scipy.sparse as sp
 
 try:
     from cvxpy import settings as keys
+    from cvxpy.constraints import SOC, NonNeg, Zero
     from cvxpy.error import SolverError
     from cvxpy.reductions.solution import Solution, failure_solution
-    from cvxpy.reductions.solvers.qp_solvers.qp_solver import QpSolver
+    from cvxpy.reductions.solvers import defines
+    from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
 except ImportError as error:
     raise ImportError("fastpdip.integrations.cvxpy needs CVXPY: pip install cvxpy") from error
 
 import fastpdip
+from fastpdip import _core
+from fastpdip._input.convert import Packed
+from fastpdip._result.single import unpack
+from fastpdip._solver.blas import limited
 
-__all__ = ["FastPDIP"]
+__all__ = ["FastPDIP", "register"]
 
 _STATUSES = {
     "optimal": keys.OPTIMAL,
@@ -29,25 +34,28 @@ _STATUSES = {
     "time_limit": keys.USER_LIMIT,
     "stopped": keys.USER_LIMIT,
 }
-_DATA = {
-    "P": keys.P,
-    "q": keys.Q,
-    "G": keys.F,
-    "h": keys.G,
-    "A": keys.A,
-    "b": keys.B,
-    "lb": keys.LOWER_BOUNDS,
-    "ub": keys.UPPER_BOUNDS,
-}
+_VECTORS = {"q": 1, "h": 5, "b": 6, "lb": 7, "ub": 8}  # by their places in a packed problem
 
 
-class FastPDIP(QpSolver):  # type: ignore[misc]
-    """The fastpdip Result, with any certificate, is left in `problem.solver_stats.extra_stats`."""
+class FastPDIP(ConicSolver):  # type: ignore[misc]
+    """Takes fastpdip's settings, to which the keywords of `solve` are added.
+
+    The fastpdip Result, with any certificate, is left in `problem.solver_stats.extra_stats`.
+    """
 
     BOUNDED_VARIABLES = True
+    SUPPORTED_CONSTRAINTS = [Zero, NonNeg, SOC]  # noqa: RUF012
+
+    def __init__(self, **settings: Any) -> None:
+        super().__init__()
+        _core.check_settings(settings)
+        self._settings = settings
 
     def name(self) -> str:
         return "FASTPDIP"
+
+    def supports_quad_obj(self) -> bool:
+        return True
 
     def import_solver(self) -> None:
         """It is imported with this module."""
@@ -55,12 +63,22 @@ class FastPDIP(QpSolver):  # type: ignore[misc]
     def cite(self, data: Any) -> str:
         return f"@misc{{fastpdip, title = {{fastpdip {fastpdip.__version__}}}}}"
 
+    def __repr__(self) -> str:
+        return f"FastPDIP({', '.join(f'{k}={v!r}' for k, v in self._settings.items())})"
+
     # CVXPY drops its compiled problem and its solver cache when the solver compares unequal.
     def __eq__(self, other: object) -> bool:
-        return type(other) is type(self)
+        return type(other) is type(self) and other._settings == self._settings
 
     def __hash__(self) -> int:
         return hash(type(self))
+
+    def apply(self, problem: Any) -> Any:
+        """`get_problem_data` also has the counts that it has for a QP solver."""
+        data, inverse_data = super().apply(problem)
+        dims = data["dims"]
+        data.update(n_var=len(data[keys.C]), n_eq=dims.zero, n_ineq=dims.nonneg)
+        return data, inverse_data
 
     def solve_via_data(
         self,
@@ -70,28 +88,18 @@ class FastPDIP(QpSolver):  # type: ignore[misc]
         solver_opts: dict[str, Any],
         solver_cache: dict[str, Any] | None = None,
     ) -> fastpdip.Result:
-        settings = {"verbose": bool(verbose)} | solver_opts
+        settings = self._settings | ({"verbose": True} if verbose else {}) | solver_opts
         settings.pop("use_quad_obj", None)
-        # The solver borrows its matrices, and the comparison below needs them as they were.
-        arguments: dict[str, Any] = copy.deepcopy(
-            {name: _if_given(name, data.get(key)) for name, key in _DATA.items()}
-        )
-        cache = {} if solver_cache is None else solver_cache
-        solver, old_arguments, old_settings = cache.get(self.name(), (None, None, None))
+        packed, cache = _pack(data), {} if solver_cache is None else solver_cache
+        solver, old, old_settings = cache.get(self.name(), (None, None, None))
+        n = len(packed[1])
         try:
             if warm_start and old_settings == settings:
-                solver.update(
-                    **{
-                        name: value
-                        for name, value in arguments.items()
-                        if not _same(value, old_arguments[name])
-                    }
-                )
+                limited(settings, n, _update, solver, packed, old)
             else:
-                solver = fastpdip.Solver(fastpdip.QP(**arguments), **settings)
-            cache[self.name()] = solver, arguments, settings
-            result: fastpdip.Result = solver.solve()
-            return result
+                solver = limited(settings, n, _core.Solver, packed, settings)
+            cache[self.name()] = solver, packed, settings
+            return unpack(limited(settings, n, solver.solve, True))
         except fastpdip.NonConvexError as error:
             raise SolverError(str(error)) from error
 
@@ -112,25 +120,77 @@ class FastPDIP(QpSolver):  # type: ignore[misc]
         return failure
 
     def _duals(self, multipliers: Any, inverse_data: Any) -> dict[int, Any]:
-        duals: dict[int, Any] = {}
-        for values, kind in ((multipliers.y, self.EQ_CONSTR), (multipliers.z, self.NEQ_CONSTR)):
-            constraints = inverse_data[kind]
-            parts = np.split(
-                values.copy(), np.cumsum([each.size for each in constraints], dtype=int)
-            )
-            duals |= {
-                each.id: part.item() if each.size == 1 else part
-                for each, part in zip(constraints, parts)
-            }
+        values = np.concatenate((multipliers.y, multipliers.z, multipliers.z_cone))
+        duals, first = {}, 0
+        for each in (*inverse_data[self.EQ_CONSTR], *inverse_data[self.NEQ_CONSTR]):
+            size = each.size
+            duals[each.id] = values[first].item() if size == 1 else values[first : first + size]
+            first += size
         return duals
 
 
-def _if_given(name: str, value: Any) -> Any:
-    """CVXPY passes absent constraints as empty arrays."""
-    return None if value is None or (name not in ("P", "q") and 0 in value.shape) else value
+def _rows(matrix: Any, first: int, end: int, sign: float = 1) -> Packed | None:
+    """A packed copy of some rows of a CSC matrix. SciPy's slicing takes ten times as long."""
+    if first == end:
+        return None
+    kept = ((matrix.indices >= first) & (matrix.indices < end)).nonzero()[0]
+    starts, rows = kept.searchsorted(matrix.indptr), matrix.indices[kept] - first
+    values, columns = sign * matrix.data[kept], len(starts) - 1
+    return (
+        "sparse",
+        starts.astype(np.int32),
+        rows.astype(np.int32),
+        values,
+        end - first,
+        columns,
+        False,
+    )
+
+
+def _pack(data: dict[str, Any]) -> Packed:
+    """CVXPY's b - Ax is zero, then nonnegative, then in the cones."""
+    A, b, dims, q = data[keys.A].tocsc(), np.array(data[keys.B], float), data["dims"], data[keys.C]
+    k, m = dims.zero, dims.zero + dims.nonneg
+    P = _rows(data[keys.P].tocsc(), 0, len(q)) if data.get(keys.P) is not None else None
+    lb, ub = (data.get(key) for key in (keys.LOWER_BOUNDS, keys.UPPER_BOUNDS))
+    bounds = (side if side is None else np.array(side, float) for side in (lb, ub))
+    cones = [(_rows(A, m, len(b), -1), b[m:], np.array(dims.soc, np.int64))] if dims.soc else []
+    return (
+        P,
+        np.array(q, float),
+        _rows(A, k, m),
+        _rows(A, 0, k),
+        None,
+        b[k:m],
+        b[:k],
+        *bounds,
+        0.0,
+        *cones,
+    )
+
+
+def _update(solver: Any, new: Packed, old: Packed) -> None:
+    changed = {at for at in range(len(new)) if len(new) != len(old) or not _same(new[at], old[at])}
+    vectors = {name: new[at] for name, at in _VECTORS.items() if at in changed}
+    if len(vectors) < len(changed) or not solver.update_in_place(vectors):
+        solver.update(new, 0 not in changed)
 
 
 def _same(new: Any, old: Any) -> bool:
-    if sp.issparse(new) or sp.issparse(old):
-        return type(new) is type(old) and new.shape == old.shape and (new != old).nnz == 0
-    return np.array_equal(new, old)
+    if type(new) is not type(old):
+        return False
+    if isinstance(new, np.ndarray):
+        return bool(new.tobytes() == old.tobytes())
+    return all(map(_same, new, old)) if isinstance(new, tuple) else bool(new == old)
+
+
+def register(**settings: Any) -> None:
+    """Makes `solver="FASTPDIP"` work, with these settings. CVXPY's default solver is unchanged."""
+    solver = FastPDIP(**settings)
+    defines.SOLVER_MAP_CONIC[solver.name()] = solver
+    # skfolio copies the list of installed solvers when it is imported.
+    copy = getattr(sys.modules.get("skfolio.optimization.convex._base"), "INSTALLED_SOLVERS", [])
+    installed = defines.INSTALLED_SOLVERS, defines.INSTALLED_CONIC_SOLVERS, copy
+    for names in defines.CONIC_SOLVERS, *installed:
+        if solver.name() not in names:
+            names.append(solver.name())

@@ -53,7 +53,7 @@ def _as_tensor(name: str, value: Any) -> Any:
 def _solve(
     data: Sequence[Any], settings: dict[str, Any], is_simplex: bool = False, groups: Any = None
 ) -> Any:
-    """x has the widest floating type of the tensors given, and the first device that is not the CPU."""
+    """x has the tensors' widest floating type, and their first device that is not the CPU."""
     given = [value for value in data if isinstance(value, torch.Tensor)]
     types = [value.dtype for value in given if value.is_floating_point()]
     dtype = max(types, key=lambda each: each.itemsize, default=torch.float64)

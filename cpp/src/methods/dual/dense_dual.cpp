@@ -26,8 +26,8 @@ constexpr Source kDenseDualSource{Method::working_set, LinearSolver::cholesky};
 bool DenseDual::suits(const Problem& problem, const Presolve& presolve) {
   const int n = problem.variables(), m = problem.rows();
   const Hessian& H = problem.H();
-  if (H.form() == Hessian::Form::matrix_free || 1.0 * n * m > kMostDenseEntries ||
-      !(H.diagonal().minCoeff() > 0)) {
+  if (problem.has_cones() || H.form() == Hessian::Form::matrix_free ||
+      1.0 * n * m > kMostDenseEntries || !(H.diagonal().minCoeff() > 0)) {
     return false;
   }
   // On simplices most weights end at zero, which suits the primal methods, unless H is mild.

@@ -10,7 +10,13 @@ constexpr double kFarOffResidual = 0.3;
 constexpr double kLeastWarmMu = 1e-12;
 // The face is tried from this merit on, and again once the complementarity has fallen by this
 // share, or by its square for the same guess.
-constexpr double kFinishingMerit = 1e-2, kFallBeforeRetry = 0.1;
+// An iterate has no exact zeros, so it is offered only at a share of the tolerance.
+struct Finishing {
+  double merit, fall_before_retry, last_resort;
+};
+constexpr Finishing kFlatFinishing{1e-2, 0.1, 1e-3};
+// A cone's face is curved, so Newton's method must start nearer, and then succeeds soon or never.
+constexpr Finishing kCurvedFinishing{1e-5, 0.02, 0.1};
 constexpr double kWatchedMerit = 0.1;  // from here on the active set is guessed
 constexpr double kUnsettledShare =
     0.002;  // of the bounds, which may still be changing sides by then
@@ -18,10 +24,8 @@ constexpr int kFaceRounds = 4, kWarmFaceRounds = 12;
 constexpr double kRoughViolation = 1e-7, kViolation = 1e-14;  // before and after refinement
 constexpr double kFewSwaps = 0.015;      // of the bounds: a face that is further off is dropped
 constexpr double kHarmlessSwap = 1e-12;  // a point with no worse a violation is worth a verdict
-// An iterate has no exact zeros, so it is offered only at this share of the tolerance, or when it
-// is under the second merit and has stopped improving.
-constexpr double kLastResort = 1e-3, kNearAnswer = 1e-6;
-constexpr double kDiverging = 1e3;  // times the expected size: this may be along a ray
+constexpr double kNearAnswer = 1e-6;     // an iterate that stops improving here is offered too
+constexpr double kDiverging = 1e3;       // times the expected size: this may be along a ray
 
 }  // namespace
 
@@ -55,7 +59,7 @@ void GeneralInterior::run(Start start, Verifier& verifier, Budget& budget) {
   loop_->newton().solver().reset();
   if (start.guess != nullptr) return run_warm(*start.guess, verifier, budget);
   if (!start_least_squares(model, loop_->newton(), loop_->iterate())) return;
-  if (model.bounds.count() == 0 && polishes(context_.settings)) {
+  if (model.degree() == 0 && polishes(context_.settings)) {
     face_->hold(loop_->iterate(), {});
     if (finish(kFaceRounds, loop_->method(), verifier, budget)) return;
   }
@@ -94,7 +98,7 @@ GeneralInterior::Merit GeneralInterior::merit() const {
   const double terms = std::abs(x.dot(residuals.product)) / 2 + std::abs(x.dot(model.c));
   return {residuals.primal_norm / std::max(1.0, largest(point.x)),
           residuals.dual_norm / std::max(1.0, residuals.dual_terms),
-          residuals.mu * model.bounds.count() / std::max(kNearAnswer, terms)};
+          residuals.mu * model.degree() / std::max(kNearAnswer, terms)};
 }
 
 bool GeneralInterior::is_within(double share, const Merit& merit, const Figures& figures) const {
@@ -109,6 +113,7 @@ void GeneralInterior::iterate(Verifier& verifier, Budget& budget) {
   const Iterate& point = loop_->iterate();
   const bool polish = polishes(context_.settings);
   const bool may_stray = limits_ == Distant::dropped && form_->has_distant_limits();
+  const Finishing& finishing = model.cones.count() > 0 ? kCurvedFinishing : kFlatFinishing;
   double mu_at_last_try = kInfinity;
   bool is_new_guess = true;
   guess_.reset();
@@ -130,14 +135,13 @@ void GeneralInterior::iterate(Verifier& verifier, Budget& budget) {
     const int changes = guess_.observe(model, point);
     is_new_guess = is_new_guess || changes > 0;
     const double mu = loop_->residuals().mu;
-    const bool is_last_resort = is_within(polish ? kLastResort : 1, now, figures) ||
+    const bool is_last_resort = is_within(polish ? finishing.last_resort : 1, now, figures) ||
                                 (loop_->idle_steps() > 0 && now.worst() < kNearAnswer);
     const bool is_clear =
-        (changes <= kUnsettledShare * model.bounds.count() && now.worst() < kFinishingMerit) ||
+        (changes <= kUnsettledShare * model.bounds.count() && now.worst() < finishing.merit) ||
         is_within(1, now, figures) || is_last_resort;
     if (polish && is_clear &&
-        mu <= (is_new_guess ? kFallBeforeRetry : kFallBeforeRetry * kFallBeforeRetry) *
-                  mu_at_last_try) {
+        mu <= std::pow(finishing.fall_before_retry, is_new_guess ? 1 : 2) * mu_at_last_try) {
       mu_at_last_try = mu;
       is_new_guess = false;
       face_->hold(point, guess_.active());

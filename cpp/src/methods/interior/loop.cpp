@@ -14,9 +14,10 @@ constexpr double kCautiousSigma = 0.3, kCautiousEta = 0.9;
 constexpr double kLeastMu = 1e-40;  // both of a pair are then far under round-off
 
 std::unique_ptr<NewtonSolver> solver_for(const Model& model, LinearSolver choice,
-                                         OrderingCache& ordering) {
+                                         OrderingCache& ordering, const ConeScaling& cones) {
   if (model.groups == nullptr || choice == LinearSolver::ldl || choice == LinearSolver::gmres) {
-    return make_newton_solver(choice, {*model.H, model.A, model.groups, model.curvature, ordering});
+    return make_newton_solver(choice, {*model.H, model.A, model.groups, model.curvature, ordering,
+                                       model.cones.count() > 0 ? &cones : nullptr});
   }
   auto solver = std::make_unique<ProjectedCg>(choice);
   solver->bind(*model.H, *model.groups, model.curvature);
@@ -28,7 +29,9 @@ std::unique_ptr<NewtonSolver> solver_for(const Model& model, LinearSolver choice
 InteriorPoint::InteriorPoint(const Model& model, const Settings& settings, OrderingCache& ordering)
     : model_(model),
       method_(settings.method == Method::path_following ? settings.method : Method::mehrotra),
-      newton_(model, solver_for(model, settings.linear_solver, ordering)),
+      cone_scaling_(model.cones),
+      newton_(model, cone_scaling_,
+              solver_for(model, settings.linear_solver, ordering, cone_scaling_)),
       rule_(method_ == Method::mehrotra
                 ? make_mehrotra(model)
                 : make_path_following(model, settings.sigma, settings.eta)) {
@@ -74,7 +77,7 @@ void InteriorPoint::watch_progress() {
 }
 
 bool InteriorPoint::has_stalled() const {
-  return idle_steps_ >= kMostIdleSteps || (model_.bounds.count() > 0 && relative_mu() < kLeastMu);
+  return idle_steps_ >= kMostIdleSteps || (model_.degree() > 0 && relative_mu() < kLeastMu);
 }
 
 }  // namespace fastpdip::detail

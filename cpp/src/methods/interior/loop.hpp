@@ -32,6 +32,7 @@ class InteriorPoint {
 
   const Model& model_;
   Method method_;
+  ConeScaling cone_scaling_;
   NewtonSystem newton_;
   std::unique_ptr<StepRule> rule_, cautious_rule_;
   Iterate iterate_;

@@ -31,7 +31,7 @@ class Mehrotra final : public StepRule {
 
   const Iterate* direction(const Iterate& iterate, const Residuals& residuals,
                            NewtonSystem& newton) override {
-    const bool has_bounds = model_.bounds.count() > 0;
+    const bool has_bounds = model_.degree() > 0;
     const Accuracy tight =
         accuracy_needed(model_, iterate, residuals, has_bounds ? kCorrectorError : 1e-10);
     Accuracy loose = tight;
@@ -40,6 +40,7 @@ class Mehrotra final : public StepRule {
       loose = {looser * tight.dual, looser * tight.primal, tight.insists};
     }
     target_ = -iterate.s.cwiseProduct(iterate.z);
+    newton.aim_cones(iterate, 0);
     if (newton.direction(iterate, residuals, 1, target_, loose, false, direction_) ==
         Outcome::failed) {
       return nullptr;
@@ -49,13 +50,17 @@ class Mehrotra final : public StepRule {
 
     const StepLengths reach = capped(longest_, 1);
     const double predicted =
-        (iterate.s + reach.primal * direction_.s).dot(iterate.z + reach.dual * direction_.z) /
-        length(iterate.s);
+        ((iterate.s + reach.primal * direction_.s).dot(iterate.z + reach.dual * direction_.z) +
+         (iterate.cone_s + reach.primal * direction_.cone_s)
+             .dot(iterate.cone_z(model_) + reach.dual * direction_.cone_z(model_))) /
+        model_.degree();
     const double sigma = std::clamp(std::pow(predicted / residuals.mu, 3), 1e-8, 1.0);
     fraction_ =
         std::clamp(1 - kFractionSlope * predicted / residuals.mu, kLeastFraction, kMostFraction);
     const double trust = std::min(1.0, std::min(reach.primal, reach.dual) / kTrustedStep);
     target_.array() += sigma * residuals.mu - trust * direction_.s.array() * direction_.z.array();
+    newton.aim_cones(iterate, sigma * residuals.mu, trust, &direction_);
+    if (has_cones()) fraction_ = kLeastFraction;  // a cone must stay well centred
     primal_share_ = model_.groups == nullptr ? 1 - kPace * sigma : 1;
     if (newton.direction(iterate, residuals, primal_share_, target_, tight, true, direction_) ==
         Outcome::failed) {
@@ -67,7 +72,7 @@ class Mehrotra final : public StepRule {
     const int correctors = spare > kSolvesForTwoCorrectors  ? 2
                            : spare > kSolvesForOneCorrector ? 1
                                                             : 0;
-    for (int k = 0; k < correctors; ++k) {
+    for (int k = 0; k < correctors && !has_cones(); ++k) {
       if (!recentre(iterate, residuals, sigma * residuals.mu, tight, newton)) break;
     }
     return &direction_;
@@ -76,12 +81,14 @@ class Mehrotra final : public StepRule {
   StepLengths step() const override { return capped(longest_, fraction_); }
 
  private:
+  bool has_cones() const { return model_.cones.count() > 0; }
+
   // With curvature, unequal steps add to the dual residual. Only on simplices, where the iterates
   // are feasible, does that outweigh their length.
   StepLengths capped(StepLengths longest, double fraction) const {
     const StepLengths step{std::min(1.0, fraction * longest.primal),
                            std::min(1.0, fraction * longest.dual)};
-    if (is_linear_ || model_.groups == nullptr) return step;
+    if ((is_linear_ || model_.groups == nullptr) && !has_cones()) return step;
     const double common = std::min(step.primal, step.dual);
     return {common, common};
   }

@@ -20,6 +20,7 @@ class PathFollowing final : public StepRule {
                            NewtonSystem& newton) override {
     dual_lags_ = residuals.dual.cwiseAbs().dot(iterate.x.cwiseAbs()) > iterate.s.dot(iterate.z);
     target_ = sigma_ * residuals.mu - iterate.s.array() * iterate.z.array();
+    newton.aim_cones(iterate, sigma_ * residuals.mu);
     const Accuracy accuracy = accuracy_needed(model_, iterate, residuals, kDirectionError);
     const Outcome outcome =
         newton.direction(iterate, residuals, 1, target_, accuracy, false, direction_);
@@ -31,7 +32,9 @@ class PathFollowing final : public StepRule {
   // residual, so they are made equal while that weighs more in the gap than the complementarity.
   StepLengths step() const override {
     StepLengths longest = longest_;
-    if (dual_lags_) longest.primal = longest.dual = std::min(longest.primal, longest.dual);
+    if (dual_lags_ || model_.cones.count() > 0) {
+      longest.primal = longest.dual = std::min(longest.primal, longest.dual);
+    }
     return {std::min(1.0, eta_ * longest.primal), std::min(1.0, eta_ * longest.dual)};
   }
 

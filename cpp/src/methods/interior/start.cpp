@@ -15,6 +15,20 @@ constexpr double kLeastShift = 2;         // a start too near the boundary takes
 constexpr double kWarmMuPerResidual = 5;  // times the square of the largest residual
 constexpr double kWarmMuShare = 0.1;      // of what the residuals could add to the gap
 
+/// Sets each cone's s from x, and puts it and z at least `depth` inside.
+void start_inside_cones(const Model& model, double depth, Iterate& iterate) {
+  const Cones& cones = model.cones;
+  if (cones.count() == 0) return;
+  iterate.cone_s = (model.A * iterate.x.head(model.variables()) - model.b)
+                       .segment(cones.first_row, cones.rows());
+  for (int k = 0; k < cones.count(); ++k) {
+    auto s = cones.piece(iterate.cone_s, k);
+    auto y = cones.rows_of(iterate.y, k);
+    s[0] += std::max(0.0, 1.5 * excess(s) + depth);
+    y[0] -= std::max(0.0, 1.5 * excess(-y) + depth);
+  }
+}
+
 /// Sets s to the distances and returns Hx + c.
 Vector place_at(const Model& model, const Vector& x, Iterate& iterate) {
   iterate.x = x;
@@ -65,7 +79,8 @@ bool start_least_squares(const Model& model, NewtonSystem& newton, Iterate& iter
   const Bounds& bounds = model.bounds;
   iterate.resize(model);
   iterate.x = iterate.x.cwiseMax(model.lb).cwiseMin(model.ub);
-  if (bounds.count() == 0) return true;
+  if (model.degree() == 0) return true;
+  newton.cone_scaling().set_all(1);
   Vector theta = Vector::Constant(model.unknowns(), kFreeWeight);
   for (const int i : bounds.index) theta[i] = 1;
   Residuals residuals;
@@ -83,6 +98,10 @@ bool start_least_squares(const Model& model, NewtonSystem& newton, Iterate& iter
     iterate.s[j] = bounds.distance(j, iterate.x);
     iterate.z[j] = -bounds.sign[j] * step.x[bounds.index[j]];
   }
+  if (bounds.count() == 0) {
+    start_inside_cones(model, kLeastShift, iterate);
+    return true;
+  }
   const double far = kDistant * std::max(largest(iterate.x), 1.0);
   const Eigen::ArrayXd near = (iterate.s.array() < far).cast<double>();
   const double shift_s = std::max(-1.5 * iterate.s.minCoeff(), kLeastShift);
@@ -93,13 +112,14 @@ bool start_least_squares(const Model& model, NewtonSystem& newton, Iterate& iter
   iterate.z = z + (gap > 0 ? 0.5 * gap / (s * near).sum() : 0);
   const double mu = gap > 0 ? (iterate.s.array() * iterate.z.array() * near).sum() / near.sum() : 1;
   iterate.z = (near > 0).select(iterate.z, mu / iterate.s.array());
+  start_inside_cones(model, std::sqrt(mu), iterate);
   return true;
 }
 
 void recentre(const Model& model, double least_mu, Iterate& iterate) {
   Residuals residuals;
   residuals.update(model, iterate);
-  const int count = std::max(model.bounds.count(), 1);
+  const int count = std::max(model.degree(), 1);
   // What the residuals could add to the gap, shared among the bounds.
   const double doubt = (residuals.dual.cwiseAbs().dot(iterate.x.cwiseAbs()) +
                         residuals.primal.cwiseAbs().dot(iterate.y.cwiseAbs())) /
@@ -107,6 +127,7 @@ void recentre(const Model& model, double least_mu, Iterate& iterate) {
   const double worst = std::max(residuals.dual_norm, residuals.primal_norm);
   const double mu =
       std::max({kWarmMuShare * doubt, kWarmMuPerResidual * worst * worst, residuals.mu, least_mu});
+  start_inside_cones(model, std::sqrt(mu), iterate);
   for (int j = 0; j < model.bounds.count(); ++j) {
     double &s = iterate.s[j], &z = iterate.z[j];
     if (s * z >= mu && s > 0) continue;

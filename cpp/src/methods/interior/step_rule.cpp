@@ -16,7 +16,7 @@ constexpr double kTightestError = kEpsilon * 0.1;  // of the terms: round-off al
 // so each need only be small beside its own residual or beside the complementarity.
 Accuracy accuracy_needed(const Model& model, const Iterate& iterate, const Residuals& residuals,
                          double share) {
-  const double gap = residuals.mu * model.bounds.count();
+  const double gap = residuals.mu * model.degree();
   const double floor = 1e-6 * model.extent;
   const double x_total = iterate.x.lpNorm<1>() + floor;
   const double y_total = iterate.y.lpNorm<1>() + floor * model.curvature;

@@ -1,0 +1,71 @@
+// Products with a sparse matrix whose long columns may end in a run of consecutive rows, as
+// those of a dense block do. The run goes to the dense kernels.
+#pragma once
+
+#include "linalg/kernels.hpp"
+#include "linalg/types.hpp"
+
+namespace fastpdip::detail {
+
+/// Where the run of column j begins, among the matrix's entries; the column's end if it has none.
+inline int start_of_run(const SparseMatrix& A, int j) {
+  constexpr int kShortestRun = 24;
+  const int* rows = A.innerIndexPtr();
+  const int end = A.outerIndexPtr()[j + 1];
+  const auto is_in_run = [&](int k) { return rows[end - 1] - rows[k] == end - 1 - k; };
+  int low = A.outerIndexPtr()[j], high = end - kShortestRun;
+  if (high < low || !is_in_run(high)) return end;
+  while (low < high) {
+    const int middle = low + (high - low) / 2;
+    if (is_in_run(middle)) {
+      high = middle;
+    } else {
+      low = middle + 1;
+    }
+  }
+  return high;
+}
+
+/// Adds `weight` times column j to `sum`, and returns the column's product with `y`.
+inline double add_and_dot_column(const SparseMatrix& A, int j, double weight, double* sum,
+                                 const double* y) {
+  const int* rows = A.innerIndexPtr();
+  const double* values = A.valuePtr();
+  const int run = start_of_run(A, j), count = A.outerIndexPtr()[j + 1] - run;
+  double dot = 0;
+  for (int k = A.outerIndexPtr()[j]; k < run; ++k) {
+    dot += values[k] * y[rows[k]];
+    sum[rows[k]] += values[k] * weight;
+  }
+  if (count == 0) return dot;
+  kernels().add_columns(count, 1, values + run, 0, nullptr, &weight, sum + rows[run]);
+  return dot + kernels().dot(count, values + run, y + rows[run]);
+}
+
+/// sum += A x
+inline void add_product(const SparseMatrix& A, const double* x, double* sum) {
+  const int* rows = A.innerIndexPtr();
+  const double* values = A.valuePtr();
+  for (int j = 0; j < A.cols(); ++j) {
+    const int run = start_of_run(A, j), count = A.outerIndexPtr()[j + 1] - run;
+    const double weight = x[j];
+    for (int k = A.outerIndexPtr()[j]; k < run; ++k) sum[rows[k]] += values[k] * weight;
+    if (count > 0) {
+      kernels().add_columns(count, 1, values + run, 0, nullptr, &weight, sum + rows[run]);
+    }
+  }
+}
+
+/// sum += A'y
+inline void add_transposed_product(const SparseMatrix& A, const double* y, double* sum) {
+  const int* rows = A.innerIndexPtr();
+  const double* values = A.valuePtr();
+  for (int j = 0; j < A.cols(); ++j) {
+    const int run = start_of_run(A, j), count = A.outerIndexPtr()[j + 1] - run;
+    double dot = count > 0 ? kernels().dot(count, values + run, y + rows[run]) : 0;
+    for (int k = A.outerIndexPtr()[j]; k < run; ++k) dot += values[k] * y[rows[k]];
+    sum[j] += dot;
+  }
+}
+
+}  // namespace fastpdip::detail

@@ -1,0 +1,32 @@
+// A working set for problems with dense cones. Most variables rest on their lower bounds while the
+// loop solves for the others. Its multipliers, or its proof that those few cannot meet the rows,
+// price the rest.
+#pragma once
+
+#include "methods/attempt.hpp"
+
+namespace fastpdip::detail {
+
+class ColumnGeneration final : public Attempt {
+ public:
+  static bool suits(const Problem& problem, const Presolve& presolve);
+  explicit ColumnGeneration(const Context& context) : context_(context) {}
+
+  void run(Start start, Verifier& verifier, Budget& budget) override;
+  void offer_best(Verifier& verifier) override;
+
+ private:
+  Problem restricted() const;
+  Verdict solve_restricted(Budget& budget) const;
+  /// Brings in the resting variables with the most negative costs, and returns how many there are.
+  int admit(const Vector& cost, const Vector& noise);
+
+  Context context_;
+  Indices chosen_;
+  Vector resting_, norms_;
+  FacePoint point_;
+  LinearSolver linear_solver_ = LinearSolver::automatic;
+  bool has_point_ = false;
+};
+
+}  // namespace fastpdip::detail

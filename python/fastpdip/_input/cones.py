@@ -1,0 +1,78 @@
+"""Second-order cones."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+from numpy.typing import NDArray
+
+from fastpdip._input import arrays
+from fastpdip._input.arrays import Array
+from fastpdip._input.labels import Axis, is_pandas
+
+
+class Cones:
+    """Mx + offset, cut into consecutive pieces (t, u) of these sizes, has |u| <= t in each.
+
+    M is dense or sparse, and is shared with the caller. Without `sizes` there is one piece.
+    """
+
+    def __init__(self, M: Any, offset: Any, sizes: Any = None) -> None:
+        columns = Axis()
+        self.M: Any = arrays.matrix("cones.M", M, Axis(), columns)
+        self._labels, rows = columns.labels, self.M.shape[0]
+        given = arrays.limits("cones.offset", offset, Axis(), rows)
+        if given is not None and given.size not in (1, rows):
+            raise ValueError(f"cones.offset: has {given.size} entries, but M has {rows} rows")
+        self.offset: Array = arrays.in_full(given, rows, 0.0)
+        counts = arrays.vector("cones.sizes", [rows][:rows] if sizes is None else sizes, Axis())
+        for at in np.flatnonzero(~(counts >= 1) | (counts != np.floor(counts)))[:1]:
+            raise ValueError(f"cones.sizes: entry {at} is {counts[at]:g}, not a positive integer")
+        if counts.sum() != rows:
+            raise ValueError(f"cones.sizes: add up to {counts.sum():g}, but M has {rows} rows")
+        self.sizes: NDArray[np.int64] = counts.astype(np.int64)
+
+    @classmethod
+    def norm(cls, F: Any, limit: float) -> Cones:
+        """|Fx| <= limit."""
+        if is_pandas(limit) or np.size(limit) != 1:
+            raise TypeError("limit: must be one number")
+        columns = Axis()
+        rows = arrays.matrix("F", F, Axis(), columns)
+        cone = cls(_stacked([np.zeros((1, rows.shape[1])), rows]), 0)
+        cone.offset[0], cone._labels = arrays.vector("limit", limit, Axis()).item(), columns.labels
+        return cone
+
+    def __repr__(self) -> str:
+        return f"Cones(count={len(self.sizes)}, rows={len(self.offset)})"
+
+
+def _stacked(matrices: list[Any]) -> Any:
+    if any(sp.issparse(each) for each in matrices):
+        return sp.vstack([sp.csr_matrix(each) for each in matrices], format="csr")
+    return np.vstack(matrices)
+
+
+def convert(value: Any, n: int, variables: Axis) -> Cones | None:
+    """One Cones for all that are given, or None if they have no rows."""
+    parts = [] if value is None else list(value) if isinstance(value, (list, tuple)) else [value]
+    for part in parts:
+        if not isinstance(part, Cones):
+            raise TypeError(f"cones: must be a Cones or a list of them, not {type(part).__name__}")
+        if part.M.shape[1] != n:
+            raise ValueError(f"cones.M: has {part.M.shape[1]} columns, but there are {n} variables")
+        if None not in (part._labels, variables.labels) and part._labels != variables.labels:
+            raise ValueError(f"cones.M: its labels differ from those of {variables.owner}")
+    if not any(len(part.offset) for part in parts):
+        return None
+    M = parts[0].M if len(parts) == 1 else _stacked([part.M for part in parts])
+    return Cones(
+        M, *(np.concatenate([getattr(p, name) for p in parts]) for name in ("offset", "sizes"))
+    )
+
+
+def pack(cones: Cones | None) -> tuple[Any, ...]:
+    """What cones add to a packed problem."""
+    return () if cones is None else ((arrays.pack_matrix(cones.M), cones.offset, cones.sizes),)
