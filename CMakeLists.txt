@@ -14,27 +14,9 @@ include(cmake/eigen.cmake)
 find_package(Threads REQUIRED)
 
 file(GLOB sources CONFIGURE_DEPENDS cpp/src/*/*.cpp cpp/src/methods/*/*.cpp)
-set(kernels cpp/src/linalg/kernels/portable.cpp)
-add_library(fastpdip ${sources} ${kernels})
+add_library(fastpdip ${sources})
 add_library(fastpdip::fastpdip ALIAS fastpdip)
-
-# Wider instruction sets are confined to these two files, which run only where the CPU has them.
-include(CheckCXXSourceCompiles)
-check_cxx_source_compiles("
-  #if !defined(__x86_64__) || defined(_MSC_VER)
-  #error
-  #endif
-  int main() { return __builtin_cpu_supports(\"avx512vl\"); }" FASTPDIP_X86_KERNELS)
-if(FASTPDIP_X86_KERNELS)
-  set(avx2 cpp/src/linalg/kernels/avx2.cpp)
-  set(avx512 cpp/src/linalg/kernels/avx512.cpp)
-  list(APPEND kernels ${avx2} ${avx512})
-  target_sources(fastpdip PRIVATE ${avx2} ${avx512})
-  target_compile_definitions(fastpdip PRIVATE FASTPDIP_X86_KERNELS)
-  set_source_files_properties(${avx2} PROPERTIES COMPILE_OPTIONS "-mavx2;-mfma")
-  set_source_files_properties(${avx512} PROPERTIES COMPILE_OPTIONS "-mavx512f;-mavx512vl;-mfma")
-endif()
-set_source_files_properties(${kernels} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON SKIP_PRECOMPILE_HEADERS ON)
+include(cmake/kernels.cmake)
 
 target_compile_features(fastpdip PUBLIC cxx_std_17)
 target_include_directories(fastpdip
@@ -52,8 +34,9 @@ endif()
 if(MSVC)
   target_compile_options(fastpdip PRIVATE /bigobj /fp:precise)
 else()
-  # The checks rely on NaN and infinity, whatever a host's flags say.
-  target_compile_options(fastpdip PRIVATE -fno-fast-math -fno-math-errno -fno-trapping-math)
+  # The checks rely on NaN and infinity, and the compensated sums on each operation being rounded,
+  # whatever a host's flags or a platform's defaults say.
+  target_compile_options(fastpdip PRIVATE -fno-fast-math -fno-math-errno -fno-trapping-math -ffp-contract=off)
 endif()
 list(LENGTH sources count)
 math(EXPR half "(${count} + 1) / 2")

@@ -9,9 +9,11 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 import dask.array as da
 import numpy as np
 import pytest
+import scipy.sparse as sp
 from distributed import Client, LocalCluster
 
 import fastpdip
+from fastpdip._input.dask_operator import DaskOperator
 from support import judge, planted
 
 PROBLEM = fastpdip.generate(12, 2, 0.8, seed=0)
@@ -145,3 +147,22 @@ def test_a_dask_array_as_q(client):
     result = fastpdip.solve_simplex(da.from_array(p.Q.toarray(), chunks=(200, 400)), p.q, p.groups)
     assert result.linear_solver == "cg"
     assert judge.simplex_gap(p, result.x) < 1e-9
+
+
+@pytest.mark.parametrize("block", [np.asarray, sp.csr_matrix, sp.coo_array])
+def test_blocks_of_any_kind_and_shape(block):
+    Q = PROBLEM.Q.toarray()
+    blocks = da.from_array(Q, chunks=(17, 11)).map_blocks(block, meta=block(np.zeros((0, 0))))
+    assert np.array_equal(DaskOperator(blocks).diagonal(), Q.diagonal())
+    assert (
+        judge.simplex_gap(PROBLEM, fastpdip.solve_simplex(blocks, PROBLEM.q, PROBLEM.groups).x)
+        < 1e-9
+    )
+
+
+def test_tasks_on_the_cluster_that_holds_q(client):
+    problem = fastpdip.SimplexQP(da.from_array(np.diag([1.0, 1, 2]), chunks=2), np.zeros(3))
+    batch = fastpdip.solve_many(problem, q=np.zeros((3, 3)), executor=client)
+    own_tasks = [client.submit(fastpdip.solve, problem, pure=False) for _ in range(2)]
+    for result in [*batch, *(task.result(120) for task in own_tasks)]:
+        assert result.x == pytest.approx([0.4, 0.4, 0.2])

@@ -113,3 +113,12 @@ def test_bad_input_exits_with_2_and_one_line(file, arguments, words):
     done = command(*arguments.split())
     assert (done.returncode, done.stderr.count("\n")) == (2, 1)
     assert words in done.stderr
+
+
+def test_names_survive_a_spreadsheet_and_a_narrow_console(tmp_path, monkeypatch):
+    names = ["=1+1", "+a", "-a", "@a", "\u03b1"]
+    fastpdip.write(fastpdip.SimplexQP(np.eye(5), pd.Series(0.0, names)), tmp_path / "p.npz")
+    monkeypatch.setenv("PYTHONIOENCODING", "cp1252")
+    done = command("solve", tmp_path / "p.npz", "--out", tmp_path / "x.csv")
+    assert (done.returncode, r"\u03b1" in done.stdout) == (0, True)
+    assert list(pd.read_csv(tmp_path / "x.csv")["name"]) == ["'=1+1", "'+a", "'-a", "'@a", "\u03b1"]

@@ -54,16 +54,37 @@ def test_a_shared_solver_raises_while_it_is_busy():
         assert running.result().status == "optimal"
 
 
-def test_threads_covers_the_blas_and_is_undone():
-    def limits():
-        return [
-            library["num_threads"]
-            for library in threadpoolctl.threadpool_info()
-            if library["user_api"] == "blas"
-        ]
+def blas_limits():
+    libraries = threadpoolctl.threadpool_info()
+    return [library["num_threads"] for library in libraries if library["user_api"] == "blas"]
 
-    before, during = limits(), []
-    result = fastpdip.solve(LARGE, threads=1, callback=lambda _: during.extend(limits()))
+
+def test_threads_covers_the_blas_and_is_undone():
+    before, during = blas_limits(), []
+    result = fastpdip.solve(LARGE, threads=1, callback=lambda _: during.extend(blas_limits()))
     assert set(during) <= {1}
-    assert limits() == before
+    assert blas_limits() == before
     assert result.x == pytest.approx(answer(JOBS[0]), abs=1e-9)
+
+
+def test_the_blas_limit_lasts_until_the_last_of_overlapping_solves_ends():
+    before, during = blas_limits(), []
+    first_runs, second_runs = threading.Event(), threading.Event()
+
+    def in_second(_):
+        second_runs.set()
+        first.result(60)
+        during.extend(blas_limits())
+
+    with ThreadPoolExecutor(1) as pool:
+        first = pool.submit(
+            fastpdip.solve,
+            LARGE,
+            threads=1,
+            callback=lambda _: first_runs.set() or not second_runs.wait(60),
+        )
+        first_runs.wait(60)
+        fastpdip.solve(LARGE, threads=1, callback=in_second)
+        assert (set(during) <= {1}, blas_limits()) == (True, before)
+        with threadpoolctl.threadpool_limits(1):  # the caller has control again
+            assert set(blas_limits()) <= {1}

@@ -28,7 +28,9 @@ PROBLEMS = {
 }
 
 
-@pytest.mark.parametrize("ending", [".npz", ".mat", ".qps", ".MPS", ".qps.gz"])
+@pytest.mark.parametrize(
+    "ending", [".npz", ".mat", ".qps", ".MPS", ".qps.gz", ".mps.bz2", ".qps.xz"]
+)
 @pytest.mark.parametrize("name", PROBLEMS)
 def test_a_round_trip_keeps_the_problem(tmp_path, name, ending):
     problem, path = PROBLEMS[name], tmp_path / f"p{ending}"
@@ -132,6 +134,7 @@ def declaring(path, shape):
         ("p.mat", lambda path: path.write_text("text"), "not a readable .mat"),
         ("p.mat", lambda path: scipy.io.savemat(path, {"H": 1}), "its variables are H"),
         ("p.qps.gz", lambda path: path.write_bytes(b"\x1f\x8b\x08\0"), "damaged gzip"),
+        ("p.mps.xz", lambda path: path.write_bytes(b"\xfd7zXZ\0junk junk"), "damaged lzma"),
         ("p.csv", lambda path: path.write_text("1,2"), "read as QPS"),
     ],
 )

@@ -92,3 +92,30 @@ def test_ctrl_c_ends_a_long_solve(solve):
     """).split()
     assert int(output[0]) < (1 if solve == "factorisation" else 30_000)
     assert output[1] == "optimal"
+
+
+def test_stopped_orderings_leave_no_threads():
+    output = run("""
+        mix = sp.random(200_000, 200_000, 1e-5, random_state=np.random.default_rng(0))
+        problem = fastpdip.SimplexQP(mix @ mix.T + sp.identity(200_000), np.arange(200_000))
+        counts = set()
+        for _ in range(3):
+            result = fastpdip.solve(problem, linear_solver="ldl", time_limit=0.3)
+            counts.add(len(os.listdir("/proc/self/task")))
+        print(result.status, len(counts))
+    """)
+    assert output == "time_limit 1\n"
+
+
+@pytest.mark.parametrize("spare", [1, 4, 12, 30])
+def test_running_out_of_memory_never_ends_the_process(spare):
+    output = run(f"""
+        problem = fastpdip.generate(1200, 100, 0.3, seed=0)
+        fastpdip.solve(problem)
+        cap({spare}_000_000)
+        try:
+            print(fastpdip.solve_many([problem] * 2, linear_solver="ldl").status[0])
+        except MemoryError:
+            print("invalid")
+    """)
+    assert output in ("invalid\n", "optimal\n")

@@ -39,10 +39,9 @@ def test_return_targets_land_on_the_published_frontier():
 
 def test_maros_meszaros_optima():
     missed = []
-    for name, optimum in data.published_optima().items():
-        path = data.folder("maros_meszaros") / f"{name}.mat"
-        problem = fastpdip.read(path) if path.exists() else None
-        if problem is None or len(problem.q) > 5000:
+    for path in data.files("maros_meszaros", "*.mat", 137):
+        problem, optimum = fastpdip.read(path), data.published_optima()[path.stem]
+        if len(problem.q) > 5000:
             continue
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "P: is slightly indefinite")
@@ -50,12 +49,12 @@ def test_maros_meszaros_optima():
         if result.status != "optimal" or abs(result.objective - optimum) > 1e-5 * max(
             1, abs(optimum)
         ):
-            missed.append(name)
+            missed.append(path.stem)
     assert missed == []
 
 
 def test_netlib_infeasible_problems_get_certificates():
-    for path in data.folder("netlib/infeasible").glob("*.mat"):
+    for path in data.files("netlib/infeasible", "*.mat", 15):
         problem = fastpdip.read(path)
         result = fastpdip.solve(problem)
         assert result.status == "infeasible", path.stem
@@ -63,7 +62,7 @@ def test_netlib_infeasible_problems_get_certificates():
 
 
 def test_netlib_feasible_problems_meet_an_absolute_tolerance():
-    for path in data.folder("netlib/feasible").glob("*.mat"):
+    for path in data.files("netlib/feasible", "*.mat", 47):
         problem = fastpdip.read(path)
         result = fastpdip.solve(problem, eps_abs=1e-4, eps_rel=0)
         assert result.status == "optimal", path.stem
@@ -71,7 +70,7 @@ def test_netlib_feasible_problems_meet_an_absolute_tolerance():
 
 
 def test_qps_files_match_their_published_optima():
-    for path in data.folder("qps").glob("*.QPS"):
+    for path in data.files("qps", "*.QPS", 1):
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "P: is slightly indefinite")
             result = fastpdip.solve(fastpdip.read(path))

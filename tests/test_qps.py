@@ -1,6 +1,9 @@
 """The QPS reader, and round trips with HiGHS's."""
 
+import bz2
 import gzip
+import itertools
+import lzma
 import re
 
 import highspy
@@ -70,6 +73,21 @@ VARIANTS = {
     "utf-16 without a mark": SAMPLE.encode("utf-16-be"),
     "code page": ("* caf\xe9\n" + SAMPLE).encode("cp1252"),
     "gzip": gzip.compress(SAMPLE.encode()),
+    "bz2": bz2.compress(SAMPLE.encode()),
+    "xz": lzma.compress(SAMPLE.encode()),
+    "no-break spaces": SAMPLE.replace("  ", " \xa0"),
+    "wide letters in fixed form": SAMPLE.replace("even", "\xe9v \xf1"),
+    "dollar comments": SAMPLE.replace(" L  less", "$ rows\n L  less      $at most"),
+    "lazy rows": SAMPLE.replace(" G  more", "LAZYCONS\n G2 more"),
+    "empty markers": SAMPLE.replace("RHS", " M 'MARKER' 'INTORG'\n M 'MARKER' 'INTEND'\nRHS"),
+    "sense in a comment": "*SENSE:Maximize\n" + SAMPLE.replace("OBJSENSE\n    MAX\n", ""),
+    "quadratic after the end": SAMPLE.replace("QUADOBJ", "ENDATA\nNAME SAMPLE\nQUADOBJ"),
+    "text after the end": SAMPLE + "written on a Friday\n\x1a",
+    "qsection, one triangle": SAMPLE.replace("QUADOBJ", "QSECTION profit"),
+    "qsection, both": SAMPLE.replace("QUADOBJ", "QSECTION profit\n b a -1"),
+    "signs and exponents": SAMPLE.replace("1.5   ", "+15e-1").replace(
+        "PL bnd       f", "UP bnd f +Inf"
+    ),
     "tabs": re.sub(" +", "\t", SAMPLE),
     "free form": re.sub(" +", " ", SAMPLE),
     "unindented": re.sub("(?m)^ +", "", SAMPLE),
@@ -110,6 +128,31 @@ def test_a_maximum_is_reported_in_the_files_own_sense(tmp_path):
 def test_a_negative_upper_bound_frees_an_unset_lower_one(tmp_path):
     with pytest.warns(UserWarning, match="'a' has a negative upper bound"):
         assert read(tmp_path, SAMPLE.replace("a         4.0", "a         -4.0")).lb[0] == -INF
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words", "upper"),
+    [
+        ("QUADOBJ", " UP bnd a 3\nQUADOBJ", "line 34: 'a' already has that bound", [3, INF]),
+        ("QUADOBJ", " UP bnd g 5\nQUADOBJ", "line 34: the column 'g' is not in COLUMNS", [4, 5]),
+        ("ENDATA", "ENDATA\nBOUNDS\n UP bnd a 3", "BOUNDS comes after ENDATA", [4, INF]),
+        (" G  more", "USERCUTS\n G  more\nROWS", "USERCUTS are hints", [4, INF]),
+    ],
+)
+def test_where_writers_disagree_there_is_a_warning(tmp_path, old, new, words, upper):
+    with pytest.warns(UserWarning, match=words):
+        assert read(tmp_path, SAMPLE.replace(old, new)).ub[[0, -1]].tolist() == upper
+
+
+def test_a_long_read_draws_a_bar_only_at_a_terminal(tmp_path, capsys, monkeypatch):
+    content = SAMPLE + "* padding\n" * 200_000
+    clock = itertools.count()
+    monkeypatch.setattr("tqdm.std.time", lambda: next(clock))
+    read(tmp_path, content)
+    assert capsys.readouterr().err == ""
+    monkeypatch.setattr("sys.stderr.isatty", lambda: True)
+    read(tmp_path, content)
+    assert "parsing:" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize(
@@ -205,16 +248,13 @@ def assert_round_trips(problem, tmp_path):
     fastpdip.write(problem, tmp_path / "ours.mps")
     highs = highs_reading(tmp_path / "ours.mps")
     assert_same_as_highs(problem, highs)
-    if not (
-        problem.q.astype(bool) | abs(sp.vstack([problem.A, problem.G])).sum(axis=0).A1.astype(bool)
-    ).all():
-        return  # HiGHS leaves an empty column out of COLUMNS, which the format does not allow
     highs.writeModel(str(tmp_path / "theirs.mps"))
     assert_same_as_highs(
         fastpdip.read(tmp_path / "theirs.mps"), highs_reading(tmp_path / "theirs.mps")
     )
 
 
+@pytest.mark.filterwarnings("ignore:line .* is not in COLUMNS")
 @pytest.mark.parametrize("seed", range(5))
 def test_round_trips_with_highs(tmp_path, seed):
     fastpdip.write(planted.general(np.random.default_rng(seed), 9).problem, tmp_path / "first.qps")
@@ -222,8 +262,9 @@ def test_round_trips_with_highs(tmp_path, seed):
     assert_round_trips(read(tmp_path, SAMPLE), tmp_path)
 
 
+@pytest.mark.filterwarnings("ignore:line .* is not in COLUMNS")  # HiGHS's empty columns
 def test_the_public_files_read_as_highs_reads_them(tmp_path):
-    for path in data.folder("qps").glob("*.QPS"):
+    for path in data.files("qps", "*.QPS", 1):
         (tmp_path / "copy.mps").write_bytes(path.read_bytes())
         # DPKLO1's RHS set has the name of a row, and HiGHS takes it for that row.
         if path.stem != "DPKLO1":

@@ -1,5 +1,6 @@
 find_package(pybind11 CONFIG REQUIRED)
-pybind11_add_module(_core NO_EXTRAS module.cpp)
+file(GLOB mps_sources CONFIGURE_DEPENDS ../mps/*.cpp)
+pybind11_add_module(_core NO_EXTRAS module.cpp ${mps_sources})
 target_link_libraries(_core PRIVATE fastpdip::fastpdip)
 target_compile_definitions(_core PRIVATE FASTPDIP_VERSION="${PROJECT_VERSION}")
 install(TARGETS _core DESTINATION fastpdip)

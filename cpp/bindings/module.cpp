@@ -5,6 +5,7 @@
 #include <fastpdip/core.hpp>
 #include <utility>
 
+#include "mps.hpp"
 #include "plain.hpp"
 #include "problems.hpp"
 #include "results.hpp"
@@ -159,6 +160,7 @@ PYBIND11_MODULE(_core, module) {
              [](const py::dict& keywords) { core::inspect(read_settings(keywords)); });
   module.def("lend_blas", lend_blas);
   module.def("require_memory", core::require_memory);
+  module.def("read_mps", read_mps);
   module.def("inspect", inspect);
   module.def("solve", solve);
   module.def("solve_plain", solve_plain);

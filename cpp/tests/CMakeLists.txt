@@ -14,7 +14,7 @@ endif()
 
 # A shared library hides its internals.
 if(NOT BUILD_SHARED_LIBS)
-  add_executable(fastpdip_internal_tests main.cpp kernel_test.cpp factor_test.cpp)
+  add_executable(fastpdip_internal_tests main.cpp kernel_test.cpp factor_test.cpp thread_test.cpp)
   target_include_directories(fastpdip_internal_tests PRIVATE ../src)
   target_compile_definitions(fastpdip_internal_tests PRIVATE Eigen=fastpdip_eigen EIGEN_MPL2_ONLY)
   list(APPEND programs fastpdip_internal_tests)

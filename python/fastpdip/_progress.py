@@ -1,36 +1,32 @@
-"""A progress bar on standard error."""
+"""Progress bars on standard error, or in a notebook. Each is told how much is finished."""
 
 from __future__ import annotations
 
-import sys
-import time
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from typing import Any
 
-_WIDTH = 30
-_SECONDS_BETWEEN_DRAWS = 0.1
+Progress = Callable[[int], None]
+
+_QUICK_READ = 1_000_000  # bytes, which take less time than importing tqdm
 
 
-class ProgressBar:
-    """Call it with the number finished. Use it in a `with` block, which ends the line."""
+@contextmanager
+def progress_bar(total: int, label: str, shown: bool = True, **style: Any) -> Iterator[Progress]:
+    if not shown:
+        yield lambda finished: None
+        return
+    from tqdm.auto import tqdm
 
-    def __init__(self, total: int, label: str, shown: bool = True) -> None:
-        self._total, self._label, self._shown = total, label, shown
-        self._start = time.monotonic()
-        self._next_draw = 0.0
+    with tqdm(total=total, desc=label, **style) as bar:
 
-    def __enter__(self) -> ProgressBar:
-        self(0)
-        return self
+        def advance(finished: int) -> None:
+            bar.update(finished - bar.n)
 
-    def __exit__(self, *exception: object) -> None:
-        if self._shown:
-            print(file=sys.stderr)
+        yield advance
 
-    def __call__(self, finished: int) -> None:
-        elapsed = time.monotonic() - self._start
-        if not self._shown or (elapsed < self._next_draw and finished < self._total):
-            return
-        self._next_draw = elapsed + _SECONDS_BETWEEN_DRAWS
-        share = finished / self._total if self._total else 1.0
-        bar = ("#" * round(share * _WIDTH)).ljust(_WIDTH)
-        line = f"\r{self._label} {share:4.0%} |{bar}| {finished}/{self._total} {elapsed:.0f} s"
-        print(line, end="", file=sys.stderr, flush=True)
+
+def reading_bar(size: int, label: str) -> AbstractContextManager[Progress]:
+    """Appears after half a second, and never in a pipe or a log."""
+    style = {"unit": "B", "unit_scale": True, "delay": 0.5, "disable": None, "leave": False}
+    return progress_bar(size, label, size > _QUICK_READ, **style)

@@ -12,9 +12,16 @@ import fastpdip
 
 def folder(name):
     root = os.environ.get("FASTPDIP_DATA")
-    if not root or not Path(root, name).is_dir():
+    if not root:
         pytest.skip(f"needs {name}/ under FASTPDIP_DATA")
+    assert Path(root, name).is_dir(), f"FASTPDIP_DATA has no {name}/"
     return Path(root, name)
+
+
+def files(name, pattern, least):
+    found = sorted(folder(name).glob(pattern))
+    assert len(found) >= least, f"FASTPDIP_DATA has {len(found)} of {least} {name}/{pattern}"
+    return found
 
 
 def maros_meszaros(name):

@@ -8,6 +8,7 @@
 #include "driver/report.hpp"
 #include "fastpdip/core.hpp"
 #include "fastpdip/errors.hpp"
+#include "runtime/threads.hpp"
 
 namespace fastpdip::detail {
 
@@ -32,6 +33,16 @@ bool or_refusal(const Problem* problem, core::Result& result, const Attempt& att
   return false;
 }
 
+/// If the system has no thread to give, the work is left to whoever waits for it.
+template <class Work>
+std::future<void> started(const Work& work) {
+  try {
+    return std::async(std::launch::async, work);
+  } catch (const std::system_error&) {
+    return std::async(std::launch::deferred, work);
+  }
+}
+
 // The calling thread only watches, so that progress and Ctrl-C stay live during a long solve.
 // `make_worker(settings)` gives each thread its own function of (index, result).
 template <class MakeWorker>
@@ -48,6 +59,7 @@ void drain(Offset count, const Settings& settings, const core::Collector& collec
     if (cancelled) throw Cancelled{};
   };
   const auto work = [&] {
+    claim_thread_storage();
     try {
       auto solve = make_worker(worker_settings);
       core::Result result;
@@ -69,9 +81,9 @@ void drain(Offset count, const Settings& settings, const core::Collector& collec
   std::vector<std::future<void>> workers;  // their destructors wait
   try {
     workers.reserve(threads);
-    for (int k = 0; k < threads; ++k) workers.push_back(std::async(std::launch::async, work));
+    for (int k = 0; k < threads; ++k) workers.push_back(started(work));
     for (auto& worker : workers) {
-      while (worker.wait_for(kProgressInterval) != std::future_status::ready) {
+      while (worker.wait_for(kProgressInterval) == std::future_status::timeout) {
         if (settings.check_interrupt) settings.check_interrupt();
         if (progress) progress(finished);
       }

@@ -124,7 +124,7 @@ double ProjectedCg::precondition() {
 Outcome ProjectedCg::iterate(double target, double work_limit) {
   double size = precondition(), last_rz = 0;
   target = std::max(target, kLeastReduction * kLeastReduction * size);
-  const int most_steps = std::min(kMostSteps, 50 + 10 * system_.H->size());
+  const Offset most_steps = std::min<Offset>(kMostSteps, 50 + 10 * Offset{system_.H->size()});
   for (int steps = 0; size > target; ++steps) {
     const double spent = work_ - work_at_update_;
     if (!factored_ && spent > kStepsBeforePricing * step_cost() &&

@@ -40,7 +40,7 @@ std::unique_ptr<NewtonSolver> after_products(const NewtonBlocks& blocks,
   constexpr double kLeastSteps = 20, kOrderingPerEntry = 300;
   const double rows_cost = kOrderingPerEntry * static_cast<double>(blocks.A.nonZeros());
   const bool is_coupled = blocks.H.product_cost() > 4.0 * blocks.variables();
-  if (!is_coupled || 4 * blocks.rows() > blocks.variables() ||
+  if (!is_coupled || 4.0 * blocks.rows() > blocks.variables() ||
       factor_cost < std::max(rows_cost, kLeastSteps * (blocks.H.product_cost() +
                                                        100.0 * blocks.variables()))) {
     return direct;

@@ -11,6 +11,8 @@ const Kernels* kernel_variant(int index) {
       __builtin_cpu_supports("avx512vl")) {
     return &avx512_kernels();
   }
+#elif defined(FASTPDIP_NEON_KERNELS)
+  if (index == 1) return &neon_kernels();
 #endif
   return nullptr;
 }

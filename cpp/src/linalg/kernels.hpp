@@ -46,6 +46,7 @@ const Kernels& kernels();
 const Kernels* kernel_variant(int index);
 
 const Kernels& portable_kernels();
+const Kernels& neon_kernels();
 const Kernels& avx2_kernels();
 const Kernels& avx512_kernels();
 

@@ -1,12 +1,9 @@
 #include "linalg/symbolic.hpp"
 
-#include <Eigen/OrderingMethods>
 #include <algorithm>
-#include <future>
 #include <numeric>
-#include <thread>
 
-#include "runtime/runtime.hpp"
+#include "linalg/minimum_degree.hpp"
 
 namespace fastpdip::detail {
 namespace {
@@ -16,35 +13,10 @@ constexpr double kHeavyFill = 40;
 constexpr double kHeavyFlops = 3e5;
 // A simplicial factorisation cannot be interrupted, so it must be short.
 constexpr double kLongestSimplicial = 5e8;
-constexpr int kQuickOrdering = 100000;  // entries that AMD orders in a fraction of a second
 
 constexpr double kLeastLongRow = 50, kLongRowFactor = 3;  // entries, and times the median
 
 constexpr double kFullShare = 0.1;  // of a matrix in one triangle: it will fill whatever the order
-
-using Permutation = Eigen::PermutationMatrix<Eigen::Dynamic, Eigen::Dynamic, int>;
-
-// Eigen's AMD cannot be interrupted and can take minutes on a large expander graph. A large one
-// runs on a thread of its own, which a time limit or Ctrl-C leaves to finish unobserved.
-Permutation minimum_degree_order(const SparseMatrix& lower) {
-  const auto order = [](const SparseMatrix& pattern) {
-    Permutation result;
-    Eigen::AMDOrdering<int>()(pattern.selfadjointView<Eigen::Lower>(), result);
-    return result;
-  };
-  if (lower.nonZeros() < kQuickOrdering) return order(lower);
-  std::packaged_task<Permutation(const SparseMatrix&)> task(order);
-  std::future<Permutation> result = task.get_future();
-  try {
-    std::thread(std::move(task), lower).detach();
-  } catch (const std::system_error&) {
-    return order(lower);
-  }
-  while (result.wait_for(std::chrono::milliseconds(20)) != std::future_status::ready) {
-    Runtime::poll();
-  }
-  return result.get();
-}
 
 // Fill stays between each row's first entry and the diagonal. If that is nearly full, no order is
 // better.
@@ -90,8 +62,7 @@ Indices elimination_order(const SparseMatrix& lower) {
     if (degree[j] > least) shortest = std::min<double>(shortest, degree[j]);
   }
   if (long_rows.empty() || length(long_rows) > 4 * shortest) {
-    const Permutation all = minimum_degree_order(lower);
-    return {all.indices().begin(), all.indices().end()};
+    return minimum_degree_order(lower);
   }
   Indices place(n, -1);
   for (int k = 0; k < length(order); ++k) place[order[k]] = k;
@@ -105,8 +76,8 @@ Indices elimination_order(const SparseMatrix& lower) {
   }
   rest.finalize();
   if (rest.nonZeros() > rest.cols()) {
-    const Permutation within = minimum_degree_order(rest);
-    for (int k = 0; k < length(order); ++k) place[k] = order[within.indices()[k]];
+    const Indices within = minimum_degree_order(rest);
+    for (int k = 0; k < length(order); ++k) place[k] = order[within[k]];
     std::copy_n(place.begin(), order.size(), order.begin());
   }
   std::stable_sort(long_rows.begin(), long_rows.end(),
@@ -233,7 +204,7 @@ void SymbolicFactor::gather_dense_tail() {
   std::vector<char> in_tail(n, 0);
   int size = 0;
   for (int j = 0; j < n; ++j) {
-    if (in_tail[j] == 0 && 3 * below[j] < 2 * longest) continue;
+    if (in_tail[j] == 0 && 3.0 * below[j] < 2.0 * longest) continue;
     in_tail[j] = 1;
     ++size;
     if (parent[j] >= 0) in_tail[parent[j]] = 1;

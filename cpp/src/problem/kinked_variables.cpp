@@ -257,7 +257,7 @@ std::unique_ptr<Reformulation> split_kinked_variables(const Problem& problem,
                                                       const Presolve& presolve) {
   if (!problem.hessian->minors_hold) return nullptr;
   std::vector<Kink> kinks = KinkFinder(problem, presolve).find();
-  if (4 * length(kinks) <= presolve.kept_rows()) return nullptr;
+  if (4.0 * length(kinks) <= presolve.kept_rows()) return nullptr;
   return std::make_unique<KinkedVariables>(problem, presolve, std::move(kinks));
 }
 

@@ -4,9 +4,10 @@
 #include <atomic>
 #include <chrono>
 #include <condition_variable>
+#include <exception>
 #include <mutex>
-#include <system_error>
 #include <thread>
+#include <utility>
 
 #include "runtime/per_process.hpp"
 #include "runtime/runtime.hpp"
@@ -56,7 +57,9 @@ class Pool {
         std::this_thread::yield();
       }
     }
+    const std::exception_ptr failure = std::exchange(failure_, nullptr);
     busy_.store(false, std::memory_order_release);
+    if (failure) std::rethrow_exception(failure);
     return true;
   }
 
@@ -64,7 +67,7 @@ class Pool {
   void hire(int workers) {
     try {
       for (; workers_ < workers; ++workers_) std::thread([this] { serve(); }).detach();
-    } catch (const std::system_error&) {
+    } catch (const std::exception&) {
       workers_ = kMostParts;  // the system has no more threads to give, so stop asking
     }
   }
@@ -72,12 +75,18 @@ class Pool {
   void work() {
     for (int left = unclaimed_.load(); left > 0; left = unclaimed_.load()) {
       if (!unclaimed_.compare_exchange_weak(left, left - 1)) continue;
-      task_(data_, left - 1);
+      try {
+        task_(data_, left - 1);
+      } catch (...) {
+        const std::lock_guard<std::mutex> lock(mutex_);
+        failure_ = std::current_exception();
+      }
       unfinished_.fetch_sub(1);
     }
   }
 
   [[noreturn]] void serve() {
+    claim_thread_storage();
     for (;;) {
       const auto until = std::chrono::steady_clock::now() + kSpinTime;
       while (unclaimed_.load() == 0 && std::chrono::steady_clock::now() < until) {
@@ -97,6 +106,7 @@ class Pool {
   std::atomic<int> unclaimed_{0}, unfinished_{0}, sleepers_{0};
   void (*task_)(const void*, int) = nullptr;
   const void* data_ = nullptr;
+  std::exception_ptr failure_;
   int workers_ = 0;
   std::mutex mutex_;
   std::condition_variable wake_;
@@ -111,6 +121,10 @@ int count_cores() {
 }
 
 }  // namespace
+
+void claim_thread_storage() {
+  [[maybe_unused]] const volatile int used = std::uncaught_exceptions() + Runtime::threads();
+}
 
 int available_cores() {
   static const int cores = std::clamp(count_cores(), 1, kMostParts);

@@ -7,6 +7,10 @@ namespace fastpdip::detail {
 
 int available_cores();
 
+/// For a new thread. The system allocates its storage on first use, and ends the process if it
+/// cannot, so that use must not be the throwing of bad_alloc.
+void claim_thread_storage();
+
 /// Into how many parts to cut `work` multiply-adds. It depends only on the work and the `threads`
 /// setting, never on who runs the parts, so that sums are always formed in the same order.
 int parts_for(double work);
@@ -14,7 +18,7 @@ int parts_for(double work);
 /// Runs task(data, part) for each part, on the pool if it is free and on this thread otherwise.
 void run_parts(int parts, void (*task)(const void*, int), const void* data);
 
-/// `body(part)` must not throw.
+/// An exception from `body(part)` is thrown here, once no part is running.
 template <class Body>
 void parallel_for(int parts, const Body& body) {
   if (parts == 1) return body(0);

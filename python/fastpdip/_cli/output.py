@@ -12,9 +12,7 @@ from typing import Any
 import numpy as np
 
 from fastpdip._files.storage import atomic_file
-from fastpdip._result.single import Result
-
-Names = list[Any] | None
+from fastpdip._result.single import Names, Result
 
 _VERSION = 1
 _SCALARS = (
@@ -37,6 +35,11 @@ _MOST_SHOWN = 20
 
 def _labels(result: Result, names: Names) -> list[str]:
     return [str(name) for name in names] if names else [f"x{j}" for j in range(len(result.x))]
+
+
+def _as_cell(name: str) -> str:
+    """A spreadsheet would take a name that begins like a formula for one."""
+    return f"'{name}" if name.lstrip().startswith(("=", "+", "-", "@")) else name
 
 
 def _plain(value: Any) -> Any:
@@ -98,7 +101,7 @@ def save(result: Result, names: Names, path: Path) -> None:
         elif path.suffix.lower() == ".csv":
             text = io.StringIO()
             csv.writer(text, lineterminator="\n").writerows(
-                [("name", "value"), *zip(_labels(result, names), result.x.tolist())]
+                [("name", "value"), *zip(map(_as_cell, _labels(result, names)), result.x.tolist())]
             )
             stream.write(text.getvalue().encode())
         else:

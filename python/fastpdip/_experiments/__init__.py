@@ -13,7 +13,7 @@ from fastpdip._experiments.methods import LDL, Method, make_methods
 from fastpdip._experiments.store import Store
 from fastpdip._files.storage import atomic_file
 from fastpdip._problems.generate import generate
-from fastpdip._progress import ProgressBar
+from fastpdip._progress import progress_bar
 from fastpdip._result import plotting
 
 _REPEATS, _QUICK_REPEATS = 20, 2
@@ -45,7 +45,7 @@ def run(
         for repeat in range(repeats)
     ]
     missing = [cell for cell in cells if not store.has(*cell)]
-    with ProgressBar(len(cells), "experiments") as bar:
+    with progress_bar(len(cells), "experiments") as bar:
         for done, cell in enumerate(missing, len(cells) - len(missing) + 1):
             _measure(*cell, methods, store)
             bar(done)

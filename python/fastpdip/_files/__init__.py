@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import os
+import warnings
 from pathlib import Path
 from typing import Any
 
-from fastpdip._files import mat, mps_reader, mps_writer, npz
-from fastpdip._files.storage import atomic_file, read_text
+from fastpdip._files import lp, mat, mps_reader, mps_writer, npz
+from fastpdip._files.storage import COMPRESSIONS, atomic_file, read_text
 from fastpdip._input.hessians import is_operator
 from fastpdip._problems.kinds import QP, SimplexQP, check_kind
 
-_ENDINGS = ".qps, .mps, .qps.gz, .mps.gz, .mat or .npz"
+_ENDINGS = ".mat, .npz, .qps or .mps (the last two perhaps with .gz, .bz2 or .xz)"
 
 
 def _path_of(path: Any) -> Path:
@@ -20,32 +21,41 @@ def _path_of(path: Any) -> Path:
     return Path(os.fsdecode(path))
 
 
+def _text_ending(path: Path) -> str:
+    return (Path(path.stem) if path.suffix.lower() in COMPRESSIONS else path).suffix.lower()
+
+
 def _is_mps(path: Path) -> bool:
-    return path.name.lower().removesuffix(".gz").endswith((".qps", ".mps"))
+    return _text_ending(path) in (".qps", ".mps")
 
 
 def read(path: str | os.PathLike[str]) -> QP | SimplexQP:
-    """Reads a QPS or MPS file (perhaps gzipped), a MATLAB .mat file, or a .npz made by `write`.
+    """Reads a QPS, MPS or LP file (perhaps compressed), a MATLAB .mat, or a .npz made by `write`.
 
     A maximisation is negated, and `maximize` set. Any other ending is tried as QPS.
     """
-    file = _path_of(path)
-    ending = file.suffix.lower()
+    file, hint = _path_of(path), ""
     try:
-        if ending == ".npz":
+        if file.suffix.lower() == ".npz":
             return npz.read(file)
-        if ending == ".mat":
-            return mat.read(file)
-        return mps_reader.parse(read_text(file))
+        if file.suffix.lower() == ".mat":
+            problem, doubts = mat.read(file)
+        elif _text_ending(file) == ".lp":
+            problem, doubts = lp.parse(read_text(file))
+        else:
+            if not _is_mps(file):
+                hint = " (read as QPS, since the name does not end in .lp, .mat or .npz)"
+            problem, doubts = mps_reader.parse(read_text(file))
     except (TypeError, ValueError) as error:
-        known = ending in (".npz", ".mat") or _is_mps(file)
-        hint = "" if known else f" (read as QPS, since the name does not end in {_ENDINGS})"
         kind = type(error) if isinstance(error, MemoryError) else ValueError
         raise kind(f"{file}: {error}{hint}") from None
+    for doubt in doubts:
+        warnings.warn(doubt, stacklevel=2)
+    return problem
 
 
 def write(problem: QP | SimplexQP, path: str | os.PathLike[str]) -> None:
-    """Writes .qps or .mps (perhaps .gz), .mat or .npz. A failed write leaves the old file whole."""
+    """Writes .qps or .mps (perhaps compressed), .mat or .npz. A failed write changes nothing."""
     check_kind("problem", problem)
     file = _path_of(path)
     ending = file.suffix.lower()
@@ -58,5 +68,5 @@ def write(problem: QP | SimplexQP, path: str | os.PathLike[str]) -> None:
         raise ValueError("cones: a QPS file cannot hold them; write .npz or .mat")
     if isinstance(problem, SimplexQP) and is_operator(problem.Q):
         raise TypeError("problem: its Q is an operator, which has no entries to write")
-    with atomic_file(file, gzipped=ending == ".gz") as stream:
+    with atomic_file(file) as stream:
         writer(problem._checked_copy(), stream)

@@ -14,6 +14,7 @@ from fastpdip._input.labels import Axis
 from fastpdip._problems.kinds import QP, SimplexQP
 
 Problem = TypeVar("Problem", QP, SimplexQP)
+Reading = tuple[QP | SimplexQP, list[str]]  # a problem, and the warnings that go with it
 
 
 def split_rows(C: Any, lower: Array, upper: Array) -> dict[str, Any]:
@@ -52,3 +53,10 @@ def damage_reported(kind: str) -> Iterator[None]:
         if isinstance(error, MemoryError) and isinstance(error, ValueError):
             raise
         raise ValueError(f"is not a readable {kind} file ({error})") from None
+
+
+def mirrored(matrix: Any) -> Any:
+    """The symmetric matrix of which one triangle is given."""
+    half = sp.csc_matrix(matrix)
+    whole = (half + half.T - sp.diags(half.diagonal())).tocsc()
+    return whole if sp.issparse(matrix) else whole.toarray()

@@ -3,20 +3,23 @@
 from __future__ import annotations
 
 import codecs
-import gzip
+import importlib
 import os
 import shutil
 import uuid
-import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from fastpdip import _core
+from fastpdip._progress import reading_bar
 
-_CHUNK = 1 << 24
-_MEMORY_PER_BYTE = 12  # the text, its lines and the numbers parsed from them
+# By ending: the standard library's module, and the bytes with which such a file starts.
+COMPRESSIONS = {".gz": ("gzip", b"\x1f\x8b"), ".bz2": ("bz2", b"BZh"), ".xz": ("lzma", b"\xfd7zXZ")}
+
+_CHUNK = 1 << 22
+_MEMORY_PER_BYTE = 8  # the text, and the numbers and matrices made from it
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -26,20 +29,31 @@ _MARKS = (
 )
 
 
-def read_text(path: Path) -> str:
-    with path.open("rb") as file:
-        stream: Any = gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
-        data = bytearray()
-        try:
-            while chunk := stream.read(_CHUNK):
-                data += chunk
-                _core.require_memory(_MEMORY_PER_BYTE * len(data), "reading this file")
-        except (gzip.BadGzipFile, EOFError, zlib.error) as error:
-            raise ValueError(f"is a damaged gzip file ({error})") from None
-    return decode(bytes(data))
+def read_text(path: Path) -> bytes:
+    """The file's text in UTF-8, whatever its encoding and compression."""
+    with path.open("rb") as file, reading_bar(path.stat().st_size, "reading") as progress:
+        start = file.peek(8)
+        codec = next((name for name, mark in COMPRESSIONS.values() if start.startswith(mark)), None)
+        stream = importlib.import_module(codec).open(file) if codec else file
+        chunks = []
+        while chunk := _read_chunk(stream, codec):
+            chunks.append(chunk)
+            _core.require_memory(_MEMORY_PER_BYTE * sum(map(len, chunks)), "reading this file")
+            progress(file.tell() if file.seekable() else 0)
+    data = b"".join(chunks)
+    return data if data.isascii() and 0 not in data[:2] else _decode(data).encode()
 
 
-def decode(data: bytes) -> str:
+def _read_chunk(stream: Any, codec: str | None) -> Any:
+    try:
+        return stream.read(_CHUNK)
+    except Exception as error:  # each codec has errors of its own
+        if codec is None or isinstance(error, MemoryError):
+            raise
+        raise ValueError(f"is a damaged {codec} file ({error})") from None
+
+
+def _decode(data: bytes) -> str:
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if encoding is None and 0 in data[:2]:
         encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
@@ -52,15 +66,21 @@ def decode(data: bytes) -> str:
     return data.decode("latin-1")
 
 
+def _compressor(ending: str, file: Any) -> Any:
+    codec = importlib.import_module(COMPRESSIONS[ending][0])
+    # With no name or time in its header, the same problem gives the same bytes.
+    return codec.GzipFile("", "wb", 6, file, mtime=0) if ending == ".gz" else codec.open(file, "wb")
+
+
 @contextmanager
-def atomic_file(path: Path, gzipped: bool = False) -> Iterator[Any]:
+def atomic_file(path: Path) -> Iterator[Any]:
     """A binary stream that takes the place of `path` only once the block has ended well."""
     target = path.resolve()
     temporary = target.with_name(f".{uuid.uuid4().hex}.tmp")
     try:
         with temporary.open("xb") as file:
-            if gzipped:
-                with gzip.GzipFile("", "wb", 6, file, mtime=0) as stream:
+            if path.suffix.lower() in COMPRESSIONS:
+                with _compressor(path.suffix.lower(), file) as stream:
                     yield stream
             else:
                 yield file

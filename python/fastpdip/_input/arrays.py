@@ -9,7 +9,7 @@ import scipy.sparse as sp
 from numpy.typing import NDArray
 
 from fastpdip._errors import TooLargeError
-from fastpdip._input.labels import Axis, is_pandas
+from fastpdip._input.labels import Axis, is_labelled
 
 Array = NDArray[np.float64]
 
@@ -26,9 +26,16 @@ def check_real(name: str, dtype: Any) -> None:
         raise TypeError(f"{name}: must hold numbers, not {dtype}")
 
 
+def check_unmasked(name: str, value: Any) -> None:
+    """NumPy drops a mask as it converts an array, or a list of arrays."""
+    is_nested = isinstance(value, (list, tuple)) and value and np.iterable(value[0])
+    for part in value if is_nested else (value,):
+        if isinstance(part, np.ma.MaskedArray) and np.any(part.mask):
+            raise ValueError(f"{name}: has masked entries")
+
+
 def real_array(name: str, value: Any) -> Array:
-    if isinstance(value, np.ma.MaskedArray) and np.any(value.mask):
-        raise ValueError(f"{name}: has masked entries")
+    check_unmasked(name, value)
     try:
         array = np.asarray(value.toarray() if sp.issparse(value) else value)
     except ValueError:
@@ -51,7 +58,7 @@ def vector(name: str, value: Any, axis: Axis) -> Array:
             return value
     if value is None:
         raise TypeError(f"{name}: must be a vector, not None")
-    array = real_array(name, axis.align_vector(name, value) if is_pandas(value) else value)
+    array = real_array(name, axis.align_vector(name, value) if is_labelled(value) else value)
     if sum(size > 1 for size in array.shape) > 1:
         raise ValueError(f"{name}: must be a vector, but has shape {array.shape}")
     return np.ascontiguousarray(array.reshape(-1))
@@ -118,7 +125,7 @@ def matrix(name: str, value: Any, rows: Axis, columns: Axis) -> Any:
         return dense_matrix(name, value)
     if sp.issparse(value):
         return sparse_matrix(name, value)
-    if is_pandas(value):
+    if is_labelled(value):
         if value.ndim == 2:
             value = rows.align(name, value)
         value = columns.align(name, value, value.ndim - 1)

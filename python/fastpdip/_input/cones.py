@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from fastpdip._input import arrays
 from fastpdip._input.arrays import Array
-from fastpdip._input.labels import Axis, is_pandas
+from fastpdip._input.labels import Axis, is_labelled
 
 
 class Cones:
@@ -37,7 +37,7 @@ class Cones:
     @classmethod
     def norm(cls, F: Any, limit: float) -> Cones:
         """|Fx| <= limit."""
-        if is_pandas(limit) or np.size(limit) != 1:
+        if is_labelled(limit) or np.size(limit) != 1:
             raise TypeError("limit: must be one number")
         columns = Axis()
         rows = arrays.matrix("F", F, Axis(), columns)

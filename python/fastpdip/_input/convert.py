@@ -8,7 +8,7 @@ import numpy as np
 
 from fastpdip._input import arrays, hessians
 from fastpdip._input.groups import convert as convert_groups
-from fastpdip._input.labels import Axis, is_pandas
+from fastpdip._input.labels import Axis, is_labelled
 
 Packed = tuple[Any, ...]
 
@@ -76,7 +76,7 @@ def general(
     G, m = _rows("G", G, inequalities, variables)
     A, k = _rows("A", A, equalities, variables)
     if type(constant) is not float:
-        if is_pandas(constant) or np.size(constant) != 1:
+        if is_labelled(constant) or np.size(constant) != 1:
             raise TypeError("constant: must be one number")
         constant = arrays.vector("constant", constant, Axis()).item()
     return (P, G, A), (

@@ -9,7 +9,7 @@ import scipy.sparse as sp
 from numpy.typing import NDArray
 
 from fastpdip._input import arrays
-from fastpdip._input.labels import Axis, is_pandas
+from fastpdip._input.labels import Axis, is_labelled
 
 Labels = NDArray[np.int64]
 
@@ -24,7 +24,7 @@ def convert(groups: Any, n: int, variables: Axis, rows: Axis) -> Labels | None:
         return np.ascontiguousarray(groups)
     if sp.issparse(groups):
         return _from_matrix(arrays.sparse_matrix("groups", groups), n)
-    if is_pandas(groups):
+    if is_labelled(groups):
         if groups.ndim == 2 and groups.shape[1] == n > 1:
             return _from_matrix(arrays.matrix("groups", groups, rows, variables), n)
         groups = variables.align("groups", groups).to_numpy()
@@ -32,8 +32,11 @@ def convert(groups: Any, n: int, variables: Axis, rows: Axis) -> Labels | None:
         raise TypeError(
             f"groups: must be labels, lists of indices or a 0/1 matrix, not {type(groups).__name__}"
         )
+    arrays.check_unmasked("groups", groups)
+    if hasattr(groups, "__array__"):
+        groups = np.asarray(groups)
     if isinstance(groups, np.ndarray) and groups.dtype.kind != "O":
-        items: Any = np.asarray(groups)
+        items: Any = groups
     else:
         items = list(groups)
     if len(items) == 0 or isinstance(items[0], (str, bytes)) or not np.iterable(items[0]):
@@ -74,6 +77,8 @@ def _from_labels(items: Any, n: int, rows: Axis) -> Labels:
         if bad.size:
             value = "NaN" if np.isnan(labels[bad[0]]) else labels[bad[0]]
             raise ValueError(f"groups: variable {bad[0]} has the label {value}, not an integer")
+    if labels.dtype.kind in "mM" and np.isnat(labels).any():
+        raise ValueError(f"groups: variable {np.isnat(labels).argmax()} has the label NaT")
     names, ranks = np.unique(labels, return_inverse=True)
     rows.labels, rows.owner = names.tolist(), "groups"
     return ranks.astype(_LABEL)

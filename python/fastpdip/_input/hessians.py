@@ -11,7 +11,7 @@ import scipy.sparse as sp
 from fastpdip import _core
 from fastpdip._input import arrays
 from fastpdip._input.arrays import Array
-from fastpdip._input.labels import Axis, is_pandas
+from fastpdip._input.labels import Axis, is_labelled
 
 _BYTES_PER_FORMED_ENTRY = 40  # the array, and the sparse copies that a writer makes
 
@@ -21,7 +21,7 @@ class LowRank:
 
     def __init__(self, F: Any, d: Any = None) -> None:
         rows = Axis()
-        if is_pandas(F):
+        if is_labelled(F):
             rows.align("F", F)
         factors = arrays.real_array("F", F)
         self.F: Array = arrays.dense_matrix("F", factors[:, None] if factors.ndim == 1 else factors)

@@ -1,4 +1,4 @@
-"""Aligns pandas objects by label, without importing pandas."""
+"""Aligns pandas and xarray objects by label, without importing either."""
 
 from __future__ import annotations
 
@@ -6,9 +6,16 @@ import sys
 from typing import Any
 
 
-def is_pandas(value: Any) -> bool:
+def _is_xarray(value: Any) -> bool:
+    xarray = sys.modules.get("xarray")
+    return xarray is not None and isinstance(value, xarray.DataArray) and value.ndim in (1, 2)
+
+
+def is_labelled(value: Any) -> bool:
     pandas = sys.modules.get("pandas")
-    return pandas is not None and isinstance(value, (pandas.Series, pandas.DataFrame))
+    return pandas is not None and (
+        isinstance(value, (pandas.Series, pandas.DataFrame)) or _is_xarray(value)
+    )
 
 
 def _is_default(labels: list[Any]) -> bool:
@@ -25,7 +32,9 @@ class Axis:
         self.owner = owner
 
     def align(self, name: str, value: Any, axis: int = 0) -> Any:
-        """`value`, a pandas object, with that axis in this order."""
+        """`value`, which is labelled, as a pandas object with that axis in this order."""
+        if _is_xarray(value):
+            value = value.to_pandas()
         own = list(value.axes[axis])
         if self.labels is None:
             self.labels, self.owner = own, name

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fastpdip._input.arrays import Array
-from fastpdip._result.single import STATUSES, Result, unpack
+from fastpdip._result.single import STATUSES, Names, Result, unpack
 
 SUMMARY_SIZE = 10
 _STATUS, _ITERATIONS, _OBJECTIVE, _PROVED = 0, 2, 3, 9  # columns of the binding's summary
@@ -21,6 +21,8 @@ _PROVED_ROWS, _UNPROVED_ROWS = -1, -2  # keys of the notes that optimal rows sha
 
 class BatchResult(Sequence[Result]):
     """A sequence of Result in input order, with `x`, `objective` and `status` as arrays too."""
+
+    _names: Sequence[Names] = ()  # of each problem's variables
 
     def __init__(
         self,
@@ -62,7 +64,8 @@ class BatchResult(Sequence[Result]):
             or self._notes[_PROVED_ROWS if self._summary[row, _PROVED] else _UNPROVED_ROWS],
             self._histories[row] if self._histories else [],
         )
-        return unpack(raw, bool(self._maximize[row]), warn=False)
+        names = self._names[row] if self._names else None
+        return unpack(raw, bool(self._maximize[row]), names, warn=False)
 
     @cached_property
     def x(self) -> Array:

@@ -13,6 +13,8 @@ from fastpdip._input.arrays import Array
 from fastpdip._result.iteration import Iteration
 from fastpdip._result.plotting import plot_history
 
+Names = list[Any] | None
+
 
 class Status(str, Enum):
     """In the order of the C++ enum. INVALID and NONCONVEX appear only in batches."""
@@ -83,13 +85,20 @@ class Result:
     method: str = "auto"
     convexity_proved: bool = False
     z_cone: Array = field(default_factory=lambda: np.empty(0))
+    _names: Names = None
 
     def __setstate__(self, state: tuple[None, dict[str, Any]]) -> None:
-        """A pickle may be older than the last three fields."""
-        for name, value in (
-            {"method": "auto", "convexity_proved": False, "z_cone": np.empty(0)} | state[1]
-        ).items():
-            setattr(self, name, value)
+        """A pickle may be older than the fields that have defaults."""
+        Result.__init__(self, **state[1])
+
+    def to_pandas(self) -> Any:
+        """x as a Series, under the labels or names that the problem came with."""
+        import pandas as pd
+
+        values = self.x if len(self.x) or not self._names else np.nan
+        return pd.Series(
+            values, pd.Index(self._names) if self._names else None, name="x", copy=True
+        )
 
     @property
     def history(self) -> list[Iteration]:
@@ -112,7 +121,9 @@ def _certificate(*parts: Array) -> Certificate:
     return Certificate(*parts[:5], *reversed(parts[5:]))
 
 
-def unpack(raw: tuple[Any, ...], maximize: bool = False, warn: bool = True) -> Result:
+def unpack(
+    raw: tuple[Any, ...], maximize: bool = False, names: Names = None, warn: bool = True
+) -> Result:
     """A Result from the binding's (summary, point, notes, history)."""
     summary, (x, y, z, z_lb, z_ub, z_cone), (message, certificate, doubts), records = raw
     status, solver, iterations, objective, primal, dual, gap, seconds, method, proved = summary
@@ -126,5 +137,5 @@ def unpack(raw: tuple[Any, ...], maximize: bool = False, warn: bool = True) -> R
         STATUSES[int(status)], x, y, z, z_lb, z_ub, objective, primal, dual, gap, seconds,
         int(iterations), _LINEAR_SOLVERS[int(solver)], message,
         certificate and _certificate(*certificate), records, _METHODS[int(method)],
-        bool(proved), z_cone,
+        bool(proved), z_cone, names,
     )  # fmt: skip

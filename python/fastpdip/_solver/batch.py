@@ -13,7 +13,7 @@ from fastpdip._input import arrays
 from fastpdip._input.arrays import Array
 from fastpdip._input.labels import Axis
 from fastpdip._problems.kinds import QP, SimplexQP, check_kind
-from fastpdip._progress import ProgressBar
+from fastpdip._progress import progress_bar
 from fastpdip._result.batch import SUMMARY_SIZE, UNKNOWN_ORIGIN, BatchResult, doubts_of, from_each
 from fastpdip._result.single import STATUSES, Status
 from fastpdip._solver import executors
@@ -40,25 +40,29 @@ def solve_many(
     shared: Any
     items: Any
     if isinstance(problems, (SimplexQP, QP)):
-        task, shared, items = _solve_rows, problems, _rows_of(problems, q)
+        variables = Axis(problems.names)
+        task, shared, items = _solve_rows, problems, _rows_of(problems, q, variables)
+        names = [variables.labels] * len(items) if variables.labels else []
     elif q is not None:
         raise TypeError("q: goes with one problem, not with several")
     else:
         task, shared, items = _solve_each, None, _listed(problems)
-    with ProgressBar(len(items), "solving", progress) as bar:
+        names = [problem.names for problem in items]
+    with progress_bar(len(items), "solving", progress) as bar:
         if executor is None or len(items) == 0:
             batch = task(shared, items, settings, bar if progress else None)
         else:
             batch = executors.run(executor, task, shared, items, settings, bar)
+    batch._names = names
     for doubt in doubts_of(batch):
         warnings.warn(doubt, stacklevel=2)
     return batch
 
 
-def _rows_of(problem: Problem, q: Any) -> Array:
+def _rows_of(problem: Problem, q: Any, variables: Axis) -> Array:
     if q is None:
         raise TypeError("q: is needed with one problem: a row for each solve")
-    rows = arrays.matrix("q", q, Axis(), Axis(problem.names))
+    rows = arrays.matrix("q", q, Axis(), variables)
     rows = (
         arrays.dense_matrix("q", rows)
         if len(rows.shape) == 2 and rows.shape[0]

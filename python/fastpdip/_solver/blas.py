@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import functools
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from typing import Any, TypeVar
 
 from scipy.linalg import cython_blas, cython_lapack
@@ -33,26 +35,51 @@ def _controller() -> Any:
     return ThreadpoolController().select(user_api="blas")
 
 
+def _limit_to(threads: int) -> AbstractContextManager[Any]:
+    now = [library["num_threads"] for library in _controller().info()]
+    return _controller().limit(limits=min([threads, *now]))  # type: ignore[no-any-return]
+
+
 class _SharedLimit:
-    """The BLAS has one limit for the process: the first solve sets it and the last restores it."""
+    """The BLAS has one limit for the process, and only the thread that set it may restore it.
+
+    So the first solve sets and restores it. If others are still running by then, a thread of its
+    own holds the limit until the last of them ends.
+    """
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
-        self._users = 0
-        self._limiter: Any = None
+        self._solves = 0
+        self._keeper: tuple[ThreadPoolExecutor, ExitStack] | None = None
 
-    def enter(self, threads: int) -> None:
+    @contextmanager
+    def held(self, threads: int) -> Iterator[None]:
+        own = ExitStack()
         with self._lock:
-            if self._users == 0:
-                now = [library["num_threads"] for library in _controller().info()]
-                self._limiter = _controller().limit(limits=min([threads, *now]))
-            self._users += 1
+            is_first = self._solves == 0
+            if is_first:
+                own.enter_context(_limit_to(threads))
+            self._solves += 1
+        try:
+            yield
+        finally:
+            with self._lock:
+                self._solves -= 1
+                own.close()
+                if self._solves == 0:
+                    self._dismiss_keeper()
+                elif is_first:
+                    self._hand_to_keeper(threads)
 
-    def leave(self) -> None:
-        with self._lock:
-            self._users -= 1
-            if self._users == 0:
-                self._limiter.restore_original_limits()
+    def _hand_to_keeper(self, threads: int) -> None:
+        thread, kept = self._keeper = ThreadPoolExecutor(1), ExitStack()
+        thread.submit(lambda: kept.enter_context(_limit_to(threads))).result()
+
+    def _dismiss_keeper(self) -> None:
+        if self._keeper is not None:
+            (thread, kept), self._keeper = self._keeper, None
+            thread.submit(kept.close)
+            thread.shutdown()
 
 
 _limit = _SharedLimit()
@@ -64,8 +91,5 @@ def limited(settings: dict[str, Any], variables: int, call: Callable[..., T], *a
     if threads is None or threads == "auto" or variables < _SMALLEST_BLAS_PROBLEM:
         return call(*args)
     _core.check_settings(settings)
-    _limit.enter(int(threads))
-    try:
+    with _limit.held(int(threads)):
         return call(*args)
-    finally:
-        _limit.leave()

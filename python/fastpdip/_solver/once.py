@@ -23,7 +23,9 @@ def solve(problem: SimplexQP | QP, **settings: Any) -> Result:
     check_kind("problem", problem)
     packed = problem._pack()
     return unpack(
-        limited(settings, len(packed[1]), _core.solve, packed, settings), problem.maximize
+        limited(settings, len(packed[1]), _core.solve, packed, settings),
+        problem.maximize,
+        problem.names,
     )
 
 
@@ -45,8 +47,10 @@ def solve_simplex(
         raw := _core.solve_plain((Q, q, groups, totals, lb, ub), settings)
     ):
         return unpack(raw)
-    packed = convert.simplex(Q, q, groups, totals, lb, ub, Axis(), Axis())[1]
-    return unpack(limited(settings, len(packed[1]), _core.solve, packed, settings))
+    variables = Axis()
+    packed = convert.simplex(Q, q, groups, totals, lb, ub, variables, Axis())[1]
+    raw = limited(settings, len(packed[1]), _core.solve, packed, settings)
+    return unpack(raw, names=variables.labels)
 
 
 def solve_qp(
@@ -74,4 +78,5 @@ def solve_qp(
     variables = Axis()
     packed = convert.general(*data, variables, Axis(), Axis())[1]
     packed += pack_cones(convert_cones(cones, len(packed[1]), variables))
-    return unpack(limited(settings, len(packed[1]), _core.solve, packed, settings))
+    raw = limited(settings, len(packed[1]), _core.solve, packed, settings)
+    return unpack(raw, names=variables.labels)

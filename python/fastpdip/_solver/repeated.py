@@ -123,7 +123,7 @@ class Solver:
                 raw = limited(self._settings, n, self._core.solve_from, self._guess(warm_start))
         finally:
             self._turn.release()
-        return unpack(raw, self._problem.maximize)
+        return unpack(raw, self._problem.maximize, self._problem._variables.labels)
 
     def _guess(self, start: Any) -> tuple[Any, ...]:
         if not isinstance(start, Result):

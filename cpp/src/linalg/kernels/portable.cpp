@@ -1,4 +1,4 @@
-// Plain C++ in pairs, which compilers map to SSE2 or NEON.
+// Plain C++ in pairs, which compilers can map to any SIMD.
 #include "linalg/kernels/bodies.hpp"
 
 namespace fastpdip::detail {

@@ -41,7 +41,7 @@ bool DenseDual::suits(const Problem& problem, const Presolve& presolve) {
            (n <= kTinyDual || H.is_mild());
   }
   if (n <= kFewVariables) return true;
-  return n <= kLargestDenseDual && H.form() == Hessian::Form::dense && 4 * m > n &&
+  return n <= kLargestDenseDual && H.form() == Hessian::Form::dense && 4.0 * m > n &&
          4 * problem.C().nonZeros() > Offset{n} * m;
 }
 
@@ -268,7 +268,7 @@ bool DenseDual::is_far_from_bounds() const {
   const auto outside =
       (point_.x.array() < presolve_.lb().array() || point_.x.array() > presolve_.ub().array())
           .count();
-  return n_ > kQuickDual && 4 * m_ < n_ && 3 * outside > n_;
+  return n_ > kQuickDual && 4.0 * m_ < n_ && 3 * outside > n_;
 }
 
 // A dependent normal gives a direction in which the multipliers move and x does not. The first of

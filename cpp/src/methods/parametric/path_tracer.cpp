@@ -215,7 +215,7 @@ Status PathTracer::trace(core::Path& path) {
   if (status != Status::optimal) return status;
   record(path, false);
   Vector last_slope;
-  for (int steps = 0; steps < kStepsPerConstraint * (constraints_ + 1); ++steps) {
+  for (Offset steps = 0; steps < kStepsPerConstraint * (Offset{constraints_} + 1); ++steps) {
     Runtime::poll();
     has_jumped_ = false;
     if (!find_slope_by_swaps()) {

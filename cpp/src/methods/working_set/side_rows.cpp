@@ -248,9 +248,9 @@ void SideRows::solve_small_problem() {
 void SideRows::adjust_stiffness(int round) {
   const int violators = length(violators_), size = length(chosen_);
   const bool has_settled =
-      relaxes()
-          ? 12 * violators < size || (2 * violators < size && 5 * violators > 3 * last_violators_)
-          : violators <= batch_ || round >= kMostSoftRounds;
+      relaxes() ? 12.0 * violators < size ||
+                      (2 * violators < size && 5.0 * violators > 3.0 * last_violators_)
+                : violators <= batch_ || round >= kMostSoftRounds;
   const double violation = worst_violation();
   if (violation > kFarViolation && violation > last_violation_ / 2) {
     set_stiffness(std::min(stiffness_ * kStiffening, kStiff));

@@ -1,0 +1,57 @@
+// An MPS file's model as the dict that fastpdip/_files/mps.py makes a problem of.
+#pragma once
+
+#include <pybind11/numpy.h>
+#include <pybind11/stl.h>
+
+#include "../mps/reader.hpp"
+
+namespace fastpdip::python {
+
+namespace py = pybind11;
+
+template <class Number>
+py::array_t<Number> moved_to_array(std::vector<Number>& values) {
+  const std::vector<Number> taken = std::move(values);
+  return py::array_t<Number>(static_cast<py::ssize_t>(taken.size()), taken.data());
+}
+
+inline py::tuple entries_tuple(mps::Entries& entries) {
+  return py::make_tuple(moved_to_array(entries.rows), moved_to_array(entries.columns),
+                        moved_to_array(entries.values), moved_to_array(entries.lines));
+}
+
+inline std::string worded(const mps::Remark& remark) {
+  const py::object cause = py::str(remark.pattern).attr("format")(*py::cast(remark.words));
+  return (remark.line > 0 ? "line " + std::to_string(remark.line) + ": " : "") +
+         cause.cast<std::string>();
+}
+
+inline py::dict read_mps(std::string_view text, py::handle progress) {
+  const auto report = [progress](std::size_t done) {
+    const py::gil_scoped_acquire lock;
+    if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+    progress(done);
+  };
+  mps::Model model;
+  try {
+    const py::gil_scoped_release unlock;
+    model = mps::read(text, report);
+  } catch (const mps::Remark& fault) {
+    py::set_error(PyExc_ValueError, py::str(worded(fault)));
+    throw py::error_already_set();
+  }
+  py::list warnings;
+  for (const mps::Remark& warning : model.warnings) warnings.append(worded(warning));
+  using py::literals::operator""_a;
+  return py::dict("maximize"_a = model.maximize, "is_from_glpk"_a = model.is_from_glpk,
+                  "names"_a = model.names, "kinds"_a = py::bytes(model.kinds),
+                  "rhs"_a = moved_to_array(model.rhs), "ranges"_a = moved_to_array(model.ranges),
+                  "lower"_a = moved_to_array(model.lower), "upper"_a = moved_to_array(model.upper),
+                  "objective_rhs"_a = model.objective_rhs, "linear"_a = entries_tuple(model.linear),
+                  "quadobj"_a = entries_tuple(model.quadobj),
+                  "qmatrix"_a = entries_tuple(model.qmatrix),
+                  "qsection"_a = entries_tuple(model.qsection), "warnings"_a = warnings);
+}
+
+}  // namespace fastpdip::python

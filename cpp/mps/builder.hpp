@@ -1,0 +1,54 @@
+// Takes the data lines of each section into a Model.
+#pragma once
+
+#include <map>
+#include <unordered_map>
+
+#include "fields.hpp"
+
+namespace fastpdip::mps {
+
+struct DataLine {
+  const Fields& fields;
+  Word section;
+  LineNumber number;
+};
+
+class Builder {
+ public:
+  /// With `adds_columns`, a column may first appear in BOUNDS or the quadratic part.
+  explicit Builder(bool adds_columns) : adds_columns_(adds_columns) {}
+
+  void sense(const DataLine& line);
+  void objective_name(const DataLine& line);
+  void row(const DataLine& line);
+  void column(const DataLine& line);
+  void row_limits(const DataLine& line);
+  void bound(const DataLine& line);
+  void quadratic(const DataLine& line);
+
+  int row_of(Word name) const;
+  bool has_name(Word name) const { return rows_.count(name) != 0 || has_column(name); }
+
+  /// Only the first warning of each kind is kept.
+  void warn(Remark warning, LineNumber line = 0);
+
+  Model model;
+
+ private:
+  bool has_column(Word name) const { return columns_.count(name) != 0; }
+  int add_column(Word name);
+  int column_of(Word name, LineNumber line);
+  bool is_marker(const DataLine& line);
+  bool is_in_first_set(Word section, Word name);
+  std::size_t place_of_free_column(const DataLine& line) const;
+
+  std::unordered_map<Word, int> rows_, columns_;
+  std::map<Word, Word> first_sets_;
+  std::string objective_name_;
+  std::optional<Remark> open_marker_;
+  int last_column_ = -1;
+  bool adds_columns_;
+};
+
+}  // namespace fastpdip::mps

@@ -1,0 +1,56 @@
+// What an MPS file says. Its names are views of the file's text.
+#pragma once
+
+#include <cstdint>
+#include <limits>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace fastpdip::mps {
+
+using Word = std::string_view;
+using LineNumber = std::int64_t;
+
+/// Each {} or {!r} of `pattern` stands for the next of `words`, as in Python's `str.format`.
+struct Remark {
+  std::string pattern;
+  std::vector<std::string> words{};
+  LineNumber line = 0;
+};
+
+template <class... Words>
+Remark remark(const char* pattern, const Words&... words) {
+  return {pattern, {std::string(words)...}};
+}
+
+constexpr int kObjective = -1, kUnusedRow = -2;  // in place of a row's index
+constexpr double kUnset = std::numeric_limits<double>::quiet_NaN();
+
+/// Of a matrix, each with the line that gave it.
+struct Entries {
+  void add(int row, int column, double value, LineNumber line) {
+    rows.push_back(row);
+    columns.push_back(column);
+    values.push_back(value);
+    lines.push_back(line);
+  }
+
+  std::vector<int> rows, columns;
+  std::vector<double> values;
+  std::vector<LineNumber> lines;
+};
+
+struct Model {
+  std::optional<bool> maximize;
+  bool is_from_glpk = false, has_added_columns = false;
+  std::vector<Word> names;
+  std::string kinds;  ///< E, L or G for each row
+  std::vector<double> rhs, ranges, lower, upper;
+  double objective_rhs = kUnset;
+  Entries linear, quadobj, qmatrix, qsection;
+  std::vector<Remark> warnings;
+};
+
+}  // namespace fastpdip::mps

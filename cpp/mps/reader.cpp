@@ -1,0 +1,205 @@
+#include "reader.hpp"
+
+#include <algorithm>
+#include <array>
+
+#include "builder.hpp"
+
+namespace fastpdip::mps {
+namespace {
+
+constexpr LineNumber kLinesBetweenReports = 1 << 16;
+
+struct Section {
+  Word name;
+  void (Builder::*take)(const DataLine&) = nullptr;
+  const char* unsupported = nullptr;
+};
+
+constexpr std::array<Section, 19> kSections{{
+    {"OBJSENSE", &Builder::sense},
+    {"OBJNAME", &Builder::objective_name},
+    {"ROWS", &Builder::row},
+    {"LAZYCONS", &Builder::row},
+    {"USERCUTS", &Builder::row},
+    {"COLUMNS", &Builder::column},
+    {"RHS", &Builder::row_limits},
+    {"RANGES", &Builder::row_limits},
+    {"BOUNDS", &Builder::bound},
+    {"QUADOBJ", &Builder::quadratic},
+    {"QSECTION", &Builder::quadratic},
+    {"QMATRIX", &Builder::quadratic},
+    {"QCMATRIX", nullptr, "quadratic constraints"},
+    {"CSECTION", nullptr, "cones"},
+    {"SOS", nullptr, "special ordered sets"},
+    {"SETS", nullptr, "special ordered sets"},
+    {"INDICATORS", nullptr, "indicator constraints"},
+    {"PWLOBJ", nullptr, "piecewise-linear objectives"},
+    {"ENDATA"},
+}};
+
+const Section* section_named(Word word) {
+  for (const Section& section : kSections) {
+    if (is_keyword(word, section.name)) return &section;
+  }
+  return nullptr;
+}
+
+Word take_line(Word& text) {
+  std::size_t end = 0;
+  while (end < text.size() && text[end] != '\n' && text[end] != '\r') ++end;
+  const Word line = text.substr(0, end);
+  text.remove_prefix(end);
+  return line;
+}
+
+/// Removes the line ends at the start of `text`, and counts them: LF after any CRs, or else a CR.
+LineNumber take_line_ends(Word& text) {
+  const std::size_t returns = std::min(text.find_first_not_of('\r'), text.size());
+  const bool has_feed = text.substr(returns, 1) == "\n";
+  text.remove_prefix(returns + (has_feed ? 1 : 0));
+  return has_feed ? 1 : static_cast<LineNumber>(returns);
+}
+
+class Reader {
+ public:
+  explicit Reader(bool is_fixed) : builder_(!is_fixed), is_fixed_(is_fixed) {}
+
+  Model read(Word text, const Progress& progress) {
+    LineNumber next_report = kLinesBetweenReports;
+    for (Word rest = text; !rest.empty() && !is_finished_; number_ += take_line_ends(rest)) {
+      try {
+        take(take_line(rest));
+      } catch (Remark& fault) {
+        if (fault.line == 0) fault.line = number_;
+        throw;
+      }
+      if (number_ < next_report) continue;
+      next_report = number_ + kLinesBetweenReports;
+      progress(text.size() - rest.size());
+    }
+    if (section_.name != "ENDATA") {
+      throw Remark{"the file ends without ENDATA; it may be cut short", {}, number_};
+    }
+    return std::move(builder_.model);
+  }
+
+ private:
+  void take(Word line) {
+    split_free(line, fields_);
+    if (fields_.empty()) return;
+    if (is_comment(line)) return read_comment(trimmed(line));
+    if (section_.name == "ENDATA" && !continues_after_end()) return;
+    if (begins_section(line)) return;
+    if (section_.take == nullptr) {
+      throw remark("expected NAME or ROWS, not {!r}", shortened(trimmed(line)));
+    }
+    if (is_fixed_) split_fixed(line, fields_);
+    fields_.resize(fields_before_comment());
+    (builder_.*section_.take)({fields_, section_.name, number_});
+  }
+
+  bool is_comment(Word line) const {
+    const char mark = fields_[0][0];
+    // $ may begin a name as well, on a line that ends in a number.
+    if (mark == '$')
+      return !builder_.has_name(fields_[0]) && !begins_with_name() && !as_number(fields_.back());
+    if (mark != '*' && mark != '#') return false;
+    // Indented, the mark may begin a name.
+    return line[0] == mark || fields_[0].size() == 1 || !begins_with_name();
+  }
+
+  bool begins_with_name() const {
+    return (fields_.size() == 3 || fields_.size() == 5) && builder_.has_name(fields_[1]);
+  }
+
+  /// PuLP and GLPK say in the opening comments what other writers say in the data.
+  void read_comment(Word comment) {
+    if (!section_.name.empty()) return;
+    const Word said = trimmed(comment.substr(1));
+    const std::size_t colon = said.find(':');
+    if (colon == Word::npos) return;
+    const Word key = said.substr(0, colon), value = trimmed(said.substr(colon + 1));
+    if (is_keyword(key, "SENSE") && is_any_keyword(value, {"MAXIMIZE", "MINIMIZE"})) {
+      builder_.model.maximize = is_keyword(value, "MAXIMIZE");
+    } else if (is_keyword(key, "FORMAT") && is_any_keyword(value, {"FREE MPS", "FIXED MPS"})) {
+      builder_.model.is_from_glpk = true;
+    }
+  }
+
+  /// Older writers append the quadratic part to a finished LP.
+  bool continues_after_end() {
+    const Section* next = fields_before_comment() <= 2 ? section_named(fields_[0]) : nullptr;
+    if (next == nullptr || next->name == "ENDATA") return false;
+    if (next->take == &Builder::quadratic) {
+      section_ = {};
+      return true;
+    }
+    builder_.warn(remark("{} comes after ENDATA; the rest of the file is left out", next->name),
+                  number_);
+    is_finished_ = true;
+    return false;
+  }
+
+  bool begins_section(Word line) {
+    const bool in_preamble = section_.name.substr(0, 3) == "OBJ";
+    if (is_keyword(fields_[0], "NAME") && (section_.name.empty() || in_preamble)) return true;
+    const std::size_t count = fields_before_comment();
+    const bool is_indented = is_space(line[0]);
+    if (count > 2 || (count == 2 && is_indented && !section_.name.empty())) return false;
+    const Section* next = section_named(fields_[0]);
+    if (next == nullptr) {
+      if (count == 2 || is_indented || in_preamble) return false;
+      throw remark("{!r} is not a section of a QPS file", shortened(fields_[0]));
+    }
+    if (next->unsupported != nullptr) {
+      throw remark("{}: {} are not supported", next->name, next->unsupported);
+    }
+    section_ = *next;
+    if (count == 1) return true;
+    if (next->name == "QSECTION" && builder_.row_of(fields_[1]) != kObjective) {
+      throw remark("QSECTION: quadratic constraints are not supported");
+    }
+    if (next->name.substr(0, 3) == "OBJ") {
+      (builder_.*next->take)({{fields_[1]}, next->name, number_});
+    }
+    return true;
+  }
+
+  std::size_t fields_before_comment() const {
+    for (std::size_t at = 1; at < fields_.size(); ++at) {
+      const Word field = fields_[at];
+      const bool is_mark = field.size() == 1 && Word("$*#").find(field[0]) != Word::npos;
+      if ((is_mark || (field[0] == '$' && at > 1)) && !builder_.has_name(field)) return at;
+    }
+    return fields_.size();
+  }
+
+  Builder builder_;
+  Fields fields_;
+  Section section_;
+  LineNumber number_ = 1;
+  bool is_fixed_, is_finished_ = false;
+};
+
+}  // namespace
+
+// An unknown column in free form may be part of a name with spaces, so fixed form gets its turn
+// then too. If both forms fail, the one that got further knows why.
+Model read(Word text, const Progress& progress) {
+  while (!text.empty() && text.back() == '\x1a') text.remove_suffix(1);  // DOS's end of a file
+  std::optional<Model> model;
+  Remark furthest;
+  for (const bool is_fixed : {false, true}) {
+    try {
+      model = Reader(is_fixed).read(text, progress);
+      if (!model->has_added_columns) break;
+    } catch (const Remark& fault) {
+      if (fault.line > furthest.line) furthest = fault;
+    }
+  }
+  if (!model) throw Remark(furthest);
+  return std::move(*model);
+}
+
+}  // namespace fastpdip::mps

@@ -1,0 +1,16 @@
+// The lines and sections of a QPS or MPS file.
+#pragma once
+
+#include <functional>
+
+#include "model.hpp"
+
+namespace fastpdip::mps {
+
+/// Told now and then how many bytes are read. It may throw.
+using Progress = std::function<void(std::size_t)>;
+
+/// `text` is UTF-8, in free or fixed form. A fault is thrown as a Remark.
+Model read(Word text, const Progress& progress);
+
+}  // namespace fastpdip::mps

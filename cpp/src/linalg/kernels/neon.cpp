@@ -1,0 +1,43 @@
+#include <arm_neon.h>
+
+#include "linalg/kernels/bodies.hpp"
+
+namespace fastpdip::detail {
+namespace {
+
+struct NeonPair {
+  static constexpr int width = 2, registers = 32;
+  float64x2_t v;
+
+  static NeonPair all(double value) { return {vdupq_n_f64(value)}; }
+  static NeonPair load(const double* from, int lanes) {
+    return {lanes == width ? vld1q_f64(from) : vcombine_f64(vld1_f64(from), vdup_n_f64(0))};
+  }
+  static NeonPair gather(const double* from, const int* at) {
+    return {vcombine_f64(vld1_f64(from + at[0]), vld1_f64(from + at[1]))};
+  }
+  void store(double* to, int lanes) const {
+    if (lanes == width) {
+      vst1q_f64(to, v);
+    } else {
+      vst1_f64(to, vget_low_f64(v));
+    }
+  }
+
+  friend NeonPair operator+(NeonPair a, NeonPair b) { return {vaddq_f64(a.v, b.v)}; }
+  friend NeonPair operator-(NeonPair a, NeonPair b) { return {vsubq_f64(a.v, b.v)}; }
+  friend NeonPair operator*(NeonPair a, NeonPair b) { return {vmulq_f64(a.v, b.v)}; }
+  friend NeonPair fma(NeonPair a, NeonPair b, NeonPair c) { return {vfmaq_f64(c.v, a.v, b.v)}; }
+
+  NeonPair peak(NeonPair t) const { return {vmaxq_f64(v, vabsq_f64(t.v))}; }
+  double sum() const { return vaddvq_f64(v); }
+  double top() const { return vmaxvq_f64(v); }
+};
+
+constexpr Kernels kNeon = KernelBodies<NeonPair>::table("neon");
+
+}  // namespace
+
+const Kernels& neon_kernels() { return kNeon; }
+
+}  // namespace fastpdip::detail

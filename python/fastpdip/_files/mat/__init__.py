@@ -1,0 +1,79 @@
+"""MATLAB files: loading their variables, and writing a problem."""
+
+from __future__ import annotations
+
+import math
+import warnings
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+from fastpdip import _core
+from fastpdip._files.mat.layouts import VERSION, problem_in
+from fastpdip._files.restore import Reading, damage_reported
+from fastpdip._input.hessians import formed
+from fastpdip._problems.kinds import QP, SimplexQP
+
+# PIQP's name for each argument of QP, where it differs.
+_PIQP_NAMES = {"q": "c", "h_lower": "h_l", "h": "h_u", "lb": "x_l", "ub": "x_u"}
+
+
+def write(problem: QP | SimplexQP, stream: Any) -> None:
+    from scipy.io import savemat
+
+    if isinstance(problem, SimplexQP):
+        variables = {
+            "Q": formed(problem.Q),
+            "q": problem.q,
+            "A": problem.A,
+            "b": problem.totals,
+            "lb": problem.lb,
+            "ub": problem.ub,
+        }
+    else:
+        variables = {
+            _PIQP_NAMES.get(name, name): getattr(problem, name)
+            for name in ("A", "b", "G", *_PIQP_NAMES)
+        }
+        variables |= {"P": formed(problem.P), "r": problem.constant}
+    if cones := problem.cones:
+        variables |= {"cone_M": cones.M, "cone_offset": cones.offset, "cone_sizes": cones.sizes}
+    # SciPy sorts a sparse matrix in place as it writes.
+    variables = {
+        name: value.copy() if sp.issparse(value) else value for name, value in variables.items()
+    }
+    variables |= {"format_version": VERSION if problem.cones else 1, "maximize": problem.maximize}
+    if problem.names is not None:
+        variables["names"] = np.array([str(name) for name in problem.names], dtype=object)
+    savemat(stream, variables, do_compression=True, oned_as="column")
+
+
+def read(path: Path) -> Reading:
+    from scipy.io import loadmat, matlab
+
+    with path.open("rb") as file, damage_reported(".mat"), warnings.catch_warnings():
+        # SciPy gives every MATLAB object the name None.
+        warnings.filterwarnings("ignore", 'Duplicate variable name "None"')
+        if matlab.matfile_version(file)[0] == 2:
+            raise ValueError("version 7.3 is HDF5; save it with the -v7 option")
+        for name, shape, kind in _headers(file):
+            entries = max(shape) if kind in ("sparse", "logical") else math.prod(shape)
+            _core.require_memory(8.0 * entries, f"the variable {name}")
+        loaded = loadmat(file)
+    return problem_in({name: value for name, value in loaded.items() if not name.startswith("__")})
+
+
+def _headers(file: Any) -> Iterator[tuple[str, tuple[int, ...], str]]:
+    """`whosmat` fails on a MATLAB object, which has no shape, so it sees one variable at a time."""
+    from scipy.io import matlab, whosmat
+
+    if matlab.matfile_version(file)[0] == 0:
+        yield from whosmat(file)
+        return
+    for _, part in matlab.varmats_from_mat(file):
+        with suppress(TypeError):
+            yield from whosmat(part)

@@ -1,0 +1,96 @@
+"""The problem that a MATLAB file's variables mean, under the names that other tools give them."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+from fastpdip._files.mat.rows import Rows, rows_in
+from fastpdip._files.mat.scopes import Scope, Variables, scopes_of
+from fastpdip._files.restore import Reading, check_version, labelled, mirrored
+from fastpdip._input import arrays
+from fastpdip._input.arrays import Array
+from fastpdip._input.cones import Cones
+from fastpdip._input.groups import convert as convert_groups
+from fastpdip._input.labels import Axis
+from fastpdip._problems.kinds import QP, SimplexQP
+
+VERSION = 2  # which adds cones; a problem without them is written as version 1
+
+# The names that mark a problem, its Hessian's and its cost's first. A later rank counts only in a
+# file with none of an earlier one.
+_MARKS = (
+    (("Q", "q", "A"), ("P", "q", "A", "l", "u"), ("P", "c")),
+    (("H", "f"), ("P", "q")),
+    (("Q", "q"), (None, "f")),
+)
+_LOWER_BOUNDS, _UPPER_BOUNDS = ("x_l", "x_lb", "lb"), ("x_u", "x_ub", "ub")
+
+
+def problem_in(variables: Variables) -> Reading:
+    scopes = list(scopes_of(variables))
+    for rank in _MARKS:
+        found = [(s, marks) for s in scopes for marks in rank if s.has_all(filter(None, marks))]
+        if found:
+            break
+    if len(found) != 1:
+        raise ValueError(
+            f"must hold one problem, whose objective is (H, f), (P, q), (P, c) or (Q, q), "
+            f"but holds {len(found)}; its variables are {', '.join(variables) or 'nothing'}"
+        )
+    scope, (hessian, cost, *_) = found[0]
+    check_version(scope.take("format_version", otherwise=VERSION), VERSION)
+    problem: Any = _build(scope, hessian, cost)
+    names = scope.take("names")
+    if names is not None:
+        names = ["".join(map(str, np.ravel(name))) for name in np.ravel(names)]
+    problem = labelled(problem, bool(np.any(scope.take("maximize", otherwise=False))), names)
+    if unused := [name for each in scopes for name in each.unused_numbers()]:
+        scope.doubts.append(f"these variables are no part of the problem: {', '.join(unused)}")
+    return problem, scope.doubts
+
+
+def _build(scope: Scope, hessian: str | None, cost: str) -> QP | SimplexQP:
+    P: Any = None if hessian is None else scope.take_matrix(hessian)
+    given = scope.take(cost)
+    if given is None and P is None:
+        raise ValueError(f"{cost}: is empty")
+    q = np.zeros(P.shape[0]) if given is None else arrays.vector(cost, given, Axis())
+    scope.pass_over_size("n", len(q))
+    rows = rows_in(scope, len(q), is_quadprog=cost == "f")
+    data = {"lb": scope.take(*_LOWER_BOUNDS), "ub": scope.take(*_UPPER_BOUNDS)}
+    if scope.first_given("cone_M"):
+        parts = scope.take("cone_offset"), scope.take("cone_sizes")
+        data["cones"] = Cones(scope.take_matrix("cone_M"), *parts)
+    data["constant"] = scope.take("r", otherwise=0.0)
+    if hessian == "Q":
+        return _from_report(scope, P, q, rows, data)
+    if scope.has_all("lu") and data["lb"] is None and data["ub"] is None:
+        data |= rows.take_final_identity()
+    # OSQP and PIQP read the upper triangle alone.
+    if hessian == "P" and P is not None and P.shape == (len(q),) * 2 and _is_upper_triangle(P):
+        P = mirrored(P)
+    return QP(P, q, **rows.arguments(), **data)
+
+
+def _is_upper_triangle(P: Any) -> bool:
+    return not sp.tril(P, -1).count_nonzero() and bool(sp.triu(P, 1).count_nonzero())
+
+
+def _from_report(scope: Scope, Q: Any, q: Array, rows: Rows, data: Variables) -> QP | SimplexQP:
+    """min x'Qx + q'x, with x >= 0 unless there is an lb."""
+    if data["lb"] is None:
+        data["lb"] = 0.0
+    if not scope.has_all("A"):
+        scope.doubts.append("(Q, q) is read as x'Qx + q'x with no 1/2, and lb as 0 unless given")
+    given = rows.arguments()
+    if given.keys() == {"A", "b"} and not np.any(data["constant"]) and "cones" not in data:
+        try:
+            groups = convert_groups(sp.csc_matrix(given["A"]), len(q), Axis(), Axis())
+        except ValueError:
+            pass
+        else:
+            return SimplexQP(Q, q, groups, totals=given["b"], lb=data["lb"], ub=data["ub"])
+    return QP(None if Q is None else 2 * Q, q, **given, **data)

@@ -1,0 +1,73 @@
+"""One problem under each tool's names: min x^2 + xy + y^2 - 2x - 6y, x + y <= 2, x >= 0.5."""
+
+import numpy as np
+import pytest
+import scipy.io
+import scipy.sparse as sp
+
+import fastpdip
+
+P, q = np.array([[2.0, 1], [1, 2]]), [-2, -6]
+ROW, LOWER, NONE = [[1, 1]], [0.5, -np.inf], np.zeros((0, 0))
+RANGES = {"A": np.r_[ROW, np.eye(2)], "l": [-1e30, 0.5, -1e30], "u": [2, 1e30, 1e30]}
+LAYOUTS = {
+    "quadprog": {"H": P, "f": q, "A": ROW, "b": 2, "Aeq": NONE, "beq": NONE, "lb": LOWER},
+    "quadprog, equality": {"H": P, "f": q, "Aeq": ROW, "beq": 2, "A": [[-1, 0]], "b": -0.5},
+    "quadprog struct": {
+        "problem": {"H": P, "f": q, "Aineq": ROW, "bineq": 2, "lb": LOWER, "x0": NONE},
+        "note": "text",
+    },
+    "quadprog, no rows": {"H": P, "f": q, "lb": [0.5, 0], "ub": [0.5, 1.5]},
+    "piqp": {"P": sp.triu(P), "c": q, "G": ROW, "h_l": -9, "h_u": 2, "x_l": LOWER},
+    "older piqp": {"P": np.triu(P), "c": q, "G": ROW, "h": 2, "x_lb": LOWER, "x_ub": NONE},
+    "piqp, matlab's bounds": {"P": P, "c": q, "A": ROW, "b": 2, "lb": LOWER},
+    "osqp": {"P": sp.triu(P), "q": q, "n": 2, "m": 3} | RANGES,
+    "osqp and bounds": {"P": P, "q": q, "A": ROW, "l": -np.inf, "u": 2, "lb": LOWER},
+    "qpsolvers": {"P": P, "q": q, "G": ROW, "h": 2, "lb": LOWER},
+    "report and more rows": {"Q": P / 2, "q": q, "A": ROW, "b": 2, "G": [[-1, 0]], "h": -0.5},
+    "in a cell": {"all": np.array([{"H": P, "f": q, "A": ROW, "b": 2, "lb": LOWER}, "a"], object)},
+}
+
+
+def read(tmp_path, variables):
+    scipy.io.savemat(tmp_path / "p.mat", variables)
+    return fastpdip.read(tmp_path / "p.mat")
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_every_layout_means_the_same(tmp_path, layout):
+    result = fastpdip.solve(read(tmp_path, LAYOUTS[layout]))
+    assert (*result.x, result.objective) == pytest.approx((0.5, 1.5, -6.75))
+
+
+def test_linprog(tmp_path):
+    problem = read(tmp_path, {"f": q, "A": ROW, "b": 2, "lb": LOWER})
+    assert fastpdip.solve(problem).objective == pytest.approx(-10)
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_no_numbers_are_dropped_without_a_word(tmp_path, layout):
+    extras = {"upper": [1, 1], "more": {"Ain": sp.identity(2)}, "cell": np.array([1, "a"], object)}
+    with pytest.warns(UserWarning, match="no part of the problem: upper, cell, more.Ain$"):
+        read(tmp_path, LAYOUTS[layout] | extras)
+
+
+def test_a_second_name_for_one_datum_is_reported(tmp_path):
+    with pytest.warns(UserWarning, match="no part of the problem: lb$"):
+        read(tmp_path, LAYOUTS["piqp"] | {"lb": [1, 1]})
+
+
+@pytest.mark.parametrize(
+    ("variables", "words"),
+    [
+        ({"H": P, "f": q, "A": ROW}, "A: is given without b"),
+        ({"H": P, "f": q, "Aeq": ROW, "beq": [1, 2]}, "beq: has 2 entries, but Aeq has 1 rows"),
+        ({"H": P, "f": q, "Aineq": [[1, 2, 3]], "bineq": 1}, "Aineq: has 3 columns"),
+        ({"H": np.triu(P), "f": q}, "triangular"),
+        ({"one": {"H": P, "f": q}, "two": {"H": P, "f": q}}, "but holds 2"),
+    ],
+)
+def test_refusals(tmp_path, variables, words):
+    with pytest.raises(ValueError, match=words):
+        read(tmp_path, variables)

@@ -1,0 +1,122 @@
+"""MPS and LP files as PuLP, HiGHS and GLPK write them, and as people type them."""
+
+import csv
+import gzip
+import shutil
+import subprocess
+import sys
+import warnings
+from pathlib import Path
+
+import highspy
+import numpy as np
+import pulp
+import pytest
+
+import fastpdip
+from support import planted
+
+DIALECTS = Path(__file__).with_name("dialects")
+EXPECTED = list(csv.DictReader((DIALECTS / "expected.csv").read_text().splitlines()))
+TYPED = """\\ a comment
+Maximize
+ profit: 3 x + 2 y + [ - 2 x^2 - 2 x * y - 2 y ^ 2 ] / 2 + 5
+Subject To
+ room: x + y <= 4
+Lazy Constraints
+ gap: x - y <= 0
+Bounds
+ y free
+End
+"""
+
+
+def optimum(path):
+    return fastpdip.solve(fastpdip.read(path)).objective
+
+
+@pytest.mark.parametrize("row", EXPECTED, ids=lambda row: row["name"])
+def test_each_dialect(row):
+    with warnings.catch_warnings(record=True) as doubts:
+        warnings.simplefilter("always")
+        assert optimum(DIALECTS / row["name"]) == pytest.approx(float(row["objective"]))
+    assert [row["warning"] in str(doubt.message) for doubt in doubts] == [True] * bool(
+        row["warning"]
+    )
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+@pytest.mark.parametrize(("sense", "best"), [(pulp.LpMaximize, -2), (pulp.LpMinimize, -20)])
+def test_pulp(tmp_path, sense, best):
+    model = pulp.LpProblem("plan", sense)
+    x, y = pulp.LpVariable("a long name", 0, 3), pulp.LpVariable("y", None, -2.5)
+    model += x + 2 * y
+    model += x - y <= 10
+    model.writeMPS(tmp_path / "p.mps")
+    model.writeLP(tmp_path / "p.lp")
+    assert [optimum(tmp_path / name) for name in ("p.mps", "p.lp")] == pytest.approx([best] * 2)
+
+
+@pytest.mark.skipif(not shutil.which("glpsol"), reason="needs GLPK's glpsol")
+@pytest.mark.filterwarnings("ignore:GLPK does not write whether")
+@pytest.mark.parametrize("flag", ["--wmps", "--wfreemps", "--wlp"])
+def test_glpk(tmp_path, flag):
+    (tmp_path / "in.mps").write_text(
+        "NAME\nROWS\n N c\n L r\nCOLUMNS\n x c -1 r 1\n empty r 0\nRHS\n b r 4 c 7\n"
+        "RANGES\n g r 2\nBOUNDS\n UP b empty 2\nENDATA\n"
+    )
+    out = tmp_path / ("out.lp" if flag == "--wlp" else "out.mps")
+    command = ["glpsol", "--freemps", tmp_path / "in.mps", flag, out]
+    log = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    assert "3.000000000e+00" in log
+    assert optimum(out) == pytest.approx(3)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_an_lp_file_from_highs(tmp_path, seed):
+    problem = planted.general(np.random.default_rng(seed), 9).problem
+    fastpdip.write(problem, tmp_path / "p.mps")
+    highs = highspy.Highs()
+    highs.silent()
+    highs.readModel(str(tmp_path / "p.mps"))
+    highs.writeModel(str(tmp_path / "p.lp"))
+    assert optimum(tmp_path / "p.lp") == pytest.approx(fastpdip.solve(problem).objective, abs=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("p.lp", TYPED.encode()),
+        ("P.LP", TYPED.replace("\n", "\r\n").encode("utf-16")),
+        ("p.lp.gz", gzip.compress(TYPED.encode("utf-8-sig"))),
+    ],
+    ids=["plain", "notepad", "gzip"],
+)
+def test_a_typed_lp_file(tmp_path, name, content):
+    (tmp_path / name).write_bytes(content)
+    result = fastpdip.solve(fastpdip.read(tmp_path / name))
+    assert result.to_pandas().to_dict() == pytest.approx({"x": 5 / 6, "y": 5 / 6})
+    assert result.objective == pytest.approx(5 + 25 / 12)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ("x + y <=", "x + 1 <=", "line 5: move the constant"),
+        ("x + y <=", "x y <=", "line 5: expected"),
+        ("x + y <=", "[ x^2 ] <=", "line 5: quadratic constraints"),
+        ("End", "General\n x\nEnd", "'x' is not continuous"),
+        ("End", "", "expected `end`"),
+    ],
+)
+def test_a_bad_lp_file(tmp_path, old, new, words):
+    (tmp_path / "p.lp").write_text(TYPED.replace(old, new))
+    with pytest.raises(ValueError, match=f"p.lp: .*{words}"):
+        fastpdip.read(tmp_path / "p.lp")
+
+
+def test_without_highspy_the_message_says_what_to_install(tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "highspy", None)
+    (tmp_path / "p.lp").write_text(TYPED)
+    with pytest.raises(ImportError, match=r"pip install 'fastpdip\[lp\]'"):
+        fastpdip.read(tmp_path / "p.lp")
