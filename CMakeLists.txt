@@ -32,7 +32,8 @@ if(BUILD_SHARED_LIBS)
   target_compile_definitions(fastpdip PUBLIC FASTPDIP_SHARED)
 endif()
 if(MSVC)
-  target_compile_options(fastpdip PRIVATE /bigobj /fp:precise)
+  # Without /permissive-, a lambda may not use a constexpr local that it does not capture.
+  target_compile_options(fastpdip PRIVATE /bigobj /fp:precise /permissive-)
 else()
   # The checks rely on NaN and infinity, and the compensated sums on each operation being rounded,
   # whatever a host's flags or a platform's defaults say.

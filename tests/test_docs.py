@@ -19,6 +19,8 @@ PAGES = [ROOT / "README.md", ROOT / "examples/README.md", *sorted((ROOT / "docs"
 def test_the_python_of_a_page(page, tmp_path):
     code = "\n".join(code_blocks(page, "python"))
     assert "assert" in code
+    for library in re.findall(r"^import (cvxpy|torch|jax)", code, re.MULTILINE):
+        pytest.importorskip(library)
     (tmp_path / "page.py").write_text(code)
     run(sys.executable, "page.py", cwd=tmp_path, MPLBACKEND="agg")
 

@@ -1,9 +1,9 @@
 // Each factorisation is checked by multiplying its solution back.
 #include "check.hpp"
-#include "face/updated_cholesky.hpp"
 #include "linalg/dense.hpp"
 #include "linalg/random.hpp"
 #include "linalg/sparse_ldl.hpp"
+#include "linalg/updated_cholesky.hpp"
 
 namespace factor_test {
 namespace {

@@ -74,7 +74,7 @@ struct BasicResult : Summary {
   std::optional<BasicCertificate<Vector>> certificate;
   std::vector<Iteration> history;
   std::string message;
-  std::vector<std::string> warnings;  ///< doubts about the input that did not stop the solve
+  std::vector<std::string> warnings;  ///< about input that did not stop the solve
   Vector z_cone{};  ///< each piece lies in its cone; the left side above gains -M'z_cone
 };
 

@@ -88,10 +88,8 @@ void Engine::reserve() {
   const Matrix identity = Matrix::Identity(n, n);
   auto H = std::make_unique<DenseHessian>();
   H->assign(n, identity.data(), 1);
-  own_hessian_ = std::make_shared<CheckedHessian>();
+  own_hessian_ = derived_hessian(std::move(H));
   own_hessian_->name = problem_.hessian->name;
-  own_hessian_->root.resize(n);
-  own_hessian_->H = std::move(H);
 }
 
 bool Engine::replace_hessian(const core::DenseView& view) {

@@ -44,8 +44,8 @@ Path solve_path(const ProblemView& problem, VectorView direction, const Settings
   detail::Runtime::enforce_time_limit();
   try {
     path.status = detail::PathTracer(std::move(checked), std::move(d), settings, solve).trace(path);
-  } catch (const detail::Halt&) {
-    path.status = Status::time_limit;
+  } catch (const detail::Halt& halt) {
+    path.status = detail::unproved_status(halt.limit, !path.t.empty());
   }
   path.message = words_for(path);
   return path;

@@ -19,9 +19,8 @@ bool has_wide_box(const Problem& problem, const Presolve& presolve) {
   const double depth = -presolve.lb().minCoeff();
   if (depth <= 0) return false;
   const double asked =
-      std::max({largest(problem.lower.cwiseMax(-problem.upper).cwiseMax(0)),
-                largest(presolve.lb().cwiseMax(-presolve.ub()).cwiseMax(0)),
-                problem.q.lpNorm<1>() / (problem.H().diagonal().lpNorm<1>() + kTiny)});
+      std::max(presolve.largest_forced(),
+               problem.q.lpNorm<1>() / (problem.H().diagonal().lpNorm<1>() + kTiny));
   return asked > 0 && depth > kWide * asked;
 }
 

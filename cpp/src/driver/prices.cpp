@@ -9,7 +9,7 @@ double interior_point_price(const Problem& problem, const Presolve& presolve) {
   constexpr double kSteps = 20, kPerUnknown = 300, kPerEntry = 30, kPerStep = 1e4;
   const Hessian& H = problem.H();
   const SparseMatrix& C = problem.C();
-  const auto* low_rank = dynamic_cast<const LowRankHessian*>(&H);
+  const auto* low_rank = as_low_rank(H);
   const double n = H.size(), rank = low_rank != nullptr ? low_rank->rank() : 0,
                m = presolve.kept_rows() + rank;
   const double entries = static_cast<double>(C.nonZeros()) + rank * n;

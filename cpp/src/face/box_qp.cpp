@@ -23,7 +23,7 @@ int pivots_worth_a_factor(int columns) { return kPivotsPerFactor + columns / kCo
 }  // namespace
 
 void BoxQp::resize(int size) {
-  stride_ = (size + 7) / 8 * 8 | 8;
+  stride_ = padded_stride(size);
   const Offset entries = Offset{stride_} * size;
   if (entries > std::min(values_.size(), lower_.size())) {
     require_memory(48.0 * static_cast<double>(entries), "the Hessian on the working set");

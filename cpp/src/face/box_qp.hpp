@@ -2,7 +2,7 @@
 // working set. It keeps the gradient in place of c, and its factor from one call to the next.
 #pragma once
 
-#include "face/updated_cholesky.hpp"
+#include "linalg/updated_cholesky.hpp"
 #include "runtime/buffer.hpp"
 
 namespace fastpdip::detail {
@@ -36,7 +36,7 @@ class BoxQp {
   void list_free();
   bool factor_columns();
   Block lower() {
-    return {lower_.data(), length(columns_), length(columns_), (length(columns_) + 7) / 8 * 8 | 8};
+    return {lower_.data(), length(columns_), length(columns_), padded_stride(length(columns_))};
   }
   void adopt_factor();
   void pivot(double work_limit);

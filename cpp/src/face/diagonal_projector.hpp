@@ -1,5 +1,5 @@
 // The constraint preconditioner on simplices. The groups are disjoint, so solving
-// [M A'; A 0] [z; level] = [r; 0] for a diagonal M is one weighted mean for each group.
+// [M A'; A 0] [z; y] = [r; 0] for a diagonal M is one weighted mean for each group.
 #pragma once
 
 #include "linalg/groups.hpp"

@@ -180,7 +180,7 @@ void FaceSystem::solve_densely(const Vector& rhs, Vector& solution) {
 
 // A low-rank H is lifted: its exposures become variables, and the rows that define them come last.
 void FaceSystem::factor_sparsely() {
-  if (const auto* low_rank = dynamic_cast<const LowRankHessian*>(H_.get())) {
+  if (const auto* low_rank = as_low_rank(*H_)) {
     const int n = H_->size(), m = length(rows_), rank = low_rank->rank();
     SparseMatrix lifted(m + rank, n + rank);
     for (int j = 0; j < n + rank; ++j) {

@@ -8,8 +8,8 @@
 // of least scaled norm, and a row that depends on earlier ones gets no multiplier.
 #pragma once
 
-#include "face/updated_cholesky.hpp"
 #include "kkt/newton_solver.hpp"
+#include "linalg/updated_cholesky.hpp"
 #include "problem/problem.hpp"
 
 namespace fastpdip::detail {

@@ -39,7 +39,7 @@ void ProjectedCg::bind(const Hessian& H, const Groups& groups, double curvature)
   planned_ = nullptr;
   for (Vector* each : {&z_, &p_, &product_}) each->resize(H.size());
   if (H.form() == Hessian::Form::low_rank && choice_ != LinearSolver::cg &&
-      dynamic_cast<const LowRankHessian*>(&H) == nullptr) {
+      as_low_rank(H) == nullptr) {
     Selection all{Indices(H.size()), {}};
     std::iota(all.index.begin(), all.index.end(), 0);
     H.select(all, low_rank_copy_);

@@ -24,8 +24,7 @@ class ReducedCholesky final : public SimplexFactor {
   };
 
   Block lower() { return {storage_.data(), length(kept_), length(kept_), stride()}; }
-  // Off a multiple of 512, where the columns would share cache sets.
-  int stride() const { return (length(kept_) + 7) / 8 * 8 | 8; }
+  int stride() const { return padded_stride(length(kept_)); }
   void assemble(const SimplexSystem& system, double shift);
 
   std::vector<Direction> kept_;

@@ -49,9 +49,7 @@ Problem flattened(const Problem& problem, const Solution& answer, Indices& free,
     free.push_back(n + k);
   }
   H.makeCompressed();
-  auto hessian = std::make_shared<CheckedHessian>();
-  hessian->H = std::make_unique<SparseHessian>(H, 1);
-  flat.hessian = std::move(hessian);
+  flat.hessian = derived_hessian(std::make_unique<SparseHessian>(H, 1));
   return flat;
 }
 

@@ -27,4 +27,9 @@ class LowRankHessian final : public Hessian {
   Vector d_;
 };
 
+/// Null unless H holds its loadings itself.
+inline const LowRankHessian* as_low_rank(const Hessian& H) {
+  return dynamic_cast<const LowRankHessian*>(&H);
+}
+
 }  // namespace fastpdip::detail

@@ -52,6 +52,11 @@ std::unique_ptr<NewtonSolver> after_products(const NewtonBlocks& blocks,
              : std::make_unique<AdaptiveSolver>(std::move(iterative), std::move(direct), steps);
 }
 
+bool has_dense_hessian(const NewtonBlocks& blocks) {
+  const double n = blocks.variables();
+  return blocks.H.product_cost() > 0.25 * n * n && blocks.rows() < 4 * n + 1000;
+}
+
 // A few cones with dense rows couple every variable, as a dense H does.
 std::unique_ptr<NewtonSolver> for_cones(LinearSolver choice, const NewtonBlocks& blocks) {
   constexpr int kFewCones = 8;
@@ -62,9 +67,7 @@ std::unique_ptr<NewtonSolver> for_cones(LinearSolver choice, const NewtonBlocks&
   const double n = blocks.variables();
   const bool has_dense_rows = static_cast<double>(blocks.A.nonZeros()) > 0.1 * n * n &&
                               blocks.cones->cones().count() <= kFewCones;
-  const bool is_dense =
-      n > 20 &&
-      (has_dense_rows || (blocks.H.product_cost() > 0.25 * n * n && blocks.rows() < 4 * n + 1000));
+  const bool is_dense = n > 20 && (has_dense_rows || has_dense_hessian(blocks));
   if (choice == LinearSolver::cholesky || (choice == LinearSolver::automatic && is_dense &&
                                            fits_in_memory(4 * DenseCholesky::bytes(blocks.A)))) {
     return with_cholesky(blocks);
@@ -76,8 +79,7 @@ std::unique_ptr<NewtonSolver> cheapest(const NewtonBlocks& blocks) {
   const double n = blocks.variables();
   const bool dense_fits = fits_in_memory(DenseCholesky::bytes(blocks.A));
   // The dense factor is the less stable on hard problems, so it is kept for a dense H.
-  if (blocks.H.product_cost() > 0.25 * n * n && blocks.rows() < 4 * n + 1000 && n > 20 &&
-      dense_fits) {
+  if (has_dense_hessian(blocks) && n > 20 && dense_fits) {
     return after_products(blocks, with_cholesky(blocks), cholesky_cost(n));
   }
   auto sparse = std::make_unique<SparseKkt>(blocks.H.to_sparse(), blocks.A, blocks.ordering);

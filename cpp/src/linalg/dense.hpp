@@ -17,6 +17,9 @@ struct Block {
   }
 };
 
+/// An odd multiple of eight, so that columns spread over the cache sets.
+constexpr int padded_stride(int rows) { return (rows + 7) / 8 * 8 | 8; }
+
 inline Block whole(Matrix& matrix) {
   const int rows = static_cast<int>(matrix.rows());
   return {matrix.data(), rows, static_cast<int>(matrix.cols()), rows};

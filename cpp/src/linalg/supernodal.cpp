@@ -21,18 +21,14 @@ constexpr double kLeastSharedWork = 2e6, kSubtreesPerShare = 8;
 template <class Body>
 void on_each_share(int shares, const Body& body) {
   std::atomic<bool> ended{false};
-  std::vector<std::exception_ptr> errors(shares);
   parallel_for(shares, [&](int share) {
     try {
       body(share, ended);
     } catch (...) {
-      errors[share] = std::current_exception();
       ended = true;
+      throw;
     }
   });
-  for (const std::exception_ptr& error : errors) {
-    if (error) std::rethrow_exception(error);
-  }
 }
 
 /// Narrow panels are slow, so they may store more zeros in order to grow.

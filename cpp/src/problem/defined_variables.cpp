@@ -115,8 +115,8 @@ class DefinedVariables final : public Reformulation {
       loadings = block.triangularView<Eigen::Lower>().transpose() * loadings;
     }
 
-    take_hessian(rank < n ? std::make_unique<LowRankHessian>(std::move(loadings), d)
-                          : formed(loadings, d));
+    inner_.hessian = derived_hessian(
+        rank < n ? std::make_unique<LowRankHessian>(std::move(loadings), d) : formed(loadings, d));
     return true;
   }
 

@@ -308,4 +308,11 @@ std::shared_ptr<const CheckedHessian> check_hessian(const char* name, const core
   return checked;
 }
 
+std::shared_ptr<CheckedHessian> derived_hessian(std::unique_ptr<Hessian> H) {
+  auto checked = std::make_shared<CheckedHessian>();
+  checked->root = H->diagonal().cwiseAbs().cwiseSqrt();
+  checked->H = std::move(H);
+  return checked;
+}
+
 }  // namespace fastpdip::detail

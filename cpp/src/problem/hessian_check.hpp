@@ -27,4 +27,7 @@ bool is_plainly_sound(const core::DenseView& view);
 std::shared_ptr<const CheckedHessian> check_hessian(const char* name, const core::HessianView& view,
                                                     int size, double weight);
 
+/// For a Hessian that was made from a checked one.
+std::shared_ptr<CheckedHessian> derived_hessian(std::unique_ptr<Hessian> H);
+
 }  // namespace fastpdip::detail

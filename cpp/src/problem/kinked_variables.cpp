@@ -172,7 +172,8 @@ class KinkedVariables final : public Reformulation {
     inner_.lb = Eigen::Map<Vector>(lb.data(), length(lb));
     inner_.ub = Eigen::Map<Vector>(ub.data(), length(ub));
     take_rows(problem, presolve, removed, origin_, map_);
-    take_hessian(std::make_unique<MappedHessian>(problem.H(), std::move(selection)));
+    inner_.hessian =
+        derived_hessian(std::make_unique<MappedHessian>(problem.H(), std::move(selection)));
     update_q();
   }
 
@@ -217,28 +218,28 @@ class KinkedVariables final : public Reformulation {
         y[kink.sides[0].row] = equality_multiplier(kink, x, reduced);
         continue;
       }
-      // The two rows share the cost of t, in the proportion that leaves w level.
+      // The two rows share the cost of t, in the proportion that leaves w stationary.
       const auto& [up, down] = kink.sides;
       const double cost = std::max(reduced[up.helper], 0.0),
                    moved = inner.x[Offset{2} * k] - inner.x[Offset{2} * k + 1];
-      const double level =
+      const double stationary =
           (down.helper_move * cost - reduced[kink.variable]) / (up.helper_move + down.helper_move);
-      const double share = moved > 0 ? cost : moved < 0 ? 0 : std::clamp(level, 0.0, cost);
+      const double share = moved > 0 ? cost : moved < 0 ? 0 : std::clamp(stationary, 0.0, cost);
       y[up.row] = -share / up.coefficient;
       y[down.row] = (share - cost) / down.coefficient;
     }
   }
 
  private:
-  // The y that leaves w level, as far as the two parts allow.
+  // The y that leaves w stationary, as far as the two parts allow.
   double equality_multiplier(const Kink& kink, const Vector& x, const Vector& reduced) const {
     double y = reduced[kink.variable] * kink.sides[0].move / kink.sides[0].coefficient;
     for (const Side& side : kink.sides) {
       const int j = side.helper;
-      const double level = -reduced[j] / side.coefficient,
+      const double stationary = -reduced[j] / side.coefficient,
                    slope = reduced[j] + side.coefficient * y;
-      if (x[j] > 0 && x[j] < presolve_.ub()[j]) return level;
-      if (slope > 0 ? x[j] > 0 : x[j] < presolve_.ub()[j]) y = level;
+      if (x[j] > 0 && x[j] < presolve_.ub()[j]) return stationary;
+      if (slope > 0 ? x[j] > 0 : x[j] < presolve_.ub()[j]) y = stationary;
     }
     return y;
   }

@@ -37,7 +37,7 @@ class DisjointSets {
 
 void join_by_curvature(const Hessian& H, const Presolve& presolve, DisjointSets& sets) {
   const Offset free = (presolve.lb().array() != presolve.ub().array()).count();
-  const auto* low_rank = dynamic_cast<const LowRankHessian*>(&H);
+  const auto* low_rank = as_low_rank(H);
   int first_implicit = -1;
   for (int j = 0; j < H.size() && sets.joins() + 1 < free; ++j) {
     if (presolve.is_fixed(j)) continue;

@@ -35,6 +35,11 @@ bool Presolve::refresh(bool rows_changed) {
   return shape_ == old_shape_ && !contradiction_;
 }
 
+double Presolve::largest_forced() const {
+  return std::max(largest(problem_.lower.cwiseMax(-problem_.upper).cwiseMax(0)),
+                  largest(lb_.cwiseMax(-ub_).cwiseMax(0)));
+}
+
 void Presolve::count_entries() {
   entries_.assign(problem_.rows(), 0);
   singletons_.clear();

@@ -26,6 +26,8 @@ class Presolve {
   const Vector& ub() const { return ub_; }
   bool is_fixed(int variable) const { return lb_[variable] == ub_[variable]; }
   double limit_noise() const { return noise_; }
+  /// The largest limit that keeps x or a row from zero.
+  double largest_forced() const;
   bool keeps(int row) const { return kept_[row] != 0; }
   /// Of a row of a general problem.
   int entries(int row) const { return entries_[row]; }

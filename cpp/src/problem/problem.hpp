@@ -67,6 +67,11 @@ void copy_dense_rows(const core::DenseView& view, int first, Problem& problem);
 Problem check_problem(const core::ProblemView& view,
                       std::shared_ptr<const CheckedHessian> hessian = nullptr);
 
+/// The limits that a direction must keep, if x is to go along it without end.
+inline Vector recession_limits(const Vector& limits) {
+  return limits.array().isFinite().select(0, limits);
+}
+
 /// Hx + q + C'y - z_lb + z_ub = 0 at an optimum. A certificate uses the same fields.
 struct Solution {
   Vector x, y, z_lb, z_ub;

@@ -27,11 +27,4 @@ void Reformulation::take_rows(const Problem& outer, const Presolve& presolve,
   inner_.matrix->prune(0.0);
 }
 
-void Reformulation::take_hessian(std::unique_ptr<Hessian> H) {
-  auto checked = std::make_shared<CheckedHessian>();
-  checked->root = H->diagonal().cwiseAbs().cwiseSqrt();
-  checked->H = std::move(H);
-  inner_.hessian = std::move(checked);
-}
-
 }  // namespace fastpdip::detail

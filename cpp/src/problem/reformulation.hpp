@@ -27,7 +27,6 @@ class Reformulation {
   /// Takes the rows that are kept and not `removed`, in the variables u of x = origin + map u.
   void take_rows(const Problem& outer, const Presolve& presolve, const std::vector<char>& removed,
                  const Vector& origin, const SparseMatrix& map);
-  void take_hessian(std::unique_ptr<Hessian> H);
 
   Problem inner_;
   Indices rows_;

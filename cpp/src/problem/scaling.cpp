@@ -15,7 +15,7 @@ constexpr double kBalanced = 3;  // a spread that is worth no further pass
 constexpr int kRuizPasses = 4;   // each halves the spread of the exponents
 // Where constraints force a size on x, what bounds allow counts for this share, and at most this
 // multiple of that size.
-constexpr double kReachShare = 1e-3, kMostReach = 1e9;
+constexpr double kAllowedShare = 1e-3, kMostAllowed = 1e9;
 constexpr double kScalingRange = 8;  // how far q may grow or shrink under one scaling
 
 /// Values, each of which belongs to a part.
@@ -65,11 +65,6 @@ Vector slopes(const Vector& q, const Scaling& scaling) {
     slope[part] = std::max(slope[part], std::abs(q[j]) * scaling.column[j] * scaling.cost[part]);
   }
   return slope;
-}
-
-double largest_forced(const Problem& problem, const Presolve& presolve) {
-  return std::max(largest(problem.lower.cwiseMax(-problem.upper).cwiseMax(0)),
-                  largest(presolve.lb().cwiseMax(-presolve.ub()).cwiseMax(0)));
 }
 
 class Equilibration {
@@ -234,13 +229,14 @@ Vector Equilibration::typical_extents() const {
     note(part, presolve_.lb()[j], presolve_.ub()[j], 1 / scaling_.column[j]);
     if (c_[j] != 0) curved.add(part, std::abs(c_[j]) / (diagonal_[j] * scaling_.column[j]));
   }
-  const Vector reaches = allowed.quantiles(parts_.count, 0.25, kInfinity)
-                             .cwiseMin(curved.quantiles(parts_.count, 0.5, kInfinity));
-  return forced.quantiles(parts_.count, 0.9, 0).binaryExpr(reaches, [](double need, double reach) {
-    if (std::isinf(reach)) return need > 0 ? need : 1;
-    return need > 0 ? std::max(need, kReachShare * std::min(reach, need * kMostReach))
-                    : std::max(reach, kTiny);
-  });
+  const Vector ceilings = allowed.quantiles(parts_.count, 0.25, kInfinity)
+                              .cwiseMin(curved.quantiles(parts_.count, 0.5, kInfinity));
+  return forced.quantiles(parts_.count, 0.9, 0)
+      .binaryExpr(ceilings, [](double need, double ceiling) {
+        if (std::isinf(ceiling)) return need > 0 ? need : 1;
+        return need > 0 ? std::max(need, kAllowedShare * std::min(ceiling, need * kMostAllowed))
+                        : std::max(ceiling, kTiny);
+      });
 }
 
 Vector Equilibration::typical_gradients() const {
@@ -281,7 +277,7 @@ Scaling Equilibration::run() {
   for (int k = 0; k < problem_.cones.count(); ++k) {
     problem_.cones.rows_of(row, k).setConstant(double{row[problem_.cones.row(k)]});
   }
-  scaling_.forced = largest_forced(problem_, presolve_);
+  scaling_.forced = presolve_.largest_forced();
   scaling_.slope = slopes(problem_.q, scaling_);
   return std::move(scaling_);
 }
@@ -296,7 +292,7 @@ const std::shared_ptr<const Scaling>& Units::scaling() {
 void Units::renew(bool warm) {
   if (scaling_ && warm) {
     const Eigen::ArrayXd now = slopes(problem_.q, *scaling_), then = scaling_->slope;
-    const double forced = largest_forced(problem_, presolve_);
+    const double forced = presolve_.largest_forced();
     const bool keeps_extent =
         forced <= kScalingRange * scaling_->forced && kScalingRange * forced >= scaling_->forced;
     if (keeps_extent && (now <= kScalingRange * then && kScalingRange * now >= then).all()) return;

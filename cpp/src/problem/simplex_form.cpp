@@ -113,8 +113,8 @@ bool SimplexForm::orient(int group, double low, double high) {
   };
   const bool has_slack = selection_.index[first + count - 1] < 0;
   // A sum that cannot pass its bounds has them as its limit, so the slack stays of their size.
-  const auto total_for = [&](double reach) {
-    return has_slack ? std::min(high, std::max(reach, low)) : high;
+  const auto total_for = [&](double largest_sum) {
+    return has_slack ? std::min(high, std::max(largest_sum, low)) : high;
   };
   if (!is_usable(lb.minCoeff(), total_for(has_slack ? ub.sum() : 0))) {
     low = -std::exchange(high, -low);
@@ -148,16 +148,16 @@ void SimplexForm::check_totals() {
     const double round_off = (count + 2) * kEpsilon * terms;
     if (total >= least - round_off && total <= most + round_off) continue;
     const bool too_low = total < least;
-    Vector level = Vector::Zero(simplex_.groups.count()), push = Vector::Zero(simplex_.size());
-    level[group] = too_low ? -1 : 1;
-    push.segment(first, count).setConstant(level[group]);
+    Vector multiplier = Vector::Zero(simplex_.groups.count()), push = Vector::Zero(simplex_.size());
+    multiplier[group] = too_low ? -1 : 1;
+    push.segment(first, count).setConstant(multiplier[group]);
     const double sign = sign_[group];
     contradiction_ = {text(problem_.labels.empty() ? "row " : "group ", row_[group],
                            " must sum to ", sign * total, ", but its bounds allow ",
                            too_low == (sign > 0) ? "no less than " : "no more than ",
                            sign * (too_low ? least : most)),
                       {}};
-    restore_multipliers(level, push, contradiction_->certificate);
+    restore_multipliers(multiplier, push, contradiction_->certificate);
     return;
   }
   simplex_.extent = extents > 0 ? extents / simplex_.groups.count() : 1;
@@ -215,12 +215,13 @@ void SimplexForm::embed(const Vector& x, Vector& u) const {
   }
 }
 
-void SimplexForm::restore_multipliers(const Vector& level, const Vector& push, Solution& solution) {
+void SimplexForm::restore_multipliers(const Vector& multiplier, const Vector& push,
+                                      Solution& solution) {
   solution.y.setZero(problem_.rows());
   push_.resize(problem_.variables());
   for (int group = 0; group < simplex_.groups.count(); ++group) {
     const int row = row_[group], last = simplex_.groups.end(group) - 1;
-    double y = -level[group];
+    double y = -multiplier[group];
     // A limit that the caller did not set, but the bounds imply, leaves its multiplier to them.
     const bool implied =
         selection_.index[last] < 0 &&
@@ -248,7 +249,7 @@ void SimplexForm::restore_product(const Vector& gradient, Vector& product) const
   }
 }
 
-void SimplexForm::restore(const Vector& u, const Vector& level, const Vector& push,
+void SimplexForm::restore(const Vector& u, const Vector& multiplier, const Vector& push,
                           Solution& solution) {
   solution.x.resize(problem_.variables());
   for (int i = 0; i < simplex_.size(); ++i) {
@@ -263,7 +264,7 @@ void SimplexForm::restore(const Vector& u, const Vector& level, const Vector& pu
                     : at_low                  ? low
                                               : high;
   }
-  restore_multipliers(level, push, solution);
+  restore_multipliers(multiplier, push, solution);
 }
 
 }  // namespace fastpdip::detail

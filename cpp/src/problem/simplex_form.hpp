@@ -25,8 +25,8 @@ class SimplexForm {
   /// Reads the problem's q again.
   void update_q();
   void embed(const Vector& x, Vector& u) const;
-  /// `push` is z_ub - z_lb for the u, and `level` is -y for the groups.
-  void restore(const Vector& u, const Vector& level, const Vector& push, Solution& solution);
+  /// `push` is z_ub - z_lb for the u, and `multiplier` is -y for the groups.
+  void restore(const Vector& u, const Vector& multiplier, const Vector& push, Solution& solution);
 
   /// The caller's Hx, from the gradient in u.
   void restore_product(const Vector& gradient, Vector& product) const;
@@ -37,7 +37,7 @@ class SimplexForm {
   bool orient(int group, double low, double high);
   void check_totals();
   void build_hessian();
-  void restore_multipliers(const Vector& level, const Vector& push, Solution& solution);
+  void restore_multipliers(const Vector& multiplier, const Vector& push, Solution& solution);
 
   const Problem& problem_;
   const Presolve& presolve_;

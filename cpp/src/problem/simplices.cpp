@@ -10,12 +10,12 @@ void Simplices::centre(Vector& x) const {
   x.resize(lb.size());
   for (int group = 0; group < groups.count(); ++group) {
     const int first = groups.begin(group), end = groups.end(group);
-    double spare = totals[group], reach = 0;
+    double spare = totals[group], capacity = 0;
     for (int i = first; i < end; ++i) spare -= lb[i];
     spare = std::max(spare, 0.0);
     // Twice the spare, so that a lone variable with a distant cap is not put on it.
-    for (int i = first; i < end; ++i) reach += x[i] = std::min(ub[i] - lb[i], 2 * spare);
-    const double share = reach > 0 ? std::min(spare / reach, 1.0) : 0;
+    for (int i = first; i < end; ++i) capacity += x[i] = std::min(ub[i] - lb[i], 2 * spare);
+    const double share = capacity > 0 ? std::min(spare / capacity, 1.0) : 0;
     for (int i = first; i < end; ++i) x[i] = std::min(lb[i] + share * x[i], ub[i]);
   }
 }
@@ -43,9 +43,9 @@ void Simplices::fill_greedily(const Vector& cost, Vector& x, Indices& work) cons
   }
 }
 
-// The projection is clip(x - level * weight) for one level a group. Each pass finds the level as if
-// no open variable were clipped, then closes those on the side that overshoots more (Bitran and
-// Hax).
+// The projection is clip(x - multiplier * weight) for one multiplier a group. Each pass finds the
+// multiplier as if no open variable were clipped, then closes those on the side that overshoots
+// more (Bitran and Hax).
 void Simplices::project(const Vector& weight, Vector& x, Indices& work) const {
   for (int group = 0; group < groups.count(); ++group) {
     int count = groups.end(group) - groups.begin(group);
@@ -58,10 +58,10 @@ void Simplices::project(const Vector& weight, Vector& x, Indices& work) const {
         sum += x[open[k]];
         weights += weight[open[k]];
       }
-      const double level = (sum - total) / weights;
+      const double multiplier = (sum - total) / weights;
       for (int k = 0; k < count; ++k) {
         const int i = open[k];
-        x[i] -= level * weight[i];
+        x[i] -= multiplier * weight[i];
         under += std::max(lb[i] - x[i], 0.0);
         over += std::max(x[i] - ub[i], 0.0);
       }

@@ -7,13 +7,6 @@
 #include "hessian/sparse_hessian.hpp"
 
 namespace fastpdip::detail {
-namespace {
-
-const LowRankHessian* as_low_rank(const Hessian& H) {
-  return dynamic_cast<const LowRankHessian*>(&H);
-}
-
-}  // namespace
 
 StandardForm::StandardForm(const Problem& problem, const Presolve& presolve,
                            std::shared_ptr<const Scaling> scaling, Distant limits)

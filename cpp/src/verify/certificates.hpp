@@ -1,5 +1,4 @@
-// Proofs of infeasibility and unboundedness, verified on the caller's data, and the problems whose
-// answers supply them when the iterates do not.
+// Proofs of infeasibility and unboundedness, verified on the caller's data.
 #pragma once
 
 #include "linalg/sum.hpp"
@@ -17,13 +16,5 @@ std::optional<Solution> prove_infeasible(const Problem& problem, const Presolve&
 
 /// Whether the objective falls without end along `ray` from any feasible point.
 bool proves_unbounded(const Problem& problem, const Vector& ray, const Vector& units);
-
-/// min sum of violations, each relative to its row's size. It always has an answer, whose first
-/// variables are x and whose y is a certificate unless the violation is zero.
-Problem least_violation_problem(const Problem& problem, const Presolve& presolve,
-                                const Vector& units);
-
-/// min q'd over the feasible directions with Hd = 0 and |d| <= units.
-Problem steepest_ray_problem(const Problem& problem, const Presolve& presolve, const Vector& units);
 
 }  // namespace fastpdip::detail

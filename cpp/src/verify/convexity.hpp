@@ -27,7 +27,7 @@ void screen_convexity(const Problem& problem, const Presolve& presolve, Convexit
 /// A proof, if one takes no more than `most_work` multiply-adds.
 void prove_convexity(const Problem& problem, const Presolve& presolve, double most_work,
                      Convexity& known);
-/// For when there is cause for doubt: a proof if it is affordable, else more evidence.
+/// For when something suggests negative curvature: a proof if it is affordable, else more evidence.
 void investigate_convexity(const Problem& problem, const Presolve& presolve, Convexity& known);
 
 /// Whether two problems have the same Hessian, equality rows and fixed variables.

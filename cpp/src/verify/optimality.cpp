@@ -37,7 +37,7 @@ double precise_gap(const Problem& problem, const Solution& point) {
 }  // namespace
 
 struct Optimality::Tally {
-  double error = 0, primal = 0, dual = 0, complementarity = 0, doubt = 0;
+  double error = 0, primal = 0, dual = 0, complementarity = 0, merit = 0;
   double quadratic = 0, linear = 0, terms = 0;
   double gap = 0, gap_noise = 0;  // the second is the part of the first that round-off explains
 
@@ -54,7 +54,7 @@ struct Optimality::Tally {
   void add_to_gap(double term, double noise) {
     gap += term;
     gap_noise += std::min(std::abs(term), noise);
-    doubt += std::abs(term);
+    merit += std::abs(term);
   }
 };
 
@@ -207,7 +207,7 @@ void Optimality::judge_column(int j, const Solution& point, double product, Tall
         kRoundOff * parts_[part].gradient * unit + problem_.indefiniteness * curvature_[j];
     terms.natural += fixed_curvature_[j] + std::max(1.0, scaling_->slope[part]) * unit;
     x_noise = kRoundOff * parts_[part].extent * column;
-    tally.doubt += std::abs(residual) * column;
+    tally.merit += std::abs(residual) * column;
   }
   // Round-off in the terms can hide a residual of its own size.
   const double hidden = relative > 0 ? kEpsilon * terms.gross : 0;
@@ -251,7 +251,7 @@ void Optimality::judge_row(int i, double y, Tally& tally) const {
       std::max(allowance(terms, relative), relative > 0 ? 2 * kEpsilon * terms.gross : 0);
   tally.require(violation, allowed);
   if (scaling_ != nullptr && scaling_->parts.of_row[i] >= 0) {
-    tally.doubt += violation * scaling_->row[i] / scaling_->cost_of_row(i);
+    tally.merit += violation * scaling_->row[i] / scaling_->cost_of_row(i);
   }
   if (y == 0) return;
   const double slack = -(y > 0 ? above : below), z = std::abs(y);
@@ -302,7 +302,7 @@ void Optimality::judge_cone(int k, const Vector& y, Tally& tally) const {
   if (relative == 0 || z[0] == 0) return;
   // Where both vanish, no method resolves either beyond the size of its part.
   if (scaling_ != nullptr) {
-    tally.doubt += violation * scaling_->row[first] / scaling_->cost_of_row(first);
+    tally.merit += violation * scaling_->row[first] / scaling_->cost_of_row(first);
     terms.net += std::min(parts_[scaling_->parts.of_row[first]].extent, 1.0) / scaling_->row[first];
   }
   const double allowed = z[0] * allowance(terms, std::max(relative, kFinestPair));
@@ -339,9 +339,9 @@ Quality Optimality::judge(const Solution& point, const Vector& product, bool gap
   }
   const double objective = tally.quadratic / 2 + tally.linear + problem_.constant;
   Quality quality{{objective, gap, tally.primal, tally.dual, tally.complementarity}};
-  if (std::isfinite(objective + tally.doubt + tally.terms)) {
+  if (std::isfinite(objective + tally.merit + tally.terms)) {
     quality.error = tally.error;
-    quality.doubt = tally.doubt;
+    quality.merit = tally.merit;
   }
   return quality;
 }

@@ -14,7 +14,7 @@ constexpr double kLeastTerms = 1e-4;
 }  // namespace
 
 // The gradient of the variable at which filling in rising order reaches the total, by selection.
-double ProvenGap::knapsack_level(int group, const Vector& gradient) {
+double ProvenGap::knapsack_multiplier(int group, const Vector& gradient) {
   const int first = problem_.groups.begin(group), count = problem_.groups.end(group) - first;
   double spare = problem_.totals[group] - problem_.lb.segment(first, count).sum();
   int* low = room(order_, count);
@@ -39,9 +39,10 @@ double ProvenGap::knapsack_level(int group, const Vector& gradient) {
 double ProvenGap::error_of(const SimplexPoint& point, double linear_terms) {
   const double gap = point.quality.gap, error = tolerance_.ratio(gap, point.terms);
   if (error <= 1) return error;
-  const double reach = problem_.root.dot(point.x.cwiseAbs()),
+  const double norm_bound = problem_.root.dot(point.x.cwiseAbs()),
                share = kRoundOff / 2 + problem_.indefiniteness;
-  if (tolerance_.ratio(gap, point.terms, share * reach * reach + kRoundOff * linear_terms) > 1) {
+  if (tolerance_.ratio(gap, point.terms,
+                       share * norm_bound * norm_bound + kRoundOff * linear_terms) > 1) {
     return error;
   }
   absolute_product_.resize(point.x.size());
@@ -54,7 +55,7 @@ double ProvenGap::error_of(const SimplexPoint& point, double linear_terms) {
 void ProvenGap::measure(SimplexPoint& point) {
   const Groups& groups = problem_.groups;
   point.gradient.resize(problem_.size());
-  point.level.resize(groups.count());
+  point.multiplier.resize(groups.count());
   problem_.H->multiply(point.x.data(), point.gradient.data());
   const double quadratic = point.x.dot(point.gradient) / 2;
   const double linear_terms = problem_.c.cwiseProduct(point.x).lpNorm<1>();
@@ -62,38 +63,39 @@ void ProvenGap::measure(SimplexPoint& point) {
 
   const double *x = point.x.data(), *g = point.gradient.data(), *c = problem_.c.data();
   const double *lb = problem_.lb.data(), *ub = problem_.ub.data();
-  double gap = 0, miss = 0, relative_miss = 0, blur = 0, residual = 0;
+  double gap = 0, miss = 0, relative_miss = 0, worst_relative_gap = 0, residual = 0;
   for (int group = 0; group < groups.count(); ++group) {
     const int first = groups.begin(group), end = groups.end(group);
-    double level = g[first], own_gap = 0, own_terms = kTiny, sum = 0, size = kTiny, reach = 0;
+    double multiplier = g[first], own_gap = 0, own_terms = kTiny, sum = 0, size = kTiny,
+           norm_bound = 0;
     if (problem_.capped) {
-      level = knapsack_level(group, point.gradient);
+      multiplier = knapsack_multiplier(group, point.gradient);
       for (int i = first; i < end; ++i) {
-        own_gap += g[i] < level ? (level - g[i]) * (ub[i] - x[i]) : 0;
-        residual = std::max(residual, x[i] < ub[i] ? level - g[i] : 0);
+        own_gap += g[i] < multiplier ? (multiplier - g[i]) * (ub[i] - x[i]) : 0;
+        residual = std::max(residual, x[i] < ub[i] ? multiplier - g[i] : 0);
       }
     } else {
-      for (int i = first + 1; i < end; ++i) level = std::min(level, g[i]);
+      for (int i = first + 1; i < end; ++i) multiplier = std::min(multiplier, g[i]);
     }
     for (int i = first; i < end; ++i) {
-      own_gap += std::max(g[i] - level, 0.0) * (x[i] - lb[i]);
+      own_gap += std::max(g[i] - multiplier, 0.0) * (x[i] - lb[i]);
       own_terms += (std::abs(g[i] - c[i]) + std::abs(c[i])) * std::abs(x[i]);
-      residual = std::max(residual, x[i] > lb[i] ? g[i] - level : 0);
+      residual = std::max(residual, x[i] > lb[i] ? g[i] - multiplier : 0);
       sum += x[i];
       size += std::abs(x[i]);
-      reach += problem_.root[i] * std::abs(x[i]);
+      norm_bound += problem_.root[i] * std::abs(x[i]);
     }
-    own_terms += kLeastTerms * reach * reach;
-    point.level[group] = level;
+    own_terms += kLeastTerms * norm_bound * norm_bound;
+    point.multiplier[group] = multiplier;
     gap += own_gap;
     const double own_miss = std::abs(sum - problem_.totals[group]);
     miss = std::max(miss, own_miss);
-    if (own_gap > blur * own_terms) blur = own_gap / own_terms;
+    if (own_gap > worst_relative_gap * own_terms) worst_relative_gap = own_gap / own_terms;
     if (own_miss > relative_miss * size) relative_miss = own_miss / size;
   }
 
   Quality& quality = point.quality;
-  point.blur = blur;
+  point.worst_relative_gap = worst_relative_gap;
   point.terms = std::abs(quadratic) + linear_terms;
   point.variable = quadratic + problem_.c.dot(point.x);
   quality.objective = point.variable + problem_.constant;
@@ -107,7 +109,7 @@ void ProvenGap::measure(SimplexPoint& point) {
   quality.error = std::isfinite(point.terms)
                       ? std::max(error_of(point, linear_terms), infeasibility)
                       : kInfinity;
-  quality.doubt = gap;
+  quality.merit = gap;
 }
 
 }  // namespace fastpdip::detail

@@ -1,7 +1,7 @@
 // A convex function lies above its tangent plane, so for a feasible x with gradient g,
 //   objective(x) - optimum <= g'x - min over feasible u of g'u.
 // The minimum is a fractional knapsack in each group. The bound needs no multipliers, and it is the
-// duality gap of those that the knapsack's level gives.
+// duality gap of those that the knapsack's multiplier gives.
 #pragma once
 
 #include "problem/simplex_problem.hpp"
@@ -12,11 +12,11 @@ namespace fastpdip::detail {
 /// A feasible point and what one product with H tells of it.
 struct SimplexPoint {
   Vector x, gradient;
-  Vector level;         ///< each group's best multiplier: z_lb - z_ub = gradient - level
+  Vector multiplier;    ///< each group's best multiplier: z_lb - z_ub = gradient - multiplier
   Quality quality;      ///< by the proven gap alone
   double terms = 0;     ///< |x'Hx|/2 + |c|'|x|
   double variable = 0;  ///< the objective without its constants
-  double blur = 0;      ///< the worst group's gap, relative to that group's own terms
+  double worst_relative_gap = 0;  ///< the worst group's gap, relative to that group's own terms
 };
 
 class ProvenGap {
@@ -28,7 +28,7 @@ class ProvenGap {
   void measure(SimplexPoint& point);
 
  private:
-  double knapsack_level(int group, const Vector& gradient);
+  double knapsack_multiplier(int group, const Vector& gradient);
   double error_of(const SimplexPoint& point, double linear_terms);
 
   const SimplexProblem& problem_;

@@ -11,7 +11,7 @@ namespace fastpdip::detail {
 struct Quality : Figures {
   double error = kInfinity;  ///< the largest ratio of a measure to what is allowed
   /// What the residuals and the gap might be worth in the objective. It ranks points that fail.
-  double doubt = kInfinity;
+  double merit = kInfinity;
 
   bool passes() const { return error <= 1; }
 };

@@ -24,7 +24,7 @@ void Verifier::reserve() {
 
 void Verifier::keep_if_best(Solution& point, const Quality& quality, Source source) {
   const bool is_better =
-      quality.passes() || (!verdict_.quality.passes() && quality.doubt < verdict_.quality.doubt);
+      quality.passes() || (!verdict_.quality.passes() && quality.merit < verdict_.quality.merit);
   if (!is_better) return;
   std::swap(verdict_.point, point);
   verdict_.quality = quality;
@@ -44,16 +44,16 @@ Quality Verifier::judge(Solution& point, Source source) {
   return judge(point, product_, source);
 }
 
-Quality Verifier::judge(SimplexForm& form, const SimplexPoint& point, const Vector& level,
+Quality Verifier::judge(SimplexForm& form, const SimplexPoint& point, const Vector& multiplier,
                         const Vector& push, Source source) {
-  level_ = level + form.simplex().offset;
-  form.restore(point.x, level_, push, restored_);
+  multiplier_ = multiplier + form.simplex().offset;
+  form.restore(point.x, multiplier_, push, restored_);
   form.restore_product(point.gradient, product_);
   // An absolute tolerance can lie under the round-off of the way back.
   if (tolerance_.relative == 0) problem_.H().multiply(restored_.x.data(), product_.data());
   Quality quality = optimality_.measure(restored_, product_, true);
   quality.objective = point.quality.objective;
-  quality.gap = quality.doubt = point.quality.gap;
+  quality.gap = quality.merit = point.quality.gap;
   quality.error = std::max(quality.error, point.quality.error);
   keep_if_best(restored_, quality, source);
   return quality;
@@ -63,11 +63,11 @@ Quality Verifier::judge(SimplexForm& form, const SimplexPoint& point, Source sou
   const SimplexProblem& simplex = form.simplex();
   push_.resize(simplex.size());
   for (int i = 0; i < simplex.size(); ++i) {
-    const double push = point.level[simplex.label[i]] - point.gradient[i];
+    const double push = point.multiplier[simplex.label[i]] - point.gradient[i];
     const double slack = push > 0 ? simplex.ub[i] - point.x[i] : point.x[i] - simplex.lb[i];
     push_[i] = slack * simplex.curvature < std::abs(push) ? push : 0;
   }
-  return judge(form, point, point.level, push_, source);
+  return judge(form, point, point.multiplier, push_, source);
 }
 
 Quality Verifier::judge(const FacePoint& point, Source source) {
@@ -124,12 +124,16 @@ std::optional<Status> Verifier::proved() const {
   return std::nullopt;
 }
 
+Status unproved_status(std::optional<Limit> limit, bool has_point) {
+  if (!limit) return has_point ? Status::inaccurate : Status::numerical_error;
+  return limit == Limit::iterations ? Status::max_iter
+         : limit == Limit::time     ? Status::time_limit
+                                    : Status::stopped;
+}
+
 const Verdict& Verifier::conclude(std::optional<Limit> limit) {
-  const Status unproved = limit == Limit::iterations ? Status::max_iter
-                          : limit == Limit::time     ? Status::time_limit
-                          : has_point()              ? Status::inaccurate
-                                                     : Status::numerical_error;
-  verdict_.status = limit == Limit::callback ? Status::stopped : proved().value_or(unproved);
+  const Status unproved = unproved_status(limit, has_point());
+  verdict_.status = limit == Limit::callback ? unproved : proved().value_or(unproved);
   if (verdict_.status == Status::infeasible || verdict_.status == Status::unbounded) {
     verdict_.has_point = false;
     verdict_.source = proof_source_;

@@ -29,6 +29,9 @@ struct Verdict {
       proof;  ///< if infeasible or unbounded; its reason is empty where the status says all
 };
 
+/// Of a search that ended without a proof.
+Status unproved_status(std::optional<Limit> limit, bool has_point);
+
 class Verifier {
  public:
   Verifier(const Problem& problem, const Presolve& presolve, Units& units, Tolerance tolerance)
@@ -49,8 +52,8 @@ class Verifier {
   Quality judge(Solution& point, const Vector& product, Source source);
   Quality judge(Solution& point, Source source);
   Quality judge(const FacePoint& point, Source source);
-  /// A measured point on simplices, with -y as `level` and z_ub - z_lb as `push`.
-  Quality judge(SimplexForm& form, const SimplexPoint& point, const Vector& level,
+  /// A measured point on simplices, with -y as `multiplier` and z_ub - z_lb as `push`.
+  Quality judge(SimplexForm& form, const SimplexPoint& point, const Vector& multiplier,
                 const Vector& push, Source source);
   /// The same with the multipliers of the proven gap, for the bounds that the point is on or near.
   Quality judge(SimplexForm& form, const SimplexPoint& point, Source source);
@@ -86,7 +89,7 @@ class Verifier {
   SimplexForm* simplices_ = nullptr;
   SimplexPoint embedded_;
   Solution previous_, restored_;
-  Vector product_, level_, push_;
+  Vector product_, multiplier_, push_;
 };
 
 }  // namespace fastpdip::detail

@@ -39,18 +39,18 @@ def read(path: str | os.PathLike[str]) -> QP | SimplexQP:
         if file.suffix.lower() == ".npz":
             return npz.read(file)
         if file.suffix.lower() == ".mat":
-            problem, doubts = mat.read(file)
+            problem, warning_texts = mat.read(file)
         elif _text_ending(file) == ".lp":
-            problem, doubts = lp.parse(read_text(file))
+            problem, warning_texts = lp.parse(read_text(file))
         else:
             if not _is_mps(file):
                 hint = " (read as QPS, since the name does not end in .lp, .mat or .npz)"
-            problem, doubts = mps_reader.parse(read_text(file))
+            problem, warning_texts = mps_reader.parse(read_text(file))
     except (TypeError, ValueError) as error:
         kind = type(error) if isinstance(error, MemoryError) else ValueError
         raise kind(f"{file}: {error}{hint}") from None
-    for doubt in doubts:
-        warnings.warn(doubt, stacklevel=2)
+    for warning in warning_texts:
+        warnings.warn(warning, stacklevel=2)
     return problem
 
 

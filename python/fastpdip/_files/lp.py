@@ -22,7 +22,7 @@ _OPTIONS = {"small_matrix_value": 1e-12, "large_matrix_value": np.inf, "infinite
 
 
 def parse(text: bytes) -> Reading:
-    model, doubts = _read_by_highs(_LAZY_HEADING.sub(b"", text))
+    model, warning_texts = _read_by_highs(_LAZY_HEADING.sub(b"", text))
     lp, n = model.lp_, model.lp_.num_col_
     if n == 0:
         raise ValueError("has no variables")
@@ -41,7 +41,7 @@ def parse(text: bytes) -> Reading:
         ub=lp.col_upper_,
         constant=sign * (lp.offset_ + (float(glpk_constant[1]) if glpk_constant else 0)) + 0.0,
     )
-    return labelled(problem, sign < 0, lp.col_names_), doubts
+    return labelled(problem, sign < 0, lp.col_names_), warning_texts
 
 
 def _matrix(stored: Any, rows: int, columns: int) -> Any:
@@ -62,14 +62,14 @@ def _read_by_highs(text: bytes) -> tuple[Any, list[str]]:
         path = Path(folder, "problem.lp")
         path.write_bytes(text)
         has_failed = highs.readModel(str(path)) == highspy.HighsStatus.kError
-    doubts = []
+    warning_texts = []
     for kind, cause, line in _LOG_ENTRY.findall("".join(log)):
         place = f"line {line}: " if line else ""
         if kind == "ERROR":
             raise ValueError(place + cause)
         if "constant" in cause and "ignored" in cause:
             raise ValueError(f"{place}move the constant to the constraint's right-hand side")
-        doubts.append(place + cause)
+        warning_texts.append(place + cause)
     if has_failed:
         raise ValueError("is not a readable LP file")
-    return highs.getModel(), doubts
+    return highs.getModel(), warning_texts

@@ -43,7 +43,7 @@ def parse(text: bytes) -> Reading:
         text = _WIDE_SPACE.sub(" ", text.decode()).encode()
     with reading_bar(len(text), "parsing") as progress:
         model = _core.read_mps(text, progress)
-    names, doubts = model["names"], model["warnings"]
+    names, warning_texts = model["names"], model["warnings"]
     n, m = len(names), len(model["kinds"])
     if n == 0:
         raise ValueError("has no variables: COLUMNS is missing or empty")
@@ -52,16 +52,18 @@ def parse(text: bytes) -> Reading:
     # GLPK alone does not negate the constant.
     constant = model["objective_rhs"] * (1 if model["is_from_glpk"] else -1)
     if model["is_from_glpk"] and model["maximize"] is None:
-        doubts.append("GLPK does not write whether to maximise; with no OBJSENSE, this minimises")
+        warning_texts.append(
+            "GLPK does not write whether to maximise; with no OBJSENSE, this minimises"
+        )
     sign = -1.0 if model["maximize"] else 1.0
     problem = QP(
         sign * _hessian(model, (n, n)),
         sign * C[0].toarray().ravel() + 0.0,
         **split_rows(C[1:], *_row_limits(model)),
-        **_bounds(model, doubts),
+        **_bounds(model, warning_texts),
         constant=0.0 if np.isnan(constant) else sign * constant + 0.0,
     )
-    return labelled(problem, sign < 0, names), doubts
+    return labelled(problem, sign < 0, names), warning_texts
 
 
 def _filled(values: Array, otherwise: Any) -> Array:
@@ -77,9 +79,9 @@ def _row_limits(model: dict[str, Any]) -> tuple[Array, Array]:
     return np.where(extends_down, far, rhs), np.where(extends_down, rhs, far)
 
 
-def _bounds(model: dict[str, Any], doubts: list[str]) -> dict[str, Any]:
+def _bounds(model: dict[str, Any], warning_texts: list[str]) -> dict[str, Any]:
     is_freed = (model["upper"] < 0) & np.isnan(model["lower"])
-    doubts += [
+    warning_texts += [
         f"{model['names'][column]!r} has a negative upper bound and no lower bound, "
         f"which is taken as -infinity"
         for column in np.flatnonzero(is_freed)

@@ -65,9 +65,9 @@ class _Problem:
 
 def _checked_hessian(hessian: Any, packed: Packed, check: bool) -> Any:
     if check:
-        doubts, symmetrised = _core.inspect(packed)
-        for doubt in doubts:
-            warnings.warn(doubt, stacklevel=4)
+        warning_texts, symmetrised = _core.inspect(packed)
+        for warning in warning_texts:
+            warnings.warn(warning, stacklevel=4)
         if symmetrised:
             return (hessian + hessian.T) / 2
     n = len(packed[1])

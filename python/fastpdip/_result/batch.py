@@ -99,8 +99,8 @@ class BatchResult(Sequence[Result]):
         return f"BatchResult({', '.join(tally)})"
 
 
-def doubts_of(batch: BatchResult) -> list[str]:
-    return list(dict.fromkeys(doubt for notes in batch._notes.values() for doubt in notes[2]))
+def warnings_of(batch: BatchResult) -> list[str]:
+    return list(dict.fromkeys(warning for notes in batch._notes.values() for warning in notes[2]))
 
 
 def from_each(raws: Sequence[tuple[Any, ...]], maximize: Sequence[bool]) -> BatchResult:

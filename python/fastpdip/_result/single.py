@@ -125,11 +125,11 @@ def unpack(
     raw: tuple[Any, ...], maximize: bool = False, names: Names = None, warn: bool = True
 ) -> Result:
     """A Result from the binding's (summary, point, notes, history)."""
-    summary, (x, y, z, z_lb, z_ub, z_cone), (message, certificate, doubts), records = raw
+    summary, (x, y, z, z_lb, z_ub, z_cone), (message, certificate, warning_texts), records = raw
     status, solver, iterations, objective, primal, dual, gap, seconds, method, proved = summary
-    if doubts and warn:
-        for doubt in doubts:
-            warnings.warn(doubt, stacklevel=3)
+    if warning_texts and warn:
+        for warning in warning_texts:
+            warnings.warn(warning, stacklevel=3)
     if maximize:
         objective = -objective
         records = [(*record[:2], -record[2], *record[3:]) for record in records]

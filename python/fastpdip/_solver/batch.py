@@ -14,7 +14,7 @@ from fastpdip._input.arrays import Array
 from fastpdip._input.labels import Axis
 from fastpdip._problems.kinds import QP, SimplexQP, check_kind
 from fastpdip._progress import progress_bar
-from fastpdip._result.batch import SUMMARY_SIZE, UNKNOWN_ORIGIN, BatchResult, doubts_of, from_each
+from fastpdip._result.batch import SUMMARY_SIZE, UNKNOWN_ORIGIN, BatchResult, from_each, warnings_of
 from fastpdip._result.single import STATUSES, Status
 from fastpdip._solver import executors
 
@@ -54,8 +54,8 @@ def solve_many(
         else:
             batch = executors.run(executor, task, shared, items, settings, bar)
     batch._names = names
-    for doubt in doubts_of(batch):
-        warnings.warn(doubt, stacklevel=2)
+    for warning in warnings_of(batch):
+        warnings.warn(warning, stacklevel=2)
     return batch
 
 

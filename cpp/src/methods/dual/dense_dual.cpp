@@ -185,10 +185,10 @@ bool DenseDual::step_multipliers() {
   for (int k = 0; k < count; ++k) {
     const Active& active = active_[k];
     if (active.side * target_[k] >= 0) continue;
-    const double reach = active.multiplier / (active.multiplier - target_[k]);
-    if (reach < share ||
-        (reach == share && (blocker < 0 || std::abs(target_[k]) > std::abs(target_[blocker])))) {
-      share = reach;
+    const double ratio = active.multiplier / (active.multiplier - target_[k]);
+    if (ratio < share ||
+        (ratio == share && (blocker < 0 || std::abs(target_[k]) > std::abs(target_[blocker])))) {
+      share = ratio;
       blocker = k;
     }
   }
@@ -289,13 +289,13 @@ bool DenseDual::enter(int constraint, Verifier& verifier) {
     gram_.set_gradient(step_.data());
     gram_.newton_step(target_.data());
     target_.head(count) *= side;
-    double reach = kInfinity;
+    double ratio = kInfinity;
     int blocker = -1;
     for (int k = 0; k < count; ++k) {
       const bool falls = active_[k].side * target_[k] * normals_.col(k).norm() <
                          -kDependent * normals_.col(count).norm();
-      if (!falls || -active_[k].multiplier / target_[k] >= reach) continue;
-      reach = -active_[k].multiplier / target_[k];
+      if (!falls || -active_[k].multiplier / target_[k] >= ratio) continue;
+      ratio = -active_[k].multiplier / target_[k];
       blocker = k;
     }
     if (blocker < 0) {
@@ -308,8 +308,8 @@ bool DenseDual::enter(int constraint, Verifier& verifier) {
                             kDenseDualSource);
       return false;
     }
-    for (int k = 0; k < count; ++k) active_[k].multiplier += reach * target_[k];
-    multiplier += reach * side;
+    for (int k = 0; k < count; ++k) active_[k].multiplier += ratio * target_[k];
+    multiplier += ratio * side;
     remove(blocker);
   }
   active_.back().multiplier = multiplier;

@@ -6,7 +6,7 @@
 // among the constraints, and then the rows.
 #pragma once
 
-#include "face/updated_cholesky.hpp"
+#include "linalg/updated_cholesky.hpp"
 #include "methods/attempt.hpp"
 
 namespace fastpdip::detail {

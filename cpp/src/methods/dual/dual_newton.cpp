@@ -26,7 +26,7 @@ constexpr double kOrderingPerPair = 300;
 
 bool DualNewton::suits(const Problem& problem, const Presolve& presolve) {
   const Hessian& H = problem.H();
-  const auto* low_rank = dynamic_cast<const LowRankHessian*>(&H);
+  const auto* low_rank = as_low_rank(H);
   if (low_rank == nullptr && !problem.hessian->is_diagonal) return false;
   const Vector& d = low_rank != nullptr ? low_rank->d() : H.diagonal();
   const Offset equations = presolve.kept_rows() + (low_rank != nullptr ? low_rank->rank() : 0);
@@ -37,7 +37,7 @@ bool DualNewton::suits(const Problem& problem, const Presolve& presolve) {
 DualNewton::DualNewton(const Context& context, double most_work)
     : problem_(context.problem),
       presolve_(context.presolve),
-      low_rank_(dynamic_cast<const LowRankHessian*>(&problem_.H())),
+      low_rank_(as_low_rank(problem_.H())),
       most_work_(most_work) {
   inverse_d_ = (low_rank_ != nullptr ? low_rank_->d() : problem_.H().diagonal())
                    .cwiseMax(kTiny)

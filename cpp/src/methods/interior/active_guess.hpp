@@ -12,7 +12,7 @@ class ActiveGuess {
   /// At an active bound z / s keeps growing, and elsewhere it keeps falling, whatever the units
   /// (Tapia's indicator). Returns how many guesses changed.
   int observe(const Model& model, const Iterate& iterate) {
-    constexpr double kBeyondDoubt = 1e6;
+    constexpr double kDecisiveRatio = 1e6;
     const int count = model.bounds.count();
     if (last_ratio_.size() != count) {
       last_ratio_.setOnes(count);
@@ -21,8 +21,8 @@ class ActiveGuess {
     int changes = 0;
     for (int j = 0; j < count; ++j) {
       const double ratio = iterate.z[j] / (iterate.s[j] * model.curvature);
-      const char active = static_cast<char>(ratio > kBeyondDoubt ||
-                                            (ratio > last_ratio_[j] && ratio * kBeyondDoubt > 1));
+      const char active = static_cast<char>(ratio > kDecisiveRatio ||
+                                            (ratio > last_ratio_[j] && ratio * kDecisiveRatio > 1));
       changes += static_cast<int>(active != active_[j]);
       active_[j] = active;
       last_ratio_[j] = ratio;

@@ -54,23 +54,10 @@ Problem ColumnGeneration::restricted() const {
                        [&](int i, double value) { inner.matrix->insertBack(i, k) = value; });
   }
   inner.matrix->finalize();
-  auto hessian = std::make_shared<CheckedHessian>();
-  outer.H().select({chosen_, {}}, hessian->H);
-  hessian->root = outer.hessian->root(chosen_);
-  inner.hessian = std::move(hessian);
+  std::unique_ptr<Hessian> H;
+  outer.H().select({chosen_, {}}, H);
+  inner.hessian = derived_hessian(std::move(H));
   return inner;
-}
-
-Verdict ColumnGeneration::solve_restricted(Budget& budget) const {
-  const Problem problem = restricted();
-  const Presolve presolve(problem);
-  Units units(problem, presolve);
-  OrderingCache ordering;
-  Verifier verifier(problem, presolve, units, Tolerance(context_.settings));
-  if (presolve.contradiction()) verifier.accept(*presolve.contradiction());
-  GeneralInterior loop({problem, presolve, units, context_.settings, ordering}, Distant::dropped);
-  follow({{&loop}}, {}, verifier, budget);
-  return verifier.conclude(std::nullopt);
 }
 
 int ColumnGeneration::admit(const Vector& cost, const Vector& noise) {
@@ -115,7 +102,7 @@ void ColumnGeneration::run(Start start, Verifier& verifier, Budget& budget) {
   for (int round = 0; round < kMostColumnRounds && length(chosen_) < kLargestChosenShare * n &&
                       !chosen_.empty() && budget.has_spare_iterations();
        ++round) {
-    const Verdict verdict = solve_restricted(budget);
+    const Verdict verdict = solve_by_the_loop(restricted(), context_.settings, budget);
     if (verdict.status == Status::infeasible) {
       Vector force(n);
       problem.multiply_transposed(verdict.proof.certificate.y, force);

@@ -17,7 +17,7 @@ class ColumnGeneration final : public Attempt {
 
  private:
   Problem restricted() const;
-  Verdict solve_restricted(Budget& budget) const;
+
   /// Brings in the resting variables with the most negative costs, and returns how many there are.
   int admit(const Vector& cost, const Vector& noise);
 

@@ -1,7 +1,7 @@
 #include "methods/interior/diagnosis.hpp"
 
 #include "methods/interior/general_interior.hpp"
-#include "verify/certificates.hpp"
+#include "problem/auxiliary.hpp"
 
 namespace fastpdip::detail {
 namespace {
@@ -11,14 +11,7 @@ constexpr double kAuxiliaryTolerance = 1e-12;  // a certificate needs more digit
 Verdict solve_auxiliary(const Problem& problem, Budget& budget) {
   Settings settings;
   settings.eps_rel = kAuxiliaryTolerance;
-  const Presolve presolve(problem);
-  Units units(problem, presolve);
-  OrderingCache ordering;
-  const Context context{problem, presolve, units, settings, ordering};
-  GeneralInterior near(context, Distant::dropped), far(context, Distant::kept);
-  Verifier verifier(problem, presolve, units, Tolerance(settings));
-  follow({{&near}, {&far}}, {}, verifier, budget);
-  return verifier.verdict();
+  return solve_by_the_loop(problem, settings, budget);
 }
 
 }  // namespace

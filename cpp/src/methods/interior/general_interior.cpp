@@ -223,4 +223,16 @@ void GeneralInterior::offer_best(Verifier& verifier) {
   if (best_merit_ < kInfinity) offer(best_, loop_->method(), verifier);
 }
 
+Verdict solve_by_the_loop(const Problem& problem, const Settings& settings, Budget& budget) {
+  const Presolve presolve(problem);
+  Units units(problem, presolve);
+  OrderingCache ordering;
+  const Context context{problem, presolve, units, settings, ordering};
+  GeneralInterior dropped(context, Distant::dropped), kept(context, Distant::kept);
+  Verifier verifier(problem, presolve, units, Tolerance(settings));
+  if (presolve.contradiction()) verifier.accept(*presolve.contradiction());
+  follow({{&dropped}, {&kept}}, {}, verifier, budget);
+  return verifier.conclude(std::nullopt);
+}
+
 }  // namespace fastpdip::detail

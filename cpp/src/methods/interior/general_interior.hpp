@@ -52,4 +52,7 @@ class GeneralInterior final : public Attempt {
   Vector product_;
 };
 
+/// For a problem that a method poses to itself.
+Verdict solve_by_the_loop(const Problem& problem, const Settings& settings, Budget& budget);
+
 }  // namespace fastpdip::detail

@@ -48,16 +48,16 @@ class Mehrotra final : public StepRule {
     longest_ = newton.longest();
     if (!has_bounds) return &direction_;
 
-    const StepLengths reach = capped(longest_, 1);
+    const StepLengths affine = capped(longest_, 1);
     const double predicted =
-        ((iterate.s + reach.primal * direction_.s).dot(iterate.z + reach.dual * direction_.z) +
-         (iterate.cone_s + reach.primal * direction_.cone_s)
-             .dot(iterate.cone_z(model_) + reach.dual * direction_.cone_z(model_))) /
+        ((iterate.s + affine.primal * direction_.s).dot(iterate.z + affine.dual * direction_.z) +
+         (iterate.cone_s + affine.primal * direction_.cone_s)
+             .dot(iterate.cone_z(model_) + affine.dual * direction_.cone_z(model_))) /
         model_.degree();
     const double sigma = std::clamp(std::pow(predicted / residuals.mu, 3), 1e-8, 1.0);
     fraction_ =
         std::clamp(1 - kFractionSlope * predicted / residuals.mu, kLeastFraction, kMostFraction);
-    const double trust = std::min(1.0, std::min(reach.primal, reach.dual) / kTrustedStep);
+    const double trust = std::min(1.0, std::min(affine.primal, affine.dual) / kTrustedStep);
     target_.array() += sigma * residuals.mu - trust * direction_.s.array() * direction_.z.array();
     newton.aim_cones(iterate, sigma * residuals.mu, trust, &direction_);
     if (has_cones()) fraction_ = kLeastFraction;  // a cone must stay well centred

@@ -100,11 +100,11 @@ Quality SimplexInterior::measure(const Iterate& iterate) {
 
 // The report goes on until the complementarity is small beside the objective, or is round-off.
 Quality SimplexInterior::as_the_report(Quality quality) const {
-  const double reach = problem_.root.dot(measured_.x.cwiseAbs());
+  const double norm_bound = problem_.root.dot(measured_.x.cwiseAbs());
   const double round_off =
       kEpsilon *
-      (measured_.terms +
-       kEpsilon * (reach * reach + problem_.curvature * problem_.extent * problem_.extent));
+      (measured_.terms + kEpsilon * (norm_bound * norm_bound +
+                                     problem_.curvature * problem_.extent * problem_.extent));
   quality.gap = quality.complementarity;
   quality.error = std::max(
       quality.error,
@@ -115,14 +115,14 @@ Quality SimplexInterior::as_the_report(Quality quality) const {
 // Path-following answers with its own multipliers and their gap, as the report does.
 Quality SimplexInterior::offer(const Iterate& iterate, Verifier& verifier) {
   if (loop_->method() != Method::path_following) return verifier.judge(form_, measured_, source());
-  const Vector level = -iterate.y;
-  Vector push = level(problem_.label) - measured_.gradient;
+  const Vector multiplier = -iterate.y;
+  Vector push = multiplier(problem_.label) - measured_.gradient;
   push(model_.bounds.index).setZero();
   for (int j = 0; j < model_.bounds.count(); ++j) {
     push[model_.bounds.index[j]] -= model_.bounds.sign[j] * iterate.z[j];
   }
   measured_.quality.gap = iterate.s.dot(iterate.z);
-  return verifier.judge(form_, measured_, level, push, source());
+  return verifier.judge(form_, measured_, multiplier, push, source());
 }
 
 void SimplexInterior::offer_best(Verifier& verifier) {

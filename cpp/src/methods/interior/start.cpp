@@ -121,12 +121,12 @@ void recentre(const Model& model, double least_mu, Iterate& iterate) {
   residuals.update(model, iterate);
   const int count = std::max(model.degree(), 1);
   // What the residuals could add to the gap, shared among the bounds.
-  const double doubt = (residuals.dual.cwiseAbs().dot(iterate.x.cwiseAbs()) +
-                        residuals.primal.cwiseAbs().dot(iterate.y.cwiseAbs())) /
-                       count;
+  const double residual_gap = (residuals.dual.cwiseAbs().dot(iterate.x.cwiseAbs()) +
+                               residuals.primal.cwiseAbs().dot(iterate.y.cwiseAbs())) /
+                              count;
   const double worst = std::max(residuals.dual_norm, residuals.primal_norm);
-  const double mu =
-      std::max({kWarmMuShare * doubt, kWarmMuPerResidual * worst * worst, residuals.mu, least_mu});
+  const double mu = std::max(
+      {kWarmMuShare * residual_gap, kWarmMuPerResidual * worst * worst, residuals.mu, least_mu});
   start_inside_cones(model, std::sqrt(mu), iterate);
   for (int j = 0; j < model.bounds.count(); ++j) {
     double &s = iterate.s[j], &z = iterate.z[j];

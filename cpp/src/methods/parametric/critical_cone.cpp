@@ -48,10 +48,8 @@ Restriction restrict_to(const Problem& problem, const Presolve& presolve,
 void complete(Problem& inner, const Entries& entries, std::unique_ptr<Hessian> H) {
   inner.matrix = std::make_shared<SparseMatrix>(inner.rows(), inner.variables());
   inner.matrix->setFromTriplets(entries.begin(), entries.end());
-  auto checked = std::make_shared<CheckedHessian>();
-  checked->root = H->diagonal().cwiseAbs().cwiseSqrt();
+  auto checked = derived_hessian(std::move(H));
   checked->known_convex = true;
-  checked->H = std::move(H);
   inner.hessian = std::move(checked);
 }
 

@@ -59,19 +59,20 @@ void PathTracer::classify() {
   }
 }
 
-Status PathTracer::solve_afresh() {
+bool PathTracer::solve_afresh() {
   const Verdict verdict = solve_(problem_);
-  if (verdict.status != Status::optimal) return verdict.status;
+  status_ = verdict.status;
+  if (status_ != Status::optimal) return false;
   point_.x = verdict.point.x;
   point_.y = verdict.point.y;
   for (int i = 0; i < problem_.rows(); ++i) point_.y[i] = presolve_.keeps(i) ? point_.y[i] : 0;
   measure(point_, problem_.q, noise_);
   classify();
-  return verdict.status;
+  return true;
 }
 
 // Puts the point on the limits that it has reached and has it verified, or else solves anew.
-Status PathTracer::settle() {
+bool PathTracer::settle() {
   const double near = kPathNoise * largest(point_.x);
   for (int j = 0; j < n_; ++j) {
     if (point_.x[j] - lower(j) <= near) point_.x[j] = lower(j);
@@ -85,7 +86,7 @@ Status PathTracer::settle() {
   units_.renew(true);
   verifier_.begin();
   verifier_.judge(point_, {});
-  return verifier_.is_settled() ? verifier_.conclude(std::nullopt).status : solve_afresh();
+  return verifier_.is_settled() || solve_afresh();
 }
 
 bool PathTracer::find_slope_by_swaps() {
@@ -99,7 +100,7 @@ bool PathTracer::find_slope_by_swaps() {
     }
     system_.factor(free, rows);
     system_.solve(-d_, Vector::Zero(problem_.rows()), slope_.x, slope_.y);
-    // On a vertex, or where d is level on the face, all of the slope is round-off.
+    // On a vertex, or where d is orthogonal to the face, all of the slope is round-off.
     const Vector& root = problem_.hessian->root;
     if (!(root.cwiseProduct(slope_.x).squaredNorm() >
           kPathNoise * kPathNoise *
@@ -129,27 +130,33 @@ bool PathTracer::find_slope_by_swaps() {
   return false;
 }
 
-Status PathTracer::jump() {
+bool PathTracer::jump() {
   const Restriction jump = jump_problem(problem_, presolve_, point_, standings_, d_);
-  if (jump.variables.empty()) return Status::optimal;
+  if (jump.variables.empty()) return true;
   const Verdict verdict = solve_(jump.problem);
-  if (!verdict.has_point) return verdict.status;
+  if (!verdict.has_point) {
+    status_ = verdict.status;
+    return false;
+  }
   const Vector& step = verdict.point.x;
   const double terms =
       jump.problem.q.cwiseAbs().dot(step.cwiseAbs() + point_.x(jump.variables).cwiseAbs());
-  if (!(jump.problem.q.dot(step) < -kPathNoise * terms)) return Status::optimal;
+  if (!(jump.problem.q.dot(step) < -kPathNoise * terms)) return true;
   point_.x(jump.variables) += step;
   has_jumped_ = true;
   return settle();
 }
 
-Status PathTracer::find_slope_on_the_cone() {
+bool PathTracer::find_slope_on_the_cone() {
   const Restriction cone = slope_problem(problem_, presolve_, standings_, d_);
   slope_.x.setZero(n_);
   slope_.y.setZero(problem_.rows());
   if (!cone.variables.empty()) {
     const Verdict verdict = solve_(cone.problem);
-    if (!verdict.has_point) return Status::inaccurate;
+    if (!verdict.has_point) {
+      status_ = unproved_status(std::nullopt, true);
+      return false;
+    }
     slope_.y(cone.rows) = verdict.point.y;
     // A slope that gains nothing is one of many, of which zero is the plainest.
     const double gain = -cone.problem.q.dot(verdict.point.x),
@@ -168,7 +175,7 @@ Status PathTracer::find_slope_on_the_cone() {
   // On that face, the slope of least norm is exact and has no idle part.
   const auto found = std::tuple(slope_, slope_noise_, held_);
   if (!find_slope_by_swaps()) std::tie(slope_, slope_noise_, held_) = found;
-  return Status::optimal;
+  return true;
 }
 
 // To the next t at which a limit is reached or a multiplier vanishes. False if there is none.
@@ -179,14 +186,14 @@ bool PathTracer::advance() {
     const Standing standing = standings_[c];
     if (!counts(c) || lower(c) >= upper(c)) continue;
     const double rate = held_[c] != 0 ? multiplier(slope_, c) : value(slope_, c);
-    double reach = kInfinity;
+    double breakpoint = kInfinity;
     if (held_[c] == 0 && std::abs(rate) > slope_noise_.value[c] && standing.side * rate <= 0) {
-      reach = ((rate > 0 ? upper(c) : lower(c)) - value(point_, c)) / rate;
+      breakpoint = ((rate > 0 ? upper(c) : lower(c)) - value(point_, c)) / rate;
     } else if (standing.is_strong && standing.side * rate < -slope_noise_.multiplier[c]) {
-      reach = -multiplier(point_, c) / rate;
+      breakpoint = -multiplier(point_, c) / rate;
     }
-    if (reach >= step) continue;
-    step = reach;
+    if (breakpoint >= step) continue;
+    step = breakpoint;
     blocker_ = c;
   }
   if (blocker_ < 0) return false;
@@ -211,21 +218,20 @@ void PathTracer::record(core::Path& path, bool replaces_last) const {
 }
 
 Status PathTracer::trace(core::Path& path) {
-  Status status = solve_afresh();
-  if (status != Status::optimal) return status;
+  if (!solve_afresh()) return status_;
   record(path, false);
   Vector last_slope;
   for (Offset steps = 0; steps < kStepsPerConstraint * (Offset{constraints_} + 1); ++steps) {
     Runtime::poll();
     has_jumped_ = false;
     if (!find_slope_by_swaps()) {
-      if ((status = jump()) != Status::optimal) return status;
+      if (!jump()) return status_;
       if (has_jumped_) {
         record(path, t_ == 0 || (path.t.size() > 1 && path.t.end()[-2] == t_));
         last_slope.resize(0);
         continue;  // the new point may stand otherwise
       }
-      if ((status = find_slope_on_the_cone()) != Status::optimal) return status;
+      if (!find_slope_on_the_cone()) return status_;
     }
     // A change in the multipliers alone is no turning point.
     const bool turns =
@@ -236,12 +242,12 @@ Status PathTracer::trace(core::Path& path) {
       if (!turns) path.t.pop_back();
       path.x.resize(path.t.size() * n_);
       path.slope.assign(slope_.x.begin(), slope_.x.end());
-      return status;
+      return status_;
     }
-    if ((status = settle()) != Status::optimal) return status;
+    if (!settle()) return status_;
     record(path, !turns || t_ == before);
   }
-  return Status::max_iter;
+  throw Halt{Limit::iterations};
 }
 
 }  // namespace fastpdip::detail

@@ -20,7 +20,7 @@ class PathTracer {
 
   PathTracer(Problem problem, Vector direction, const Settings& settings, Solve solve);
 
-  /// Fills `path` as it goes, and returns the verdict that it ended on.
+  /// Fills `path` as it goes, and returns the verdict that it ended on. A limit throws Halt.
   Status trace(core::Path& path);
 
  private:
@@ -41,11 +41,13 @@ class PathTracer {
   };
   void measure(FacePoint& point, const Vector& cost, Noise& noise) const;
   void classify();
-  Status settle();
-  Status solve_afresh();
+  // These four return whether the path goes on; if not, `status_` says why.
+  bool settle();
+  bool solve_afresh();
+  bool jump();
+  bool find_slope_on_the_cone();
+
   bool find_slope_by_swaps();
-  Status jump();
-  Status find_slope_on_the_cone();
   bool advance();
   void record(core::Path& path, bool replaces_last) const;
 
@@ -65,6 +67,7 @@ class PathTracer {
   std::vector<char> held_;  // the face of the slope
   int blocker_ = -1;
   bool has_jumped_ = false;
+  Status status_{};  // of the last verdict
 };
 
 }  // namespace fastpdip::detail

@@ -106,10 +106,11 @@ void Exchange::enter(int variable, double reduced_cost) {
   const auto along = [this](int i) { return column_.along(slot_[i], slot_[pivot_of(i)]); };
   double* column = factor_.next_column();
   for (int j = 0; j < length(columns_); ++j) column[j] = along(columns_[j]);
-  const double reach = problem_.root[variable] + problem_.root[pivot_of(variable)];
-  const double least =
-      std::max(kLeastPivot * (reach * reach + std::abs(reduced_cost) / problem_.extent), kTiny);
-  if (factor_.append(along(variable), reduced_cost, least) < kSuspectPivot * reach * reach) {
+  const double norm_bound = problem_.root[variable] + problem_.root[pivot_of(variable)];
+  const double least = std::max(
+      kLeastPivot * (norm_bound * norm_bound + std::abs(reduced_cost) / problem_.extent), kTiny);
+  if (factor_.append(along(variable), reduced_cost, least) <
+      kSuspectPivot * norm_bound * norm_bound) {
     Runtime::report_negative_curvature();
   }
   columns_.push_back(variable);

@@ -9,7 +9,7 @@
 #include <cstdint>
 
 #include "face/reduced_column.hpp"
-#include "face/updated_cholesky.hpp"
+#include "linalg/updated_cholesky.hpp"
 #include "verify/proven_gap.hpp"
 
 namespace fastpdip::detail {

@@ -58,7 +58,7 @@ bool FaceNewton::sharpen() {
 void FaceNewton::aim(const SimplexPoint& point) {
   aimed_.resize(problem_.size());
   for (int i = 0; i < problem_.size(); ++i) {
-    aimed_[i] = point.x[i] - weight_[i] * (point.gradient[i] - point.level[problem_.label[i]]);
+    aimed_[i] = point.x[i] - weight_[i] * (point.gradient[i] - point.multiplier[problem_.label[i]]);
   }
   problem_.project(weight_, aimed_, scratch_);
 }
@@ -71,7 +71,7 @@ void FaceNewton::solve_diagonal(SimplexPoint& point) {
 
 // The face holds the free variables and those that a diagonal step would move off a bound.
 bool FaceNewton::find_work(const SimplexPoint& point) {
-  if (point.quality.passes() && point.blur <= sharp_) return false;
+  if (point.quality.passes() && point.worst_relative_gap <= sharp_) return false;
   aim(point);
   on_face_.resize(problem_.size());
   face_size_ = 0;
@@ -136,14 +136,14 @@ void FaceNewton::copy_face() {
 void FaceNewton::restrict_to_face(const SimplexPoint& point) {
   if (!copy_covers_face()) copy_face();
   if (least_terms_ == 0) least_terms_ = kFirstGapShare * point.quality.gap + kTiny;
-  const double doubt = std::min(1.0, point.quality.gap / (point.terms + least_terms_));
-  const double damping = std::max(kLeastDamping, kDamping * doubt);
+  const double relative_gap = std::min(1.0, point.quality.gap / (point.terms + least_terms_));
+  const double damping = std::max(kLeastDamping, kDamping * relative_gap);
   face_.totals.setZero(face_.groups.count());
   for (int group = 0; group < face_.groups.count(); ++group) {
     for (int k = face_.groups.begin(group); k < face_.groups.end(group); ++k) {
       const int i = chosen_.index[k];
       face_.totals[group] += x_[k] = point.x[i];
-      gradient_[k] = point.gradient[i] - point.level[problem_.label[i]];
+      gradient_[k] = point.gradient[i] - point.multiplier[problem_.label[i]];
       face_weight_[k] = weight_[i];
       face_.lb[k] = problem_.lb[i];
       face_.ub[k] = problem_.ub[i];
@@ -194,7 +194,7 @@ void FaceNewton::step(SimplexPoint& point, double work_limit) {
   restrict_to_face(point);
   const int size = length(x_);
   // While the face is still changing, an exact step on it would be wasted.
-  const double needed = std::min(0.03 * sharp_ / point.blur, 0.01);
+  const double needed = std::min(0.03 * sharp_ / point.worst_relative_gap, 0.01);
   const double churn = std::min(1.0, 1.0 * changes_ / size);
   const bool settled =
       churn < kSettledChurn && H_->product_cost() < kCheapFace * problem_.H->product_cost();

@@ -122,7 +122,7 @@ bool SideRows::place_start(const Solution* guess) {
 }
 
 // Lists the variables on a bound that want to leave it. Returns how many free ones are not yet
-// level.
+// stationary.
 int SideRows::find_violators() {
   const Vector &x = point_.x, &g = point_.reduced, &lb = presolve_.lb(), &ub = presolve_.ub();
   const double spread = weight_.cwiseProduct(x).norm();
@@ -130,17 +130,17 @@ int SideRows::find_violators() {
            (point_.product.cwiseAbs() + problem_.q.cwiseAbs() + g.cwiseAbs() + spread * weight_);
   score_.resize(x.size());
   violators_.clear();
-  int uneven = 0;
+  int unsettled = 0;
   for (int j = 0; j < length(x); ++j) {
     if (!((g[j] < 0 ? x[j] < ub[j] : x[j] > lb[j]) && std::abs(g[j]) > noise_[j])) continue;
     if (x[j] > lb[j] && x[j] < ub[j]) {
-      uneven += static_cast<int>(std::abs(g[j]) > 16 * noise_[j]);
+      unsettled += static_cast<int>(std::abs(g[j]) > 16 * noise_[j]);
     } else {
       violators_.push_back(j);
       score_[j] = std::abs(g[j]) / weight_[j];
     }
   }
-  return uneven;
+  return unsettled;
 }
 
 void SideRows::choose_working_set() {
@@ -160,7 +160,7 @@ void SideRows::choose_working_set() {
 // K = H + A' sigma A on the working set, with a low-rank H's loadings as further rows.
 void SideRows::assemble() {
   const int count = length(chosen_), size = count + length(slack_rows_), m = length(rows_);
-  const auto* low_rank = dynamic_cast<const LowRankHessian*>(&problem_.H());
+  const auto* low_rank = as_low_rank(problem_.H());
   const int rank = low_rank != nullptr ? low_rank->rank() : 0;
   small_.resize(size);
   block_.setZero(size, m);
@@ -345,11 +345,11 @@ void SideRows::run(Start start, Verifier& verifier, Budget& budget) {
 
     if (!has_point_) return;
     if (round > 0) budget.end_iteration(point_.figures(problem_, presolve_), true);
-    const bool is_level = find_violators() == 0 || idle > 0;
+    const bool is_stationary = find_violators() == 0 || idle > 0;
     if (round == 0 && start.guess != nullptr && !is_soft && is_far_off()) {
       return (void)(has_point_ = false);
     }
-    if (!is_soft && violators_.empty() && is_level && worst_violation() < kRowsMet &&
+    if (!is_soft && violators_.empty() && is_stationary && worst_violation() < kRowsMet &&
         offer(verifier)) {
       return;
     }

@@ -121,7 +121,7 @@ void WorkingSet::descend(Rounds& method, double work_limit, Budget& budget) {
   // Objectives that fall by less than this share of the gap are not on the way to closing it.
   constexpr double kRealDescent = std::is_same_v<Rounds, Exchange> ? 0 : 1;
 
-  double best_gap = point_.quality.gap, best_blur = kInfinity;
+  double best_gap = point_.quality.gap, best_relative_gap = kInfinity;
   int creeping = 0;
   for (int idle = 0; idle < kPatience && method.work() < work_limit && method.find_work(point_);) {
     const double before = point_.variable, gap_before = point_.quality.gap;
@@ -139,8 +139,9 @@ void WorkingSet::descend(Rounds& method, double work_limit, Budget& budget) {
         before - point_.variable > kRealDescent * best_gap + kRoundOff * point_.terms;
     const bool closed_in = point_.quality.gap < 0.7 * best_gap;
     // Once the whole passes, a small block may still be on its way, unseen in either sum.
-    const bool sharpened = point_.quality.passes() && point_.blur < 0.7 * best_blur;
-    if (sharpened) best_blur = point_.blur;
+    const bool sharpened =
+        point_.quality.passes() && point_.worst_relative_gap < 0.7 * best_relative_gap;
+    if (sharpened) best_relative_gap = point_.worst_relative_gap;
     creeping = closed_in ? 0 : creeping + 1;
     idle = (descended && creeping < kMostCreepingRounds) || closed_in || sharpened ? 0 : idle + 1;
     if (closed_in) best_gap = point_.quality.gap;
@@ -187,7 +188,8 @@ bool WorkingSet::snap_to_bounds() {
   if (snapped_.x == x) return false;
   problem_.repair(snapped_.x);
   gap_.measure(snapped_);
-  return snapped_.quality.passes() && snapped_.blur <= std::max(100 * point_.blur, 1e-10);
+  return snapped_.quality.passes() &&
+         snapped_.worst_relative_gap <= std::max(100 * point_.worst_relative_gap, 1e-10);
 }
 
 // The best vertex, if H were diagonal.

@@ -48,8 +48,10 @@ def problem_in(variables: Variables) -> Reading:
         names = ["".join(map(str, np.ravel(name))) for name in np.ravel(names)]
     problem = labelled(problem, bool(np.any(scope.take("maximize", otherwise=False))), names)
     if unused := [name for each in scopes for name in each.unused_numbers()]:
-        scope.doubts.append(f"these variables are no part of the problem: {', '.join(unused)}")
-    return problem, scope.doubts
+        scope.warning_texts.append(
+            f"these variables are no part of the problem: {', '.join(unused)}"
+        )
+    return problem, scope.warning_texts
 
 
 def _build(scope: Scope, hessian: str | None, cost: str) -> QP | SimplexQP:
@@ -84,7 +86,9 @@ def _from_report(scope: Scope, Q: Any, q: Array, rows: Rows, data: Variables) ->
     if data["lb"] is None:
         data["lb"] = 0.0
     if not scope.has_all("A"):
-        scope.doubts.append("(Q, q) is read as x'Qx + q'x with no 1/2, and lb as 0 unless given")
+        scope.warning_texts.append(
+            "(Q, q) is read as x'Qx + q'x with no 1/2, and lb as 0 unless given"
+        )
     given = rows.arguments()
     if given.keys() == {"A", "b"} and not np.any(data["constant"]) and "cones" not in data:
         try:

@@ -99,7 +99,9 @@ def rows_in(scope: Scope, n: int, is_quadprog: bool) -> Rows:
     else:
         rows.add_equalities("A", "b", 1.0 if scope.has_all("Qq") else np.nan)
         if scope.first_given("A") and scope.has_all(["Aeq"]):
-            scope.doubts.append("A is read as Ax = b beside Aeq; name it Aineq if it means Ax <= b")
+            scope.warning_texts.append(
+                "A is read as Ax = b beside Aeq; name it Aineq if it means Ax <= b"
+            )
     rows.add_equalities("Aeq", "beq")
     rows.add_inequalities("Aineq", ("bineq",))
     rows.add_inequalities("G", ("h_u", "h"), "h_l", "h_lower")

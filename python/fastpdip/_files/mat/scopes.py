@@ -22,7 +22,7 @@ class Scope:
     def __init__(self, variables: Variables, prefix: str) -> None:
         self._variables, self._prefix = variables, prefix
         self._used: set[str] = set()
-        self.doubts: list[str] = []
+        self.warning_texts: list[str] = []
 
     def has_all(self, names: Any) -> bool:
         return all(name in self._variables for name in names)

@@ -1,4 +1,4 @@
-#include "face/updated_cholesky.hpp"
+#include "linalg/updated_cholesky.hpp"
 
 #include <algorithm>
 #include <array>
@@ -15,8 +15,7 @@ constexpr int kSolveBlock = 8;
 
 void UpdatedCholesky::grow(int least) {
   if (least <= capacity_) return;
-  // An odd multiple of eight, so that the columns spread over the cache sets.
-  const int capacity = (least + least / 2 + 16) / 8 * 8 | 8;
+  const int capacity = padded_stride(least + least / 2 + 9);
   Buffer<double> larger;
   larger.room(Offset{capacity} * capacity);
   for (int j = 0; j < size_; ++j) {

@@ -1,16 +1,14 @@
-"""CVXPY and qpsolvers."""
+"""fastpdip as one of CVXPY's solvers."""
+
+import pytest
+
+pytest.importorskip("cvxpy", reason="CVXPY 1.8 needs Python 3.11")
 
 import cvxpy as cp
 import numpy as np
-import pytest
-import qpsolvers
-import scipy.sparse as sp
 from cvxpy.tests import solver_test_helpers as shipped
 
-import fastpdip
-from fastpdip.integrations.cvxpy import FastPDIP
-from fastpdip.integrations.cvxpy import register as register_with_cvxpy
-from fastpdip.integrations.qpsolvers import register
+from fastpdip.integrations.cvxpy import FastPDIP, register
 
 rng = np.random.default_rng(0)
 F, MEAN = rng.normal(size=(30, 8)), rng.random(30)
@@ -87,7 +85,7 @@ def test_options_reach_the_solver_and_a_ray_reaches_the_user():
 
 
 def test_a_quadratic_objective_with_cones_by_name_has_clarabels_duals():
-    register_with_cvxpy()
+    register()
     w, t = cp.Variable(30), cp.Variable(2)
     cones = [cp.SOC(t, cp.reshape(w, (15, 2), order="F")), cp.norm(F.T @ w) <= 0.01]
     constraints = [cp.sum(w) == 1, w >= 0, *cones]
@@ -111,36 +109,3 @@ def test_the_solver_keeps_its_settings_and_refuses_other_cones():
     assert problem.status == "user_limit"
     with pytest.raises(cp.SolverError):
         cp.Problem(cp.Minimize(cp.sum(cp.exp(x)))).solve(solver=FastPDIP())
-
-
-@pytest.mark.parametrize("form", [np.array, sp.csc_matrix])
-@pytest.mark.parametrize("parts", ["", "G", "A", "l", "u", "Al", "GAlu"])
-def test_qpsolvers_judges_the_answer_optimal(parts, form):
-    register()
-    pieces = {
-        "G": {"G": form(F.T), "h": np.full(8, 0.1)},
-        "A": {"A": form(np.ones((1, 30))), "b": np.ones(1)},
-        "l": {"lb": np.zeros(30)},
-        "u": {"ub": np.full(30, 0.1)},
-    }
-    problem = qpsolvers.Problem(
-        form(COVARIANCE),
-        -MEAN,
-        **{name: value for part in parts for name, value in pieces[part].items()},
-    )
-    solution = qpsolvers.solve_problem(problem, solver="fastpdip")
-    assert solution.is_optimal(1e-8)
-    assert qpsolvers.solve_problem(problem, solver="fastpdip", initvals=solution.x).is_optimal(1e-8)
-
-
-def test_qpsolvers_shortcuts():
-    register()
-    register()
-    assert qpsolvers.available_solvers.count("fastpdip") == 1
-    assert qpsolvers.solve_qp(COVARIANCE, -MEAN, lb=0 * MEAN, solver="fastpdip") == pytest.approx(
-        fastpdip.solve_qp(COVARIANCE, -MEAN, lb=0).x
-    )
-    assert (
-        qpsolvers.solve_qp(np.eye(1), np.ones(1), lb=np.ones(1), ub=np.zeros(1), solver="fastpdip")
-        is None
-    )

@@ -1,0 +1,95 @@
+#include "problem/auxiliary.hpp"
+
+#include "hessian/low_rank_hessian.hpp"
+
+namespace fastpdip::detail {
+namespace {
+
+using Triplets = std::vector<Eigen::Triplet<double>>;
+
+void append(const SparseMatrix& matrix, int first_row, Triplets& entries) {
+  for (int j = 0; j < matrix.cols(); ++j) {
+    for (SparseMatrix::InnerIterator entry(matrix, j); entry; ++entry) {
+      entries.emplace_back(first_row + entry.index(), j, entry.value());
+    }
+  }
+}
+
+void complete_as_linear(Problem& problem, const Triplets& entries) {
+  problem.hessian = check_hessian("P", {}, problem.variables(), 1);
+  problem.matrix = std::make_shared<SparseMatrix>(problem.rows(), problem.variables());
+  problem.matrix->setFromTriplets(entries.begin(), entries.end());
+}
+
+/// Rows whose null space is that of H.
+SparseMatrix curvature_rows(const Hessian& H) {
+  const auto* low_rank = as_low_rank(H);
+  if (low_rank == nullptr) return H.to_sparse();
+  Triplets entries;
+  append(low_rank->loadings().sparseView(), 0, entries);
+  for (int j = 0; j < H.size(); ++j) {
+    if (low_rank->d()[j] > 0) entries.emplace_back(low_rank->rank() + j, j, 1);
+  }
+  SparseMatrix rows(low_rank->rank() + H.size(), H.size());
+  rows.setFromTriplets(entries.begin(), entries.end());
+  return rows;
+}
+
+}  // namespace
+
+Problem least_violation_problem(const Problem& problem, const Presolve& presolve,
+                                const Vector& units) {
+  const int n = problem.variables();
+  const Vector row_size = problem.C().cwiseAbs() * units;
+  Problem relaxed;
+  relaxed.lower.setConstant(problem.rows(), -kInfinity);
+  relaxed.upper.setConstant(problem.rows(), kInfinity);
+  Triplets entries;
+  append(problem.C(), 0, entries);
+  int size = n;
+  relaxed.cones = problem.cones;
+  relaxed.lower.tail(problem.cones.rows()) = relaxed.upper.tail(problem.cones.rows()) =
+      problem.upper.tail(problem.cones.rows());
+  for (int k = 0; k < problem.cones.count(); ++k) {
+    entries.emplace_back(problem.cones.row(k), size++,
+                         (problem.cones.rows_of(row_size, k).norm() + kTiny) / units.maxCoeff());
+  }
+  for (int i = 0; i < problem.linear_rows(); ++i) {
+    if (!presolve.keeps(i) || row_size[i] == 0) continue;
+    relaxed.lower[i] = problem.lower[i];
+    relaxed.upper[i] = problem.upper[i];
+    const double weight = row_size[i] / units.maxCoeff();
+    if (std::isfinite(problem.lower[i])) entries.emplace_back(i, size++, weight);
+    if (std::isfinite(problem.upper[i])) entries.emplace_back(i, size++, -weight);
+  }
+  relaxed.q.setOnes(size);
+  relaxed.q.head(n).setZero();
+  relaxed.lb.setZero(size);
+  relaxed.ub.setConstant(size, kInfinity);
+  relaxed.lb.head(n) = presolve.lb();
+  relaxed.ub.head(n) = presolve.ub();
+  complete_as_linear(relaxed, entries);
+  return relaxed;
+}
+
+Problem steepest_ray_problem(const Problem& problem, const Presolve& presolve,
+                             const Vector& units) {
+  const SparseMatrix flat = curvature_rows(problem.H());
+  Problem rays;
+  rays.q = problem.q;
+  rays.lb = recession_limits(presolve.lb()).cwiseMax(-units);
+  rays.ub = recession_limits(presolve.ub()).cwiseMin(units);
+  rays.lower.setZero(problem.rows() + flat.rows());
+  rays.upper = rays.lower;
+  rays.cones = problem.cones;
+  rays.cones.first_row += static_cast<int>(flat.rows());
+  rays.lower.tail(problem.rows()) = recession_limits(problem.lower);
+  rays.upper.tail(problem.rows()) = recession_limits(problem.upper);
+  Triplets entries;
+  append(flat, 0, entries);
+  append(problem.C(), static_cast<int>(flat.rows()), entries);
+  complete_as_linear(rays, entries);
+  return rays;
+}
+
+}  // namespace fastpdip::detail

@@ -1,0 +1,46 @@
+"""fastpdip as one of qpsolvers' solvers."""
+
+import numpy as np
+import pytest
+import qpsolvers
+import scipy.sparse as sp
+
+import fastpdip
+from fastpdip.integrations.qpsolvers import register
+
+rng = np.random.default_rng(0)
+F, MEAN = rng.normal(size=(30, 8)), rng.random(30)
+COVARIANCE = F @ F.T + np.eye(30)
+
+
+@pytest.mark.parametrize("form", [np.array, sp.csc_matrix])
+@pytest.mark.parametrize("parts", ["", "G", "A", "l", "u", "Al", "GAlu"])
+def test_qpsolvers_judges_the_answer_optimal(parts, form):
+    register()
+    pieces = {
+        "G": {"G": form(F.T), "h": np.full(8, 0.1)},
+        "A": {"A": form(np.ones((1, 30))), "b": np.ones(1)},
+        "l": {"lb": np.zeros(30)},
+        "u": {"ub": np.full(30, 0.1)},
+    }
+    problem = qpsolvers.Problem(
+        form(COVARIANCE),
+        -MEAN,
+        **{name: value for part in parts for name, value in pieces[part].items()},
+    )
+    solution = qpsolvers.solve_problem(problem, solver="fastpdip")
+    assert solution.is_optimal(1e-8)
+    assert qpsolvers.solve_problem(problem, solver="fastpdip", initvals=solution.x).is_optimal(1e-8)
+
+
+def test_qpsolvers_shortcuts():
+    register()
+    register()
+    assert qpsolvers.available_solvers.count("fastpdip") == 1
+    assert qpsolvers.solve_qp(COVARIANCE, -MEAN, lb=0 * MEAN, solver="fastpdip") == pytest.approx(
+        fastpdip.solve_qp(COVARIANCE, -MEAN, lb=0).x
+    )
+    assert (
+        qpsolvers.solve_qp(np.eye(1), np.ones(1), lb=np.ones(1), ub=np.zeros(1), solver="fastpdip")
+        is None
+    )
