@@ -18,7 +18,11 @@ NATIVE = "-march=native" if platform.machine() == "x86_64" else ""
 def installed(tmp_path_factory):
     """A static library, built with Eigen fetched and with Python's headers out of reach."""
     folder = tmp_path_factory.mktemp("installed")
-    source, build, prefix = copy_of_sources(folder), folder / "build", folder / "prefix"
+    source, build, prefix = (
+        copy_of_sources(folder),
+        folder / "source/build",
+        folder / "source/installed",
+    )
     hidden = [f"-DCMAKE_DISABLE_FIND_PACKAGE_{name}=ON" for name in ("Eigen3", "Python", "Python3")]
     # Unoptimised code inlines nothing, so every Eigen symbol is there to clash with a host's.
     run(
@@ -32,20 +36,19 @@ def installed(tmp_path_factory):
         "-DCMAKE_BUILD_TYPE=None",
         *hidden,
     )
-    run("cmake", "--build", build)
-    run("cmake", "--install", build, "--prefix", prefix)
+    run("sh", "-c", *code_blocks(ROOT / "docs/cpp.md", "sh"), cwd=source)
     return SimpleNamespace(
         source=source, build=build, prefix=prefix, eigen=prefix / "include/fastpdip/eigen3"
     )
 
 
-def consume(folder, app, **options):
+def consume(folder, app, project=ROOT / "tests/consumer", **options):
     """Builds and runs the host. Returns what it printed, and its compile command."""
     options |= {"APP": app, "CMAKE_EXPORT_COMPILE_COMMANDS": "ON"}
     run(
         "cmake",
         "-S",
-        ROOT / "tests/consumer",
+        project,
         "-B",
         folder,
         "-GNinja",
@@ -67,16 +70,22 @@ def test_the_cpp_tests_pass(installed, capsys):
 
 def test_find_package_from_a_host_with_other_instruction_sets(installed, tmp_path):
     assert (installed.eigen / "COPYING.MPL2").exists()
-    app = tmp_path / "from_the_docs.cpp"
-    app.write_text(code_blocks(ROOT / "docs/cpp.md", "cpp")[0])
+    for name, language in ("app.cpp", "cpp"), ("CMakeLists.txt", "cmake"):
+        (tmp_path / name).write_text(*code_blocks(ROOT / "docs/cpp.md", language))
     output, _ = consume(
         tmp_path / "build",
-        app,
-        WAY="find_package",
+        tmp_path / "app.cpp",
+        tmp_path,
         CMAKE_PREFIX_PATH=installed.prefix,
-        APP_FLAGS=NATIVE,
+        CMAKE_CXX_FLAGS=NATIVE,
     )
     assert [line.split()[0] for line in output.splitlines()] == ["optimal"] * 3
+
+
+def test_a_host_that_asks_for_an_earlier_version(installed, tmp_path):
+    example = ROOT / "cpp/examples/portfolio.cpp"
+    output, _ = consume(tmp_path, example, WAY="find_package", CMAKE_PREFIX_PATH=installed.prefix)
+    assert [line.split()[0] for line in output.splitlines()] == ["optimal:"] * 2
 
 
 @pytest.mark.parametrize(("way", "shared"), [("add_subdirectory", "ON"), ("FetchContent", "OFF")])

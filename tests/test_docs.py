@@ -2,6 +2,7 @@
 
 import re
 import sys
+from importlib.util import find_spec
 
 import numpy as np
 import pandas as pd
@@ -10,19 +11,40 @@ import pytest
 from fastpdip import _core
 from support.builds import ROOT, code_blocks, run
 
-PAGES = [ROOT / "README.md", ROOT / "examples/README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if code_blocks(page, "python")], ids=lambda page: page.name
 )
 def test_the_python_of_a_page(page, tmp_path):
-    code = "\n".join(code_blocks(page, "python"))
-    assert "assert" in code
-    for library in re.findall(r"^import (cvxpy|torch|jax)", code, re.MULTILINE):
-        pytest.importorskip(library)
-    (tmp_path / "page.py").write_text(code)
+    blocks = code_blocks(page, "python")
+    assert "assert" in "".join(blocks)
+    missing = [name for name in ("cvxpy", "jax", "torch") if not find_spec(name)]
+    runnable = [block for block in blocks if not any(f"import {name}" in block for name in missing)]
+    (tmp_path / "page.py").write_text("\n".join(runnable))
     run(sys.executable, "page.py", cwd=tmp_path, MPLBACKEND="agg")
+    if runnable != blocks:
+        pytest.skip(f"the rest ran, but a block needs one of {', '.join(missing)}")
+
+
+def test_no_block_goes_unrun():
+    """The README's commands are .ci/run's, and test_cpp.py has those of the C++ page."""
+    others = {
+        (page.name, kind)
+        for page in PAGES
+        for kind in re.findall(r"^ *```(\w+)", page.read_text(), re.MULTILINE)
+        if kind not in ("python", "text")
+    }
+    assert others == {("README.md", "sh"), ("files.md", "sh"), ("experiments.md", "sh")} | {
+        ("cpp.md", kind) for kind in ("sh", "cmake", "cpp")
+    }
+
+
+def test_the_command_of_the_experiments_page(tmp_path):
+    (command,) = code_blocks(ROOT / "docs/experiments.md", "sh")
+    run(sys.executable, "-m", *command.split(), "--quick", cwd=tmp_path)
+    assert (tmp_path / "results/results.json").exists()
 
 
 def test_the_commands_of_the_files_page(tmp_path):

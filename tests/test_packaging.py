@@ -35,6 +35,9 @@ def test_a_wheel_built_from_the_sdist(tmp_path):
     names = {name.rpartition("/")[2] for name in zipfile.ZipFile(wheel).namelist()}
     assert {"py.typed", "_core.pyi", "Eigen.txt", "LICENSE"} <= names
     assert not any(name.endswith((".a", ".hpp")) for name in names)
+    if sys.platform == "linux":
+        run("auditwheel", "repair", wheel, cwd=tmp_path)
+        (wheel,) = (tmp_path / "wheelhouse").glob("*manylinux*.whl")
     assert demo_after_installing(wheel, tmp_path).startswith("default")
 
 

@@ -76,9 +76,9 @@ Indices elimination_order(const SparseMatrix& lower) {
   }
   rest.finalize();
   if (rest.nonZeros() > rest.cols()) {
-    const Indices within = minimum_degree_order(rest);
-    for (int k = 0; k < length(order); ++k) place[k] = order[within[k]];
-    std::copy_n(place.begin(), order.size(), order.begin());
+    Indices within = minimum_degree_order(rest);
+    for (int& k : within) k = order[k];
+    order.swap(within);
   }
   std::stable_sort(long_rows.begin(), long_rows.end(),
                    [&](int a, int b) { return degree[a] < degree[b]; });

@@ -17,7 +17,9 @@ Names = list[Any] | None
 
 
 class Status(str, Enum):
-    """In the order of the C++ enum. INVALID and NONCONVEX appear only in batches."""
+    """How a solve ended. Each equals its string. INVALID and NONCONVEX appear only in batches."""
+
+    # In the order of the C++ enum.
 
     OPTIMAL = "optimal"
     INACCURATE = "inaccurate"
