@@ -37,7 +37,7 @@ left.scatter(returns.std(), mean, color="grey", label="assets")
 left.set(xlabel="standard deviation", ylabel="mean return")
 left.legend()
 held = weights.loc[:, weights.max() > 0]
-right.stackplot(risk, held.T, labels=held.columns)
+right.stackplot(risk.to_numpy(), held.to_numpy().T, labels=held.columns)
 right.set(xlabel="standard deviation", ylabel="weight")
 right.legend(loc="upper right", ncols=2, fontsize="small")
 figure.savefig("frontier.png", dpi=90)

@@ -5,6 +5,7 @@ import piqp
 import pytest
 import scipy.optimize
 import scipy.sparse as sp
+from sklearn.isotonic import isotonic_regression
 
 import fastpdip
 
@@ -36,7 +37,7 @@ def map_coordinates(rng):
 def timetable(rng, n=60):
     """Departures in seconds since 1970, at least 90 apart."""
     wished, gaps = np.sort(rng.uniform(0, 100 * n, n)), 90.0 * np.arange(n)
-    right = 1.8e9 + gaps + scipy.optimize.isotonic_regression(wished - gaps).x
+    right = 1.8e9 + gaps + isotonic_regression(wished - gaps)
     model = {
         "P": np.eye(n),
         "q": -(1.8e9 + wished),

@@ -64,6 +64,9 @@ def test_files_of_every_released_version_open(name):
     assert fastpdip.solve(problem).x == pytest.approx([0.6, 0.4])
 
 
+@pytest.mark.skipif(
+    np.lib.NumpyVersion(np.__version__) < "1.26.1", reason="it has arrays of NumPy 2"
+)
 def test_pickles_of_the_first_release_open():
     stored = pickle.loads((STORED / "objects-95eae15.pickle").read_bytes())
     answers = fastpdip.solve(stored["problem"]), stored["solver"].solve(), stored["batch"][0]

@@ -74,6 +74,7 @@ def _headers(file: Any) -> Iterator[tuple[str, tuple[int, ...], str]]:
     if matlab.matfile_version(file)[0] == 0:
         yield from whosmat(file)
         return
-    for _, part in matlab.varmats_from_mat(file):
+    module = matlab if hasattr(matlab, "varmats_from_mat") else matlab._mio5  # private in old SciPy
+    for _, part in module.varmats_from_mat(file):
         with suppress(TypeError):
             yield from whosmat(part)
