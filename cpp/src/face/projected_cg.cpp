@@ -48,8 +48,8 @@ void ProjectedCg::bind(const Hessian& H, const Groups& groups, double curvature)
 }
 
 void ProjectedCg::reset() {
-  factored_ = factor_pays_ = false;
-  work_ = 0;
+  factored_ = false;
+  work_ = paid_ = 0;
   sparse_factor_.reset();
   planned_ = nullptr;
 }
@@ -90,9 +90,10 @@ double ProjectedCg::factor_price() {
 bool ProjectedCg::try_factor() {
   factored_ = fits_in_memory(planned_->bytes()) && planned_->factor(system_);
   work_ += price_;
-  factor_pays_ = factored_;
-  if (!factored_) price_ = kInfinity;
-  return factored_;
+  if (factored_) return true;
+  paid_ = 0;
+  price_ = kInfinity;
+  return false;
 }
 
 bool ProjectedCg::update(const Vector& diagonal) {
@@ -108,8 +109,8 @@ bool ProjectedCg::update(const Vector& diagonal) {
     require_memory(planned_->bytes(), "linear_solver: the dense Cholesky factor");
     return try_factor();
   }
-  // Systems only get harder along the central path.
-  if (factor_pays_ && factor_price() < kInfinity) try_factor();
+  // Systems only get harder along the central path, but a new face may have a far dearer factor.
+  if (paid_ > 0 && factor_price() <= paid_) try_factor();
   return true;
 }
 
@@ -130,6 +131,7 @@ Outcome ProjectedCg::iterate(double target, double work_limit) {
     if (!factored_ && spent > kStepsBeforePricing * step_cost() &&
         spent > kPricesBeforeFactor * factor_price() && work_ + price_ < work_limit &&
         try_factor()) {
+      paid_ = std::max(paid_, kPricesBeforeFactor * spent);
       steps = 0;
     }
     if (steps >= (factored_ ? kMostFactoredSteps : most_steps) || work_ > work_limit) {

@@ -43,7 +43,8 @@ class ProjectedCg final : public NewtonSolver {
   std::unique_ptr<SimplexFactor> dense_factor_, sparse_factor_;
   SimplexFactor* planned_ = nullptr;
   double price_ = -1;  // of the planned factor; negative until asked
-  bool factored_ = false, factor_pays_ = false;
+  double paid_ = 0;    // the highest price that the cost of products has justified
+  bool factored_ = false;
   double work_ = 0, work_at_update_ = 0;
   Vector dx_, dy_, r_, z_, p_, product_, last_rhs_;
 };

@@ -20,7 +20,7 @@ class SparseSimplexFactor final : public SimplexFactor {
 
   bool factor(const SimplexSystem& system) override {
     constexpr double kRegularisation = 1e-9;  // stable, and conjugate gradients make up for it
-    solution_.setConstant(kRegularisation / system.curvature);
+    solution_.setConstant(kLeastDeltaOfGroups / system.curvature);
     solution_.head(system.d.size()) = system.d.array() + kRegularisation * system.curvature;
     claimed_ = true;
     return kkt_.factor(solution_) && kkt_.has_convex_inertia();

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "kkt/sparse_kkt.hpp"
 #include "linalg/sparse_product.hpp"
 #include "runtime/runtime.hpp"
 
@@ -14,9 +15,6 @@ namespace {
 constexpr double kFirstRegularisation = 1e-9;
 constexpr double kLeastRho = 1e-13;
 constexpr double kLeastDelta = 1e-16;
-// Disjoint sums are independent and well scaled, so refinement soon removes a large delta, while a
-// small one would round away the least eigenvalues of H.
-constexpr double kLeastDeltaOfGroups = 1e-6;
 constexpr double kMostRegularisation = 1e-2;
 constexpr double kWeakening = 0.1;
 constexpr double kStrengthening = 100;

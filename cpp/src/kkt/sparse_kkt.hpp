@@ -7,6 +7,10 @@
 
 namespace fastpdip::detail {
 
+// Disjoint sums are independent and well scaled, so refinement soon removes a large delta, while a
+// small one would round away the least eigenvalues of H.
+constexpr double kLeastDeltaOfGroups = 1e-6;
+
 class SparseKkt final : public Factorization {
  public:
   /// Only orders the matrix. The factor's memory is claimed by the first `factor`.

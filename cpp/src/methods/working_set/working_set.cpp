@@ -259,11 +259,7 @@ bool WorkingSet::from_scratch(Verifier& verifier, Budget& budget) {
   }
   const double work = interior_point_cost_ / 2;
   if (exchange_setup_cost() > work / 2 && run_face_newton(work / 2, verifier, budget)) return true;
-  if (exchange_setup_cost() > work / 2) {
-    if (!may_exchange) return false;
-    choose_corner();
-    measure();
-  }
+  if (exchange_setup_cost() > work / 2) return false;
   exchange_.begin(point_.x);
   return run_exchange(work, verifier, budget);
 }
