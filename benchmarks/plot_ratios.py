@@ -6,7 +6,18 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-PEERS = ("PIQP dense", "PIQP", "DAQP", "HiGHS", "Clarabel", "OSQP", "LIBSVM", "cvxcla", "qpth")
+PEERS = (
+    "PIQP dense",
+    "PIQP",
+    "DAQP",
+    "HiGHS",
+    "Clarabel",
+    "OSQP",
+    "LIBSVM",
+    "cvxcla",
+    "qpth",
+    "QOCO",
+)
 
 if __name__ == "__main__":
     leads = {}

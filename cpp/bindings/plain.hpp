@@ -110,28 +110,28 @@ inline std::optional<core::ProblemView> plain_problem(const py::tuple& data, Pla
   if (data.size() == 6) {
     const auto groups =
         data[2].is_none() ? core::View<std::int64_t>{} : reader.vector<std::int64_t>(data[2], n);
-    const core::SimplexView view{hessian,
-                                 q,
-                                 groups,
-                                 reader.limits(data[3], 0),
-                                 reader.limits(data[4], n),
-                                 reader.limits(data[5], n)};
+    core::SimplexView view{hessian,
+                           q,
+                           groups,
+                           reader.limits(data[3], 0),
+                           reader.limits(data[4], n),
+                           reader.limits(data[5], n)};
     if (!reader.is_plain() || data[4].is_none() || view.totals.size != 1) return std::nullopt;
     return view;
   }
   const auto G = reader.matrix<core::MatrixView>(data[2], n, m),
              A = reader.matrix<core::MatrixView>(data[4], n, k);
   if (!PyFloat_CheckExact(data[9].ptr())) return std::nullopt;
-  const core::QpView view{hessian,
-                          q,
-                          G,
-                          A,
-                          reader.limits(data[8], m),
-                          reader.limits(data[3], m),
-                          reader.limits(data[5], k),
-                          reader.limits(data[6], n),
-                          reader.limits(data[7], n),
-                          data[9].cast<double>()};
+  core::QpView view{hessian,
+                    q,
+                    G,
+                    A,
+                    reader.limits(data[8], m),
+                    reader.limits(data[3], m),
+                    reader.limits(data[5], k),
+                    reader.limits(data[6], n),
+                    reader.limits(data[7], n),
+                    data[9].cast<double>()};
   if (!reader.is_plain()) return std::nullopt;
   return view;
 }

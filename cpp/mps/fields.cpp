@@ -122,8 +122,8 @@ void split_fixed(Word line, Fields& fields) {
 std::optional<double> as_number(Word text) {
 #if defined(__cpp_lib_to_chars)  // several times as quick, where the library has it
   double value = 0;
-  const char* last = text.data() + text.size();
-  const auto [end, error] = std::from_chars(text.data(), last, value);
+  const char *first = text.data(), *last = first + text.size();
+  const auto [end, error] = std::from_chars(first, last, value);
   if (error == std::errc{} && end == last && !std::isnan(value)) return value;
 #endif
   return as_any_number(text);

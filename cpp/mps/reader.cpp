@@ -102,8 +102,9 @@ class Reader {
   bool is_comment(Word line) const {
     const char mark = fields_[0][0];
     // $ may begin a name as well, on a line that ends in a number.
-    if (mark == '$')
+    if (mark == '$') {
       return !builder_.has_name(fields_[0]) && !begins_with_name() && !as_number(fields_.back());
+    }
     if (mark != '*' && mark != '#') return false;
     // Indented, the mark may begin a name.
     return line[0] == mark || fields_[0].size() == 1 || !begins_with_name();

@@ -11,7 +11,7 @@ namespace fastpdip::core {
 struct Derivative::State {
   Settings settings;
   detail::Problem problem;
-  std::optional<detail::Sensitivity> sensitivity;
+  std::unique_ptr<detail::Sensitivity> sensitivity;
   std::mutex turn;
 };
 
@@ -19,7 +19,8 @@ Derivative::Derivative(const ProblemView& problem, const Guess& answer)
     : state_(std::make_unique<State>()) {
   const detail::Runtime runtime(state_->settings);
   state_->problem = detail::check_problem(problem);
-  state_->sensitivity.emplace(state_->problem, detail::read_guess(answer, state_->problem));
+  state_->sensitivity = std::make_unique<detail::Sensitivity>(
+      state_->problem, detail::read_guess(answer, state_->problem));
 }
 
 Derivative::Derivative(Derivative&&) noexcept = default;

@@ -41,14 +41,14 @@ Engine::Engine(Problem problem, Settings settings, const Engine* previous)
   }
   problem_.is_strictly_convex = false;
   if (is_default(settings_) && DenseDual::suits(problem_, presolve_)) {
-    problem_.is_strictly_convex =
-        dense_dual_.emplace(Context{problem_, presolve_, units_, settings_, ordering_})
-            .factor(problem_.H());
+    dense_dual_ =
+        std::make_unique<DenseDual>(Context{problem_, presolve_, units_, settings_, ordering_});
+    problem_.is_strictly_convex = dense_dual_->factor(problem_.H());
     if (!problem_.is_strictly_convex) dense_dual_.reset();
   }
   if (dense_dual_) {
     convexity_ = {true};
-    dense_plan_ = {{&*dense_dual_, From::either}};
+    dense_plan_ = {{dense_dual_.get(), From::either}};
     return;
   }
   methods();

@@ -51,7 +51,7 @@ class Engine {
   OrderingCache ordering_;
   Units units_;
   Verifier verifier_;
-  std::optional<DenseDual> dense_dual_;  // it goes first, and only if H is positive definite
+  std::unique_ptr<DenseDual> dense_dual_;  // it goes first, and only if H is positive definite
   Plan dense_plan_;
   std::optional<Methods> methods_;               // chosen when they are first needed
   std::shared_ptr<CheckedHessian> own_hessian_;  // takes a copy of one that is updated in place

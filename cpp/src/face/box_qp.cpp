@@ -1,6 +1,7 @@
 #include "face/box_qp.hpp"
 
 #include <algorithm>
+#include <array>
 
 #include "linalg/kernels.hpp"
 #include "runtime/memory.hpp"
@@ -14,7 +15,7 @@ constexpr double kUnexplained = 0.25;
 constexpr int kColumnsPerEntry = 12;  // a large face lets in several between two descents
 // A factorisation costs as much as this many single pivots, plus one for so many columns.
 constexpr int kPivotsPerFactor = 6, kColumnsPerPivot = 40;
-constexpr double kShiftGrowth = 1e3, kLastShiftFactor = 1e10;
+constexpr std::array kShifts{1.0, 1e3, 1e6, 1e9};  // multiples of the least pivot
 constexpr double kOverRelaxation = 1.5;
 constexpr int kMostStandstills = 5;
 
@@ -90,7 +91,7 @@ void BoxQp::list_free() {
 bool BoxQp::factor_columns() {
   const Block K = matrix(), L = lower();
   const int count = length(columns_);
-  for (double shift = 1; shift < kLastShiftFactor; shift *= kShiftGrowth) {
+  for (const double shift : kShifts) {
     for (int j = 0; j < count; ++j) {
       // The factorisation reads, though it does not use, a band above the diagonal.
       std::fill_n(&L(0, j), j, 0.0);
@@ -99,7 +100,7 @@ bool BoxQp::factor_columns() {
     }
     work_ += cholesky_cost(count);
     if (cholesky(L)) return true;
-    if (shift > kShiftGrowth) Runtime::report_negative_curvature();
+    if (shift > kShifts[1]) Runtime::report_negative_curvature();
   }
   return false;
 }

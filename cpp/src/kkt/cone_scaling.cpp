@@ -64,6 +64,7 @@ void ConeScaling::decompose(int k) {
   mirror[1] += scale * mirror[0] * length;
 }
 
+// NOLINTNEXTLINE(performance-unnecessary-value-param): a Ref is written through
 void ConeScaling::multiply_twice(bool inverse, Eigen::Ref<Vector> v) const {
   multiply(inverse, v);
   multiply(inverse, v);

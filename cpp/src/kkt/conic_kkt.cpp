@@ -51,6 +51,7 @@ ConicKkt::ConicKkt(const NewtonBlocks& blocks)
   require_memory(150.0 * static_cast<double>(H.nonZeros() + blocks.A.nonZeros() + size),
                  "linear_solver: ordering the sparse system");
   std::vector<Eigen::Triplet<double>> entries;
+  entries.reserve(H.nonZeros() + blocks.A.nonZeros() + size);
   for (int j = 0; j < size; ++j) entries.emplace_back(j, j, 0);
   for (int j = 0; j < variables_; ++j) {
     for (SparseMatrix::InnerIterator entry(H, j); entry; ++entry) {
@@ -68,8 +69,9 @@ ConicKkt::ConicKkt(const NewtonBlocks& blocks)
       columns_.back().values[entry.index() - cones.row(k)] = entry.value();
     }
   }
-  std::stable_sort(columns_.begin(), columns_.end(),
-                   [](const Column& a, const Column& b) { return a.cone < b.cone; });
+  std::sort(columns_.begin(), columns_.end(), [](const Column& a, const Column& b) {
+    return std::pair(a.cone, a.index) < std::pair(b.cone, b.index);
+  });
   visit_cone_entries([&](int i, int j, double value) { entries.emplace_back(i, j, value); });
   lower_.resize(size, size);
   lower_.setFromTriplets(entries.begin(), entries.end());
@@ -83,7 +85,7 @@ ConicKkt::ConicKkt(const NewtonBlocks& blocks)
 }
 
 bool ConicKkt::factor(const Vector& diagonal) {
-  if (!ldl_) ldl_.emplace(lower_, symbolic_, SparseLdl::Entries::changing);
+  if (!ldl_) ldl_ = std::make_unique<SparseLdl>(lower_, symbolic_, SparseLdl::Entries::changing);
   shift_.head(size_) = diagonal;
   shift_.segment(variables_, size_ - variables_) *= -1;
   auto slot = slots_.begin();

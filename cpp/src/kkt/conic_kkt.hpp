@@ -40,7 +40,7 @@ class ConicKkt final : public Factorization {
   std::vector<Column> columns_;
   Indices slots_;
   OrderingCache symbolic_;
-  std::optional<SparseLdl> ldl_;
+  std::unique_ptr<SparseLdl> ldl_;
   Vector shift_, work_;
 };
 

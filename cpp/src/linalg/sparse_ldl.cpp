@@ -13,9 +13,12 @@ SparseLdl::SparseLdl(const SparseMatrix& lower, std::shared_ptr<const SymbolicFa
     (numbered = lower).coeffs().setLinSpaced(1, static_cast<double>(lower.nonZeros()));
   }
   const SparseMatrix& given = entries == Entries::changing ? numbered : lower;
-  const Eigen::Map<Vector> own = symbolic_->is_heavy()
-                                     ? supernodal_.emplace(*symbolic_, given).entries()
-                                     : simplicial_.emplace(*symbolic_, given).entries();
+  if (symbolic_->is_heavy()) {
+    supernodal_ = std::make_unique<SupernodalLdl>(*symbolic_, given);
+  } else {
+    simplicial_ = std::make_unique<SimplicialLdl>(*symbolic_, given);
+  }
+  const Eigen::Map<Vector> own = supernodal_ ? supernodal_->entries() : simplicial_->entries();
   for (int k = 0; k < length(own) && entries == Entries::changing; ++k) {
     if (own[k] > 0) sources_.emplace_back(k, static_cast<int>(std::lround(own[k])) - 1);
   }

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <memory>
-#include <optional>
 
 #include "linalg/simplicial.hpp"
 #include "linalg/supernodal.hpp"
@@ -30,8 +29,8 @@ class SparseLdl {
   std::shared_ptr<const SymbolicFactor> symbolic_;
   std::vector<std::pair<int, int>> sources_;  // each entry's place in the factor, and in the matrix
   Vector base_diagonal_, work_;
-  std::optional<SimplicialLdl> simplicial_;
-  std::optional<SupernodalLdl> supernodal_;
+  std::unique_ptr<SimplicialLdl> simplicial_;
+  std::unique_ptr<SupernodalLdl> supernodal_;
 };
 
 }  // namespace fastpdip::detail

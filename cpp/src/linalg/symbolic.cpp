@@ -46,11 +46,13 @@ Indices elimination_order(const SparseMatrix& lower) {
       ++degree[entry.index()];
     }
   }
+  const auto by_degree = [&](int a, int b) {
+    return std::pair(degree[a], a) < std::pair(degree[b], b);
+  };
   if (static_cast<double>(lower.nonZeros()) > kFullShare * n * n && n > kLeastLongRow * 4) {
     order.resize(n);
     std::iota(order.begin(), order.end(), 0);
-    std::stable_sort(order.begin(), order.end(),
-                     [&](int a, int b) { return degree[a] < degree[b]; });
+    std::sort(order.begin(), order.end(), by_degree);
     return order;
   }
   Indices sorted = degree;
@@ -80,8 +82,7 @@ Indices elimination_order(const SparseMatrix& lower) {
     for (int& k : within) k = order[k];
     order.swap(within);
   }
-  std::stable_sort(long_rows.begin(), long_rows.end(),
-                   [&](int a, int b) { return degree[a] < degree[b]; });
+  std::sort(long_rows.begin(), long_rows.end(), by_degree);
   order.insert(order.end(), long_rows.begin(), long_rows.end());
   return order;
 }

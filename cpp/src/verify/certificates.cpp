@@ -69,8 +69,9 @@ std::optional<Solution> prove_infeasible(const Problem& problem, const Presolve&
     const Sum dual = dual_value(problem, certificate);
     const double margin = -dual.value();
     const bool is_clear = margin > kLeastMargin * dual.terms() + 0.1 * presolve.limit_noise();
-    if (is_clear && std::max(residual, weighted_residual) < kResidualShare * margin)
+    if (is_clear && std::max(residual, weighted_residual) < kResidualShare * margin) {
       return certificate;
+    }
   }
   return std::nullopt;
 }
