@@ -80,14 +80,18 @@ def lifted_factors(rng, n=5000):
     return lifted(QP(P, rng.normal(size=n), A=np.ones(n), b=1, lb=0))
 
 
-def svm(rng, n=4000):
-    points = rng.normal(size=(n, 20))
+def svm(rng, n=4000, features=20):
+    points = rng.normal(size=(n, features))
     y = np.sign(
         np.sin(points[:, :3]).sum(axis=1) + points[:, 3] * points[:, 4] + rng.normal(0, 0.3, n)
     )
     squares = (points**2).sum(axis=1)
     kernel = np.exp((2 * points @ points.T - squares - squares[:, None]) / 20)
     return QP(kernel * np.outer(y, y), -np.ones(n), A=y, b=0, lb=0, ub=10)
+
+
+def svm_of_few_features(rng):
+    return svm(rng, features=8)
 
 
 def nnls(rng, n=1000):
@@ -137,5 +141,14 @@ def many_rows(rng, n=10, m=3000):
     return QP(np.eye(n), rng.normal(0, 5, n), rng.normal(size=(m, n)), rng.random(m))
 
 
-MAKERS = [mandate, turnover, long_short, cvar, factor_mandate, lifted_factors, svm, nnls]
-MAKERS += [transport, obstacle, huber, smooth_chain, trend_dual, many_rows]
+MAKERS = [mandate, turnover, long_short, cvar, factor_mandate, lifted_factors, svm]
+MAKERS += [
+    svm_of_few_features,
+    nnls,
+    transport,
+    obstacle,
+    huber,
+    smooth_chain,
+    trend_dual,
+    many_rows,
+]

@@ -50,15 +50,15 @@ RUNS: dict[str, tuple[str, float | None, Callable[..., bool]]] = {
 }
 
 
-def measure(run: str) -> Times:
+def measure(run: str, solvers: list[str]) -> Times:
     """A miss has an infinite time."""
     folder, tolerance, is_right = RUNS[run]
     paths = sorted(data.folder(folder).glob("*.mat"))
-    times: Times = {solver: [] for solver in peers.GENERAL}
+    times: Times = {solver: [] for solver in solvers}
     for path in paths:
         p = fastpdip.read(path)
-        for solver, adapter in peers.GENERAL.items():
-            seconds, answer = peers.trial(adapter(p, tolerance), LIMIT)
+        for solver in solvers:
+            seconds, answer = peers.trial(peers.GENERAL[solver](p, tolerance), LIMIT)
             times[solver].append(seconds if is_right(path.stem, p, answer) else np.inf)
     for solver, seconds in times.items():
         mean = np.exp(np.log(np.minimum(seconds, LIMIT) + SHIFT).mean()) - SHIFT
@@ -69,6 +69,10 @@ def measure(run: str) -> Times:
             *missed,
             flush=True,
         )
+    if {"fastpdip", "PIQP"} <= set(solvers):
+        pairs = np.array([times["fastpdip"], times["PIQP"]])
+        ratios = np.divide(*pairs[:, np.isfinite(pairs).all(axis=0)])
+        print(f"{run}: time over PIQP's: median {np.median(ratios):.2f}, worst {ratios.max():.1f}")
     return times
 
 
@@ -99,8 +103,9 @@ if __name__ == "__main__":
         "runs", nargs="*", metavar="RUN", help=f"among {', '.join(RUNS)}; all by default"
     )
     parser.add_argument("--plot", metavar="FILE")
+    parser.add_argument("--solvers", nargs="+", choices=peers.GENERAL, default=list(peers.GENERAL))
     arguments = parser.parse_args()
     warnings.filterwarnings("ignore", "P: is slightly indefinite")
-    measured = {run: measure(run) for run in arguments.runs or RUNS}
+    measured = {run: measure(run, arguments.solvers) for run in arguments.runs or RUNS}
     if arguments.plot:
         draw_profiles(measured, arguments.plot)

@@ -96,3 +96,19 @@ def test_a_gap_near_round_off_is_exact(name):
         math.prod(map(Fraction, term)) for each in factors for term in zip(*each) if term[0]
     )
     assert r.gap == pytest.approx(abs(float(exact)), abs=1e-12)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_working_set_is_not_abandoned_just_short_of_the_least_cvar(seed):
+    prices = np.genfromtxt(data.folder("portfolios") / "INDTRACK6/timeseries.csv", delimiter=",")[
+        1:, 2:
+    ]
+    returns = np.random.default_rng(seed).permutation(100 * (prices[1:] / prices[:-1] - 1), axis=1)
+    weeks, n = returns.shape
+    q, lb, A = (
+        np.repeat(each, [n, 1, weeks]) for each in ([0, 1, 20 / weeks], [0, -np.inf, 0], [1, 0, 0])
+    )
+    problem = fastpdip.QP(None, q, -np.c_[returns, np.ones(weeks), np.eye(weeks)], 0, A, 1, lb)
+    result = fastpdip.solve(problem)
+    judge.assert_optimal(problem, result)
+    assert result.method == "working-set"

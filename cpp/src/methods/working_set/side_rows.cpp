@@ -325,7 +325,8 @@ void SideRows::take_round(int round) {
 
 void SideRows::run(Start start, Verifier& verifier, Budget& budget) {
   has_point_ = is_assembled_ = false;
-  work_limit_ = work() + most_work_;
+  const double work_at_start = work();
+  work_limit_ = work_at_start + most_work_;
   weigh();
   if (!place_start(start.guess)) return;
   batch_ = kLeastBatch;
@@ -353,6 +354,9 @@ void SideRows::run(Start start, Verifier& verifier, Budget& budget) {
         offer(verifier)) {
       return;
     }
+    // With the rows met and every violator in the next batch, going on is the cheaper bet.
+    if (round > 1 && !is_soft && length(violators_) <= batch_ && worst_violation() < kRowsMet)
+      work_limit_ = work_at_start + 2 * most_work_;
     if (work() > work_limit_ || (round > 1 && is_outgrown())) break;
     idle += static_cast<int>(!is_soft && (violators_.empty() || (round > 0 && !has_moved_)));
     budget.begin_iteration();
