@@ -37,9 +37,7 @@ def installed(tmp_path_factory):
         *hidden,
     )
     run("sh", "-c", *code_blocks(ROOT / "docs/cpp.md", "sh"), cwd=source)
-    return SimpleNamespace(
-        source=source, build=build, prefix=prefix, eigen=prefix / "include/fastpdip/eigen3"
-    )
+    return SimpleNamespace(build=build, prefix=prefix, eigen=prefix / "include/fastpdip/eigen3")
 
 
 def consume(folder, app, project=ROOT / "tests/consumer", **options):
@@ -90,7 +88,7 @@ def test_a_host_that_asks_for_an_earlier_version(installed, tmp_path):
 
 @pytest.mark.parametrize(("way", "shared"), [("add_subdirectory", "ON"), ("FetchContent", "OFF")])
 def test_embedding_uses_the_hosts_eigen_and_leaks_nothing(installed, tmp_path, way, shared):
-    source, build = installed.source, tmp_path / "build"
+    source, build = copy_of_sources(tmp_path), tmp_path / "build"
     if way == "FetchContent":
         source = shutil.make_archive(tmp_path / "fastpdip", "tar", source)
     example = ROOT / "cpp/examples/portfolio.cpp"
