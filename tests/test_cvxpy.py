@@ -19,7 +19,7 @@ SHIPPED = {
         shipped.StandardTestLPs,
         shipped.StandardTestQPs,
         shipped.StandardTestSOCPs,
-        shipped.StandardTestInfeasibleProblems,
+        getattr(shipped, "StandardTestInfeasibleProblems", object),  # new in CVXPY 1.9
     )
     for name in dir(suite)
     # test_lp_7 needs the multiple-precision solver SDPA, whatever solver it is given.

@@ -355,8 +355,9 @@ void SideRows::run(Start start, Verifier& verifier, Budget& budget) {
       return;
     }
     // With the rows met and every violator in the next batch, going on is the cheaper bet.
-    if (round > 1 && !is_soft && length(violators_) <= batch_ && worst_violation() < kRowsMet)
+    if (round > 1 && !is_soft && length(violators_) <= batch_ && worst_violation() < kRowsMet) {
       work_limit_ = work_at_start + 2 * most_work_;
+    }
     if (work() > work_limit_ || (round > 1 && is_outgrown())) break;
     idle += static_cast<int>(!is_soft && (violators_.empty() || (round > 0 && !has_moved_)));
     budget.begin_iteration();
