@@ -49,11 +49,11 @@ def test_each_dialect(row):
 @pytest.mark.parametrize(("sense", "best"), [(pulp.LpMaximize, -2), (pulp.LpMinimize, -20)])
 def test_pulp(tmp_path, sense, best):
     model = pulp.LpProblem("plan", sense)
-    x, y = pulp.LpVariable("a long name", 0, 3), pulp.LpVariable("y", None, -2.5)
+    x, y = model.add_variable("a long name", 0, 3), model.add_variable("y", None, -2.5)
     model += x + 2 * y
     model += x - y <= 10
-    model.writeMPS(tmp_path / "p.mps")
-    model.writeLP(tmp_path / "p.lp")
+    model.writeMPS(str(tmp_path / "p.mps"))
+    model.writeLP(str(tmp_path / "p.lp"))
     assert [optimum(tmp_path / name) for name in ("p.mps", "p.lp")] == pytest.approx([best] * 2)
 
 

@@ -97,7 +97,7 @@ def _lines(problem: QP) -> Iterator[str]:
     yield "BOUNDS"
     for name, low, high in zip(names, problem.lb.tolist(), problem.ub.tolist()):
         yield from _bounds(name, low, high)
-    P = _canonical(sp.tril(formed(problem.P)))
+    P = _canonical(sp.tril(sp.coo_matrix(formed(problem.P))))
     if P.nnz:
         yield "QUADOBJ"
     for j, name in enumerate(names):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 import math
 import warnings
 from collections.abc import Iterator
@@ -63,7 +64,9 @@ def read(path: Path) -> Reading:
         for name, shape, kind in _headers(file):
             entries = max(shape) if kind in ("sparse", "logical") else math.prod(shape)
             _core.require_memory(8.0 * entries, f"the variable {name}")
-        loaded = loadmat(file)
+        # Where SciPy has this option, it warns unless it is given.
+        options = {"spmatrix": True} if "spmatrix" in inspect.signature(loadmat).parameters else {}
+        loaded = loadmat(file, **options)
     return problem_in({name: value for name, value in loaded.items() if not name.startswith("__")})
 
 

@@ -78,7 +78,8 @@ def _build(scope: Scope, hessian: str | None, cost: str) -> QP | SimplexQP:
 
 
 def _is_upper_triangle(P: Any) -> bool:
-    return not sp.tril(P, -1).count_nonzero() and bool(sp.triu(P, 1).count_nonzero())
+    rows, columns = P.nonzero()
+    return bool((rows <= columns).all() and (rows < columns).any())
 
 
 def _from_report(scope: Scope, Q: Any, q: Array, rows: Rows, data: Variables) -> QP | SimplexQP:
