@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 import warnings
+from contextlib import nullcontext
 from pathlib import Path
 
 import highspy
@@ -46,15 +47,37 @@ def test_each_dialect(row):
 
 
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")
+@pytest.mark.filterwarnings("ignore:.*written by PuLP 4")
+@pytest.mark.parametrize("with_objsense", [False, True])
 @pytest.mark.parametrize(("sense", "best"), [(pulp.LpMaximize, -2), (pulp.LpMinimize, -20)])
-def test_pulp(tmp_path, sense, best):
+def test_pulp(tmp_path, sense, best, with_objsense):
     model = pulp.LpProblem("plan", sense)
     x, y = model.add_variable("a long name", 0, 3), model.add_variable("y", None, -2.5)
     model += x + 2 * y
     model += x - y <= 10
-    model.writeMPS(str(tmp_path / "p.mps"))
+    model.writeMPS(str(tmp_path / "p.mps"), with_objsense=with_objsense)
     model.writeLP(str(tmp_path / "p.lp"))
     assert [optimum(tmp_path / name) for name in ("p.mps", "p.lp")] == pytest.approx([best] * 2)
+
+
+@pytest.mark.parametrize(
+    ("opening", "cost", "best", "is_negated"),
+    [
+        ("*SENSE:Maximize", "2.000000000000e+00", 6, False),
+        ("*SENSE:Maximize", "2.000000000000e-01", 0.6, False),
+        ("*SENSE:Maximize", "2e0", 6, False),
+        ("*SENSE:Maximize", "-2.000000000000e0", 6, True),
+        ("*SENSE:Maximize", "-2.000000000000e-1", 0.6, True),
+        ("*SENSE:Minimize", "-2.000000000000e0", -6, False),
+        ("*SENSE:Maximize\nOBJSENSE\n MAX", "2.000000000000e0", 6, False),
+    ],
+)
+def test_only_pulp_4_negates_what_it_maximises(tmp_path, opening, cost, best, is_negated):
+    (tmp_path / "p.mps").write_text(
+        f"{opening}\nNAME\nROWS\n N c\nCOLUMNS\n x c {cost}\nBOUNDS\n UP b x 3\nENDATA\n"
+    )
+    with pytest.warns(UserWarning, match="PuLP 4") if is_negated else nullcontext():
+        assert optimum(tmp_path / "p.mps") == pytest.approx(best)
 
 
 @pytest.mark.skipif(not shutil.which("glpsol"), reason="needs GLPK's glpsol")

@@ -44,6 +44,7 @@ struct Entries {
 
 struct Model {
   std::optional<bool> maximize;
+  bool is_negated = false;  ///< the entries are those of minus the objective to maximise
   bool is_from_glpk = false, has_added_columns = false;
   std::vector<Word> names;
   std::string kinds;  ///< E, L or G for each row

@@ -9,6 +9,7 @@ namespace fastpdip::mps {
 namespace {
 
 constexpr LineNumber kLinesBetweenReports = 1 << 16;
+constexpr std::size_t kPulpDecimals = 12;
 
 struct Section {
   Word name;
@@ -61,6 +62,14 @@ LineNumber take_line_ends(Word& text) {
   return has_feed ? 1 : static_cast<LineNumber>(returns);
 }
 
+/// PuLP 4 writes 2.500000000000e0 and 2.500000000000e-1, where PuLP 3 writes e+00 and e-01.
+bool is_number_of_pulp4(Word number) {
+  const std::size_t point = number.find('.'), mark = number.find('e');
+  if (point == Word::npos || mark != point + 1 + kPulpDecimals) return false;
+  const Word exponent = number.substr(mark + 1);
+  return exponent.find_first_of("+-") == Word::npos || exponent.size() == 2;
+}
+
 class Reader {
  public:
   explicit Reader(bool is_fixed) : builder_(!is_fixed), is_fixed_(is_fixed) {}
@@ -81,7 +90,9 @@ class Reader {
     if (section_.name != "ENDATA") {
       throw Remark{"the file ends without ENDATA; it may be cut short", {}, number_};
     }
-    return std::move(builder_.model);
+    Model& model = builder_.model;
+    model.is_negated = is_from_pulp4_ && is_sense_in_comment_ && model.maximize == true;
+    return std::move(model);
   }
 
  private:
@@ -97,6 +108,7 @@ class Reader {
     if (is_fixed_) split_fixed(line, fields_);
     fields_.resize(fields_before_comment());
     (builder_.*section_.take)({fields_, section_.name, number_});
+    if (is_sense_in_comment_ && is_number_of_pulp4(fields_.back())) is_from_pulp4_ = true;
   }
 
   bool is_comment(Word line) const {
@@ -123,6 +135,7 @@ class Reader {
     const Word key = said.substr(0, colon), value = trimmed(said.substr(colon + 1));
     if (is_keyword(key, "SENSE") && is_any_keyword(value, {"MAXIMIZE", "MINIMIZE"})) {
       builder_.model.maximize = is_keyword(value, "MAXIMIZE");
+      is_sense_in_comment_ = true;
     } else if (is_keyword(key, "FORMAT") && is_any_keyword(value, {"FREE MPS", "FIXED MPS"})) {
       builder_.model.is_from_glpk = true;
     }
@@ -157,6 +170,7 @@ class Reader {
       throw remark("{}: {} are not supported", next->name, next->unsupported);
     }
     section_ = *next;
+    if (next->name == "OBJSENSE") is_sense_in_comment_ = false;
     if (count == 1) return true;
     if (next->name == "QSECTION" && builder_.row_of(fields_[1]) != kObjective) {
       throw remark("QSECTION: quadratic constraints are not supported");
@@ -180,7 +194,7 @@ class Reader {
   Fields fields_;
   Section section_;
   LineNumber number_ = 1;
-  bool is_fixed_, is_finished_ = false;
+  bool is_fixed_, is_finished_ = false, is_sense_in_comment_ = false, is_from_pulp4_ = false;
 };
 
 }  // namespace

@@ -55,7 +55,12 @@ def parse(text: bytes) -> Reading:
         warning_texts.append(
             "GLPK does not write whether to maximise; with no OBJSENSE, this minimises"
         )
-    sign = -1.0 if model["maximize"] else 1.0
+    if model["is_negated"]:
+        warning_texts.append(
+            "this looks written by PuLP 4, which negates an objective to maximise, so the sign is "
+            "restored; writeMPS(..., with_objsense=True) leaves no doubt"
+        )
+    sign = -1.0 if model["maximize"] and not model["is_negated"] else 1.0
     problem = QP(
         sign * _hessian(model, (n, n)),
         sign * C[0].toarray().ravel() + 0.0,
@@ -63,7 +68,7 @@ def parse(text: bytes) -> Reading:
         **_bounds(model, warning_texts),
         constant=0.0 if np.isnan(constant) else sign * constant + 0.0,
     )
-    return labelled(problem, sign < 0, names), warning_texts
+    return labelled(problem, bool(model["maximize"]), names), warning_texts
 
 
 def _filled(values: Array, otherwise: Any) -> Array:
