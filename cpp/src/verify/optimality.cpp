@@ -38,7 +38,9 @@ double precise_gap(const Problem& problem, const Solution& point) {
 
 struct Optimality::Tally {
   double error = 0, primal = 0, dual = 0, complementarity = 0, merit = 0;
-  double quadratic = 0, linear = 0, terms = 0;
+  double objective = 0;
+  double quadratic = 0, linear = 0, terms = 0;  // of the variables that are not fixed
+  bool may_hide_descent = false;
   double gap = 0, gap_noise = 0;  // the second is the part of the first that round-off explains
 
   void require(double value, double allowed) {
@@ -91,10 +93,24 @@ void Optimality::sum_dense_rows(const Solution& point) {
   }
 }
 
-template <class Visit>
-void Optimality::visit_pulls(int j, Visit visit) const {
-  if (!is_dense_) return problem_.visit_column(j, visit);
-  for (const int i : pulling_) visit(i, problem_.dense(j, i));
+// A row that presolve made a bound is judged as that bound.
+Optimality::Pulls Optimality::pulls_on(int j, const Solution& point) const {
+  Pulls pulls{0, 0, point.z_ub[j] - point.z_lb[j]};
+  const auto add = [&](int i, double value) {
+    const double term = value * point.y[i];
+    if (presolve_.keeps(i)) {
+      pulls.force += term;
+      pulls.force_terms += std::abs(term);
+    } else {
+      pulls.push += term;
+    }
+  };
+  if (is_dense_) {
+    for (const int i : pulling_) add(i, problem_.dense(j, i));
+  } else {
+    problem_.visit_column(j, add);
+  }
+  return pulls;
 }
 
 // The floors come from x and from |H||x| + |C'||y|. They never come from q, a bound's multiplier or
@@ -154,6 +170,13 @@ double Optimality::allowance(const Terms& terms, double relative) const {
          std::min(cancelled, std::max(relative, kMostExcused) * terms.natural);
 }
 
+// What a dual residual is allowed by the terms that do not grow along a ray.
+double Optimality::allowed_slope(int j, double product, const Pulls& pulls) const {
+  const double terms = std::abs(problem_.q[j]) + std::abs(product) + std::abs(pulls.force);
+  return tolerance_.absolute + std::max(tolerance_.relative, kFinestPair) * terms +
+         kRoundOff * pulls.force_terms;
+}
+
 // How far x_j can move unnoticed in each of its rows and in its own entry of Hx.
 double Optimality::negligible_distance(int j, const Vector& x) const {
   const double diagonal = problem_.H().diagonal()[j], own = std::abs(x[j]);
@@ -173,27 +196,18 @@ double Optimality::allowed_product(int part, double unit, double multiplier,
          (std::max(tolerance_.relative, kFinestPair) * multiplier + negligible_multiplier);
 }
 
-// A row that presolve made a bound is judged as that bound.
 void Optimality::judge_column(int j, const Solution& point, double product, Tally& tally) {
   const double x = point.x[j], q = problem_.q[j], relative = tolerance_.relative;
-  double force = 0, force_terms = 0, push = point.z_ub[j] - point.z_lb[j];
-  visit_pulls(j, [&](int i, double value) {
-    const double term = value * point.y[i];
-    if (presolve_.keeps(i)) {
-      force += term;
-      force_terms += std::abs(term);
-    } else {
-      push += term;
-    }
-  });
-  const double residual = product + q + force + push;
+  const Pulls pulls = pulls_on(j, point);
+  const double push = pulls.push, residual = product + q + pulls.force + push;
   tally.dual = std::max(tally.dual, std::abs(residual));
-  tally.quadratic += x * product;
-  tally.linear += x * q;
+  tally.objective += x * (product / 2 + q);
   if (!(x >= presolve_.lb()[j] && x <= presolve_.ub()[j])) tally.error = kInfinity;
   if (presolve_.is_fixed(j)) return;
 
-  Terms terms{std::abs(product + q) + std::abs(force), std::abs(q) + force_terms};
+  tally.quadratic += x * product;
+  tally.linear += x * q;
+  Terms terms{std::abs(product + q) + std::abs(pulls.force), std::abs(q) + pulls.force_terms};
   terms.natural = terms.net + std::abs(q) +
                   (problem_.is_strictly_convex ? std::abs(problem_.H().diagonal()[j] * x) : 0);
   double x_noise = kRoundOff * std::abs(x);
@@ -213,6 +227,9 @@ void Optimality::judge_column(int j, const Solution& point, double product, Tall
   const double hidden = relative > 0 ? kEpsilon * terms.gross : 0;
   const double allowed = allowance(terms, relative), noise = kRoundOff * terms.gross + terms.floor;
   tally.require(std::abs(residual) + hidden, allowed);
+  if (x != 0 && std::abs(residual) + hidden > allowed_slope(j, product, pulls)) {
+    tally.may_hide_descent = true;
+  }
   tally.add_to_gap(x * residual, std::abs(x) * noise);
   tally.terms += std::abs(x) * terms.gross;
   const double negligible = relative < kFinestPair ? allowance(terms, kFinestPair) : allowed;
@@ -311,6 +328,31 @@ void Optimality::judge_cone(int k, const Vector& y, Tally& tally) const {
                     std::max(allowed, std::isfinite(negligible) ? terms.net * negligible : 0));
 }
 
+// Far along a ray, the round-off of Hx hides the ray's slope in each dual residual r, but not in
+// x'r: rounding x by d adds only (Hx)'d there, so x'r keeps the descent that the ray gave to q'x.
+void Optimality::judge_descent(const Solution& point, Tally& tally) const {
+  struct Descent {
+    double linear = 0, unbalanced = 0, allowed = 0;
+  };
+  const Scaling& scaling = *units_.scaling();
+  const std::vector<Sum> product = precise_product(problem_.H(), point.x.data());
+  std::vector<Descent> parts(scaling.parts.count);
+  for (int j = 0; j < problem_.variables(); ++j) {
+    const double x = point.x[j], q = problem_.q[j], gradient = product[j].value();
+    if (x == 0 || presolve_.is_fixed(j)) continue;
+    const Pulls pulls = pulls_on(j, point);
+    const double floor = kRoundOff / (scaling.column[j] * scaling.cost_of_variable(j)) +
+                         (scaling_ != nullptr ? problem_.indefiniteness * curvature_[j] : 0);
+    Descent& part = parts[scaling.parts.of_variable[j]];
+    part.linear -= x * q;
+    part.unbalanced -= x * (gradient + q + pulls.force + pulls.push);
+    part.allowed += std::abs(x) * (allowed_slope(j, gradient, pulls) + floor);
+  }
+  for (const Descent& part : parts) {
+    tally.require(std::min(part.linear, part.unbalanced), part.allowed);
+  }
+}
+
 Quality Optimality::judge(const Solution& point, const Vector& product, bool gap_is_proven) {
   Tally tally;
   for (Row& row : rows_) {
@@ -336,8 +378,11 @@ Quality Optimality::judge(const Solution& point, const Vector& product, bool gap
     tally.require(std::max(gap, tally.complementarity),
                   tolerance_.absolute + tolerance_.relative * size +
                       std::min(2 * tally.gap_noise, most_noise));
+    if (tally.may_hide_descent && tally.error <= 1 && !problem_.is_strictly_convex) {
+      judge_descent(point, tally);
+    }
   }
-  const double objective = tally.quadratic / 2 + tally.linear + problem_.constant;
+  const double objective = tally.objective + problem_.constant;
   Quality quality{{objective, gap, tally.primal, tally.dual, tally.complementarity}};
   if (std::isfinite(objective + tally.merit + tally.terms)) {
     quality.error = tally.error;
@@ -363,7 +408,7 @@ Quality Optimality::measure(const Solution& point, const Vector& product, bool g
 }
 
 bool Optimality::is_feasible(const Vector& x) {
-  constexpr double kMostViolation = 1e-10, kMostExtent = 1e4;
+  constexpr double kMostViolation = 1e-10, kMostExtent = 10;
   const Scaling& scaling = *units_.scaling();
   sum_rows(x);
   for (int k = 0; k < problem_.cones.count(); ++k) {

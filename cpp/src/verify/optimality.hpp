@@ -28,6 +28,10 @@ class Optimality {
     double floor = 0;    ///< the round-off that the rest of its part leaves in it
     double natural = 0;  ///< the size that its data suggest
   };
+  /// What the rows and the bounds add to one variable's dual equation.
+  struct Pulls {
+    double force = 0, force_terms = 0, push = 0;
+  };
   struct Row {
     double activity, fixed_activity, terms, fixed_terms;
     double negligible_multiplier, multiplier_noise;
@@ -41,20 +45,20 @@ class Optimality {
 
   void sum_rows(const Vector& x);
   void sum_dense_rows(const Solution& point);
-  /// The entries of column j in rows that have a multiplier, and perhaps others.
-  template <class Visit>
-  void visit_pulls(int j, Visit visit) const;
+  Pulls pulls_on(int j, const Solution& point) const;
   /// Mx + offset, after `sum_rows`.
   Vector slack_of_cone(int k) const;
   void size_parts(const Solution& point);
   Terms terms_of_row(int i) const;
   double allowance(const Terms& terms, double relative) const;
+  double allowed_slope(int j, double product, const Pulls& pulls) const;
   double allowed_product(int part, double unit, double multiplier,
                          double negligible_multiplier) const;
   double negligible_distance(int j, const Vector& x) const;
   void judge_column(int j, const Solution& point, double product, Tally& tally);
   void judge_cone(int k, const Vector& y, Tally& tally) const;
   void judge_row(int i, double y, Tally& tally) const;
+  void judge_descent(const Solution& point, Tally& tally) const;
   Quality judge(const Solution& point, const Vector& product, bool gap_is_proven);
 
   const Problem& problem_;
