@@ -3,6 +3,7 @@
 import os
 import sys
 import zipfile
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
@@ -21,32 +22,45 @@ def demo_after_installing(requirement, folder):
     return run(scripts / "fastpdip", "demo", cwd=folder).splitlines()[-1]
 
 
-def test_a_wheel_built_from_the_sdist(tmp_path):
+def demo_from_a_wheel_of_the_sdist(folder):
     run(
         sys.executable,
         "-m",
         "build",
         "--outdir",
-        tmp_path / "dist",
-        copy_of_sources(tmp_path),
+        folder / "dist",
+        copy_of_sources(folder),
         **UNOPTIMISED,
     )
-    (wheel,) = (tmp_path / "dist").glob("*.whl")
+    (wheel,) = (folder / "dist").glob("*.whl")
     names = {name.rpartition("/")[2] for name in zipfile.ZipFile(wheel).namelist()}
     assert {"py.typed", "_core.pyi", "Eigen.txt", "LICENSE"} <= names
     assert not any(name.endswith((".a", ".hpp")) for name in names)
     if sys.platform == "linux":
-        run("auditwheel", "repair", wheel, cwd=tmp_path)
-        (wheel,) = (tmp_path / "wheelhouse").glob("*manylinux*.whl")
-    assert demo_after_installing(wheel, tmp_path).startswith("default")
+        run("auditwheel", "repair", wheel, cwd=folder)
+        (wheel,) = (folder / "wheelhouse").glob("*manylinux*.whl")
+    return demo_after_installing(wheel, folder)
 
 
-def test_installing_from_git(tmp_path):
-    source = copy_of_sources(tmp_path)
+def demo_from_git(folder):
+    source = copy_of_sources(folder)
     for command in (
         "init",
         "add .",
         "-c user.name=test -c user.email=test@example.com commit -m all",
     ):
         run("git", *command.split(), cwd=source)
-    assert demo_after_installing(f"git+{source.as_uri()}", tmp_path).startswith("default")
+    return demo_after_installing(f"git+{source.as_uri()}", folder)
+
+
+@pytest.fixture(scope="module")
+def demos(tmp_path_factory):
+    """Side by side, since pip leaves all but one core idle."""
+    ways = {"wheel": demo_from_a_wheel_of_the_sdist, "git": demo_from_git}
+    with ThreadPoolExecutor() as pool:
+        return {name: pool.submit(way, tmp_path_factory.mktemp(name)) for name, way in ways.items()}
+
+
+@pytest.mark.parametrize("way", ["wheel", "git"])
+def test_the_demo_runs(demos, way):
+    assert demos[way].result().startswith("default")
