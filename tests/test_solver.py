@@ -140,3 +140,20 @@ def test_an_exception_propagates_and_leaves_the_solver_usable(place):
     with pytest.raises(ZeroDivisionError):
         solver.solve()
     judge.assert_optimal(fastpdip.SimplexQP(**data), solver.solve())
+
+
+@pytest.mark.parametrize("form", [np.asarray, sp.csc_matrix])
+@pytest.mark.parametrize("other", [{}, {"lb": [0, 0]}, {"bounds": 1}])
+def test_a_shared_matrix_that_was_changed_and_refused_is_not_solved(form, other):
+    definite = np.eye(3) + 0.1
+    P = form(definite.copy())
+    entries = P.data if sp.issparse(P) else P.ravel()
+    solver = fastpdip.Solver(fastpdip.QP(P, np.full(3, 0.13), lb=-1, ub=1))
+    solver.solve()
+    entries[:] = [1, 0.9, 0.9, 0.9, 1, -0.9, 0.9, -0.9, 1]
+    with pytest.raises((ValueError, TypeError)):
+        solver.update(P=P, **other)
+    with pytest.raises(fastpdip.NonConvexError):
+        solver.solve()
+    entries[:] = definite.ravel()
+    assert solver.solve().x == pytest.approx([-0.1] * 3)

@@ -40,6 +40,7 @@ class Solver:
         self._turn = threading.Lock()
         self._in_place: dict[str, Any] = {}  # what the core has and `_problem` has not
         self._is_limited = "threads" in settings
+        self._has_unchecked_hessian = False
 
     @staticmethod
     def _own_constraints(problem: SimplexQP | QP, names: Any) -> None:
@@ -80,7 +81,7 @@ class Solver:
         if not self._turn.acquire(False):
             self._take_turn()
         try:
-            if self._core.update_in_place(data):
+            if not self._has_unchecked_hessian and self._core.update_in_place(data):
                 self._in_place.update(data)
                 return
             self._catch_up()
@@ -95,6 +96,9 @@ class Solver:
 
     def _replace(self, data: dict[str, Any]) -> None:
         old = self._problem
+        # A matrix that is passed again may be the shared one, changed in place. If this update is
+        # refused, what was known of the shared matrix no longer holds.
+        self._has_unchecked_hessian |= old._FIELDS[0] in data
         for name in data:
             if name not in old._FIELDS:
                 nearest = difflib.get_close_matches(name, old._FIELDS, 1, 0.0)[0]
@@ -102,16 +106,18 @@ class Solver:
                     f"{name}: is not data of a {type(old).__name__}; the nearest is {nearest!r}"
                 )
         problem, packed = old._replaced(_with_uniform_limits(old) | data)
-        same_hessian = old._FIELDS[0] not in data
+        same_hessian = not self._has_unchecked_hessian
         limited(self._settings, len(packed[1]), self._core.update, packed, same_hessian)
         self._own_constraints(problem, data)
-        self._problem = problem
+        self._problem, self._has_unchecked_hessian = problem, False
 
     def solve(self, warm_start: Any = True) -> Result:
         """`warm_start` is True (the last answer, if any), False, a Result or an x."""
         if not self._turn.acquire(False):
             self._take_turn()
         try:
+            if self._has_unchecked_hessian:
+                self._replace({})
             n = len(self._problem.q)
             if warm_start is True and not self._is_limited:
                 raw = self._core.solve(True)
