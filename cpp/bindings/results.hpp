@@ -64,11 +64,16 @@ inline py::tuple notes_tuple(const core::Result& result) {
   return py::make_tuple(result.message, certificate, result.warnings);
 }
 
-/// (summary, point, notes, history)
+/// (summary, point, notes, history, attempts)
 inline py::tuple result_tuple(const core::Result& result) {
   py::list history;
   for (const Iteration& record : result.history) history.append(iteration_tuple(record));
-  return py::make_tuple(summary_row(result), point_tuple(result), notes_tuple(result), history);
+  py::list attempts;
+  for (const AttemptRecord& record : result.attempts) {
+    attempts.append(py::make_tuple(record.name, record.iterations, record.time));
+  }
+  return py::make_tuple(summary_row(result), point_tuple(result), notes_tuple(result), history,
+                        attempts);
 }
 
 /// Gathers a batch into arrays without the GIL. Optimal rows share their notes: row -1 stands for
@@ -76,7 +81,7 @@ inline py::tuple result_tuple(const core::Result& result) {
 class RowCollector {
  public:
   RowCollector(py::ssize_t rows, const std::array<py::ssize_t, 6>& widths)
-      : summary_({rows, py::ssize_t{kSummarySize}}) {
+      : summary_({rows, py::ssize_t{kSummarySize}}), attempts_(rows) {
     summary_data_ = summary_.mutable_data();
     for (std::size_t k = 0; k < widths.size(); ++k) {
       parts_[k] = py::array_t<double>({rows, widths[k]});
@@ -96,6 +101,7 @@ class RowCollector {
       }
       std::copy(sources[k]->begin(), sources[k]->end(), part_data_[k] + row * widths_[k]);
     }
+    attempts_[row] = result.attempts;
     const bool optimal = result.status == Status::optimal;
     const int shared = result.convexity_proved ? 0 : 1;
     if (optimal && (has_optimal_[shared].load() || has_optimal_[shared].exchange(true))) return;
@@ -106,20 +112,36 @@ class RowCollector {
     kept.warnings = result.warnings;
   }
 
-  /// (summary, point, notes by row)
+  /// (summary, point, notes by row, attempts)
   py::tuple finish() const {
     py::dict notes;
     for (const auto& [row, result] : notes_) notes[py::int_(row)] = notes_tuple(result);
-    return py::make_tuple(summary_, parts_, notes);
+    return py::make_tuple(summary_, parts_, notes, attempts_tuple());
   }
 
  private:
+  /// (where each row's records start, their names, their iterations and times)
+  py::tuple attempts_tuple() const {
+    std::vector<double> starts{0}, figures;
+    std::map<const char*, py::str> known;
+    py::list names;
+    for (const auto& records : attempts_) {
+      for (const AttemptRecord& record : records) {
+        names.append(known.try_emplace(record.name, record.name).first->second);
+        figures.insert(figures.end(), {static_cast<double>(record.iterations), record.time});
+      }
+      starts.push_back(static_cast<double>(names.size()));
+    }
+    return py::make_tuple(to_array(starts), names, to_array(figures));
+  }
+
   py::array_t<double> summary_;
   std::array<py::array_t<double>, 6> parts_;
   double* summary_data_;
   std::array<double*, 6> part_data_{};
   std::array<py::ssize_t, 6> widths_{};
   std::array<std::atomic<bool>, 2> has_optimal_{};
+  std::vector<std::vector<AttemptRecord>> attempts_;
   std::mutex mutex_;
   std::map<std::ptrdiff_t, core::Result> notes_;
 };

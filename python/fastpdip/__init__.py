@@ -12,6 +12,7 @@ from fastpdip._input.cones import Cones
 from fastpdip._input.hessians import LowRank
 from fastpdip._problems.generate import generate
 from fastpdip._problems.kinds import QP, SimplexQP
+from fastpdip._result.attempts import Attempt
 from fastpdip._result.batch import BatchResult
 from fastpdip._result.iteration import Iteration
 from fastpdip._result.single import Certificate, Result, Status
@@ -24,6 +25,7 @@ from fastpdip._solver.repeated import Solver
 
 __all__ = [
     "QP",
+    "Attempt",
     "BatchResult",
     "Certificate",
     "Cones",

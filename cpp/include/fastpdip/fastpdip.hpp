@@ -43,6 +43,7 @@ inline void copy_result(const core::Result& plain, Result& result) {
         z_lower.data(), static_cast<Eigen::Index>(z_lower.size()));
   }
   result.history = plain.history;
+  result.attempts = plain.attempts;
   result.message = plain.message;
   result.warnings = plain.warnings;
 }
@@ -116,6 +117,7 @@ class Solver {
   void solve_into(Result& result, bool warm_start = true) {
     core_.solve_into(plain_, warm_start);
     result.history.reserve(plain_.history.capacity());
+    result.attempts.reserve(plain_.attempts.capacity());
     views::copy_result(plain_, result);
   }
   Result solve(const Eigen::VectorXd& x) {

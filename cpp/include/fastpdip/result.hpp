@@ -44,6 +44,13 @@ struct Iteration {
   double time = 0;             ///< seconds since the solve began
 };
 
+/// One method's share of a solve.
+struct AttemptRecord {
+  const char* name = "";  ///< lasts as long as the program
+  int iterations = 0;
+  double time = 0;  ///< seconds
+};
+
 /// Farkas multipliers of an infeasible problem, or the ray `x` of an unbounded one.
 template <class Vector>
 struct BasicCertificate {
@@ -76,6 +83,7 @@ struct BasicResult : Summary {
   std::string message;
   std::vector<std::string> warnings;  ///< about input that did not stop the solve
   Vector z_cone{};  ///< each piece lies in its cone; the left side above gains -M'z_cone
+  std::vector<AttemptRecord> attempts{};  ///< what ran, in order
 };
 
 }  // namespace fastpdip

@@ -174,13 +174,18 @@ std::optional<Limit> Engine::search(Start start, Budget& budget) {
                                                                     : methods().simplices());
     if (!presolve_.contradiction()) follow(dense_plan_, start, verifier_, budget);
     if (verifier_.is_settled()) return std::nullopt;
+    budget.end_attempt();
     check_convexity_first();
     verifier_.use_simplices(methods().simplices());
     if (const Contradiction* contradiction = methods().contradiction()) {
+      budget.begin_attempt("presolve");
       verifier_.accept(*contradiction);
     }
-    follow(methods().plan(), start, verifier_, budget,
-           [this](const Attempt& attempt) { check_convexity_before(attempt); });
+    follow(methods().plan(), start, verifier_, budget, [&](const Attempt& attempt) {
+      check_convexity_before(attempt);
+      budget.begin_attempt(attempt.name());
+    });
+    budget.end_attempt();
     check_convexity_after(budget);
   } catch (const Halt& halt) {
     return halt.limit;
@@ -192,14 +197,17 @@ std::optional<Limit> Engine::search(Start start, Budget& budget) {
 
 void Engine::solve(Start start, Runtime& runtime, bool keep_history, core::Result& result) {
   result.history.clear();
+  result.attempts.clear();
   Budget budget(settings_, runtime, keep_history ? &result.history : nullptr,
                 settings_.verbose ? print_iteration : nullptr);
+  budget.record_attempts(result.attempts);
   if (has_new_data_) units_.renew(start.guess != nullptr);
   has_new_data_ = has_new_data_ && start.guess != nullptr;
   verifier_.begin();
   if (start.guess == &verifier_.verdict().point) start.guess = &verifier_.previous();
   Runtime::enforce_time_limit();
   const std::optional<Limit> limit = search(start, budget);
+  budget.end_attempt();
   Runtime::lift_time_limit();
   if (limit && !verifier_.has_point() && !verifier_.is_settled()) methods().offer_start(verifier_);
 

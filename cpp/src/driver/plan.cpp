@@ -86,7 +86,6 @@ void Methods::choose_quick_methods() {
       (simplex_ && problem.variables() <= kSmallSimplices)) {
     return;
   }
-  if (context_.settings.max_iter <= kKeptIterations) return;
   const double work = kBoldShare * interior_point_price(problem, context_.presolve);
   if (DualNewton::suits(problem, context_.presolve) &&
       (!simplex_ ||

@@ -13,6 +13,7 @@ class Reformulated final : public Attempt {
 
   bool has_plan() const { return !methods_.plan().empty() && methods_.contradiction() == nullptr; }
   void update_q();
+  const char* name() const override { return form_->name(); }
   void run(Start start, Verifier& verifier, Budget& budget) override;
   void offer_best(Verifier& verifier) override;
 

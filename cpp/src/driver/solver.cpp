@@ -114,9 +114,10 @@ Result Solver::solve(bool warm) {
 }
 
 void Solver::solve_into(Result& result, bool warm) {
-  constexpr int kLongHistory = 64;
+  constexpr int kLongHistory = 64, kManyAttempts = 8;
   const Turn turn(state_->busy);
   result.history.reserve(kLongHistory);
+  result.attempts.reserve(kManyAttempts);
   state_->engine->reserve();
   state_->solve(state_->start(warm), result);
 }

@@ -29,6 +29,10 @@ class Attempt {
   Attempt& operator=(const Attempt&) = delete;
   virtual ~Attempt() = default;
 
+  /// As Result::attempts reports it.
+  virtual const char* name() const = 0;
+  /// False if what has run so far leaves it nothing to do.
+  virtual bool is_needed(const Verifier& /*verifier*/) { return true; }
   /// Returns once the verifier is satisfied, or to give up. The budget may throw Halt.
   virtual void run(Start start, Verifier& verifier, Budget& budget) = 0;
   /// After a run that settled nothing.
@@ -59,6 +63,7 @@ void follow(const Plan& plan, Start start, Verifier& verifier, Budget& budget, P
                             : from == From::best && !verifier.has_point()) {
       continue;
     }
+    if (!attempt->is_needed(verifier)) continue;
     const Solution best = from == From::best ? verifier.verdict().point : Solution{};
     prepare(*attempt);
     try {
@@ -75,8 +80,10 @@ void follow(const Plan& plan, Start start, Verifier& verifier, Budget& budget, P
   }
 }
 
+/// The same, with a record of each attempt.
 inline void follow(const Plan& plan, Start start, Verifier& verifier, Budget& budget) {
-  follow(plan, start, verifier, budget, [](const Attempt&) {});
+  follow(plan, start, verifier, budget,
+         [&budget](const Attempt& attempt) { budget.begin_attempt(attempt.name()); });
 }
 
 inline bool polishes(const Settings& settings) {

@@ -120,6 +120,8 @@ class DefinedVariables final : public Reformulation {
     return true;
   }
 
+  const char* name() const override { return "defined-variables"; }
+
   void update_q() override {
     Vector origin = Vector::Zero(outer_.variables()), gradient(origin.size()), force(origin.size());
     origin(found_.variables) = outer_.upper(found_.rows).cwiseQuotient(coefficient_);

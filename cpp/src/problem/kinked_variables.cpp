@@ -177,6 +177,8 @@ class KinkedVariables final : public Reformulation {
     update_q();
   }
 
+  const char* name() const override { return "kinked-variables"; }
+
   void update_q() override {
     Vector product(origin_.size());
     outer_.H().multiply(origin_.data(), product.data());

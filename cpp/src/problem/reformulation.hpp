@@ -15,6 +15,7 @@ class Reformulation {
   virtual ~Reformulation() = default;
 
   const Problem& problem() const { return inner_; }
+  virtual const char* name() const = 0;
   /// Reads the caller's q again.
   virtual void update_q() = 0;
   virtual Vector embed(const Vector& x) const = 0;

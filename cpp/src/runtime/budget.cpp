@@ -1,6 +1,26 @@
 #include "runtime/budget.hpp"
 
+#include <algorithm>
+
 namespace fastpdip::detail {
+
+void Budget::begin_attempt(const char* name) {
+  if (attempts_ == nullptr) return;
+  end_attempt();
+  open_attempt_ = {name, iterations_, runtime_.elapsed()};
+}
+
+void Budget::end_attempt() {
+  if (!open_attempt_) return;
+  attempts_->push_back({open_attempt_->name, iterations_ - open_attempt_->iterations,
+                        runtime_.elapsed() - open_attempt_->time});
+  open_attempt_.reset();
+}
+
+bool Budget::has_spare_iterations() const {
+  constexpr int kKeptIterations = 60;  // more than the interior-point method usually takes
+  return iterations_ + std::min(kKeptIterations, settings_.max_iter / 2) < settings_.max_iter;
+}
 
 void Budget::begin_iteration() const {
   if (iterations_ >= settings_.max_iter) throw Halt{Limit::iterations};

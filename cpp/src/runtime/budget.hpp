@@ -16,8 +16,6 @@ struct Figures {
   double complementarity = kUnknown;
 };
 
-constexpr int kKeptIterations = 60;
-
 class Budget {
  public:
   using Printer = void (*)(const Settings&, const Iteration&);
@@ -26,6 +24,12 @@ class Budget {
   Budget(const Settings& settings, const Runtime& runtime,
          std::vector<Iteration>* history = nullptr, Printer print = nullptr)
       : settings_(settings), runtime_(runtime), history_(history), print_(print) {}
+
+  /// From here on, each attempt adds a record to `attempts`.
+  void record_attempts(std::vector<AttemptRecord>& attempts) { attempts_ = &attempts; }
+  /// The iterations and the time up to the next of these two calls are charged to `name`.
+  void begin_attempt(const char* name);
+  void end_attempt();
 
   /// Throws Halt when the iterations or the time are used up.
   void begin_iteration() const;
@@ -36,8 +40,8 @@ class Budget {
   /// Multiply-adds. Unlike the clock, they are the same on every run.
   void add_work(double work) { work_ += work; }
 
-  /// Whether a bolder attempt may go on, and still leave the interior-point method its steps.
-  bool has_spare_iterations() const { return iterations_ + kKeptIterations < settings_.max_iter; }
+  /// Whether an active-set method may go on, and still leave the interior-point method its steps.
+  bool has_spare_iterations() const;
   int iterations() const { return iterations_; }
   double work() const { return work_; }
   const Runtime& runtime() const { return runtime_; }
@@ -47,6 +51,8 @@ class Budget {
   const Runtime& runtime_;
   std::vector<Iteration>* history_;
   Printer print_;
+  std::vector<AttemptRecord>* attempts_ = nullptr;
+  std::optional<AttemptRecord> open_attempt_;  // with the iterations and the time at its start
   Figures figures_;
   int iterations_ = 0;
   double work_ = 0;

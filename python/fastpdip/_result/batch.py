@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fastpdip._input.arrays import Array
+from fastpdip._result.attempts import AttemptTable
 from fastpdip._result.single import STATUSES, Names, Result, unpack
 
 SUMMARY_SIZE = 10
@@ -31,14 +32,18 @@ class BatchResult(Sequence[Result]):
         notes: dict[int, Any],
         maximize: Any,
         histories: Sequence[Any] = (),
+        attempts: AttemptTable | None = None,
     ) -> None:
         self._summary, self._points, self._notes = summary, points, notes
         self._maximize = np.broadcast_to(np.asarray(maximize, bool), len(summary))
         self._histories = histories
+        self._attempts = attempts or AttemptTable.of([()] * len(summary))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """A pickle may be older than the summary's last two columns."""
+        """A pickle may be older than the attempts, or the summary's last two columns."""
         self.__dict__.update(state)
+        if "_attempts" not in state:
+            self._attempts = AttemptTable.of([()] * len(self))
         if self._summary.shape[1] < SUMMARY_SIZE:
             self._summary = np.c_[self._summary, np.tile(UNKNOWN_ORIGIN, (len(self), 1))]
             self._points = [*self._points, np.empty((len(self), 0))]
@@ -63,6 +68,7 @@ class BatchResult(Sequence[Result]):
             self._notes.get(row)
             or self._notes[_PROVED_ROWS if self._summary[row, _PROVED] else _UNPROVED_ROWS],
             self._histories[row] if self._histories else [],
+            self._attempts.records(row),
         )
         names = self._names[row] if self._names else None
         return unpack(raw, bool(self._maximize[row]), names, warn=False)
@@ -108,7 +114,8 @@ def from_each(raws: Sequence[tuple[Any, ...]], maximize: Sequence[bool]) -> Batc
     summary = np.array([raw[0] for raw in raws]).reshape(len(raws), SUMMARY_SIZE)
     points = [[raw[1][part] for raw in raws] for part in range(6)]
     notes = {row: raw[2] for row, raw in enumerate(raws)}
-    return BatchResult(summary, points, notes, maximize, [raw[3] for raw in raws])
+    attempts = AttemptTable.of([raw[4] for raw in raws])
+    return BatchResult(summary, points, notes, maximize, [raw[3] for raw in raws], attempts)
 
 
 def joined(batches: Sequence[BatchResult]) -> BatchResult:
@@ -129,4 +136,5 @@ def joined(batches: Sequence[BatchResult]) -> BatchResult:
         notes,
         np.concatenate([batch._maximize for batch in batches]),
         [history for batch in batches for history in batch._histories],
+        AttemptTable.joined([batch._attempts for batch in batches]),
     )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import Enum
 from typing import Any
@@ -10,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from fastpdip._input.arrays import Array
+from fastpdip._result.attempts import Attempt
 from fastpdip._result.iteration import Iteration
 from fastpdip._result.plotting import plot_history
 
@@ -88,6 +90,7 @@ class Result:
     convexity_proved: bool = False
     z_cone: Array = field(default_factory=lambda: np.empty(0))
     _names: Names = None
+    _attempts: Sequence[tuple[Any, ...]] = ()
 
     def __setstate__(self, state: tuple[None, dict[str, Any]]) -> None:
         """A pickle may be older than the fields that have defaults."""
@@ -106,6 +109,11 @@ class Result:
     def history(self) -> list[Iteration]:
         """One record for each iteration."""
         return [Iteration(*record) for record in self._records]
+
+    @property
+    def attempts(self) -> list[Attempt]:
+        """What ran, in order. The iterations add up to the result's."""
+        return [Attempt(*record) for record in self._attempts]
 
     def plot(self, ax: Any = None) -> Any:
         """Draws the gap and the residuals by iteration, and returns the matplotlib axes."""
@@ -126,8 +134,9 @@ def _certificate(*parts: Array) -> Certificate:
 def unpack(
     raw: tuple[Any, ...], maximize: bool = False, names: Names = None, warn: bool = True
 ) -> Result:
-    """A Result from the binding's (summary, point, notes, history)."""
-    summary, (x, y, z, z_lb, z_ub, z_cone), (message, certificate, warning_texts), records = raw
+    """A Result from the binding's (summary, point, notes, history, attempts)."""
+    summary, (x, y, z, z_lb, z_ub, z_cone), notes, records, attempts = raw
+    message, certificate, warning_texts = notes
     status, solver, iterations, objective, primal, dual, gap, seconds, method, proved = summary
     if warning_texts and warn:
         for warning in warning_texts:
@@ -139,5 +148,5 @@ def unpack(
         STATUSES[int(status)], x, y, z, z_lb, z_ub, objective, primal, dual, gap, seconds,
         int(iterations), _LINEAR_SOLVERS[int(solver)], message,
         certificate and _certificate(*certificate), records, _METHODS[int(method)],
-        bool(proved), z_cone, names,
+        bool(proved), z_cone, names, attempts,
     )  # fmt: skip

@@ -14,6 +14,7 @@ from fastpdip._input.arrays import Array
 from fastpdip._input.labels import Axis
 from fastpdip._problems.kinds import QP, SimplexQP, check_kind
 from fastpdip._progress import progress_bar
+from fastpdip._result.attempts import AttemptTable
 from fastpdip._result.batch import SUMMARY_SIZE, UNKNOWN_ORIGIN, BatchResult, from_each, warnings_of
 from fastpdip._result.single import STATUSES, Status
 from fastpdip._solver import executors
@@ -89,10 +90,10 @@ def _solve_rows(
 ) -> BatchResult:
     sizes = problem._sizes()
     _core.require_memory(8 * len(q) * (sum(sizes) + SUMMARY_SIZE), "q: the results of this batch")
-    summary, points, notes = _core.solve_rows(
+    summary, points, notes, attempts = _core.solve_rows(
         problem._pack(), arrays.dense_matrix("q", q), sizes, settings, progress
     )
-    return BatchResult(summary, points, notes, problem.maximize)
+    return BatchResult(summary, points, notes, problem.maximize, (), AttemptTable(*attempts))
 
 
 def _solve_each(
@@ -111,4 +112,4 @@ def _solve_each(
 
 def _refusal(reason: str) -> tuple[Any, ...]:
     summary = [STATUSES.index(Status.INVALID), 0, 0, np.nan, np.nan, np.nan, np.nan, 0]
-    return [*summary, *UNKNOWN_ORIGIN], [np.empty(0)] * 6, (reason, None, []), []
+    return [*summary, *UNKNOWN_ORIGIN], [np.empty(0)] * 6, (reason, None, []), [], []

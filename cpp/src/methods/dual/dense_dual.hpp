@@ -21,6 +21,7 @@ class DenseDual final : public Attempt {
   bool factor(const double* values, double weight);
   void forget_rows() { is_factored_ = false; }
 
+  const char* name() const override { return "dense-dual"; }
   void run(Start start, Verifier& verifier, Budget& budget) override;
   void offer_best(Verifier& verifier) override;
 

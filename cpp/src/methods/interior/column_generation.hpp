@@ -12,6 +12,7 @@ class ColumnGeneration final : public Attempt {
   static bool suits(const Problem& problem, const Presolve& presolve);
   explicit ColumnGeneration(const Context& context) : context_(context) {}
 
+  const char* name() const override { return "column-generation"; }
   void run(Start start, Verifier& verifier, Budget& budget) override;
   void offer_best(Verifier& verifier) override;
 

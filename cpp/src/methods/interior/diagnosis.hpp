@@ -9,6 +9,7 @@ class Diagnosis final : public Attempt {
  public:
   explicit Diagnosis(const Context& context) : context_(context) {}
 
+  const char* name() const override { return "diagnosis"; }
   void run(Start start, Verifier& verifier, Budget& budget) override;
   void offer_best(Verifier& /*verifier*/) override {}
 

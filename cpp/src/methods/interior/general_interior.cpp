@@ -41,12 +41,17 @@ void GeneralInterior::prepare() {
   form_ = std::make_unique<StandardForm>(context_.problem, context_.presolve, scaling, limits_);
 }
 
+bool GeneralInterior::is_needed(const Verifier& verifier) {
+  if (verifier.has_ray()) return false;
+  if (limits_ == Distant::dropped) return true;
+  prepare();
+  return form_->has_distant_limits();
+}
+
 void GeneralInterior::run(Start start, Verifier& verifier, Budget& budget) {
   best_merit_ = kInfinity;
-  if (verifier.has_ray()) return;
   prepare();
   const Model& model = form_->model();
-  if (limits_ == Distant::kept && !form_->has_distant_limits()) return;
   if (model.variables() == 0) {
     best_.resize(model);
     offer(best_, Method::presolve, verifier);
@@ -231,7 +236,8 @@ Verdict solve_by_the_loop(const Problem& problem, const Settings& settings, Budg
   GeneralInterior dropped(context, Distant::dropped), kept(context, Distant::kept);
   Verifier verifier(problem, presolve, units, Tolerance(settings));
   if (presolve.contradiction()) verifier.accept(*presolve.contradiction());
-  follow({{&dropped}, {&kept}}, {}, verifier, budget);
+  // The attempt that posed the problem is charged for it.
+  follow({{&dropped}, {&kept}}, {}, verifier, budget, [](const Attempt&) {});
   return verifier.conclude(std::nullopt);
 }
 

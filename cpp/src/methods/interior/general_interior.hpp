@@ -17,6 +17,8 @@ class GeneralInterior final : public Attempt {
   GeneralInterior(const Context& context, Distant limits) : context_(context), limits_(limits) {}
 
   void update_limits() { has_new_limits_ = true; }
+  const char* name() const override { return "interior-point"; }
+  bool is_needed(const Verifier& verifier) override;
   void run(Start start, Verifier& verifier, Budget& budget) override;
   void offer_best(Verifier& verifier) override;
   bool factorises() const override;

@@ -51,7 +51,6 @@ void SimplexInterior::place_start(const Solution* guess) {
 void SimplexInterior::run(Start start, Verifier& verifier, Budget& budget) {
   best_error_ = kInfinity;
   working_set_.forget_best();
-  if (yields_ && working_set_.has_quick_factor()) return;
   if (model_.H == nullptr) build_model();
   model_.c = problem_.c;
   if (!loop_ || model_.curvature != problem_.curvature) {

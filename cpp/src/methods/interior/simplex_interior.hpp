@@ -16,6 +16,10 @@ class SimplexInterior final : public Attempt {
         working_set_(working_set),
         gap_(problem_, Tolerance(context.settings)) {}
 
+  const char* name() const override { return "simplex-interior-point"; }
+  bool is_needed(const Verifier& /*verifier*/) override {
+    return !(yields_ && working_set_.has_quick_factor());
+  }
   void run(Start start, Verifier& verifier, Budget& budget) override;
   void offer_best(Verifier& verifier) override;
   bool factorises() const override;

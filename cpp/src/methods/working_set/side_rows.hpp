@@ -20,6 +20,7 @@ class SideRows final : public Attempt {
   /// It gives up after `most_work` multiply-adds.
   SideRows(const Context& context, double most_work);
 
+  const char* name() const override { return "side-rows"; }
   void run(Start start, Verifier& verifier, Budget& budget) override;
   void offer_best(Verifier& verifier) override;
 

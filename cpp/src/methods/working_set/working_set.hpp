@@ -12,6 +12,7 @@ class WorkingSet final : public Attempt {
  public:
   WorkingSet(SimplexForm& form, const Settings& settings);
 
+  const char* name() const override { return "simplex-working-set"; }
   void run(Start start, Verifier& verifier, Budget& budget) override;
   void offer_best(Verifier& verifier) override;
   /// Whether the general loop, with its sparse factor, is the cheaper way on from here.
