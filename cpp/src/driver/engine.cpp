@@ -32,7 +32,7 @@ Engine::Engine(Problem problem, Settings settings, const Engine* previous)
       settings_(resolved(std::move(settings), problem_.H())),
       presolve_(problem_),
       units_(problem_, presolve_),
-      verifier_(problem_, presolve_, units_, Tolerance(settings_)) {
+      incumbent_(problem_, presolve_, units_, Tolerance(settings_)) {
   convexity_.proved = problem_.hessian->known_convex;
   if (previous != nullptr) ordering_ = previous->ordering_;
   if (previous != nullptr &&
@@ -75,7 +75,7 @@ Methods& Engine::methods() {
 }
 
 void Engine::forget_methods() {
-  verifier_.use_simplices(nullptr);
+  incumbent_.use_simplices(nullptr);
   methods_.reset();
   units_.renew(false);
 }
@@ -83,7 +83,7 @@ void Engine::forget_methods() {
 void Engine::reserve() {
   if (is_reserved_ || !dense_dual_) return;
   is_reserved_ = true;
-  verifier_.reserve();
+  incumbent_.reserve();
   const int n = problem_.variables();
   const Matrix identity = Matrix::Identity(n, n);
   auto H = std::make_unique<DenseHessian>();
@@ -157,12 +157,12 @@ void Engine::check_convexity_before(const Attempt& attempt) {
 
 void Engine::check_convexity_after(const Budget& budget) {
   if (trusts_caller()) return;
-  if (Runtime::met_negative_curvature() || !verifier_.is_settled()) {
+  if (Runtime::met_negative_curvature() || !incumbent_.is_settled()) {
     investigate_convexity(problem_, presolve_, convexity_);
   }
   const Plan& plan = methods().plan();
   const bool was_factorised =
-      verifier_.verdict().source.method == Method::mehrotra &&
+      incumbent_.findings().source.method == Method::mehrotra &&
       std::any_of(plan.begin(), plan.end(), [](Step step) { return step.attempt->factorises(); });
   prove_convexity(problem_, presolve_, was_factorised ? kAnyWork : budget.work() / kSolvePerProof,
                   convexity_);
@@ -170,18 +170,18 @@ void Engine::check_convexity_after(const Budget& budget) {
 
 std::optional<Limit> Engine::search(Start start, Budget& budget) {
   try {
-    verifier_.use_simplices(problem_.labels.empty() || !dense_dual_ ? nullptr
-                                                                    : methods().simplices());
-    if (!presolve_.contradiction()) follow(dense_plan_, start, verifier_, budget);
-    if (verifier_.is_settled()) return std::nullopt;
+    incumbent_.use_simplices(problem_.labels.empty() || !dense_dual_ ? nullptr
+                                                                     : methods().simplices());
+    if (!presolve_.contradiction()) follow(dense_plan_, start, incumbent_, budget);
+    if (incumbent_.is_settled()) return std::nullopt;
     budget.end_attempt();
     check_convexity_first();
-    verifier_.use_simplices(methods().simplices());
+    incumbent_.use_simplices(methods().simplices());
     if (const Contradiction* contradiction = methods().contradiction()) {
       budget.begin_attempt("presolve");
-      verifier_.accept(*contradiction);
+      incumbent_.accept(*contradiction);
     }
-    follow(methods().plan(), start, verifier_, budget, [&](const Attempt& attempt) {
+    follow(methods().plan(), start, incumbent_, budget, [&](const Attempt& attempt) {
       check_convexity_before(attempt);
       budget.begin_attempt(attempt.name());
     });
@@ -190,7 +190,7 @@ std::optional<Limit> Engine::search(Start start, Budget& budget) {
   } catch (const Halt& halt) {
     return halt.limit;
   } catch (const TooLargeError&) {
-    if (!verifier_.has_point()) throw;
+    if (!incumbent_.has_point()) throw;
   }
   return std::nullopt;
 }
@@ -203,15 +203,16 @@ void Engine::solve(Start start, Runtime& runtime, bool keep_history, core::Resul
   budget.record_attempts(result.attempts);
   if (has_new_data_) units_.renew(start.guess != nullptr);
   has_new_data_ = has_new_data_ && start.guess != nullptr;
-  verifier_.begin();
-  if (start.guess == &verifier_.verdict().point) start.guess = &verifier_.previous();
+  incumbent_.begin();
+  if (start.guess == &incumbent_.findings().point) start.guess = &incumbent_.previous();
   Runtime::enforce_time_limit();
   const std::optional<Limit> limit = search(start, budget);
   budget.end_attempt();
   Runtime::lift_time_limit();
-  if (limit && !verifier_.has_point() && !verifier_.is_settled()) methods().offer_start(verifier_);
+  if (limit && !incumbent_.has_point() && !incumbent_.is_settled())
+    methods().offer_start(incumbent_);
 
-  report(problem_, verifier_.conclude(limit), convexity_.proved, result);
+  report(problem_, incumbent_.conclude(limit), convexity_.proved, result);
   result.iterations = budget.iterations();
   result.warnings = problem_.hessian->warnings;
   result.warnings.insert(result.warnings.end(), convexity_.warnings.begin(),

@@ -3,9 +3,9 @@
 
 #include <fastpdip/core.hpp>
 
+#include "convexity/convexity.hpp"
 #include "driver/plan.hpp"
 #include "methods/dual/dense_dual.hpp"
-#include "verify/convexity.hpp"
 
 namespace fastpdip::detail {
 
@@ -19,10 +19,10 @@ class Engine {
 
   const Problem& problem() const { return problem_; }
   const Settings& settings() const { return settings_; }
-  const Verdict& verdict() const { return verifier_.verdict(); }
+  const Findings& findings() const { return incumbent_.findings(); }
   /// Null unless the last solve ended at a point.
   const Solution* last_solution() const {
-    return verifier_.has_point() ? &verifier_.verdict().point : nullptr;
+    return incumbent_.has_point() ? &incumbent_.findings().point : nullptr;
   }
 
   void update_q(core::VectorView q);
@@ -50,7 +50,7 @@ class Engine {
   Convexity convexity_;
   OrderingCache ordering_;
   Units units_;
-  Verifier verifier_;
+  Incumbent incumbent_;
   std::unique_ptr<DenseDual> dense_dual_;  // it goes first, and only if H is positive definite
   Plan dense_plan_;
   std::optional<Methods> methods_;               // chosen when they are first needed

@@ -38,7 +38,7 @@ Path solve_path(const ProblemView& problem, VectorView direction, const Settings
     Result result;
     engine.solve({}, own, false, result);
     if (result.status == Status::time_limit) throw detail::Halt{detail::Limit::time};
-    return engine.verdict();
+    return engine.findings();
   };
   Path path;
   detail::Runtime::enforce_time_limit();

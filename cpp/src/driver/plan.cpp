@@ -159,19 +159,19 @@ bool Methods::update_limits() {
   return !simplex_ && !reformulated_ && !plan_.empty();
 }
 
-void Methods::offer_start(Verifier& verifier) {
+void Methods::offer_start(Incumbent& incumbent) {
   const Source source{Method::automatic, context_.settings.linear_solver};
   if (simplex_) {
     SimplexPoint centre;
     simplex_->form->simplex().centre(centre.x);
     ProvenGap(simplex_->form->simplex(), Tolerance(context_.settings)).measure(centre);
-    verifier.judge(*simplex_->form, centre, source);
+    incumbent.offer(*simplex_->form, centre, source);
     return;
   }
   const Vector zero = Vector::Zero(context_.problem.variables());
   Solution origin{zero.cwiseMax(context_.presolve.lb()).cwiseMin(context_.presolve.ub()),
                   Vector::Zero(context_.problem.rows()), zero, zero};
-  verifier.judge(origin, source);
+  incumbent.offer(origin, source);
 }
 
 }  // namespace fastpdip::detail

@@ -36,7 +36,7 @@ class Methods {
   /// Null unless the plan treats the problem as simplices.
   SimplexForm* simplices() const { return on_simplices_ ? simplex_->form.get() : nullptr; }
   /// A point for a solve that ended before it had one.
-  void offer_start(Verifier& verifier);
+  void offer_start(Incumbent& incumbent);
 
  private:
   void choose_quick_methods();

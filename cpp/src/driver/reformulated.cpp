@@ -16,7 +16,7 @@ void Reformulated::update_q() {
   methods_.update_q();
 }
 
-void Reformulated::run(Start start, Verifier& /*verifier*/, Budget& budget) {
+void Reformulated::run(Start start, Incumbent& /*incumbent*/, Budget& budget) {
   inner_.begin();
   if (start.guess != nullptr) {
     guess_.x = form_->embed(start.guess->x);
@@ -26,13 +26,13 @@ void Reformulated::run(Start start, Verifier& /*verifier*/, Budget& budget) {
   follow(methods_.plan(), {start.guess != nullptr ? &guess_ : nullptr, false}, inner_, budget);
 }
 
-void Reformulated::offer_best(Verifier& verifier) {
+void Reformulated::offer_best(Incumbent& incumbent) {
   if (!inner_.has_point()) return;
-  form_->restore(inner_.verdict().point, point_.x, point_.y);
+  form_->restore(inner_.findings().point, point_.x, point_.y);
   point_.product.resize(point_.x.size());
   outer_.H().multiply(point_.x.data(), point_.product.data());
   point_.price(outer_);
-  verifier.judge(point_, inner_.verdict().source);
+  incumbent.offer(point_, inner_.findings().source);
 }
 
 }  // namespace fastpdip::detail

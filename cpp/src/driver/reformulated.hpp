@@ -14,8 +14,8 @@ class Reformulated final : public Attempt {
   bool has_plan() const { return !methods_.plan().empty() && methods_.contradiction() == nullptr; }
   void update_q();
   const char* name() const override { return form_->name(); }
-  void run(Start start, Verifier& verifier, Budget& budget) override;
-  void offer_best(Verifier& verifier) override;
+  void run(Start start, Incumbent& incumbent, Budget& budget) override;
+  void offer_best(Incumbent& incumbent) override;
 
  private:
   const Problem& outer_;
@@ -23,7 +23,7 @@ class Reformulated final : public Attempt {
   Presolve presolve_;
   Units units_;
   OrderingCache ordering_;
-  Verifier inner_;
+  Incumbent inner_;
   Methods methods_;
   Solution guess_;
   FacePoint point_;

@@ -69,34 +69,34 @@ void clear_point(const Problem* problem, core::Result& result) {
 
 }  // namespace
 
-void report(const Problem& problem, const Verdict& verdict, bool convexity_proved,
+void report(const Problem& problem, const Findings& findings, bool convexity_proved,
             core::Result& result) {
   const bool has_certificate =
-      verdict.status == Status::infeasible || verdict.status == Status::unbounded;
-  result.status = verdict.status;
-  result.method = verdict.source.method;
-  result.linear_solver = verdict.source.linear_solver;
+      findings.status == Status::infeasible || findings.status == Status::unbounded;
+  result.status = findings.status;
+  result.method = findings.source.method;
+  result.linear_solver = findings.source.linear_solver;
   result.convexity_proved = convexity_proved;
-  result.message = verdict.proof.reason.empty()
-                       ? kStatusWords.at(static_cast<std::size_t>(verdict.status)).reason
-                       : verdict.proof.reason.c_str();
+  result.message = findings.proof.reason.empty()
+                       ? kStatusWords.at(static_cast<std::size_t>(findings.status)).reason
+                       : findings.proof.reason.c_str();
   if (!convexity_proved && !has_certificate) {
     result.message += "; convexity is assumed, not proved (check_convexity=True proves it)";
   }
   result.certificate.reset();
-  if (verdict.has_point) {
-    copy_solution(problem, verdict.point, result);
-    result.objective = verdict.quality.objective;
-    result.gap = verdict.quality.gap;
-    result.primal_residual = verdict.quality.primal_residual;
-    result.dual_residual = verdict.quality.dual_residual;
+  if (findings.has_point) {
+    copy_solution(problem, findings.point, result);
+    result.objective = findings.quality.objective;
+    result.gap = findings.quality.gap;
+    result.primal_residual = findings.quality.primal_residual;
+    result.dual_residual = findings.quality.dual_residual;
     return;
   }
   clear_point(&problem, result);
   if (!has_certificate) return;
-  result.objective = verdict.status == Status::infeasible ? kInfinity : -kInfinity;
-  copy_solution(problem, verdict.proof.certificate, result.certificate.emplace());
-  if (verdict.proof.crossed_row < 0) return;
+  result.objective = findings.status == Status::infeasible ? kInfinity : -kInfinity;
+  copy_solution(problem, findings.proof.certificate, result.certificate.emplace());
+  if (findings.proof.crossed_row < 0) return;
   result.certificate->z_lower = result.certificate->z;
 }
 

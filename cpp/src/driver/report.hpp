@@ -3,11 +3,11 @@
 
 #include <fastpdip/core.hpp>
 
-#include "verify/verifier.hpp"
+#include "methods/incumbent.hpp"
 
 namespace fastpdip::detail {
 
-void report(const Problem& problem, const Verdict& verdict, bool convexity_proved,
+void report(const Problem& problem, const Findings& findings, bool convexity_proved,
             core::Result& result);
 
 /// For a batch, in place of an exception. The sizes are those of the problem, or zero if unknown.

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "kkt/newton_solver.hpp"
+#include "methods/incumbent.hpp"
 #include "runtime/budget.hpp"
-#include "verify/verifier.hpp"
 
 namespace fastpdip::detail {
 
@@ -32,11 +32,11 @@ class Attempt {
   /// As Result::attempts reports it.
   virtual const char* name() const = 0;
   /// False if what has run so far leaves it nothing to do.
-  virtual bool is_needed(const Verifier& /*verifier*/) { return true; }
+  virtual bool is_needed(const Incumbent& /*incumbent*/) { return true; }
   /// Returns once the verifier is satisfied, or to give up. The budget may throw Halt.
-  virtual void run(Start start, Verifier& verifier, Budget& budget) = 0;
+  virtual void run(Start start, Incumbent& incumbent, Budget& budget) = 0;
   /// After a run that settled nothing.
-  virtual void offer_best(Verifier& verifier) = 0;
+  virtual void offer_best(Incumbent& incumbent) = 0;
   /// Whether it factorises all of H, beside which a proof of convexity is cheap.
   virtual bool factorises() const { return false; }
 };
@@ -56,33 +56,33 @@ using Plan = std::vector<Step>;
 
 /// Takes the steps in turn until the problem is settled. `prepare` is shown each attempt first.
 template <class Prepare>
-void follow(const Plan& plan, Start start, Verifier& verifier, Budget& budget, Prepare prepare) {
+void follow(const Plan& plan, Start start, Incumbent& incumbent, Budget& budget, Prepare prepare) {
   for (const auto [attempt, from] : plan) {
-    if (verifier.is_settled()) return;
+    if (incumbent.is_settled()) return;
     if (from == From::guess ? start.guess == nullptr
-                            : from == From::best && !verifier.has_point()) {
+                            : from == From::best && !incumbent.has_point()) {
       continue;
     }
-    if (!attempt->is_needed(verifier)) continue;
-    const Solution best = from == From::best ? verifier.verdict().point : Solution{};
+    if (!attempt->is_needed(incumbent)) continue;
+    const Solution best = from == From::best ? incumbent.findings().point : Solution{};
     prepare(*attempt);
     try {
       attempt->run(from == From::scratch ? Start{}
                    : from == From::best  ? Start{&best}
                                          : start,
-                   verifier, budget);
+                   incumbent, budget);
     } catch (const Halt&) {
       Runtime::lift_time_limit();
-      if (!verifier.is_settled()) attempt->offer_best(verifier);
+      if (!incumbent.is_settled()) attempt->offer_best(incumbent);
       throw;
     }
-    if (!verifier.is_settled()) attempt->offer_best(verifier);
+    if (!incumbent.is_settled()) attempt->offer_best(incumbent);
   }
 }
 
 /// The same, with a record of each attempt.
-inline void follow(const Plan& plan, Start start, Verifier& verifier, Budget& budget) {
-  follow(plan, start, verifier, budget,
+inline void follow(const Plan& plan, Start start, Incumbent& incumbent, Budget& budget) {
+  follow(plan, start, incumbent, budget,
          [&budget](const Attempt& attempt) { budget.begin_attempt(attempt.name()); });
 }
 

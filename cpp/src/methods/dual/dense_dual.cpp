@@ -273,7 +273,7 @@ bool DenseDual::is_far_from_bounds() const {
 
 // A dependent normal gives a direction in which the multipliers move and x does not. The first of
 // them to reach zero makes room; if none does, the direction proves infeasibility.
-bool DenseDual::enter(int constraint, Verifier& verifier) {
+bool DenseDual::enter(int constraint, Incumbent& incumbent) {
   const double side = value(constraint) > upper(constraint) ? 1 : -1;
   const double violation = side * (value(constraint) - limit({constraint, side, 0}));
   double multiplier = 0;
@@ -304,8 +304,8 @@ bool DenseDual::enter(int constraint, Verifier& verifier) {
       for (int k = 0; k < count; ++k) {
         if (active_[k].constraint >= n_) point_.y[active_[k].constraint - n_] = target_[k];
       }
-      verifier.judge_farkas(point_.y, point_.x.cwiseAbs().array() + largest(point_.x),
-                            kDenseDualSource);
+      incumbent.offer_farkas(point_.y, point_.x.cwiseAbs().array() + largest(point_.x),
+                             kDenseDualSource);
       return false;
     }
     for (int k = 0; k < count; ++k) active_[k].multiplier += ratio * target_[k];
@@ -365,17 +365,17 @@ void DenseDual::refine() {
   point_.x += work_;
 }
 
-bool DenseDual::finish(Verifier& verifier) {
+bool DenseDual::finish(Incumbent& incumbent) {
   measure();
   for (int pass = 0; pass < kMostRefinements; ++pass) {
     refine();
     measure();
-    if (verifier.judge(point_, kDenseDualSource).passes()) return true;
+    if (incumbent.offer(point_, kDenseDualSource).passes()) return true;
   }
   return false;
 }
 
-void DenseDual::run(Start start, Verifier& verifier, Budget& budget) {
+void DenseDual::run(Start start, Incumbent& incumbent, Budget& budget) {
   has_point_ = false;
   pivots_ = 0;
   problem_.dense_rows();
@@ -392,13 +392,13 @@ void DenseDual::run(Start start, Verifier& verifier, Budget& budget) {
     if (violated < 0) {
       has_point_ = false;
       if (!point_.x.allFinite()) break;
-      finish(verifier);
+      finish(incumbent);
       if (pivots_ > 0 || start.guess == nullptr) {
-        budget.end_iteration(verifier.verdict().quality, true);
+        budget.end_iteration(incumbent.findings().quality, true);
       }
       break;
     }
-    if (!enter(violated, verifier)) break;
+    if (!enter(violated, incumbent)) break;
     if (pivots_ < rounds * kPivotsPerRound) continue;
     // The point is optimal for the constraints so far, so only its violation is left to tell.
     const double objective = problem_.constant + u_.dot(u_ / 2 + shift_);
@@ -408,14 +408,14 @@ void DenseDual::run(Start start, Verifier& verifier, Budget& budget) {
     budget.begin_iteration();
     ++rounds;
   }
-  is_factored_ = verifier.is_settled();
+  is_factored_ = incumbent.is_settled();
 }
 
-void DenseDual::offer_best(Verifier& verifier) {
+void DenseDual::offer_best(Incumbent& incumbent) {
   is_factored_ = false;
   if (!has_point_ || !point_.x.allFinite()) return;
   measure();
-  verifier.judge(point_, kDenseDualSource);
+  incumbent.offer(point_, kDenseDualSource);
 }
 
 }  // namespace fastpdip::detail

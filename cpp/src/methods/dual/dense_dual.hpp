@@ -22,8 +22,8 @@ class DenseDual final : public Attempt {
   void forget_rows() { is_factored_ = false; }
 
   const char* name() const override { return "dense-dual"; }
-  void run(Start start, Verifier& verifier, Budget& budget) override;
-  void offer_best(Verifier& verifier) override;
+  void run(Start start, Incumbent& incumbent, Budget& budget) override;
+  void offer_best(Incumbent& incumbent) override;
 
  private:
   struct Active {
@@ -47,10 +47,10 @@ class DenseDual final : public Attempt {
   int most_violated_row();
   void watch_violated_rows();
   bool is_far_from_bounds() const;
-  bool enter(int constraint, Verifier& verifier);
+  bool enter(int constraint, Incumbent& incumbent);
   void measure();
   void refine();
-  bool finish(Verifier& verifier);
+  bool finish(Incumbent& incumbent);
 
   const Problem& problem_;
   const Presolve& presolve_;

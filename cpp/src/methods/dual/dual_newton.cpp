@@ -241,7 +241,7 @@ double DualNewton::start_from(const Solution* guess) {
   return free_.empty() ? 1 : error;
 }
 
-void DualNewton::run(Start start, Verifier& verifier, Budget& budget) {
+void DualNewton::run(Start start, Incumbent& incumbent, Budget& budget) {
   const int m = problem_.rows();
   work_ = 0;
   double error = start_from(start.guess), last_error = kInfinity;
@@ -269,9 +269,9 @@ void DualNewton::run(Start start, Verifier& verifier, Budget& budget) {
     multiply_transposed(direction_, cost_change_);
     const double step = search(longest);
     if (!std::isfinite(step)) {
-      return verifier.judge_farkas(direction_.head(m),
-                                   point_.x.cwiseAbs().array() + largest(point_.x),
-                                   {Method::working_set, LinearSolver::cholesky});
+      return incumbent.offer_farkas(direction_.head(m),
+                                    point_.x.cwiseAbs().array() + largest(point_.x),
+                                    {Method::working_set, LinearSolver::cholesky});
     }
     dual_ = ((dual_ + step * direction_).array().abs() <= 2 * kEpsilon * dual_.array().abs())
                 .select(0, dual_ + step * direction_);
@@ -281,19 +281,19 @@ void DualNewton::run(Start start, Verifier& verifier, Budget& budget) {
     budget.end_iteration(figures(), true);
   }
   has_point_ = !(error < kSmallError);
-  if (!has_point_) offer(verifier);
+  if (!has_point_) offer(incumbent);
 }
 
-bool DualNewton::offer(Verifier& verifier) {
+bool DualNewton::offer(Incumbent& incumbent) {
   point_.y = dual_.head(problem_.rows());
   point_.product.resize(point_.x.size());
   problem_.H().multiply(point_.x.data(), point_.product.data());
   point_.price(problem_);
-  return verifier.judge(point_, {Method::working_set, LinearSolver::cholesky}).passes();
+  return incumbent.offer(point_, {Method::working_set, LinearSolver::cholesky}).passes();
 }
 
-void DualNewton::offer_best(Verifier& verifier) {
-  if (has_point_) offer(verifier);
+void DualNewton::offer_best(Incumbent& incumbent) {
+  if (has_point_) offer(incumbent);
 }
 
 }  // namespace fastpdip::detail

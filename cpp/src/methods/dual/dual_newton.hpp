@@ -17,8 +17,8 @@ class DualNewton final : public Attempt {
   DualNewton(const Context& context, double most_work);
 
   const char* name() const override { return "dual-newton"; }
-  void run(Start start, Verifier& verifier, Budget& budget) override;
-  void offer_best(Verifier& verifier) override;
+  void run(Start start, Incumbent& incumbent, Budget& budget) override;
+  void offer_best(Incumbent& incumbent) override;
 
  private:
   struct Mover {
@@ -34,7 +34,7 @@ class DualNewton final : public Attempt {
   double longest_step();
   double search(double longest);
   Figures figures() const;
-  bool offer(Verifier& verifier);
+  bool offer(Incumbent& incumbent);
 
   const Problem& problem_;
   const Presolve& presolve_;

@@ -77,7 +77,7 @@ int ColumnGeneration::admit(const Vector& cost, const Vector& noise) {
   return length(candidates);
 }
 
-void ColumnGeneration::run(Start start, Verifier& verifier, Budget& budget) {
+void ColumnGeneration::run(Start start, Incumbent& incumbent, Budget& budget) {
   const Problem& problem = context_.problem;
   const Vector& lb = context_.presolve.lb();
   const int n = problem.variables();
@@ -102,21 +102,21 @@ void ColumnGeneration::run(Start start, Verifier& verifier, Budget& budget) {
   for (int round = 0; round < kMostColumnRounds && length(chosen_) < kLargestChosenShare * n &&
                       !chosen_.empty() && budget.has_spare_iterations();
        ++round) {
-    const Verdict verdict = solve_by_the_loop(restricted(), context_.settings, budget);
-    if (verdict.status == Status::infeasible) {
+    const Findings findings = solve_by_the_loop(restricted(), context_.settings, budget);
+    if (findings.status == Status::infeasible) {
       Vector force(n);
-      problem.multiply_transposed(verdict.proof.certificate.y, force);
+      problem.multiply_transposed(findings.proof.certificate.y, force);
       if (admit(force, zero) > 0) continue;
-      return verifier.judge_farkas(verdict.proof.certificate.y, context_.units.scaling()->column,
-                                   verdict.source);
+      return incumbent.offer_farkas(findings.proof.certificate.y, context_.units.scaling()->column,
+                                    findings.source);
     }
-    if (verdict.status != Status::optimal) return;
+    if (findings.status != Status::optimal) return;
     point_.x = resting_;
-    point_.x(chosen_) = verdict.point.x;
-    point_.y = verdict.point.y;
+    point_.x(chosen_) = findings.point.x;
+    point_.y = findings.point.y;
     point_.multiply(problem);
     point_.price(problem);
-    linear_solver_ = verdict.source.linear_solver;
+    linear_solver_ = findings.source.linear_solver;
     has_point_ = true;
     // Those that rest with a high price make room.
     const double price = largest(point_.reduced(chosen_)) * kHighPrice;
@@ -133,8 +133,8 @@ void ColumnGeneration::run(Start start, Verifier& verifier, Budget& budget) {
   }
 }
 
-void ColumnGeneration::offer_best(Verifier& verifier) {
-  if (has_point_) verifier.judge(point_, {Method::working_set, linear_solver_});
+void ColumnGeneration::offer_best(Incumbent& incumbent) {
+  if (has_point_) incumbent.offer(point_, {Method::working_set, linear_solver_});
 }
 
 }  // namespace fastpdip::detail

@@ -13,8 +13,8 @@ class ColumnGeneration final : public Attempt {
   explicit ColumnGeneration(const Context& context) : context_(context) {}
 
   const char* name() const override { return "column-generation"; }
-  void run(Start start, Verifier& verifier, Budget& budget) override;
-  void offer_best(Verifier& verifier) override;
+  void run(Start start, Incumbent& incumbent, Budget& budget) override;
+  void offer_best(Incumbent& incumbent) override;
 
  private:
   Problem restricted() const;

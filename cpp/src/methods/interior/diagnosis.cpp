@@ -8,7 +8,7 @@ namespace {
 
 constexpr double kAuxiliaryTolerance = 1e-12;  // a certificate needs more digits than an answer
 
-Verdict solve_auxiliary(const Problem& problem, Budget& budget) {
+Findings solve_auxiliary(const Problem& problem, Budget& budget) {
   Settings settings;
   settings.eps_rel = kAuxiliaryTolerance;
   return solve_by_the_loop(problem, settings, budget);
@@ -16,25 +16,25 @@ Verdict solve_auxiliary(const Problem& problem, Budget& budget) {
 
 }  // namespace
 
-void Diagnosis::run(Start /*start*/, Verifier& verifier, Budget& budget) {
+void Diagnosis::run(Start /*start*/, Incumbent& incumbent, Budget& budget) {
   const Problem& problem = context_.problem;
   const Presolve& presolve = context_.presolve;
   const Vector& units = context_.units.scaling()->column;
   budget.set_auxiliary(true);
-  verifier.judge_feasibility(
+  incumbent.offer_feasibility(
       Vector::Zero(problem.variables()).cwiseMax(presolve.lb()).cwiseMin(presolve.ub()));
-  if (verifier.has_point()) verifier.judge_feasibility(verifier.verdict().point.x);
-  if (!verifier.is_feasible()) {
-    const Verdict nearest =
+  if (incumbent.has_point()) incumbent.offer_feasibility(incumbent.findings().point.x);
+  if (!incumbent.is_feasible()) {
+    const Findings nearest =
         solve_auxiliary(least_violation_problem(problem, presolve, units), budget);
     if (!nearest.has_point) return;
-    verifier.judge_farkas(nearest.point.y, units, nearest.source);
-    verifier.judge_feasibility(nearest.point.x.head(problem.variables()));
+    incumbent.offer_farkas(nearest.point.y, units, nearest.source);
+    incumbent.offer_feasibility(nearest.point.x.head(problem.variables()));
   }
   const bool may_fall = !problem.q.isZero(0) && !(presolve.ub() - presolve.lb()).allFinite();
-  if (verifier.is_settled() || !verifier.is_feasible() || !may_fall) return;
-  const Verdict steepest = solve_auxiliary(steepest_ray_problem(problem, presolve, units), budget);
-  if (steepest.has_point) verifier.judge_ray(steepest.point.x, steepest.source);
+  if (incumbent.is_settled() || !incumbent.is_feasible() || !may_fall) return;
+  const Findings steepest = solve_auxiliary(steepest_ray_problem(problem, presolve, units), budget);
+  if (steepest.has_point) incumbent.offer_ray(steepest.point.x, steepest.source);
 }
 
 }  // namespace fastpdip::detail

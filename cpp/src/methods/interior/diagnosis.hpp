@@ -10,8 +10,8 @@ class Diagnosis final : public Attempt {
   explicit Diagnosis(const Context& context) : context_(context) {}
 
   const char* name() const override { return "diagnosis"; }
-  void run(Start start, Verifier& verifier, Budget& budget) override;
-  void offer_best(Verifier& /*verifier*/) override {}
+  void run(Start start, Incumbent& incumbent, Budget& budget) override;
+  void offer_best(Incumbent& /*incumbent*/) override {}
 
  private:
   Context context_;

@@ -41,20 +41,20 @@ void GeneralInterior::prepare() {
   form_ = std::make_unique<StandardForm>(context_.problem, context_.presolve, scaling, limits_);
 }
 
-bool GeneralInterior::is_needed(const Verifier& verifier) {
-  if (verifier.has_ray()) return false;
+bool GeneralInterior::is_needed(const Incumbent& incumbent) {
+  if (incumbent.has_ray()) return false;
   if (limits_ == Distant::dropped) return true;
   prepare();
   return form_->has_distant_limits();
 }
 
-void GeneralInterior::run(Start start, Verifier& verifier, Budget& budget) {
+void GeneralInterior::run(Start start, Incumbent& incumbent, Budget& budget) {
   best_merit_ = kInfinity;
   prepare();
   const Model& model = form_->model();
   if (model.variables() == 0) {
     best_.resize(model);
-    offer(best_, Method::presolve, verifier);
+    offer(best_, Method::presolve, incumbent);
     return;
   }
   if (!loop_) {
@@ -62,22 +62,22 @@ void GeneralInterior::run(Start start, Verifier& verifier, Budget& budget) {
     face_ = std::make_unique<GeneralFace>(model, loop_->newton());
   }
   loop_->newton().solver().reset();
-  if (start.guess != nullptr) return run_warm(*start.guess, verifier, budget);
+  if (start.guess != nullptr) return run_warm(*start.guess, incumbent, budget);
   if (!start_least_squares(model, loop_->newton(), loop_->iterate())) return;
   if (model.degree() == 0 && polishes(context_.settings)) {
     face_->hold(loop_->iterate(), {});
-    if (finish(kFaceRounds, loop_->method(), verifier, budget)) return;
+    if (finish(kFaceRounds, loop_->method(), incumbent, budget)) return;
   }
-  iterate(verifier, budget);
+  iterate(incumbent, budget);
 }
 
-void GeneralInterior::run_warm(const Solution& guess, Verifier& verifier, Budget& budget) {
+void GeneralInterior::run_warm(const Solution& guess, Incumbent& incumbent, Budget& budget) {
   const Model& model = form_->model();
   Iterate& point = loop_->iterate();
   form_->embed(guess, point);
   const Method method =
       context_.settings.method == Method::automatic ? Method::working_set : loop_->method();
-  if (offer(point, method, verifier).passes()) return;
+  if (offer(point, method, incumbent).passes()) return;
   loop_->begin();
   const Residuals& residuals = loop_->residuals();
   const bool has_multipliers = !point.y.isZero(0) || !point.z.isZero(0);
@@ -88,11 +88,11 @@ void GeneralInterior::run_warm(const Solution& guess, Verifier& verifier, Budget
     std::vector<char> active(model.bounds.count());
     for (int j = 0; j < length(active); ++j) active[j] = static_cast<char>(point.z[j] > point.s[j]);
     face_->hold(point, active);
-    if (finish(kWarmFaceRounds, method, verifier, budget)) return;
+    if (finish(kWarmFaceRounds, method, incumbent, budget)) return;
   }
   if (!is_dual_near) return;
   recentre(model, kLeastWarmMu, point);
-  iterate(verifier, budget);
+  iterate(incumbent, budget);
 }
 
 GeneralInterior::Merit GeneralInterior::merit() const {
@@ -113,7 +113,7 @@ bool GeneralInterior::is_within(double share, const Merit& merit, const Figures&
          (merit.gap <= share * relative || figures.gap <= absolute);
 }
 
-void GeneralInterior::iterate(Verifier& verifier, Budget& budget) {
+void GeneralInterior::iterate(Incumbent& incumbent, Budget& budget) {
   const Model& model = form_->model();
   const Iterate& point = loop_->iterate();
   const bool polish = polishes(context_.settings);
@@ -132,9 +132,9 @@ void GeneralInterior::iterate(Verifier& verifier, Budget& budget) {
       best_merit_ = now.worst();
       best_ = point;
     }
-    offer_rays(verifier);
+    offer_rays(incumbent);
     budget.end_iteration(figures, false);
-    if (verifier.is_settled() || verifier.has_ray()) return;
+    if (incumbent.is_settled() || incumbent.has_ray()) return;
 
     if (now.worst() > kWatchedMerit && !is_within(1, now, figures)) continue;
     const int changes = guess_.observe(model, point);
@@ -150,19 +150,19 @@ void GeneralInterior::iterate(Verifier& verifier, Budget& budget) {
       mu_at_last_try = mu;
       is_new_guess = false;
       face_->hold(point, guess_.active());
-      if (finish(kFaceRounds, loop_->method(), verifier, budget)) return;
+      if (finish(kFaceRounds, loop_->method(), incumbent, budget)) return;
     }
     if (!is_last_resort) continue;
     if (polish) {
       face_->hold(point, guess_.active());
-      if (offer(face_->point(), loop_->method(), verifier).passes()) return;
+      if (offer(face_->point(), loop_->method(), incumbent).passes()) return;
     }
-    if (offer(point, loop_->method(), verifier).passes()) return;
+    if (offer(point, loop_->method(), incumbent).passes()) return;
   }
 }
 
 // Swaps converge fast or not at all.
-bool GeneralInterior::finish(int rounds, Method method, Verifier& verifier, Budget& budget) {
+bool GeneralInterior::finish(int rounds, Method method, Incumbent& incumbent, Budget& budget) {
   int most_swaps = 5 + static_cast<int>(kFewSwaps * form_->model().bounds.count());
 
   double last_error = kInfinity;
@@ -183,7 +183,7 @@ bool GeneralInterior::finish(int rounds, Method method, Verifier& verifier, Budg
       most_swaps = std::max(swaps.count, 2);
       continue;
     }
-    const Quality quality = offer(face_->point(), method, verifier);
+    const Quality quality = offer(face_->point(), method, incumbent);
     budget.end_iteration(quality, true);
     if (quality.passes()) return true;
     if (!(quality.error < 0.1 * last_error)) return false;
@@ -204,41 +204,41 @@ Source GeneralInterior::source(Method method) const {
   return {method, loop_ ? loop_->newton().solver().kind() : context_.settings.linear_solver};
 }
 
-Quality GeneralInterior::offer(const Iterate& iterate, Method method, Verifier& verifier) {
+Quality GeneralInterior::offer(const Iterate& iterate, Method method, Incumbent& incumbent) {
   form_->restore(iterate, candidate_, product_);
-  return verifier.judge(candidate_, product_, source(method));
+  return incumbent.offer(candidate_, product_, source(method));
 }
 
-void GeneralInterior::offer_rays(Verifier& verifier) {
+void GeneralInterior::offer_rays(Incumbent& incumbent) {
   const Iterate& point = loop_->iterate();
   const Source found = source(loop_->method());
   if (largest(point.y) > kDiverging * std::max(1.0, largest(form_->model().c)) &&
       loop_->residuals().primal_norm > 0) {
-    verifier.judge_farkas(form_->restore_row_multipliers(point.y),
-                          form_->restore_direction(point.x.cwiseAbs().cwiseMax(1)), found);
+    incumbent.offer_farkas(form_->restore_row_multipliers(point.y),
+                           form_->restore_direction(point.x.cwiseAbs().cwiseMax(1)), found);
   }
   const Iterate& step = loop_->direction();
   if (largest(point.x) > kDiverging && kDiverging * largest(step.s.cwiseMin(0)) < largest(step.x) &&
       form_->model().c.dot(step.x.head(form_->model().variables())) < 0) {
-    verifier.judge_ray(form_->restore_direction(step.x), found);
+    incumbent.offer_ray(form_->restore_direction(step.x), found);
   }
 }
 
-void GeneralInterior::offer_best(Verifier& verifier) {
-  if (best_merit_ < kInfinity) offer(best_, loop_->method(), verifier);
+void GeneralInterior::offer_best(Incumbent& incumbent) {
+  if (best_merit_ < kInfinity) offer(best_, loop_->method(), incumbent);
 }
 
-Verdict solve_by_the_loop(const Problem& problem, const Settings& settings, Budget& budget) {
+Findings solve_by_the_loop(const Problem& problem, const Settings& settings, Budget& budget) {
   const Presolve presolve(problem);
   Units units(problem, presolve);
   OrderingCache ordering;
   const Context context{problem, presolve, units, settings, ordering};
   GeneralInterior dropped(context, Distant::dropped), kept(context, Distant::kept);
-  Verifier verifier(problem, presolve, units, Tolerance(settings));
-  if (presolve.contradiction()) verifier.accept(*presolve.contradiction());
+  Incumbent incumbent(problem, presolve, units, Tolerance(settings));
+  if (presolve.contradiction()) incumbent.accept(*presolve.contradiction());
   // The attempt that posed the problem is charged for it.
-  follow({{&dropped}, {&kept}}, {}, verifier, budget, [](const Attempt&) {});
-  return verifier.conclude(std::nullopt);
+  follow({{&dropped}, {&kept}}, {}, incumbent, budget, [](const Attempt&) {});
+  return incumbent.conclude(std::nullopt);
 }
 
 }  // namespace fastpdip::detail

@@ -18,9 +18,9 @@ class GeneralInterior final : public Attempt {
 
   void update_limits() { has_new_limits_ = true; }
   const char* name() const override { return "interior-point"; }
-  bool is_needed(const Verifier& verifier) override;
-  void run(Start start, Verifier& verifier, Budget& budget) override;
-  void offer_best(Verifier& verifier) override;
+  bool is_needed(const Incumbent& incumbent) override;
+  void run(Start start, Incumbent& incumbent, Budget& budget) override;
+  void offer_best(Incumbent& incumbent) override;
   bool factorises() const override;
 
  private:
@@ -32,13 +32,13 @@ class GeneralInterior final : public Attempt {
   };
 
   void prepare();
-  void run_warm(const Solution& guess, Verifier& verifier, Budget& budget);
-  void iterate(Verifier& verifier, Budget& budget);
+  void run_warm(const Solution& guess, Incumbent& incumbent, Budget& budget);
+  void iterate(Incumbent& incumbent, Budget& budget);
   Merit merit() const;
   bool is_within(double share, const Merit& merit, const Figures& figures) const;
-  bool finish(int rounds, Method method, Verifier& verifier, Budget& budget);
-  Quality offer(const Iterate& iterate, Method method, Verifier& verifier);
-  void offer_rays(Verifier& verifier);
+  bool finish(int rounds, Method method, Incumbent& incumbent, Budget& budget);
+  Quality offer(const Iterate& iterate, Method method, Incumbent& incumbent);
+  void offer_rays(Incumbent& incumbent);
   Source source(Method method) const;
 
   Context context_;
@@ -55,6 +55,6 @@ class GeneralInterior final : public Attempt {
 };
 
 /// For a problem that a method poses to itself.
-Verdict solve_by_the_loop(const Problem& problem, const Settings& settings, Budget& budget);
+Findings solve_by_the_loop(const Problem& problem, const Settings& settings, Budget& budget);
 
 }  // namespace fastpdip::detail

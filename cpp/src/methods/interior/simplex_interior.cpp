@@ -48,7 +48,7 @@ void SimplexInterior::place_start(const Solution* guess) {
   }
 }
 
-void SimplexInterior::run(Start start, Verifier& verifier, Budget& budget) {
+void SimplexInterior::run(Start start, Incumbent& incumbent, Budget& budget) {
   best_error_ = kInfinity;
   working_set_.forget_best();
   if (model_.H == nullptr) build_model();
@@ -81,9 +81,9 @@ void SimplexInterior::run(Start start, Verifier& verifier, Budget& budget) {
       error_at_last_try = quality.error;
       x_ = iterate.x;
       guess_.snap(model_, x_);
-      if (working_set_.finish(x_, is_ending, source(), verifier, budget)) return;
+      if (working_set_.finish(x_, is_ending, source(), incumbent, budget)) return;
     }
-    if (quality.passes() && offer(iterate, verifier).passes()) return;
+    if (quality.passes() && offer(iterate, incumbent).passes()) return;
   }
 }
 
@@ -112,8 +112,8 @@ Quality SimplexInterior::as_the_report(Quality quality) const {
 }
 
 // Path-following answers with its own multipliers and their gap, as the report does.
-Quality SimplexInterior::offer(const Iterate& iterate, Verifier& verifier) {
-  if (loop_->method() != Method::path_following) return verifier.judge(form_, measured_, source());
+Quality SimplexInterior::offer(const Iterate& iterate, Incumbent& incumbent) {
+  if (loop_->method() != Method::path_following) return incumbent.offer(form_, measured_, source());
   const Vector multiplier = -iterate.y;
   Vector push = multiplier(problem_.label) - measured_.gradient;
   push(model_.bounds.index).setZero();
@@ -121,14 +121,14 @@ Quality SimplexInterior::offer(const Iterate& iterate, Verifier& verifier) {
     push[model_.bounds.index[j]] -= model_.bounds.sign[j] * iterate.z[j];
   }
   measured_.quality.gap = iterate.s.dot(iterate.z);
-  return verifier.judge(form_, measured_, multiplier, push, source());
+  return incumbent.offer(form_, measured_, multiplier, push, source());
 }
 
-void SimplexInterior::offer_best(Verifier& verifier) {
+void SimplexInterior::offer_best(Incumbent& incumbent) {
   if (best_error_ == kInfinity) return;
   measure(best_);
-  offer(best_, verifier);
-  working_set_.offer_best(verifier);
+  offer(best_, incumbent);
+  working_set_.offer_best(incumbent);
 }
 
 bool SimplexInterior::factorises() const {

@@ -17,11 +17,11 @@ class SimplexInterior final : public Attempt {
         gap_(problem_, Tolerance(context.settings)) {}
 
   const char* name() const override { return "simplex-interior-point"; }
-  bool is_needed(const Verifier& /*verifier*/) override {
+  bool is_needed(const Incumbent& /*incumbent*/) override {
     return !(yields_ && working_set_.has_quick_factor());
   }
-  void run(Start start, Verifier& verifier, Budget& budget) override;
-  void offer_best(Verifier& verifier) override;
+  void run(Start start, Incumbent& incumbent, Budget& budget) override;
+  void offer_best(Incumbent& incumbent) override;
   bool factorises() const override;
   /// From here on it leaves a problem with a cheap sparse factor to the general loop.
   void yield_to_sparse_factor() { yields_ = true; }
@@ -31,7 +31,7 @@ class SimplexInterior final : public Attempt {
   void place_start(const Solution* guess);
   Quality measure(const Iterate& iterate);
   Quality as_the_report(Quality quality) const;
-  Quality offer(const Iterate& iterate, Verifier& verifier);
+  Quality offer(const Iterate& iterate, Incumbent& incumbent);
   Source source() const;
 
   Context context_;

@@ -15,7 +15,7 @@ PathTracer::PathTracer(Problem problem, Vector direction, const Settings& settin
       d_(std::move(direction)),
       presolve_(problem_),
       units_(problem_, presolve_),
-      verifier_(problem_, presolve_, units_, Tolerance(settings)),
+      incumbent_(problem_, presolve_, units_, Tolerance(settings)),
       solve_(std::move(solve)),
       system_(problem_),
       n_(problem_.variables()),
@@ -60,11 +60,11 @@ void PathTracer::classify() {
 }
 
 bool PathTracer::solve_afresh() {
-  const Verdict verdict = solve_(problem_);
-  status_ = verdict.status;
+  const Findings findings = solve_(problem_);
+  status_ = findings.status;
   if (status_ != Status::optimal) return false;
-  point_.x = verdict.point.x;
-  point_.y = verdict.point.y;
+  point_.x = findings.point.x;
+  point_.y = findings.point.y;
   for (int i = 0; i < problem_.rows(); ++i) point_.y[i] = presolve_.keeps(i) ? point_.y[i] : 0;
   measure(point_, problem_.q, noise_);
   classify();
@@ -84,9 +84,9 @@ bool PathTracer::settle() {
     point_.y[i] = standings_[n_ + i].is_strong ? point_.y[i] : 0;
   }
   units_.renew(true);
-  verifier_.begin();
-  verifier_.judge(point_, {});
-  return verifier_.is_settled() || solve_afresh();
+  incumbent_.begin();
+  incumbent_.offer(point_, {});
+  return incumbent_.is_settled() || solve_afresh();
 }
 
 bool PathTracer::find_slope_by_swaps() {
@@ -133,12 +133,12 @@ bool PathTracer::find_slope_by_swaps() {
 bool PathTracer::jump() {
   const Restriction jump = jump_problem(problem_, presolve_, point_, standings_, d_);
   if (jump.variables.empty()) return true;
-  const Verdict verdict = solve_(jump.problem);
-  if (!verdict.has_point) {
-    status_ = verdict.status;
+  const Findings findings = solve_(jump.problem);
+  if (!findings.has_point) {
+    status_ = findings.status;
     return false;
   }
-  const Vector& step = verdict.point.x;
+  const Vector& step = findings.point.x;
   const double terms =
       jump.problem.q.cwiseAbs().dot(step.cwiseAbs() + point_.x(jump.variables).cwiseAbs());
   if (!(jump.problem.q.dot(step) < -kPathNoise * terms)) return true;
@@ -152,17 +152,17 @@ bool PathTracer::find_slope_on_the_cone() {
   slope_.x.setZero(n_);
   slope_.y.setZero(problem_.rows());
   if (!cone.variables.empty()) {
-    const Verdict verdict = solve_(cone.problem);
-    if (!verdict.has_point) {
+    const Findings findings = solve_(cone.problem);
+    if (!findings.has_point) {
       status_ = unproved_status(std::nullopt, true);
       return false;
     }
-    slope_.y(cone.rows) = verdict.point.y;
+    slope_.y(cone.rows) = findings.point.y;
     // A slope that gains nothing is one of many, of which zero is the plainest.
-    const double gain = -cone.problem.q.dot(verdict.point.x),
-                 terms = cone.problem.q.cwiseAbs().dot(verdict.point.x.cwiseAbs());
+    const double gain = -cone.problem.q.dot(findings.point.x),
+                 terms = cone.problem.q.cwiseAbs().dot(findings.point.x.cwiseAbs());
     if (gain > kPathNoise * terms && !cone.problem.H().diagonal().isZero(0)) {
-      slope_.x(cone.variables) = verdict.point.x;
+      slope_.x(cone.variables) = findings.point.x;
     }
   }
   measure(slope_, d_, slope_noise_);

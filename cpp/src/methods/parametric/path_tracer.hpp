@@ -8,15 +8,15 @@
 
 #include "face/face_system.hpp"
 #include "fastpdip/core.hpp"
+#include "methods/incumbent.hpp"
 #include "methods/parametric/critical_cone.hpp"
-#include "verify/verifier.hpp"
 
 namespace fastpdip::detail {
 
 class PathTracer {
  public:
   /// Solves a problem by the whole plan.
-  using Solve = std::function<Verdict(const Problem&)>;
+  using Solve = std::function<Findings(const Problem&)>;
 
   PathTracer(Problem problem, Vector direction, const Settings& settings, Solve solve);
 
@@ -55,7 +55,7 @@ class PathTracer {
   Vector q_, d_;
   Presolve presolve_;
   Units units_;
-  Verifier verifier_;
+  Incumbent incumbent_;
   Solve solve_;
   FaceSystem system_;
   int n_, constraints_;

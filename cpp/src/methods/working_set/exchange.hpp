@@ -8,9 +8,9 @@
 
 #include <cstdint>
 
+#include "face/proven_gap.hpp"
 #include "face/reduced_column.hpp"
 #include "linalg/updated_cholesky.hpp"
-#include "verify/proven_gap.hpp"
 
 namespace fastpdip::detail {
 

@@ -5,7 +5,7 @@
 
 #include "face/face_hessian.hpp"
 #include "face/projected_cg.hpp"
-#include "verify/proven_gap.hpp"
+#include "face/proven_gap.hpp"
 
 namespace fastpdip::detail {
 

@@ -323,7 +323,7 @@ void SideRows::take_round(int round) {
            60.0 * problem_.variables();
 }
 
-void SideRows::run(Start start, Verifier& verifier, Budget& budget) {
+void SideRows::run(Start start, Incumbent& incumbent, Budget& budget) {
   has_point_ = is_assembled_ = false;
   const double work_at_start = work();
   work_limit_ = work_at_start + most_work_;
@@ -351,7 +351,7 @@ void SideRows::run(Start start, Verifier& verifier, Budget& budget) {
       return (void)(has_point_ = false);
     }
     if (!is_soft && violators_.empty() && is_stationary && worst_violation() < kRowsMet &&
-        offer(verifier)) {
+        offer(incumbent)) {
       return;
     }
     // With the rows met and every violator in the next batch, going on is the cheaper bet.
@@ -369,11 +369,11 @@ void SideRows::run(Start start, Verifier& verifier, Budget& budget) {
   }
   Vector y = Vector::Zero(problem_.rows());
   y(rows_) = sigma_.cwiseProduct(residual_);
-  verifier.judge_farkas(y, point_.x.cwiseAbs().array() + largest(point_.x), side_rows_source());
+  incumbent.offer_farkas(y, point_.x.cwiseAbs().array() + largest(point_.x), side_rows_source());
 }
 
 // A row off its limits has no multiplier, and a variable within round-off of a bound is on it.
-bool SideRows::offer(Verifier& verifier) {
+bool SideRows::offer(Incumbent& incumbent) {
   for (const int k : slack_rows_) {
     const int i = rows_[k];
     if (slack_[k] != (pull_[k] > 0 ? problem_.upper : problem_.lower)[i]) point_.y[i] = 0;
@@ -391,14 +391,14 @@ bool SideRows::offer(Verifier& verifier) {
     point_.multiply(problem_);
     point_.price(problem_);
   }
-  return verifier.judge(point_, side_rows_source()).passes();
+  return incumbent.offer(point_, side_rows_source()).passes();
 }
 
-void SideRows::offer_best(Verifier& verifier) {
+void SideRows::offer_best(Incumbent& incumbent) {
   if (!has_point_) return;
   point_.multiply(problem_);
   point_.price(problem_);
-  offer(verifier);
+  offer(incumbent);
 }
 
 }  // namespace fastpdip::detail

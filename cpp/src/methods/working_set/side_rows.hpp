@@ -21,8 +21,8 @@ class SideRows final : public Attempt {
   SideRows(const Context& context, double most_work);
 
   const char* name() const override { return "side-rows"; }
-  void run(Start start, Verifier& verifier, Budget& budget) override;
-  void offer_best(Verifier& verifier) override;
+  void run(Start start, Incumbent& incumbent, Budget& budget) override;
+  void offer_best(Incumbent& incumbent) override;
 
  private:
   void weigh();
@@ -41,7 +41,7 @@ class SideRows final : public Attempt {
   void follow_small_problem();
   bool relaxes() const;
   double worst_violation() const;
-  bool offer(Verifier& verifier);
+  bool offer(Incumbent& incumbent);
   double work() const { return work_ + small_.work(); }
 
   const Problem& problem_;

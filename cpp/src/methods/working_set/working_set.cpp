@@ -77,16 +77,16 @@ void WorkingSet::price_sparse_factor(double cost) {
   has_cheap_factor_ = true;
 }
 
-void WorkingSet::run(Start start, Verifier& verifier, Budget& budget) {
+void WorkingSet::run(Start start, Incumbent& incumbent, Budget& budget) {
   forget_best();
   loop_.reset();
   if (start.guess == nullptr) {
-    from_scratch(verifier, budget);
+    from_scratch(incumbent, budget);
   } else if (start.is_last_answer && exchange_holds_answer_) {
-    from_last_answer(verifier, budget);
+    from_last_answer(incumbent, budget);
   } else {
     form_.embed(start.guess->x, guess_);
-    from_guess(guess_, verifier, budget);
+    from_guess(guess_, incumbent, budget);
   }
 }
 
@@ -102,18 +102,18 @@ Source WorkingSet::source() const {
       Source{Method::working_set, named_ == LinearSolver::automatic ? kind_ : named_});
 }
 
-bool WorkingSet::offer(Verifier& verifier) {
+bool WorkingSet::offer(Incumbent& incumbent) {
   if (!point_.quality.passes()) return false;
   const bool moved = snap_to_bounds();
-  if (moved && verifier.judge(form_, snapped_, source()).passes()) return true;
-  return verifier.judge(form_, point_, source()).passes();
+  if (moved && incumbent.offer(form_, snapped_, source()).passes()) return true;
+  return incumbent.offer(form_, point_, source()).passes();
 }
 
-void WorkingSet::offer_best(Verifier& verifier) {
+void WorkingSet::offer_best(Incumbent& incumbent) {
   if (best_gap_ == kInfinity) return;
   point_.x = best_;
   gap_.measure(point_);
-  verifier.judge(form_, point_, source());
+  incumbent.offer(form_, point_, source());
 }
 
 template <class Rounds>
@@ -148,22 +148,22 @@ void WorkingSet::descend(Rounds& method, double work_limit, Budget& budget) {
   }
 }
 
-bool WorkingSet::run_exchange(double work, Verifier& verifier, Budget& budget) {
+bool WorkingSet::run_exchange(double work, Incumbent& incumbent, Budget& budget) {
   exchange_holds_answer_ = false;
   kind_ = LinearSolver::cholesky;
   descend(exchange_, exchange_.work() + work, budget);
-  exchange_holds_answer_ = offer(verifier);
+  exchange_holds_answer_ = offer(incumbent);
   return exchange_holds_answer_;
 }
 
-bool WorkingSet::run_face_newton(double work, Verifier& verifier, Budget& budget) {
+bool WorkingSet::run_face_newton(double work, Incumbent& incumbent, Budget& budget) {
   exchange_holds_answer_ = false;
   kind_ = LinearSolver::cg;
   const double work_limit = face_newton_.work() + work;
   for (;;) {
     descend(face_newton_, work_limit, budget);
     kind_ = face_newton_.kind();
-    if (offer(verifier)) return true;
+    if (offer(incumbent)) return true;
     if (!point_.quality.passes() || !face_newton_.sharpen()) return false;
   }
 }
@@ -213,7 +213,7 @@ bool WorkingSet::is_stiff() const {
          kMostStiffness * (spare + problem_.c.lpNorm<1>() / problem_.extent);
 }
 
-bool WorkingSet::from_scratch(Verifier& verifier, Budget& budget) {
+bool WorkingSet::from_scratch(Incumbent& incumbent, Budget& budget) {
   if (has_quick_factor() && is_stiff()) return false;
   const int n = problem_.size();
   const auto free_count = [&] {
@@ -231,7 +231,7 @@ bool WorkingSet::from_scratch(Verifier& verifier, Budget& budget) {
   if (exchange_first) {
     measure();
     exchange_.begin(point_.x);
-    if (run_exchange(small ? 10 * interior_point_cost_ : kFirstExchange * product_cost_, verifier,
+    if (run_exchange(small ? 10 * interior_point_cost_ : kFirstExchange * product_cost_, incumbent,
                      budget)) {
       return true;
     }
@@ -246,22 +246,22 @@ bool WorkingSet::from_scratch(Verifier& verifier, Budget& budget) {
                            ? std::min(kShareBeforeFactor * interior_point_cost_,
                                       (kFirstFaceNewton + kOrderingProducts) * product_cost_)
                            : kFirstFaceNewton * product_cost_;
-  if (run_face_newton(first, verifier, budget)) return true;
+  if (run_face_newton(first, incumbent, budget)) return true;
   if (has_cheap_factor_) return false;
   if (problem_.H->form() == Hessian::Form::sparse &&
       problem_.H->product_cost() < kOrderingProducts * n && !is_ordered_) {
-    if (run_face_newton(kOrderingProducts * product_cost_, verifier, budget)) return true;
+    if (run_face_newton(kOrderingProducts * product_cost_, incumbent, budget)) return true;
     OrderingCache ordering;
     is_ordered_ = true;
     price_sparse_factor(
         SparseKkt(problem_.H->to_sparse(), problem_.groups.to_sparse(), ordering).factor_cost());
-    if (has_cheap_factor_) return run_face_newton(interior_point_cost_ / 4, verifier, budget);
+    if (has_cheap_factor_) return run_face_newton(interior_point_cost_ / 4, incumbent, budget);
   }
   const double work = interior_point_cost_ / 2;
-  if (exchange_setup_cost() > work / 2 && run_face_newton(work / 2, verifier, budget)) return true;
+  if (exchange_setup_cost() > work / 2 && run_face_newton(work / 2, incumbent, budget)) return true;
   if (exchange_setup_cost() > work / 2) return false;
   exchange_.begin(point_.x);
-  return run_exchange(work, verifier, budget);
+  return run_exchange(work, incumbent, budget);
 }
 
 double WorkingSet::exchange_setup_cost() const {
@@ -271,43 +271,43 @@ double WorkingSet::exchange_setup_cost() const {
   return has_entries_ ? order * (order * order / 6 + 10 * free) : kInfinity;
 }
 
-bool WorkingSet::from_measured_point(double work, Verifier& verifier, Budget& budget) {
+bool WorkingSet::from_measured_point(double work, Incumbent& incumbent, Budget& budget) {
   if (!has_entries_ || (problem_.size() > kSmall && exchange_setup_cost() > 5 * product_cost_)) {
     face_newton_.begin();
-    if (run_face_newton(work, verifier, budget)) return true;
+    if (run_face_newton(work, incumbent, budget)) return true;
   }
   if (exchange_setup_cost() > work / 2) return false;
   exchange_.begin(point_.x);
-  return run_exchange(work, verifier, budget);
+  return run_exchange(work, incumbent, budget);
 }
 
 bool WorkingSet::is_far_off() const {
   return !point_.quality.passes() && !(point_.quality.gap < kFarOff * point_.terms);
 }
 
-bool WorkingSet::from_guess(const Vector& x, Verifier& verifier, Budget& budget) {
+bool WorkingSet::from_guess(const Vector& x, Incumbent& incumbent, Budget& budget) {
   point_.x = x;
   problem_.repair(point_.x);
   measure();
   if (is_far_off()) forget_best();
-  return !is_far_off() && from_measured_point(interior_point_cost_ / 5, verifier, budget);
+  return !is_far_off() && from_measured_point(interior_point_cost_ / 5, incumbent, budget);
 }
 
-bool WorkingSet::from_last_answer(Verifier& verifier, Budget& budget) {
+bool WorkingSet::from_last_answer(Incumbent& incumbent, Budget& budget) {
   point_.x = exchange_.x();
   measure();
   if (is_far_off()) forget_best();
-  return !is_far_off() && run_exchange(interior_point_cost_ / 2, verifier, budget);
+  return !is_far_off() && run_exchange(interior_point_cost_ / 2, incumbent, budget);
 }
 
-bool WorkingSet::finish(const Vector& x, bool last, Source loop, Verifier& verifier,
+bool WorkingSet::finish(const Vector& x, bool last, Source loop, Incumbent& incumbent,
                         Budget& budget) {
   loop_ = loop;
   point_.x = x;
   problem_.repair(point_.x);
   measure();
   const double work = interior_point_cost_ * (last ? 2 : 0.2);
-  return from_measured_point(work, verifier, budget);
+  return from_measured_point(work, incumbent, budget);
 }
 
 }  // namespace fastpdip::detail

@@ -13,24 +13,24 @@ class WorkingSet final : public Attempt {
   WorkingSet(SimplexForm& form, const Settings& settings);
 
   const char* name() const override { return "simplex-working-set"; }
-  void run(Start start, Verifier& verifier, Budget& budget) override;
-  void offer_best(Verifier& verifier) override;
+  void run(Start start, Incumbent& incumbent, Budget& budget) override;
+  void offer_best(Incumbent& incumbent) override;
   /// Whether the general loop, with its sparse factor, is the cheaper way on from here.
   bool has_quick_factor() const;
   void forget_best() { best_gap_ = kInfinity; }
   /// From an interior-point iterate with its active bounds imposed; the `last` try gets more time.
   /// True if the verifier accepts the answer, which is credited to `loop`.
-  bool finish(const Vector& x, bool last, Source loop, Verifier& verifier, Budget& budget);
+  bool finish(const Vector& x, bool last, Source loop, Incumbent& incumbent, Budget& budget);
 
  private:
   // These return whether the verifier has accepted an answer.
-  bool from_scratch(Verifier& verifier, Budget& budget);
-  bool from_guess(const Vector& x, Verifier& verifier, Budget& budget);
-  bool from_last_answer(Verifier& verifier, Budget& budget);
-  bool from_measured_point(double work, Verifier& verifier, Budget& budget);
-  bool run_exchange(double work, Verifier& verifier, Budget& budget);
-  bool run_face_newton(double work, Verifier& verifier, Budget& budget);
-  bool offer(Verifier& verifier);
+  bool from_scratch(Incumbent& incumbent, Budget& budget);
+  bool from_guess(const Vector& x, Incumbent& incumbent, Budget& budget);
+  bool from_last_answer(Incumbent& incumbent, Budget& budget);
+  bool from_measured_point(double work, Incumbent& incumbent, Budget& budget);
+  bool run_exchange(double work, Incumbent& incumbent, Budget& budget);
+  bool run_face_newton(double work, Incumbent& incumbent, Budget& budget);
+  bool offer(Incumbent& incumbent);
 
   template <class Rounds>
   void descend(Rounds& method, double work_limit, Budget& budget);

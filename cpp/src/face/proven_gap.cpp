@@ -1,4 +1,4 @@
-#include "verify/proven_gap.hpp"
+#include "face/proven_gap.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,4 +1,4 @@
-#include "verify/verifier.hpp"
+#include "methods/incumbent.hpp"
 
 #include <algorithm>
 
@@ -6,46 +6,46 @@
 
 namespace fastpdip::detail {
 
-void Verifier::begin() {
-  std::swap(previous_, verdict_.point);
-  verdict_.has_point = is_infeasible_ = has_ray_ = is_feasible_ = false;
-  verdict_.source = {};
-  verdict_.quality = {};
-  verdict_.proof.reason.clear();
-  verdict_.proof.crossed_row = -1;
+void Incumbent::begin() {
+  std::swap(previous_, findings_.point);
+  findings_.has_point = is_infeasible_ = has_ray_ = is_feasible_ = false;
+  findings_.source = {};
+  findings_.quality = {};
+  findings_.proof.reason.clear();
+  findings_.proof.crossed_row = -1;
 }
 
-void Verifier::reserve() {
-  for (Solution* each : {&verdict_.point, &previous_, &restored_}) {
+void Incumbent::reserve() {
+  for (Solution* each : {&findings_.point, &previous_, &restored_}) {
     for (Vector* part : {&each->x, &each->z_lb, &each->z_ub}) part->resize(problem_.variables());
     each->y.resize(problem_.rows());
   }
 }
 
-void Verifier::keep_if_best(Solution& point, const Quality& quality, Source source) {
+void Incumbent::keep_if_best(Solution& point, const Quality& quality, Source source) {
   const bool is_better =
-      quality.passes() || (!verdict_.quality.passes() && quality.merit < verdict_.quality.merit);
+      quality.passes() || (!findings_.quality.passes() && quality.merit < findings_.quality.merit);
   if (!is_better) return;
-  std::swap(verdict_.point, point);
-  verdict_.quality = quality;
-  verdict_.source = source;
-  verdict_.has_point = true;
+  std::swap(findings_.point, point);
+  findings_.quality = quality;
+  findings_.source = source;
+  findings_.has_point = true;
 }
 
-Quality Verifier::judge(Solution& point, const Vector& product, Source source) {
+Quality Incumbent::offer(Solution& point, const Vector& product, Source source) {
   const Quality quality = optimality_.measure(point, product, false);
   keep_if_best(point, quality, source);
   return quality;
 }
 
-Quality Verifier::judge(Solution& point, Source source) {
+Quality Incumbent::offer(Solution& point, Source source) {
   product_.resize(problem_.variables());
   problem_.H().multiply(point.x.data(), product_.data());
-  return judge(point, product_, source);
+  return offer(point, product_, source);
 }
 
-Quality Verifier::judge(SimplexForm& form, const SimplexPoint& point, const Vector& multiplier,
-                        const Vector& push, Source source) {
+Quality Incumbent::offer(SimplexForm& form, const SimplexPoint& point, const Vector& multiplier,
+                         const Vector& push, Source source) {
   multiplier_ = multiplier + form.simplex().offset;
   form.restore(point.x, multiplier_, push, restored_);
   form.restore_product(point.gradient, product_);
@@ -59,7 +59,7 @@ Quality Verifier::judge(SimplexForm& form, const SimplexPoint& point, const Vect
   return quality;
 }
 
-Quality Verifier::judge(SimplexForm& form, const SimplexPoint& point, Source source) {
+Quality Incumbent::offer(SimplexForm& form, const SimplexPoint& point, Source source) {
   const SimplexProblem& simplex = form.simplex();
   push_.resize(simplex.size());
   for (int i = 0; i < simplex.size(); ++i) {
@@ -67,15 +67,15 @@ Quality Verifier::judge(SimplexForm& form, const SimplexPoint& point, Source sou
     const double slack = push > 0 ? simplex.ub[i] - point.x[i] : point.x[i] - simplex.lb[i];
     push_[i] = slack * simplex.curvature < std::abs(push) ? push : 0;
   }
-  return judge(form, point, point.multiplier, push_, source);
+  return offer(form, point, point.multiplier, push_, source);
 }
 
-Quality Verifier::judge(const FacePoint& point, Source source) {
+Quality Incumbent::offer(const FacePoint& point, Source source) {
   if (simplices_ != nullptr) {
     simplices_->embed(point.x, embedded_.x);
     simplices_->simplex().repair(embedded_.x);
     ProvenGap(simplices_->simplex(), tolerance_).measure(embedded_);
-    const Quality quality = judge(*simplices_, embedded_, source);
+    const Quality quality = offer(*simplices_, embedded_, source);
     if (quality.passes() || !embedded_.quality.passes()) return quality;
   }
   restored_.x = point.x;
@@ -83,18 +83,18 @@ Quality Verifier::judge(const FacePoint& point, Source source) {
   push_.resize(point.x.size());
   for (int j = 0; j < length(push_); ++j) push_[j] = point.push(presolve_, j);
   presolve_.assign_bound_multipliers(push_, restored_);
-  return judge(restored_, point.product, source);
+  return offer(restored_, point.product, source);
 }
 
-void Verifier::judge_farkas(const Vector& y, const Vector& sizes, Source source) {
+void Incumbent::offer_farkas(const Vector& y, const Vector& sizes, Source source) {
   if (auto certificate = prove_infeasible(problem_, presolve_, y, sizes)) {
-    verdict_.proof.certificate = std::move(*certificate);
+    findings_.proof.certificate = std::move(*certificate);
     proof_source_ = source;
     is_infeasible_ = true;
   }
 }
 
-void Verifier::judge_ray(Vector direction, Source source) {
+void Incumbent::offer_ray(Vector direction, Source source) {
   const Vector& column = units_.scaling()->column;
   const double extent =
       largest((column.array() > 0).select(direction.cwiseQuotient(column), 0).matrix());
@@ -102,25 +102,25 @@ void Verifier::judge_ray(Vector direction, Source source) {
   if (is_infeasible_ || !(norm > 0 && std::isfinite(norm))) return;
   direction /= norm;
   if (!proves_unbounded(problem_, direction, extent / norm * column)) return;
-  verdict_.proof.certificate = {std::move(direction), {}, {}, {}};
+  findings_.proof.certificate = {std::move(direction), {}, {}, {}};
   proof_source_ = source;
   has_ray_ = true;
 }
 
-void Verifier::judge_feasibility(const Vector& x) {
+void Incumbent::offer_feasibility(const Vector& x) {
   is_feasible_ = is_feasible_ || optimality_.is_feasible(x);
 }
 
-void Verifier::accept(const Contradiction& contradiction) {
-  verdict_.proof = contradiction;
+void Incumbent::accept(const Contradiction& contradiction) {
+  findings_.proof = contradiction;
   proof_source_ = {Method::presolve};
   is_infeasible_ = true;
 }
 
-std::optional<Status> Verifier::proved() const {
+std::optional<Status> Incumbent::proved() const {
   if (is_infeasible_) return Status::infeasible;
   if (has_ray_ && is_feasible_) return Status::unbounded;
-  if (verdict_.quality.passes() && !has_ray_) return Status::optimal;
+  if (findings_.quality.passes() && !has_ray_) return Status::optimal;
   return std::nullopt;
 }
 
@@ -131,14 +131,14 @@ Status unproved_status(std::optional<Limit> limit, bool has_point) {
                                     : Status::stopped;
 }
 
-const Verdict& Verifier::conclude(std::optional<Limit> limit) {
+const Findings& Incumbent::conclude(std::optional<Limit> limit) {
   const Status unproved = unproved_status(limit, has_point());
-  verdict_.status = limit == Limit::callback ? unproved : proved().value_or(unproved);
-  if (verdict_.status == Status::infeasible || verdict_.status == Status::unbounded) {
-    verdict_.has_point = false;
-    verdict_.source = proof_source_;
+  findings_.status = limit == Limit::callback ? unproved : proved().value_or(unproved);
+  if (findings_.status == Status::infeasible || findings_.status == Status::unbounded) {
+    findings_.has_point = false;
+    findings_.source = proof_source_;
   }
-  return verdict_;
+  return findings_;
 }
 
 }  // namespace fastpdip::detail

@@ -1,10 +1,10 @@
-#include "verify/convexity.hpp"
+#include "convexity/convexity.hpp"
 
 #include <algorithm>
 #include <fastpdip/errors.hpp>
 
+#include "convexity/curvature.hpp"
 #include "runtime/text.hpp"
-#include "verify/curvature.hpp"
 
 namespace fastpdip::detail {
 namespace {

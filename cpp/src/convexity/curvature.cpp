@@ -1,4 +1,4 @@
-#include "verify/curvature.hpp"
+#include "convexity/curvature.hpp"
 
 #include <Eigen/Eigenvalues>
 #include <Eigen/QR>

@@ -6,9 +6,9 @@
 #include <string>
 
 #include "face/face_point.hpp"
+#include "face/proven_gap.hpp"
 #include "problem/simplex_form.hpp"
 #include "verify/optimality.hpp"
-#include "verify/proven_gap.hpp"
 
 namespace fastpdip::detail {
 
@@ -19,7 +19,7 @@ struct Source {
 };
 
 /// The best that is known of a problem, in the caller's variables.
-struct Verdict {
+struct Findings {
   Status status = Status::numerical_error;
   Source source;
   bool has_point = false;
@@ -32,9 +32,9 @@ struct Verdict {
 /// Of a search that ended without a proof.
 Status unproved_status(std::optional<Limit> limit, bool has_point);
 
-class Verifier {
+class Incumbent {
  public:
-  Verifier(const Problem& problem, const Presolve& presolve, Units& units, Tolerance tolerance)
+  Incumbent(const Problem& problem, const Presolve& presolve, Units& units, Tolerance tolerance)
       : problem_(problem),
         presolve_(presolve),
         units_(units),
@@ -49,30 +49,30 @@ class Verifier {
   void use_simplices(SimplexForm* form) { simplices_ = form; }
 
   /// `product` is Hx. The storage of `point` may be exchanged for other storage.
-  Quality judge(Solution& point, const Vector& product, Source source);
-  Quality judge(Solution& point, Source source);
-  Quality judge(const FacePoint& point, Source source);
+  Quality offer(Solution& point, const Vector& product, Source source);
+  Quality offer(Solution& point, Source source);
+  Quality offer(const FacePoint& point, Source source);
   /// A measured point on simplices, with -y as `multiplier` and z_ub - z_lb as `push`.
-  Quality judge(SimplexForm& form, const SimplexPoint& point, const Vector& multiplier,
+  Quality offer(SimplexForm& form, const SimplexPoint& point, const Vector& multiplier,
                 const Vector& push, Source source);
   /// The same with the multipliers of the proven gap, for the bounds that the point is on or near.
-  Quality judge(SimplexForm& form, const SimplexPoint& point, Source source);
+  Quality offer(SimplexForm& form, const SimplexPoint& point, Source source);
   /// Row multipliers that may prove infeasibility. `sizes` says how large x might plausibly be.
-  void judge_farkas(const Vector& y, const Vector& sizes, Source source);
+  void offer_farkas(const Vector& y, const Vector& sizes, Source source);
   /// A direction of endless descent proves nothing until some point is known to be feasible.
-  void judge_ray(Vector direction, Source source);
-  void judge_feasibility(const Vector& x);
+  void offer_ray(Vector direction, Source source);
+  void offer_feasibility(const Vector& x);
   void accept(const Contradiction& contradiction);
 
-  bool has_point() const { return verdict_.has_point; }
+  bool has_point() const { return findings_.has_point; }
   bool has_ray() const { return has_ray_; }
   bool is_feasible() const { return is_feasible_; }
   bool is_settled() const { return proved().has_value(); }
   /// Its status is only set by `conclude`.
-  const Verdict& verdict() const { return verdict_; }
+  const Findings& findings() const { return findings_; }
   const Solution& previous() const { return previous_; }
 
-  const Verdict& conclude(std::optional<Limit> limit);
+  const Findings& conclude(std::optional<Limit> limit);
 
  private:
   std::optional<Status> proved() const;
@@ -83,7 +83,7 @@ class Verifier {
   Units& units_;
   Tolerance tolerance_;
   Optimality optimality_;
-  Verdict verdict_;
+  Findings findings_;
   Source proof_source_;
   bool is_infeasible_ = false, has_ray_ = false, is_feasible_ = false;
   SimplexForm* simplices_ = nullptr;
