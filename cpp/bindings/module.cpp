@@ -36,6 +36,18 @@ py::tuple inspect(const py::tuple& data) {
   return py::make_tuple(found.warnings, found.symmetrised);
 }
 
+/// (status, error, message). The certificate has z_lower and its point after the usual six parts.
+py::tuple verify(const py::tuple& data, const py::tuple& point, const py::tuple& certificate,
+                 const py::dict& keywords) {
+  const core::ProblemView problem = problem_view(data);
+  const core::Answer answer{guess_view(point), guess_view(certificate),
+                            vector_view<double>(certificate[6]),
+                            vector_view<double>(certificate[7])};
+  const Settings settings = read_settings(keywords);
+  const Verdict verdict = without_gil([&] { return core::verify(problem, answer, settings); });
+  return py::make_tuple(static_cast<int>(verdict.status), verdict.error, verdict.message);
+}
+
 /// A core::Solver, with the Python objects that it borrows.
 class BoundSolver {
  public:
@@ -163,6 +175,7 @@ PYBIND11_MODULE(_core, module) {
   module.def("read_mps", read_mps);
   module.def("inspect", inspect);
   module.def("solve", solve);
+  module.def("verify", verify);
   module.def("solve_plain", solve_plain);
   module.def("solve_rows", solve_rows);
   module.def("solve_each", solve_each);

@@ -59,7 +59,8 @@ inline std::array<double, kSummarySize> summary_row(const Summary& result) {
 inline py::tuple notes_tuple(const core::Result& result) {
   const py::object certificate =
       result.certificate
-          ? point_tuple(*result.certificate) + py::make_tuple(to_array(result.certificate->z_lower))
+          ? point_tuple(*result.certificate) + py::make_tuple(to_array(result.certificate->z_lower),
+                                                              to_array(result.certificate->point))
           : py::object(py::none());
   return py::make_tuple(result.message, certificate, result.warnings);
 }

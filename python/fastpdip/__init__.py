@@ -22,6 +22,7 @@ from fastpdip._solver import blas as _blas
 from fastpdip._solver.batch import solve_many
 from fastpdip._solver.once import solve, solve_qp, solve_simplex
 from fastpdip._solver.repeated import Solver
+from fastpdip._solver.verify import Verdict, verify
 
 __all__ = [
     "QP",
@@ -39,6 +40,7 @@ __all__ = [
     "Solver",
     "Status",
     "TooLargeError",
+    "Verdict",
     "__version__",
     "differentiate",
     "generate",
@@ -48,6 +50,7 @@ __all__ = [
     "solve_path",
     "solve_qp",
     "solve_simplex",
+    "verify",
     "write",
 ]
 

@@ -34,6 +34,18 @@ FASTPDIP_API void inspect(const Settings& settings);
 /// Throws TooLargeError, naming `what`, unless `bytes` more fit in memory.
 FASTPDIP_API void require_memory(double bytes, const char* what);
 
+/// Any solver's answer: a point with its multipliers, or a certificate. Empty multipliers are zero.
+struct Answer {
+  Guess point{};
+  Guess certificate{};        ///< Farkas multipliers, or a ray as x
+  VectorView z_lower{};       ///< of the certificate
+  VectorView start_of_ray{};  ///< a feasible point; if it is empty, the point's x serves
+};
+
+/// The test behind every status. Of the settings, it reads the tolerances and `check_convexity`.
+FASTPDIP_API Verdict verify(const ProblemView& problem, const Answer& answer,
+                            const Settings& settings);
+
 /// Checks a problem once and solves it as often as its data change. The Hessian's arrays are
 /// borrowed and must stay alive and unchanged; everything else is copied. A call made while another
 /// is running throws std::runtime_error.

@@ -1,4 +1,4 @@
-// The C++ interface: solve, Solver and solve_many. Bad input throws; see errors.hpp.
+// The C++ interface: solve, verify, Solver and solve_many. Bad input throws; see errors.hpp.
 #pragma once
 
 #include <utility>
@@ -18,18 +18,18 @@ using Certificate = BasicCertificate<Eigen::VectorXd>;
 
 namespace views {
 
+inline Eigen::Map<const Eigen::VectorXd> as_vector(const std::vector<double>& values) {
+  return {values.data(), static_cast<Eigen::Index>(values.size())};
+}
+
 template <class From, class To>
 void copy_point(const From& from, To& to) {
-  const auto vector = [](const std::vector<double>& values) {
-    return Eigen::Map<const Eigen::VectorXd>(values.data(),
-                                             static_cast<Eigen::Index>(values.size()));
-  };
-  to.x = vector(from.x);
-  to.y = vector(from.y);
-  to.z = vector(from.z);
-  to.z_lb = vector(from.z_lb);
-  to.z_ub = vector(from.z_ub);
-  to.z_cone = vector(from.z_cone);
+  to.x = as_vector(from.x);
+  to.y = as_vector(from.y);
+  to.z = as_vector(from.z);
+  to.z_lb = as_vector(from.z_lb);
+  to.z_ub = as_vector(from.z_ub);
+  to.z_cone = as_vector(from.z_cone);
 }
 
 inline void copy_result(const core::Result& plain, Result& result) {
@@ -38,9 +38,8 @@ inline void copy_result(const core::Result& plain, Result& result) {
   result.certificate.reset();
   if (plain.certificate) {
     copy_point(*plain.certificate, result.certificate.emplace());
-    const std::vector<double>& z_lower = plain.certificate->z_lower;
-    result.certificate->z_lower = Eigen::Map<const Eigen::VectorXd>(
-        z_lower.data(), static_cast<Eigen::Index>(z_lower.size()));
+    result.certificate->z_lower = as_vector(plain.certificate->z_lower);
+    result.certificate->point = as_vector(plain.certificate->point);
   }
   result.history = plain.history;
   result.attempts = plain.attempts;
@@ -52,6 +51,11 @@ inline Result to_result(const core::Result& plain) {
   Result result;
   copy_result(plain, result);
   return result;
+}
+
+template <class Point>
+core::Guess guess_of(const Point& point) {
+  return {of(point.x), of(point.y), of(point.z), of(point.z_lb), of(point.z_ub), of(point.z_cone)};
 }
 
 inline core::Collector into(std::vector<Result>& results) {
@@ -68,6 +72,18 @@ inline Result solve(const SimplexQP& problem, const Settings& settings = {}) {
 
 inline Result solve(const QP& problem, const Settings& settings = {}) {
   return views::to_result(core::Solver(problem.view(), settings).solve(false));
+}
+
+/// The test behind every status, for any solver's answer. It reads x and the multipliers of
+/// `answer`, or its certificate; empty multipliers are zero.
+template <class Problem>
+Verdict verify(const Problem& problem, const Result& answer, const Settings& settings = {}) {
+  core::Answer plain{views::guess_of(answer)};
+  if (const std::optional<Certificate>& proof = answer.certificate) {
+    plain = {plain.point, views::guess_of(*proof), views::of(proof->z_lower),
+             views::of(proof->point)};
+  }
+  return core::verify(problem.view(), plain, settings);
 }
 
 /// Checks a SimplexQP or a QP once, and starts each solve from the last answer.
@@ -126,9 +142,7 @@ class Solver {
 
   Result solve(const Result& start) {
     if (!start.x.allFinite()) return solve(false);
-    return views::to_result(core_.solve(
-        core::Guess{views::of(start.x), views::of(start.y), views::of(start.z),
-                    views::of(start.z_lb), views::of(start.z_ub), views::of(start.z_cone)}));
+    return views::to_result(core_.solve(views::guess_of(start)));
   }
 
  private:

@@ -58,6 +58,15 @@ struct BasicCertificate {
   /// Empty, unless a row has h_lower > h. Then z leans on h, and this on h_lower.
   Vector z_lower{};
   Vector z_cone{};
+  Vector point{};  ///< with a ray, a feasible point for it to start from
+};
+
+/// What `verify` finds.
+struct Verdict {
+  /// `optimal`, `infeasible` or `unbounded` where the answer proves it, and otherwise `inaccurate`.
+  Status status = Status::inaccurate;
+  double error = 0;  ///< the worst residual over its allowance; at most 1 where the answer passes
+  std::string message;  ///< names the row or the variable of that residual
 };
 
 /// The part of a result whose size does not depend on the problem's.

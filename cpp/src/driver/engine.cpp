@@ -32,7 +32,7 @@ Engine::Engine(Problem problem, Settings settings, const Engine* previous)
       settings_(resolved(std::move(settings), problem_.H())),
       presolve_(problem_),
       units_(problem_, presolve_),
-      incumbent_(problem_, presolve_, units_, Tolerance(settings_)) {
+      incumbent_(problem_, presolve_, Tolerance(settings_)) {
   convexity_.proved = problem_.hessian->known_convex;
   if (previous != nullptr) ordering_ = previous->ordering_;
   if (previous != nullptr &&
@@ -138,6 +138,13 @@ void Engine::adopt_indefiniteness() {
   if (methods_) methods_->update_q();
 }
 
+bool Engine::learn_indefiniteness() {
+  if (trusts_caller() || problem_.indefiniteness > 0) return false;
+  investigate_convexity(problem_, presolve_, convexity_);
+  adopt_indefiniteness();
+  return problem_.indefiniteness > 0;
+}
+
 void Engine::check_convexity_first() {
   if (trusts_caller()) return;
   if (settings_.check_convexity == true) {
@@ -172,14 +179,15 @@ std::optional<Limit> Engine::search(Start start, Budget& budget) {
   try {
     incumbent_.use_simplices(problem_.labels.empty() || !dense_dual_ ? nullptr
                                                                      : methods().simplices());
-    if (!presolve_.contradiction()) follow(dense_plan_, start, incumbent_, budget);
+    if (!presolve_.contradiction() && !presolve_.has_far_box())
+      follow(dense_plan_, start, incumbent_, budget);
     if (incumbent_.is_settled()) return std::nullopt;
     budget.end_attempt();
     check_convexity_first();
     incumbent_.use_simplices(methods().simplices());
     if (const Contradiction* contradiction = methods().contradiction()) {
       budget.begin_attempt("presolve");
-      incumbent_.accept(*contradiction);
+      incumbent_.offer(*contradiction);
     }
     follow(methods().plan(), start, incumbent_, budget, [&](const Attempt& attempt) {
       check_convexity_before(attempt);
@@ -209,7 +217,7 @@ void Engine::solve(Start start, Runtime& runtime, bool keep_history, core::Resul
   const std::optional<Limit> limit = search(start, budget);
   budget.end_attempt();
   Runtime::lift_time_limit();
-  if (limit && !incumbent_.has_point() && !incumbent_.is_settled())
+  if ((limit || presolve_.contradiction()) && !incumbent_.has_point() && !incumbent_.is_settled())
     methods().offer_start(incumbent_);
 
   report(problem_, incumbent_.conclude(limit), convexity_.proved, result);

@@ -25,6 +25,10 @@ class Engine {
     return incumbent_.has_point() ? &incumbent_.findings().point : nullptr;
   }
 
+  bool is_convexity_proved() const { return convexity_.proved; }
+  /// Tests convexity as a failed solve would. True if H then proves indefinite by its round-off.
+  bool learn_indefiniteness();
+
   void update_q(core::VectorView q);
   /// False, with nothing changed, if it takes a new Engine.
   bool update(const core::Changes& changes);

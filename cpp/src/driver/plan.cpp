@@ -34,13 +34,20 @@ bool is_default(const Settings& settings) {
 Methods::Methods(const Context& context, Scope scope)
     : context_(context),
       scope_(scope),
-      near_(context, Distant::dropped),
-      far_(context, Distant::kept),
+      loop_(context),
+      restart_(loop_),
+      early_diagnosis_(context, &loop_),
       diagnosis_(context) {
   if (context.problem.has_cones() && context.settings.method == Method::path_following) {
     refuse("method", "path-following cannot serve cones; use auto or mehrotra");
   }
   if (context.presolve.contradiction()) return;
+  // Only the general loop moves its origin.
+  if (is_default(context.settings) && context.problem.H().form() != Hessian::Form::matrix_free &&
+      context.presolve.has_far_box()) {
+    make_plan();
+    return;
+  }
   if (context.problem.has_cones()) {
     if (is_default(context.settings) &&
         ColumnGeneration::suits(context.problem, context.presolve)) {
@@ -134,9 +141,10 @@ void Methods::make_plan() {
   if (on_simplices_) add(&simplex_->interior);
   if (!goes_on) return;
   if (working_set != nullptr) simplex_->interior.yield_to_sparse_factor();
-  if (!on_simplices_) add(&near_, reformulated_ ? From::best : From::guess);
-  add(&near_);
-  add(&far_);
+  if (!on_simplices_) add(&loop_, reformulated_ ? From::best : From::guess);
+  add(&loop_);
+  if (!simplex_) add(&early_diagnosis_);
+  for (int k = 0; k < Restart::kMost; ++k) add(&restart_);
   if (!simplex_) add(&diagnosis_);
 }
 
@@ -154,8 +162,7 @@ void Methods::update_q() {
 }
 
 bool Methods::update_limits() {
-  near_.update_limits();
-  far_.update_limits();
+  loop_.update_limits();
   return !simplex_ && !reformulated_ && !plan_.empty();
 }
 

@@ -51,8 +51,9 @@ class Methods {
   std::unique_ptr<DualNewton> dual_newton_;
   std::unique_ptr<SideRows> side_rows_;
   std::unique_ptr<ColumnGeneration> columns_;
-  GeneralInterior near_, far_;
-  Diagnosis diagnosis_;
+  GeneralInterior loop_;
+  Restart restart_;
+  Diagnosis early_diagnosis_, diagnosis_;
   Plan plan_;
   bool on_simplices_ = false;
 };

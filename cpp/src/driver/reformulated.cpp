@@ -7,7 +7,7 @@ Reformulated::Reformulated(const Context& outer, std::unique_ptr<Reformulation> 
       form_(std::move(form)),
       presolve_(form_->problem()),
       units_(form_->problem(), presolve_),
-      inner_(form_->problem(), presolve_, units_, Tolerance(outer.settings)),
+      inner_(form_->problem(), presolve_, Tolerance(outer.settings)),
       methods_({form_->problem(), presolve_, units_, outer.settings, ordering_}, scope) {}
 
 void Reformulated::update_q() {

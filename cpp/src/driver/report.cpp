@@ -2,6 +2,8 @@
 
 #include <array>
 
+#include "verify/words.hpp"
+
 namespace fastpdip {
 namespace {
 
@@ -80,6 +82,8 @@ void report(const Problem& problem, const Findings& findings, bool convexity_pro
   result.message = findings.proof.reason.empty()
                        ? kStatusWords.at(static_cast<std::size_t>(findings.status)).reason
                        : findings.proof.reason.c_str();
+  if (findings.status == Status::inaccurate)
+    result.message += ", and " + describe(problem, findings.quality);
   if (!convexity_proved && !has_certificate) {
     result.message += "; convexity is assumed, not proved (check_convexity=True proves it)";
   }
@@ -96,8 +100,12 @@ void report(const Problem& problem, const Findings& findings, bool convexity_pro
   if (!has_certificate) return;
   result.objective = findings.status == Status::infeasible ? kInfinity : -kInfinity;
   copy_solution(problem, findings.proof.certificate, result.certificate.emplace());
-  if (findings.proof.crossed_row < 0) return;
-  result.certificate->z_lower = result.certificate->z;
+  const Vector& y_lower = findings.proof.certificate.y_lower;
+  if (y_lower.size() > 0) {
+    result.certificate->z_lower.assign(y_lower.data() + problem.equalities,
+                                       y_lower.data() + problem.linear_rows());
+  }
+  result.certificate->point.assign(findings.start_of_ray.begin(), findings.start_of_ray.end());
 }
 
 void report_refusal(Status status, const char* reason, const Problem* problem,

@@ -6,7 +6,7 @@
 
 namespace fastpdip::detail {
 
-/// Hx, entry by entry. Where H has no stored entries, it is the ordinary product.
+/// Hx, entry by entry. For an operator it is the ordinary product.
 std::vector<Sum> precise_product(const Hessian& H, const double* x);
 
 }  // namespace fastpdip::detail

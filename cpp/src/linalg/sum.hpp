@@ -31,6 +31,12 @@ class Sum {
     low_ += a * b.low_;
   }
   double value() const { return high_ + low_; }
+  /// The value with one more term.
+  double plus(double term) const {
+    Sum total = *this;
+    total.add(term);
+    return total.value();
+  }
   /// The sum of the terms' sizes.
   double terms() const { return terms_; }
 

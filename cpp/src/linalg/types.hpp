@@ -17,6 +17,8 @@ using Offset = std::ptrdiff_t;  // into a matrix, where int would overflow
 constexpr double kInfinity = std::numeric_limits<double>::infinity();
 constexpr double kNaN = std::numeric_limits<double>::quiet_NaN();
 constexpr double kEpsilon = std::numeric_limits<double>::epsilon();
+/// The share of a sum's terms that round-off may leave in it.
+constexpr double kRoundOff = 1e-14;
 // Keeps a divisor off zero, with room left to square the quotient.
 constexpr double kTiny = 1e-150;
 

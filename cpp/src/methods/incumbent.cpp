@@ -2,17 +2,41 @@
 
 #include <algorithm>
 
+#include "methods/certify/farkas.hpp"
+#include "methods/certify/ray.hpp"
 #include "verify/certificates.hpp"
 
 namespace fastpdip::detail {
+namespace {
+
+// Finishing costs factorisations, so it waits for a candidate with a small defect, and after a
+// failure for one that is much better.
+template <class Candidate>
+std::optional<Certificate> certify(const Candidate& candidate, double& failed_defect) {
+  constexpr double kPromisingDefect = 1e-3, kGainBeforeRetry = 1e-3;
+  if (!(candidate.defect() < kInfinity)) return std::nullopt;
+  if (std::optional<Certificate> certificate = candidate.completed()) return certificate;
+  if (!(candidate.defect() < std::min(kPromisingDefect, kGainBeforeRetry * failed_defect)))
+    return std::nullopt;
+  failed_defect = candidate.defect();
+  return candidate.finished();
+}
+
+}  // namespace
 
 void Incumbent::begin() {
   std::swap(previous_, findings_.point);
-  findings_.has_point = is_infeasible_ = has_ray_ = is_feasible_ = false;
+  findings_.has_point = is_infeasible_ = has_ray_ = is_feasible_ = is_diagnosed_ = false;
   findings_.source = {};
   findings_.quality = {};
   findings_.proof.reason.clear();
-  findings_.proof.crossed_row = -1;
+  findings_.start_of_ray.resize(0);
+  failed_farkas_ = failed_ray_ = kInfinity;
+}
+
+void Incumbent::begin_diagnosis() {
+  failed_farkas_ = failed_ray_ = kInfinity;
+  is_diagnosed_ = true;
 }
 
 void Incumbent::reserve() {
@@ -32,29 +56,20 @@ void Incumbent::keep_if_best(Solution& point, const Quality& quality, Source sou
   findings_.has_point = true;
 }
 
-Quality Incumbent::offer(Solution& point, const Vector& product, Source source) {
-  const Quality quality = optimality_.measure(point, product, false);
+Quality Incumbent::offer(Solution& point, Source source) {
+  const Quality quality = optimality_.judge(point);
   keep_if_best(point, quality, source);
   return quality;
-}
-
-Quality Incumbent::offer(Solution& point, Source source) {
-  product_.resize(problem_.variables());
-  problem_.H().multiply(point.x.data(), product_.data());
-  return offer(point, product_, source);
 }
 
 Quality Incumbent::offer(SimplexForm& form, const SimplexPoint& point, const Vector& multiplier,
                          const Vector& push, Source source) {
   multiplier_ = multiplier + form.simplex().offset;
   form.restore(point.x, multiplier_, push, restored_);
-  form.restore_product(point.gradient, product_);
-  // An absolute tolerance can lie under the round-off of the way back.
-  if (tolerance_.relative == 0) problem_.H().multiply(restored_.x.data(), product_.data());
-  Quality quality = optimality_.measure(restored_, product_, true);
+  Quality quality = optimality_.judge(restored_);
   quality.objective = point.quality.objective;
   quality.gap = quality.merit = point.quality.gap;
-  quality.error = std::max(quality.error, point.quality.error);
+  quality.require(point.quality.error, 1, {Condition::Kind::proven_gap});
   keep_if_best(restored_, quality, source);
   return quality;
 }
@@ -83,38 +98,39 @@ Quality Incumbent::offer(const FacePoint& point, Source source) {
   push_.resize(point.x.size());
   for (int j = 0; j < length(push_); ++j) push_[j] = point.push(presolve_, j);
   presolve_.assign_bound_multipliers(push_, restored_);
-  return offer(restored_, point.product, source);
+  return offer(restored_, source);
+}
+
+void Incumbent::keep_proof(Contradiction proof, Source source) {
+  findings_.proof = std::move(proof);
+  proof_source_ = source;
 }
 
 void Incumbent::offer_farkas(const Vector& y, const Vector& sizes, Source source) {
-  if (auto certificate = prove_infeasible(problem_, presolve_, y, sizes)) {
-    findings_.proof.certificate = std::move(*certificate);
-    proof_source_ = source;
-    is_infeasible_ = true;
-  }
+  auto certificate = certify(FarkasCandidate(problem_, presolve_, y, sizes), failed_farkas_);
+  if (!certificate) return;
+  keep_proof({"", std::move(*certificate)}, source);
+  is_infeasible_ = true;
 }
 
-void Incumbent::offer_ray(Vector direction, Source source) {
-  const Vector& column = units_.scaling()->column;
-  const double extent =
-      largest((column.array() > 0).select(direction.cwiseQuotient(column), 0).matrix());
-  const double norm = largest(direction);
-  if (is_infeasible_ || !(norm > 0 && std::isfinite(norm))) return;
-  direction /= norm;
-  if (!proves_unbounded(problem_, direction, extent / norm * column)) return;
-  findings_.proof.certificate = {std::move(direction), {}, {}, {}};
-  proof_source_ = source;
+void Incumbent::offer(const Contradiction& contradiction) {
+  if (!judge_farkas(problem_, contradiction.certificate).passes()) return;
+  keep_proof(contradiction, {Method::presolve});
+  is_infeasible_ = true;
+}
+
+void Incumbent::offer_ray(const Vector& direction, const Vector& sizes, Source source) {
+  if (is_infeasible_) return;
+  auto certificate = certify(RayCandidate(problem_, presolve_, direction, sizes), failed_ray_);
+  if (!certificate) return;
+  keep_proof({"", std::move(*certificate)}, source);
   has_ray_ = true;
 }
 
 void Incumbent::offer_feasibility(const Vector& x) {
-  is_feasible_ = is_feasible_ || optimality_.is_feasible(x);
-}
-
-void Incumbent::accept(const Contradiction& contradiction) {
-  findings_.proof = contradiction;
-  proof_source_ = {Method::presolve};
-  is_infeasible_ = true;
+  if (is_feasible_ || !judge_start_of_ray(problem_, x).passes()) return;
+  findings_.start_of_ray = x;
+  is_feasible_ = true;
 }
 
 std::optional<Status> Incumbent::proved() const {
@@ -134,6 +150,7 @@ Status unproved_status(std::optional<Limit> limit, bool has_point) {
 const Findings& Incumbent::conclude(std::optional<Limit> limit) {
   const Status unproved = unproved_status(limit, has_point());
   findings_.status = limit == Limit::callback ? unproved : proved().value_or(unproved);
+  if (findings_.status != Status::unbounded) findings_.start_of_ray.resize(0);
   if (findings_.status == Status::infeasible || findings_.status == Status::unbounded) {
     findings_.has_point = false;
     findings_.source = proof_source_;

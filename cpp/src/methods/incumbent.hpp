@@ -1,5 +1,5 @@
-// Judges what the methods propose against the caller's data, keeps the best, and alone gives a
-// status.
+// The best answer so far. It completes what the methods propose, shows that to the verifier, and
+// keeps the best point and any proof. A status comes only from what the verifier has passed.
 #pragma once
 
 #include <fastpdip/result.hpp>
@@ -25,8 +25,9 @@ struct Findings {
   bool has_point = false;
   Solution point;
   Quality quality;
-  Contradiction
-      proof;  ///< if infeasible or unbounded; its reason is empty where the status says all
+  /// If infeasible or unbounded. Its reason is empty where the status says all.
+  Contradiction proof;
+  Vector start_of_ray;  ///< a feasible point, if unbounded
 };
 
 /// Of a search that ended without a proof.
@@ -34,12 +35,11 @@ Status unproved_status(std::optional<Limit> limit, bool has_point);
 
 class Incumbent {
  public:
-  Incumbent(const Problem& problem, const Presolve& presolve, Units& units, Tolerance tolerance)
+  Incumbent(const Problem& problem, const Presolve& presolve, Tolerance tolerance)
       : problem_(problem),
         presolve_(presolve),
-        units_(units),
         tolerance_(tolerance),
-        optimality_(problem, presolve, units, tolerance) {}
+        optimality_(problem, tolerance) {}
 
   /// Starts a solve. The last solve's point stays as `previous()`.
   void begin();
@@ -48,8 +48,7 @@ class Incumbent {
   /// From here on, a point on a face is made feasible on these simplices and gets their proven gap.
   void use_simplices(SimplexForm* form) { simplices_ = form; }
 
-  /// `product` is Hx. The storage of `point` may be exchanged for other storage.
-  Quality offer(Solution& point, const Vector& product, Source source);
+  /// The storage of `point` may be exchanged for other storage.
   Quality offer(Solution& point, Source source);
   Quality offer(const FacePoint& point, Source source);
   /// A measured point on simplices, with -y as `multiplier` and z_ub - z_lb as `push`.
@@ -60,9 +59,13 @@ class Incumbent {
   /// Row multipliers that may prove infeasibility. `sizes` says how large x might plausibly be.
   void offer_farkas(const Vector& y, const Vector& sizes, Source source);
   /// A direction of endless descent proves nothing until some point is known to be feasible.
-  void offer_ray(Vector direction, Source source);
+  void offer_ray(const Vector& direction, const Vector& sizes, Source source);
   void offer_feasibility(const Vector& x);
-  void accept(const Contradiction& contradiction);
+  void offer(const Contradiction& contradiction);
+  /// After a certificate has failed to finish, only a much better candidate is tried. The diagnosis
+  /// is the last resort for certificates, so its own are tried whatever came before.
+  void begin_diagnosis();
+  bool is_diagnosed() const { return is_diagnosed_; }
 
   bool has_point() const { return findings_.has_point; }
   bool has_ray() const { return has_ray_; }
@@ -76,20 +79,21 @@ class Incumbent {
 
  private:
   std::optional<Status> proved() const;
+  void keep_proof(Contradiction proof, Source source);
   void keep_if_best(Solution& point, const Quality& quality, Source source);
 
   const Problem& problem_;
   const Presolve& presolve_;
-  Units& units_;
   Tolerance tolerance_;
   Optimality optimality_;
   Findings findings_;
   Source proof_source_;
-  bool is_infeasible_ = false, has_ray_ = false, is_feasible_ = false;
+  bool is_infeasible_ = false, has_ray_ = false, is_feasible_ = false, is_diagnosed_ = false;
   SimplexForm* simplices_ = nullptr;
   SimplexPoint embedded_;
   Solution previous_, restored_;
-  Vector product_, multiplier_, push_;
+  double failed_farkas_ = kInfinity, failed_ray_ = kInfinity;  // the candidates' defects
+  Vector multiplier_, push_;
 };
 
 }  // namespace fastpdip::detail

@@ -72,13 +72,13 @@ Problem least_violation_problem(const Problem& problem, const Presolve& presolve
   return relaxed;
 }
 
-Problem steepest_ray_problem(const Problem& problem, const Presolve& presolve,
+Problem steepest_ray_problem(const Problem& problem, const Vector& lb, const Vector& ub,
                              const Vector& units) {
   const SparseMatrix flat = curvature_rows(problem.H());
   Problem rays;
   rays.q = problem.q;
-  rays.lb = recession_limits(presolve.lb()).cwiseMax(-units);
-  rays.ub = recession_limits(presolve.ub()).cwiseMin(units);
+  rays.lb = recession_limits(lb).cwiseMax(-units);
+  rays.ub = recession_limits(ub).cwiseMin(units);
   rays.lower.setZero(problem.rows() + flat.rows());
   rays.upper = rays.lower;
   rays.cones = problem.cones;

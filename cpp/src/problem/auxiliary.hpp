@@ -11,6 +11,7 @@ Problem least_violation_problem(const Problem& problem, const Presolve& presolve
                                 const Vector& units);
 
 /// min q'd over the feasible directions with Hd = 0 and |d| <= units.
-Problem steepest_ray_problem(const Problem& problem, const Presolve& presolve, const Vector& units);
+Problem steepest_ray_problem(const Problem& problem, const Vector& lb, const Vector& ub,
+                             const Vector& units);
 
 }  // namespace fastpdip::detail

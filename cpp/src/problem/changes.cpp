@@ -74,7 +74,9 @@ void apply(const core::Changes& changes, Problem& problem) {
   copy_limits(changes.h, 1, problem.upper.data() + k);
   copy_limits(changes.lb, -1, problem.lb.data());
   copy_limits(changes.ub, 1, problem.ub.data());
-  if (changes.A.values == nullptr && changes.G.values == nullptr) return;
+  const bool has_rows = changes.A.values != nullptr || changes.G.values != nullptr;
+  if (has_rows || changes.hessian.values != nullptr) problem.known_balance.reset();
+  if (!has_rows) return;
   problem.dense_rows();
   problem.matrix.reset();
   if (changes.A.values != nullptr) copy_dense_rows(changes.A, 0, problem);

@@ -31,7 +31,7 @@ struct Model {
   double curvature = 1;            ///< the typical change in the gradient for a unit change in x
   double extent = 1;               ///< the typical size of x
 
-  Indices part;  ///< of each unknown, in the general form
+  Indices part, row_part;  ///< of each unknown and each row, in the general form
   int parts = 0;
 
   Bounds bounds;

@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "hessian/low_rank_hessian.hpp"
+#include "problem/problem.hpp"
 
 namespace fastpdip::detail {
 namespace {
@@ -35,16 +36,17 @@ class DisjointSets {
   int joins_ = 0;
 };
 
-void join_by_curvature(const Hessian& H, const Presolve& presolve, DisjointSets& sets) {
-  const Offset free = (presolve.lb().array() != presolve.ub().array()).count();
+void join_by_curvature(const Problem& problem, DisjointSets& sets) {
+  const Hessian& H = problem.H();
+  const Offset free = (problem.lb.array() != problem.ub.array()).count();
   const auto* low_rank = as_low_rank(H);
   int first_implicit = -1;
   for (int j = 0; j < H.size() && sets.joins() + 1 < free; ++j) {
-    if (presolve.is_fixed(j)) continue;
+    if (problem.is_fixed(j)) continue;
     if (const std::optional<StoredColumn> column = H.stored_column(j)) {
       for (int k = 0; k < column->count; ++k) {
         const int i = column->row(k);
-        if (i > j && column->values[k] != 0 && !presolve.is_fixed(i)) sets.join(j, i);
+        if (i > j && column->values[k] != 0 && !problem.is_fixed(i)) sets.join(j, i);
       }
     } else if (low_rank == nullptr || !low_rank->loadings().col(j).isZero(0)) {
       sets.join(first_implicit, j);
@@ -52,16 +54,30 @@ void join_by_curvature(const Hessian& H, const Presolve& presolve, DisjointSets&
   }
 }
 
+std::vector<char> linking_rows(const Problem& problem) {
+  Indices entries(problem.rows(), 0);
+  for (int j = 0; j < problem.variables(); ++j) {
+    problem.visit_column(j, [&](int i, double) { ++entries[i]; });
+  }
+  std::vector<char> links(problem.rows(), 1);
+  for (int i = 0; i < problem.linear_rows(); ++i) {
+    links[i] =
+        static_cast<char>(problem.has_limit(i) && (entries[i] > 1 || !problem.labels.empty()));
+  }
+  return links;
+}
+
 }  // namespace
 
-Parts find_parts(const Problem& problem, const Presolve& presolve) {
+Parts find_parts(const Problem& problem) {
+  const std::vector<char> links = linking_rows(problem);
   const int n = problem.variables();
   DisjointSets sets(n);
   Parts parts{Indices(n, -1), Indices(problem.rows(), -1)};
   for (int j = 0; j < n; ++j) {
-    if (presolve.is_fixed(j)) continue;
+    if (problem.is_fixed(j)) continue;
     problem.visit_column(j, [&](int i, double) {
-      if (presolve.keeps(i) && !sets.are_joined(parts.of_row[i], j)) sets.join(parts.of_row[i], j);
+      if (links[i] != 0 && !sets.are_joined(parts.of_row[i], j)) sets.join(parts.of_row[i], j);
     });
   }
   for (int k = 0; k < problem.cones.count(); ++k) {
@@ -73,9 +89,9 @@ Parts find_parts(const Problem& problem, const Presolve& presolve) {
     }
     std::fill(first, end, member);
   }
-  join_by_curvature(problem.H(), presolve, sets);
+  join_by_curvature(problem, sets);
   for (int j = 0; j < n; ++j) {
-    if (presolve.is_fixed(j)) continue;
+    if (problem.is_fixed(j)) continue;
     parts.of_variable[j] = sets.root(j) == j ? parts.count++ : parts.of_variable[sets.root(j)];
   }
   for (int& part : parts.of_row) {

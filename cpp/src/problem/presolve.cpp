@@ -40,6 +40,13 @@ double Presolve::largest_forced() const {
                   largest(lb_.cwiseMax(-ub_).cwiseMax(0)));
 }
 
+bool Presolve::has_far_box() const {
+  for (int j = 0; j < length(lb_); ++j) {
+    if (is_far_from_zero(j)) return true;
+  }
+  return false;
+}
+
 void Presolve::count_entries() {
   entries_.assign(problem_.rows(), 0);
   singletons_.clear();
@@ -64,18 +71,15 @@ void Presolve::count_entries() {
   }
 }
 
-Solution& Presolve::contradict(std::string reason, int crossed_row) {
+Certificate& Presolve::contradict(std::string reason) {
   const Vector none = Vector::Zero(problem_.variables());
-  return contradiction_
-      .emplace(Contradiction{
-          std::move(reason), {{}, Vector::Zero(problem_.rows()), none, none}, crossed_row})
-      .certificate;
+  contradiction_ = {std::move(reason), {{{}, Vector::Zero(problem_.rows()), none, none}}};
+  return contradiction_->certificate;
 }
 
 void Presolve::absorb_single_entry_rows() {
   for (int i = 0; i < problem_.linear_rows(); ++i) {
-    kept_[i] = static_cast<char>(entries_[i] > 1 &&
-                                 (problem_.lower[i] > -kInfinity || problem_.upper[i] < kInfinity));
+    kept_[i] = static_cast<char>(entries_[i] > 1 && problem_.has_limit(i));
   }
   lower_source_.assign(singletons_.empty() ? 0 : problem_.variables(), {});
   upper_source_ = lower_source_;
@@ -95,7 +99,7 @@ void Presolve::check_bounds() {
   for (int j = 0; j < problem_.variables(); ++j) {
     const double width = ub_[j] - lb_[j];
     if (width > 4 * kEpsilon * std::abs(lb_[j]) || std::isinf(lb_[j])) continue;
-    if (width >= -4 * kEpsilon * std::abs(lb_[j]) ||
+    if (width >= -2 * kRoundOff * std::abs(lb_[j]) ||
         (problem_.lb[j] <= problem_.ub[j] && width >= -noise_)) {  // equal but for round-off
       lb_[j] = ub_[j] = std::min(
           lb_[j] == problem_.lb[j] ? lb_[j] : std::max(ub_[j], problem_.lb[j]), problem_.ub[j]);
@@ -111,11 +115,6 @@ void Presolve::check_bounds() {
 
 // A row with no free variable left is either met or contradicted.
 void Presolve::check_rows() {
-  const auto name = [this](int i) {
-    return i < problem_.equalities ? text(problem_.labels.empty() ? "row " : "group ", i,
-                                          problem_.labels.empty() ? " of A" : "")
-                                   : text("row ", i - problem_.equalities, " of G");
-  };
   const bool has_fixed = (lb_.array() == ub_.array()).any();
   if (!problem_.labels.empty() && !has_fixed) return;
   fixed_part_.assign(has_fixed ? problem_.rows() : 0, {});
@@ -129,19 +128,22 @@ void Presolve::check_rows() {
     });
   }
   for (int i = 0; i < problem_.linear_rows(); ++i) {
-    if (problem_.lower[i] - problem_.upper[i] > 4 * kEpsilon * std::abs(problem_.upper[i])) {
-      contradict(
-          text(name(i), " has h_lower = ", problem_.lower[i], " above h = ", problem_.upper[i]), i)
-          .y[i] = 1;
+    if (problem_.lower[i] - problem_.upper[i] > 2 * kRoundOff * std::abs(problem_.upper[i])) {
+      Certificate& certificate =
+          contradict(text(problem_.name_of_row(i), " has h_lower = ", problem_.lower[i],
+                          " above h = ", problem_.upper[i]));
+      certificate.y[i] = 1;
+      certificate.y_lower = certificate.y;
       return;
     }
     const FixedPart part = has_fixed ? fixed_part_[i] : FixedPart{0, 0, entries_[i] > 0};
     if (part.is_open) continue;
     if (problem_.labels.empty()) kept_[i] = 0;
     const double over = part.value - problem_.upper[i], under = problem_.lower[i] - part.value;
-    if (std::max(over, under) <= 1e-12 * part.terms + noise_) continue;
-    Solution& certificate = contradict(
-        text(name(i), " has no free variable, and its value ", part.value, " breaks its limit"));
+    if (std::max(over, under) <= kRoundOff * (part.terms + std::abs(part.value)) + noise_) continue;
+    Solution& certificate =
+        contradict(text(problem_.name_of_row(i), " has no free variable, and its value ",
+                        part.value, " breaks its limit"));
     certificate.y[i] = over > 0 ? 1 : -1;
     assign_bound_multipliers(-(problem_.C().transpose() * certificate.y), certificate);
     return;
@@ -158,11 +160,13 @@ void Presolve::check_cones() {
     }
     if (is_open) continue;
     Vector piece = -cones.rows_of(problem_.upper, k);
+    double terms = piece.lpNorm<1>();
     for (int i = 0; i < cones.size(k) && !fixed_part_.empty(); ++i) {
+      terms += fixed_part_[cones.row(k) + i].terms;
       piece[i] += fixed_part_[cones.row(k) + i].value;
     }
     std::fill_n(kept_.begin() + cones.row(k), cones.size(k), 0);
-    if (excess(piece) <= 1e-12 * piece.norm()) continue;
+    if (excess(piece) <= kRoundOff * terms) continue;
     Solution& certificate =
         contradict(text("cone ", k, " has no free variable, and is broken by ", excess(piece)));
     cones.rows_of(certificate.y, k) = piece / (radius(piece) + kTiny);

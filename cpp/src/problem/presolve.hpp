@@ -7,11 +7,10 @@
 
 namespace fastpdip::detail {
 
-/// Infeasibility that shows without solving.
+/// Infeasibility that shows without solving. It is a candidate for the verifier, like any other.
 struct Contradiction {
   std::string reason;
-  Solution certificate;
-  int crossed_row = -1;  ///< a row whose limits cross, so that it has a multiplier on each
+  Certificate certificate;
 };
 
 class Presolve {
@@ -25,6 +24,12 @@ class Presolve {
   const Vector& lb() const { return lb_; }
   const Vector& ub() const { return ub_; }
   bool is_fixed(int variable) const { return lb_[variable] == ub_[variable]; }
+  /// Whether a variable's box is so narrow beside its distance from zero that four digits of x go
+  /// to that distance.
+  bool is_far_from_zero(int variable) const {
+    return !is_fixed(variable) && ub_[variable] - lb_[variable] < 1e-4 * std::abs(lb_[variable]);
+  }
+  bool has_far_box() const;
   double limit_noise() const { return noise_; }
   /// The largest limit that keeps x or a row from zero.
   double largest_forced() const;
@@ -57,7 +62,7 @@ class Presolve {
   void check_rows();
   void check_cones();
   void assign(int variable, double push, Solution& solution) const;
-  Solution& contradict(std::string reason, int crossed_row = -1);
+  Certificate& contradict(std::string reason);
 
   const Problem& problem_;
   double noise_ = 0;

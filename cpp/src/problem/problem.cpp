@@ -8,14 +8,18 @@
 
 namespace fastpdip::detail {
 
-// The cap keeps a loose bound from making real data look like noise.
-double Problem::limit_noise() const {
-  constexpr double kNoiseShare = 1e-13, kLargestNoise = 1e-11;
+double Problem::largest_limit() const {
   double size = 0;
   for (const Vector* limits : {&lower, &upper, &lb, &ub}) {
     size = std::max(size, largest(limits->array().isFinite().select(*limits, 0)));
   }
-  return std::min(kNoiseShare * size, kLargestNoise);
+  return size;
+}
+
+// The cap keeps a loose bound from making real data look like noise.
+double Problem::limit_noise() const {
+  constexpr double kNoiseShare = 1e-13, kLargestNoise = 1e-11;
+  return std::min(kNoiseShare * largest_limit(), kLargestNoise);
 }
 
 void copy_dense_rows(const core::DenseView& view, int first, Problem& problem) {
@@ -53,6 +57,27 @@ const SparseMatrix& Problem::C() const {
   }
   sums.finalize();
   return sums;
+}
+
+std::string Problem::name_of_row(int row) const {
+  if (!labels.empty()) return text("group ", row);
+  if (row < equalities) return text("row ", row, " of A");
+  if (row < linear_rows()) return text("row ", row - equalities, " of G");
+  const auto after =
+      std::upper_bound(cones.starts.begin(), cones.starts.end(), row - cones.first_row);
+  return text("cone ", after - cones.starts.begin() - 1);
+}
+
+const Balance& Problem::balance() const {
+  if (!known_balance || !known_balance->describes(*this)) {
+    known_balance = std::make_shared<Balance>(*this);
+  }
+  return *known_balance;
+}
+
+const ConeBasis& Problem::cone_basis() const {
+  if (!known_basis) known_basis = std::make_shared<ConeBasis>(cones, matrix, upper);
+  return *known_basis;
 }
 
 void Problem::multiply_transposed(const Vector& y, Vector& force) const {

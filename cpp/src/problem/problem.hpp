@@ -3,7 +3,8 @@
 
 #include <optional>
 
-#include "linalg/cones.hpp"
+#include "problem/balance.hpp"
+#include "problem/cone_basis.hpp"
 #include "problem/hessian_check.hpp"
 
 namespace fastpdip::detail {
@@ -27,11 +28,25 @@ struct Problem {
   int linear_rows() const { return rows() - cones.rows(); }
   int inequalities() const { return linear_rows() - equalities; }
   bool has_cones() const { return cones.count() > 0; }
+  bool is_fixed(int variable) const { return lb[variable] == ub[variable]; }
+  bool has_limit(int row) const { return lower[row] > -kInfinity || upper[row] < kInfinity; }
+  /// As the caller knows it.
+  std::string name_of_row(int row) const;
+  /// The limit that a multiplier of this sign leans on, in the cones' basis.
+  double basis_limit(int row, double y) const {
+    if (cones.holds(row)) return -cone_basis().offset[row - cones.first_row];
+    return y > 0 ? upper[row] : lower[row];
+  }
+  /// Of those that are finite.
+  double largest_limit() const;
   /// Limits are often differences that were meant to be zero. One under this size is taken for
   /// such.
   double limit_noise() const;
   /// Built on first use where the rows came as labels or as a small dense array.
   const SparseMatrix& C() const;
+  /// These two follow from the data alone, and are worked out on first use.
+  const Balance& balance() const;
+  const ConeBasis& cone_basis() const;
 
   /// C', with a column for each row. Once it is asked for, it is kept.
   const Matrix& dense_rows() const;
@@ -52,9 +67,19 @@ struct Problem {
     const double* values = matrix->valuePtr();
     for (int k = starts[j], end = starts[j + 1]; k < end; ++k) visit(rows[k], values[k]);
   }
+  /// The same, with the cones' rows in their basis.
+  template <class Visit>
+  void visit_basis_column(int j, Visit visit) const {
+    if (!has_cones()) return visit_column(j, visit);
+    for (SparseMatrix::InnerIterator entry(*cone_basis().C, j); entry; ++entry) {
+      visit(entry.index(), entry.value());
+    }
+  }
 
   mutable Matrix dense;
   mutable std::shared_ptr<SparseMatrix> matrix;  ///< shared by copies, since Eigen cannot move it
+  mutable std::shared_ptr<const Balance> known_balance;  ///< whoever changes H or C resets it
+  mutable std::shared_ptr<const ConeBasis> known_basis;
 };
 
 /// With no more variables than this, rows that come dense stay dense.
@@ -75,6 +100,12 @@ inline Vector recession_limits(const Vector& limits) {
 /// Hx + q + C'y - z_lb + z_ub = 0 at an optimum. A certificate uses the same fields.
 struct Solution {
   Vector x, y, z_lb, z_ub;
+};
+
+/// Farkas multipliers, or a ray x.
+struct Certificate : Solution {
+  /// Empty, unless a row's limits cross. Then y leans on the upper limits, and this on the lower.
+  Vector y_lower{};
 };
 
 }  // namespace fastpdip::detail

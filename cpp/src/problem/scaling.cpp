@@ -2,17 +2,13 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdint>
-#include <cstring>
-#include <numeric>
 #include <utility>
+
+#include "linalg/powers_of_two.hpp"
 
 namespace fastpdip::detail {
 namespace {
 
-constexpr int kGeometricPasses = 4;
-constexpr double kBalanced = 3;  // a spread that is worth no further pass
-constexpr int kRuizPasses = 4;   // each halves the spread of the exponents
 // Where constraints force a size on x, what bounds allow counts for this share, and at most this
 // multiple of that size.
 constexpr double kAllowedShare = 1e-3, kMostAllowed = 1e9;
@@ -42,21 +38,6 @@ class Samples {
   std::vector<std::pair<int, double>> values_;
 };
 
-std::int64_t bits_of(double value) {
-  std::int64_t bits = 0;
-  std::memcpy(&bits, &value, sizeof bits);
-  return bits;
-}
-
-// To within 0.09, from the exponent and the leading digits.
-double rough_log2(double value) { return static_cast<double>(bits_of(value)) * 0x1p-52 - 1023; }
-
-double nearest_power_of_two(double value) {
-  const std::int64_t exponent = bits_of(value * 1.4) >> 52 << 52;
-  std::memcpy(&value, &exponent, sizeof value);
-  return value;
-}
-
 Vector slopes(const Vector& q, const Scaling& scaling) {
   Vector slope = Vector::Zero(scaling.parts.count);
   for (int j = 0; j < length(q); ++j) {
@@ -67,148 +48,63 @@ Vector slopes(const Vector& q, const Scaling& scaling) {
   return slope;
 }
 
+/// Sizes the balanced problem so that x and the gradient are about 1 in each part.
 class Equilibration {
  public:
   Equilibration(const Problem& problem, const Presolve& presolve);
   Scaling run();
 
  private:
-  void balance_geometrically();
-  void balance(const Vector& curvature);
   Vector typical_extents() const;
   Vector typical_gradients() const;
 
   const Problem& problem_;
   const Presolve& presolve_;
+  const Balance& balance_;
   Scaling scaling_;
   const Parts& parts_ = scaling_.parts;
-  Indices variables_;   // those that are not fixed
-  SparseMatrix sizes_;  // |C| within the parts
-  // The diagonal of H bounds the rest. Fixed variables are moved into c and `taken`.
-  Vector diagonal_, c_, taken_;
+  Indices variables_;  // those that are not fixed
+  Vector diagonal_;    // of H, which bounds the rest
+  Vector c_, taken_;   // the gradient and the rows' values at the origin
 };
 
 Equilibration::Equilibration(const Problem& problem, const Presolve& presolve)
     : problem_(problem),
       presolve_(presolve),
-      sizes_(problem.C()),
+      balance_(problem.balance()),
       diagonal_(problem.H().diagonal().cwiseAbs()),
-      c_(Vector::Zero(problem.variables())) {
-  scaling_.parts = find_parts(problem, presolve);
-  sizes_.coeffs() = sizes_.coeffs().abs();
-  sizes_.prune([this](Offset i, Offset j, double) {
-    return parts_.of_row[i] >= 0 && parts_.of_variable[j] >= 0;
-  });
-  // The rows of a cone share a scale, so they count as its first.
-  if (problem.has_cones()) {
-    Indices leader(problem.rows());
-    std::iota(leader.begin(), leader.end(), 0);
-    for (int k = 0; k < problem.cones.count(); ++k) {
-      std::fill_n(&leader[problem.cones.row(k)], problem.cones.size(k), problem.cones.row(k));
-    }
-    for (int k = 0; k < sizes_.nonZeros(); ++k) {
-      sizes_.innerIndexPtr()[k] = leader[sizes_.innerIndexPtr()[k]];
-    }
+      c_(Vector::Zero(problem.variables())),
+      taken_(Vector::Zero(problem.rows())) {
+  scaling_.parts = balance_.parts;
+  scaling_.column = balance_.column;
+  scaling_.row = balance_.row;
+  for (int i = 0; i < problem.rows(); ++i) {
+    if (!presolve.keeps(i)) scaling_.parts.of_row[i] = -1;
   }
-  Vector fixed = presolve.lb();
+  scaling_.origin.setZero(problem.variables());
   for (int j = 0; j < problem.variables(); ++j) {
-    if (presolve.is_fixed(j)) continue;
-    variables_.push_back(j);
-    fixed[j] = 0;
+    if (presolve.is_fixed(j)) {
+      scaling_.parts.of_variable[j] = -1;
+    } else {
+      variables_.push_back(j);
+    }
+    if (presolve.is_fixed(j) || presolve.is_far_from_zero(j)) scaling_.origin[j] = presolve.lb()[j];
   }
-  if (!fixed.isZero(0)) problem.H().multiply(fixed.data(), c_.data());
+  if (!scaling_.origin.isZero(0)) {
+    problem.H().multiply(scaling_.origin.data(), c_.data());
+    taken_ = problem.C() * scaling_.origin;
+  }
   c_ += problem.q;
-  taken_.setZero(problem.rows());
-  if (!fixed.isZero(0)) taken_ = problem.C() * fixed;
-  scaling_.column.setOnes(problem.variables());
-  scaling_.row.setOnes(problem.rows());
-}
-
-// Brings the geometric mean of each row and column to one (Curtis and Reid), with the root of H's
-// diagonal as one more row of each part. Unlike Ruiz's, this fixed point ignores the caller's
-// units.
-void Equilibration::balance_geometrically() {
-  const int m = problem_.rows(), lines = m + parts_.count;
-  const int *starts = sizes_.outerIndexPtr(), *rows = sizes_.innerIndexPtr();
-  const auto visit_column = [&](int j, auto visit) {
-    for (int k = starts[j], end = starts[j + 1]; k < end; ++k) {
-      visit(rows[k], rough_log2(sizes_.valuePtr()[k]));
-    }
-    if (diagonal_[j] > 0) visit(m + parts_.of_variable[j], rough_log2(diagonal_[j]) / 2);
-  };
-  Vector column = Vector::Zero(problem_.variables()), means, sums = Vector::Zero(lines),
-         counts = sums;
-  for (const int j : variables_) {
-    visit_column(j, [&](int i, double size) {
-      sums[i] += size;
-      ++counts[i];
-    });
-  }
-  for (int pass = 0; pass < kGeometricPasses; ++pass) {
-    means = sums.array() / counts.array().max(1.0);
-    sums.setZero();
-    double explained = 0, spread = 0, largest_move = 0;
-    for (const int j : variables_) {
-      double sum = 0, count = 0;
-      visit_column(j, [&](int i, double size) {
-        sum += size - means[i];
-        ++count;
-      });
-      const double shift = -sum / std::max(count, 1.0);
-      largest_move = std::max(largest_move, std::abs(shift - std::exchange(column[j], shift)));
-      explained += count * shift * shift;
-      visit_column(j, [&](int i, double size) {
-        sums[i] += size + shift;
-        spread += (size + shift - means[i]) * (size + shift - means[i]);
-      });
-    }
-    // A spread that units do not explain, such as a decaying tail, would only mislead.
-    const bool misleads = explained < (pass + 1 < kGeometricPasses ? spread / 8 : spread);
-    if (misleads) column.setZero();
-    if (misleads || largest_move < 1) break;
-  }
-  if (!column.isZero(0)) scaling_.column = (std::log(2.0) * column).array().exp();
-  Vector peak = Vector::Constant(m, kTiny);
-  for (const int j : variables_) {
-    for (SparseMatrix::InnerIterator entry(sizes_, j); entry; ++entry) {
-      peak[entry.index()] = std::max(peak[entry.index()], entry.value() * scaling_.column[j]);
-    }
-  }
-  scaling_.row = peak.cwiseInverse();
-}
-
-// Ruiz's iteration on [H C'; C 0]: divide each row and column by the root of its largest entry.
-void Equilibration::balance(const Vector& curvature) {
-  Vector &row = scaling_.row, row_peak(row.size());
-  for (int pass = 0; pass < kRuizPasses; ++pass) {
-    row_peak.setZero();
-    double worst = 1;
-    for (const int j : variables_) {
-      const double column = scaling_.column[j];
-      double peak = curvature[j] * column * column;
-      for (SparseMatrix::InnerIterator entry(sizes_, j); entry; ++entry) {
-        const double size = entry.value() * column * row[entry.index()];
-        peak = std::max(peak, size);
-        row_peak[entry.index()] = std::max(row_peak[entry.index()], size);
-      }
-      if (peak == 0) continue;
-      scaling_.column[j] /= std::sqrt(peak);
-      worst = std::max({worst, peak, 1 / peak});
-    }
-    row = (row_peak.array() > 0).select(row.cwiseQuotient(row_peak.cwiseSqrt()), row);
-    if (worst < kBalanced && (row_peak.array() == 0 || kBalanced * row_peak.array() > 1).all()) {
-      return;
-    }
-  }
 }
 
 // How large x is likely to be. Constraints that exclude zero say most. Failing those, it is the
 // nearer of where the bounds stop x and where the curvature does.
 Vector Equilibration::typical_extents() const {
-  Samples forced, allowed, curved;
+  Samples forced, faint, allowed, curved;
   const double noise = presolve_.limit_noise();
   const auto note = [&](int part, double low, double high, double scale) {
-    if (std::max(low, -high) > noise) forced.add(part, std::max(low, -high) * scale);
+    const double distance = std::max(low, -high);
+    if (distance > 0) (distance > noise ? forced : faint).add(part, distance * scale);
     for (const double side : {low, high}) {
       if (std::abs(side) > noise && std::isfinite(side)) allowed.add(part, std::abs(side) * scale);
     }
@@ -226,17 +122,21 @@ Vector Equilibration::typical_extents() const {
   }
   for (const int j : variables_) {
     const int part = parts_.of_variable[j];
-    note(part, presolve_.lb()[j], presolve_.ub()[j], 1 / scaling_.column[j]);
+    note(part, presolve_.lb()[j] - scaling_.origin[j], presolve_.ub()[j] - scaling_.origin[j],
+         1 / scaling_.column[j]);
     if (c_[j] != 0) curved.add(part, std::abs(c_[j]) / (diagonal_[j] * scaling_.column[j]));
   }
   const Vector ceilings = allowed.quantiles(parts_.count, 0.25, kInfinity)
                               .cwiseMin(curved.quantiles(parts_.count, 0.5, kInfinity));
-  return forced.quantiles(parts_.count, 0.9, 0)
-      .binaryExpr(ceilings, [](double need, double ceiling) {
-        if (std::isinf(ceiling)) return need > 0 ? need : 1;
-        return need > 0 ? std::max(need, kAllowedShare * std::min(ceiling, need * kMostAllowed))
-                        : std::max(ceiling, kTiny);
-      });
+  Vector needs = forced.quantiles(parts_.count, 0.9, 0);
+  // Limits of the size of round-off count only in a part that has nothing else to go by.
+  needs = (needs.array() == 0 && ceilings.array().isInf())
+              .select(faint.quantiles(parts_.count, 1, 0), needs);
+  return needs.binaryExpr(ceilings, [](double need, double ceiling) {
+    if (std::isinf(ceiling)) return need > 0 ? need : 1;
+    return need > 0 ? std::max(need, kAllowedShare * std::min(ceiling, need * kMostAllowed))
+                    : std::max(ceiling, kTiny);
+  });
 }
 
 Vector Equilibration::typical_gradients() const {
@@ -251,9 +151,7 @@ Vector Equilibration::typical_gradients() const {
 
 Scaling Equilibration::run() {
   Vector &column = scaling_.column, &row = scaling_.row;
-  balance_geometrically();
   Vector curvature = Vector::Zero(column.size());
-  balance(curvature);
   const Vector extents = typical_extents();
   for (const int j : variables_) column[j] *= extents[parts_.of_variable[j]];
   for (int i = 0; i < length(row); ++i) {
@@ -267,7 +165,7 @@ Scaling Equilibration::run() {
     curvature[j] =
         std::max(scaling_.cost_of_variable(j) * diagonal_[j], 1e-4 / (column[j] * column[j]));
   }
-  balance(curvature);
+  balance_.equilibrate(curvature, column, row);
   for (int j = 0; j < length(column); ++j) {
     column[j] = parts_.of_variable[j] < 0 ? 0 : nearest_power_of_two(column[j]);
   }
@@ -278,6 +176,7 @@ Scaling Equilibration::run() {
     problem_.cones.rows_of(row, k).setConstant(double{row[problem_.cones.row(k)]});
   }
   scaling_.forced = presolve_.largest_forced();
+  scaling_.allowed = problem_.largest_limit();
   scaling_.slope = slopes(problem_.q, scaling_);
   return std::move(scaling_);
 }
@@ -290,14 +189,17 @@ const std::shared_ptr<const Scaling>& Units::scaling() {
 }
 
 void Units::renew(bool warm) {
-  if (scaling_ && warm) {
-    const Eigen::ArrayXd now = slopes(problem_.q, *scaling_), then = scaling_->slope;
-    const double forced = presolve_.largest_forced();
-    const bool keeps_extent =
-        forced <= kScalingRange * scaling_->forced && kScalingRange * forced >= scaling_->forced;
-    if (keeps_extent && (now <= kScalingRange * then && kScalingRange * now >= then).all()) return;
-  }
-  scaling_.reset();
+  const auto is_near = [](double now, double then) {
+    return now <= kScalingRange * then && kScalingRange * now >= then;
+  };
+  is_from_older_data_ = scaling_ && warm && is_near(presolve_.largest_forced(), scaling_->forced) &&
+                        is_near(problem_.largest_limit(), scaling_->allowed) &&
+                        slopes(problem_.q, *scaling_).binaryExpr(scaling_->slope, is_near).all();
+  if (!is_from_older_data_) scaling_.reset();
+}
+
+void Units::catch_up() {
+  if (is_from_older_data_) renew(false);
 }
 
 }  // namespace fastpdip::detail

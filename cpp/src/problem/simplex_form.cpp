@@ -145,7 +145,7 @@ void SimplexForm::check_totals() {
     }
     extents += std::min(std::max(total - least, 0.0),
                         simplex_.capped ? (most - least) / count : kInfinity);
-    const double round_off = (count + 2) * kEpsilon * terms;
+    const double round_off = std::max((count + 2) * kEpsilon, kRoundOff) * terms;
     if (total >= least - round_off && total <= most + round_off) continue;
     const bool too_low = total < least;
     Vector multiplier = Vector::Zero(simplex_.groups.count()), push = Vector::Zero(simplex_.size());
@@ -237,16 +237,6 @@ void SimplexForm::restore_multipliers(const Vector& multiplier, const Vector& pu
     }
   }
   presolve_.assign_bound_multipliers(push_, solution);
-}
-
-void SimplexForm::restore_product(const Vector& gradient, Vector& product) const {
-  product.resize(problem_.variables());
-  for (int i = 0; i < simplex_.size(); ++i) {
-    const int j = selection_.index[i];
-    if (j < 0) continue;
-    product[j] = gradient[i] - simplex_.c[i];
-    if (!selection_.scale.empty()) product[j] /= selection_.scale[i];
-  }
 }
 
 void SimplexForm::restore(const Vector& u, const Vector& multiplier, const Vector& push,

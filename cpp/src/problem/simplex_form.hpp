@@ -28,9 +28,6 @@ class SimplexForm {
   /// `push` is z_ub - z_lb for the u, and `multiplier` is -y for the groups.
   void restore(const Vector& u, const Vector& multiplier, const Vector& push, Solution& solution);
 
-  /// The caller's Hx, from the gradient in u.
-  void restore_product(const Vector& gradient, Vector& product) const;
-
  private:
   bool assign_groups(Indices& group_of, Vector& coefficient);
   bool lay_out(const Indices& group_of, const Vector& coefficient);

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "hessian/low_rank_hessian.hpp"
+#include "hessian/precise_product.hpp"
 #include "hessian/sparse_hessian.hpp"
 
 namespace fastpdip::detail {
@@ -13,20 +14,23 @@ StandardForm::StandardForm(const Problem& problem, const Presolve& presolve,
     : problem_(problem), presolve_(presolve), scaling_(std::move(scaling)), limits_(limits) {
   choose_variables_and_rows();
   list_scales();
+  build_turn();
   build_rows();
   build_limits();
   build_hessian();
   update_q();
 }
 
-void StandardForm::read_fixed_values() {
-  fixed_x_ = (presolve_.lb().array() == presolve_.ub().array()).select(presolve_.lb(), 0);
-  fixed_gradient_.setZero(problem_.variables());
-  if (!fixed_x_.isZero(0)) problem_.H().multiply(fixed_x_.data(), fixed_gradient_.data());
+// In twice the working precision, so that a far origin costs no digits.
+void StandardForm::move_origin() {
+  origin_ =
+      (presolve_.lb().array() == presolve_.ub().array()).select(presolve_.lb(), scaling_->origin);
+  product_at_origin_ = origin_.isZero(0) ? std::vector<Sum>(problem_.variables())
+                                         : precise_product(problem_.H(), origin_.data());
 }
 
 void StandardForm::choose_variables_and_rows() {
-  read_fixed_values();
+  move_origin();
   for (int j = 0; j < problem_.variables(); ++j) {
     if (!presolve_.is_fixed(j)) variable_.push_back(j);
   }
@@ -58,7 +62,8 @@ void StandardForm::list_scales() {
   model_.cones.first_row = lifted_ + length(row_) - model_.slacks - model_.cones.rows();
   model_.parts = parts.count;
   model_.part.insert(model_.part.end(), lifted_, lifted_part);
-  Indices row_part(lifted_, lifted_part);
+  Indices& row_part = model_.row_part;
+  row_part.assign(lifted_, lifted_part);
   for (const int i : row_) row_part.push_back(parts.of_row[i]);
   model_.part.insert(model_.part.end(), row_part.end() - model_.slacks, row_part.end());
   weight_ = scaling_->cost(model_.part).cwiseInverse();
@@ -67,6 +72,24 @@ void StandardForm::list_scales() {
   column_scale_ << scaling_->column(variable_), row_weight_.head(lifted_).cwiseSqrt();
   row_scale_.resize(length(row_part));
   row_scale_ << column_scale_.tail(lifted_).cwiseInverse(), scaling_->row(row_);
+}
+
+void StandardForm::build_turn() {
+  const int m = length(row_scale_);
+  std::vector<Eigen::Triplet<double>> entries;
+  for (int k = 0, p = model_.cones.first_row; k < problem_.cones.count(); ++k) {
+    if (!presolve_.keeps(problem_.cones.row(k))) continue;
+    if (const int pivot = problem_.cone_basis().pivots[k]; pivot > 0) {
+      entries.insert(
+          entries.end(),
+          {{p, p, -0.5}, {p, p + pivot, 0.5}, {p + pivot, p, 0.5}, {p + pivot, p + pivot, -1.5}});
+    }
+    p += problem_.cones.size(k);
+  }
+  if (entries.empty()) return;
+  for (int i = 0; i < m; ++i) entries.emplace_back(i, i, 1);
+  turn_.resize(m, m);
+  turn_.setFromTriplets(entries.begin(), entries.end());
 }
 
 void StandardForm::build_rows() {
@@ -89,13 +112,14 @@ void StandardForm::build_rows() {
       insert(k, as_low_rank(problem_.H())->loadings()(k, variable_[j]));
     }
     for (const bool equality : {true, false}) {
-      problem_.visit_column(variable_[j], [&](int row, double value) {
+      problem_.visit_basis_column(variable_[j], [&](int row, double value) {
         const int i = place[row];
         if (i >= 0 && (i < m - model_.slacks) == equality) insert(i, value);
       });
     }
   }
   A.finalize();
+  if (turn_.size() > 0) A = (turn_ * A).pruned();
 }
 
 void StandardForm::build_limits() {
@@ -105,16 +129,26 @@ void StandardForm::build_limits() {
   model_.b.setZero(m);
   model_.lb.setConstant(n + model_.slacks, -kInfinity);
   model_.ub.setConstant(n + model_.slacks, kInfinity);
-  model_.lb.head(kept) = presolve_.lb()(variable_).cwiseQuotient(column_scale_.head(kept));
-  model_.ub.head(kept) = presolve_.ub()(variable_).cwiseQuotient(column_scale_.head(kept));
-  const Vector taken =
-      fixed_x_.isZero(0) ? Vector::Zero(problem_.rows()) : Vector(problem_.C() * fixed_x_);
+  model_.lb.head(kept) =
+      (presolve_.lb() - origin_)(variable_).cwiseQuotient(column_scale_.head(kept));
+  model_.ub.head(kept) =
+      (presolve_.ub() - origin_)(variable_).cwiseQuotient(column_scale_.head(kept));
+  std::vector<Sum> taken(problem_.rows());
+  for (int j = 0; j < problem_.variables(); ++j) {
+    if (origin_[j] == 0) continue;
+    problem_.visit_basis_column(
+        j, [&](int i, double entry) { taken[i].add_product(entry, origin_[j]); });
+  }
   for (int i = lifted_; i < m; ++i) {
     const int row = row_[i - lifted_], slack = n + i - equalities;
-    (i < equalities ? model_.b[i] : model_.ub[slack]) =
-        row_scale_[i] * (problem_.upper[row] - taken[row]);
-    if (i >= equalities) model_.lb[slack] = row_scale_[i] * (problem_.lower[row] - taken[row]);
+    const auto scaled_limit = [&](double side) {
+      const double limit = problem_.basis_limit(row, side);
+      return std::isinf(limit) ? limit : -row_scale_[i] * taken[row].plus(-limit);
+    };
+    (i < equalities ? model_.b[i] : model_.ub[slack]) = scaled_limit(1);
+    if (i >= equalities) model_.lb[slack] = scaled_limit(-1);
   }
+  if (turn_.size() > 0) model_.b = turn_ * model_.b;
   has_distant_limits_ = false;
   for (int k = 0; k < model_.unknowns(); ++k) {
     for (const double sign : {-1.0, 1.0}) {
@@ -129,7 +163,7 @@ void StandardForm::build_limits() {
 
 bool StandardForm::update_limits() {
   const Bounds before = model_.bounds;
-  read_fixed_values();
+  move_origin();
   build_limits();
   return model_.bounds.index == before.index && model_.bounds.sign == before.sign;
 }
@@ -148,24 +182,31 @@ void StandardForm::build_hessian() {
 }
 
 void StandardForm::update_q() {
-  const int kept = length(variable_);
-  model_.c.head(kept) = (problem_.q(variable_) + fixed_gradient_(variable_))
-                            .cwiseProduct(column_scale_.head(kept))
-                            .cwiseQuotient(weight_.head(kept));
-  constant_ = problem_.constant + fixed_x_.dot(problem_.q + fixed_gradient_ / 2);
+  for (int k = 0; k < length(variable_); ++k) {
+    const int j = variable_[k];
+    model_.c[k] = product_at_origin_[j].plus(problem_.q[j]) * column_scale_[k] / weight_[k];
+  }
+  constant_ = problem_.constant;
+  for (int j = 0; j < problem_.variables(); ++j) {
+    constant_ += origin_[j] * (problem_.q[j] + product_at_origin_[j].value() / 2);
+  }
 }
 
 void StandardForm::embed(const Solution& solution, Iterate& iterate) const {
   const int kept = length(variable_), n = model_.variables();
   iterate.resize(model_);
-  iterate.x.head(kept) = solution.x(variable_).cwiseQuotient(column_scale_.head(kept));
+  iterate.x.head(kept) = (solution.x - origin_)(variable_).cwiseQuotient(column_scale_.head(kept));
   const Vector activity = model_.A * iterate.x.head(n);
   iterate.x.segment(kept, lifted_) = activity.head(lifted_);
   iterate.cone_s = (activity - model_.b).segment(model_.cones.first_row, model_.cones.rows());
   iterate.x.tail(model_.slacks) = activity.tail(model_.slacks);
   iterate.x = iterate.x.cwiseMax(model_.lb).cwiseMin(model_.ub);
-  iterate.y.tail(length(row_)) = solution.y(row_);
+  Vector y = solution.y;
+  if (turn_.size() > 0) problem_.cone_basis().read_multipliers(y);
+  iterate.y.tail(length(row_)) = y(row_);
   iterate.y.array() /= row_scale_.array() * row_weight_.array();
+  if (turn_.size() > 0)
+    iterate.y = (turn_ * iterate.y).cwiseQuotient((turn_ * turn_).eval().diagonal());
   iterate.y.head(lifted_) = activity.head(lifted_);
 
   Vector push = Vector::Zero(model_.unknowns());
@@ -186,7 +227,8 @@ Vector StandardForm::restore_direction(const Vector& step) const {
   return direction;
 }
 
-Vector StandardForm::restore_row_multipliers(const Vector& y) const {
+Vector StandardForm::restore_row_multipliers(Vector y) const {
+  if (turn_.size() > 0) y = turn_ * y;
   Vector restored = Vector::Zero(problem_.rows());
   for (int i = lifted_; i < model_.rows(); ++i) {
     const int slack = model_.unknowns() - model_.rows() + i;
@@ -195,20 +237,22 @@ Vector StandardForm::restore_row_multipliers(const Vector& y) const {
       restored[row_[i - lifted_]] = y[i] * row_scale_[i] * row_weight_[i];
     }
   }
-  for (int k = 0; k < problem_.cones.count(); ++k) {
-    auto piece = problem_.cones.rows_of(restored, k);
-    piece[0] = std::min(piece[0], -radius(piece));
-  }
+  if (problem_.has_cones()) problem_.cone_basis().write_multipliers(restored);
   return restored;
 }
 
-void StandardForm::restore(const Iterate& iterate, Solution& solution, Vector& product) const {
+void StandardForm::restore(const Iterate& iterate, Solution& solution) const {
   solution.x =
-      (fixed_x_ + restore_direction(iterate.x)).cwiseMax(presolve_.lb()).cwiseMin(presolve_.ub());
-  solution.y = restore_row_multipliers(iterate.y);
-  product.resize(problem_.variables());
-  problem_.H().multiply(solution.x.data(), product.data());
-  const Vector reduced = product + problem_.q + problem_.C().transpose() * solution.y;
+      (origin_ + restore_direction(iterate.x)).cwiseMax(presolve_.lb()).cwiseMin(presolve_.ub());
+  for (int k = 0; k < length(variable_); ++k) {
+    if (iterate.x[k] == model_.lb[k]) solution.x[variable_[k]] = presolve_.lb()[variable_[k]];
+    if (iterate.x[k] == model_.ub[k]) solution.x[variable_[k]] = presolve_.ub()[variable_[k]];
+  }
+  Vector y = solution.y = restore_row_multipliers(iterate.y), reduced(problem_.variables());
+  if (problem_.has_cones()) problem_.cone_basis().read_multipliers(y);
+  problem_.H().multiply(solution.x.data(), reduced.data());
+  reduced += problem_.q;
+  reduced += (problem_.has_cones() ? *problem_.cone_basis().C : problem_.C()).transpose() * y;
 
   Vector push = -reduced;
   push(variable_).setZero();

@@ -1,6 +1,7 @@
 // Any problem as the loop's Model, scaled and without its fixed variables, and the way back.
 #pragma once
 
+#include "linalg/sum.hpp"
 #include "problem/model.hpp"
 #include "problem/scaling.hpp"
 #include "runtime/budget.hpp"
@@ -18,6 +19,7 @@ class StandardForm {
 
   const Model& model() const { return model_; }
   const Scaling& scaling() const { return *scaling_; }
+  const std::shared_ptr<const Scaling>& shared_scaling() const { return scaling_; }
   bool has_distant_limits() const { return has_distant_limits_; }
 
   /// Reads the problem's q again.
@@ -26,21 +28,22 @@ class StandardForm {
   bool update_limits();
 
   void embed(const Solution& solution, Iterate& iterate) const;
-  /// Also forms the caller's Hx. The multiplier of an active bound is read from the caller's own
+  /// The multiplier of an active bound is read from the caller's own
   /// dual equation.
-  void restore(const Iterate& iterate, Solution& solution, Vector& product) const;
+  void restore(const Iterate& iterate, Solution& solution) const;
   /// A step in the model's unknowns, as one in the caller's variables.
   Vector restore_direction(const Vector& step) const;
-  Vector restore_row_multipliers(const Vector& y) const;
+  Vector restore_row_multipliers(Vector y) const;
   /// The model's residuals in the caller's units, without a product.
   Figures figures(const Iterate& iterate, const Residuals& residuals) const;
 
  private:
   void choose_variables_and_rows();
   void list_scales();
+  void build_turn();
   void build_rows();
   void build_limits();
-  void read_fixed_values();
+  void move_origin();
   void build_hessian();
 
   const Problem& problem_;
@@ -54,7 +57,11 @@ class StandardForm {
   int lifted_ = 0;
   // The scaling in the model's order. A weight is the inverse of a cost.
   Vector column_scale_, row_scale_, weight_, row_weight_;
-  Vector fixed_x_, fixed_gradient_;
+  // Rows are scaled in the cones' basis. This symmetric matrix then turns each rotated cone's p and
+  // m back into (p + m) / 2 and (p - m) / 2. It is empty if there is no such cone.
+  SparseMatrix turn_;
+  Vector origin_;  // the caller's x at the model's zero, with the fixed variables
+  std::vector<Sum> product_at_origin_;
   double constant_ = 0;
   Distant limits_;
   bool has_distant_limits_ = false;

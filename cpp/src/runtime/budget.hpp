@@ -40,7 +40,7 @@ class Budget {
   /// Multiply-adds. Unlike the clock, they are the same on every run.
   void add_work(double work) { work_ += work; }
 
-  /// Whether an active-set method may go on, and still leave the interior-point method its steps.
+  /// Whether an attempt may go on, and still leave the last resort of the plan its steps.
   bool has_spare_iterations() const;
   int iterations() const { return iterations_; }
   double work() const { return work_; }

@@ -3,103 +3,122 @@
 #include <algorithm>
 #include <cmath>
 
-#include "problem/checks.hpp"
+#include "hessian/precise_product.hpp"
+#include "verify/optimality.hpp"
 
 namespace fastpdip::detail {
 namespace {
 
-// A certificate's residual may be this share of its margin. The promise is 1e-6; the rest is room
-// for a reader who sums in another order.
+using Kind = Condition::Kind;
+
+// In the caller's units, a residual may be this share of the margin. The promise is 1e-6; the rest
+// is room for a reader who sums in doubles.
 constexpr double kResidualShare = 5e-7;
-// The margin must stand clear of the round-off of its own terms.
-constexpr double kLeastMargin = 1e-13;
-// A ray's residuals must also be round-off beside their own terms, whatever the units.
-constexpr double kRayRoundOff = 1e-11;
+// A residual of some share of its terms can fake a margin of that share of the margin's terms,
+// times the cancellation in the rows at a feasible point. The rule allows for this much of that.
+constexpr double kMostCancellation = 1e3;
+// Tighter than the default tolerance, so that a narrow contradiction is not taken for feasibility.
+constexpr double kStartTolerance = 1e-12;
+
+/// The residuals of a certificate's homogeneous equations, and then its margin.
+class CertificateResiduals {
+ public:
+  void add(double residual, double terms, Condition condition) {
+    relative_.require(residual, kCertificateDistance * terms, condition);
+    absolute_.require(residual, 1, condition);
+  }
+
+  Judgement with_margin(const Sum& margin, Kind kind) const {
+    if (!(margin.value() > 0)) return {kInfinity, {kind}};
+    if (!relative_.passes()) return relative_;
+    const double distance = kCertificateDistance * relative_.error;
+    Judgement judgement = relative_;
+    judgement.require((kRoundOff + kMostCancellation * distance) * margin.terms(), margin.value(),
+                      {kind});
+    judgement.require(absolute_.error, kResidualShare * margin.value(), absolute_.worst);
+    return judgement;
+  }
+
+ private:
+  Judgement relative_{0}, absolute_{0};
+};
+
+double violation_along_ray(double change, double low, double high) {
+  return std::max(std::isinf(high) ? 0 : change, std::isinf(low) ? 0 : -change);
+}
 
 }  // namespace
 
-Sum dual_value(const Problem& problem, const Solution& solution) {
-  Sum total;
-  const auto add = [&total](double multiplier, double limit) {
-    if (multiplier != 0) total.add_product(multiplier, limit);
+// A multiplier on a limit that is absent, or of the wrong sign, counts as zero.
+Judgement judge_farkas(const Problem& problem, const Certificate& certificate) {
+  Sum margin;
+  const auto earn = [&margin](double multiplier, double limit) {
+    if (multiplier == 0 || std::isinf(limit)) return 0.0;
+    margin.add_product(-multiplier, limit);
+    return multiplier;
   };
-  for (int i = 0; i < problem.rows(); ++i) {
-    add(solution.y[i], solution.y[i] > 0 ? problem.upper[i] : problem.lower[i]);
+  Vector y = certificate.y;
+  if (problem.has_cones()) problem.cone_basis().read_multipliers(y);
+  for (int i = 0; i < problem.rows(); ++i) y[i] = earn(y[i], problem.basis_limit(i, y[i]));
+  for (int i = 0; i < length(certificate.y_lower); ++i) {
+    y[i] += earn(-std::max(certificate.y_lower[i], 0.0), problem.lower[i]);
   }
+  CertificateResiduals residuals;
   for (int j = 0; j < problem.variables(); ++j) {
-    add(solution.z_ub[j], problem.ub[j]);
-    add(-solution.z_lb[j], problem.lb[j]);
+    Sum force;
+    problem.visit_basis_column(j, [&](int i, double entry) {
+      if (y[i] != 0) force.add_product(entry, y[i]);
+    });
+    const double terms = force.terms();
+    const double z_ub = earn(std::max(certificate.z_ub[j], 0.0), problem.ub[j]),
+                 z_lb = earn(-std::max(certificate.z_lb[j], 0.0), problem.lb[j]);
+    force.add(z_ub);
+    force.add(z_lb);
+    residuals.add(std::abs(force.value()), terms, {Kind::farkas_equation, j});
   }
-  return total;
+  return residuals.with_margin(margin, Kind::margin);
 }
 
-std::optional<Solution> prove_infeasible(const Problem& problem, const Presolve& presolve,
-                                         const Vector& y, const Vector& sizes) {
-  const double norm = largest(y);
-  if (!(norm > 0 && std::isfinite(norm))) return std::nullopt;
-  Solution certificate;
-  certificate.y = y / norm;
-  for (int i = 0; i < problem.rows(); ++i) {
-    if (!presolve.keeps(i) || std::isinf(y[i] > 0 ? problem.upper[i] : problem.lower[i])) {
-      certificate.y[i] = 0;
-    }
+Judgement judge_ray(const Problem& problem, const Vector& ray) {
+  const std::vector<Sum> curvature = precise_product(problem.H(), ray.data());
+  Vector curvature_terms(ray.size());
+  problem.H().multiply_absolute(ray.data(), curvature_terms.data());
+  std::vector<Sum> rows(problem.rows());
+  Sum fall;
+  CertificateResiduals residuals;
+  for (int j = 0; j < problem.variables(); ++j) {
+    residuals.add(std::abs(curvature[j].value()), curvature_terms[j], {Kind::curvature, j});
+    if (ray[j] == 0) continue;
+    residuals.add(violation_along_ray(ray[j], problem.lb[j], problem.ub[j]), 0, {Kind::bound, j});
+    fall.add_product(-problem.q[j], ray[j]);
+    problem.visit_basis_column(j, [&](int i, double entry) { rows[i].add_product(entry, ray[j]); });
+  }
+  for (int i = 0; i < problem.linear_rows(); ++i) {
+    residuals.add(violation_along_ray(rows[i].value(), problem.lower[i], problem.upper[i]),
+                  rows[i].terms(), {Kind::row, i});
   }
   for (int k = 0; k < problem.cones.count(); ++k) {
-    auto piece = problem.cones.rows_of(certificate.y, k);
-    piece[0] = std::min(piece[0], -radius(piece));
-  }
-  // Bounds cancel C'y wherever they exist. A distant one can cost the margin more than the residual
-  // that it removes, so the second try leaves those out.
-  const Vector force = problem.C().transpose() * certificate.y, multipliers = certificate.y;
-  for (const double farthest : {kInfiniteBound, 1 / kResidualShare}) {
-    Vector push = -force;
-    double residual = 0, weighted_residual = 0;
-    for (int j = 0; j < problem.variables(); ++j) {
-      const double limit = push[j] > 0 ? presolve.ub()[j] : -presolve.lb()[j];
-      if (presolve.is_fixed(j) ||
-          (std::isfinite(limit) && limit <= std::max(farthest * sizes[j], 1.0))) {
-        continue;
-      }
-      residual = std::max(residual, std::abs(push[j]));
-      weighted_residual = std::max(weighted_residual, std::abs(push[j]) * sizes[j]);
-      push[j] = 0;
+    const int pivot = problem.cone_basis().pivots[k];
+    Vector change(problem.cones.size(k)), terms(change.size());
+    for (int i = 0; i < length(change); ++i) {
+      change[i] = rows[problem.cones.row(k) + i].value();
+      terms[i] = rows[problem.cones.row(k) + i].terms();
     }
-    certificate.y = multipliers;
-    presolve.assign_bound_multipliers(push, certificate);
-    const Sum dual = dual_value(problem, certificate);
-    const double margin = -dual.value();
-    const bool is_clear = margin > kLeastMargin * dual.terms() + 0.1 * presolve.limit_noise();
-    if (is_clear && std::max(residual, weighted_residual) < kResidualShare * margin) {
-      return certificate;
-    }
+    const double outside = excess(change, pivot);
+    const double gain =
+        outside - excess(moved_inward(change, pivot, terms, kCertificateDistance), pivot);
+    residuals.add(outside, gain / kCertificateDistance, {Kind::cone, k});
   }
-  return std::nullopt;
+  return residuals.with_margin(fall, Kind::slope);
 }
 
-bool proves_unbounded(const Problem& problem, const Vector& ray, const Vector& units) {
-  const double margin = -problem.q.dot(ray);
-  if (!(margin > 1e3 * kLeastMargin * problem.q.cwiseAbs().dot(ray.cwiseAbs()))) return false;
-  Vector curvature(ray.size()), curvature_terms(ray.size());
-  const Vector size = ray.cwiseAbs() + 1e-2 * units;
-  problem.H().multiply(ray.data(), curvature.data());
-  problem.H().multiply_absolute(size.data(), curvature_terms.data());
-  Vector activity = problem.C() * ray, row_terms = problem.C().cwiseAbs() * size;
-  for (int k = 0; k < problem.cones.count(); ++k) {
-    auto piece = problem.cones.rows_of(activity, k);
-    const double outside = std::max(excess(piece), 0.0);
-    piece.setZero()[0] = outside;
-    row_terms[problem.cones.row(k)] = problem.cones.rows_of(row_terms, k).norm();
-  }
-  const auto is_negligible = [margin](const Vector& residual, const Vector& terms) {
-    return (residual.array() <= (kRayRoundOff * terms.array()).min(kResidualShare * margin)).all();
-  };
-  return is_negligible(curvature.cwiseAbs(), curvature_terms) &&
-         is_negligible((activity - recession_limits(problem.upper))
-                           .cwiseMax(recession_limits(problem.lower) - activity),
-                       row_terms) &&
-         is_negligible(
-             (ray - recession_limits(problem.ub)).cwiseMax(recession_limits(problem.lb) - ray),
-             size);
+// Without the objective, which would account for a large x and so excuse more round-off.
+Judgement judge_start_of_ray(const Problem& problem, const Vector& x) {
+  Problem constraints = problem;
+  constraints.hessian = check_hessian("P", {}, problem.variables(), 1);
+  constraints.q.setZero();
+  constraints.known_balance.reset();
+  return Optimality(constraints, {0, kStartTolerance}).judge_feasibility(x);
 }
 
 }  // namespace fastpdip::detail

@@ -2,434 +2,356 @@
 
 #include <algorithm>
 #include <cmath>
-#include <utility>
 
 #include "hessian/precise_product.hpp"
-#include "linalg/kernels.hpp"
-#include "verify/certificates.hpp"
 
 namespace fastpdip::detail {
 namespace {
 
-// Terms that cancel count for this share. An offset in x makes them large, and says nothing of how
-// accurate the answer should be.
+using Kind = Condition::Kind;
+
+// Terms that cancel within a sum say little of how accurate it should be, and count for this share.
 constexpr double kCancelledShare = 1e-3;
-// Along a ray, terms grow until they would excuse anything. They may excuse this share of the
-// natural size.
-constexpr double kMostExcused = 1e-6;
-// A part counts as at least this share of its expected size, for answers that are all zero.
-constexpr double kLeastSize = 1e-6;
-// Where both of a pair vanish, each is the root of their product, and no method resolves it
-// further.
+// Where a slack and its multiplier both vanish, each is the root of their product, and no method
+// resolves them further than this.
 constexpr double kFinestPair = 1e-9;
 
-// The gap in twice the working precision, so that one which passes does so in exact arithmetic.
-double precise_gap(const Problem& problem, const Solution& point) {
-  std::vector<Sum> gradient = precise_product(problem.H(), point.x.data());
-  Sum gap = dual_value(problem, point);
-  for (int j = 0; j < problem.variables(); ++j) {
-    gradient[j].add(problem.q[j]);
-    gap.add_product(point.x[j], gradient[j]);
+}  // namespace
+
+struct Optimality::Tally : Quality {
+  Tally() : Quality{{0, 0, 0, 0, 0}, {0}, 0} {}
+
+  /// The gap is x'r, for the dual residual r, plus each multiplier times the slack of its limit.
+  void add_pair(double product, Condition condition) {
+    widest.require(std::abs(product), 1, condition);
+    gap += product;
+    complementarity += std::max(product, 0.0);
+    pair_sizes += std::abs(product);
+  }
+
+  double along_x = 0, pair_sizes = 0;
+  double quadratic = 0, linear_terms = 0, gap_round_off = 0;  // of the variables that are not fixed
+  Judgement widest{0, {Kind::gap_at_variable}};               // what adds most to the gap
+  bool may_hide_descent = false;
+};
+
+// The share for round-off is 1e-14 at the default tolerance. It rises to meet a loose tolerance at
+// 1e-4, from where the rule is the plain componentwise backward error.
+Optimality::Optimality(const Problem& problem, Tolerance tolerance)
+    : problem_(problem),
+      tolerance_(tolerance),
+      round_off_share_(
+          std::max(kRoundOff, tolerance.relative * std::min(1.0, 1e4 * tolerance.relative))),
+      most_excused_(std::max(tolerance.relative, 1e-12) / kCancelledShare),
+      pair_share_(std::max(tolerance.relative, kFinestPair)),
+      terms_(problem) {}
+
+double Optimality::round_off(const Sizes& sizes) const {
+  return round_off_share_ * (sizes.absolute + sizes.floor);
+}
+
+double Optimality::allowance(const Sizes& sizes, double relative) const {
+  if (tolerance_.relative == 0) return tolerance_.absolute;
+  return tolerance_.absolute + relative * sizes.balanced +
+         std::min(relative * kCancelledShare * sizes.shifted + round_off(sizes),
+                  most_excused_ * sizes.data);
+}
+
+void Optimality::require(double residual, const Sizes& sizes, Condition condition,
+                         Tally& tally) const {
+  const double hidden = tolerance_.relative > 0 ? kEpsilon * sizes.absolute : 0;
+  tally.require(residual + hidden, allowance(sizes, tolerance_.relative), condition);
+}
+
+void Optimality::judge_rows(Tally& tally) const {
+  for (int i = 0; i < problem_.linear_rows(); ++i) {
+    const double above = terms_.activity(i) - problem_.upper[i],
+                 below = problem_.lower[i] - terms_.activity(i);
+    const double violation = std::max(above, below);
+    if (violation < 0) continue;
+    tally.primal_residual = std::max(tally.primal_residual, violation);
+    require(violation, terms_.of_row(i, (above > below ? problem_.upper : problem_.lower)[i]),
+            {Kind::row, i}, tally);
+    if (terms_.has_parts() && terms_.unit_of_row(i) > 0) {
+      const Terms::Part& part = terms_.parts()[terms_.part_of_row(i)];
+      tally.merit += violation / terms_.unit_of_row(i) * part.price();
+    }
+  }
+}
+
+void Optimality::judge_bounds(Tally& tally) const {
+  for (int j = 0; j < problem_.variables(); ++j) {
+    const double above = terms_.x()[j] - problem_.ub[j], below = problem_.lb[j] - terms_.x()[j];
+    const double violation = std::max(above, below);
+    if (violation <= 0) continue;
+    tally.primal_residual = std::max(tally.primal_residual, violation);
+    require(violation, terms_.of_bound(j, (above > below ? problem_.ub : problem_.lb)[j]),
+            {Kind::bound, j}, tally);
+  }
+}
+
+// A cone's row is an equation for its entry of s, which no shift of x changes.
+Sizes Optimality::sizes_of_cone_row(int i) const {
+  const double offset = problem_.cone_basis().offset[i - problem_.cones.first_row];
+  Sizes sizes = terms_.of_row(i, offset);
+  sizes.balanced = std::abs(terms_.activity(i) + offset);
+  return sizes;
+}
+
+// A cone holds if it would once each entry of s is moved inward by its own allowance.
+void Optimality::judge_cones(Tally& tally) const {
+  for (int k = 0; k < problem_.cones.count(); ++k) {
+    const int first = problem_.cones.row(k), pivot = problem_.cone_basis().pivots[k];
+    const Vector s = terms_.cone_slack(k);
+    const double violation = excess(s, pivot);
+    tally.primal_residual = std::max(tally.primal_residual, violation);
+    if (tolerance_.relative == 0) {
+      tally.require(violation, tolerance_.absolute, {Kind::cone, k});
+      continue;
+    }
+    Vector allowed(s.size()), hidden(s.size());
+    for (int i = 0; i < length(s); ++i) {
+      const Sizes sizes = sizes_of_cone_row(first + i);
+      allowed[i] = allowance(sizes, tolerance_.relative);
+      hidden[i] = kEpsilon * sizes.absolute;
+    }
+    const double at_worst = excess(moved_inward(s, pivot, hidden, -1), pivot);
+    const double at_best = excess(moved_inward(s, pivot, allowed - hidden, 1), pivot);
+    tally.require(at_worst, at_worst - at_best, {Kind::cone, k});
+    if (terms_.has_parts() && violation > 0)
+      tally.merit += violation * terms_.y().segment(first, s.size()).lpNorm<1>();
+  }
+}
+
+// What a dual residual is allowed by the terms that do not grow along a ray. Hx and C'y do not
+// change the slope along one, so they count only as terms that cancel. Nor does what Hx cancels of
+// q.
+double Optimality::allowed_slope(int j, double product) const {
+  return tolerance_.absolute +
+         pair_share_ * std::min(std::abs(problem_.q[j]), std::abs(product + problem_.q[j])) +
+         std::max(pair_share_ * kCancelledShare, round_off_share_) *
+             (std::abs(product) + terms_.force_terms(j));
+}
+
+void Optimality::judge_dual_equations(Tally& tally) {
+  if (terms_.has_parts()) negligible_multipliers_.setConstant(problem_.rows(), kInfinity);
+  for (int j = 0; j < problem_.variables(); ++j) {
+    const double x = terms_.x()[j], q = problem_.q[j], product = terms_.product()[j];
+    const double z = terms_.bound_multiplier(j), residual = product + q + terms_.force(j) + z;
+    const Sizes sizes = terms_.of_dual_equation(j);
+    // A P that is indefinite by its own round-off is known no better than that.
+    const double doubt =
+        tolerance_.relative > 0 ? problem_.indefiniteness * terms_.curvature(j) : 0;
+    require(std::abs(residual) - doubt, sizes, {Kind::dual_equation, j}, tally);
+    tally.dual_residual = std::max(tally.dual_residual, std::abs(residual));
+    tally.objective += x * (product / 2 + q);
+    if (problem_.is_fixed(j)) continue;
+    if (x != 0) {
+      tally.along_x += x * residual;
+      tally.widest.require(std::abs(x * residual), 1, {Kind::gap_at_variable, j});
+      tally.quadratic += x * product;
+      tally.linear_terms += std::abs(x * q);
+      tally.gap_round_off += std::abs(x) * (round_off_share_ * sizes.absolute + doubt);
+      // The objective falls against the residual's sign, which matters only where no bound is.
+      const double fall = std::max(std::isinf(problem_.ub[j]) ? -residual : -kInfinity,
+                                   std::isinf(problem_.lb[j]) ? residual : -kInfinity);
+      tally.may_hide_descent |= fall + kEpsilon * sizes.absolute > allowed_slope(j, product);
+    }
+    if (!terms_.has_parts() && (z == 0 || x == (z > 0 ? problem_.ub : problem_.lb)[j])) continue;
+    const double negligible = allowance(sizes, pair_share_) + doubt;
+    if (z != 0) judge_bound_pair(j, negligible, tally);
+    if (!terms_.has_parts()) continue;
+    problem_.visit_basis_column(j, [&](int i, double entry) {
+      negligible_multipliers_[i] =
+          std::min(negligible_multipliers_[i], negligible / std::abs(entry));
+    });
+    const Terms::Part& part = terms_.parts()[terms_.part_of_variable(j)];
+    tally.merit +=
+        std::abs(residual) * terms_.unit_of_variable(j) * std::max(part.extent, part.data_extent);
+  }
+}
+
+// A cone's boundary is curved, so near an answer the products fall with the square of the error in
+// x, and no slack need be small beside its own terms. In a part with a cone, each slack therefore
+// also counts against the length of the whole part.
+double Optimality::product_length(int part, double unit) const {
+  const Terms::Part& sizes = terms_.parts()[part];
+  return sizes.has_cones ? unit * std::min(sizes.extent, sizes.reach) : 0;
+}
+
+// A pair passes if s z <= a_s z + a_z s, so if either s or z is within its own allowance.
+void Optimality::judge_bound_pair(int j, double negligible_multiplier, Tally& tally) const {
+  const double signed_z = terms_.bound_multiplier(j), z = std::abs(signed_z);
+  const double limit = (signed_z > 0 ? problem_.ub : problem_.lb)[j];
+  const double slack = signed_z > 0 ? limit - terms_.x()[j] : terms_.x()[j] - limit;
+  tally.add_pair(z * slack, {Kind::gap_at_variable, j});
+  if (tolerance_.relative == 0 || slack <= 0) return;
+  const double whole = terms_.has_parts()
+                           ? product_length(terms_.part_of_variable(j), terms_.unit_of_variable(j))
+                           : 0;
+  const double negligible_slack =
+      pair_share_ * (terms_.length_of_variable(j) + whole) + round_off(terms_.of_bound(j, 0));
+  tally.require(
+      z * slack,
+      tolerance_.absolute + z * negligible_slack + (slack + whole) * negligible_multiplier,
+      {Kind::bound_pair, j});
+}
+
+void Optimality::judge_row_pairs(Tally& tally) const {
+  for (int i = 0; i < problem_.linear_rows(); ++i) {
+    const double y = terms_.y()[i];
+    if (y == 0) continue;
+    const double limit = (y > 0 ? problem_.upper : problem_.lower)[i], z = std::abs(y);
+    const double slack = y > 0 ? limit - terms_.activity(i) : terms_.activity(i) - limit;
+    tally.add_pair(z * slack, {Kind::gap_at_row, i});
+    tally.gap_round_off += z * round_off_share_ * std::abs(limit);
+    if (tolerance_.relative == 0 || slack <= 0 || problem_.lower[i] >= problem_.upper[i]) continue;
+    const Sizes sizes = terms_.of_row(i, limit);
+    const double whole =
+        terms_.has_parts() ? product_length(terms_.part_of_row(i), terms_.unit_of_row(i)) : 0;
+    const double negligible_slack = pair_share_ * (sizes.shifted + whole) + round_off(sizes);
+    const double negligible_multiplier = terms_.has_parts() ? negligible_multipliers_[i] : 0;
+    tally.require(
+        z * slack,
+        tolerance_.absolute + z * negligible_slack + (slack + whole) * negligible_multiplier,
+        {Kind::row_pair, i});
+  }
+}
+
+void Optimality::judge_cone_pairs(Tally& tally) const {
+  for (int k = 0; k < problem_.cones.count(); ++k) {
+    const int first = problem_.cones.row(k), pivot = problem_.cone_basis().pivots[k];
+    const Vector z = -problem_.cones.rows_of(terms_.y(), k);
+    if (z.isZero(0)) continue;
+    const Vector s = terms_.cone_slack(k);
+    Vector noise(s.size());
+    double allowed = tolerance_.absolute;
+    for (int i = 0; i < length(s); ++i) {
+      const Sizes sizes = sizes_of_cone_row(first + i);
+      noise[i] = round_off_share_ * sizes.absolute;
+      const double whole = terms_.has_parts() ? product_length(terms_.part_of_row(first + i),
+                                                               terms_.unit_of_row(first + i))
+                                              : 0;
+      allowed += std::abs(z[i]) * (pair_share_ * (sizes.balanced + whole) + round_off(sizes));
+      if (whole > 0) allowed += (sizes.balanced + whole) * negligible_multipliers_[first + i];
+    }
+    // The round-off of s moves the boundary, and that is worth the multiplier of |u| <= t.
+    const double round_off = (z[0] + (pivot > 0 ? z[pivot] : 0)) *
+                             (excess(moved_inward(s, pivot, noise, -1), pivot) - excess(s, pivot));
+    tally.add_pair(s.dot(z), {Kind::gap_at_row, first});
+    tally.gap_round_off += round_off;
+    if (tolerance_.relative > 0) tally.require(s.dot(z), allowed + round_off, {Kind::cone_pair, k});
+  }
+}
+
+// In twice the working precision, so that a gap which passes does so in exact arithmetic.
+double Optimality::precise_gap() const {
+  std::vector<Sum> gradient = precise_product(problem_.H(), terms_.x().data());
+  Sum gap;
+  for (int j = 0; j < problem_.variables(); ++j) {
+    const double z = terms_.bound_multiplier(j);
+    gradient[j].add(problem_.q[j]);
+    gap.add_product(terms_.x()[j], gradient[j]);
+    if (z != 0) gap.add_product(z, (z > 0 ? problem_.ub : problem_.lb)[j]);
+  }
+  for (int i = 0; i < problem_.rows(); ++i) {
+    if (const double y = terms_.y()[i]; y != 0) gap.add_product(y, problem_.basis_limit(i, y));
   }
   return std::abs(gap.value());
 }
 
-}  // namespace
-
-struct Optimality::Tally {
-  double error = 0, primal = 0, dual = 0, complementarity = 0, merit = 0;
-  double objective = 0;
-  double quadratic = 0, linear = 0, terms = 0;  // of the variables that are not fixed
-  bool may_hide_descent = false;
-  double gap = 0, gap_noise = 0;  // the second is the part of the first that round-off explains
-
-  void require(double value, double allowed) {
-    if (value > error * allowed) error = value / std::max(allowed, 1e-300);
+void Optimality::judge_gap(Tally& tally) const {
+  tally.gap = std::abs(tally.gap + tally.along_x);
+  if (tolerance_.relative == 0) {
+    if (tally.passes()) tally.gap = precise_gap();
+    return tally.require(tally.gap, tolerance_.absolute, tally.widest.worst);
   }
-  /// One of the two must be negligible, or their product within the absolute tolerance.
-  void require_either(double slack, double negligible_slack, double multiplier,
-                      double negligible_multiplier, double absolute) {
-    if (slack * multiplier <= absolute || slack <= error * negligible_slack) return;
-    const bool by_slack = slack * negligible_multiplier < multiplier * negligible_slack;
-    require(by_slack ? slack : multiplier, by_slack ? negligible_slack : negligible_multiplier);
+  double allowed = tolerance_.absolute + tally.gap_round_off +
+                   tolerance_.relative * (std::abs(tally.quadratic) / 2 + tally.linear_terms);
+  for (int k = 0; terms_.has_parts() && k < length(terms_.parts()); ++k) {
+    const Terms::Part& part = terms_.parts()[k];
+    allowed +=
+        round_off_share_ * kVanishedShare * std::max(part.extent, part.data_extent) * part.price();
   }
-  void add_to_gap(double term, double noise) {
-    gap += term;
-    gap_noise += std::min(std::abs(term), noise);
-    merit += std::abs(term);
-  }
-};
-
-void Optimality::sum_rows(const Vector& x) {
-  rows_.assign(problem_.rows(), Row{});
-  for (int j = 0; j < problem_.variables(); ++j) {
-    if (x[j] == 0) continue;
-    const bool fixed = presolve_.is_fixed(j);
-    problem_.visit_column(j, [&](int i, double value) {
-      (fixed ? rows_[i].fixed_activity : rows_[i].activity) += value * x[j];
-      (fixed ? rows_[i].fixed_terms : rows_[i].terms) += std::abs(value * x[j]);
-    });
-  }
-}
-
-// A row that is slack and has no multiplier passes whatever its terms.
-void Optimality::sum_dense_rows(const Solution& point) {
-  const int n = problem_.variables(), m = problem_.rows();
-  rows_.resize(m);
-  activity_.resize(m);
-  pulling_.clear();
-  pulling_.reserve(m);
-  kernels().dot_columns(n, m, problem_.dense.data(), n, point.x.data(), activity_.data());
-  for (int i = 0; i < m; ++i) {
-    const bool is_idle =
-        point.y[i] == 0 && activity_[i] >= problem_.lower[i] && activity_[i] <= problem_.upper[i];
-    rows_[i] = {activity_[i],
-                0,
-                is_idle ? 0 : problem_.dense.col(i).cwiseProduct(point.x).lpNorm<1>(),
-                0,
-                0,
-                0};
-    if (point.y[i] != 0) pulling_.push_back(i);
-  }
-}
-
-// A row that presolve made a bound is judged as that bound.
-Optimality::Pulls Optimality::pulls_on(int j, const Solution& point) const {
-  Pulls pulls{0, 0, point.z_ub[j] - point.z_lb[j]};
-  const auto add = [&](int i, double value) {
-    const double term = value * point.y[i];
-    if (presolve_.keeps(i)) {
-      pulls.force += term;
-      pulls.force_terms += std::abs(term);
-    } else {
-      pulls.push += term;
-    }
-  };
-  if (is_dense_) {
-    for (const int i : pulling_) add(i, problem_.dense(j, i));
-  } else {
-    problem_.visit_column(j, add);
-  }
-  return pulls;
-}
-
-// The floors come from x and from |H||x| + |C'||y|. They never come from q, a bound's multiplier or
-// a fixed variable, where a sunk cost sits.
-void Optimality::size_parts(const Solution& point) {
-  scaling_ = units_.scaling().get();
-  const Vector free_x = (scaling_->column.array() > 0).select(point.x, 0),
-               fixed_x = point.x - free_x;
-  curvature_.setZero(free_x.size());
-  fixed_curvature_.setZero(free_x.size());
-  problem_.H().multiply_absolute(free_x.data(), curvature_.data());
-  if (!fixed_x.isZero(0)) problem_.H().multiply_absolute(fixed_x.data(), fixed_curvature_.data());
-  curvature_ = curvature_.cwiseMax(problem_.H().diagonal().cwiseProduct(free_x).cwiseAbs());
-  parts_.assign(scaling_->parts.count, {kLeastSize, kLeastSize, false});
-  for (int k = 0; k < problem_.cones.count(); ++k) {
-    const int part = scaling_->parts.of_row[problem_.cones.row(k)];
-    if (part < 0) continue;
-    parts_[part].has_cones = true;
-    // A cone on its boundary passes on the round-off of its s, also where x is 0.
-    const Vector s = slack_of_cone(k);
-    if (excess(s) < -kLeastSize * s[0]) continue;
-    parts_[part].extent =
-        std::max(parts_[part].extent, s[0] * scaling_->row[problem_.cones.row(k)]);
-  }
-  for (int j = 0; j < problem_.variables(); ++j) {
-    if (presolve_.is_fixed(j)) continue;
-    double terms = curvature_[j];
-    problem_.visit_column(j, [&](int i, double value) {
-      if (presolve_.keeps(i)) terms += std::abs(value * point.y[i]);
-    });
-    PartSize& part = parts_[scaling_->parts.of_variable[j]];
-    part.extent = std::max(part.extent, std::abs(point.x[j]) / scaling_->column[j]);
-    part.gradient =
-        std::max(part.gradient, terms * scaling_->column[j] * scaling_->cost_of_variable(j));
-  }
-}
-
-Optimality::Terms Optimality::terms_of_row(int i) const {
-  Terms terms{std::abs(rows_[i].activity), rows_[i].terms + rows_[i].fixed_terms};
-  terms.natural = terms.net + (problem_.is_strictly_convex ? terms.gross : rows_[i].fixed_terms);
-  if (scaling_ == nullptr || scaling_->parts.of_row[i] < 0) return terms;
-  terms.floor = kRoundOff * parts_[scaling_->parts.of_row[i]].extent / scaling_->row[i];
-  const double forced = std::max(problem_.lower[i], -problem_.upper[i]);
-  // A limit this small is a difference that was meant to be zero.
-  if (forced > 0 && forced <= std::min(presolve_.limit_noise(), kRoundOff / scaling_->row[i])) {
-    terms.floor += 2 * forced;
-  }
-  terms.natural += 1 / scaling_->row[i];
-  return terms;
-}
-
-double Optimality::allowance(const Terms& terms, double relative) const {
-  if (relative == 0) return tolerance_.absolute;
-  const double cancelled =
-      std::max(relative * kCancelledShare, kRoundOff) * terms.gross + terms.floor;
-  return tolerance_.absolute + std::max(relative, kRoundOff) * terms.net +
-         std::min(cancelled, std::max(relative, kMostExcused) * terms.natural);
-}
-
-// What a dual residual is allowed by the terms that do not grow along a ray.
-double Optimality::allowed_slope(int j, double product, const Pulls& pulls) const {
-  const double terms = std::abs(problem_.q[j]) + std::abs(product) + std::abs(pulls.force);
-  return tolerance_.absolute + std::max(tolerance_.relative, kFinestPair) * terms +
-         kRoundOff * pulls.force_terms;
-}
-
-// How far x_j can move unnoticed in each of its rows and in its own entry of Hx.
-double Optimality::negligible_distance(int j, const Vector& x) const {
-  const double diagonal = problem_.H().diagonal()[j], own = std::abs(x[j]);
-  double size = diagonal <= 0 ? kInfinity : scaling_ != nullptr ? curvature_[j] / diagonal : own;
-  problem_.visit_column(j, [&](int i, double value) {
-    if (presolve_.keeps(i)) size = std::min(size, rows_[i].terms / std::abs(value));
-  });
-  return std::max(tolerance_.relative, kFinestPair) * (std::isinf(size) ? own : size);
-}
-
-// Cones may have no strictly complementary answer, and no face to finish on. So in a part with
-// cones a linear pair is judged as a cone of size one. `unit` is that of its slack.
-double Optimality::allowed_product(int part, double unit, double multiplier,
-                                   double negligible_multiplier) const {
-  if (!parts_[part].has_cones) return 0;
-  return std::min(parts_[part].extent, 1.0) * unit *
-         (std::max(tolerance_.relative, kFinestPair) * multiplier + negligible_multiplier);
-}
-
-void Optimality::judge_column(int j, const Solution& point, double product, Tally& tally) {
-  const double x = point.x[j], q = problem_.q[j], relative = tolerance_.relative;
-  const Pulls pulls = pulls_on(j, point);
-  const double push = pulls.push, residual = product + q + pulls.force + push;
-  tally.dual = std::max(tally.dual, std::abs(residual));
-  tally.objective += x * (product / 2 + q);
-  if (!(x >= presolve_.lb()[j] && x <= presolve_.ub()[j])) tally.error = kInfinity;
-  if (presolve_.is_fixed(j)) return;
-
-  tally.quadratic += x * product;
-  tally.linear += x * q;
-  Terms terms{std::abs(product + q) + std::abs(pulls.force), std::abs(q) + pulls.force_terms};
-  terms.natural = terms.net + std::abs(q) +
-                  (problem_.is_strictly_convex ? std::abs(problem_.H().diagonal()[j] * x) : 0);
-  double x_noise = kRoundOff * std::abs(x);
-  if (scaling_ == nullptr) {
-    terms.gross += std::abs(problem_.H().diagonal()[j] * x);
-  } else {
-    const int part = scaling_->parts.of_variable[j];
-    const double column = scaling_->column[j], unit = 1 / (column * scaling_->cost[part]);
-    terms.gross += curvature_[j] + fixed_curvature_[j];
-    terms.floor =
-        kRoundOff * parts_[part].gradient * unit + problem_.indefiniteness * curvature_[j];
-    terms.natural += fixed_curvature_[j] + std::max(1.0, scaling_->slope[part]) * unit;
-    x_noise = kRoundOff * parts_[part].extent * column;
-    tally.merit += std::abs(residual) * column;
-  }
-  // Round-off in the terms can hide a residual of its own size.
-  const double hidden = relative > 0 ? kEpsilon * terms.gross : 0;
-  const double allowed = allowance(terms, relative), noise = kRoundOff * terms.gross + terms.floor;
-  tally.require(std::abs(residual) + hidden, allowed);
-  if (x != 0 && std::abs(residual) + hidden > allowed_slope(j, product, pulls)) {
-    tally.may_hide_descent = true;
-  }
-  tally.add_to_gap(x * residual, std::abs(x) * noise);
-  tally.terms += std::abs(x) * terms.gross;
-  const double negligible = relative < kFinestPair ? allowance(terms, kFinestPair) : allowed;
-  if (scaling_ != nullptr && problem_.rows() > problem_.equalities) {
-    problem_.visit_column(j, [&](int i, double value) {
-      if (point.y[i] == 0 || i < problem_.equalities) return;
-      Row& row = rows_[i];
-      row.negligible_multiplier = std::min(row.negligible_multiplier, negligible / std::abs(value));
-      row.multiplier_noise = std::min(row.multiplier_noise, noise / std::abs(value));
-    });
-  }
-  const double slack = push > 0 ? presolve_.ub()[j] - x : push < 0 ? x - presolve_.lb()[j] : 0;
-  if (slack == 0) return;
-  const double z = std::abs(push);
-  tally.complementarity += z * slack;
-  tally.add_to_gap(z * slack, z * x_noise + slack * noise);
-  if (relative == 0) return;
-  const double by_product =
-      scaling_ == nullptr
-          ? 0
-          : allowed_product(scaling_->parts.of_variable[j], scaling_->column[j], z, negligible);
-  tally.require_either(slack, negligible_distance(j, point.x) + x_noise, z, negligible,
-                       tolerance_.absolute + by_product);
-}
-
-void Optimality::judge_row(int i, double y, Tally& tally) const {
-  const Row& row = rows_[i];
-  const double activity = row.activity + row.fixed_activity, relative = tolerance_.relative;
-  const double above = activity - problem_.upper[i], below = problem_.lower[i] - activity;
-  const double violation = std::max({above, below, 0.0});
-  tally.primal = std::max(tally.primal, violation);
-  if (!presolve_.keeps(i) || (violation == 0 && y == 0)) return;
-  const Terms terms = terms_of_row(i);
-  const double noise = kRoundOff * terms.gross + terms.floor;
-  const double allowed =
-      std::max(allowance(terms, relative), relative > 0 ? 2 * kEpsilon * terms.gross : 0);
-  tally.require(violation, allowed);
-  if (scaling_ != nullptr && scaling_->parts.of_row[i] >= 0) {
-    tally.merit += violation * scaling_->row[i] / scaling_->cost_of_row(i);
-  }
-  if (y == 0) return;
-  const double slack = -(y > 0 ? above : below), z = std::abs(y);
-  const bool is_pair = slack > 0 && problem_.lower[i] < problem_.upper[i];
-  tally.add_to_gap(z * slack, z * noise + (is_pair ? slack * row.multiplier_noise : 0));
-  if (!is_pair) return;
-  tally.complementarity += z * slack;
-  if (relative == 0) return;
-  const double negligible = std::max(relative, kFinestPair) * row.terms + noise;
-  const int part = scaling_ == nullptr ? -1 : scaling_->parts.of_row[i];
-  const double by_product =
-      part < 0 ? 0 : allowed_product(part, 1 / scaling_->row[i], z, row.negligible_multiplier);
-  tally.require_either(slack, negligible, z, row.negligible_multiplier,
-                       tolerance_.absolute + by_product);
-}
-
-Vector Optimality::slack_of_cone(int k) const {
-  const int first = problem_.cones.row(k);
-  return Vector::NullaryExpr(problem_.cones.size(k), [&](Eigen::Index i) {
-    return rows_[first + i].activity + rows_[first + i].fixed_activity - problem_.upper[first + i];
-  });
-}
-
-// A cone is one constraint, so its rows' terms count together. Its boundary is curved: s and z can
-// be out of line by an angle and their product only by its square, so it is the product that is
-// judged.
-void Optimality::judge_cone(int k, const Vector& y, Tally& tally) const {
-  const int first = problem_.cones.row(k);
-  const Vector s = slack_of_cone(k), z = -problem_.cones.rows_of(y, k);
-  const double violation = std::max(excess(s), 0.0), relative = tolerance_.relative;
-  tally.primal = std::max(tally.primal, violation);
-  if (!presolve_.keeps(first)) return;
-  if (excess(z) > kRoundOff * z[0]) tally.error = kInfinity;
-  Terms terms;
-  double negligible = kInfinity;
-  for (int i = first; i < first + length(s); ++i) {
-    const Terms own = terms_of_row(i);
-    terms = {terms.net, std::hypot(terms.gross, own.gross), std::max(terms.floor, own.floor),
-             std::max(terms.natural, own.natural)};
-    negligible = std::min(negligible, rows_[i].negligible_multiplier);
-  }
-  terms.net = s.norm();
-  tally.require(violation, std::max(allowance(terms, relative),
-                                    relative > 0 ? 4 * kEpsilon * terms.gross : 0));
-  const double product = s.dot(z), noise = z[0] * (kRoundOff * terms.gross + terms.floor);
-  tally.add_to_gap(product, noise);
-  tally.complementarity += std::max(product, 0.0);
-  if (relative == 0 || z[0] == 0) return;
-  // Where both vanish, no method resolves either beyond the size of its part.
-  if (scaling_ != nullptr) {
-    tally.merit += violation * scaling_->row[first] / scaling_->cost_of_row(first);
-    terms.net += std::min(parts_[scaling_->parts.of_row[first]].extent, 1.0) / scaling_->row[first];
-  }
-  const double allowed = z[0] * allowance(terms, std::max(relative, kFinestPair));
-  tally.require(product,
-                tolerance_.absolute +
-                    std::max(allowed, std::isfinite(negligible) ? terms.net * negligible : 0));
+  tally.require(std::abs(tally.along_x) + tally.pair_sizes, allowed, tally.widest.worst);
 }
 
 // Far along a ray, the round-off of Hx hides the ray's slope in each dual residual r, but not in
-// x'r: rounding x by d adds only (Hx)'d there, so x'r keeps the descent that the ray gave to q'x.
-void Optimality::judge_descent(const Solution& point, Tally& tally) const {
+// x'r: rounding x by d adds only (Hx)'d there. So in each part, a fall in q'x that x'r leaves
+// unbalanced is held against the terms that do not grow along a ray.
+void Optimality::judge_descent(Tally& tally) const {
   struct Descent {
     double linear = 0, unbalanced = 0, allowed = 0;
+    int variable = 0;
   };
-  const Scaling& scaling = *units_.scaling();
-  const std::vector<Sum> product = precise_product(problem_.H(), point.x.data());
-  std::vector<Descent> parts(scaling.parts.count);
+  const std::vector<Sum> precise = precise_product(problem_.H(), terms_.x().data());
+  std::vector<Descent> parts(terms_.parts().size());
   for (int j = 0; j < problem_.variables(); ++j) {
-    const double x = point.x[j], q = problem_.q[j], gradient = product[j].value();
-    if (x == 0 || presolve_.is_fixed(j)) continue;
-    const Pulls pulls = pulls_on(j, point);
-    const double floor = kRoundOff / (scaling.column[j] * scaling.cost_of_variable(j)) +
-                         (scaling_ != nullptr ? problem_.indefiniteness * curvature_[j] : 0);
-    Descent& part = parts[scaling.parts.of_variable[j]];
+    const double x = terms_.x()[j], q = problem_.q[j], product = precise[j].value();
+    if (x == 0 || problem_.is_fixed(j)) continue;
+    const double floor = round_off_share_ * terms_.parts()[terms_.part_of_variable(j)].cost /
+                         terms_.unit_of_variable(j);
+    Descent& part = parts[terms_.part_of_variable(j)];
     part.linear -= x * q;
-    part.unbalanced -= x * (gradient + q + pulls.force + pulls.push);
-    part.allowed += std::abs(x) * (allowed_slope(j, gradient, pulls) + floor);
+    part.unbalanced -= x * (product + q + terms_.force(j) + terms_.bound_multiplier(j));
+    part.allowed += std::abs(x) * (allowed_slope(j, product) + floor +
+                                   problem_.indefiniteness * terms_.curvature(j));
+    part.variable = j;
   }
   for (const Descent& part : parts) {
-    tally.require(std::min(part.linear, part.unbalanced), part.allowed);
+    tally.require(std::min(part.linear, part.unbalanced), part.allowed,
+                  {Kind::descent, part.variable});
   }
 }
 
-Quality Optimality::judge(const Solution& point, const Vector& product, bool gap_is_proven) {
+Quality Optimality::judge_present_stage() {
   Tally tally;
-  for (Row& row : rows_) {
-    row.negligible_multiplier = row.multiplier_noise = scaling_ != nullptr ? kInfinity : 0;
+  judge_rows(tally);
+  judge_bounds(tally);
+  judge_cones(tally);
+  judge_dual_equations(tally);
+  judge_row_pairs(tally);
+  judge_cone_pairs(tally);
+  judge_gap(tally);
+  if (tally.passes() && tally.may_hide_descent && tolerance_.relative > 0 &&
+      !problem_.is_strictly_convex) {
+    if (!terms_.has_parts()) terms_.add_parts();
+    judge_descent(tally);
   }
-  for (int j = 0; j < problem_.variables(); ++j) judge_column(j, point, product[j], tally);
-  for (int i = 0; i < problem_.linear_rows(); ++i) judge_row(i, point.y[i], tally);
-
-  for (int k = 0; k < problem_.cones.count(); ++k) judge_cone(k, point.y, tally);
-
-  double gap = std::abs(tally.gap);
-  if (tolerance_.relative == 0) {
-    tally.require(std::max(tally.primal, tally.dual), tolerance_.absolute);
-    if (tally.error <= 1) gap = precise_gap(problem_, point);
-    tally.require(gap, tolerance_.absolute);
-  } else if (!gap_is_proven) {
-    const double size = std::max(std::abs(tally.quadratic) / 2, std::abs(tally.linear));
-    // The floors rest on the scaling. The gap's own terms do not, so they limit what those excuse.
-    double most_noise = (kFinestPair + problem_.indefiniteness) * tally.terms;
-    for (int part = 0; scaling_ != nullptr && part < length(parts_); ++part) {
-      most_noise += kRoundOff * kLeastSize / scaling_->cost[part];
-    }
-    tally.require(std::max(gap, tally.complementarity),
-                  tolerance_.absolute + tolerance_.relative * size +
-                      std::min(2 * tally.gap_noise, most_noise));
-    if (tally.may_hide_descent && tally.error <= 1 && !problem_.is_strictly_convex) {
-      judge_descent(point, tally);
-    }
+  tally.objective += problem_.constant;
+  tally.merit += std::abs(tally.along_x) + tally.pair_sizes;
+  if (!std::isfinite(tally.objective + tally.merit)) {
+    static_cast<Judgement&>(tally) = {};
+    tally.merit = kInfinity;
   }
-  const double objective = tally.objective + problem_.constant;
-  Quality quality{{objective, gap, tally.primal, tally.dual, tally.complementarity}};
-  if (std::isfinite(objective + tally.merit + tally.terms)) {
-    quality.error = tally.error;
-    quality.merit = tally.merit;
-  }
-  return quality;
+  return static_cast<const Quality&>(tally);
 }
 
-Quality Optimality::measure(const Solution& point, const Vector& product, bool gap_is_proven) {
-  scaling_ = nullptr;
-  is_dense_ = problem_.has_dense_rows() && !problem_.has_cones() &&
-              !(presolve_.lb().array() == presolve_.ub().array()).any();
-  if (is_dense_) {
-    sum_dense_rows(point);
-  } else {
-    sum_rows(point.x);
-  }
-  const Quality quality = judge(point, product, gap_is_proven);
+Quality Optimality::judge(const Solution& answer) {
+  terms_.evaluate(answer);
+  const Quality quality = judge_present_stage();
   if (quality.passes()) return quality;
-  if (std::exchange(is_dense_, false)) sum_rows(point.x);
-  size_parts(point);
-  return judge(point, product, gap_is_proven);
+  if (!terms_.has_parts()) terms_.add_parts();
+  return judge_present_stage();
 }
 
-bool Optimality::is_feasible(const Vector& x) {
-  constexpr double kMostViolation = 1e-10, kMostExtent = 10;
-  const Scaling& scaling = *units_.scaling();
-  sum_rows(x);
-  for (int k = 0; k < problem_.cones.count(); ++k) {
-    const int i = problem_.cones.row(k);
-    if (scaling.parts.of_row[i] < 0) continue;
-    const Vector s = slack_of_cone(k);
-    if (!(excess(s) + kEpsilon * s.norm() <=
-          kMostViolation *
-              std::clamp(s.norm(), 1 / scaling.row[i], kMostExtent / scaling.row[i]))) {
-      return false;
-    }
-  }
-  for (int i = 0; i < problem_.linear_rows(); ++i) {
-    if (scaling.parts.of_row[i] < 0) continue;
-    const double activity = rows_[i].activity + rows_[i].fixed_activity, unit = 1 / scaling.row[i];
-    const double size = std::abs(activity) + rows_[i].fixed_terms +
-                        std::clamp(rows_[i].terms, kCancelledShare * unit, kMostExtent * unit);
-    const double violation = std::max(activity - problem_.upper[i], problem_.lower[i] - activity);
-    if (!(violation + kEpsilon * rows_[i].terms <= kMostViolation * size)) return false;
-  }
-  return (x.array() >= presolve_.lb().array() && x.array() <= presolve_.ub().array()).all();
+Quality Optimality::judge_in_full(const Solution& answer) {
+  terms_.evaluate(answer);
+  terms_.add_parts();
+  return judge_present_stage();
+}
+
+Judgement Optimality::judge_feasibility(const Vector& x) {
+  if (!x.allFinite()) return {};
+  const Solution point{x, Vector::Zero(problem_.rows()), Vector::Zero(x.size()),
+                       Vector::Zero(x.size())};
+  terms_.evaluate(point);
+  terms_.add_parts();
+  Tally tally;
+  judge_rows(tally);
+  judge_bounds(tally);
+  judge_cones(tally);
+  return static_cast<const Judgement&>(tally);
 }
 
 }  // namespace fastpdip::detail

@@ -1,5 +1,7 @@
+// What the verifier is asked for, and what it finds.
 #pragma once
 
+#include <cmath>
 #include <fastpdip/settings.hpp>
 
 #include "linalg/types.hpp"
@@ -7,21 +9,53 @@
 
 namespace fastpdip::detail {
 
-/// How good a point is, in the caller's units.
-struct Quality : Figures {
-  double error = kInfinity;  ///< the largest ratio of a measure to what is allowed
-  /// What the residuals and the gap might be worth in the objective. It ranks points that fail.
-  double merit = kInfinity;
-
-  bool passes() const { return error <= 1; }
+/// One of the inequalities of a rule.
+struct Condition {
+  enum class Kind : std::uint8_t {
+    finite,
+    row,
+    cone,
+    bound,
+    dual_equation,
+    row_pair,
+    cone_pair,
+    bound_pair,
+    gap_at_variable,
+    gap_at_row,
+    proven_gap,
+    descent,
+    farkas_equation,
+    margin,
+    curvature,
+    slope
+  };
+  Kind kind = Kind::finite;
+  int index = 0;  ///< of the row, the cone or the variable
 };
 
-/// The share of a sum's terms that round-off may leave in it.
-constexpr double kRoundOff = 1e-14;
+/// How an answer fares under a rule.
+struct Judgement {
+  double error = kInfinity;  ///< the largest ratio of a residual to its allowance
+  Condition worst{};         ///< where that is
+
+  bool passes() const { return error <= 1; }
+  /// Takes in the inequality residual <= allowed. NaN never passes.
+  void require(double residual, double allowed, Condition condition) {
+    if (residual <= 0 || residual <= error * allowed || std::isinf(error)) return;
+    error = allowed > 0 && std::isfinite(residual) ? residual / allowed : kInfinity;
+    worst = condition;
+  }
+};
+
+/// How good a point is, in the caller's units.
+struct Quality : Figures, Judgement {
+  /// What the residuals and the gap might be worth in the objective. It ranks points that fail.
+  double merit = kInfinity;
+};
 
 struct Tolerance {
-  explicit Tolerance(const Settings& settings)
-      : absolute(settings.eps_abs), relative(settings.eps_rel) {}
+  Tolerance(double absolute, double relative) : absolute(absolute), relative(relative) {}
+  explicit Tolerance(const Settings& settings) : Tolerance(settings.eps_abs, settings.eps_rel) {}
 
   /// `value` over what is allowed for a quantity of this size and round-off. NaN never passes.
   double ratio(double value, double size, double round_off = 0) const {

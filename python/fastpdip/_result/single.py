@@ -61,9 +61,12 @@ class Certificate:
     z_lower: Array = field(default_factory=lambda: np.empty(0))
     """Where a row has h_lower > h, its multiplier on h_lower; `z` is then the one on h."""
     z_cone: Array = field(default_factory=lambda: np.empty(0))
+    point: Array = field(default_factory=lambda: np.empty(0))
+    """With a ray, a feasible point for it to start from."""
 
     def __setstate__(self, state: dict[str, Array]) -> None:
-        self.__dict__.update({"z_lower": np.empty(0), "z_cone": np.empty(0)} | state)
+        """A pickle may be older than the fields that have defaults."""
+        Certificate.__init__(self, **state)
 
 
 @dataclass(eq=False, repr=False, slots=True)
@@ -127,8 +130,8 @@ class Result:
 
 
 def _certificate(*parts: Array) -> Certificate:
-    """The binding gives a point, and then z_lower."""
-    return Certificate(*parts[:5], *reversed(parts[5:]))
+    """The binding has its own order, and a pickled batch may lack the last parts."""
+    return Certificate(*parts[:5], **dict(zip(("z_cone", "z_lower", "point"), parts[5:])))
 
 
 def unpack(

@@ -102,7 +102,7 @@ void ColumnGeneration::run(Start start, Incumbent& incumbent, Budget& budget) {
   for (int round = 0; round < kMostColumnRounds && length(chosen_) < kLargestChosenShare * n &&
                       !chosen_.empty() && budget.has_spare_iterations();
        ++round) {
-    const Findings findings = solve_by_the_loop(restricted(), context_.settings, budget);
+    const Findings findings = solve_by_the_loop(restricted(), context_.settings, 0, budget);
     if (findings.status == Status::infeasible) {
       Vector force(n);
       problem.multiply_transposed(findings.proof.certificate.y, force);

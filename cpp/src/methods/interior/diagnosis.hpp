@@ -1,20 +1,28 @@
 // Looks for a proof that the problem is infeasible or unbounded, by solving linear programs.
 #pragma once
 
-#include "methods/attempt.hpp"
+#include "methods/interior/general_interior.hpp"
 
 namespace fastpdip::detail {
 
+/// It runs once in a solve. A loop that came near an answer, or that has rotated cones, has
+/// probably only a poor scaling, so the diagnosis then waits until the restarts have failed too.
 class Diagnosis final : public Attempt {
  public:
-  explicit Diagnosis(const Context& context) : context_(context) {}
+  /// With a `loop`, it is the diagnosis that comes before that loop's restarts.
+  explicit Diagnosis(const Context& context, const GeneralInterior* loop = nullptr)
+      : context_(context), loop_(loop) {}
 
   const char* name() const override { return "diagnosis"; }
+  bool is_needed(const Incumbent& incumbent) override;
   void run(Start start, Incumbent& incumbent, Budget& budget) override;
   void offer_best(Incumbent& /*incumbent*/) override {}
 
  private:
+  void search(Incumbent& incumbent, Budget& budget);
+
   Context context_;
+  const GeneralInterior* loop_;
 };
 
 }  // namespace fastpdip::detail

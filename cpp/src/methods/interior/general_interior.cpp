@@ -1,6 +1,9 @@
 #include "methods/interior/general_interior.hpp"
 
+#include <utility>
+
 #include "methods/interior/start.hpp"
+#include "problem/rescaling.hpp"
 
 namespace fastpdip::detail {
 namespace {
@@ -25,32 +28,83 @@ constexpr double kRoughViolation = 1e-7, kViolation = 1e-14;  // before and afte
 constexpr double kFewSwaps = 0.015;      // of the bounds: a face that is further off is dropped
 constexpr double kHarmlessSwap = 1e-12;  // a point with no worse a violation is worth a verdict
 constexpr double kNearAnswer = 1e-6;     // an iterate that stops improving here is offered too
+constexpr double kNearMerit = 1e-4;      // a run that got this far has found the answer's sizes
+constexpr double kOutgrown = 1e8;        // times the expected size: the scaling no longer serves
+constexpr double kOtherScaling = 30;     // a scaling must differ by this factor to be worth a run
 constexpr double kDiverging = 1e3;       // times the expected size: this may be along a ray
+
+// Where all of a part's x, or all of its multipliers, are round-off, no relative test can pass them
+// until they are exactly zero. A part with no objective needs no multipliers, whatever the loop has
+// left in them. Returns whether anything changed.
+bool clear_vanishing_parts(const Model& model, Iterate& iterate) {
+  constexpr double kVanished = 1e-12;  // in scaled units
+  Vector extent = Vector::Zero(model.parts), force = extent, objective = extent;
+  for (int j = 0; j < model.variables(); ++j) {
+    extent[model.part[j]] = std::max(extent[model.part[j]], std::abs(iterate.x[j]));
+    objective[model.part[j]] += std::abs(model.c[j]) + std::abs(model.H->diagonal()[j]);
+  }
+  for (int i = 0; i < model.rows(); ++i) {
+    force[model.row_part[i]] = std::max(force[model.row_part[i]], std::abs(iterate.y[i]));
+  }
+  bool has_changed = false;
+  force = (objective.array() > 0).select(force, 0);
+  const auto clear = [&](double& value, double size) {
+    has_changed = has_changed || (size < kVanished && value != 0);
+    if (size < kVanished) value = 0;
+  };
+  for (int j = 0; j < model.variables(); ++j) clear(iterate.x[j], extent[model.part[j]]);
+  for (int i = 0; i < model.rows(); ++i) clear(iterate.y[i], force[model.row_part[i]]);
+  for (int b = 0; b < model.bounds.count(); ++b) {
+    const int part = model.part[model.bounds.index[b]];
+    clear(iterate.z[b], objective[part] > 0 ? std::max(iterate.z[b], force[part]) : 0);
+  }
+  return has_changed;
+}
 
 }  // namespace
 
-void GeneralInterior::prepare() {
-  const std::shared_ptr<const Scaling>& scaling = context_.units.scaling();
-  const bool has_new_limits = has_new_limits_;
-  has_new_limits_ = false;
-  if (form_ && &form_->scaling() == scaling.get() && (!has_new_limits || form_->update_limits())) {
+void GeneralInterior::prepare(const std::shared_ptr<const Scaling>& scaling, Distant limits) {
+  const bool has_new_limits = std::exchange(has_new_limits_, false);
+  if (form_ && &form_->scaling() == scaling.get() && limits == limits_ &&
+      (!has_new_limits || form_->update_limits())) {
     return form_->update_q();
   }
   face_.reset();
   loop_.reset();
-  form_ = std::make_unique<StandardForm>(context_.problem, context_.presolve, scaling, limits_);
-}
-
-bool GeneralInterior::is_needed(const Incumbent& incumbent) {
-  if (incumbent.has_ray()) return false;
-  if (limits_ == Distant::dropped) return true;
-  prepare();
-  return form_->has_distant_limits();
+  limits_ = limits;
+  form_ = std::make_unique<StandardForm>(context_.problem, context_.presolve, scaling, limits);
 }
 
 void GeneralInterior::run(Start start, Incumbent& incumbent, Budget& budget) {
+  if (start.guess == nullptr) context_.units.catch_up();
+  prepare(context_.units.scaling(), Distant::dropped);
+  run_in_present_scaling(start, incumbent, budget);
+}
+
+bool GeneralInterior::prepare_restart() {
+  if (!loop_) return false;
+  const bool has_dropped_limits = limits_ == Distant::dropped && form_->has_distant_limits();
+  const Iterate& last = loop_->iterate();
+  if (best_merit_ < kInfinity && !(has_dropped_limits && largest(last.x) > kDistantLimit)) {
+    const bool is_usable = std::isfinite(last.x.sum() + last.y.sum());
+    form_->restore(best_merit_ < kNearMerit || !is_usable ? best_ : last, candidate_);
+    auto scaling =
+        std::make_shared<Scaling>(rescaled_at(context_.problem, form_->scaling(), candidate_));
+    if (distance(*scaling, form_->scaling()) > kOtherScaling) {
+      prepare(std::move(scaling), limits_);
+      return true;
+    }
+  }
+  if (has_dropped_limits) prepare(std::shared_ptr(form_->shared_scaling()), Distant::kept);
+  return has_dropped_limits;
+}
+
+bool GeneralInterior::has_come_near() const {
+  return best_merit_ < kNearMerit && largest(best_.x) < kDiverging;
+}
+
+void GeneralInterior::run_in_present_scaling(Start start, Incumbent& incumbent, Budget& budget) {
   best_merit_ = kInfinity;
-  prepare();
   const Model& model = form_->model();
   if (model.variables() == 0) {
     best_.resize(model);
@@ -123,7 +177,10 @@ void GeneralInterior::iterate(Incumbent& incumbent, Budget& budget) {
   bool is_new_guess = true;
   guess_.reset();
   loop_->begin();
-  while (!loop_->has_stalled() && !(may_stray && largest(point.x) > kDistantLimit)) {
+  const double farthest = std::max(may_stray ? kDistantLimit : kOutgrown, 10 * largest(point.x));
+  for (int steps = 0; steps <= context_.settings.max_iter && !loop_->has_stalled() &&
+                      !(largest(point.x) > farthest);
+       ++steps) {
     budget.begin_iteration();
     if (!loop_->step()) return;
     const Merit now = merit();
@@ -205,8 +262,14 @@ Source GeneralInterior::source(Method method) const {
 }
 
 Quality GeneralInterior::offer(const Iterate& iterate, Method method, Incumbent& incumbent) {
-  form_->restore(iterate, candidate_, product_);
-  return incumbent.offer(candidate_, product_, source(method));
+  form_->restore(iterate, candidate_);
+  const Quality quality = incumbent.offer(candidate_, source(method));
+  if (quality.passes()) return quality;
+  Iterate cleared = iterate;
+  if (!clear_vanishing_parts(form_->model(), cleared)) return quality;
+  form_->restore(cleared, candidate_);
+  const Quality other = incumbent.offer(candidate_, source(method));
+  return other.error < quality.error ? other : quality;
 }
 
 void GeneralInterior::offer_rays(Incumbent& incumbent) {
@@ -220,7 +283,7 @@ void GeneralInterior::offer_rays(Incumbent& incumbent) {
   const Iterate& step = loop_->direction();
   if (largest(point.x) > kDiverging && kDiverging * largest(step.s.cwiseMin(0)) < largest(step.x) &&
       form_->model().c.dot(step.x.head(form_->model().variables())) < 0) {
-    incumbent.offer_ray(form_->restore_direction(step.x), found);
+    incumbent.offer_ray(form_->restore_direction(step.x), form_->scaling().column, found);
   }
 }
 
@@ -228,16 +291,20 @@ void GeneralInterior::offer_best(Incumbent& incumbent) {
   if (best_merit_ < kInfinity) offer(best_, loop_->method(), incumbent);
 }
 
-Findings solve_by_the_loop(const Problem& problem, const Settings& settings, Budget& budget) {
+Findings solve_by_the_loop(const Problem& problem, const Settings& settings, int restarts,
+                           Budget& budget) {
   const Presolve presolve(problem);
   Units units(problem, presolve);
   OrderingCache ordering;
   const Context context{problem, presolve, units, settings, ordering};
-  GeneralInterior dropped(context, Distant::dropped), kept(context, Distant::kept);
-  Incumbent incumbent(problem, presolve, units, Tolerance(settings));
-  if (presolve.contradiction()) incumbent.accept(*presolve.contradiction());
+  GeneralInterior loop(context);
+  Restart restart(loop);
+  Plan plan(1 + restarts, {&restart});
+  plan[0] = {&loop};
+  Incumbent incumbent(problem, presolve, Tolerance(settings));
+  if (presolve.contradiction()) incumbent.offer(*presolve.contradiction());
   // The attempt that posed the problem is charged for it.
-  follow({{&dropped}, {&kept}}, {}, incumbent, budget, [](const Attempt&) {});
+  follow(plan, {}, incumbent, budget, [](const Attempt&) {});
   return incumbent.conclude(std::nullopt);
 }
 

@@ -10,18 +10,24 @@
 namespace fastpdip::detail {
 
 /// The loop heads for the centre of the optimal face, which distant limits put so far out that
-/// round-off swamps the objective. So one attempt drops them, and gives up if it gets that far; a
-/// second keeps them, and has nothing to do if there are none.
+/// round-off swamps the objective. So it drops them, and gives up if it gets that far.
 class GeneralInterior final : public Attempt {
  public:
-  GeneralInterior(const Context& context, Distant limits) : context_(context), limits_(limits) {}
+  explicit GeneralInterior(const Context& context) : context_(context) {}
 
   void update_limits() { has_new_limits_ = true; }
   const char* name() const override { return "interior-point"; }
-  bool is_needed(const Incumbent& incumbent) override;
+  bool is_needed(const Incumbent& incumbent) override { return !incumbent.has_ray(); }
   void run(Start start, Incumbent& incumbent, Budget& budget) override;
   void offer_best(Incumbent& incumbent) override;
   bool factorises() const override;
+
+  /// Whether the last run's residuals became small, in its own scaling.
+  bool has_come_near() const;
+  /// After a run that failed, sets up the next from what that one showed: the distant limits if it
+  /// went out to them, or else the sizes that it found. False if it showed nothing new.
+  bool prepare_restart();
+  void run_in_present_scaling(Start start, Incumbent& incumbent, Budget& budget);
 
  private:
   /// The model's own residuals and complementarity, each relative to its terms.
@@ -31,7 +37,7 @@ class GeneralInterior final : public Attempt {
     double worst() const { return std::max({primal, dual, gap}); }
   };
 
-  void prepare();
+  void prepare(const std::shared_ptr<const Scaling>& scaling, Distant limits);
   void run_warm(const Solution& guess, Incumbent& incumbent, Budget& budget);
   void iterate(Incumbent& incumbent, Budget& budget);
   Merit merit() const;
@@ -42,7 +48,7 @@ class GeneralInterior final : public Attempt {
   Source source(Method method) const;
 
   Context context_;
-  Distant limits_;
+  Distant limits_ = Distant::dropped;
   bool has_new_limits_ = false;
   std::unique_ptr<StandardForm> form_;
   std::unique_ptr<InteriorPoint> loop_;
@@ -51,10 +57,30 @@ class GeneralInterior final : public Attempt {
   Iterate best_;
   double best_merit_ = kInfinity;
   Solution candidate_;
-  Vector product_;
 };
 
-/// For a problem that a method poses to itself.
-Findings solve_by_the_loop(const Problem& problem, const Settings& settings, Budget& budget);
+/// The loop again, on a model that suits what its last run found.
+class Restart final : public Attempt {
+ public:
+  static constexpr int kMost = 4;  ///< in one solve; each can find sizes 1e6 times larger
+
+  explicit Restart(GeneralInterior& loop) : loop_(loop) {}
+
+  const char* name() const override { return "rescaled-interior-point"; }
+  bool is_needed(const Incumbent& incumbent) override {
+    return !incumbent.has_ray() && loop_.prepare_restart();
+  }
+  void run(Start /*start*/, Incumbent& incumbent, Budget& budget) override {
+    if (budget.has_spare_iterations()) loop_.run_in_present_scaling({}, incumbent, budget);
+  }
+  void offer_best(Incumbent& incumbent) override { loop_.offer_best(incumbent); }
+
+ private:
+  GeneralInterior& loop_;
+};
+
+/// For a problem that a method poses to itself. Each run takes at most `settings.max_iter` steps.
+Findings solve_by_the_loop(const Problem& problem, const Settings& settings, int restarts,
+                           Budget& budget);
 
 }  // namespace fastpdip::detail

@@ -1,7 +1,6 @@
 #include "methods/interior/loop.hpp"
 
 #include "face/projected_cg.hpp"
-#include "verify/quality.hpp"
 
 namespace fastpdip::detail {
 namespace {

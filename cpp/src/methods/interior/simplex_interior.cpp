@@ -111,9 +111,11 @@ Quality SimplexInterior::as_the_report(Quality quality) const {
   return quality;
 }
 
-// Path-following answers with its own multipliers and their gap, as the report does.
+// Path-following answers with its own multipliers and their gap, as the report does. Those never
+// reach zero, so a point whose proven gap is exactly zero gets that gap's multipliers.
 Quality SimplexInterior::offer(const Iterate& iterate, Incumbent& incumbent) {
-  if (loop_->method() != Method::path_following) return incumbent.offer(form_, measured_, source());
+  if (loop_->method() != Method::path_following || measured_.quality.gap == 0)
+    return incumbent.offer(form_, measured_, source());
   const Vector multiplier = -iterate.y;
   Vector push = multiplier(problem_.label) - measured_.gradient;
   push(model_.bounds.index).setZero();

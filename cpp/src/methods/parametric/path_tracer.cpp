@@ -14,8 +14,7 @@ PathTracer::PathTracer(Problem problem, Vector direction, const Settings& settin
       q_(problem_.q),
       d_(std::move(direction)),
       presolve_(problem_),
-      units_(problem_, presolve_),
-      incumbent_(problem_, presolve_, units_, Tolerance(settings)),
+      incumbent_(problem_, presolve_, Tolerance(settings)),
       solve_(std::move(solve)),
       system_(problem_),
       n_(problem_.variables()),
@@ -83,7 +82,6 @@ bool PathTracer::settle() {
   for (int i = 0; i < problem_.rows(); ++i) {
     point_.y[i] = standings_[n_ + i].is_strong ? point_.y[i] : 0;
   }
-  units_.renew(true);
   incumbent_.begin();
   incumbent_.offer(point_, {});
   return incumbent_.is_settled() || solve_afresh();

@@ -54,7 +54,6 @@ class PathTracer {
   Problem problem_;  // with the q of the present t
   Vector q_, d_;
   Presolve presolve_;
-  Units units_;
   Incumbent incumbent_;
   Solve solve_;
   FaceSystem system_;

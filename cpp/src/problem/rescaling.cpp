@@ -1,0 +1,143 @@
+#include "problem/rescaling.hpp"
+
+#include <algorithm>
+
+#include "linalg/powers_of_two.hpp"
+
+namespace fastpdip::detail {
+namespace {
+
+// A point can have sizes that vanish, so no scale moves by more than this factor at once.
+constexpr double kMostRescaling = 1e10;
+
+double near(double old, double wanted) {
+  return nearest_power_of_two(std::clamp(wanted, old / kMostRescaling, old * kMostRescaling));
+}
+
+class Rescaling {
+ public:
+  Rescaling(const Problem& problem, const Scaling& old, const Solution& point);
+  Scaling run();
+
+ private:
+  /// The largest term of each row, where x has these sizes.
+  Vector row_sizes(const Vector& sizes) const;
+  void scale_columns();
+  void scale_rows();
+
+  const Problem& problem_;
+  const Scaling& old_;
+  const Parts& parts_ = old_.parts;
+  Scaling scaling_;
+  Vector sizes_, dual_terms_;  // of each variable: |x - origin|, and the terms of its dual equation
+  Vector objective_;           // each part's largest product of those two
+};
+
+Rescaling::Rescaling(const Problem& problem, const Scaling& old, const Solution& point)
+    : problem_(problem),
+      old_(old),
+      scaling_(old),
+      sizes_((old.column.array() > 0).select((point.x - old.origin).cwiseAbs(), 0)),
+      dual_terms_(sizes_.size()),
+      objective_(Vector::Zero(old.parts.count)) {
+  Vector y = point.y, gradient(sizes_.size());
+  if (problem.has_cones()) problem.cone_basis().read_multipliers(y);
+  problem.H().multiply(old.origin.data(), gradient.data());
+  problem.H().multiply_absolute(sizes_.data(), dual_terms_.data());
+  dual_terms_ += (gradient + problem.q).cwiseAbs();
+  for (int j = 0; j < length(sizes_); ++j) {
+    const int part = parts_.of_variable[j];
+    if (part < 0) continue;
+    problem.visit_basis_column(j, [&](int i, double entry) {
+      if (parts_.of_row[i] >= 0) dual_terms_[j] += std::abs(entry * y[i]);
+    });
+    objective_[part] = std::max(objective_[part], sizes_[j] * dual_terms_[j]);
+  }
+}
+
+Vector Rescaling::row_sizes(const Vector& sizes) const {
+  Vector rows = Vector::Zero(problem_.rows()), at_origin = rows;
+  for (int j = 0; j < length(sizes); ++j) {
+    problem_.visit_basis_column(j, [&](int i, double entry) {
+      rows[i] = std::max(rows[i], std::abs(entry) * sizes[j]);
+      at_origin[i] += entry * old_.origin[j];
+    });
+  }
+  for (int i = problem_.linear_rows(); i < problem_.rows(); ++i) {
+    rows[i] = std::max(rows[i], std::abs(at_origin[i] - problem_.basis_limit(i, 0)));
+  }
+  return rows;
+}
+
+// A variable near zero says nothing of its size. It gets the size at which it would first matter in
+// a row, or its old one if that is larger, but never one at which it would swamp the objective.
+void Rescaling::scale_columns() {
+  const Vector rows = row_sizes(sizes_);
+  Vector extent = Vector::Zero(parts_.count);
+  for (int j = 0; j < length(sizes_); ++j) {
+    const int part = parts_.of_variable[j];
+    if (part >= 0) extent[part] = std::max(extent[part], sizes_[j] / old_.column[j]);
+  }
+  for (int j = 0; j < length(sizes_); ++j) {
+    const int part = parts_.of_variable[j];
+    if (part < 0 || extent[part] == 0) continue;
+    double size = kInfinity;
+    problem_.visit_basis_column(j, [&](int i, double entry) {
+      if (parts_.of_row[i] >= 0) size = std::min(size, rows[i] / std::abs(entry));
+    });
+    size = std::max(std::isinf(size) ? 0 : size, old_.column[j] * std::min(extent[part], 1.0));
+    if (objective_[part] > 0) {
+      size = std::min({size, objective_[part] / dual_terms_[j],
+                       std::sqrt(objective_[part] / std::abs(problem_.H().diagonal()[j]))});
+    }
+    scaling_.column[j] = near(old_.column[j], std::max(size, sizes_[j]));
+  }
+}
+
+// A rotated cone is the same cone with p times k and m over k, so those two rows have a scale each.
+void Rescaling::scale_rows() {
+  const Vector rows = row_sizes(scaling_.column);
+  for (int i = 0; i < problem_.linear_rows(); ++i) {
+    if (parts_.of_row[i] >= 0 && rows[i] > 0) scaling_.row[i] = nearest_power_of_two(1 / rows[i]);
+  }
+  for (int k = 0; k < problem_.cones.count(); ++k) {
+    if (parts_.of_row[problem_.cones.row(k)] < 0) continue;
+    const int pivot = problem_.cone_basis().pivots[k];
+    Vector sizes = problem_.cones.rows_of(rows, k);
+    const bool is_boosted = pivot > 0 && sizes[0] > 0 && sizes[pivot] > 0;
+    const double boost = is_boosted ? nearest_power_of_two(std::sqrt(sizes[pivot] / sizes[0])) : 1;
+    sizes[0] *= boost;
+    sizes[pivot] /= boost;
+    if (sizes.isZero(0)) continue;
+    auto scales = problem_.cones.rows_of(scaling_.row, k);
+    scales.setConstant(nearest_power_of_two(1 / sizes.maxCoeff()));
+    scales[0] *= boost;
+    scales[pivot] /= boost;
+  }
+}
+
+Scaling Rescaling::run() {
+  scale_columns();
+  scale_rows();
+  for (int part = 0; part < parts_.count; ++part) {
+    if (objective_[part] == 0) continue;
+    scaling_.cost[part] =
+        std::pow(near(std::sqrt(old_.cost[part]), 1 / std::sqrt(objective_[part])), 2);
+  }
+  return std::move(scaling_);
+}
+
+}  // namespace
+
+Scaling rescaled_at(const Problem& problem, const Scaling& old, const Solution& point) {
+  return Rescaling(problem, old, point).run();
+}
+
+double distance(const Scaling& a, const Scaling& b) {
+  const auto factor = [](const Vector& u, const Vector& v) {
+    return largest((u.array() > 0).select(u.cwiseMax(v).cwiseQuotient(u.cwiseMin(v)), 1));
+  };
+  return std::max({factor(a.column, b.column), factor(a.row, b.row), factor(a.cost, b.cost)});
+}
+
+}  // namespace fastpdip::detail

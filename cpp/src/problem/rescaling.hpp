@@ -1,0 +1,15 @@
+// A scaling taken from a point, for when the data gave a poor idea of the answer's size.
+#pragma once
+
+#include "problem/scaling.hpp"
+
+namespace fastpdip::detail {
+
+/// The scaling in which no entry of x, no term of a row and no term of a dual equation is much over
+/// 1 at `point`, and in which each rotated cone's p and m are of one size there.
+Scaling rescaled_at(const Problem& problem, const Scaling& old, const Solution& point);
+
+/// The largest factor by which some variable, row or cost is scaled differently.
+double distance(const Scaling& a, const Scaling& b);
+
+}  // namespace fastpdip::detail

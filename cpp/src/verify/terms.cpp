@@ -1,0 +1,285 @@
+#include "verify/terms.hpp"
+
+#include <algorithm>
+
+#include "linalg/kernels.hpp"
+
+namespace fastpdip::detail {
+namespace {
+
+// A variable that drifts along a flat direction must not loosen the equations of the others, so a
+// part's extent counts for at most this multiple of what the data account for.
+constexpr double kMostDrift = 1e3;
+
+/// How far [low, high] is from zero.
+double distance_from_zero(double low, double high) { return std::max({low, -high, 0.0}); }
+
+double distance_to_farther_limit(double value, double low, double high) {
+  return std::max(std::isinf(low) ? 0 : std::abs(value - low),
+                  std::isinf(high) ? 0 : std::abs(high - value));
+}
+
+void raise(double& size, double to) { size = std::max(size, to); }
+
+}  // namespace
+
+// A shift of the origin changes x, but no distance to a limit.
+double Terms::shifted_size(int j) const {
+  const double reach = has_parts()
+                           ? parts_[part_of_variable(j)].reach * unit_of_variable(j)
+                           : distance_to_farther_limit(x()[j], problem_.lb[j], problem_.ub[j]);
+  return std::min(std::abs(x()[j]), reach);
+}
+
+// A bound can account for the size of x_j, and so can its cost or its gradient, which pull against
+// its curvature. None of them grows along a ray.
+double Terms::data_size(int j) const {
+  const double diagonal = problem_.H().diagonal()[j];
+  const double pulled =
+      diagonal > 0 ? (std::abs(problem_.q[j]) + std::abs(product_[j])) / diagonal : 0;
+  return std::max(distance_from_zero(problem_.lb[j], problem_.ub[j]),
+                  std::min(std::abs(x()[j]), pulled));
+}
+
+void Terms::evaluate(const Solution& answer) {
+  answer_ = &answer;
+  balance_ = nullptr;
+  product_.resize(problem_.variables());
+  problem_.H().multiply(x().data(), product_.data());
+  read_multipliers();
+  force_.setZero(problem_.variables());
+  force_terms_.setZero(problem_.variables());
+  if (problem_.has_dense_rows() && !problem_.has_cones()) return sum_dense_rows();
+  sum_rows();
+}
+
+void Terms::read_multipliers() {
+  y_ = answer_->y;
+  for (int i = 0; i < problem_.linear_rows(); ++i) {
+    if (std::isinf(y_[i] > 0 ? problem_.upper[i] : problem_.lower[i])) y_[i] = 0;
+  }
+  if (problem_.has_cones()) problem_.cone_basis().read_multipliers(y_);
+}
+
+void Terms::sum_rows() {
+  rows_.assign(problem_.rows(), Row{});
+  for (int j = 0; j < problem_.variables(); ++j) {
+    const double value = x()[j], shifted = value == 0 ? 0 : shifted_size(j),
+                 data = value == 0 ? 0 : data_size(j);
+    double force = 0, force_terms = 0;
+    problem_.visit_basis_column(j, [&](int i, double entry) {
+      force += entry * y_[i];
+      force_terms += std::abs(entry * y_[i]);
+      if (value == 0) return;
+      Row& row = rows_[i];
+      row.activity += entry * value;
+      row.absolute += std::abs(entry * value);
+      row.shifted += std::abs(entry) * shifted;
+      row.data += std::abs(entry) * data;
+    });
+    force_[j] = force;
+    force_terms_[j] = force_terms;
+  }
+}
+
+// A row that is clearly slack and has no multiplier passes whatever its terms.
+void Terms::sum_dense_rows() {
+  const int n = problem_.variables(), m = problem_.rows();
+  rows_.resize(m);
+  activity_.resize(m);
+  shifted_x_ =
+      Vector::NullaryExpr(n, [this](Eigen::Index j) { return shifted_size(static_cast<int>(j)); });
+  data_x_ =
+      Vector::NullaryExpr(n, [this](Eigen::Index j) { return data_size(static_cast<int>(j)); });
+  kernels().dot_columns(n, m, problem_.dense.data(), n, x().data(), activity_.data());
+  for (int i = 0; i < m; ++i) {
+    rows_[i] = {activity_[i]};
+    if (y_[i] == 0 && activity_[i] > problem_.lower[i] && activity_[i] < problem_.upper[i])
+      continue;
+    const auto entries = problem_.dense.col(i);
+    rows_[i].absolute = entries.cwiseProduct(x()).lpNorm<1>();
+    rows_[i].shifted = entries.cwiseAbs().dot(shifted_x_);
+    rows_[i].data = entries.cwiseAbs().dot(data_x_);
+    if (y_[i] == 0) continue;
+    force_ += y_[i] * entries;
+    force_terms_ += std::abs(y_[i]) * entries.cwiseAbs();
+  }
+}
+
+void Terms::add_parts() {
+  const int n = problem_.variables();
+  balance_ = &problem_.balance();
+  curvature_.resize(n);
+  problem_.H().multiply_absolute(x().data(), curvature_.data());
+  parts_.assign(balance_->parts.count + 1, Part{});
+  size_parts_by_variables();
+  size_parts_by_rows();
+  for (Part& part : parts_) limit_by_data(part);
+  shifted_x_ =
+      Vector::NullaryExpr(n, [this](Eigen::Index j) { return shifted_size(static_cast<int>(j)); });
+  shifted_curvature_ = curvature_;
+  if (shifted_x_ != x().cwiseAbs()) {
+    problem_.H().multiply_absolute(shifted_x_.data(), shifted_curvature_.data());
+  }
+  for (Row& row : rows_) row.absolute = row.shifted = row.data = 0;
+  for (int j = 0; j < n; ++j) {
+    if (x()[j] == 0) continue;
+    const double data = data_size(j);
+    problem_.visit_basis_column(j, [&](int i, double entry) {
+      rows_[i].absolute += std::abs(entry * x()[j]);
+      rows_[i].shifted += std::abs(entry) * shifted_x_[j];
+      rows_[i].data += std::abs(entry) * data;
+    });
+  }
+}
+
+void Terms::limit_by_data(Part& part) {
+  raise(part.data_gradient, part.curvature * part.data_extent);
+  // With no cost and no limit that excludes it, x = 0 is an answer, so no status can be false.
+  if (!part.excludes_zero && part.cost == 0) {
+    part.data_gradient = kInfinity;
+  } else {
+    part.product_terms = std::min(part.product_terms, kMostDrift * part.data_gradient);
+  }
+  if (part.excludes_zero) part.extent = std::min(part.extent, kMostDrift * part.data_extent);
+  part.gradient =
+      std::max({part.gradient, part.product_terms, kVanishedShare * part.curvature * part.extent});
+}
+
+// The part's gradient leaves out q and the multipliers of bounds, and of rows with one entry,
+// because a sunk cost sits there and must not loosen the other equations.
+void Terms::size_parts_by_variables() {
+  for (int j = 0; j < problem_.variables(); ++j) {
+    if (problem_.is_fixed(j)) continue;
+    const int index = part_of_variable(j);
+    const double unit = unit_of_variable(j), q = problem_.q[j],
+                 diagonal = problem_.H().diagonal()[j];
+    double force_terms = 0;
+    problem_.visit_basis_column(j, [&](int i, double entry) {
+      raise(rows_[i].unit, std::abs(entry) * unit);
+      rows_[i].part = index;
+      if (balance_->parts.of_row[i] >= 0) force_terms += std::abs(entry * y_[i]);
+    });
+    Part& part = parts_[index];
+    raise(part.extent, std::abs(x()[j]) / unit);
+    raise(part.reach, distance_to_farther_limit(x()[j], problem_.lb[j], problem_.ub[j]) / unit);
+    if (diagonal > 0) raise(part.reach, std::abs(product_[j] + q) / (diagonal * unit));
+    raise(part.data_extent, data_size(j) / unit);
+    raise(part.gradient, force_terms * unit);
+    raise(part.product_terms, curvature(j) * unit);
+    raise(part.data_gradient, (std::abs(q) + std::abs(product_[j])) * unit);
+    part.objective += std::abs(x()[j]) * (std::abs(q) + std::abs(product_[j]));
+    raise(part.cost, std::abs(q) * unit);
+    raise(part.curvature, diagonal * unit * unit);
+    part.excludes_zero |= distance_from_zero(problem_.lb[j], problem_.ub[j]) > 0;
+  }
+}
+
+// Fixed variables are moved into the limits.
+void Terms::size_parts_by_rows() {
+  limit_noise_ = problem_.limit_noise();
+  Vector fixed = Vector::Zero(problem_.rows());
+  for (int j = 0; j < problem_.variables(); ++j) {
+    if (!problem_.is_fixed(j)) continue;
+    problem_.visit_basis_column(j, [&](int i, double entry) { fixed[i] += entry * x()[j]; });
+  }
+  for (int i = 0; i < problem_.linear_rows(); ++i) {
+    const Row& row = rows_[i];
+    if (row.unit == 0) continue;
+    const double low = problem_.lower[i], high = problem_.upper[i];
+    const double forced = distance_from_zero(low - fixed[i], high - fixed[i]);
+    Part& part = parts_[row.part];
+    raise(part.reach, distance_to_farther_limit(row.activity, low, high) / row.unit);
+    raise(part.data_extent, forced / row.unit);
+    part.excludes_zero |= forced > limit_noise_;
+  }
+  for (int k = 0; k < problem_.cones.count(); ++k) {
+    size_part_by_cone(k, problem_.cones.piece(problem_.cone_basis().offset, k) +
+                             problem_.cones.rows_of(fixed, k));
+  }
+}
+
+void Terms::size_part_by_cone(int k, const Vector& at_zero) {
+  const auto first = rows_.begin() + problem_.cones.row(k);
+  const Row& widest = *std::max_element(first, first + problem_.cones.size(k),
+                                        [](const Row& a, const Row& b) { return a.unit < b.unit; });
+  if (widest.unit == 0) return;
+  Part& part = parts_[widest.part];
+  part.has_cones = true;
+  part.excludes_zero |= excess(at_zero, problem_.cone_basis().pivots[k]) > 0;
+  raise(part.reach, largest(cone_slack(k)) / widest.unit);
+  raise(part.data_extent, largest(at_zero) / widest.unit);
+}
+
+double Terms::curvature(int j) const {
+  const double own = std::abs(problem_.H().diagonal()[j] * x()[j]);
+  return has_parts() ? std::max(own, curvature_[j]) : own;
+}
+
+Vector Terms::cone_slack(int k) const {
+  const int first = problem_.cones.row(k);
+  return problem_.cones.piece(problem_.cone_basis().offset, k) +
+         Vector::NullaryExpr(problem_.cones.size(k),
+                             [&](Eigen::Index i) { return rows_[first + i].activity; });
+}
+
+Sizes Terms::of_row(int i, double limit) const {
+  const Row& row = rows_[i];
+  Sizes sizes{std::min(std::abs(limit), row.shifted), row.shifted, row.absolute + std::abs(limit),
+              0, row.data + std::abs(limit)};
+  if (!has_parts()) return sizes;
+  if (row.unit == 0) {
+    // A row with no free variable belongs to no part, so its floor is that of all the limits.
+    sizes.floor = problem_.cones.holds(i) ? 0 : limit_noise_ / kRoundOff;
+    sizes.data = kInfinity;
+    return sizes;
+  }
+  const Part& part = parts_[row.part];
+  sizes.floor = part.extent * row.unit;
+  // Where no limit excludes x = 0, there is no contradiction for round-off to hide.
+  sizes.data += part.excludes_zero ? part.data_extent * row.unit : kInfinity;
+  return sizes;
+}
+
+Sizes Terms::of_bound(int j, double limit) const {
+  const double shifted = shifted_size(j);
+  Sizes sizes{std::min(std::abs(limit), shifted), shifted, std::abs(x()[j]) + std::abs(limit), 0,
+              data_size(j) + std::abs(limit)};
+  if (!has_parts()) return sizes;
+  const Part& part = parts_[part_of_variable(j)];
+  sizes.floor = part.extent * unit_of_variable(j);
+  sizes.data += part.excludes_zero ? part.data_extent * unit_of_variable(j) : kInfinity;
+  return sizes;
+}
+
+Sizes Terms::of_dual_equation(int j) const {
+  const double q = problem_.q[j], diagonal = std::abs(problem_.H().diagonal()[j]);
+  const double shifted =
+      std::max(diagonal * shifted_size(j), has_parts() ? shifted_curvature_[j] : 0);
+  Sizes sizes{std::abs(product_[j] + q) + std::abs(force_[j]), shifted + force_terms_[j],
+              std::abs(q) + curvature(j) + force_terms_[j], 0,
+              std::abs(q) + std::abs(product_[j]) + std::abs(bound_multiplier(j))};
+  if (!has_parts()) return sizes;
+  const Part& part = parts_[part_of_variable(j)];
+  sizes.floor = part.gradient / unit_of_variable(j);
+  sizes.data += part.data_gradient / unit_of_variable(j);
+  // Through cones, a variable of the data's size can drive a far larger objective.
+  if (part.has_cones && part.data_extent > 0) {
+    sizes.data +=
+        part.objective / std::max(std::abs(x()[j]), part.data_extent * unit_of_variable(j));
+  }
+  return sizes;
+}
+
+double Terms::length_of_variable(int j) const {
+  if (!has_parts()) return shifted_size(j);
+  const double diagonal = problem_.H().diagonal()[j];
+  double length = diagonal > 0 ? shifted_curvature_[j] / diagonal : kInfinity;
+  problem_.visit_basis_column(j, [&](int i, double entry) {
+    if (balance_->parts.of_row[i] >= 0)
+      length = std::min(length, rows_[i].shifted / std::abs(entry));
+  });
+  return std::max(shifted_size(j), std::isinf(length) ? 0 : length);
+}
+
+}  // namespace fastpdip::detail

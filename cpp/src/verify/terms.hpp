@@ -1,0 +1,109 @@
+// The equations of the optimality conditions at a point: their values, and the sizes of their
+// terms.
+#pragma once
+
+#include "problem/problem.hpp"
+
+namespace fastpdip::detail {
+
+/// Where the objective's terms all vanish, they count for this share of what they could have been.
+constexpr double kVanishedShare = 1e-6;
+
+/// The sizes that the residual of one equation is held against.
+struct Sizes {
+  double balanced = 0;  ///< the sums that must balance in it
+  double shifted = 0;   ///< all its terms, with x measured from the data and not from zero
+  double absolute = 0;  ///< all its terms, which set its round-off
+  double floor = 0;     ///< the largest term of its connected part, whose round-off reaches it too
+  double data = 0;      ///< the size that the data give it. This one does not grow with x or y.
+};
+
+/// The first stage looks at each equation alone. The second adds |H||x| and what holds for the
+/// connected part, and can only raise a size. So what passes at the first stage passes at the
+/// second, and most answers never need it.
+class Terms {
+ public:
+  explicit Terms(const Problem& problem) : problem_(problem) {}
+
+  /// The first stage. The answer must outlive the queries. It allocates only on its first call.
+  void evaluate(const Solution& answer);
+  /// The second stage.
+  void add_parts();
+  bool has_parts() const { return balance_ != nullptr; }
+
+  const Vector& x() const { return answer_->x; }
+  const Vector& product() const { return product_; }  ///< Hx
+  /// In the cones' basis. A multiplier on a limit that is absent counts as zero.
+  const Vector& y() const { return y_; }
+  /// z_ub - z_lb, likewise.
+  double bound_multiplier(int j) const {
+    const double z = answer_->z_ub[j] - answer_->z_lb[j];
+    return std::isinf(z > 0 ? problem_.ub[j] : problem_.lb[j]) ? 0 : z;
+  }
+  double force(int j) const { return force_[j]; }              ///< of C'y
+  double force_terms(int j) const { return force_terms_[j]; }  ///< of |C|'|y|
+  double curvature(int j) const;                               ///< of |H||x|
+  double activity(int i) const { return rows_[i].activity; }
+  /// Mx + offset, in the cone's basis.
+  Vector cone_slack(int k) const;
+
+  /// `limit` is the one that the row or the variable is held to.
+  Sizes of_row(int i, double limit) const;
+  Sizes of_bound(int j, double limit) const;
+  Sizes of_dual_equation(int j) const;
+  /// How far x_j can move before it outweighs the other terms of some equation.
+  double length_of_variable(int j) const;
+
+  /// What holds for a connected part, in the units of the balanced problem.
+  struct Part {
+    double extent = 0;         ///< the largest |x|
+    double reach = 0;          ///< the largest distance to a limit, or Newton step of one variable
+    double data_extent = 0;    ///< the largest |x| that a limit or the objective accounts for
+    double product_terms = 0;  ///< the largest entry of |H||x|
+    double gradient = 0;       ///< the largest of that and of |C|'|y|
+    double data_gradient =
+        0;                 ///< the largest gradient that q, Hx or the data's extent accounts for
+    double objective = 0;  ///< |x|'(|q| + |Hx|)
+    double cost = 0;       ///< the largest |q|
+    double curvature = 0;  ///< the largest diagonal entry of H
+    bool excludes_zero = false, has_cones = false;
+
+    /// What a unit of x is worth in the objective.
+    double price() const { return std::max(cost, curvature * data_extent); }
+  };
+  /// The rest are for the second stage. What belongs to no part gets one that is all zeros.
+  const std::vector<Part>& parts() const { return parts_; }
+  int part_of_variable(int j) const { return balance_->parts.of_variable[j] + 1; }
+  int part_of_row(int i) const { return rows_[i].part; }
+  /// The caller's size of a balanced unit.
+  double unit_of_variable(int j) const { return balance_->column[j]; }
+  double unit_of_row(int i) const { return rows_[i].unit; }
+
+ private:
+  struct Row {
+    double activity = 0, absolute = 0, shifted = 0, data = 0, unit = 0;
+    int part = 0;
+  };
+
+  double shifted_size(int j) const;
+  double data_size(int j) const;
+  void read_multipliers();
+  void sum_rows();
+  void sum_dense_rows();
+  void size_parts_by_variables();
+  static void limit_by_data(Part& part);
+  void size_parts_by_rows();
+  void size_part_by_cone(int k, const Vector& at_zero);
+
+  const Problem& problem_;
+  const Solution* answer_ = nullptr;
+  Vector product_, y_, force_, force_terms_;
+  std::vector<Row> rows_;
+  Vector activity_, shifted_x_, data_x_;
+  const Balance* balance_ = nullptr;
+  Vector curvature_, shifted_curvature_;
+  std::vector<Part> parts_;
+  double limit_noise_ = 0;
+};
+
+}  // namespace fastpdip::detail

@@ -1,0 +1,13 @@
+#pragma once
+
+#include <string>
+
+#include "problem/problem.hpp"
+#include "verify/quality.hpp"
+
+namespace fastpdip::detail {
+
+/// Names a judgement's worst residual, with its row or variable, and says how large it is.
+std::string describe(const Problem& problem, const Judgement& judgement);
+
+}  // namespace fastpdip::detail
