@@ -32,7 +32,7 @@ TEST(the_time_limit_stops_an_ordering) {
   }
   SparseMatrix lower(kSize, kSize);
   lower.setFromTriplets(entries.begin(), entries.end());
-  CHECK(length(minimum_degree_order(lower)) == kSize);
+  CHECK(length(minimum_degree_order(Graph(lower), kSize)) == kSize);
 
   fastpdip::Settings settings;
   settings.time_limit = 1;
@@ -40,7 +40,7 @@ TEST(the_time_limit_stops_an_ordering) {
   Runtime::enforce_time_limit();
   bool has_halted = false;
   try {
-    minimum_degree_order(lower);
+    minimum_degree_order(Graph(lower), kSize);
   } catch (const Halt&) {
     has_halted = true;
   }

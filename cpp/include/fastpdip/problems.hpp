@@ -86,7 +86,7 @@ class SharedMatrix {
 
   template <class Expression>
   SharedMatrix(const Eigen::EigenBase<Expression>& matrix) {
-    using Storage = typename Eigen::internal::traits<Expression>::StorageKind;
+    using Storage = typename Eigen::EigenBase<Expression>::StorageKind;
     if constexpr (std::is_same_v<Storage, Eigen::Dense>) {
       hold(Eigen::MatrixXd(matrix.derived()));
     } else {

@@ -14,9 +14,12 @@ constexpr double kHeavyFlops = 3e5;
 // A simplicial factorisation cannot be interrupted, so it must be short.
 constexpr double kLongestSimplicial = 5e8;
 
-constexpr double kLeastLongRow = 50, kLongRowFactor = 3;  // entries, and times the median
-
+constexpr int kLeastLongRow = 50, kLongRowFactor = 3;  // entries, and times the median
 constexpr double kFullShare = 0.1;  // of a matrix in one triangle: it will fill whatever the order
+constexpr double kDenseRow = 10;    // times the root of the size
+// An order serves about this many factorisations, and costs this many multiply-adds for each entry
+// that the search visits.
+constexpr double kFactorisationsPerOrder = 15, kCostPerVisit = 10;
 
 // Fill stays between each row's first entry and the diagonal. If that is nearly full, no order is
 // better.
@@ -31,73 +34,64 @@ bool is_banded(const SparseMatrix& lower) {
   return envelope <= kMostFill * static_cast<double>(lower.nonZeros());
 }
 
-// Minimum degree visits a long row once for each of its entries. A few such rows would come last
-// anyway, so they are put there unseen.
-Indices elimination_order(const SparseMatrix& lower) {
-  const int n = static_cast<int>(lower.cols());
-  Indices degree(n, 0), order, long_rows;
-  if (is_banded(lower)) {
-    std::iota(degree.begin(), degree.end(), 0);
-    return degree;
+/// The degrees above which rows might be left out of the search for an order, the likelier first.
+/// The search visits a row once for each of its entries, so long rows cost it most, and a few such
+/// rows would come last anyway. But many of them make a dense block that the search might avoid.
+Indices degree_limits(const Graph& graph) {
+  const int n = graph.size();
+  if (n > 4 * kLeastLongRow && graph.total_degree() > 2 * kFullShare * n * n) return {-1};
+  Indices degrees(n);
+  for (int i = 0; i < n; ++i) degrees[i] = graph.degree(i);
+  std::nth_element(degrees.begin(), degrees.begin() + n / 2, degrees.end());
+  const int dense = static_cast<int>(kDenseRow * std::sqrt(n));
+  const int longer = n == 0 ? 0 : std::max(kLeastLongRow, kLongRowFactor * degrees[n / 2]);
+  int count = 0, shortest = n;
+  for (const int degree : degrees) {
+    if (degree <= longer) continue;
+    ++count;
+    shortest = std::min(shortest, degree);
   }
-  for (int j = 0; j < n; ++j) {
-    for (SparseMatrix::InnerIterator entry(lower, j); entry; ++entry) {
-      ++degree[j];
-      ++degree[entry.index()];
-    }
-  }
-  const auto by_degree = [&](int a, int b) {
-    return std::pair(degree[a], a) < std::pair(degree[b], b);
-  };
-  if (static_cast<double>(lower.nonZeros()) > kFullShare * n * n && n > kLeastLongRow * 4) {
-    order.resize(n);
-    std::iota(order.begin(), order.end(), 0);
-    std::sort(order.begin(), order.end(), by_degree);
-    return order;
-  }
-  Indices sorted = degree;
-  std::nth_element(sorted.begin(), sorted.begin() + n / 2, sorted.end());
-  const double least = n == 0 ? 0 : std::max(kLeastLongRow, kLongRowFactor * sorted[n / 2]);
-  double shortest = kInfinity;
-  for (int j = 0; j < n; ++j) {
-    (degree[j] > least ? long_rows : order).push_back(j);
-    if (degree[j] > least) shortest = std::min<double>(shortest, degree[j]);
-  }
-  if (long_rows.empty() || length(long_rows) > 4 * shortest) {
-    return minimum_degree_order(lower);
-  }
-  Indices place(n, -1);
-  for (int k = 0; k < length(order); ++k) place[order[k]] = k;
-  SparseMatrix rest(length(order), length(order));
-  rest.reserve(lower.nonZeros());
-  for (const int j : order) {
-    rest.startVec(place[j]);
-    for (SparseMatrix::InnerIterator entry(lower, j); entry; ++entry) {
-      if (place[entry.index()] >= 0) rest.insertBack(place[entry.index()], place[j]) = 1;
-    }
-  }
-  rest.finalize();
-  if (rest.nonZeros() > rest.cols()) {
-    Indices within = minimum_degree_order(rest);
-    for (int& k : within) k = order[k];
-    order.swap(within);
-  }
-  std::sort(long_rows.begin(), long_rows.end(), by_degree);
-  order.insert(order.end(), long_rows.begin(), long_rows.end());
-  return order;
+  if (count == 0 || shortest > dense || longer >= dense) return {longer};
+  return count > 4 * shortest ? Indices{dense, longer} : Indices{longer, dense};
 }
 
-Indices elimination_tree(const SparseMatrix& upper) {
-  const int n = static_cast<int>(upper.cols());
-  Indices parent(n, -1), ancestor(n, -1);
-  for (int j = 0; j < n; ++j) {
-    for (SparseMatrix::InnerIterator entry(upper, j); entry; ++entry) {
-      for (int i = entry.index(); i != -1 && i < j;) {
-        const int next = ancestor[i];
-        ancestor[i] = j;
-        if (next == -1) parent[i] = j;
-        i = next;
-      }
+double search_cost(const Graph& graph, int most_degree) {
+  double visits = 0;
+  for (int i = 0; i < graph.size(); ++i) {
+    const double degree = graph.degree(i);
+    if (degree <= most_degree) visits += 20 + degree * (10 + degree / 2);
+  }
+  return kCostPerVisit * visits;
+}
+
+/// Disjoint sets of the nodes of a tree, each known by its highest node.
+class Subtrees {
+ public:
+  explicit Subtrees(int size) : above_(size) { std::iota(above_.begin(), above_.end(), 0); }
+
+  int root(int node) {
+    while (above_[node] != node) node = above_[node] = above_[above_[node]];
+    return node;
+  }
+  void hang(int root, int parent) { above_[root] = parent; }
+
+ private:
+  Indices above_;
+};
+
+// Liu's algorithm. The subtrees of the elimination tree among the first k nodes are the connected
+// components of the graph on those nodes. So node k is the parent of the root of each component
+// that holds one of its neighbours.
+Indices elimination_tree(const Graph& graph, const Indices& order, const Indices& position) {
+  Indices parent(graph.size(), -1);
+  Subtrees components(graph.size());
+  for (int k = 0; k < graph.size(); ++k) {
+    for (const int neighbour : graph.neighbours(order[k])) {
+      if (position[neighbour] > k) continue;
+      const int root = components.root(position[neighbour]);
+      if (root == k) continue;
+      parent[root] = k;
+      components.hang(root, k);
     }
   }
   return parent;
@@ -123,23 +117,20 @@ Indices postorder(const Indices& parent) {
 // Row i of L is a subtree of the postordered tree. Marking +1 at its entries, -1 where consecutive
 // ones meet and -1 at i makes each column's count a sum over its descendants (Gilbert, Ng and
 // Peyton), so a factor too large to hold is still sized in almost linear time.
-Indices count_below(const SparseMatrix& lower, const Indices& parent) {
+Indices count_below(const Graph& graph, const Indices& position, const Indices& parent) {
   const int n = length(parent);
-  Indices count(n, 0), previous(n, -1), link(n);
-  std::iota(link.begin(), link.end(), 0);
-  const auto root = [&](int node) {
-    while (link[node] != node) node = link[node] = link[link[node]];
-    return node;
-  };
+  Indices count(n, 0), previous(n, -1), order(n);
+  for (int i = 0; i < n; ++i) order[position[i]] = i;
+  Subtrees finished(n);
   for (int j = 0; j < n; ++j) {
-    for (SparseMatrix::InnerIterator entry(lower, j); entry; ++entry) {
-      const int i = entry.index();
-      if (i == j) continue;
+    for (const int neighbour : graph.neighbours(order[j])) {
+      const int i = position[neighbour];
+      if (i < j) continue;
       ++count[j];
-      --count[previous[i] < 0 ? i : root(previous[i])];
+      --count[previous[i] < 0 ? i : finished.root(previous[i])];
       previous[i] = j;
     }
-    if (parent[j] >= 0) link[j] = parent[j];
+    if (parent[j] >= 0) finished.hang(j, parent[j]);
   }
   for (int j = 0; j < n; ++j) {
     if (parent[j] >= 0) count[parent[j]] += count[j];
@@ -173,21 +164,39 @@ SparseMatrix permuted(const SparseMatrix& lower, const Indices& position, Triang
   return moved;
 }
 
-SymbolicFactor::SymbolicFactor(const SparseMatrix& lower)
-    : starts_(lower.outerIndexPtr(), lower.outerIndexPtr() + lower.cols() + 1),
-      rows_(lower.innerIndexPtr(), lower.innerIndexPtr() + lower.nonZeros()) {
-  const int n = static_cast<int>(lower.cols());
-  const Indices order = elimination_order(lower);
+SymbolicFactor::SymbolicFactor(const SparseMatrix& lower) {
+  const Graph graph(lower);
+  if (is_banded(lower)) {
+    Indices order(graph.size());
+    std::iota(order.begin(), order.end(), 0);
+    analyse(graph, order);
+  } else {
+    const Indices limits = degree_limits(graph);
+    analyse(graph, minimum_degree_order(graph, limits[0]));
+    // The other order is tried where that costs a small share of the factorisations.
+    if (length(limits) > 1 &&
+        kFactorisationsPerOrder * cost() > 4 * search_cost(graph, limits[1])) {
+      SymbolicFactor other;
+      other.analyse(graph, minimum_degree_order(graph, limits[1]));
+      if (other.cost() < cost()) *this = std::move(other);
+    }
+  }
+  starts_.assign(lower.outerIndexPtr(), lower.outerIndexPtr() + lower.cols() + 1);
+  rows_.assign(lower.innerIndexPtr(), lower.innerIndexPtr() + lower.nonZeros());
+}
+
+void SymbolicFactor::analyse(const Graph& graph, const Indices& order) {
+  const int n = graph.size();
   position.resize(n);
   for (int k = 0; k < n; ++k) position[order[k]] = k;
 
-  const Indices tree = elimination_tree(permuted(lower, position, Triangle::upper));
+  const Indices tree = elimination_tree(graph, order, position);
   const Indices rank = postorder(tree);
   parent.resize(n);
   for (int k = 0; k < n; ++k) parent[rank[k]] = tree[k] < 0 ? -1 : rank[tree[k]];
   for (int& at : position) at = rank[at];
 
-  below = count_below(permuted(lower, position, Triangle::lower), parent);
+  below = count_below(graph, position, parent);
   gather_dense_tail();
   for (const double count : below) {
     entries += count;

@@ -1,7 +1,7 @@
 // What can be known of a sparse LDL' factor from the matrix's pattern alone.
 #pragma once
 
-#include "linalg/types.hpp"
+#include "linalg/graph.hpp"
 
 namespace fastpdip::detail {
 
@@ -15,14 +15,17 @@ struct SymbolicFactor {
   double bytes() const;
   /// Of one factorisation, in the multiply-adds of a matrix-vector product.
   double cost() const;
+  double solve_cost() const { return 4 * entries + 20.0 * length(position); }
 
-  Indices position;  ///< of each row in the elimination order: AMD, then postorder
+  Indices position;  ///< of each row in the elimination order
   Indices parent;    ///< the elimination tree, by position; -1 at a root
   Indices below;     ///< entries under the diagonal in each column of L
   double entries = 0, flops = 0;
   int dense_from = 0;  ///< from this position on, L is treated as full
 
  private:
+  SymbolicFactor() = default;
+  void analyse(const Graph& graph, const Indices& order);
   void gather_dense_tail();
 
   Indices starts_, rows_;
