@@ -6,6 +6,7 @@ import scipy.sparse as sp
 
 import fastpdip
 from fastpdip import QP
+from support import judge
 
 
 def covariance(rng, n):
@@ -152,3 +153,15 @@ def test_few_iterations_are_left_to_the_loop():
     problem = factor_model(np.random.default_rng(0))
     needed = fastpdip.solve(problem, method="mehrotra").iterations
     assert fastpdip.solve(problem, max_iter=needed).status == "optimal"
+
+
+@pytest.mark.parametrize("shared", [1, 5])
+def test_a_few_variables_in_every_row_cost_no_square_of_the_rows(shared):
+    """The square of 30,000 rows would take 10 GB."""
+    m, rng = 30_000, np.random.default_rng(0)
+    A = sp.hstack([sp.kron(sp.eye(m), np.ones((1, 6))), rng.random((m, shared))], "csc")
+    lb = np.r_[np.zeros(6 * m), np.full(shared, -np.inf)]
+    problem = fastpdip.QP(sp.eye(len(lb)), rng.normal(size=len(lb)), A=A, b=1, lb=lb)
+    result = fastpdip.solve(problem)
+    assert [attempt.name for attempt in result.attempts] == ["dual-newton"]
+    judge.assert_optimal(problem, result, 1e-6)

@@ -134,25 +134,40 @@ bool DualNewton::solve_densely() {
 }
 
 bool DualNewton::solve_sparsely() {
+  // A long column would fill the square of its length, so it borders the matrix as a row of its
+  // own: B B' + u u' is the Schur complement of -1 in [B B', u; u', -1].
+  constexpr int kLongColumn = 30;
   const int size = length(in_play_);
   SparseMatrix columns(size, length(free_));
+  std::vector<Eigen::Triplet<double>> border_entries;
+  int long_columns = 0;
   for (int k = 0; k < length(free_); ++k) {
     columns.startVec(k);
     const double root = std::sqrt(inverse_d_[free_[k]]);
+    const bool is_long = problem_.C().col(free_[k]).nonZeros() > kLongColumn;
     problem_.visit_column(free_[k], [&](int i, double value) {
-      if (place_[i] >= 0) columns.insertBack(place_[i], k) = root * value;
+      if (place_[i] < 0) return;
+      if (is_long) {
+        border_entries.emplace_back(long_columns, place_[i], root * value);
+      } else {
+        columns.insertBack(place_[i], k) = root * value;
+      }
     });
+    long_columns += static_cast<int>(is_long);
   }
   columns.finalize();
   const SparseMatrix gram = columns * SparseMatrix(columns.transpose());
+  SparseMatrix border(long_columns, size);
+  border.setFromTriplets(border_entries.begin(), border_entries.end());
   OrderingCache ordering;
-  SparseKkt factor(gram, SparseMatrix(0, size), ordering);
+  SparseKkt factor(gram, border, ordering);
   work_ += factor.factor_cost() + kOrderingPerPair * static_cast<double>(gram.nonZeros());
-  if (work_ > most_work_ || !factor.fits() ||
-      !factor.factor(damping_ + 16 * kEpsilon * gram.diagonal())) {
-    return false;
-  }
-  factor.apply(Vector(rhs_), rhs_);
+  Vector diagonal = Vector::Ones(size + long_columns), solution = Vector::Zero(diagonal.size());
+  diagonal.head(size) = damping_ + 16 * kEpsilon * gram.diagonal();
+  if (work_ > most_work_ || !factor.fits() || !factor.factor(diagonal)) return false;
+  solution.head(size) = rhs_;
+  factor.apply(Vector(solution), solution);
+  rhs_ = solution.head(size);
   return true;
 }
 
