@@ -14,9 +14,14 @@ endif()
 
 # A shared library hides its internals.
 if(NOT BUILD_SHARED_LIBS)
-  add_executable(fastpdip_internal_tests main.cpp kernel_test.cpp factor_test.cpp thread_test.cpp)
-  target_include_directories(fastpdip_internal_tests PRIVATE ../src)
-  target_compile_definitions(fastpdip_internal_tests PRIVATE Eigen=fastpdip_eigen EIGEN_MPL2_ONLY)
+  add_executable(fastpdip_internal_tests main.cpp kernel_test.cpp factor_test.cpp thread_test.cpp
+    newton_test.cpp ordering_test.cpp)
+  add_executable(fastpdip_beside_eigen EXCLUDE_FROM_ALL ../benchmarks/beside_eigen.cpp)
+  target_link_libraries(fastpdip_beside_eigen PRIVATE fastpdip::fastpdip)
+  foreach(program fastpdip_internal_tests fastpdip_beside_eigen)
+    target_include_directories(${program} PRIVATE ../src)
+    target_compile_definitions(${program} PRIVATE Eigen=fastpdip_eigen EIGEN_MPL2_ONLY)
+  endforeach()
   list(APPEND programs fastpdip_internal_tests)
 endif()
 

@@ -3,9 +3,12 @@
 #include "kkt/adaptive_solver.hpp"
 #include "kkt/conic_kkt.hpp"
 #include "kkt/dense_cholesky.hpp"
+#include "kkt/eigen_kkt.hpp"
 #include "kkt/refined_solver.hpp"
 #include "kkt/sparse_kkt.hpp"
 #include "linalg/dense.hpp"
+#include "linalg/eigen_gmres.hpp"
+#include "linalg/gmres.hpp"
 #include "runtime/memory.hpp"
 
 namespace fastpdip::detail {
@@ -13,19 +16,39 @@ namespace {
 
 std::unique_ptr<RefinedSolver> refined(LinearSolver kind, const NewtonBlocks& blocks,
                                        std::unique_ptr<Factorization> factorization) {
-  return std::make_unique<RefinedSolver>(kind, blocks, std::move(factorization));
+  std::unique_ptr<Krylov> krylov = std::make_unique<FlexibleGmres>();
+  if (blocks.uses_eigen && kind == LinearSolver::gmres) krylov = std::make_unique<EigenGmres>();
+  return std::make_unique<RefinedSolver>(kind, blocks, std::move(factorization), std::move(krylov));
 }
 
+std::unique_ptr<Factorization> sparse_factor(const SparseMatrix& H, const NewtonBlocks& blocks,
+                                             OrderingCache& ordering) {
+  auto own = std::make_unique<SparseKkt>(H, blocks.A, ordering);
+  if (blocks.uses_eigen && !ordering->is_heavy()) return std::make_unique<EigenKkt>(own->system());
+  return own;
+}
+
+bool has_dense_hessian(const NewtonBlocks& blocks) {
+  const double n = blocks.variables();
+  return blocks.H.product_cost() > 0.25 * n * n && blocks.rows() < 4 * n + 1000;
+}
+
+// A dense H fills the factor in any order. Disjoint sums then cause no fill of their own if they
+// are eliminated first, and what is left of the LDL' factor is a dense Cholesky factor.
 std::unique_ptr<NewtonSolver> with_ldl(const NewtonBlocks& blocks) {
+  constexpr int kLeastDense = 100;
+  if (blocks.groups != nullptr && has_dense_hessian(blocks) && blocks.variables() > kLeastDense) {
+    return refined(LinearSolver::ldl, blocks, std::make_unique<DenseCholesky>(blocks.H, blocks.A));
+  }
   return refined(LinearSolver::ldl, blocks,
-                 std::make_unique<SparseKkt>(blocks.H.to_sparse(), blocks.A, blocks.ordering));
+                 sparse_factor(blocks.H.to_sparse(), blocks, blocks.ordering));
 }
 
 // The constraint preconditioner: the system itself, with H cut down to its diagonal.
 std::unique_ptr<RefinedSolver> with_gmres(const NewtonBlocks& blocks) {
   const SparseMatrix diagonal(Vector(blocks.H.diagonal().cwiseAbs()).asDiagonal());
   OrderingCache own;
-  return refined(LinearSolver::gmres, blocks, std::make_unique<SparseKkt>(diagonal, blocks.A, own));
+  return refined(LinearSolver::gmres, blocks, sparse_factor(diagonal, blocks, own));
 }
 
 std::unique_ptr<NewtonSolver> with_cholesky(const NewtonBlocks& blocks) {
@@ -50,11 +73,6 @@ std::unique_ptr<NewtonSolver> after_products(const NewtonBlocks& blocks,
   return steps < kLeastSteps
              ? std::move(direct)
              : std::make_unique<AdaptiveSolver>(std::move(iterative), std::move(direct), steps);
-}
-
-bool has_dense_hessian(const NewtonBlocks& blocks) {
-  const double n = blocks.variables();
-  return blocks.H.product_cost() > 0.25 * n * n && blocks.rows() < 4 * n + 1000;
 }
 
 // A few cones with dense rows couple every variable, as a dense H does.

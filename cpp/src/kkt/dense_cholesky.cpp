@@ -9,6 +9,7 @@
 #include "linalg/sparse_product.hpp"
 #include "runtime/memory.hpp"
 #include "runtime/runtime.hpp"
+#include "runtime/threads.hpp"
 
 namespace fastpdip::detail {
 namespace {
@@ -34,7 +35,7 @@ DenseCholesky::DenseCholesky(const Hessian& H, const SparseMatrix& A, const Cone
     }
   }
   if (cones != nullptr) gather_cones();
-  factor_.resize(H.size(), H.size());
+  factor_.setZero(H.size(), H.size());
   scaled_rows_.resize(H.size(), std::min(length(long_rows_), kRowsAtOnce));
 }
 
@@ -90,9 +91,13 @@ void DenseCholesky::divide_by_e(Eigen::Ref<Vector> rows) const {
   }
 }
 
-// factor_ -= A' diag(e)^-1 A
-void DenseCholesky::subtract_rows() {
+// factor_ += A' diag(e)^-1 A. The dense kernels only subtract, so they work on its negative.
+void DenseCholesky::add_rows() {
   const int n = H_.size();
+  const auto negate = [&] {
+    for (int j = 0; j < n && !long_rows_.empty(); ++j) factor_.col(j).tail(n - j) *= -1;
+  };
+  negate();
   for (int first = 0; first < length(long_rows_); first += kRowsAtOnce) {
     const int count = std::min(kRowsAtOnce, length(long_rows_) - first);
     for (int k = 0; k < count; ++k) {
@@ -101,12 +106,13 @@ void DenseCholesky::subtract_rows() {
     }
     subtract_gram(whole(scaled_rows_).part(0, 0, n, count), whole(factor_));
   }
+  negate();
   for (int i = 0; i < A_.rows(); ++i) {
     if (kLongRowShare * by_rows_.col(i).nonZeros() > n || is_cone_row(i)) continue;
     for (SparseMatrix::InnerIterator left(by_rows_, i); left; ++left) {
       const double weight = inverse_e_[i] * left.value();
       for (SparseMatrix::InnerIterator right = left; right; ++right) {
-        factor_(right.index(), left.index()) -= weight * right.value();
+        factor_(right.index(), left.index()) += weight * right.value();
       }
     }
     if (i % kRowsAtOnce == 0) Runtime::poll();
@@ -119,18 +125,17 @@ bool DenseCholesky::factor(const Vector& diagonal) {
   if (cones_ != nullptr) {
     inverse_e_.segment(cones_->cones().first_row, cones_->cones().rows()).setOnes();
   }
-  for (int j = 0; j < n; ++j) {
-    factor_.col(j).setZero();
-    if (j % kRowsAtOnce == kRowsAtOnce - 1) Runtime::poll();
-  }
-  subtract_rows();
+  parallel_ranges(parts_for(1.0 * n * n), n, [&](int part, int begin, int end) {
+    // Columns are taken from both ends in turn, so that each part has the same area.
+    for (int k = begin; k < end; ++k) {
+      const int j = k % 2 == 0 ? k / 2 : n - 1 - k / 2;
+      H_.gather(j, &variables_[j], n - j, &factor_(j, j));
+      factor_(j, j) += diagonal[j];
+      if (part == 0 && k % kRowsAtOnce == kRowsAtOnce - 1) Runtime::poll();
+    }
+  });
+  add_rows();
   scaled_rhs_.resize(std::max<Offset>(n, A_.rows()));
-  for (int j = 0; j < n; ++j) {
-    H_.gather(j, &variables_[j], n - j, scaled_rhs_.data());
-    factor_.col(j).tail(n - j) = scaled_rhs_.head(n - j) - factor_.col(j).tail(n - j);
-    factor_(j, j) += diagonal[j];
-    if (j % kRowsAtOnce == kRowsAtOnce - 1) Runtime::poll();
-  }
   add_cones();
   return cholesky(whole(factor_));
 }

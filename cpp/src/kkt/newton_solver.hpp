@@ -28,6 +28,7 @@ struct NewtonBlocks {
   double curvature;      ///< the typical size of H + diag(d), against which "tiny" is judged
   OrderingCache& ordering;
   const ConeScaling* cones = nullptr;  ///< adds to e; it may change with each update
+  bool uses_eigen = false;             ///< Eigen's GMRES and SimplicialLDLT, in place of our own
 
   int variables() const { return static_cast<int>(A.cols()); }
   int rows() const { return static_cast<int>(A.rows()); }
@@ -37,6 +38,8 @@ struct NewtonBlocks {
 struct Accuracy {
   double dual = 0, primal = 0;
   bool insists = false;  ///< worth many products, as the last solve of a problem is
+  bool is_rough =
+      false;  ///< only an estimate is wanted, so a factor that has served well is trusted
 };
 
 enum class Outcome : std::uint8_t { solved, not_converged, failed };

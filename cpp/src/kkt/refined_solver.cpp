@@ -16,7 +16,8 @@ constexpr double kFirstRegularisation = 1e-9;
 constexpr double kLeastRho = 1e-13;
 constexpr double kLeastDelta = 1e-16;
 constexpr double kMostRegularisation = 1e-2;
-constexpr double kWeakening = 0.1;
+constexpr double kAdjustment = 10;     // from one factor to the next
+constexpr double kNoticedError = 0.3;  // of what the caller can bear
 constexpr double kStrengthening = 100;
 // Shares of the right-hand side: round-off above the first marks an unstable factor, whose solution
 // still serves if refinement brings its error under the second.
@@ -30,14 +31,18 @@ struct Effort {
 constexpr Effort kAfterFactor{3, 5};
 constexpr Effort kIterative{12, 80};
 // One step for each eigenvalue that the regularisation hides, as it does those of high differences.
-constexpr Effort kInsistent{2, 100};
-constexpr int kMostVainCycles = 3;
+constexpr Effort kInsistent{1, 25};
+constexpr int kMostVainCycles = 2;
 
 }  // namespace
 
 RefinedSolver::RefinedSolver(LinearSolver kind, const NewtonBlocks& blocks,
-                             std::unique_ptr<Factorization> factorization)
-    : kind_(kind), blocks_(blocks), factorization_(std::move(factorization)) {
+                             std::unique_ptr<Factorization> factorization,
+                             std::unique_ptr<Krylov> krylov)
+    : kind_(kind),
+      blocks_(blocks),
+      factorization_(std::move(factorization)),
+      krylov_(std::move(krylov)) {
   for (Vector* each : {&regularised_, &weight_, &residual_, &trial_, &trial_residual_, &work_}) {
     each->resize(blocks.variables() + blocks.rows());
   }
@@ -46,6 +51,7 @@ RefinedSolver::RefinedSolver(LinearSolver kind, const NewtonBlocks& blocks,
 
 void RefinedSolver::reset() {
   vain_cycles_ = 0;
+  last_error_ = kInfinity;
   next_rho_ = kFirstRegularisation;
   next_delta_ = std::max(kFirstRegularisation, least_delta());
 }
@@ -163,9 +169,20 @@ bool RefinedSolver::is_unstable(const Vector& rhs, const Vector& solution) {
       !(round_off <= std::max(1.0, kUnstableShare * weighted_size(rhs)))) {
     return true;
   }
-  const double noticed = kind_ == LinearSolver::gmres ? 0.3 : std::max(0.3, round_off);
-  if (by_rho > noticed) next_rho_ = std::max(rho_ * kWeakening, kLeastRho);
-  if (by_delta > noticed) next_delta_ = std::max(delta_ * kWeakening, least_delta());
+  // The two errors pull against each other, so each of rho and delta moves toward where its own
+  // error equals the round-off.
+  const double noticed =
+      kind_ == LinearSolver::gmres ? kNoticedError : std::max(kNoticedError, round_off);
+  const auto adjust = [noticed](double now, double its_error, double least, double& next) {
+    if (its_error > noticed) {
+      next = std::max(now / kAdjustment, least);
+    } else if (noticed > 10 * kNoticedError && next >= now && now < kStableRegularisation) {
+      next = std::min(now * std::min(std::sqrt(noticed / its_error), kAdjustment),
+                      kStableRegularisation);
+    }
+  };
+  adjust(rho_, by_rho, kLeastRho, next_rho_);
+  adjust(delta_, by_delta, least_delta(), next_delta_);
   return false;
 }
 
@@ -201,8 +218,8 @@ double RefinedSolver::refine(const Vector& rhs, double error, bool insists, Vect
     apply_weights(image);
   };
   for (int cycle = 0; cycle < effort.cycles && error > 1 && steps_left_ >= 1; ++cycle) {
-    gmres_.solve(map, residual_, static_cast<int>(std::min<double>(effort.steps, steps_left_)),
-                 std::max(0.5 / error, 1e-12), trial_);
+    krylov_->solve(map, residual_, static_cast<int>(std::min<double>(effort.steps, steps_left_)),
+                   std::max(0.5 / error, 1e-12), trial_);
     const bool is_vain = gain_of_trial() < (iterative ? 1.2 : 3);
     if (is_long) vain_cycles_ = is_vain ? vain_cycles_ + 1 : 0;
     if (is_vain) break;
@@ -212,12 +229,15 @@ double RefinedSolver::refine(const Vector& rhs, double error, bool insists, Vect
 
 Outcome RefinedSolver::solve(const Vector& rhs, Accuracy accuracy, bool /*near_last*/,
                              Vector& solution) {
+  if (accuracy.is_rough && last_error_ <= 1) {
+    factorization_->apply(rhs, solution);
+    if (std::isfinite(solution.sum())) return Outcome::solved;
+  }
   weigh(rhs, accuracy);
   for (;;) {
     factorization_->apply(rhs, solution);
-    const double error = error_of(rhs, solution, residual_);
-
-    if (error <= 0.3) return Outcome::solved;
+    const double error = last_error_ = error_of(rhs, solution, residual_);
+    if (error <= kNoticedError) return Outcome::solved;
     const bool unstable = is_unstable(rhs, solution);
     const double left =
         std::isfinite(error) ? refine(rhs, error, accuracy.insists, solution) : error;
@@ -225,7 +245,7 @@ Outcome RefinedSolver::solve(const Vector& rhs, Accuracy accuracy, bool /*near_l
     if (!unstable || left < kUsableError * weighted_size(rhs)) {
       return Outcome::not_converged;
     }
-    if (std::max(rho_, delta_) > kStableRegularisation && std::isfinite(left)) {
+    if (std::min(rho_, delta_) > kStableRegularisation && std::isfinite(left)) {
       return Outcome::not_converged;
     }
     if (!strengthen()) return Outcome::failed;

@@ -7,14 +7,14 @@
 
 #include "kkt/factorization.hpp"
 #include "kkt/newton_solver.hpp"
-#include "linalg/gmres.hpp"
+#include "linalg/krylov.hpp"
 
 namespace fastpdip::detail {
 
 class RefinedSolver final : public NewtonSolver {
  public:
   RefinedSolver(LinearSolver kind, const NewtonBlocks& blocks,
-                std::unique_ptr<Factorization> factorization);
+                std::unique_ptr<Factorization> factorization, std::unique_ptr<Krylov> krylov);
 
   void reset() override;
   bool update(const Vector& diagonal) override;
@@ -42,15 +42,16 @@ class RefinedSolver final : public NewtonSolver {
   LinearSolver kind_;
   NewtonBlocks blocks_;
   std::unique_ptr<Factorization> factorization_;
+  std::unique_ptr<Krylov> krylov_;
 
   bool is_factored_ = false;
   int vain_cycles_ = 0;  // long ones in a row that gained little
   double steps_left_ = kInfinity;
   double rho_ = 0, delta_ = 0;            // in the current factor
   double next_rho_ = 0, next_delta_ = 0;  // for the next one
+  double last_error_ = kInfinity;         // of the last solve that was checked, before refinement
   Vector diagonal_, regularised_, weight_, residual_, trial_, trial_residual_, work_;
   mutable Vector cone_work_;
-  Gmres gmres_;
 };
 
 }  // namespace fastpdip::detail

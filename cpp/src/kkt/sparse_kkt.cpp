@@ -28,23 +28,24 @@ SparseMatrix augmented_lower(const SparseMatrix& H, const SparseMatrix& A) {
 
 }  // namespace
 
-SparseKkt::SparseKkt(const SparseMatrix& H, const SparseMatrix& A, OrderingCache& ordering)
-    : rows_(static_cast<int>(A.rows())), lower_(augmented_lower(H, A)), shift_(lower_.cols()) {
-  if (!ordering || !ordering->describes(lower_)) {
-    ordering = std::make_shared<SymbolicFactor>(lower_);
-  }
-  symbolic_ = ordering;
+OrderedKkt::OrderedKkt(const SparseMatrix& H, const SparseMatrix& A, OrderingCache& ordering)
+    : rows(static_cast<int>(A.rows())), lower(augmented_lower(H, A)) {
+  if (!ordering || !ordering->describes(lower)) ordering = std::make_shared<SymbolicFactor>(lower);
+  symbolic = ordering;
 }
 
-bool SparseKkt::fits() const { return fits_in_memory(symbolic_->bytes()); }
+SparseKkt::SparseKkt(const SparseMatrix& H, const SparseMatrix& A, OrderingCache& ordering)
+    : system_(H, A, ordering) {}
+
+bool SparseKkt::fits() const { return fits_in_memory(system_.symbolic->bytes()); }
 
 bool SparseKkt::factor(const Vector& diagonal) {
   if (!ldl_) {
-    ldl_ = std::make_unique<SparseLdl>(lower_, symbolic_);
-    SparseMatrix().swap(lower_);
+    ldl_ = std::make_unique<SparseLdl>(system_.lower, system_.symbolic);
+    SparseMatrix().swap(system_.lower);
   }
   shift_ = diagonal;
-  shift_.tail(rows_) *= -1;
+  shift_.tail(system_.rows) *= -1;
   return ldl_->factor(shift_);
 }
 

@@ -11,23 +11,31 @@ namespace fastpdip::detail {
 // small one would round away the least eigenvalues of H.
 constexpr double kLeastDeltaOfGroups = 1e-6;
 
+/// The augmented matrix without d and e, and its order of elimination.
+struct OrderedKkt {
+  OrderedKkt(const SparseMatrix& H, const SparseMatrix& A, OrderingCache& ordering);
+
+  int rows;  ///< of A
+  SparseMatrix lower;
+  OrderingCache symbolic;
+};
+
 class SparseKkt final : public Factorization {
  public:
   /// Only orders the matrix. The factor's memory is claimed by the first `factor`.
   SparseKkt(const SparseMatrix& H, const SparseMatrix& A, OrderingCache& ordering);
 
+  const OrderedKkt& system() const { return system_; }
   bool fits() const;
   bool factor(const Vector& diagonal) override;
   void apply(const Vector& rhs, Vector& solution) override { ldl_->solve(rhs, solution); }
-  bool has_convex_inertia() const override { return ldl_->negative_pivots() == rows_; }
-  double factor_cost() const override { return symbolic_->cost(); }
-  double apply_cost() const override { return 4 * symbolic_->entries + 20.0 * length(shift_); }
+  bool has_convex_inertia() const override { return ldl_->negative_pivots() == system_.rows; }
+  double factor_cost() const override { return system_.symbolic->cost(); }
+  double apply_cost() const override { return system_.symbolic->solve_cost(); }
 
  private:
-  int rows_;
-  SparseMatrix lower_;
+  OrderedKkt system_;
   Vector shift_;
-  std::shared_ptr<const SymbolicFactor> symbolic_;
   std::unique_ptr<SparseLdl> ldl_;
 };
 

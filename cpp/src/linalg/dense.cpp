@@ -184,8 +184,9 @@ bool factor_and_invert(const Block& panel) {
 }
 
 bool cholesky(const Block& a) {
-  return worth_blas(1.0 * a.rows * a.rows * a.rows / 6) ? lapack_cholesky(a)
-                                                        : factor_panel(a, nullptr);
+  constexpr double kLapackLag = 16;  // its factorisation overtakes ours later than its product does
+  return worth_blas(1.0 * a.rows * a.rows * a.rows / 6 / kLapackLag) ? lapack_cholesky(a)
+                                                                     : factor_panel(a, nullptr);
 }
 
 void solve_lower(const Block& lower, double* x) {

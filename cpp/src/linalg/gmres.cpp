@@ -4,8 +4,8 @@
 
 namespace fastpdip::detail {
 
-void Gmres::solve(const Map& map, const Vector& rhs, int steps, double reduction,
-                  Vector& solution) {
+void FlexibleGmres::solve(const Map& map, const Vector& rhs, int steps, double reduction,
+                          Vector& solution) {
   solution.setZero(rhs.size());
   const double scale = largest(rhs);
   if (!(scale > 0)) return;

@@ -3,20 +3,16 @@
 // regularised factor.
 #pragma once
 
-#include <functional>
 #include <vector>
 
-#include "linalg/types.hpp"
+#include "linalg/krylov.hpp"
 
 namespace fastpdip::detail {
 
-class Gmres {
+class FlexibleGmres final : public Krylov {
  public:
-  /// Sets `direction` to the preconditioned `in`, and `image` to the matrix times that.
-  using Map = std::function<void(const Vector& in, Vector& direction, Vector& image)>;
-
-  /// One cycle from zero, until the residual has shrunk by `reduction` or `steps` are taken.
-  void solve(const Map& map, const Vector& rhs, int steps, double reduction, Vector& solution);
+  void solve(const Map& map, const Vector& rhs, int steps, double reduction,
+             Vector& solution) override;
 
  private:
   std::vector<Vector> basis_, directions_;

@@ -12,11 +12,13 @@ constexpr int kIdleBeforeCaution = 3;
 constexpr double kCautiousSigma = 0.3, kCautiousEta = 0.9;
 constexpr double kLeastMu = 1e-40;  // both of a pair are then far under round-off
 
-std::unique_ptr<NewtonSolver> solver_for(const Model& model, LinearSolver choice,
+std::unique_ptr<NewtonSolver> solver_for(const Model& model, const Settings& settings,
                                          OrderingCache& ordering, const ConeScaling& cones) {
+  const LinearSolver choice = settings.linear_solver;
   if (model.groups == nullptr || choice == LinearSolver::ldl || choice == LinearSolver::gmres) {
     return make_newton_solver(choice, {*model.H, model.A, model.groups, model.curvature, ordering,
-                                       model.cones.count() > 0 ? &cones : nullptr});
+                                       model.cones.count() > 0 ? &cones : nullptr,
+                                       settings.method == Method::path_following});
   }
   auto solver = std::make_unique<ProjectedCg>(choice);
   solver->bind(*model.H, *model.groups, model.curvature);
@@ -29,8 +31,7 @@ InteriorPoint::InteriorPoint(const Model& model, const Settings& settings, Order
     : model_(model),
       method_(settings.method == Method::path_following ? settings.method : Method::mehrotra),
       cone_scaling_(model.cones),
-      newton_(model, cone_scaling_,
-              solver_for(model, settings.linear_solver, ordering, cone_scaling_)),
+      newton_(model, cone_scaling_, solver_for(model, settings, ordering, cone_scaling_)),
       rule_(method_ == Method::mehrotra
                 ? make_mehrotra(model)
                 : make_path_following(model, settings.sigma, settings.eta)) {
