@@ -11,8 +11,9 @@ namespace fastpdip::detail {
 namespace {
 
 constexpr int kGeometricPasses = 4;
-constexpr double kBalanced = 3;  // a spread that is worth no further pass
-constexpr int kRuizPasses = 4;   // each halves the spread of the exponents
+constexpr double kRoundOffEntry = 1e-9;  // of the largest in its row
+constexpr double kBalanced = 3;          // a spread that is worth no further pass
+constexpr int kRuizPasses = 4;           // each halves the spread of the exponents
 
 }  // namespace
 
@@ -36,6 +37,7 @@ Balance::Balance(const Problem& problem)
       sizes_.innerIndexPtr()[k] = leader[sizes_.innerIndexPtr()[k]];
     }
   }
+  drop_round_off_entries(problem.H().diagonal());
   for (int j = 0; j < problem.variables(); ++j) {
     if (!problem.is_fixed(j)) variables_.push_back(j);
   }
@@ -53,6 +55,23 @@ bool Balance::describes(const Problem& problem) const {
     if (problem.has_limit(i) != (has_limit_[i] != 0)) return false;
   }
   return true;
+}
+
+// Computed data often have round-off where a zero belongs, and equilibration would stretch a
+// variable to match it. Among variables with curvature, entries can be compared in units of that
+// curvature, whatever the caller's units are.
+void Balance::drop_round_off_entries(const Vector& diagonal) {
+  if (diagonal.isZero(0)) return;
+  const Vector unit = (diagonal.array() > 0).select(diagonal.cwiseSqrt().cwiseInverse(), 0);
+  Vector peak = Vector::Zero(sizes_.rows());
+  for (int j = 0; j < sizes_.cols(); ++j) {
+    for (SparseMatrix::InnerIterator entry(sizes_, j); entry; ++entry) {
+      peak[entry.index()] = std::max(peak[entry.index()], entry.value() * unit[j]);
+    }
+  }
+  sizes_.prune([&](Offset i, Offset j, double size) {
+    return unit[j] == 0 || size * unit[j] >= kRoundOffEntry * peak[i];
+  });
 }
 
 // Brings the geometric mean of each row and column to one (Curtis and Reid), with the root of H's

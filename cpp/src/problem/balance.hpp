@@ -19,6 +19,7 @@ struct Balance {
   Vector column, row;
 
  private:
+  void drop_round_off_entries(const Vector& diagonal);
   void equilibrate_geometrically(const Vector& diagonal);
 
   Indices variables_;  // those that are not fixed

@@ -63,6 +63,10 @@ Vector Rescaling::row_sizes(const Vector& sizes) const {
       at_origin[i] += entry * old_.origin[j];
     });
   }
+  for (int i = 0; i < problem_.linear_rows(); ++i) {
+    rows[i] =
+        std::max({rows[i], problem_.lower[i] - at_origin[i], at_origin[i] - problem_.upper[i]});
+  }
   for (int i = problem_.linear_rows(); i < problem_.rows(); ++i) {
     rows[i] = std::max(rows[i], std::abs(at_origin[i] - problem_.basis_limit(i, 0)));
   }
@@ -119,6 +123,12 @@ void Rescaling::scale_rows() {
 Scaling Rescaling::run() {
   scale_columns();
   scale_rows();
+  objective_.setZero();
+  for (int j = 0; j < length(sizes_); ++j) {
+    const int part = parts_.of_variable[j];
+    if (part >= 0)
+      objective_[part] = std::max(objective_[part], scaling_.column[j] * dual_terms_[j]);
+  }
   for (int part = 0; part < parts_.count; ++part) {
     if (objective_[part] == 0) continue;
     scaling_.cost[part] =

@@ -12,7 +12,10 @@ namespace {
 // Where constraints force a size on x, what bounds allow counts for this share, and at most this
 // multiple of that size.
 constexpr double kAllowedShare = 1e-3, kMostAllowed = 1e9;
-constexpr double kScalingRange = 8;  // how far q may grow or shrink under one scaling
+// A cost that asks for this share of what another asks of x is round-off.
+constexpr double kNegligibleStep = 1e-10;
+constexpr double kLeastCurvature = 0.1;  // a variable with less must not be stretched without limit
+constexpr double kScalingRange = 8;      // how far q may grow or shrink under one scaling
 
 /// Values, each of which belongs to a part.
 class Samples {
@@ -32,6 +35,13 @@ class Samples {
       first = end;
     }
     return result;
+  }
+
+  /// `least` has an entry for each part.
+  void drop_below(const Vector& least) {
+    values_.erase(std::remove_if(values_.begin(), values_.end(),
+                                 [&](auto v) { return v.second < least[v.first]; }),
+                  values_.end());
   }
 
  private:
@@ -98,9 +108,11 @@ Equilibration::Equilibration(const Problem& problem, const Presolve& presolve)
 }
 
 // How large x is likely to be. Constraints that exclude zero say most. Failing those, it is the
-// nearer of where the bounds stop x and where the curvature does.
+// nearer of where the bounds stop x and where the curvature does. A guess that is too small costs
+// far more steps than one that is too large, so the curvature's is a high quantile.
 Vector Equilibration::typical_extents() const {
   Samples forced, faint, allowed, curved;
+  Vector longest_step = Vector::Zero(parts_.count);  // toward a side without a bound
   const double noise = presolve_.limit_noise();
   const auto note = [&](int part, double low, double high, double scale) {
     const double distance = std::max(low, -high);
@@ -124,10 +136,16 @@ Vector Equilibration::typical_extents() const {
     const int part = parts_.of_variable[j];
     note(part, presolve_.lb()[j] - scaling_.origin[j], presolve_.ub()[j] - scaling_.origin[j],
          1 / scaling_.column[j]);
-    if (c_[j] != 0) curved.add(part, std::abs(c_[j]) / (diagonal_[j] * scaling_.column[j]));
+    if (c_[j] == 0) continue;
+    const double step = std::abs(c_[j]) / (diagonal_[j] * scaling_.column[j]);
+    curved.add(part, step);
+    if (diagonal_[j] > 0 && std::isinf((c_[j] < 0 ? presolve_.ub() : presolve_.lb())[j])) {
+      longest_step[part] = std::max(longest_step[part], step);
+    }
   }
+  curved.drop_below(kNegligibleStep * longest_step);
   const Vector ceilings = allowed.quantiles(parts_.count, 0.25, kInfinity)
-                              .cwiseMin(curved.quantiles(parts_.count, 0.5, kInfinity));
+                              .cwiseMin(curved.quantiles(parts_.count, 0.9, kInfinity));
   Vector needs = forced.quantiles(parts_.count, 0.9, 0);
   // Limits of the size of round-off count only in a part that has nothing else to go by.
   needs = (needs.array() == 0 && ceilings.array().isInf())
@@ -161,9 +179,8 @@ Scaling Equilibration::run() {
   scaling_.cost = typical_gradients().unaryExpr(
       [](double gradient) { return std::pow(nearest_power_of_two(std::sqrt(gradient)), -2); });
   for (const int j : variables_) {
-    // A variable with little curvature must not be stretched without limit.
-    curvature[j] =
-        std::max(scaling_.cost_of_variable(j) * diagonal_[j], 1e-4 / (column[j] * column[j]));
+    curvature[j] = std::max(scaling_.cost_of_variable(j) * diagonal_[j],
+                            kLeastCurvature / (column[j] * column[j]));
   }
   balance_.equilibrate(curvature, column, row);
   for (int j = 0; j < length(column); ++j) {

@@ -10,8 +10,6 @@ namespace {
 
 using Kind = Condition::Kind;
 
-// Terms that cancel within a sum say little of how accurate it should be, and count for this share.
-constexpr double kCancelledShare = 1e-3;
 // Where a slack and its multiplier both vanish, each is the root of their product, and no method
 // resolves them further than this.
 constexpr double kFinestPair = 1e-9;

@@ -263,6 +263,9 @@ Sizes Terms::of_dual_equation(int j) const {
   const Part& part = parts_[part_of_variable(j)];
   sizes.floor = part.gradient / unit_of_variable(j);
   sizes.data += part.data_gradient / unit_of_variable(j);
+  // Cones often leave no face to finish on, and an iterate balances C'y no better than the
+  // tolerance.
+  if (part.has_cones) sizes.shifted += force_terms_[j] / kCancelledShare;
   // Through cones, a variable of the data's size can drive a far larger objective.
   if (part.has_cones && part.data_extent > 0) {
     sizes.data +=

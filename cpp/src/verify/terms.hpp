@@ -6,6 +6,9 @@
 
 namespace fastpdip::detail {
 
+/// Terms that cancel within a sum say little of how accurate it should be, and count for this
+/// share.
+constexpr double kCancelledShare = 1e-3;
 /// Where the objective's terms all vanish, they count for this share of what they could have been.
 constexpr double kVanishedShare = 1e-6;
 

@@ -69,6 +69,7 @@ void GeneralInterior::prepare(const std::shared_ptr<const Scaling>& scaling, Dis
       (!has_new_limits || form_->update_limits())) {
     return form_->update_q();
   }
+  best_merit_ = kInfinity;  // that iterate belongs to the old model
   face_.reset();
   loop_.reset();
   limits_ = limits;
