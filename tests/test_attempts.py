@@ -56,3 +56,45 @@ def test_each_member_of_a_batch_has_its_own():
     for batch in batches:
         for result in pickle.loads(pickle.dumps(batch)):
             assert sum(attempt.iterations for attempt in result.attempts) == result.iterations > 0
+
+
+def test_an_infeasible_turnover_limit_is_proved_without_the_loop():
+    n, rng = 200, np.random.default_rng(0)
+    F, held, eye = rng.normal(size=(n, 4)), np.full(n, 1 / n), np.eye(n)
+    first_half, ones = np.arange(2 * n) < n / 2, np.repeat([0, 1], n)
+    G = np.vstack([np.c_[eye, -eye], np.c_[-eye, -eye], first_half, ones])
+    P, h = np.pad(F @ F.T + eye, (0, n)), np.r_[held, -held, 0.45, 0.0999]
+    result = fastpdip.solve_qp(P, np.zeros(2 * n), G, h, 1 - ones, 1, 0)
+    assert (result.status, names(result)) == ("infeasible", ["kinked-variables", "side-rows"])
+    assert result.iterations < 20
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_round_off_in_the_data_does_not_steer_the_scaling(seed):
+    """Bodies at rest on each other: gravity is one entry of q in six, and the rest is round-off."""
+    rng, bodies = np.random.default_rng(seed), 30
+    q = np.where(np.arange(6 * bodies) % 6 == 0, 0.01, 0)
+    M = np.kron(np.eye(bodies) - np.eye(bodies, k=-1), np.eye(3, 6))
+    noise = 1e-16 * rng.normal(size=M.shape) * (np.kron(np.eye(bodies), np.ones((3, 6))) > 0)
+    clean, noisy = (
+        fastpdip.solve_qp(
+            np.eye(len(q)),
+            q + each * 1e-19 * rng.normal(size=len(q)),
+            cones=fastpdip.Cones(M + each * noise, 0, [3] * bodies),
+        )
+        for each in (0, 1)
+    )
+    assert (noisy.status, names(noisy)) == ("optimal", ["interior-point"])
+    assert noisy.iterations <= clean.iterations + 5
+
+
+def test_any_max_iter_can_end_a_restart():
+    """x^2 <= t with t near 1e16 takes the loop more than one run."""
+    cone = fastpdip.Cones(np.array([[0, 1], [0, -1], [2, 0]]), [1, 1, 0])
+    problem = fastpdip.QP(None, [-2, 1e-8], cones=cone)
+    assert "rescaled-interior-point" in [each.name for each in fastpdip.solve(problem).attempts]
+    for most in range(1, 120):
+        result = fastpdip.solve(problem, max_iter=most)
+        assert result.iterations <= most
+        assert result.status in ("optimal", "max_iter", "inaccurate")
+        assert np.isfinite(result.x).all()

@@ -26,7 +26,24 @@ void Reformulated::run(Start start, Incumbent& /*incumbent*/, Budget& budget) {
   follow(methods_.plan(), {start.guess != nullptr ? &guess_ : nullptr, false}, inner_, budget);
 }
 
+// Multipliers that diverge along a Farkas certificate soon outweigh the objective, so the way back
+// for an answer's multipliers serves for the certificate too.
+void Reformulated::offer_farkas(Incumbent& incumbent) {
+  constexpr double kDiverged = 1e60;
+  const Problem& problem = form_->problem();
+  Solution far = inner_.findings().proof.certificate;
+  far.y *= kDiverged;
+  far.x = inner_.has_point()
+              ? inner_.findings().point.x
+              : Vector::Zero(problem.variables()).cwiseMax(problem.lb).cwiseMin(problem.ub);
+  form_->restore(far, point_.x, point_.y);
+  point_.y = (point_.y.array().abs() > std::sqrt(kDiverged)).select(point_.y, 0);
+  incumbent.offer_farkas(point_.y, point_.x.cwiseAbs().array() + largest(point_.x),
+                         inner_.proof_source());
+}
+
 void Reformulated::offer_best(Incumbent& incumbent) {
+  if (inner_.is_infeasible()) return offer_farkas(incumbent);
   if (!inner_.has_point()) return;
   form_->restore(inner_.findings().point, point_.x, point_.y);
   point_.product.resize(point_.x.size());

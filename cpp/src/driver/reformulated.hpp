@@ -18,6 +18,8 @@ class Reformulated final : public Attempt {
   void offer_best(Incumbent& incumbent) override;
 
  private:
+  void offer_farkas(Incumbent& incumbent);
+
   const Problem& outer_;
   std::unique_ptr<Reformulation> form_;
   Presolve presolve_;

@@ -68,6 +68,8 @@ class Incumbent {
   bool is_diagnosed() const { return is_diagnosed_; }
 
   bool has_point() const { return findings_.has_point; }
+  bool is_infeasible() const { return is_infeasible_; }
+  Source proof_source() const { return proof_source_; }
   bool has_ray() const { return has_ray_; }
   bool is_feasible() const { return is_feasible_; }
   bool is_settled() const { return proved().has_value(); }

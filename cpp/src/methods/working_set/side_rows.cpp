@@ -22,6 +22,7 @@ constexpr int kLeaps = 2;
 constexpr int kSweeps = 30, kLeastRelaxed = 150;
 constexpr double kSlopeNoise = 64 * kEpsilon, kPivotFloor = 1e-14;
 constexpr double kLeastRowTerms = 1e-3;  // of what a typical x would give
+constexpr double kStuckChange = 1e-6;    // of the penalty, in one round
 constexpr double kRowsMet = 1e-14;       // of their terms
 
 Source side_rows_source() { return {Method::working_set, LinearSolver::cholesky}; }
@@ -334,6 +335,7 @@ void SideRows::run(Start start, Incumbent& incumbent, Budget& budget) {
   small_.leaps_allowed = kLeaps;
   chosen_.clear();
   row_terms_ = slack_.cwiseAbs().array() + kTiny;
+  double last_penalty = kInfinity;
   for (int round = 0, idle = 0; idle < kMostIdleRounds && budget.has_spare_iterations(); ++round) {
     const bool is_soft = stiffness_ < kStiff;
     if (is_soft) {
@@ -359,7 +361,14 @@ void SideRows::run(Start start, Incumbent& incumbent, Budget& budget) {
       work_limit_ = work_at_start + 2 * most_work_;
     }
     if (work() > work_limit_ || (round > 1 && is_outgrown())) break;
-    idle += static_cast<int>(!is_soft && (violators_.empty() || (round > 0 && !has_moved_)));
+    // Where the rows cannot be met, x stays put but for round-off, and their violation with it.
+    const double violation = residual_.cwiseAbs2().dot(sigma_);
+    const bool is_stuck =
+        round > 0 &&
+        (!has_moved_ || (worst_violation() > kRowsMet / kStuckChange &&
+                         std::abs(violation - last_penalty) < kStuckChange * violation));
+    last_penalty = violation;
+    idle += static_cast<int>(!is_soft && (violators_.empty() || is_stuck));
     budget.begin_iteration();
     const double work_before = work();
     if (is_soft && round > 0 && !small_.only_leaps) adjust_stiffness(round);
