@@ -35,8 +35,9 @@ constexpr double kDiverging = 1e3;       // times the expected size: this may be
 
 // Where all of a part's x, or all of its multipliers, are round-off, no relative test can pass them
 // until they are exactly zero. A part with no objective needs no multipliers, whatever the loop has
-// left in them. Returns whether anything changed.
-bool clear_vanishing_parts(const Model& model, Iterate& iterate) {
+// left in them. Nothing is cleared unless that could help `failing_part`, where -1 stands for any
+// part. Returns whether anything changed.
+bool clear_vanishing_parts(const Model& model, int failing_part, Iterate& iterate) {
   constexpr double kVanished = 1e-12;  // in scaled units
   Vector extent = Vector::Zero(model.parts), force = extent, objective = extent;
   for (int j = 0; j < model.variables(); ++j) {
@@ -48,6 +49,8 @@ bool clear_vanishing_parts(const Model& model, Iterate& iterate) {
   }
   bool has_changed = false;
   force = (objective.array() > 0).select(force, 0);
+  if (failing_part >= 0 && std::min(extent[failing_part], force[failing_part]) >= kVanished)
+    return false;
   const auto clear = [&](double& value, double size) {
     has_changed = has_changed || (size < kVanished && value != 0);
     if (size < kVanished) value = 0;
@@ -211,7 +214,7 @@ void GeneralInterior::iterate(Incumbent& incumbent, Budget& budget) {
       if (finish(kFaceRounds, loop_->method(), incumbent, budget)) return;
     }
     if (!is_last_resort) continue;
-    if (polish) {
+    if (polish && model.cones.count() == 0) {
       face_->hold(point, guess_.active());
       if (offer(face_->point(), loop_->method(), incumbent).passes()) return;
     }
@@ -262,12 +265,30 @@ Source GeneralInterior::source(Method method) const {
   return {method, loop_ ? loop_->newton().solver().kind() : context_.settings.linear_solver};
 }
 
+int GeneralInterior::part_of(Condition condition) const {
+  using Kind = Condition::Kind;
+  const Parts& parts = form_->scaling().parts;
+  switch (condition.kind) {
+    case Kind::row:
+    case Kind::row_pair:
+      return parts.of_row[condition.index];
+    case Kind::cone:
+    case Kind::cone_pair:
+      return parts.of_row[context_.problem.cones.row(condition.index)];
+    case Kind::dual_equation:
+    case Kind::bound_pair:
+      return parts.of_variable[condition.index];
+    default:
+      return -1;
+  }
+}
+
 Quality GeneralInterior::offer(const Iterate& iterate, Method method, Incumbent& incumbent) {
   form_->restore(iterate, candidate_);
   const Quality quality = incumbent.offer(candidate_, source(method));
   if (quality.passes()) return quality;
   Iterate cleared = iterate;
-  if (!clear_vanishing_parts(form_->model(), cleared)) return quality;
+  if (!clear_vanishing_parts(form_->model(), part_of(quality.worst), cleared)) return quality;
   form_->restore(cleared, candidate_);
   const Quality other = incumbent.offer(candidate_, source(method));
   return other.error < quality.error ? other : quality;

@@ -44,6 +44,7 @@ class GeneralInterior final : public Attempt {
   bool is_within(double share, const Merit& merit, const Figures& figures) const;
   bool finish(int rounds, Method method, Incumbent& incumbent, Budget& budget);
   Quality offer(const Iterate& iterate, Method method, Incumbent& incumbent);
+  int part_of(Condition condition) const;
   void offer_rays(Incumbent& incumbent);
   Source source(Method method) const;
 
