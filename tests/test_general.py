@@ -111,8 +111,9 @@ def test_contradictions_are_infeasible_even_beside_a_ray(constraints):
     assert judge.certificate_holds(problem, result)
 
 
-def test_a_row_with_crossed_limits_is_infeasible():
-    result = fastpdip.solve_qp(np.eye(2), [0, 0], [1, 1], 1, h_lower=2)
+@pytest.mark.parametrize("row", [[1, 1], [1, 0], [0, -3], [0, 0]])
+def test_a_row_with_crossed_limits_is_infeasible(row):
+    result = fastpdip.solve_qp(np.eye(2), [0, 0], row, 1, h_lower=2)
     assert result.status == "infeasible"
     assert "row 0 of G" in result.message
 

@@ -26,8 +26,9 @@ bool Presolve::refresh(bool rows_changed) {
     noise_ = problem_.limit_noise();
     if (rows_changed) count_entries();
     absorb_single_entry_rows();
+    check_row_limits();
   }
-  check_bounds();
+  if (!contradiction_) check_bounds();
   if (!contradiction_) check_rows();
   if (!contradiction_) check_cones();
   note_shape();
@@ -95,6 +96,21 @@ void Presolve::absorb_single_entry_rows() {
   }
 }
 
+// Before the bounds: if such a row had become both bounds of a variable, their multipliers would
+// cancel in its one y.
+void Presolve::check_row_limits() {
+  for (int i = 0; i < problem_.linear_rows(); ++i) {
+    if (problem_.lower[i] - problem_.upper[i] > 2 * kRoundOff * std::abs(problem_.upper[i])) {
+      Certificate& certificate =
+          contradict(text(problem_.name_of_row(i), " has h_lower = ", problem_.lower[i],
+                          " above h = ", problem_.upper[i]));
+      certificate.y[i] = 1;
+      certificate.y_lower = certificate.y;
+      return;
+    }
+  }
+}
+
 void Presolve::check_bounds() {
   for (int j = 0; j < problem_.variables(); ++j) {
     const double width = ub_[j] - lb_[j];
@@ -128,14 +144,6 @@ void Presolve::check_rows() {
     });
   }
   for (int i = 0; i < problem_.linear_rows(); ++i) {
-    if (problem_.lower[i] - problem_.upper[i] > 2 * kRoundOff * std::abs(problem_.upper[i])) {
-      Certificate& certificate =
-          contradict(text(problem_.name_of_row(i), " has h_lower = ", problem_.lower[i],
-                          " above h = ", problem_.upper[i]));
-      certificate.y[i] = 1;
-      certificate.y_lower = certificate.y;
-      return;
-    }
     const FixedPart part = has_fixed ? fixed_part_[i] : FixedPart{0, 0, entries_[i] > 0};
     if (part.is_open) continue;
     if (problem_.labels.empty()) kept_[i] = 0;

@@ -58,6 +58,7 @@ class Presolve {
   void note_shape();
   void count_entries();
   void absorb_single_entry_rows();
+  void check_row_limits();
   void check_bounds();
   void check_rows();
   void check_cones();
