@@ -38,7 +38,8 @@ Verdict verify(const Problem& problem, const Claims& claims, Tolerance tolerance
                                   Optimality(problem, tolerance).judge_in_full(*claims.optimum)));
   }
   if (verdicts.empty())
-    return {Status::inaccurate, kInfinity, "the answer has neither a finite x nor a certificate"};
+    return {Status::inaccurate, kInfinity,
+            "the answer is empty, or has entries that are not finite"};
   // A certificate is exact for far nearer data than an optimum is, so it comes first.
   return *std::min_element(verdicts.begin(), verdicts.end(),
                            [](const Verdict& a, const Verdict& b) {
