@@ -51,6 +51,16 @@ def test_an_objective_of_zero_is_reached(Q):
     assert abs(result.objective) < 1e-14
 
 
+@pytest.mark.parametrize("linear_solver", ["ldl", "gmres"])
+@pytest.mark.parametrize(
+    ("Q", "q"), [(None, [1, 2, 3]), (np.diag([0, 1]), [0, 1]), (np.diag([0, 1]), [1, 1])]
+)
+def test_a_vertex_where_all_terms_vanish_is_reached(Q, q, linear_solver):
+    result = fastpdip.solve_simplex(Q, q, method="path-following", linear_solver=linear_solver)
+    assert result.status == "optimal"
+    assert result.x.tolist() == np.eye(len(q))[0].tolist()
+
+
 def test_it_solves_general_problems_too():
     problem = planted.general(np.random.default_rng(1), 12).problem
     judge.assert_optimal(problem, fastpdip.solve(problem, **METHOD), 1e-5)

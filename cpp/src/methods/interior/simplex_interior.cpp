@@ -85,6 +85,15 @@ void SimplexInterior::run(Start start, Incumbent& incumbent, Budget& budget) {
     }
     if (quality.passes() && offer(iterate, incumbent).passes()) return;
   }
+  // Iterates never reach their bounds. If the objective's terms all vanish there, they shrink with
+  // the gap, and only the limit can pass.
+  Iterate limit = iterate;
+  for (int j = 0; j < model_.bounds.count(); ++j) {
+    if (limit.s[j] < kEpsilon * problem_.extent)
+      limit.x[model_.bounds.index[j]] = model_.bounds.value[j];
+  }
+  measure(limit);
+  offer(limit, incumbent);
 }
 
 Quality SimplexInterior::measure(const Iterate& iterate) {
