@@ -30,8 +30,9 @@ double best_seconds(const Work& work) {
 template <class Head>
 SparseMatrix network(int nodes, Head head) {
   std::vector<Eigen::Triplet<double>> entries;
-  for (int k = 0; k < 2 * nodes; ++k)
+  for (int k = 0; k < 2 * nodes; ++k) {
     entries.insert(entries.end(), {{k / 2, k, 1}, {head(k) % nodes, k, -1}});
+  }
   SparseMatrix A(nodes, Offset{2} * nodes);
   A.setFromTriplets(entries.begin(), entries.end());
   return A;

@@ -179,8 +179,9 @@ std::optional<Limit> Engine::search(Start start, Budget& budget) {
   try {
     incumbent_.use_simplices(problem_.labels.empty() || !dense_dual_ ? nullptr
                                                                      : methods().simplices());
-    if (!presolve_.contradiction() && !presolve_.has_far_box())
+    if (!presolve_.contradiction() && !presolve_.has_far_box()) {
       follow(dense_plan_, start, incumbent_, budget);
+    }
     if (incumbent_.is_settled()) return std::nullopt;
     budget.end_attempt();
     check_convexity_first();
@@ -217,8 +218,9 @@ void Engine::solve(Start start, Runtime& runtime, bool keep_history, core::Resul
   const std::optional<Limit> limit = search(start, budget);
   budget.end_attempt();
   Runtime::lift_time_limit();
-  if ((limit || presolve_.contradiction()) && !incumbent_.has_point() && !incumbent_.is_settled())
+  if ((limit || presolve_.contradiction()) && !incumbent_.has_point() && !incumbent_.is_settled()) {
     methods().offer_start(incumbent_);
+  }
 
   report(problem_, incumbent_.conclude(limit), convexity_.proved, result);
   result.iterations = budget.iterations();

@@ -82,8 +82,9 @@ void report(const Problem& problem, const Findings& findings, bool convexity_pro
   result.message = findings.proof.reason.empty()
                        ? kStatusWords.at(static_cast<std::size_t>(findings.status)).reason
                        : findings.proof.reason.c_str();
-  if (findings.status == Status::inaccurate)
+  if (findings.status == Status::inaccurate) {
     result.message += ", and " + describe(problem, findings.quality);
+  }
   if (!convexity_proved && !has_certificate) {
     result.message += "; convexity is assumed, not proved (check_convexity=True proves it)";
   }

@@ -28,8 +28,9 @@ std::optional<Solution> read_point(const std::string& name, const core::Guess& g
   point.y.tail(problem.cones.rows()) =
       -read_part(name + ".z_cone", given.z_cone, problem.cones.rows(), "rows of M");
   if (point.x.allFinite() && point.y.allFinite() && point.z_lb.allFinite() &&
-      point.z_ub.allFinite())
+      point.z_ub.allFinite()) {
     return point;
+  }
   return std::nullopt;
 }
 

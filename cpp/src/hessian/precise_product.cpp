@@ -8,8 +8,9 @@ namespace {
 std::vector<Sum> low_rank_product(const LowRankHessian& H, const double* x) {
   std::vector<Sum> exposure(H.rank()), product(H.size());
   for (int j = 0; j < H.size(); ++j) {
-    for (int k = 0; k < H.rank() && x[j] != 0; ++k)
+    for (int k = 0; k < H.rank() && x[j] != 0; ++k) {
       exposure[k].add_product(H.loadings()(k, j), x[j]);
+    }
   }
   for (int j = 0; j < H.size(); ++j) {
     product[j].add_product(H.d()[j], x[j]);

@@ -99,8 +99,9 @@ QuotientGraph::QuotientGraph(const Graph& graph, int most_degree)
       last_twin_(graph.size()),
       is_marked_(graph.size(), 0) {
   order_.reserve(graph.size());
-  for (int i = 0; i < graph.size(); ++i)
+  for (int i = 0; i < graph.size(); ++i) {
     nodes_[i].weight = static_cast<int>(graph.degree(i) <= most_degree);
+  }
   for (int i = 0; i < graph.size(); ++i) {
     Node& node = nodes_[i];
     if (node.weight == 0) continue;
@@ -297,8 +298,9 @@ Indices minimum_degree_order(const Graph& graph, int most_degree) {
   for (int i = 0; i < graph.size(); ++i) {
     if (graph.degree(i) > most_degree) order.push_back(i);
   }
-  std::stable_sort(order.begin() + searched, order.end(),
-                   [&](int a, int b) { return graph.degree(a) < graph.degree(b); });
+  std::sort(order.begin() + searched, order.end(), [&](int a, int b) {
+    return std::pair(graph.degree(a), a) < std::pair(graph.degree(b), b);
+  });
   return order;
 }
 

@@ -16,8 +16,9 @@ std::optional<Certificate> certify(const Candidate& candidate, double& failed_de
   constexpr double kPromisingDefect = 1e-3, kGainBeforeRetry = 1e-3;
   if (!(candidate.defect() < kInfinity)) return std::nullopt;
   if (std::optional<Certificate> certificate = candidate.completed()) return certificate;
-  if (!(candidate.defect() < std::min(kPromisingDefect, kGainBeforeRetry * failed_defect)))
+  if (!(candidate.defect() < std::min(kPromisingDefect, kGainBeforeRetry * failed_defect))) {
     return std::nullopt;
+  }
   failed_defect = candidate.defect();
   return candidate.finished();
 }

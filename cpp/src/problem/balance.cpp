@@ -41,8 +41,9 @@ Balance::Balance(const Problem& problem)
   for (int j = 0; j < problem.variables(); ++j) {
     if (!problem.is_fixed(j)) variables_.push_back(j);
   }
-  for (int i = 0; i < problem.rows(); ++i)
+  for (int i = 0; i < problem.rows(); ++i) {
     has_limit_.push_back(static_cast<char>(problem.has_limit(i)));
+  }
   equilibrate_geometrically(problem.H().diagonal().cwiseAbs());
   equilibrate(Vector::Zero(column.size()), column, row);
 }

@@ -126,8 +126,9 @@ Scaling Rescaling::run() {
   objective_.setZero();
   for (int j = 0; j < length(sizes_); ++j) {
     const int part = parts_.of_variable[j];
-    if (part >= 0)
+    if (part >= 0) {
       objective_[part] = std::max(objective_[part], scaling_.column[j] * dual_terms_[j]);
+    }
   }
   for (int part = 0; part < parts_.count; ++part) {
     if (objective_[part] == 0) continue;

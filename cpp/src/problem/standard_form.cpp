@@ -205,8 +205,9 @@ void StandardForm::embed(const Solution& solution, Iterate& iterate) const {
   if (turn_.size() > 0) problem_.cone_basis().read_multipliers(y);
   iterate.y.tail(length(row_)) = y(row_);
   iterate.y.array() /= row_scale_.array() * row_weight_.array();
-  if (turn_.size() > 0)
+  if (turn_.size() > 0) {
     iterate.y = (turn_ * iterate.y).cwiseQuotient((turn_ * turn_).eval().diagonal());
+  }
   iterate.y.head(lifted_) = activity.head(lifted_);
 
   Vector push = Vector::Zero(model_.unknowns());

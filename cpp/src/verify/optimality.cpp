@@ -116,8 +116,9 @@ void Optimality::judge_cones(Tally& tally) const {
     const double at_worst = excess(moved_inward(s, pivot, hidden, -1), pivot);
     const double at_best = excess(moved_inward(s, pivot, allowed - hidden, 1), pivot);
     tally.require(at_worst, at_worst - at_best, {Kind::cone, k});
-    if (terms_.has_parts() && violation > 0)
+    if (terms_.has_parts() && violation > 0) {
       tally.merit += violation * terms_.y().segment(first, s.size()).lpNorm<1>();
+    }
   }
 }
 

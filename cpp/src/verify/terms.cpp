@@ -94,8 +94,9 @@ void Terms::sum_dense_rows() {
   kernels().dot_columns(n, m, problem_.dense.data(), n, x().data(), activity_.data());
   for (int i = 0; i < m; ++i) {
     rows_[i] = {activity_[i]};
-    if (y_[i] == 0 && activity_[i] > problem_.lower[i] && activity_[i] < problem_.upper[i])
+    if (y_[i] == 0 && activity_[i] > problem_.lower[i] && activity_[i] < problem_.upper[i]) {
       continue;
+    }
     const auto entries = problem_.dense.col(i);
     rows_[i].absolute = entries.cwiseProduct(x()).lpNorm<1>();
     rows_[i].shifted = entries.cwiseAbs().dot(shifted_x_);
@@ -279,8 +280,9 @@ double Terms::length_of_variable(int j) const {
   const double diagonal = problem_.H().diagonal()[j];
   double length = diagonal > 0 ? shifted_curvature_[j] / diagonal : kInfinity;
   problem_.visit_basis_column(j, [&](int i, double entry) {
-    if (balance_->parts.of_row[i] >= 0)
+    if (balance_->parts.of_row[i] >= 0) {
       length = std::min(length, rows_[i].shifted / std::abs(entry));
+    }
   });
   return std::max(shifted_size(j), std::isinf(length) ? 0 : length);
 }

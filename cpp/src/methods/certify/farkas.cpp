@@ -87,8 +87,9 @@ std::optional<Certificate> FarkasCandidate::finished() const {
   for (int j = 0; j < n; ++j) {
     problem_.visit_basis_column(j, [&](int i, double entry) {
       entries.emplace_back(j, i, entry);
-      if (!presolve_.is_fixed(j))
+      if (!presolve_.is_fixed(j)) {
         row_sizes[i] = std::max(row_sizes[i], std::abs(entry) * sizes_[j]);
+      }
     });
   }
   for (int k = 0; k < problem_.cones.count(); ++k) {

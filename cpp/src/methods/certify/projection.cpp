@@ -71,8 +71,9 @@ SparseMatrix Projection::held_equations() const {
   for (int k = 0; k < system_.cones.count(); ++k) {
     if (is_on_boundary_[k] == 0) continue;
     const Vector normal = excess_gradient(system_.cones.rows_of(values_, k), system_.pivots[k]);
-    for (int i = 0; i < length(normal); ++i)
+    for (int i = 0; i < length(normal); ++i) {
       entries.emplace_back(count, system_.cones.row(k) + i, normal[i]);
+    }
     ++count;
   }
   SparseMatrix selection(count, system_.K.rows());

@@ -49,8 +49,9 @@ bool clear_vanishing_parts(const Model& model, int failing_part, Iterate& iterat
   }
   bool has_changed = false;
   force = (objective.array() > 0).select(force, 0);
-  if (failing_part >= 0 && std::min(extent[failing_part], force[failing_part]) >= kVanished)
+  if (failing_part >= 0 && std::min(extent[failing_part], force[failing_part]) >= kVanished) {
     return false;
+  }
   const auto clear = [&](double& value, double size) {
     has_changed = has_changed || (size < kVanished && value != 0);
     if (size < kVanished) value = 0;

@@ -89,8 +89,9 @@ void SimplexInterior::run(Start start, Incumbent& incumbent, Budget& budget) {
   // the gap, and only the limit can pass.
   Iterate limit = iterate;
   for (int j = 0; j < model_.bounds.count(); ++j) {
-    if (limit.s[j] < kEpsilon * problem_.extent)
+    if (limit.s[j] < kEpsilon * problem_.extent) {
       limit.x[model_.bounds.index[j]] = model_.bounds.value[j];
+    }
   }
   measure(limit);
   offer(limit, incumbent);
@@ -123,8 +124,9 @@ Quality SimplexInterior::as_the_report(Quality quality) const {
 // Path-following answers with its own multipliers and their gap, as the report does. Those never
 // reach zero, so a point whose proven gap is exactly zero gets that gap's multipliers.
 Quality SimplexInterior::offer(const Iterate& iterate, Incumbent& incumbent) {
-  if (loop_->method() != Method::path_following || measured_.quality.gap == 0)
+  if (loop_->method() != Method::path_following || measured_.quality.gap == 0) {
     return incumbent.offer(form_, measured_, source());
+  }
   const Vector multiplier = -iterate.y;
   Vector push = multiplier(problem_.label) - measured_.gradient;
   push(model_.bounds.index).setZero();
