@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "linalg/disjoint_sets.hpp"
 #include "linalg/minimum_degree.hpp"
 
 namespace fastpdip::detail {
@@ -64,27 +65,12 @@ double search_cost(const Graph& graph, int most_degree) {
   return kCostPerVisit * visits;
 }
 
-/// Disjoint sets of the nodes of a tree, each known by its highest node.
-class Subtrees {
- public:
-  explicit Subtrees(int size) : above_(size) { std::iota(above_.begin(), above_.end(), 0); }
-
-  int root(int node) {
-    while (above_[node] != node) node = above_[node] = above_[above_[node]];
-    return node;
-  }
-  void hang(int root, int parent) { above_[root] = parent; }
-
- private:
-  Indices above_;
-};
-
 // Liu's algorithm. The subtrees of the elimination tree among the first k nodes are the connected
 // components of the graph on those nodes. So node k is the parent of the root of each component
 // that holds one of its neighbours.
 Indices elimination_tree(const Graph& graph, const Indices& order, const Indices& position) {
   Indices parent(graph.size(), -1);
-  Subtrees components(graph.size());
+  DisjointSets components(graph.size());
   for (int k = 0; k < graph.size(); ++k) {
     for (const int neighbour : graph.neighbours(order[k])) {
       if (position[neighbour] > k) continue;
@@ -121,7 +107,7 @@ Indices count_below(const Graph& graph, const Indices& position, const Indices& 
   const int n = length(parent);
   Indices count(n, 0), previous(n, -1), order(n);
   for (int i = 0; i < n; ++i) order[position[i]] = i;
-  Subtrees finished(n);
+  DisjointSets finished(n);
   for (int j = 0; j < n; ++j) {
     for (const int neighbour : graph.neighbours(order[j])) {
       const int i = position[neighbour];

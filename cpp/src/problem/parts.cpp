@@ -1,40 +1,11 @@
 #include "problem/parts.hpp"
 
-#include <numeric>
-
 #include "hessian/low_rank_hessian.hpp"
+#include "linalg/disjoint_sets.hpp"
 #include "problem/problem.hpp"
 
 namespace fastpdip::detail {
 namespace {
-
-class DisjointSets {
- public:
-  explicit DisjointSets(int size) : parent_(size) { std::iota(parent_.begin(), parent_.end(), 0); }
-
-  /// The least member of the set.
-  int root(int item) {
-    while (parent_[item] != item) item = parent_[item] = parent_[parent_[item]];
-    return item;
-  }
-  /// Joins `item` to the set of `first`, or makes it the first if that is -1.
-  void join(int& first, int item) {
-    if (first < 0) first = item;
-    const int a = root(first), b = root(item);
-    parent_[std::max(a, b)] = std::min(a, b);
-    joins_ += static_cast<int>(a != b);
-  }
-  /// A quick test, which may miss.
-  bool are_joined(int first, int item) const {
-    return first >= 0 && parent_[first] == parent_[item];
-  }
-
-  int joins() const { return joins_; }
-
- private:
-  Indices parent_;
-  int joins_ = 0;
-};
 
 void join_by_curvature(const Problem& problem, DisjointSets& sets) {
   const Hessian& H = problem.H();
