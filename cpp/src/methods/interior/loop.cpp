@@ -40,6 +40,7 @@ InteriorPoint::InteriorPoint(const Model& model, const Settings& settings, Order
 
 void InteriorPoint::begin() {
   newton_.solver().reset();
+  rule_->reset();
   residuals_.update(model_, iterate_);
   best_.fill(kInfinity);
   idle_steps_ = 0;

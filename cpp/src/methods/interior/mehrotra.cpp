@@ -16,6 +16,8 @@ constexpr double kTrustedStep = 0.2;
 // Where the constraints leave no interior, a slack falls with the primal residual. If that fell
 // much faster than mu, its multiplier would diverge, so this multiple of sigma of it is left.
 constexpr double kPace = 0.4;
+// The gap is kept at this multiple of what a dual residual that will not fall adds to it.
+constexpr double kGapPerResidual = 100;
 // A corrector is tried when a factorisation costs this many solves, and the step is still short.
 constexpr double kSolvesForOneCorrector = 3, kSolvesForTwoCorrectors = 10, kLongStep = 0.9;
 // Gondzio's rule: aim a little past the step at hand, and pull the products s z that would then
@@ -54,7 +56,9 @@ class Mehrotra final : public StepRule {
          (iterate.cone_s + affine.primal * direction_.cone_s)
              .dot(iterate.cone_z(model_) + affine.dual * direction_.cone_z(model_))) /
         model_.degree();
-    const double sigma = std::clamp(std::pow(predicted / residuals.mu, 3), 1e-8, 1.0);
+    const double sigma = std::clamp(
+        std::max(std::pow(predicted / residuals.mu, 3), least_centring(iterate, residuals)), 1e-8,
+        1.0);
     fraction_ =
         std::clamp(1 - kFractionSlope * predicted / residuals.mu, kLeastFraction, kMostFraction);
     const double trust = std::min(1.0, std::min(affine.primal, affine.dual) / kTrustedStep);
@@ -62,11 +66,10 @@ class Mehrotra final : public StepRule {
     newton.aim_cones(iterate, sigma * residuals.mu, trust, &direction_);
     if (has_cones()) fraction_ = kLeastFraction;  // a cone must stay well centred
     primal_share_ = model_.groups == nullptr ? 1 - kPace * sigma : 1;
-    if (newton.direction(iterate, residuals, primal_share_, target_, tight, true, direction_) ==
-        Outcome::failed) {
-      return nullptr;
-    }
-
+    const Outcome outcome =
+        newton.direction(iterate, residuals, primal_share_, target_, tight, true, direction_);
+    if (outcome == Outcome::failed) return nullptr;
+    unsolved_residual_ = outcome == Outcome::solved ? kInfinity : residuals.dual_norm;
     longest_ = newton.longest();
     const double spare = newton.solver().solves_per_update();
     const int correctors = spare > kSolvesForTwoCorrectors  ? 2
@@ -78,10 +81,24 @@ class Mehrotra final : public StepRule {
     return &direction_;
   }
 
+  void reset() override { unsolved_residual_ = kInfinity; }
+
   StepLengths step() const override { return capped(longest_, fraction_); }
 
  private:
   bool has_cones() const { return model_.cones.count() > 0; }
+
+  // Infeasible interior-point methods converge only while mu falls no faster than the residuals.
+  // Exact Newton steps see to that. Where they are inexact, mu would run ahead, and the iterate
+  // would creep along the boundary for want of room to move.
+  double least_centring(const Iterate& iterate, const Residuals& residuals) const {
+    const bool is_lagging = model_.groups == nullptr &&
+                            residuals.dual_norm > unsolved_residual_ / 2 &&
+                            residuals.dual_norm > kRoundOff * residuals.dual_terms;
+    if (!is_lagging) return 0;
+    return kGapPerResidual * residuals.dual.cwiseAbs().dot(iterate.x.cwiseAbs()) /
+           (residuals.mu * model_.degree());
+  }
 
   // With curvature, unequal steps add to the dual residual. Only on simplices, where the iterates
   // are feasible, does that outweigh their length.
@@ -116,7 +133,8 @@ class Mehrotra final : public StepRule {
 
   const Model& model_;
   bool is_linear_;
-  double fraction_ = 1;  // of the way to the boundary
+  double unsolved_residual_ = kInfinity;  // the dual residual, if the last direction was inexact
+  double fraction_ = 1;                   // of the way to the boundary
   Iterate direction_, trial_;
   StepLengths longest_;
   double primal_share_ = 1;

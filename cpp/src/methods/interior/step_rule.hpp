@@ -19,6 +19,8 @@ class StepRule {
                                    NewtonSystem& newton) = 0;
   /// Along that direction.
   virtual StepLengths step() const = 0;
+  /// Forgets the steps so far.
+  virtual void reset() {}
 };
 
 std::unique_ptr<StepRule> make_mehrotra(const Model& model);
