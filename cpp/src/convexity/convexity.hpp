@@ -2,7 +2,7 @@
 // Eigenvalues are judged after scaling H to a unit diagonal, so that no small block is hidden.
 #pragma once
 
-#include "problem/presolve.hpp"
+#include "reduce/presolve.hpp"
 
 namespace fastpdip::detail {
 

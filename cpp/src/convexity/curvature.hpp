@@ -1,7 +1,7 @@
 // Ways to measure the curvature of the scaled Hessian along the equality constraints.
 #pragma once
 
-#include "problem/presolve.hpp"
+#include "reduce/presolve.hpp"
 
 namespace fastpdip::detail {
 

@@ -8,7 +8,8 @@
 #include "driver/engine.hpp"
 #include "driver/report.hpp"
 #include "driver/workers.hpp"
-#include "problem/checks.hpp"
+#include "input/checks.hpp"
+#include "input/problem_check.hpp"
 
 namespace fastpdip::core {
 

@@ -2,8 +2,9 @@
 #include <mutex>
 
 #include "face/sensitivity.hpp"
-#include "problem/checks.hpp"
-#include "problem/guess.hpp"
+#include "input/checks.hpp"
+#include "input/guess.hpp"
+#include "input/problem_check.hpp"
 #include "runtime/runtime.hpp"
 
 namespace fastpdip::core {

@@ -3,8 +3,8 @@
 #include "driver/report.hpp"
 #include "driver/table.hpp"
 #include "hessian/dense_hessian.hpp"
-#include "problem/changes.hpp"
-#include "problem/checks.hpp"
+#include "input/changes.hpp"
+#include "input/checks.hpp"
 
 namespace fastpdip::detail {
 namespace {

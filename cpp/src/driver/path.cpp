@@ -1,7 +1,8 @@
 // core::solve_path: a PathTracer with the whole plan behind it.
 #include "driver/engine.hpp"
+#include "input/checks.hpp"
+#include "input/problem_check.hpp"
 #include "methods/parametric/path_tracer.hpp"
-#include "problem/checks.hpp"
 
 namespace fastpdip::core {
 namespace {

@@ -2,7 +2,7 @@
 
 #include "driver/prices.hpp"
 #include "driver/reformulated.hpp"
-#include "problem/checks.hpp"
+#include "input/checks.hpp"
 
 namespace fastpdip::detail {
 namespace {

@@ -1,7 +1,7 @@
 // What the interior-point method would cost, in multiply-adds, from counts alone.
 #pragma once
 
-#include "problem/presolve.hpp"
+#include "reduce/presolve.hpp"
 
 namespace fastpdip::detail {
 

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "driver/plan.hpp"
-#include "problem/reformulation.hpp"
+#include "reduce/reformulation.hpp"
 
 namespace fastpdip::detail {
 

@@ -4,9 +4,10 @@
 #include <utility>
 
 #include "driver/engine.hpp"
-#include "problem/changes.hpp"
-#include "problem/checks.hpp"
-#include "problem/guess.hpp"
+#include "input/changes.hpp"
+#include "input/checks.hpp"
+#include "input/guess.hpp"
+#include "input/problem_check.hpp"
 #include "runtime/memory.hpp"
 
 namespace fastpdip::core {

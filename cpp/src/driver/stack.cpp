@@ -3,8 +3,9 @@
 #include "driver/engine.hpp"
 #include "driver/workers.hpp"
 #include "face/sensitivity.hpp"
-#include "problem/checks.hpp"
-#include "problem/guess.hpp"
+#include "input/checks.hpp"
+#include "input/guess.hpp"
+#include "input/problem_check.hpp"
 
 namespace fastpdip::core {
 namespace {

@@ -1,6 +1,7 @@
 // core::verify: reads an answer, and shows it to the verifier.
 #include "driver/engine.hpp"
-#include "problem/checks.hpp"
+#include "input/checks.hpp"
+#include "input/problem_check.hpp"
 #include "verify/verdict.hpp"
 
 namespace fastpdip::detail {

@@ -1,7 +1,7 @@
 // Where each cone of the general model holds its s: inside, on the boundary, or at the tip.
 #pragma once
 
-#include "problem/newton_system.hpp"
+#include "kkt/newton_system.hpp"
 
 namespace fastpdip::detail {
 

@@ -1,7 +1,7 @@
 // A point in the caller's variables, with row multipliers. Those of its bounds follow from them.
 #pragma once
 
-#include "problem/presolve.hpp"
+#include "reduce/presolve.hpp"
 #include "runtime/budget.hpp"
 
 namespace fastpdip::detail {

@@ -1,7 +1,6 @@
 #include "face/sensitivity.hpp"
 
 #include "hessian/sparse_hessian.hpp"
-#include "problem/checks.hpp"
 
 namespace fastpdip::detail {
 namespace {
@@ -13,7 +12,7 @@ constexpr double kWeakMultiplier = 1e-9;  // of the terms that it stands among
 // 0, and inside the rows go.
 Problem flattened(const Problem& problem, const Solution& answer, Indices& free, Indices& rows) {
   const Cones& cones = problem.cones;
-  const Vector slack = problem.C() * answer.x - problem.upper.cwiseMin(kInfiniteBound);
+  const Vector slack = problem.C() * answer.x - problem.upper;
   const double extent = largest(problem.C().cwiseAbs() * answer.x.cwiseAbs()) + kTiny,
                gradient = largest(answer.y) + kTiny;
   SparseMatrix H = problem.H().to_sparse();

@@ -3,7 +3,7 @@
 
 #include "kkt/newton_solver.hpp"
 #include "methods/incumbent.hpp"
-#include "problem/scaling.hpp"
+#include "reduce/scaling.hpp"
 #include "runtime/budget.hpp"
 
 namespace fastpdip::detail {

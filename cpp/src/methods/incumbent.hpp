@@ -7,7 +7,7 @@
 
 #include "face/face_point.hpp"
 #include "face/proven_gap.hpp"
-#include "problem/simplex_form.hpp"
+#include "reduce/simplex_form.hpp"
 #include "verify/optimality.hpp"
 
 namespace fastpdip::detail {

@@ -2,8 +2,9 @@
 
 #include <algorithm>
 
+#include "linalg/compressed.hpp"
 #include "linalg/kernels.hpp"
-#include "problem/checks.hpp"
+#include "runtime/text.hpp"
 #include "runtime/threads.hpp"
 
 namespace fastpdip::detail {
@@ -44,8 +45,7 @@ const SparseMatrix& Problem::C() const {
   if (matrix) return *matrix;
   if (labels.empty()) {
     matrix = std::make_shared<SparseMatrix>();
-    read_matrix("G", core::DenseView{dense.data(), rows(), variables(), true}, variables())
-        .swap(*matrix);
+    compressed({dense.data(), rows(), variables(), true}).swap(*matrix);
     return *matrix;
   }
   matrix = std::make_shared<SparseMatrix>(rows(), variables());

@@ -1,11 +1,12 @@
 // The caller's problem of either kind, checked, and answers in its terms.
 #pragma once
 
+#include <fastpdip/views.hpp>
 #include <optional>
 
+#include "hessian/checked_hessian.hpp"
 #include "problem/balance.hpp"
 #include "problem/cone_basis.hpp"
-#include "problem/hessian_check.hpp"
 
 namespace fastpdip::detail {
 
@@ -87,10 +88,6 @@ constexpr int kFewVariables = 128;
 
 /// Copies a matrix of the right width into `problem.dense`, from row `first` on.
 void copy_dense_rows(const core::DenseView& view, int first, Problem& problem);
-
-/// A non-null `hessian` is used in place of the view's.
-Problem check_problem(const core::ProblemView& view,
-                      std::shared_ptr<const CheckedHessian> hessian = nullptr);
 
 /// The limits that a direction must keep, if x is to go along it without end.
 inline Vector recession_limits(const Vector& limits) {

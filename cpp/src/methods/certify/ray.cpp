@@ -1,7 +1,7 @@
 #include "methods/certify/ray.hpp"
 
+#include "methods/certify/auxiliary.hpp"
 #include "methods/certify/projection.hpp"
-#include "problem/auxiliary.hpp"
 #include "verify/certificates.hpp"
 
 namespace fastpdip::detail {

@@ -1,7 +1,7 @@
 // From a method's direction of descent to a ray that the verifier accepts.
 #pragma once
 
-#include "problem/presolve.hpp"
+#include "reduce/presolve.hpp"
 
 namespace fastpdip::detail {
 

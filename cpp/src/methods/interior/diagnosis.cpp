@@ -1,6 +1,6 @@
 #include "methods/interior/diagnosis.hpp"
 
-#include "problem/auxiliary.hpp"
+#include "methods/certify/auxiliary.hpp"
 
 namespace fastpdip::detail {
 namespace {

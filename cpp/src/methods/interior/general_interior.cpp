@@ -3,7 +3,7 @@
 #include <utility>
 
 #include "methods/interior/start.hpp"
-#include "problem/rescaling.hpp"
+#include "reduce/rescaling.hpp"
 
 namespace fastpdip::detail {
 namespace {

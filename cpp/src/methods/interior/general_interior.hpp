@@ -5,7 +5,7 @@
 #include "methods/attempt.hpp"
 #include "methods/interior/active_guess.hpp"
 #include "methods/interior/loop.hpp"
-#include "problem/standard_form.hpp"
+#include "reduce/standard_form.hpp"
 
 namespace fastpdip::detail {
 

@@ -1,7 +1,7 @@
 // Where the loop begins.
 #pragma once
 
-#include "problem/newton_system.hpp"
+#include "kkt/newton_system.hpp"
 
 namespace fastpdip::detail {
 

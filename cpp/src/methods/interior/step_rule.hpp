@@ -3,7 +3,7 @@
 
 #include <fastpdip/settings.hpp>
 
-#include "problem/newton_system.hpp"
+#include "kkt/newton_system.hpp"
 
 namespace fastpdip::detail {
 

@@ -1,4 +1,4 @@
-#include "problem/hessian_check.hpp"
+#include "input/hessian_check.hpp"
 
 #include <algorithm>
 #include <array>
@@ -8,9 +8,9 @@
 #include "hessian/low_rank_hessian.hpp"
 #include "hessian/operator_hessian.hpp"
 #include "hessian/sparse_hessian.hpp"
+#include "input/checks.hpp"
 #include "linalg/kernels.hpp"
 #include "linalg/random.hpp"
-#include "problem/checks.hpp"
 #include "runtime/memory.hpp"
 #include "runtime/runtime.hpp"
 #include "runtime/threads.hpp"
@@ -305,13 +305,6 @@ std::shared_ptr<const CheckedHessian> check_hessian(const char* name, const core
   HessianReader reader(*checked, size, weight);
   std::visit(reader, view);
   reader.set_root();
-  return checked;
-}
-
-std::shared_ptr<CheckedHessian> derived_hessian(std::unique_ptr<Hessian> H) {
-  auto checked = std::make_shared<CheckedHessian>();
-  checked->root = H->diagonal().cwiseAbs().cwiseSqrt();
-  checked->H = std::move(H);
   return checked;
 }
 

@@ -1,4 +1,4 @@
-#include "problem/rescaling.hpp"
+#include "reduce/rescaling.hpp"
 
 #include <algorithm>
 

@@ -1,4 +1,4 @@
-#include "problem/standard_form.hpp"
+#include "reduce/standard_form.hpp"
 
 #include <algorithm>
 #include <cmath>

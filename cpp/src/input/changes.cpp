@@ -1,8 +1,9 @@
-#include "problem/changes.hpp"
+#include "input/changes.hpp"
 
 #include <algorithm>
 
-#include "problem/checks.hpp"
+#include "input/checks.hpp"
+#include "input/hessian_check.hpp"
 
 namespace fastpdip::detail {
 namespace {

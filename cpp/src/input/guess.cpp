@@ -1,6 +1,6 @@
-#include "problem/guess.hpp"
+#include "input/guess.hpp"
 
-#include "problem/checks.hpp"
+#include "input/checks.hpp"
 
 namespace fastpdip::detail {
 

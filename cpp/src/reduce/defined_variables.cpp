@@ -3,7 +3,7 @@
 #include "hessian/dense_hessian.hpp"
 #include "hessian/low_rank_hessian.hpp"
 #include "linalg/dense.hpp"
-#include "problem/reformulation.hpp"
+#include "reduce/reformulation.hpp"
 #include "runtime/memory.hpp"
 
 namespace fastpdip::detail {

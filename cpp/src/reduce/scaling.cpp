@@ -1,4 +1,4 @@
-#include "problem/scaling.hpp"
+#include "reduce/scaling.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,4 +1,4 @@
-#include "problem/simplex_form.hpp"
+#include "reduce/simplex_form.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,4 +1,4 @@
-#include "problem/reformulation.hpp"
+#include "reduce/reformulation.hpp"
 
 namespace fastpdip::detail {
 

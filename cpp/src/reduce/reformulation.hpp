@@ -3,7 +3,7 @@
 
 #include <memory>
 
-#include "problem/presolve.hpp"
+#include "reduce/presolve.hpp"
 
 namespace fastpdip::detail {
 

@@ -1,4 +1,4 @@
-#include "problem/presolve.hpp"
+#include "reduce/presolve.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,7 +1,7 @@
 #include <cmath>
 #include <fastpdip/core.hpp>
 
-#include "problem/checks.hpp"
+#include "input/checks.hpp"
 
 namespace fastpdip::core {
 

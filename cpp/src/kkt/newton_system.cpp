@@ -1,4 +1,4 @@
-#include "problem/newton_system.hpp"
+#include "kkt/newton_system.hpp"
 
 #include "linalg/sparse_product.hpp"
 

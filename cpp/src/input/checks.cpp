@@ -1,4 +1,4 @@
-#include "problem/checks.hpp"
+#include "input/checks.hpp"
 
 #include <algorithm>
 #include <atomic>
@@ -38,29 +38,6 @@ void check_shape(const char* name, Offset rows, Offset columns) {
     throw TooLargeError(
         text(name, ": is ", rows, " x ", columns, "; the limit is ", kLargestSize, " each way"));
   }
-}
-
-SparseMatrix from_dense(const core::DenseView& view) {
-  const Offset entries = view.rows * view.columns -
-                         std::count(view.values, view.values + view.rows * view.columns, 0.0);
-  require_memory(40.0 * static_cast<double>(entries), "a sparse copy of the constraints");
-  if (entries > kLargestSize) throw TooLargeError("the constraints have over 1e9 entries");
-  const Offset down = view.row_major ? view.columns : 1, across = view.row_major ? 1 : view.rows;
-  SparseMatrix matrix(view.rows, view.columns);
-  matrix.resizeNonZeros(entries + 1);
-  int count = 0;
-  for (int j = 0; j < view.columns; ++j) {
-    // Writes every entry and keeps the nonzero ones: a branch here is unpredictable.
-    for (int i = 0; i < view.rows; ++i) {
-      const double value = view.values[i * down + j * across];
-      matrix.innerIndexPtr()[count] = i;
-      matrix.valuePtr()[count] = value;
-      count += static_cast<int>(value != 0);
-    }
-    matrix.outerIndexPtr()[j + 1] = count;
-  }
-  matrix.resizeNonZeros(entries);
-  return matrix;
 }
 
 SparseMatrix from_sparse(const core::SparseView& view, bool canonical) {
@@ -173,7 +150,7 @@ SparseMatrix read_matrix(const char* name, const core::MatrixView& view, Offset 
   SparseMatrix matrix(0, columns);
   if (const auto* dense = std::get_if<core::DenseView>(&view)) {
     check_storage(name, *dense);
-    if (dense->rows > 0) from_dense(*dense).swap(matrix);
+    if (dense->rows > 0) compressed(*dense).swap(matrix);
   } else if (const auto* sparse = std::get_if<core::SparseView>(&view)) {
     const bool canonical = check_storage(name, *sparse);
     if (sparse->rows > 0) from_sparse(*sparse, canonical).swap(matrix);

@@ -1,7 +1,7 @@
 // The linear programs whose answers supply a certificate when the iterates do not.
 #pragma once
 
-#include "problem/presolve.hpp"
+#include "reduce/presolve.hpp"
 
 namespace fastpdip::detail {
 

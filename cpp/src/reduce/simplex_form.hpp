@@ -5,8 +5,8 @@
 // its own with a slack. The u are ordered by group.
 #pragma once
 
-#include "problem/presolve.hpp"
 #include "problem/simplex_problem.hpp"
+#include "reduce/presolve.hpp"
 
 namespace fastpdip::detail {
 

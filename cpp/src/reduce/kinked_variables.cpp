@@ -2,7 +2,7 @@
 #include <array>
 
 #include "hessian/mapped_hessian.hpp"
-#include "problem/reformulation.hpp"
+#include "reduce/reformulation.hpp"
 
 namespace fastpdip::detail {
 namespace {

@@ -1,10 +1,11 @@
-// From the caller's views to a checked Problem.
+#include "input/problem_check.hpp"
+
 #include <algorithm>
 #include <fastpdip/errors.hpp>
 #include <utility>
 
-#include "problem/checks.hpp"
-#include "problem/problem.hpp"
+#include "input/checks.hpp"
+#include "input/hessian_check.hpp"
 #include "runtime/memory.hpp"
 
 namespace fastpdip::detail {

@@ -5,14 +5,13 @@
 #include <fastpdip/views.hpp>
 #include <stdexcept>
 
-#include "linalg/types.hpp"
+#include "linalg/compressed.hpp"
 #include "runtime/text.hpp"
 
 namespace fastpdip::detail {
 
 constexpr double kInfiniteBound = 1e20;
-constexpr double kLargestCoefficient = 1e100;   // its square, summed, must not overflow
-constexpr Offset kLargestSize = 1'000'000'000;  // variables plus rows must fit a 32-bit index
+constexpr double kLargestCoefficient = 1e100;  // its square, summed, must not overflow
 
 template <class... Parts>
 [[noreturn]] void refuse(const char* name, const Parts&... parts) {

@@ -1,4 +1,4 @@
-#include "problem/auxiliary.hpp"
+#include "methods/certify/auxiliary.hpp"
 
 #include "hessian/low_rank_hessian.hpp"
 
@@ -16,7 +16,7 @@ void append(const SparseMatrix& matrix, int first_row, Triplets& entries) {
 }
 
 void complete_as_linear(Problem& problem, const Triplets& entries) {
-  problem.hessian = check_hessian("P", {}, problem.variables(), 1);
+  problem.hessian = zero_hessian(problem.variables());
   problem.matrix = std::make_shared<SparseMatrix>(problem.rows(), problem.variables());
   problem.matrix->setFromTriplets(entries.begin(), entries.end());
 }

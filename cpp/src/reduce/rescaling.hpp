@@ -1,7 +1,7 @@
 // A scaling taken from a point, for when the data gave a poor idea of the answer's size.
 #pragma once
 
-#include "problem/scaling.hpp"
+#include "reduce/scaling.hpp"
 
 namespace fastpdip::detail {
 

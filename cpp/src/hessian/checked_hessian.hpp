@@ -1,6 +1,6 @@
+// A Hessian together with what its check found.
 #pragma once
 
-#include <fastpdip/views.hpp>
 #include <string>
 
 #include "hessian/hessian.hpp"
@@ -19,15 +19,12 @@ struct CheckedHessian {
   std::vector<std::string> warnings;
 };
 
-/// Whether a square array is finite and symmetric, with no negative 2 x 2 minor. It allocates
-/// nothing after its first call on a thread.
-bool is_plainly_sound(const core::DenseView& view);
-
-/// H is `weight` times the view, which is borrowed unless it has to be mended.
-std::shared_ptr<const CheckedHessian> check_hessian(const char* name, const core::HessianView& view,
-                                                    int size, double weight);
-
 /// For a Hessian that was made from a checked one.
 std::shared_ptr<CheckedHessian> derived_hessian(std::unique_ptr<Hessian> H);
+
+std::shared_ptr<CheckedHessian> diagonal_hessian(const Vector& diagonal);
+inline std::shared_ptr<CheckedHessian> zero_hessian(int size) {
+  return diagonal_hessian(Vector::Zero(size));
+}
 
 }  // namespace fastpdip::detail

@@ -3,7 +3,7 @@
 
 #include "linalg/sum.hpp"
 #include "problem/model.hpp"
-#include "problem/scaling.hpp"
+#include "reduce/scaling.hpp"
 #include "runtime/budget.hpp"
 
 namespace fastpdip::detail {

@@ -1,0 +1,28 @@
+#include "hessian/checked_hessian.hpp"
+
+#include "hessian/sparse_hessian.hpp"
+
+namespace fastpdip::detail {
+
+std::shared_ptr<CheckedHessian> derived_hessian(std::unique_ptr<Hessian> H) {
+  auto checked = std::make_shared<CheckedHessian>();
+  checked->root = H->diagonal().cwiseAbs().cwiseSqrt();
+  checked->H = std::move(H);
+  return checked;
+}
+
+std::shared_ptr<CheckedHessian> diagonal_hessian(const Vector& diagonal) {
+  const int n = length(diagonal);
+  SparseMatrix matrix(n, n);
+  matrix.reserve(n);
+  for (int j = 0; j < n; ++j) {
+    matrix.startVec(j);
+    if (diagonal[j] != 0) matrix.insertBack(j, j) = diagonal[j];
+  }
+  matrix.finalize();
+  auto checked = derived_hessian(std::make_unique<SparseHessian>(matrix, 1));
+  checked->is_diagonal = true;
+  return checked;
+}
+
+}  // namespace fastpdip::detail
