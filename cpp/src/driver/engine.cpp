@@ -1,7 +1,7 @@
 #include "driver/engine.hpp"
 
+#include "driver/printing.hpp"
 #include "driver/report.hpp"
-#include "driver/table.hpp"
 #include "hessian/dense_hessian.hpp"
 #include "input/changes.hpp"
 #include "input/checks.hpp"
@@ -48,10 +48,9 @@ Engine::Engine(Problem problem, Settings settings, const Engine* previous)
   }
   if (dense_dual_) {
     convexity_ = {true};
-    dense_plan_ = {{dense_dual_.get(), From::either}};
     return;
   }
-  methods();
+  plan();
   Runtime::enforce_time_limit();
   try {
     check_convexity_first();
@@ -63,20 +62,20 @@ Engine::Engine(Problem problem, Settings settings, const Engine* previous)
 
 void Engine::update_q(core::VectorView q) {
   read_coefficients("q", q, problem_.variables(), "variables", problem_.q);
-  if (methods_) methods_->update_q();
+  if (plan_) plan_->update_q();
   has_new_data_ = true;
 }
 
-Methods& Engine::methods() {
-  if (!methods_) {
-    methods_.emplace(Context{problem_, presolve_, units_, settings_, ordering_}, Scope::everything);
+Plan& Engine::plan() {
+  if (!plan_) {
+    plan_.emplace(Context{problem_, presolve_, units_, settings_, ordering_}, Scope::everything);
   }
-  return *methods_;
+  return *plan_;
 }
 
-void Engine::forget_methods() {
+void Engine::forget_plan() {
   incumbent_.use_simplices(nullptr);
-  methods_.reset();
+  plan_.reset();
   units_.renew(false);
 }
 
@@ -124,10 +123,10 @@ bool Engine::update(const core::Changes& changes) {
   if (has_rows) dense_dual_->forget_rows();
   const bool keeps_shape = !(has_rows || has_limits) || presolve_.refresh(has_rows);
   if (!keeps_shape && !dense_dual_) convexity_ = {problem_.hessian->known_convex};
-  if (has_matrices || !keeps_shape || (has_limits && (!methods_ || !methods_->update_limits()))) {
-    forget_methods();
+  if (has_matrices || !keeps_shape || (has_limits && (!plan_ || !plan_->update_limits()))) {
+    forget_plan();
   }
-  if (methods_) methods_->update_q();
+  if (plan_) plan_->update_q();
   return true;
 }
 
@@ -135,7 +134,7 @@ bool Engine::update(const core::Changes& changes) {
 void Engine::adopt_indefiniteness() {
   if (problem_.indefiniteness == convexity_.indefiniteness) return;
   problem_.indefiniteness = convexity_.indefiniteness;
-  if (methods_) methods_->update_q();
+  if (plan_) plan_->update_q();
 }
 
 bool Engine::learn_indefiniteness() {
@@ -150,7 +149,7 @@ void Engine::check_convexity_first() {
   if (settings_.check_convexity == true) {
     prove_convexity(problem_, presolve_, kInfinity, convexity_);
   }
-  if (!methods().plan().empty()) check_convexity_before(*methods().plan().front().attempt);
+  if (const Attempt* first = plan().first()) check_convexity_before(*first);
   screen_convexity(problem_, presolve_, convexity_);
   adopt_indefiniteness();
 }
@@ -167,33 +166,32 @@ void Engine::check_convexity_after(const Budget& budget) {
   if (Runtime::met_negative_curvature() || !incumbent_.is_settled()) {
     investigate_convexity(problem_, presolve_, convexity_);
   }
-  const Plan& plan = methods().plan();
   const bool was_factorised =
-      incumbent_.findings().source.method == Method::mehrotra &&
-      std::any_of(plan.begin(), plan.end(), [](Step step) { return step.attempt->factorises(); });
+      incumbent_.findings().source.method == Method::mehrotra && plan().factorises();
   prove_convexity(problem_, presolve_, was_factorised ? kAnyWork : budget.work() / kSolvePerProof,
                   convexity_);
 }
 
 std::optional<Limit> Engine::search(Start start, Budget& budget) {
   try {
-    incumbent_.use_simplices(problem_.labels.empty() || !dense_dual_ ? nullptr
-                                                                     : methods().simplices());
-    if (!presolve_.contradiction() && !presolve_.has_far_box()) {
-      follow(dense_plan_, start, incumbent_, budget);
+    const auto simplices = [this] {
+      return plan().structure().is_on_simplices() ? plan().structure().simplices() : nullptr;
+    };
+    if (dense_dual_ && !presolve_.contradiction() && !presolve_.has_far_box()) {
+      incumbent_.use_simplices(problem_.labels.empty() ? nullptr : simplices());
+      budget.begin_attempt("dense-dual");
+      run_attempt(*dense_dual_, start, incumbent_, budget);
     }
     if (incumbent_.is_settled()) return std::nullopt;
     budget.end_attempt();
     check_convexity_first();
-    incumbent_.use_simplices(methods().simplices());
-    if (const Contradiction* contradiction = methods().contradiction()) {
+    incumbent_.use_simplices(simplices());
+    if (const Contradiction* contradiction = plan().structure().contradiction()) {
       budget.begin_attempt("presolve");
       incumbent_.offer(*contradiction);
     }
-    follow(methods().plan(), start, incumbent_, budget, [&](const Attempt& attempt) {
-      check_convexity_before(attempt);
-      budget.begin_attempt(attempt.name());
-    });
+    plan().follow(start, incumbent_, budget,
+                  [this](const Attempt& attempt) { check_convexity_before(attempt); });
     budget.end_attempt();
     check_convexity_after(budget);
   } catch (const Halt& halt) {
@@ -219,7 +217,7 @@ void Engine::solve(Start start, Runtime& runtime, bool keep_history, core::Resul
   budget.end_attempt();
   Runtime::lift_time_limit();
   if ((limit || presolve_.contradiction()) && !incumbent_.has_point() && !incumbent_.is_settled()) {
-    methods().offer_start(incumbent_);
+    plan().offer_start(incumbent_);
   }
 
   report(problem_, incumbent_.conclude(limit), convexity_.proved, result);

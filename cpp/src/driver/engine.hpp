@@ -39,8 +39,8 @@ class Engine {
 
  private:
   std::optional<Limit> search(Start start, Budget& budget);
-  Methods& methods();
-  void forget_methods();
+  Plan& plan();
+  void forget_plan();
   bool replace_hessian(const core::DenseView& view);
   void check_convexity_first();
   void check_convexity_before(const Attempt& attempt);
@@ -56,8 +56,7 @@ class Engine {
   Units units_;
   Incumbent incumbent_;
   std::unique_ptr<DenseDual> dense_dual_;  // it goes first, and only if H is positive definite
-  Plan dense_plan_;
-  std::optional<Methods> methods_;               // chosen when they are first needed
+  std::optional<Plan> plan_;               // made when it is first needed
   std::shared_ptr<CheckedHessian> own_hessian_;  // takes a copy of one that is updated in place
   bool is_reserved_ = false;
   bool has_new_data_ = false;

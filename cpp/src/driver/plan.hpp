@@ -1,12 +1,9 @@
-// Which methods a problem gets, and in what order.
+// The table of methods, applied to one problem.
 #pragma once
 
-#include "methods/dual/dual_newton.hpp"
-#include "methods/interior/column_generation.hpp"
-#include "methods/interior/diagnosis.hpp"
-#include "methods/interior/general_interior.hpp"
-#include "methods/simplex_methods.hpp"
-#include "methods/working_set/side_rows.hpp"
+#include <functional>
+
+#include "driver/table.hpp"
 
 namespace fastpdip::detail {
 
@@ -16,46 +13,42 @@ class Reformulated;
 /// original.
 enum class Scope : std::uint8_t { everything, quick_methods, side_rows };
 
-/// Whether the settings leave the choice of method to the plan.
-bool is_default(const Settings& settings);
-
-class Methods {
+class Plan {
  public:
-  Methods(const Context& context, Scope scope);
-  Methods(const Methods&) = delete;
-  Methods& operator=(const Methods&) = delete;
-  ~Methods();
+  using Prepare = std::function<void(const Attempt&)>;
 
-  const Plan& plan() const { return plan_; }
-  /// Infeasibility that shows without solving; null if there is none.
-  const Contradiction* contradiction() const;
-  /// Reads the problem's q again.
+  Plan(const Context& context, Scope scope);
+  Plan(const Plan&) = delete;
+  Plan& operator=(const Plan&) = delete;
+  ~Plan();
+
+  Structure& structure() { return structure_; }
+  /// Null if no row suits.
+  const Attempt* first();
+  bool factorises();
+
   void update_q();
-  /// After limits have changed that fix and free nothing. False if the methods must be chosen anew.
-  bool update_limits();
-  /// Null unless the plan treats the problem as simplices.
-  SimplexForm* simplices() const { return on_simplices_ ? simplex_->form.get() : nullptr; }
+  /// After limits have changed that fix and free nothing. False if it must be made anew.
+  bool update_limits() { return structure_.update_limits() && !reformulated_; }
+
+  /// Tries the rows in turn until the problem is settled. `prepare` is shown each attempt first.
+  void follow(Start start, Incumbent& incumbent, Budget& budget, const Prepare& prepare);
   /// A point for a solve that ended before it had one.
   void offer_start(Incumbent& incumbent);
 
  private:
-  void choose_quick_methods();
+  struct Slot {
+    std::optional<bool> suits;
+    std::shared_ptr<Attempt> attempt;
+  };
   void reformulate();
+  /// Null unless the row suits.
+  Attempt* attempt(int row);
 
-  void make_plan();
-
-  Context context_;
+  Structure structure_;
   Scope scope_;
-  std::unique_ptr<SimplexMethods> simplex_;
   std::unique_ptr<Reformulated> reformulated_;
-  std::unique_ptr<DualNewton> dual_newton_;
-  std::unique_ptr<SideRows> side_rows_;
-  std::unique_ptr<ColumnGeneration> columns_;
-  GeneralInterior loop_;
-  Restart restart_;
-  Diagnosis early_diagnosis_, diagnosis_;
-  Plan plan_;
-  bool on_simplices_ = false;
+  std::vector<Slot> slots_;
 };
 
 }  // namespace fastpdip::detail

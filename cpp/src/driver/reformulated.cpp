@@ -23,7 +23,8 @@ void Reformulated::run(Start start, Incumbent& /*incumbent*/, Budget& budget) {
     guess_.y = start.guess->y(form_->rows());
     guess_.z_lb = guess_.z_ub = Vector::Zero(guess_.x.size());
   }
-  follow(methods_.plan(), {start.guess != nullptr ? &guess_ : nullptr, false}, inner_, budget);
+  methods_.follow({start.guess != nullptr ? &guess_ : nullptr, false}, inner_, budget,
+                  [](const Attempt&) {});
 }
 
 // Multipliers that diverge along a Farkas certificate soon outweigh the objective, so the way back

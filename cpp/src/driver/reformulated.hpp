@@ -11,9 +11,11 @@ class Reformulated final : public Attempt {
  public:
   Reformulated(const Context& outer, std::unique_ptr<Reformulation> form, Scope scope);
 
-  bool has_plan() const { return !methods_.plan().empty() && methods_.contradiction() == nullptr; }
+  bool has_plan() {
+    return methods_.first() != nullptr && methods_.structure().contradiction() == nullptr;
+  }
   void update_q();
-  const char* name() const override { return form_->name(); }
+  const char* name() const { return form_->name(); }
   void run(Start start, Incumbent& incumbent, Budget& budget) override;
   void offer_best(Incumbent& incumbent) override;
 
@@ -26,7 +28,7 @@ class Reformulated final : public Attempt {
   Units units_;
   OrderingCache ordering_;
   Incumbent inner_;
-  Methods methods_;
+  Plan methods_;
   Solution guess_;
   FacePoint point_;
 };

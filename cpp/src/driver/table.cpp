@@ -1,50 +1,138 @@
 #include "driver/table.hpp"
 
-#include <array>
-#include <cmath>
-#include <cstdio>
+#include "methods/dual/dual_newton.hpp"
+#include "methods/interior/column_generation.hpp"
+#include "methods/interior/diagnosis.hpp"
+#include "methods/working_set/side_rows.hpp"
 
 namespace fastpdip::detail {
 namespace {
 
-template <class... Values>
-void print_line(const Settings& settings, const char* format, Values... values) {
-  std::array<char, 400> line{};
-  (void)std::snprintf(line.data(), line.size(), format, values...);
-  if (settings.print) return settings.print(line.data());
-  (void)std::puts(line.data());
+using Made = std::shared_ptr<Attempt>;
+
+constexpr int kFewGroups = 20;
+constexpr int kSmallSimplices = 150;  // their own methods always finish in time
+
+bool suits_general_shortcuts(const Structure& structure) {
+  const Problem& problem = structure.context.problem;
+  return structure.allows_shortcuts() && !problem.has_cones() &&
+         (structure.simplices() == nullptr || problem.variables() > kSmallSimplices);
 }
 
-/// The founding report's columns; its gap is relative to the objective.
-void print_report_row(const Settings& settings, const Iteration& record) {
-  if (record.iteration == 1) {
-    print_line(settings, "%4s %16s %10s %10s %10s %10s", "iter", "fval", "gap", "dualf", "primalf",
-               "sTx");
-  }
-  const double size = record.objective == 0 ? 1 : std::abs(record.objective);
-  print_line(settings, "%4d %16.8e %10.3e %10.3e %10.3e %10.3e", record.iteration, record.objective,
-             record.complementarity / size, record.dual_residual, record.primal_residual,
-             record.complementarity);
+bool suits_column_generation(Structure& structure, double /*most_work*/) {
+  const Context& context = structure.context;
+  return structure.allows_shortcuts() && context.problem.has_cones() &&
+         ColumnGeneration::suits(context.problem, context.presolve);
+}
+
+// On simplices it pays only for a factor model with few groups.
+bool suits_dual_newton(Structure& structure, double /*most_work*/) {
+  const Context& context = structure.context;
+  return suits_general_shortcuts(structure) &&
+         (structure.simplices() == nullptr ||
+          (context.problem.H().form() == Hessian::Form::low_rank &&
+           context.presolve.kept_rows() <= kFewGroups)) &&
+         DualNewton::suits(context.problem, context.presolve);
+}
+
+// The methods for simplices move weights between their caps by products, which needs a weakly
+// coupled H.
+bool suits_side_rows(Structure& structure, double most_work) {
+  if (!suits_general_shortcuts(structure)) return false;
+  const Context& context = structure.context;
+  const Hessian& H = context.problem.H();
+  const SimplexForm* form = structure.simplices();
+  const bool simplices_suffice =
+      form != nullptr && (!form->simplex().capped || H.is_very_sparse() || H.is_mild());
+  return !simplices_suffice && SideRows::suits(context.problem, context.presolve, most_work);
+}
+
+constexpr double kHalf = 0.5;
+
+bool suits_working_set(Structure& structure, double /*most_work*/) {
+  return structure.is_on_simplices() && is_default(structure.context.settings) &&
+         !suits_side_rows(structure, kHalf * structure.loop_cost());
+}
+
+bool names_method(const Settings& settings) {
+  return settings.method != Method::automatic || !polishes(settings);
+}
+
+// With only the linear solver named, the working set still makes the best use of a guess.
+bool suits_warm_working_set(Structure& structure, double /*most_work*/) {
+  const Settings& settings = structure.context.settings;
+  return structure.is_on_simplices() && !is_default(settings) && !names_method(settings);
+}
+
+bool suits_warm_simplex_loop(Structure& structure, double /*most_work*/) {
+  return structure.is_on_simplices() && names_method(structure.context.settings);
+}
+
+bool suits_simplex_loop(Structure& structure, double /*most_work*/) {
+  return structure.is_on_simplices();
+}
+
+bool suits_loop(Structure& structure, double /*most_work*/) {
+  return !structure.must_stay_on_simplices();
+}
+
+bool suits_warm_loop(Structure& structure, double /*most_work*/) {
+  return !structure.is_on_simplices();
+}
+
+// Simplices are never empty or unbounded.
+bool suits_diagnosis(Structure& structure, double /*most_work*/) {
+  return structure.simplices() == nullptr;
+}
+
+template <class Method>
+Made make(Structure& structure, double /*most_work*/) {
+  return std::make_shared<Method>(structure.context);
+}
+
+template <class Method>
+Made make_limited(Structure& structure, double most_work) {
+  return std::make_shared<Method>(structure.context, most_work);
+}
+
+Made working_set(Structure& structure, double /*most_work*/) { return structure.working_set(); }
+
+Made simplex_loop(Structure& structure, double /*most_work*/) {
+  return std::make_shared<SimplexInterior>(structure.context, *structure.simplices(),
+                                           *structure.working_set(), structure.allows_shortcuts());
+}
+
+Made loop(Structure& structure, double /*most_work*/) { return structure.loop(); }
+
+Made early_diagnosis(Structure& structure, double /*most_work*/) {
+  return std::make_shared<Diagnosis>(structure.context, structure.loop().get());
+}
+
+Made restart(Structure& structure, double /*most_work*/) {
+  return std::make_shared<Restart>(*structure.loop());
 }
 
 }  // namespace
 
-void print_iteration(const Settings& settings, const Iteration& record) {
-  if (settings.method == Method::path_following) return print_report_row(settings, record);
-  if (record.iteration == 1) {
-    print_line(settings, "%4s %-8s %17s %9s %9s %9s %9s", "iter", "step", "objective", "gap",
-               "primal", "dual", "ms");
-  }
-  print_line(settings, "%4d %-8s %17.9e %9.2e %9.2e %9.2e %9.2f", record.iteration,
-             record.polish ? "face" : "interior", record.objective, record.gap,
-             record.primal_residual, record.dual_residual, 1e3 * record.time);
-}
-
-void print_outcome(const Settings& settings, const core::Result& result) {
-  print_line(settings, "%s after %d iterations (%s, %s, %.2f ms): objective %.10g; %s",
-             to_string(result.status), result.iterations, to_string(result.method),
-             to_string(result.linear_solver), 1e3 * result.solve_time, result.objective,
-             result.message.c_str());
+const Table& table_of_methods() {
+  constexpr Form kPlainest = Form::plainest, kSmallest = Form::smallest;
+  // clang-format off
+  static const Table table{
+    {"column-generation",       kPlainest, Starts::warm_or_cold,   0,     suits_column_generation, make<ColumnGeneration>},
+    {"dual-newton",             kPlainest, Starts::warm_or_cold,   kHalf, suits_dual_newton,       make_limited<DualNewton>},
+    {"side-rows",               kPlainest, Starts::warm_then_cold, kHalf, suits_side_rows,         make_limited<SideRows>},
+    {"simplex-working-set",     kPlainest, Starts::warm_then_cold, 0,     suits_working_set,       working_set},
+    {"simplex-working-set",     kPlainest, Starts::warm,           0,     suits_warm_working_set,  working_set},
+    {"simplex-interior-point",  kPlainest, Starts::warm,           0,     suits_warm_simplex_loop, simplex_loop},
+    {"simplex-interior-point",  kPlainest, Starts::cold,           0,     suits_simplex_loop,      simplex_loop},
+    {"interior-point",          kSmallest, Starts::warm,           0,     suits_warm_loop,         loop},
+    {"interior-point",          kSmallest, Starts::cold,           0,     suits_loop,              loop},
+    {"diagnosis",               kSmallest, Starts::cold,           0,     suits_diagnosis,         early_diagnosis},
+    {"rescaled-interior-point", kSmallest, Starts::cold,           0,     suits_loop,              restart},
+    {"diagnosis",               kSmallest, Starts::cold,           0,     suits_diagnosis,         make<Diagnosis>},
+  };
+  // clang-format on
+  return table;
 }
 
 }  // namespace fastpdip::detail

@@ -30,8 +30,6 @@ class Attempt {
   Attempt& operator=(const Attempt&) = delete;
   virtual ~Attempt() = default;
 
-  /// As Result::attempts reports it.
-  virtual const char* name() const = 0;
   /// False if what has run so far leaves it nothing to do.
   virtual bool is_needed(const Incumbent& /*incumbent*/) { return true; }
   /// Returns once the verifier is satisfied, or to give up. The budget may throw Halt.
@@ -42,49 +40,16 @@ class Attempt {
   virtual bool factorises() const { return false; }
 };
 
-enum class From : std::uint8_t {
-  scratch,
-  guess,   ///< skipped if there is none
-  either,  ///< the guess, if there is one
-  best,    ///< the best point so far; skipped if there is none
-};
-
-struct Step {
-  Attempt* attempt;
-  From from = From::scratch;
-};
-using Plan = std::vector<Step>;
-
-/// Takes the steps in turn until the problem is settled. `prepare` is shown each attempt first.
-template <class Prepare>
-void follow(const Plan& plan, Start start, Incumbent& incumbent, Budget& budget, Prepare prepare) {
-  for (const auto [attempt, from] : plan) {
-    if (incumbent.is_settled()) return;
-    if (from == From::guess ? start.guess == nullptr
-                            : from == From::best && !incumbent.has_point()) {
-      continue;
-    }
-    if (!attempt->is_needed(incumbent)) continue;
-    const Solution best = from == From::best ? incumbent.findings().point : Solution{};
-    prepare(*attempt);
-    try {
-      attempt->run(from == From::scratch ? Start{}
-                   : from == From::best  ? Start{&best}
-                                         : start,
-                   incumbent, budget);
-    } catch (const Halt&) {
-      Runtime::lift_time_limit();
-      if (!incumbent.is_settled()) attempt->offer_best(incumbent);
-      throw;
-    }
-    if (!incumbent.is_settled()) attempt->offer_best(incumbent);
+/// Runs it, and takes its best point unless it has settled the problem.
+inline void run_attempt(Attempt& attempt, Start start, Incumbent& incumbent, Budget& budget) {
+  try {
+    attempt.run(start, incumbent, budget);
+  } catch (const Halt&) {
+    Runtime::lift_time_limit();
+    if (!incumbent.is_settled()) attempt.offer_best(incumbent);
+    throw;
   }
-}
-
-/// The same, with a record of each attempt.
-inline void follow(const Plan& plan, Start start, Incumbent& incumbent, Budget& budget) {
-  follow(plan, start, incumbent, budget,
-         [&budget](const Attempt& attempt) { budget.begin_attempt(attempt.name()); });
+  if (!incumbent.is_settled()) attempt.offer_best(incumbent);
 }
 
 inline bool polishes(const Settings& settings) {

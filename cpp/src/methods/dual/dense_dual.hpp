@@ -21,7 +21,6 @@ class DenseDual final : public Attempt {
   bool factor(const double* values, double weight);
   void forget_rows() { is_factored_ = false; }
 
-  const char* name() const override { return "dense-dual"; }
   void run(Start start, Incumbent& incumbent, Budget& budget) override;
   void offer_best(Incumbent& incumbent) override;
 

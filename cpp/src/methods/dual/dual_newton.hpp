@@ -16,7 +16,6 @@ class DualNewton final : public Attempt {
   /// It gives up after `most_work` multiply-adds.
   DualNewton(const Context& context, double most_work);
 
-  const char* name() const override { return "dual-newton"; }
   void run(Start start, Incumbent& incumbent, Budget& budget) override;
   void offer_best(Incumbent& incumbent) override;
 

@@ -12,7 +12,6 @@ class ColumnGeneration final : public Attempt {
   static bool suits(const Problem& problem, const Presolve& presolve);
   explicit ColumnGeneration(const Context& context) : context_(context) {}
 
-  const char* name() const override { return "column-generation"; }
   void run(Start start, Incumbent& incumbent, Budget& budget) override;
   void offer_best(Incumbent& incumbent) override;
 

@@ -13,7 +13,6 @@ class Diagnosis final : public Attempt {
   explicit Diagnosis(const Context& context, const GeneralInterior* loop = nullptr)
       : context_(context), loop_(loop) {}
 
-  const char* name() const override { return "diagnosis"; }
   bool is_needed(const Incumbent& incumbent) override;
   void run(Start start, Incumbent& incumbent, Budget& budget) override;
   void offer_best(Incumbent& /*incumbent*/) override {}

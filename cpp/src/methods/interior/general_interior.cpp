@@ -314,6 +314,15 @@ void GeneralInterior::offer_best(Incumbent& incumbent) {
   if (best_merit_ < kInfinity) offer(best_, loop_->method(), incumbent);
 }
 
+void Restart::run(Start /*start*/, Incumbent& incumbent, Budget& budget) {
+  for (int left = most_; budget.has_spare_iterations();) {
+    loop_.run_in_present_scaling({}, incumbent, budget);
+    if (incumbent.is_settled() || --left == 0) return;
+    loop_.offer_best(incumbent);
+    if (incumbent.is_settled() || !is_needed(incumbent)) return;
+  }
+}
+
 Findings solve_by_the_loop(const Problem& problem, const Settings& settings, int restarts,
                            Budget& budget) {
   const Presolve presolve(problem);
@@ -321,13 +330,13 @@ Findings solve_by_the_loop(const Problem& problem, const Settings& settings, int
   OrderingCache ordering;
   const Context context{problem, presolve, units, settings, ordering};
   GeneralInterior loop(context);
-  Restart restart(loop);
-  Plan plan(1 + restarts, {&restart});
-  plan[0] = {&loop};
+  Restart restart(loop, restarts);
   Incumbent incumbent(problem, presolve, Tolerance(settings));
   if (presolve.contradiction()) incumbent.offer(*presolve.contradiction());
-  // The attempt that posed the problem is charged for it.
-  follow(plan, {}, incumbent, budget, [](const Attempt&) {});
+  if (!incumbent.is_settled()) run_attempt(loop, {}, incumbent, budget);
+  if (restarts > 0 && !incumbent.is_settled() && restart.is_needed(incumbent)) {
+    run_attempt(restart, {}, incumbent, budget);
+  }
   return incumbent.conclude(std::nullopt);
 }
 

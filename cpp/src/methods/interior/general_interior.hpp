@@ -16,7 +16,6 @@ class GeneralInterior final : public Attempt {
   explicit GeneralInterior(const Context& context) : context_(context) {}
 
   void update_limits() { has_new_limits_ = true; }
-  const char* name() const override { return "interior-point"; }
   bool is_needed(const Incumbent& incumbent) override { return !incumbent.has_ray(); }
   void run(Start start, Incumbent& incumbent, Budget& budget) override;
   void offer_best(Incumbent& incumbent) override;
@@ -63,21 +62,18 @@ class GeneralInterior final : public Attempt {
 /// The loop again, on a model that suits what its last run found.
 class Restart final : public Attempt {
  public:
-  static constexpr int kMost = 4;  ///< in one solve; each can find sizes 1e6 times larger
+  /// Each of `most` runs can find sizes 1e6 times larger than the last.
+  explicit Restart(GeneralInterior& loop, int most = 4) : loop_(loop), most_(most) {}
 
-  explicit Restart(GeneralInterior& loop) : loop_(loop) {}
-
-  const char* name() const override { return "rescaled-interior-point"; }
   bool is_needed(const Incumbent& incumbent) override {
     return !incumbent.has_ray() && loop_.prepare_restart();
   }
-  void run(Start /*start*/, Incumbent& incumbent, Budget& budget) override {
-    if (budget.has_spare_iterations()) loop_.run_in_present_scaling({}, incumbent, budget);
-  }
+  void run(Start start, Incumbent& incumbent, Budget& budget) override;
   void offer_best(Incumbent& incumbent) override { loop_.offer_best(incumbent); }
 
  private:
   GeneralInterior& loop_;
+  int most_;
 };
 
 /// For a problem that a method poses to itself. Each run takes at most `settings.max_iter` steps.

@@ -9,22 +9,21 @@ namespace fastpdip::detail {
 
 class SimplexInterior final : public Attempt {
  public:
-  SimplexInterior(const Context& context, SimplexForm& form, WorkingSet& working_set)
+  /// If it `yields`, it leaves a problem with a cheap sparse factor to the general loop.
+  SimplexInterior(const Context& context, SimplexForm& form, WorkingSet& working_set, bool yields)
       : context_(context),
         form_(form),
         problem_(form.simplex()),
         working_set_(working_set),
-        gap_(problem_, Tolerance(context.settings)) {}
+        gap_(problem_, Tolerance(context.settings)),
+        yields_(yields) {}
 
-  const char* name() const override { return "simplex-interior-point"; }
   bool is_needed(const Incumbent& /*incumbent*/) override {
     return !(yields_ && working_set_.has_quick_factor());
   }
   void run(Start start, Incumbent& incumbent, Budget& budget) override;
   void offer_best(Incumbent& incumbent) override;
   bool factorises() const override;
-  /// From here on it leaves a problem with a cheap sparse factor to the general loop.
-  void yield_to_sparse_factor() { yields_ = true; }
 
  private:
   void build_model();
@@ -39,6 +38,7 @@ class SimplexInterior final : public Attempt {
   const SimplexProblem& problem_;
   WorkingSet& working_set_;
   ProvenGap gap_;
+  bool yields_;
   Model model_;
   std::unique_ptr<InteriorPoint> loop_;
   ActiveGuess guess_;
@@ -46,7 +46,6 @@ class SimplexInterior final : public Attempt {
   Iterate best_;
   double best_error_ = kInfinity;
   Vector x_;
-  bool yields_ = false;
 };
 
 }  // namespace fastpdip::detail

@@ -20,7 +20,6 @@ class SideRows final : public Attempt {
   /// It gives up after `most_work` multiply-adds.
   SideRows(const Context& context, double most_work);
 
-  const char* name() const override { return "side-rows"; }
   void run(Start start, Incumbent& incumbent, Budget& budget) override;
   void offer_best(Incumbent& incumbent) override;
 

@@ -12,7 +12,6 @@ class WorkingSet final : public Attempt {
  public:
   WorkingSet(SimplexForm& form, const Settings& settings);
 
-  const char* name() const override { return "simplex-working-set"; }
   void run(Start start, Incumbent& incumbent, Budget& budget) override;
   void offer_best(Incumbent& incumbent) override;
   /// Whether the general loop, with its sparse factor, is the cheaper way on from here.

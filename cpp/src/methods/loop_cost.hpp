@@ -6,6 +6,6 @@
 namespace fastpdip::detail {
 
 /// It leaves out fill that only an ordering would show, so it errs low.
-double interior_point_price(const Problem& problem, const Presolve& presolve);
+double loop_cost(const Problem& problem, const Presolve& presolve);
 
 }  // namespace fastpdip::detail

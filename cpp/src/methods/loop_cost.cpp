@@ -1,11 +1,11 @@
-#include "driver/prices.hpp"
+#include "methods/loop_cost.hpp"
 
 #include "hessian/low_rank_hessian.hpp"
 #include "linalg/dense.hpp"
 
 namespace fastpdip::detail {
 
-double interior_point_price(const Problem& problem, const Presolve& presolve) {
+double loop_cost(const Problem& problem, const Presolve& presolve) {
   constexpr double kSteps = 20, kPerUnknown = 300, kPerEntry = 30, kPerStep = 1e4;
   const Hessian& H = problem.H();
   const SparseMatrix& C = problem.C();
