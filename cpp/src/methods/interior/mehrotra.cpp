@@ -18,6 +18,8 @@ constexpr double kTrustedStep = 0.2;
 constexpr double kPace = 0.4;
 // The gap is kept at this multiple of what a dual residual that will not fall adds to it.
 constexpr double kGapPerResidual = 100;
+// Of its terms. A larger residual that will not fall points to a ray, along which x must be let go.
+constexpr double kLaggingShare = 1e-8;
 // A corrector is tried when a factorisation costs this many solves, and the step is still short.
 constexpr double kSolvesForOneCorrector = 3, kSolvesForTwoCorrectors = 10, kLongStep = 0.9;
 // Gondzio's rule: aim a little past the step at hand, and pull the products s z that would then
@@ -92,9 +94,10 @@ class Mehrotra final : public StepRule {
   // Exact Newton steps see to that. Where they are inexact, mu would run ahead, and the iterate
   // would creep along the boundary for want of room to move.
   double least_centring(const Iterate& iterate, const Residuals& residuals) const {
+    const double share = residuals.dual_norm / residuals.dual_terms;
     const bool is_lagging = model_.groups == nullptr &&
-                            residuals.dual_norm > unsolved_residual_ / 2 &&
-                            residuals.dual_norm > kRoundOff * residuals.dual_terms;
+                            residuals.dual_norm > unsolved_residual_ / 2 && share > kRoundOff &&
+                            share < kLaggingShare;
     if (!is_lagging) return 0;
     return kGapPerResidual * residuals.dual.cwiseAbs().dot(iterate.x.cwiseAbs()) /
            (residuals.mu * model_.degree());
