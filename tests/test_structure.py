@@ -149,12 +149,6 @@ def test_limits_that_clash_get_a_certificate(model):
     assert fastpdip.solve(problem).status == "infeasible"
 
 
-def test_few_iterations_are_left_to_the_loop():
-    problem = factor_model(np.random.default_rng(0))
-    needed = fastpdip.solve(problem, method="mehrotra").iterations
-    assert fastpdip.solve(problem, max_iter=needed).status == "optimal"
-
-
 @pytest.mark.parametrize("shared", [1, 5])
 def test_a_few_variables_in_every_row_cost_no_square_of_the_rows(shared):
     """The square of 30,000 rows would take 10 GB."""

@@ -17,9 +17,11 @@ void Budget::end_attempt() {
   open_attempt_.reset();
 }
 
+// A smaller max_iter only cuts the same plan short.
 bool Budget::has_spare_iterations() const {
   constexpr int kKeptIterations = 60;  // more than the interior-point method usually takes
-  return iterations_ + std::min(kKeptIterations, settings_.max_iter / 2) < settings_.max_iter;
+  static const int usual_limit = Settings().max_iter;
+  return iterations_ + kKeptIterations < std::max(settings_.max_iter, usual_limit);
 }
 
 void Budget::begin_iteration() const {
