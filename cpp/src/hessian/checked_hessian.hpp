@@ -22,6 +22,13 @@ struct CheckedHessian {
 /// For a Hessian that was made from a checked one.
 std::shared_ptr<CheckedHessian> derived_hessian(std::unique_ptr<Hessian> H);
 
+/// In selected variables. The result may refer to `source`, so that a large dense H is not copied.
+///
+/// Where two variables stand for one, a diagonal or the diagonal part of a low-rank H is given to
+/// each alone, which keeps that form. This is exact while one of the two is zero.
+std::shared_ptr<CheckedHessian> selected_hessian(const CheckedHessian& source,
+                                                 const Selection& selection);
+
 std::shared_ptr<CheckedHessian> diagonal_hessian(const Vector& diagonal);
 inline std::shared_ptr<CheckedHessian> zero_hessian(int size) {
   return diagonal_hessian(Vector::Zero(size));

@@ -10,8 +10,7 @@
 namespace fastpdip::detail {
 
 /// New variables u, where u[k] stands for x[index[k]] / scale[k]. An index of -1 is a variable
-/// outside the objective; an empty scale is all ones. An index may occur twice only in a
-/// MappedHessian that is not selected from.
+/// outside the objective; an empty scale is all ones. An index may occur twice.
 struct Selection {
   Indices index;
   std::vector<double> scale;

@@ -7,14 +7,21 @@
 
 namespace fastpdip::detail {
 
-MappedHessian::MappedHessian(const Hessian& source, Selection selection)
-    : source_(source),
-      selection_(std::move(selection)),
+namespace {
+
+const MappedHessian* as_mapped(const Hessian& H) { return dynamic_cast<const MappedHessian*>(&H); }
+
+}  // namespace
+
+// A view of a view reads the first source directly.
+MappedHessian::MappedHessian(const Hessian& source, const Selection& selection)
+    : source_(as_mapped(source) != nullptr ? as_mapped(source)->source_ : source),
+      selection_(as_mapped(source) != nullptr ? as_mapped(source)->composed(selection) : selection),
       only_reorders_(selection_.scale.empty() &&
                      std::count(selection_.index.begin(), selection_.index.end(), -1) == 0),
-      source_x_(Vector::Zero(source.size())),
-      source_product_(source.size()) {
-  select_diagonal(source, selection_);
+      source_x_(Vector::Zero(source_.size())),
+      source_product_(source_.size()) {
+  select_diagonal(source_, selection_);
 }
 
 void MappedHessian::spread(const double* x) const {
@@ -58,7 +65,7 @@ void MappedHessian::gather(int column, const int* rows, int count, double* entri
   }
 }
 
-void MappedHessian::select(const Selection& selection, std::unique_ptr<Hessian>& result) const {
+Selection MappedHessian::composed(const Selection& selection) const {
   Selection composed = selection;
   if (!selection_.scale.empty()) composed.scale.resize(selection.index.size(), 1);
   for (int k = 0; k < length(selection.index); ++k) {
@@ -67,7 +74,11 @@ void MappedHessian::select(const Selection& selection, std::unique_ptr<Hessian>&
     composed.index[k] = selection_.index[j];
     if (!selection_.scale.empty()) composed.scale[k] *= selection_.scale[j];
   }
-  source_.select(composed, result);
+  return composed;
+}
+
+void MappedHessian::select(const Selection& selection, std::unique_ptr<Hessian>& result) const {
+  source_.select(composed(selection), result);
 }
 
 SparseMatrix MappedHessian::to_sparse() const {
@@ -75,6 +86,19 @@ SparseMatrix MappedHessian::to_sparse() const {
   std::unique_ptr<Hessian> copy;
   source_.select(selection_, copy);
   return copy->to_sparse();
+}
+
+std::unique_ptr<Hessian> view_or_copy(const Hessian& H, const Selection& selection) {
+  constexpr int kCopiedSize = 128;  // a Hessian this small is faster copied than mapped
+  const double n = H.size();
+  std::unique_ptr<Hessian> result;
+  if (H.form() == Hessian::Form::low_rank || length(selection.index) <= kCopiedSize ||
+      H.product_cost() < n * n / 10) {
+    H.select(selection, result);
+  } else {
+    result = std::make_unique<MappedHessian>(H, selection);
+  }
+  return result;
 }
 
 }  // namespace fastpdip::detail

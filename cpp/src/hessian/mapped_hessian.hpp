@@ -7,7 +7,7 @@ namespace fastpdip::detail {
 /// Another Hessian in selected variables, without a copy. Its products serve one thread.
 class MappedHessian final : public Hessian {
  public:
-  MappedHessian(const Hessian& source, Selection selection);
+  MappedHessian(const Hessian& source, const Selection& selection);
 
   Form form() const override { return source_.form(); }
   double product_cost() const override { return source_.product_cost(); }
@@ -18,6 +18,7 @@ class MappedHessian final : public Hessian {
   SparseMatrix to_sparse() const override;
 
  private:
+  Selection composed(const Selection& selection) const;
   void spread(const double* x) const;
   void collect(double* product) const;
 
@@ -26,5 +27,8 @@ class MappedHessian final : public Hessian {
   bool only_reorders_;
   mutable Vector source_x_, source_product_;
 };
+
+/// A MappedHessian where a copy would be large and dense, and otherwise a copy.
+std::unique_ptr<Hessian> view_or_copy(const Hessian& H, const Selection& selection);
 
 }  // namespace fastpdip::detail

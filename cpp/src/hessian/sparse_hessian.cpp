@@ -78,7 +78,7 @@ void SparseHessian::select(const Selection& selection, std::unique_ptr<Hessian>&
   for (int k = 0; k < n; ++k) {
     const int j = selection.index[k];
     if (j < 0) continue;
-    place[j] = k;
+    if (std::exchange(place[j], k) >= 0) return select_with_repeats(selection, result);
     most += starts[j + 1] - starts[j];
   }
   int* new_starts = part.starts_.room(n + 1);
@@ -116,6 +116,17 @@ void SparseHessian::select(const Selection& selection, std::unique_ptr<Hessian>&
   part.weight_ = weight_;
   part.select_diagonal(*this, selection);
   part.note_shape();
+}
+
+void SparseHessian::select_with_repeats(const Selection& selection,
+                                        std::unique_ptr<Hessian>& result) const {
+  SparseMatrix T(size(), length(selection.index));
+  for (int k = 0; k < T.cols(); ++k) {
+    T.startVec(k);
+    if (selection.index[k] >= 0) T.insertBack(selection.index[k], k) = selection.scale_of(k);
+  }
+  T.finalize();
+  result = std::make_unique<SparseHessian>(SparseMatrix(T.transpose()) * (to_sparse() * T), 1);
 }
 
 SparseMatrix SparseHessian::to_sparse() const {

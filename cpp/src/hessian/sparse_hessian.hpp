@@ -33,6 +33,7 @@ class SparseHessian final : public Hessian {
   SparseMatrix to_sparse() const override;
 
  private:
+  void select_with_repeats(const Selection& selection, std::unique_ptr<Hessian>& result) const;
   void note_shape() { is_diagonal_ = columns_.starts[size()] == (diagonal_.array() != 0).count(); }
   void view_owned() { columns_ = {starts_.data(), rows_.data(), values_.data()}; }
 
