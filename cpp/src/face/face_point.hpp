@@ -19,6 +19,8 @@ struct FacePoint {
   double push(const Presolve& presolve, int j) const {
     return x[j] == (reduced[j] > 0 ? presolve.lb() : presolve.ub())[j] ? -reduced[j] : 0;
   }
+  /// How large each variable might be, going by this x.
+  Vector plausible_sizes() const { return x.cwiseAbs().array() + largest(x); }
   Figures figures(const Problem& problem, const Presolve& presolve) const;
 };
 

@@ -17,9 +17,12 @@ constexpr int kVariablesPerRow = 4;
 constexpr double kDualDamping = 0.1, kLeastDualDamping = 1e-7;
 // The rows are met at the first error, and near enough at the second if it has stopped falling.
 constexpr double kExactError = 4e-15, kSmallError = 1e-10;
+constexpr double kNearError = 1e-3;   // from here on the proximal centres follow x
 constexpr double kFarOffError = 0.5;  // a start with this error knows nothing of the answer
 constexpr double kShortStep = 0.01, kFlatSlope = 0.01, kWidening = 8;
 constexpr int kMostTrials = 30, kColumnsAtOnce = 256, kMostDualSteps = 120;
+constexpr double kDualProximalShare =
+    1e-6;  // of the curvature that a variable meets through its rows
 constexpr double kOrderingPerPair = 300;
 
 }  // namespace
@@ -30,8 +33,12 @@ bool DualNewton::suits(const Problem& problem, const Presolve& presolve) {
   if (low_rank == nullptr && !problem.hessian->is_diagonal) return false;
   const Vector& d = low_rank != nullptr ? low_rank->d() : H.diagonal();
   const Offset equations = presolve.kept_rows() + (low_rank != nullptr ? low_rank->rank() : 0);
+  const auto is_fixed = presolve.lb().array() == presolve.ub().array();
+  const auto is_linear = H.diagonal().array() == 0 && !is_fixed;
+  // With more linear variables than rows, the dual is as rough as that of a linear program.
   return kVariablesPerRow * equations <= H.size() &&
-         (d.array() > 0 || presolve.lb().array() == presolve.ub().array()).all();
+         (d.array() > 0 || is_fixed || is_linear).all() &&
+         is_linear.count() <= presolve.kept_rows();
 }
 
 DualNewton::DualNewton(const Context& context, double most_work)
@@ -46,12 +53,43 @@ DualNewton::DualNewton(const Context& context, double most_work)
   row_scale_.setZero(problem_.rows());
   for (int j = 0; j < problem_.variables(); ++j) {
     if (presolve_.is_fixed(j)) continue;
+    if (problem_.H().diagonal()[j] == 0) {
+      linear_.push_back(j);
+      continue;
+    }
     problem_.visit_column(j, [&](int i, double value) {
       row_scale_[i] += value * value * inverse_d_[j];
       ++counts[i];
     });
   }
+  weigh_linear_variables();
   row_scale_.array() /= counts.array();
+}
+
+// `row_scale_` is still each row's sum of a^2 / d here.
+void DualNewton::weigh_linear_variables() {
+  const double typical = problem_.H().diagonal().mean();
+  for (const int j : linear_) {
+    double curvature = 0;
+    problem_.visit_column(j, [&](int i, double value) {
+      if (presolve_.keeps(i) && row_scale_[i] > 0) curvature += value * value / row_scale_[i];
+    });
+    inverse_d_[j] = 1 / (kDualProximalShare * (curvature > 0 ? curvature : typical));
+  }
+}
+
+// Returns whether any has moved by more than round-off.
+bool DualNewton::move_centres() {
+  bool has_moved = false;
+  for (int k = 0; k < length(linear_); ++k) {
+    const int j = linear_[k];
+    const double move = point_.x[j] - centres_[k];
+    if (std::abs(move) <= kSmallError * std::abs(centres_[k])) continue;
+    has_moved = true;
+    centres_[k] += move;
+    cost_[j] -= move / inverse_d_[j];
+  }
+  return has_moved;
 }
 
 void DualNewton::multiply_transposed(const Vector& multipliers, Vector& force) {
@@ -230,8 +268,9 @@ double DualNewton::search(double longest) {
 Figures DualNewton::figures() const {
   const int m = problem_.rows();
   const Vector& x = point_.x;
-  const double quadratic = x.cwiseAbs2().cwiseQuotient(inverse_d_).sum() +
-                           (dual_ + residual_).tail(rank()).squaredNorm();
+  const double quadratic =
+      x.cwiseAbs2().dot(low_rank_ != nullptr ? low_rank_->d() : problem_.H().diagonal()) +
+      (dual_ + residual_).tail(rank()).squaredNorm();
   const double violation = largest(
       (point_.activity - problem_.upper).cwiseMax(problem_.lower - point_.activity).cwiseMax(0));
   return {problem_.constant + quadratic / 2 + problem_.q.dot(x),
@@ -242,6 +281,8 @@ Figures DualNewton::figures() const {
 double DualNewton::start_from(const Solution* guess) {
   dual_.setZero(problem_.rows() + rank());
   cost_ = problem_.q;
+  centres_ = guess != nullptr ? Vector(guess->x(linear_)) : Vector::Zero(length(linear_));
+  cost_(linear_) -= centres_.cwiseQuotient(inverse_d_(linear_));
   if (guess == nullptr) return measure();
   for (int i = 0; i < problem_.rows(); ++i) {
     const double y = guess->y[i];
@@ -264,6 +305,10 @@ void DualNewton::run(Start start, Incumbent& incumbent, Budget& budget) {
   has_point_ = true;
   for (int steps = 0; steps < kMostDualSteps && work_ < most_work_ && budget.has_spare_iterations();
        ++steps) {
+    if (error < kNearError && move_centres()) {
+      error = measure();
+      last_error = kInfinity;
+    }
     if (error < kExactError || (error < kSmallError && error > last_error / 10)) break;
     budget.begin_iteration();
     const double work_before = work_, size = length(in_play_),
@@ -284,8 +329,7 @@ void DualNewton::run(Start start, Incumbent& incumbent, Budget& budget) {
     multiply_transposed(direction_, cost_change_);
     const double step = search(longest);
     if (!std::isfinite(step)) {
-      return incumbent.offer_farkas(direction_.head(m),
-                                    point_.x.cwiseAbs().array() + largest(point_.x),
+      return incumbent.offer_farkas(direction_.head(m), point_.plausible_sizes(),
                                     {Method::working_set, LinearSolver::cholesky});
     }
     dual_ = ((dual_ + step * direction_).array().abs() <= 2 * kEpsilon * dual_.array().abs())

@@ -2,7 +2,8 @@
 //
 // Given the rows' multipliers y and the exposures t = F'x, each x_j = clip(-(q + C'y + Ft)_j / d_j)
 // on its own. What is left is concave and piecewise quadratic in (y, t), however many variables are
-// free.
+// free. A few linear variables get a small proximal term d_j (x_j - centre_j)^2 / 2, whose centre
+// follows x_j.
 #pragma once
 
 #include "hessian/low_rank_hessian.hpp"
@@ -27,6 +28,8 @@ class DualNewton final : public Attempt {
   int rank() const { return low_rank_ != nullptr ? low_rank_->rank() : 0; }
   void multiply_transposed(const Vector& multipliers, Vector& force);
   double start_from(const Solution* guess);
+  void weigh_linear_variables();
+  bool move_centres();
   double measure();
   bool solve_densely();
   bool solve_sparsely();
@@ -48,7 +51,8 @@ class DualNewton final : public Attempt {
 
   FacePoint point_;
   Vector cost_, cost_change_, row_part_;  // q + C'y + Ft, and its change along the direction
-  Indices free_;
+  Indices free_, linear_;
+  Vector centres_;  // of the linear variables
   std::vector<Mover> movers_;
   Matrix matrix_, block_;
   bool has_point_ = false;
