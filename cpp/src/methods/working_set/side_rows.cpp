@@ -118,7 +118,10 @@ bool SideRows::place_start(const Solution* guess) {
   }
   residual_ = point_.activity(rows_) - slack_;
   const bool is_near = guess != nullptr && (!pull_.isZero(0) || largest(residual_) == 0);
-  set_stiffness(is_near || rows_.empty() || (free > 0 && residual_.isZero(0)) ? kStiff : kSoft);
+  set_stiffness(is_near || rows_.empty() ||
+                        (free > 0 && (residual_.isZero(0) || 2 * free > problem_.variables()))
+                    ? kStiff
+                    : kSoft);
   return true;
 }
 
@@ -378,7 +381,7 @@ void SideRows::run(Start start, Incumbent& incumbent, Budget& budget) {
   }
   Vector y = Vector::Zero(problem_.rows());
   y(rows_) = sigma_.cwiseProduct(residual_);
-  incumbent.offer_farkas(y, point_.x.cwiseAbs().array() + largest(point_.x), side_rows_source());
+  incumbent.offer_farkas(y, point_.plausible_sizes(), side_rows_source());
 }
 
 // A row off its limits has no multiplier, and a variable within round-off of a bound is on it.
