@@ -13,7 +13,7 @@ include(GNUInstallDirs)
 include(cmake/eigen.cmake)
 find_package(Threads REQUIRED)
 
-file(GLOB sources CONFIGURE_DEPENDS cpp/src/*/*.cpp cpp/src/methods/*/*.cpp)
+file(GLOB sources CONFIGURE_DEPENDS cpp/src/*/*.cpp cpp/src/methods/*/*.cpp cpp/src/reduce/*/*.cpp)
 add_library(fastpdip ${sources})
 add_library(fastpdip::fastpdip ALIAS fastpdip)
 include(cmake/kernels.cmake)

@@ -151,7 +151,7 @@ bool same_grounds_for_convexity(const Problem& a, const Presolve& a_presolve, co
   if ((fixed(a_presolve) != fixed(b_presolve)).any() || (equalities(a) != equalities(b)).any()) {
     return false;
   }
-  return !a.labels.empty() || SparseMatrix(a.C() - b.C()).coeffs().isZero(0);
+  return a.has_groups() || SparseMatrix(a.C() - b.C()).coeffs().isZero(0);
 }
 
 }  // namespace fastpdip::detail

@@ -151,14 +151,14 @@ Spectrum Curvature::exact() const {
 }
 
 bool Curvature::is_constrained() const {
-  return !problem_.labels.empty() ||
+  return problem_.has_groups() ||
          (problem_.lower.array() < problem_.upper.array()).head(problem_.linear_rows()).all();
 }
 
 Spectrum Curvature::lanczos(int steps) const {
   const int n = problem_.variables();
   const Indices& labels = problem_.labels;
-  Vector sums(labels.empty() ? 0 : problem_.rows()),
+  Vector sums(problem_.has_groups() ? problem_.rows() : 0),
       inverse_norms = Vector::Constant(sums.size(), kTiny);
   for (int j = 0; j < length(labels); ++j) inverse_norms[labels[j]] += scale_[j] * scale_[j];
   inverse_norms = inverse_norms.cwiseInverse();
@@ -196,7 +196,7 @@ Spectrum Curvature::lanczos(int steps) const {
 }
 
 double Curvature::least_along_pairs() const {
-  if (problem_.labels.empty() || problem_.H().form() == Hessian::Form::matrix_free) return 0;
+  if (!problem_.has_groups() || problem_.H().form() == Hessian::Form::matrix_free) return 0;
   const SparseMatrix members = problem_.C().transpose();
   const Vector& diagonal = problem_.H().diagonal();
   double least = 0;

@@ -43,11 +43,11 @@ Engine::Engine(Problem problem, Settings settings, const Engine* previous)
   if (is_default(settings_) && DenseDual::suits(problem_, presolve_)) {
     dense_dual_ =
         std::make_unique<DenseDual>(Context{problem_, presolve_, units_, settings_, ordering_});
-    problem_.is_strictly_convex = dense_dual_->factor(problem_.H());
-    if (!problem_.is_strictly_convex) dense_dual_.reset();
+    if (!dense_dual_->factor(problem_.H())) dense_dual_.reset();
   }
   if (dense_dual_) {
     convexity_ = {true};
+    problem_.is_strictly_convex = dense_dual_->is_strictly_convex();
     return;
   }
   plan();
@@ -68,13 +68,13 @@ void Engine::update_q(core::VectorView q) {
 
 Plan& Engine::plan() {
   if (!plan_) {
-    plan_.emplace(Context{problem_, presolve_, units_, settings_, ordering_}, Scope::everything);
+    plan_.emplace(Context{problem_, presolve_, units_, settings_, ordering_});
   }
   return *plan_;
 }
 
 void Engine::forget_plan() {
-  incumbent_.use_simplices(nullptr);
+  incumbent_.receive_from({}, nullptr);
   plan_.reset();
   units_.renew(false);
 }
@@ -92,7 +92,7 @@ void Engine::reserve() {
 }
 
 bool Engine::replace_hessian(const core::DenseView& view) {
-  const double weight = problem_.labels.empty() ? 1 : 2;
+  const double weight = problem_.has_groups() ? 2 : 1;
   if (!dense_dual_->factor(view.values, weight)) {
     dense_dual_->factor(problem_.H());
     return false;
@@ -101,6 +101,7 @@ bool Engine::replace_hessian(const core::DenseView& view) {
   static_cast<DenseHessian&>(*own_hessian_->H).assign(problem_.variables(), view.values, weight);
   own_hessian_->root = own_hessian_->H->diagonal().cwiseSqrt();
   problem_.hessian = own_hessian_;
+  problem_.is_strictly_convex = dense_dual_->is_strictly_convex();
   return true;
 }
 
@@ -108,7 +109,7 @@ bool Engine::update(const core::Changes& changes) {
   const bool has_rows = changes.G.values != nullptr || changes.A.values != nullptr;
   const bool has_matrices = has_rows || changes.hessian.values != nullptr,
              has_limits = changes_limits(changes);
-  if ((has_matrices && !dense_dual_) || (has_rows && !problem_.labels.empty()) ||
+  if ((has_matrices && !dense_dual_) || (has_rows && problem_.has_groups()) ||
       !are_sound(changes, problem_)) {
     return false;
   }
@@ -134,7 +135,7 @@ bool Engine::update(const core::Changes& changes) {
 void Engine::adopt_indefiniteness() {
   if (problem_.indefiniteness == convexity_.indefiniteness) return;
   problem_.indefiniteness = convexity_.indefiniteness;
-  if (plan_) plan_->update_q();
+  if (plan_) plan_->update_indefiniteness();
 }
 
 bool Engine::learn_indefiniteness() {
@@ -174,18 +175,14 @@ void Engine::check_convexity_after(const Budget& budget) {
 
 std::optional<Limit> Engine::search(Start start, Budget& budget) {
   try {
-    const auto simplices = [this] {
-      return plan().structure().is_on_simplices() ? plan().structure().simplices() : nullptr;
-    };
     if (dense_dual_ && !presolve_.contradiction() && !presolve_.has_far_box()) {
-      incumbent_.use_simplices(problem_.labels.empty() ? nullptr : simplices());
+      if (problem_.has_groups()) incumbent_.receive_from({}, plan().structure().simplices());
       budget.begin_attempt("dense-dual");
       run_attempt(*dense_dual_, start, incumbent_, budget);
     }
     if (incumbent_.is_settled()) return std::nullopt;
     budget.end_attempt();
     check_convexity_first();
-    incumbent_.use_simplices(simplices());
     if (const Contradiction* contradiction = plan().structure().contradiction()) {
       budget.begin_attempt("presolve");
       incumbent_.offer(*contradiction);
@@ -209,6 +206,7 @@ void Engine::solve(Start start, Runtime& runtime, bool keep_history, core::Resul
                 settings_.verbose ? print_iteration : nullptr);
   budget.record_attempts(result.attempts);
   if (has_new_data_) units_.renew(start.guess != nullptr);
+  if (has_new_data_ && plan_) plan_->renew_units(start.guess != nullptr);
   has_new_data_ = has_new_data_ && start.guess != nullptr;
   incumbent_.begin();
   if (start.guess == &incumbent_.findings().point) start.guess = &incumbent_.previous();

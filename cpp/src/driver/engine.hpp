@@ -55,8 +55,8 @@ class Engine {
   OrderingCache ordering_;
   Units units_;
   Incumbent incumbent_;
-  std::unique_ptr<DenseDual> dense_dual_;  // it goes first, and only if H is positive definite
-  std::optional<Plan> plan_;               // made when it is first needed
+  std::unique_ptr<DenseDual> dense_dual_;        // it goes first, if it can factorise H
+  std::optional<Plan> plan_;                     // made when it is first needed
   std::shared_ptr<CheckedHessian> own_hessian_;  // takes a copy of one that is updated in place
   bool is_reserved_ = false;
   bool has_new_data_ = false;

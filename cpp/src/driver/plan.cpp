@@ -1,98 +1,169 @@
 #include "driver/plan.hpp"
 
-#include "driver/reformulated.hpp"
-
 namespace fastpdip::detail {
+namespace {
 
-Plan::Plan(const Context& context, Scope scope)
-    : structure_(context), scope_(scope), slots_(table_of_methods().size()) {
-  if (scope == Scope::everything && structure_.simplices() == nullptr &&
-      context.problem.labels.empty() && !context.problem.has_cones() &&
-      structure_.contradiction() == nullptr) {
-    reformulate();
+// A named method or linear solver asks for a factorisation, which the plainest form may make
+// dearer. But cg needs the simplices that this form may uncover.
+Form last_form(const Structure& given) {
+  const Settings& settings = given.context.settings;
+  if (given.contradiction() != nullptr || given.must_stay_on_simplices() ||
+      settings.method == Method::path_following || given.context.presolve.has_far_box()) {
+    return Form::given;
+  }
+  return given.allows_shortcuts() || settings.linear_solver == LinearSolver::cg ? Form::plainest
+                                                                                : Form::smallest;
+}
+
+}  // namespace
+
+Plan::Stage::Stage(const Presolve& presolve, const Context& outer, const Table& table)
+    : units(std::in_place, presolve.problem(), presolve),
+      structure({presolve.problem(), presolve, *units, outer.settings, outer.ordering}, true),
+      slots(table.size()) {}
+
+void Plan::Stage::update_q() {
+  if (!structure.update_q()) slots.assign(slots.size(), {});
+}
+
+Plan::Plan(const Context& context, const Table& table) : table_(table), given_(context, table) {}
+
+void Plan::update_q() {
+  given_.update_q();
+  has_new_q_ = true;
+}
+
+bool Plan::update_limits() {
+  has_new_limits_ = true;
+  return given_.structure.update_limits();
+}
+
+void Plan::update_indefiniteness() {
+  given_.update_q();
+  if (!chain_) return;
+  chain_->copy_indefiniteness();
+  for (std::optional<Stage>* each : {&smallest_, &plainest_}) {
+    if (*each) (*each)->update_q();
   }
 }
 
-Plan::~Plan() = default;
-
-void Plan::reformulate() {
-  const Context& context = structure_.context;
-  const auto adopt = [&](std::unique_ptr<Reformulation> form, Scope scope) {
-    if (form) reformulated_ = std::make_unique<Reformulated>(context, std::move(form), scope);
-    if (reformulated_ && !reformulated_->has_plan()) reformulated_.reset();
-  };
-  if (structure_.allows_shortcuts() || context.settings.linear_solver == LinearSolver::cg) {
-    adopt(substitute_defined_variables(context.problem, context.presolve), Scope::quick_methods);
-  }
-  if (structure_.allows_shortcuts() && !reformulated_) {
-    adopt(split_kinked_variables(context.problem, context.presolve), Scope::side_rows);
+void Plan::renew_units(bool warm) {
+  if (!chain_) return;
+  reduce();
+  for (std::optional<Stage>* each : {&smallest_, &plainest_}) {
+    if (*each) (*each)->structure.context.units.renew(warm);
   }
 }
 
-Attempt* Plan::attempt(int row) {
-  const Row& entry = table_of_methods()[row];
-  const bool is_cg = structure_.context.settings.linear_solver == LinearSolver::cg;
-  if (structure_.context.presolve.contradiction() ||
-      (entry.form == Form::plainest ? reformulated_ != nullptr
-                                    : scope_ != Scope::everything || (reformulated_ && is_cg)) ||
-      (scope_ == Scope::side_rows && entry.share == 0)) {
-    return nullptr;
+// The methods keep their factors and orderings for as long as the reductions keep their shape.
+void Plan::reduce() {
+  const bool has_new_limits = std::exchange(has_new_limits_, false);
+  const bool has_new_data = std::exchange(has_new_q_, false) || has_new_limits;
+  if (chain_ && !has_new_data) return;
+  const bool keeps_shape = chain_ && chain_->update(last_form(given_.structure));
+  if (!chain_) chain_.emplace(given_.structure.context.presolve, last_form(given_.structure));
+  for (std::optional<Stage>* each : {&smallest_, &plainest_}) {
+    if (*each && (!keeps_shape || (has_new_limits && !(*each)->structure.update_limits())))
+      each->reset();
+    if (*each) (*each)->update_q();
   }
-  Slot& slot = slots_[row];
-  const auto most_work = [&] { return entry.share > 0 ? entry.share * structure_.loop_cost() : 0; };
-  if (!slot.suits) slot.suits = entry.suits(structure_, most_work());
-  if (*slot.suits && !slot.attempt) slot.attempt = entry.make(structure_, most_work());
+}
+
+Form Plan::distinct(Form form) const {
+  const int links = chain_->route(form).size();
+  return links == 0                                      ? Form::given
+         : links == chain_->route(Form::smallest).size() ? Form::smallest
+                                                         : form;
+}
+
+Plan::Stage& Plan::stage(Form form) {
+  if (distinct(form) == Form::given) return given_;
+  std::optional<Stage>& found = distinct(form) == Form::smallest ? smallest_ : plainest_;
+  if (!found) found.emplace(chain_->route(form).presolve(), given_.structure.context, table_);
+  return *found;
+}
+
+Attempt* Plan::attempt(int row, Form form) {
+  const Row& entry = table_[row];
+  Structure& structure = stage(form).structure;
+  if (structure.contradiction() != nullptr && structure.simplices() == nullptr) return nullptr;
+  Stage::Slot& slot = stage(form).slots[row];
+  if (!slot.is_decided) {
+    const double most_work =
+        entry.share > 0 ? entry.share * stage(Form::smallest).structure.loop_cost().without_fill()
+                        : 0;
+    if (entry.suits(structure, most_work)) slot.attempt = entry.make(structure, most_work);
+    slot.is_decided = true;
+  }
   return slot.attempt.get();
 }
 
 const Attempt* Plan::first() {
-  if (reformulated_) return reformulated_.get();
-  for (int row = 0; row < length(slots_); ++row) {
-    if (const Attempt* found = attempt(row)) return found;
+  reduce();
+  for (int row = 0; row < length(table_); ++row) {
+    if (const Attempt* found = attempt(row, table_[row].form)) return found;
   }
   return nullptr;
 }
 
 bool Plan::factorises() {
-  for (int row = 0; row < length(slots_); ++row) {
-    if (const Attempt* found = attempt(row); found != nullptr && found->factorises()) return true;
+  reduce();
+  for (int row = 0; row < length(table_); ++row) {
+    const Attempt* found = attempt(row, table_[row].form);
+    if (found != nullptr && found->factorises()) return true;
   }
   return false;
 }
 
-void Plan::update_q() {
-  if (reformulated_) reformulated_->update_q();
-  if (!structure_.update_q()) slots_.assign(slots_.size(), {});
+// A warm start is from the best point of the attempts before, or else from the caller's guess.
+void Plan::try_row(int row, Form form, Start start, Incumbent& incumbent, Budget& budget,
+                   const Prepare& prepare) {
+  const Row& entry = table_[row];
+  if (incumbent.has_point()) start = {&incumbent.findings().point, false, true};
+  const bool is_warm = start.guess != nullptr && entry.starts != Starts::cold;
+  if (incumbent.is_settled() || (!is_warm && entry.starts == Starts::warm)) return;
+  Attempt* method = attempt(row, form);
+  if (method == nullptr) return;
+  const auto take = [&](Start from) {
+    if (incumbent.is_settled() || !method->is_needed(incumbent)) return;
+    prepare(*method);
+    const Route route = chain_->route(form);
+    for (; named_links_ < route.size(); ++named_links_)
+      budget.begin_attempt(route.begin()[named_links_].name);
+    budget.begin_attempt(entry.name);
+    // The best point may be replaced while the method reads its start.
+    Solution guess;
+    if (from.guess != nullptr && (route.size() > 0 || from.is_handed_on)) {
+      guess = route.embed(*from.guess);
+      from.guess = &guess;
+    }
+    const Structure& structure = stage(form).structure;
+    incumbent.receive_from(route, structure.is_on_simplices() ? structure.simplices() : nullptr);
+    run_attempt(*method, from, incumbent, budget);
+  };
+  if (is_warm) take(start);
+  if (!is_warm || entry.starts == Starts::warm_then_cold) take({});
 }
 
+// An inverse may lose digits, so the last resorts get the problem as it was given too.
 void Plan::follow(Start start, Incumbent& incumbent, Budget& budget, const Prepare& prepare) {
-  const auto take = [&](const char* name, Attempt& attempt, Start from) {
-    if (incumbent.is_settled() || !attempt.is_needed(incumbent)) return;
-    prepare(attempt);
-    budget.begin_attempt(name);
-    run_attempt(attempt, from, incumbent, budget);
-  };
-  Solution best;
-  if (reformulated_) {
-    take(reformulated_->name(), *reformulated_, start);
-    if (incumbent.is_settled()) return;
-    best = incumbent.findings().point;
-    start = {incumbent.has_point() ? &best : nullptr};
-  }
-  for (int row = 0; row < length(slots_) && !incumbent.is_settled(); ++row) {
-    const Row& entry = table_of_methods()[row];
-    const bool is_warm = start.guess != nullptr && entry.starts != Starts::cold;
-    Attempt* method = is_warm || entry.starts != Starts::warm ? attempt(row) : nullptr;
-    if (method == nullptr) continue;
-    if (is_warm) take(entry.name, *method, start);
-    if (!is_warm || entry.starts == Starts::warm_then_cold) take(entry.name, *method, {});
+  reduce();
+  named_links_ = 0;
+  for (int row = 0; row < length(table_); ++row)
+    try_row(row, table_[row].form, start, incumbent, budget, prepare);
+  if (incumbent.is_settled() || distinct(Form::smallest) == Form::given) return;
+  incumbent.forget_diagnosis();
+  for (int row = 0; row < length(table_); ++row) {
+    if (table_[row].form == Form::smallest)
+      try_row(row, Form::given, start, incumbent, budget, prepare);
   }
 }
 
 void Plan::offer_start(Incumbent& incumbent) {
-  const Context& context = structure_.context;
+  const Context& context = given_.structure.context;
+  incumbent.receive_from({}, nullptr);
   const Source source{Method::automatic, context.settings.linear_solver};
-  if (SimplexForm* form = structure_.simplices()) {
+  if (SimplexForm* form = given_.structure.simplices()) {
     SimplexPoint centre;
     form->simplex().centre(centre.x);
     ProvenGap(form->simplex(), Tolerance(context.settings)).measure(centre);
@@ -100,8 +171,8 @@ void Plan::offer_start(Incumbent& incumbent) {
     return;
   }
   const Vector zero = Vector::Zero(context.problem.variables());
-  Solution origin{zero.cwiseMax(context.presolve.lb()).cwiseMin(context.presolve.ub()),
-                  Vector::Zero(context.problem.rows()), zero, zero};
+  Solution origin{context.presolve.nearest_zero(), Vector::Zero(context.problem.rows()), zero,
+                  zero};
   incumbent.offer(origin, source);
 }
 

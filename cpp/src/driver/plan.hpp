@@ -1,4 +1,4 @@
-// The table of methods, applied to one problem.
+// The table of methods, applied to one problem and its reduced forms.
 #pragma once
 
 #include <functional>
@@ -7,29 +7,25 @@
 
 namespace fastpdip::detail {
 
-class Reformulated;
-
-/// A reformulation is there to reach the quick methods, and leaves the last resorts to the
-/// original.
-enum class Scope : std::uint8_t { everything, quick_methods, side_rows };
-
 class Plan {
  public:
   using Prepare = std::function<void(const Attempt&)>;
 
-  Plan(const Context& context, Scope scope);
-  Plan(const Plan&) = delete;
-  Plan& operator=(const Plan&) = delete;
-  ~Plan();
+  explicit Plan(const Context& context, const Table& table = table_of_methods());
 
-  Structure& structure() { return structure_; }
+  /// Of the problem as it was given.
+  Structure& structure() { return given_.structure; }
   /// Null if no row suits.
   const Attempt* first();
   bool factorises();
 
   void update_q();
   /// After limits have changed that fix and free nothing. False if it must be made anew.
-  bool update_limits() { return structure_.update_limits() && !reformulated_; }
+  bool update_limits();
+  /// It may be called between two attempts.
+  void update_indefiniteness();
+  /// Before a solve with new data, as Units::renew.
+  void renew_units(bool warm);
 
   /// Tries the rows in turn until the problem is settled. `prepare` is shown each attempt first.
   void follow(Start start, Incumbent& incumbent, Budget& budget, const Prepare& prepare);
@@ -37,18 +33,37 @@ class Plan {
   void offer_start(Incumbent& incumbent);
 
  private:
-  struct Slot {
-    std::optional<bool> suits;
-    std::shared_ptr<Attempt> attempt;
-  };
-  void reformulate();
-  /// Null unless the row suits.
-  Attempt* attempt(int row);
+  /// One form of the problem, with the methods that have been made for it.
+  struct Stage {
+    struct Slot {
+      bool is_decided = false;
+      std::shared_ptr<Attempt> attempt;
+    };
+    Stage(const Context& context, const Table& table)
+        : structure(context, false), slots(table.size()) {}
+    Stage(const Presolve& presolve, const Context& outer, const Table& table);
+    void update_q();
 
-  Structure structure_;
-  Scope scope_;
-  std::unique_ptr<Reformulated> reformulated_;
-  std::vector<Slot> slots_;
+    std::optional<Units> units;  ///< unless the Engine holds them
+    Structure structure;
+    std::vector<Slot> slots;
+  };
+
+  void reduce();
+  /// The form itself, or an earlier one that is no different.
+  Form distinct(Form form) const;
+  Stage& stage(Form form);
+  /// Null unless the row suits that form.
+  Attempt* attempt(int row, Form form);
+  void try_row(int row, Form form, Start start, Incumbent& incumbent, Budget& budget,
+               const Prepare& prepare);
+
+  const Table& table_;
+  Stage given_;
+  std::optional<Chain> chain_;  // made when it is first needed
+  std::optional<Stage> smallest_, plainest_;
+  bool has_new_q_ = false, has_new_limits_ = false;
+  int named_links_ = 0;  // in this solve's attempts
 };
 
 }  // namespace fastpdip::detail

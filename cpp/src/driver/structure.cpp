@@ -1,31 +1,31 @@
 #include "driver/structure.hpp"
 
 #include "input/checks.hpp"
-#include "methods/loop_cost.hpp"
 
 namespace fastpdip::detail {
 namespace {
 
-// The methods for simplices work up from the lower bounds. Where those lie far below anything that
-// the limits or the objective ask for, their round-off is as large as the answer.
-bool has_wide_box(const Problem& problem, const Presolve& presolve) {
+// The methods for simplices work up from the lower bounds, and on a dense H they may follow a flat
+// direction to the cap of a variable in no row. Where those lie far beyond anything that the limits
+// or the objective ask for, their round-off is as large as the answer.
+bool has_wide_box(const Presolve& presolve, const SimplexForm& form) {
   constexpr double kWide = 1e4;
-  const double depth = -presolve.lb().minCoeff();
+  const double depth =
+      std::max(presolve.lb().array().isFinite().select(-presolve.lb(), presolve.ub()).maxCoeff(),
+               presolve.problem().H().is_very_sparse() ? 0 : form.largest_lone_bound());
   if (depth <= 0) return false;
-  const double asked =
-      std::max(presolve.largest_forced(),
-               problem.q.lpNorm<1>() / (problem.H().diagonal().lpNorm<1>() + kTiny));
+  const double asked = presolve.asked_size();
   return asked > 0 && depth > kWide * asked;
 }
 
 }  // namespace
 
 bool is_default(const Settings& settings) {
-  return settings.method == Method::automatic &&
-         settings.linear_solver == LinearSolver::automatic && polishes(settings);
+  return settings.method == Method::automatic && settings.linear_solver == LinearSolver::automatic;
 }
 
-Structure::Structure(const Context& context) : context(context) {
+Structure::Structure(const Context& context, bool is_reduced)
+    : context(context), is_reduced(is_reduced) {
   const Problem& problem = context.problem;
   if (problem.has_cones() && context.settings.method == Method::path_following) {
     refuse("method", "path-following cannot serve cones; use auto or mehrotra");
@@ -46,8 +46,7 @@ bool Structure::must_stay_on_simplices() const {
 }
 
 bool Structure::suits_simplex_methods() const {
-  return simplices_ &&
-         (must_stay_on_simplices() || !has_wide_box(context.problem, context.presolve));
+  return simplices_ && (must_stay_on_simplices() || !has_wide_box(context.presolve, *simplices_));
 }
 
 bool Structure::update_q() {
@@ -67,13 +66,14 @@ const Contradiction* Structure::contradiction() const {
   return found ? &*found : nullptr;
 }
 
-double Structure::loop_cost() {
-  if (!loop_cost_) loop_cost_ = detail::loop_cost(context.problem, context.presolve);
+const LoopCost& Structure::loop_cost() {
+  if (!loop_cost_) loop_cost_.emplace(context.presolve);
   return *loop_cost_;
 }
 
 const std::shared_ptr<WorkingSet>& Structure::working_set() {
-  if (!working_set_) working_set_ = std::make_shared<WorkingSet>(*simplices_, context.settings);
+  if (!working_set_)
+    working_set_ = std::make_shared<WorkingSet>(*simplices_, context.settings, loop_cost());
   return working_set_;
 }
 

@@ -11,7 +11,7 @@ bool is_default(const Settings& settings);
 
 class Structure {
  public:
-  explicit Structure(const Context& context);
+  Structure(const Context& context, bool is_reduced);
 
   /// Reads the problem's q again. False if the answers below have changed.
   bool update_q();
@@ -29,20 +29,20 @@ class Structure {
   bool is_on_simplices() const { return is_on_simplices_; }
   /// Infeasibility that shows without solving; null if there is none.
   const Contradiction* contradiction() const;
-  /// In multiply-adds.
-  double loop_cost();
+  const LoopCost& loop_cost();
 
   const std::shared_ptr<WorkingSet>& working_set();
   const std::shared_ptr<GeneralInterior>& loop();
 
   const Context context;
+  const bool is_reduced;
 
  private:
   bool suits_simplex_methods() const;
 
   std::unique_ptr<SimplexForm> simplices_;
   bool allows_shortcuts_ = false, is_on_simplices_ = false;
-  std::optional<double> loop_cost_;
+  std::optional<LoopCost> loop_cost_;
   std::shared_ptr<WorkingSet> working_set_;
   std::shared_ptr<GeneralInterior> loop_;
 };

@@ -1,5 +1,7 @@
 #include "driver/table.hpp"
 
+#include "driver/relaxed_rows.hpp"
+#include "methods/dual/dense_dual.hpp"
 #include "methods/dual/dual_newton.hpp"
 #include "methods/interior/column_generation.hpp"
 #include "methods/interior/diagnosis.hpp"
@@ -17,6 +19,12 @@ bool suits_general_shortcuts(const Structure& structure) {
   const Problem& problem = structure.context.problem;
   return structure.allows_shortcuts() && !problem.has_cones() &&
          (structure.simplices() == nullptr || problem.variables() > kSmallSimplices);
+}
+
+// The Engine tries it on the problem as given, before any reduction.
+bool suits_dense_dual(Structure& structure, double /*most_work*/) {
+  return structure.is_reduced && structure.allows_shortcuts() &&
+         DenseDual::suits(structure.context.problem, structure.context.presolve);
 }
 
 bool suits_column_generation(Structure& structure, double /*most_work*/) {
@@ -43,29 +51,34 @@ bool suits_side_rows(Structure& structure, double most_work) {
   const Hessian& H = context.problem.H();
   const SimplexForm* form = structure.simplices();
   const bool simplices_suffice =
-      form != nullptr && (!form->simplex().capped || H.is_very_sparse() || H.is_mild());
+      structure.is_on_simplices() && (!form->simplex().capped || H.is_very_sparse() || H.is_mild());
   return !simplices_suffice && SideRows::suits(context.problem, context.presolve, most_work);
 }
 
 constexpr double kHalf = 0.5;
 
-bool suits_working_set(Structure& structure, double /*most_work*/) {
-  return structure.is_on_simplices() && is_default(structure.context.settings) &&
-         !suits_side_rows(structure, kHalf * structure.loop_cost());
+bool suits_relaxed_rows(Structure& structure, double /*most_work*/) {
+  const Context& context = structure.context;
+  return structure.allows_shortcuts() && !context.problem.has_cones() &&
+         structure.simplices() == nullptr &&
+         2 * (context.problem.H().diagonal().array() > 0).count() > context.problem.variables() &&
+         !RelaxedRows::find_side_rows(context.presolve).empty();
 }
 
-bool names_method(const Settings& settings) {
-  return settings.method != Method::automatic || !polishes(settings);
+bool suits_working_set(Structure& structure, double most_work) {
+  return structure.is_on_simplices() && is_default(structure.context.settings) &&
+         !suits_side_rows(structure, most_work);
 }
 
 // With only the linear solver named, the working set still makes the best use of a guess.
 bool suits_warm_working_set(Structure& structure, double /*most_work*/) {
   const Settings& settings = structure.context.settings;
-  return structure.is_on_simplices() && !is_default(settings) && !names_method(settings);
+  return structure.is_on_simplices() && !is_default(settings) &&
+         settings.method == Method::automatic;
 }
 
 bool suits_warm_simplex_loop(Structure& structure, double /*most_work*/) {
-  return structure.is_on_simplices() && names_method(structure.context.settings);
+  return structure.is_on_simplices() && structure.context.settings.method != Method::automatic;
 }
 
 bool suits_simplex_loop(Structure& structure, double /*most_work*/) {
@@ -95,6 +108,11 @@ Made make_limited(Structure& structure, double most_work) {
   return std::make_shared<Method>(structure.context, most_work);
 }
 
+Made dense_dual(Structure& structure, double /*most_work*/) {
+  const auto method = std::make_shared<DenseDual>(structure.context);
+  return method->factor(structure.context.problem.H()) ? method : nullptr;
+}
+
 Made working_set(Structure& structure, double /*most_work*/) { return structure.working_set(); }
 
 Made simplex_loop(Structure& structure, double /*most_work*/) {
@@ -118,10 +136,12 @@ const Table& table_of_methods() {
   constexpr Form kPlainest = Form::plainest, kSmallest = Form::smallest;
   // clang-format off
   static const Table table{
+    {"dense-dual",              kPlainest, Starts::warm_or_cold,   0,     suits_dense_dual,        dense_dual},
     {"column-generation",       kPlainest, Starts::warm_or_cold,   0,     suits_column_generation, make<ColumnGeneration>},
     {"dual-newton",             kPlainest, Starts::warm_or_cold,   kHalf, suits_dual_newton,       make_limited<DualNewton>},
+    {"relaxed-rows",            kPlainest, Starts::warm_or_cold,   0,     suits_relaxed_rows,      make<RelaxedRows>},
     {"side-rows",               kPlainest, Starts::warm_then_cold, kHalf, suits_side_rows,         make_limited<SideRows>},
-    {"simplex-working-set",     kPlainest, Starts::warm_then_cold, 0,     suits_working_set,       working_set},
+    {"simplex-working-set",     kPlainest, Starts::warm_then_cold, kHalf, suits_working_set,       working_set},
     {"simplex-working-set",     kPlainest, Starts::warm,           0,     suits_warm_working_set,  working_set},
     {"simplex-interior-point",  kPlainest, Starts::warm,           0,     suits_warm_simplex_loop, simplex_loop},
     {"simplex-interior-point",  kPlainest, Starts::cold,           0,     suits_simplex_loop,      simplex_loop},
@@ -132,6 +152,12 @@ const Table& table_of_methods() {
     {"diagnosis",               kSmallest, Starts::cold,           0,     suits_diagnosis,         make<Diagnosis>},
   };
   // clang-format on
+  return table;
+}
+
+const Table& table_for_simplices() {
+  static const Table table{{"simplex-working-set", Form::plainest, Starts::warm_then_cold, kHalf,
+                            suits_working_set, working_set}};
   return table;
 }
 

@@ -33,6 +33,7 @@ void Incumbent::begin() {
   findings_.proof.reason.clear();
   findings_.start_of_ray.resize(0);
   failed_farkas_ = failed_ray_ = kInfinity;
+  receive_from({}, nullptr);
 }
 
 void Incumbent::begin_diagnosis() {
@@ -57,8 +58,17 @@ void Incumbent::keep_if_best(Solution& point, const Quality& quality, Source sou
   findings_.has_point = true;
 }
 
+Quality Incumbent::judge(Solution& point) {
+  if (route_.size() > 0) point = route_.restore(&Reduction::restore, std::move(point));
+  return optimality_.judge(point);
+}
+
+Vector Incumbent::restore_sizes(const Vector& sizes) const {
+  return route_.restore(&Reduction::restore_sizes, sizes);
+}
+
 Quality Incumbent::offer(Solution& point, Source source) {
-  const Quality quality = optimality_.judge(point);
+  const Quality quality = judge(point);
   keep_if_best(point, quality, source);
   return quality;
 }
@@ -67,8 +77,8 @@ Quality Incumbent::offer(SimplexForm& form, const SimplexPoint& point, const Vec
                          const Vector& push, Source source) {
   multiplier_ = multiplier + form.simplex().offset;
   form.restore(point.x, multiplier_, push, restored_);
-  Quality quality = optimality_.judge(restored_);
-  quality.objective = point.quality.objective;
+  Quality quality = judge(restored_);
+  if (shares_indices()) quality.objective = point.quality.objective;
   quality.gap = quality.merit = point.quality.gap;
   quality.require(point.quality.error, 1, {Condition::Kind::proven_gap});
   keep_if_best(restored_, quality, source);
@@ -97,8 +107,9 @@ Quality Incumbent::offer(const FacePoint& point, Source source) {
   restored_.x = point.x;
   restored_.y = point.y;
   push_.resize(point.x.size());
-  for (int j = 0; j < length(push_); ++j) push_[j] = point.push(presolve_, j);
-  presolve_.assign_bound_multipliers(push_, restored_);
+  const Presolve& presolve = route_.size() > 0 ? route_.presolve() : presolve_;
+  for (int j = 0; j < length(push_); ++j) push_[j] = point.push(presolve, j);
+  presolve.assign_bound_multipliers(push_, restored_);
   return offer(restored_, source);
 }
 
@@ -108,7 +119,10 @@ void Incumbent::keep_proof(Contradiction proof, Source source) {
 }
 
 void Incumbent::offer_farkas(const Vector& y, const Vector& sizes, Source source) {
-  auto certificate = certify(FarkasCandidate(problem_, presolve_, y, sizes), failed_farkas_);
+  auto certificate =
+      certify(FarkasCandidate(problem_, presolve_, route_.restore(&Reduction::restore_farkas, y),
+                              restore_sizes(sizes)),
+              failed_farkas_);
   if (!certificate) return;
   keep_proof({"", std::move(*certificate)}, source);
   is_infeasible_ = true;
@@ -122,13 +136,24 @@ void Incumbent::offer(const Contradiction& contradiction) {
 
 void Incumbent::offer_ray(const Vector& direction, const Vector& sizes, Source source) {
   if (is_infeasible_) return;
-  auto certificate = certify(RayCandidate(problem_, presolve_, direction, sizes), failed_ray_);
+  auto certificate =
+      certify(RayCandidate(problem_, presolve_, route_.restore(&Reduction::restore_ray, direction),
+                           restore_sizes(sizes)),
+              failed_ray_);
   if (!certificate) return;
   keep_proof({"", std::move(*certificate)}, source);
   has_ray_ = true;
 }
 
 void Incumbent::offer_feasibility(const Vector& x) {
+  judge_as_feasible(route_.restore(&Reduction::restore_point, x));
+}
+
+void Incumbent::offer_best_as_feasible() {
+  if (has_point()) judge_as_feasible(findings_.point.x);
+}
+
+void Incumbent::judge_as_feasible(const Vector& x) {
   if (is_feasible_ || !judge_start_of_ray(problem_, x).passes()) return;
   findings_.start_of_ray = x;
   is_feasible_ = true;

@@ -7,6 +7,7 @@
 
 #include "face/face_point.hpp"
 #include "face/proven_gap.hpp"
+#include "reduce/chain.hpp"
 #include "reduce/simplex_form.hpp"
 #include "verify/optimality.hpp"
 
@@ -45,8 +46,14 @@ class Incumbent {
   void begin();
   /// Claims the storage that later solves would.
   void reserve();
-  /// From here on, a point on a face is made feasible on these simplices and gets their proven gap.
-  void use_simplices(SimplexForm* form) { simplices_ = form; }
+  /// From here on, candidates are those of the problem at the end of the route. If there are
+  /// `simplices`, a point on a face is made feasible on them and gets their proven gap.
+  void receive_from(Route route, SimplexForm* simplices) {
+    route_ = route;
+    simplices_ = simplices;
+  }
+  /// Whether a verdict's indices are those of the problem that the methods see.
+  bool shares_indices() const { return route_.size() == 0; }
 
   /// The storage of `point` may be exchanged for other storage.
   Quality offer(Solution& point, Source source);
@@ -61,10 +68,13 @@ class Incumbent {
   /// A direction of endless descent proves nothing until some point is known to be feasible.
   void offer_ray(const Vector& direction, const Vector& sizes, Source source);
   void offer_feasibility(const Vector& x);
+  /// The same for the best point so far.
+  void offer_best_as_feasible();
   void offer(const Contradiction& contradiction);
   /// After a certificate has failed to finish, only a much better candidate is tried. The diagnosis
   /// is the last resort for certificates, so its own are tried whatever came before.
   void begin_diagnosis();
+  void forget_diagnosis() { is_diagnosed_ = false; }
   bool is_diagnosed() const { return is_diagnosed_; }
 
   bool has_point() const { return findings_.has_point; }
@@ -81,6 +91,10 @@ class Incumbent {
 
  private:
   std::optional<Status> proved() const;
+  /// Rewrites the point in the caller's terms.
+  Quality judge(Solution& point);
+  Vector restore_sizes(const Vector& sizes) const;
+  void judge_as_feasible(const Vector& x);
   void keep_proof(Contradiction proof, Source source);
   void keep_if_best(Solution& point, const Quality& quality, Source source);
 
@@ -91,6 +105,7 @@ class Incumbent {
   Findings findings_;
   Source proof_source_;
   bool is_infeasible_ = false, has_ray_ = false, is_feasible_ = false, is_diagnosed_ = false;
+  Route route_;
   SimplexForm* simplices_ = nullptr;
   SimplexPoint embedded_;
   Solution previous_, restored_;

@@ -32,8 +32,7 @@ std::vector<char> linking_rows(const Problem& problem) {
   }
   std::vector<char> links(problem.rows(), 1);
   for (int i = 0; i < problem.linear_rows(); ++i) {
-    links[i] =
-        static_cast<char>(problem.has_limit(i) && (entries[i] > 1 || !problem.labels.empty()));
+    links[i] = static_cast<char>(problem.has_limit(i) && (entries[i] > 1 || problem.has_groups()));
   }
   return links;
 }

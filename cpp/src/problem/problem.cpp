@@ -43,7 +43,7 @@ const Matrix& Problem::dense_rows() const {
 
 const SparseMatrix& Problem::C() const {
   if (matrix) return *matrix;
-  if (labels.empty()) {
+  if (!has_groups()) {
     matrix = std::make_shared<SparseMatrix>();
     compressed({dense.data(), rows(), variables(), true}).swap(*matrix);
     return *matrix;
@@ -60,7 +60,7 @@ const SparseMatrix& Problem::C() const {
 }
 
 std::string Problem::name_of_row(int row) const {
-  if (!labels.empty()) return text("group ", row);
+  if (has_groups()) return text("group ", row);
   if (row < equalities) return text("row ", row, " of A");
   if (row < linear_rows()) return text("row ", row - equalities, " of G");
   const auto after =

@@ -28,8 +28,14 @@ struct Problem {
   int rows() const { return length(lower); }
   int linear_rows() const { return rows() - cones.rows(); }
   int inequalities() const { return linear_rows() - equalities; }
+  /// Whether it came as a simplex problem, with H = 2Q and its rows given by `labels`.
+  bool has_groups() const { return !labels.empty(); }
   bool has_cones() const { return cones.count() > 0; }
   bool is_fixed(int variable) const { return lb[variable] == ub[variable]; }
+  /// Whether the variable's column of H is zero.
+  bool is_linear(int variable) const {
+    return hessian->minors_hold && H().diagonal()[variable] == 0;
+  }
   bool has_limit(int row) const { return lower[row] > -kInfinity || upper[row] < kInfinity; }
   /// As the caller knows it.
   std::string name_of_row(int row) const;
@@ -57,7 +63,7 @@ struct Problem {
   /// Calls `visit(row, value)` for each entry in a column of C.
   template <class Visit>
   void visit_column(int j, Visit visit) const {
-    if (!labels.empty()) return visit(labels[j], 1.0);
+    if (has_groups()) return visit(labels[j], 1.0);
     if (!matrix && has_dense_rows()) {
       for (int i = 0; i < rows(); ++i) {
         if (dense(j, i) != 0) visit(i, dense(j, i));

@@ -22,9 +22,9 @@ bool Presolve::refresh(bool rows_changed) {
   ub_ = problem_.ub;
   kept_.assign(problem_.rows(), 1);
   contradiction_.reset();
-  if (problem_.labels.empty()) {
+  if (rows_changed) count_entries();
+  if (!problem_.has_groups()) {
     noise_ = problem_.limit_noise();
-    if (rows_changed) count_entries();
     absorb_single_entry_rows();
     check_row_limits();
   }
@@ -41,6 +41,17 @@ double Presolve::largest_forced() const {
                   largest(lb_.cwiseMax(-ub_).cwiseMax(0)));
 }
 
+double Presolve::kept_entries() const {
+  double count = 0;
+  for (int i = 0; i < length(kept_); ++i) count += keeps(i) ? entries_[i] : 0;
+  return count;
+}
+
+double Presolve::asked_size() const {
+  return std::max(largest_forced(),
+                  problem_.q.lpNorm<1>() / (problem_.H().diagonal().lpNorm<1>() + kTiny));
+}
+
 bool Presolve::has_far_box() const {
   for (int j = 0; j < length(lb_); ++j) {
     if (is_far_from_zero(j)) return true;
@@ -51,6 +62,8 @@ bool Presolve::has_far_box() const {
 void Presolve::count_entries() {
   entries_.assign(problem_.rows(), 0);
   singletons_.clear();
+  for (const int label : problem_.labels) ++entries_[label];
+  if (problem_.has_groups()) return;
   if (problem_.has_dense_rows()) {
     for (int i = 0; i < problem_.rows(); ++i) {
       const auto row = problem_.dense.col(i);
@@ -132,7 +145,7 @@ void Presolve::check_bounds() {
 // A row with no free variable left is either met or contradicted.
 void Presolve::check_rows() {
   const bool has_fixed = (lb_.array() == ub_.array()).any();
-  if (!problem_.labels.empty() && !has_fixed) return;
+  if (problem_.has_groups() && !has_fixed) return;
   fixed_part_.assign(has_fixed ? problem_.rows() : 0, {});
   for (int j = 0; j < problem_.variables() && has_fixed; ++j) {
     problem_.visit_column(j, [&](int i, double value) {
@@ -146,7 +159,7 @@ void Presolve::check_rows() {
   for (int i = 0; i < problem_.linear_rows(); ++i) {
     const FixedPart part = has_fixed ? fixed_part_[i] : FixedPart{0, 0, entries_[i] > 0};
     if (part.is_open) continue;
-    if (problem_.labels.empty()) kept_[i] = 0;
+    if (!problem_.has_groups()) kept_[i] = 0;
     const double over = part.value - problem_.upper[i], under = problem_.lower[i] - part.value;
     if (std::max(over, under) <= kRoundOff * (part.terms + std::abs(part.value)) + noise_) continue;
     Solution& certificate =
@@ -209,6 +222,7 @@ Vector Presolve::collect_bound_multipliers(const Solution& solution) const {
   for (int i = 0; i < problem_.rows(); ++i) {
     if (keeps(i)) absorbed[i] = 0;
   }
+  if (absorbed.isZero(0)) return solution.z_ub - solution.z_lb;
   return solution.z_ub - solution.z_lb + problem_.C().transpose() * absorbed;
 }
 

@@ -21,8 +21,11 @@ class Presolve {
   /// whether the same variables are fixed and the same rows kept, and there is no contradiction.
   bool refresh(bool rows_changed);
 
+  const Problem& problem() const { return problem_; }
   const Vector& lb() const { return lb_; }
   const Vector& ub() const { return ub_; }
+  /// The point within the bounds that is nearest zero.
+  Vector nearest_zero() const { return lb_.cwiseMax(0).cwiseMin(ub_); }
   bool is_fixed(int variable) const { return lb_[variable] == ub_[variable]; }
   /// Whether a variable's box is so narrow beside its distance from zero that four digits of x go
   /// to that distance.
@@ -33,10 +36,13 @@ class Presolve {
   double limit_noise() const { return noise_; }
   /// The largest limit that keeps x or a row from zero.
   double largest_forced() const;
+  /// The larger of that and of the size that the objective asks of x.
+  double asked_size() const;
   bool keeps(int row) const { return kept_[row] != 0; }
-  /// Of a row of a general problem.
+  const std::vector<char>& kept() const { return kept_; }
   int entries(int row) const { return entries_[row]; }
   int kept_rows() const { return static_cast<int>(std::count(kept_.begin(), kept_.end(), 1)); }
+  double kept_entries() const;
   const std::optional<Contradiction>& contradiction() const { return contradiction_; }
 
   /// Gives each entry of `push` = z_ub - z_lb to the bound, or the row, that its limit came from.

@@ -14,7 +14,6 @@ namespace {
 // The proven gap multiplies round-off by the distance to a lower bound. One that is this much
 // larger than the total stands for "no bound", and is better served by the general path.
 constexpr double kLargestLowerBound = 1e6;
-constexpr int kCopiedSize = 128;  // a Hessian this small is faster copied than mapped
 
 }  // namespace
 
@@ -23,12 +22,12 @@ std::unique_ptr<SimplexForm> SimplexForm::recognise(const Problem& problem,
   auto form = std::make_unique<SimplexForm>(problem, presolve);
   Indices group_of;
   Vector coefficient;
-  if (problem.labels.empty() && !form->assign_groups(group_of, coefficient)) return nullptr;
-  if (!problem.labels.empty()) {
+  if (!problem.has_groups() && !form->assign_groups(group_of, coefficient)) return nullptr;
+  if (problem.has_groups()) {
     form->row_.resize(problem.rows());
     std::iota(form->row_.begin(), form->row_.end(), 0);
   }
-  if (!form->lay_out(problem.labels.empty() ? group_of : problem.labels, coefficient)) {
+  if (!form->lay_out(problem.has_groups() ? problem.labels : group_of, coefficient)) {
     return nullptr;
   }
   form->check_totals();
@@ -152,11 +151,11 @@ void SimplexForm::check_totals() {
     multiplier[group] = too_low ? -1 : 1;
     push.segment(first, count).setConstant(multiplier[group]);
     const double sign = sign_[group];
-    contradiction_ = {text(problem_.labels.empty() ? "row " : "group ", row_[group],
-                           " must sum to ", sign * total, ", but its bounds allow ",
-                           too_low == (sign > 0) ? "no less than " : "no more than ",
-                           sign * (too_low ? least : most)),
-                      {}};
+    contradiction_ = {
+        text(problem_.has_groups() ? "group " : "row ", row_[group], " must sum to ", sign * total,
+             ", but its bounds allow ", too_low == (sign > 0) ? "no less than " : "no more than ",
+             sign * (too_low ? least : most)),
+        {}};
     restore_multipliers(multiplier, push, contradiction_->certificate);
     return;
   }
@@ -173,6 +172,7 @@ void SimplexForm::build_hessian() {
     identity &= j == i;
     simplex_.root[i] = j < 0 ? 0 : root[j] * std::abs(selection_.scale_of(i));
   }
+  constexpr int kCopiedSize = 128;  // a Hessian this small is faster copied than mapped
   if (!identity && size <= kCopiedSize && problem_.H().form() == Hessian::Form::dense) {
     problem_.H().select(selection_, mapped_);
   } else if (!identity) {
@@ -203,6 +203,14 @@ void SimplexForm::update_q() {
   const double curvature =
       (simplex_.H->diagonal().lpNorm<1>() + c.lpNorm<1>() / simplex_.extent) / simplex_.size();
   simplex_.curvature = curvature > 0 ? curvature : 1;
+}
+
+double SimplexForm::largest_lone_bound() const {
+  double size = 0;
+  for (int group = 0; group < length(row_); ++group) {
+    if (row_[group] < 0) size = std::max(size, std::abs(simplex_.totals[group]));
+  }
+  return size;
 }
 
 void SimplexForm::embed(const Vector& x, Vector& u) const {

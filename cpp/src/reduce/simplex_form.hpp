@@ -19,6 +19,8 @@ class SimplexForm {
 
   const Problem& problem() const { return problem_; }
   const SimplexProblem& simplex() const { return simplex_; }
+  /// The largest bound of the variables that are in no row.
+  double largest_lone_bound() const;
   /// Set when some group's bounds cannot reach its total.
   const std::optional<Contradiction>& contradiction() const { return contradiction_; }
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <numeric>
+#include <utility>
 
 #include "linalg/kernels.hpp"
 
@@ -18,6 +19,10 @@ constexpr double kClearPivot = 1e-10, kDependent = 1e-11;
 // the active ones.
 constexpr double kHolds = 8 * kEpsilon, kImplied = 1e-10;
 constexpr int kPivotsPerRound = 16, kPivotsPerVariable = 10, kMostRefinements = 2;
+// A proximal term's weight beside the curvature that its variable meets through a row. Each new
+// centre gains about this factor, and the Gram matrix loses it in conditioning.
+constexpr double kProximalShare = 1e-5;
+constexpr int kMostCentres = 8;
 constexpr Source kDenseDualSource{Method::working_set, LinearSolver::cholesky};
 
 }  // namespace
@@ -27,14 +32,17 @@ bool DenseDual::suits(const Problem& problem, const Presolve& presolve) {
   const int n = problem.variables(), m = problem.rows();
   const Hessian& H = problem.H();
   if (problem.has_cones() || H.form() == Hessian::Form::matrix_free ||
-      1.0 * n * m > kMostDenseEntries || !(H.diagonal().minCoeff() > 0)) {
+      1.0 * n * m > kMostDenseEntries || !(H.diagonal().minCoeff() >= 0) ||
+      2 * (H.diagonal().array() > 0).count() <= n) {
     return false;
   }
   // On simplices most weights end at zero, which suits the primal methods, unless H is mild.
-  int groups = problem.labels.empty() ? 0 : m, members = problem.labels.empty() ? 0 : n;
-  for (int i = 0; i < problem.equalities && problem.labels.empty(); ++i) {
-    groups += static_cast<int>(presolve.keeps(i));
-    members += presolve.keeps(i) ? presolve.entries(i) : 0;
+  int groups = 0;
+  Offset members = 0;
+  for (int i = 0; i < m; ++i) {
+    if (!presolve.keeps(i) || problem.lower[i] < problem.upper[i]) continue;
+    ++groups;
+    members += presolve.entries(i);
   }
   if (members == n && groups == presolve.kept_rows() && presolve.lb().allFinite()) {
     return n <= kFewVariables && kVariablesPerGroup * groups <= n &&
@@ -57,7 +65,8 @@ DenseDual::DenseDual(const Context& context)
   gram_.reserve(n_ + 1);
   active_.reserve(n_ + 1);
   watched_.reserve(m_);
-  for (Vector* each : {&shift_, &u_, &work_, &point_.x, &point_.product, &point_.reduced}) {
+  linear_.reserve(n_);
+  for (Vector* each : {&shift_, &root_, &u_, &work_, &point_.x, &point_.product, &point_.reduced}) {
     each->resize(n_);
   }
   for (Vector* each : {&step_, &target_}) each->resize(n_ + 1);
@@ -78,7 +87,14 @@ bool DenseDual::factor(const double* values, double weight) {
 
 bool DenseDual::invert_panel() {
   is_factored_ = false;
+  linear_.clear();
+  for (int j = 0; j < n_; ++j) {
+    if (panel_(j, j) != 0 || !panel_.col(j).head(n_).isZero(0)) continue;
+    linear_.push_back(j);
+    panel_(j, j) = 1;
+  }
   work_ = panel_.topRows(n_).diagonal();
+  root_ = work_.cwiseAbs().cwiseSqrt();
   panel_.bottomRows(n_).setZero();
   panel_.bottomRows(n_).diagonal().setOnes();
   return factor_and_invert(whole(panel_)) &&
@@ -132,6 +148,37 @@ void DenseDual::remove(int place) {
   ++pivots_;
 }
 
+// Through a row a'x + c x_j, a linear variable meets the curvature c^2 / a'H^-1 a.
+void DenseDual::weigh_linear_variables() {
+  for (const int j : linear_) panel_(n_ + j, j) = 0;
+  const double typical = std::sqrt(problem_.H().diagonal().mean());
+  for (const int j : linear_) {
+    int row = -1;
+    double share = 0;
+    for (int i = 0; i < m_; ++i) {
+      const double own = std::abs(problem_.dense(j, i)) * inverse_norms_[i];
+      if (own <= share || !presolve_.keeps(i)) continue;
+      share = own;
+      row = i;
+    }
+    work_.setZero();
+    if (row >= 0) {
+      kernels().dot_columns(n_, n_, &panel_(n_, 0), panel_.rows(), problem_.dense.col(row).data(),
+                            work_.data());
+    }
+    const double norm = work_.norm();
+    root_[j] =
+        std::sqrt(kProximalShare) * (norm > 0 ? std::abs(problem_.dense(j, row)) / norm : typical);
+  }
+  for (const int j : linear_) panel_(n_ + j, j) = 1 / root_[j];
+}
+
+// Sets the shift R'(q - w centre). Without an x, the centre is zero.
+void DenseDual::centre_on(const Vector* x) {
+  kernels().dot_columns(n_, n_, &panel_(n_, 0), panel_.rows(), problem_.q.data(), shift_.data());
+  for (const int j : linear_) shift_[j] -= x != nullptr ? root_[j] * (*x)[j] : 0;
+}
+
 void DenseDual::start_from(Start start) {
   states_.assign(n_ + m_, State::idle);
   watched_.clear();
@@ -140,6 +187,7 @@ void DenseDual::start_from(Start start) {
     for (int i = 0; i < m_; ++i) {
       inverse_norms_[i] = 1 / (problem_.dense_rows().col(i).norm() + kTiny);
     }
+    weigh_linear_variables();
   }
   if (is_factored_ && start.is_last_answer && guess != nullptr) {
     for (int k = length(active_) - 1; k >= 0; --k) {
@@ -304,8 +352,7 @@ bool DenseDual::enter(int constraint, Incumbent& incumbent) {
       for (int k = 0; k < count; ++k) {
         if (active_[k].constraint >= n_) point_.y[active_[k].constraint - n_] = target_[k];
       }
-      incumbent.offer_farkas(point_.y, point_.x.cwiseAbs().array() + largest(point_.x),
-                             kDenseDualSource);
+      incumbent.offer_farkas(point_.y, point_.plausible_sizes(), kDenseDualSource);
       return false;
     }
     for (int k = 0; k < count; ++k) active_[k].multiplier += ratio * target_[k];
@@ -316,10 +363,21 @@ bool DenseDual::enter(int constraint, Incumbent& incumbent) {
   return true;
 }
 
+// A row that only sets a linear variable without a cost has no multiplier but the proximal term's,
+// which tends to zero and never gets there.
+bool DenseDual::is_only_proximal(const Active& active) const {
+  const int i = active.constraint - n_;
+  return std::any_of(linear_.begin(), linear_.end(), [&](int j) {
+    const double force = std::abs(active.multiplier * problem_.dense(j, i));
+    return force > 0 && problem_.q[j] == 0 &&
+           force < 1e-12 * root_[j] * largest(point_.x.cwiseProduct(root_));
+  });
+}
+
 // Puts x within its bounds, and on those that it holds or is within round-off of.
 void DenseDual::measure() {
   Vector& x = point_.x;
-  const Vector& root = problem_.hessian->root;
+  const Vector& root = root_;
   const double near = kHolds * largest(x.cwiseProduct(root));
   for (int j = 0; j < n_; ++j) {
     if ((x[j] - presolve_.lb()[j]) * root[j] <= near) x[j] = presolve_.lb()[j];
@@ -330,7 +388,7 @@ void DenseDual::measure() {
   for (const Active& active : active_) {
     const int i = active.constraint - n_;
     if (i < 0) x[active.constraint] = limit(active);
-    if (i < 0 || active.side * active.multiplier < 0) continue;
+    if (i < 0 || active.side * active.multiplier < 0 || is_only_proximal(active)) continue;
     point_.y[i] = active.multiplier;
     kernels().add_columns(n_, 1, problem_.dense.col(i).data(), n_, nullptr, &active.multiplier,
                           point_.reduced.data());
@@ -367,6 +425,10 @@ void DenseDual::refine() {
 
 bool DenseDual::finish(Incumbent& incumbent) {
   measure();
+  if (!linear_.empty()) {
+    refine();
+    measure();
+  }
   for (int pass = 0; pass < kMostRefinements; ++pass) {
     refine();
     measure();
@@ -375,38 +437,49 @@ bool DenseDual::finish(Incumbent& incumbent) {
   return false;
 }
 
-void DenseDual::run(Start start, Incumbent& incumbent, Budget& budget) {
-  has_point_ = false;
-  pivots_ = 0;
-  problem_.dense_rows();
-  budget.begin_iteration();
-  start_from(start);
-  kernels().dot_columns(n_, n_, &panel_(n_, 0), panel_.rows(), problem_.q.data(), shift_.data());
-  for (int rounds = 1; pivots_ < kPivotsPerVariable * (n_ + kPivotsPerRound);) {
+// Returns whether it reached a point that meets every constraint.
+bool DenseDual::pivot_to_feasibility(Start start, Incumbent& incumbent, Budget& budget) {
+  while (pivots_ < kPivotsPerVariable * (n_ + kPivotsPerRound)) {
     if (!step_multipliers()) continue;
     find_point();
-    if (pivots_ == 0 && start.guess == nullptr && is_far_from_bounds()) {
-      return (void)(has_point_ = is_factored_ = false);
-    }
+    if (pivots_ == 0 && start.guess == nullptr && is_far_from_bounds()) return has_point_ = false;
     const int violated = most_violated();
     if (violated < 0) {
       has_point_ = false;
-      if (!point_.x.allFinite()) break;
-      finish(incumbent);
-      if (pivots_ > 0 || start.guess == nullptr) {
-        budget.end_iteration(incumbent.findings().quality, true);
-      }
-      break;
+      return point_.x.allFinite();
     }
-    if (!enter(violated, incumbent)) break;
-    if (pivots_ < rounds * kPivotsPerRound) continue;
+    if (!enter(violated, incumbent)) return false;
+    if (pivots_ < rounds_ * kPivotsPerRound) continue;
     // The point is optimal for the constraints so far, so only its violation is left to tell.
     const double objective = problem_.constant + u_.dot(u_ / 2 + shift_);
     const double violation =
         std::max(value(violated) - upper(violated), lower(violated) - value(violated));
     if (budget.has_spare_iterations()) budget.end_iteration({objective, 0, violation, 0, 0}, true);
     budget.begin_iteration();
-    ++rounds;
+    ++rounds_;
+  }
+  return false;
+}
+
+void DenseDual::run(Start start, Incumbent& incumbent, Budget& budget) {
+  has_point_ = false;
+  pivots_ = 0;
+  rounds_ = 1;
+  problem_.dense_rows();
+  budget.begin_iteration();
+  start_from(start);
+  centre_on(start.guess != nullptr ? &start.guess->x : nullptr);
+  for (int centres = 1, pivots_before = -1; pivot_to_feasibility(start, incumbent, budget);
+       ++centres) {
+    const bool is_last = linear_.empty() || centres == kMostCentres;
+    // Refinement moves the centre too, so it can finish once the active set stays as it is.
+    const bool is_steady = std::exchange(pivots_before, pivots_) == pivots_;
+    if ((is_last || is_steady) && (finish(incumbent) || is_last)) {
+      if (pivots_ > 0 || start.guess == nullptr)
+        budget.end_iteration(incumbent.findings().quality, true);
+      break;
+    }
+    centre_on(&point_.x);
   }
   is_factored_ = incumbent.is_settled();
 }

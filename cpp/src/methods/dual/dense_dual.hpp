@@ -4,6 +4,9 @@
 // With H^-1 = RR' and x = R(u - R'q), the problem is to find the least |u|, and a constraint's
 // normal a becomes m = R'a. The active normals' Gram matrix is kept factorised. Bounds come first
 // among the constraints, and then the rows.
+//
+// A variable that is linear in the objective, such as a soft limit's slack, gets a small proximal
+// term w (x - centre)^2 / 2. The centre then follows x until the term vanishes.
 #pragma once
 
 #include "linalg/updated_cholesky.hpp"
@@ -16,9 +19,11 @@ class DenseDual final : public Attempt {
   static bool suits(const Problem& problem, const Presolve& presolve);
   explicit DenseDual(const Context& context);
 
-  /// These return whether H is clearly positive definite. Unless it is, the method cannot run.
+  /// These return whether H is clearly positive definite, apart from columns of zeros. Unless it
+  /// is, the method cannot run.
   bool factor(const Hessian& H);
   bool factor(const double* values, double weight);
+  bool is_strictly_convex() const { return linear_.empty(); }
   void forget_rows() { is_factored_ = false; }
 
   void run(Start start, Incumbent& incumbent, Budget& budget) override;
@@ -39,6 +44,8 @@ class DenseDual final : public Attempt {
   double value(int constraint) const;
   bool append(int constraint, double side);
   void remove(int place);
+  void weigh_linear_variables();
+  void centre_on(const Vector* x);
   void start_from(Start start);
   bool step_multipliers();
   void find_point();
@@ -47,8 +54,10 @@ class DenseDual final : public Attempt {
   void watch_violated_rows();
   bool is_far_from_bounds() const;
   bool enter(int constraint, Incumbent& incumbent);
+  bool is_only_proximal(const Active& active) const;
   void measure();
   void refine();
+  bool pivot_to_feasibility(Start start, Incumbent& incumbent, Budget& budget);
   bool finish(Incumbent& incumbent);
 
   const Problem& problem_;
@@ -64,7 +73,9 @@ class DenseDual final : public Attempt {
   FacePoint point_;
   Indices all_, watched_;  // rows that were violated when all were last measured
   Vector violations_;
-  int pivots_ = 0;
+  Indices linear_;
+  Vector root_;  // of H's diagonal, or of a linear variable's w
+  int pivots_ = 0, rounds_ = 0;
   bool has_point_ = false;
 };
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "methods/interior/general_interior.hpp"
+#include "reduce/steps/steps.hpp"
 
 namespace fastpdip::detail {
 namespace {
@@ -10,15 +11,6 @@ namespace {
 constexpr int kLeastColumns = 64, kMostColumnRounds = 8;
 constexpr double kHighPrice = 0.1;            // of the highest: such a column seldom comes back
 constexpr double kLargestChosenShare = 0.45;  // beyond it, the rounds cost as much as the whole
-
-// A tenth of the length of the column that a typical entry stands in.
-Offset few_entries(const SparseMatrix& matrix) {
-  Offset squares = 0;
-  for (int j = 0; j < matrix.cols(); ++j) {
-    squares += matrix.col(j).nonZeros() * matrix.col(j).nonZeros();
-  }
-  return 1 + squares / (10 * matrix.nonZeros() + 1);
-}
 
 }  // namespace
 
@@ -30,34 +22,10 @@ bool ColumnGeneration::suits(const Problem& problem, const Presolve& presolve) {
          10 * (presolve.lb().array() == 0).count() > 9 * Offset{n};
 }
 
-Problem ColumnGeneration::restricted() const {
-  const Problem& outer = context_.problem;
-  FacePoint rest{resting_, {}, {}, {}, {}};
-  rest.x(chosen_).setZero();
-  rest.multiply(outer);
-  Problem inner;
-  inner.q = (outer.q + rest.product)(chosen_);
-  inner.constant = outer.constant + rest.x.dot(outer.q + rest.product / 2);
-  inner.lb = context_.presolve.lb()(chosen_);
-  inner.ub = context_.presolve.ub()(chosen_);
-  inner.lower = outer.lower - rest.activity;
-  inner.upper = outer.upper - rest.activity;
-  inner.cones = outer.cones;
-  inner.equalities = outer.equalities;
-  for (int i = 0; i < outer.linear_rows(); ++i) {
-    if (!context_.presolve.keeps(i)) inner.lower[i] = -(inner.upper[i] = kInfinity);
-  }
-  inner.matrix = std::make_shared<SparseMatrix>(outer.rows(), length(chosen_));
-  for (int k = 0; k < length(chosen_); ++k) {
-    inner.matrix->startVec(k);
-    outer.visit_column(chosen_[k],
-                       [&](int i, double value) { inner.matrix->insertBack(i, k) = value; });
-  }
-  inner.matrix->finalize();
-  std::unique_ptr<Hessian> H;
-  outer.H().select({chosen_, {}}, H);
-  inner.hessian = derived_hessian(std::move(H));
-  return inner;
+std::unique_ptr<Reduction> ColumnGeneration::restricted() const {
+  std::vector<char> rests(resting_.size(), 1);
+  for (const int j : chosen_) rests[j] = 0;
+  return hold_variables(context_.presolve, rests, resting_);
 }
 
 int ColumnGeneration::admit(const Vector& cost, const Vector& noise) {
@@ -85,11 +53,20 @@ void ColumnGeneration::run(Start start, Incumbent& incumbent, Budget& budget) {
   resting_ = lb.array().isFinite().select(lb, 0);
   norms_ = problem.H().diagonal().cwiseAbs();
   chosen_.clear();
-  const Offset few = few_entries(problem.C());
+  Vector entries = Vector::Zero(n);
   for (int j = 0; j < n; ++j) {
-    norms_[j] = std::sqrt(norms_[j] + problem.C().col(j).squaredNorm()) + kTiny;
+    problem.visit_column(j, [&](int i, double value) {
+      if (!context_.presolve.keeps(i)) return;
+      ++entries[j];
+      norms_[j] += value * value;
+    });
+  }
+  norms_ = norms_.cwiseSqrt().array() + kTiny;
+  // A tenth of the length of the column that a typical entry stands in.
+  const double few = 1 + entries.squaredNorm() / (10 * entries.sum() + 1);
+  for (int j = 0; j < n; ++j) {
     // A variable in few rows is a model's own, such as a bound on a norm, and costs little.
-    if (std::isinf(lb[j]) || problem.C().col(j).nonZeros() <= few ||
+    if (std::isinf(lb[j]) || entries[j] <= few ||
         (start.guess != nullptr && start.guess->x[j] > lb[j])) {
       chosen_.push_back(j);
     }
@@ -102,18 +79,20 @@ void ColumnGeneration::run(Start start, Incumbent& incumbent, Budget& budget) {
   for (int round = 0; round < kMostColumnRounds && length(chosen_) < kLargestChosenShare * n &&
                       !chosen_.empty() && budget.has_spare_iterations();
        ++round) {
-    const Findings findings = solve_by_the_loop(restricted(), context_.settings, 0, budget);
+    const std::unique_ptr<Reduction> part = restricted();
+    if (!part->build()) return;
+    const Findings findings = solve_by_the_loop(part->problem(), context_.settings, 0, budget);
     if (findings.status == Status::infeasible) {
+      const Vector y = part->restore_farkas(findings.proof.certificate.y);
       Vector force(n);
-      problem.multiply_transposed(findings.proof.certificate.y, force);
+      problem.multiply_transposed(y, force);
       if (admit(force, zero) > 0) continue;
-      return incumbent.offer_farkas(findings.proof.certificate.y, context_.units.scaling()->column,
-                                    findings.source);
+      return incumbent.offer_farkas(y, context_.units.scaling()->column, findings.source);
     }
     if (findings.status != Status::optimal) return;
-    point_.x = resting_;
-    point_.x(chosen_) = findings.point.x;
-    point_.y = findings.point.y;
+    Solution restored = part->restore(findings.point);
+    point_.x = std::move(restored.x);
+    point_.y = std::move(restored.y);
     point_.multiply(problem);
     point_.price(problem);
     linear_solver_ = findings.source.linear_solver;

@@ -16,7 +16,7 @@ class ColumnGeneration final : public Attempt {
   void offer_best(Incumbent& incumbent) override;
 
  private:
-  Problem restricted() const;
+  std::unique_ptr<Reduction> restricted() const;
 
   /// Brings in the resting variables with the most negative costs, and returns how many there are.
   int admit(const Vector& cost, const Vector& noise);

@@ -36,9 +36,8 @@ void Diagnosis::search(Incumbent& incumbent, Budget& budget) {
   const Problem& problem = context_.problem;
   const Presolve& presolve = context_.presolve;
   const Vector& units = context_.units.scaling()->column;
-  incumbent.offer_feasibility(
-      Vector::Zero(problem.variables()).cwiseMax(presolve.lb()).cwiseMin(presolve.ub()));
-  if (incumbent.has_point()) incumbent.offer_feasibility(incumbent.findings().point.x);
+  incumbent.offer_feasibility(presolve.nearest_zero());
+  incumbent.offer_best_as_feasible();
   if (!incumbent.is_feasible()) {
     const Findings nearest =
         solve_auxiliary(least_violation_problem(problem, presolve, units), 1, budget);

@@ -10,6 +10,9 @@ namespace {
 
 // A guess whose scaled residuals are this large knows nothing of the answer.
 constexpr double kFarOffResidual = 0.3;
+// Where an active-set method gave up, the point is far from the central path, and helps only if its
+// residuals are under this.
+constexpr double kUnfinishedResidual = 0.01;
 constexpr double kLeastWarmMu = 1e-12;
 // The face is tried from this merit on, and again once the complementarity has fallen by this
 // share, or by its square for the same guess.
@@ -121,7 +124,7 @@ void GeneralInterior::run_in_present_scaling(Start start, Incumbent& incumbent, 
     face_ = std::make_unique<GeneralFace>(model, loop_->newton());
   }
   loop_->newton().solver().reset();
-  if (start.guess != nullptr) return run_warm(*start.guess, incumbent, budget);
+  if (start.guess != nullptr) return run_warm(start, incumbent, budget);
   if (!start_least_squares(model, loop_->newton(), loop_->iterate())) return;
   if (model.degree() == 0 && polishes(context_.settings)) {
     face_->hold(loop_->iterate(), {});
@@ -130,26 +133,27 @@ void GeneralInterior::run_in_present_scaling(Start start, Incumbent& incumbent, 
   iterate(incumbent, budget);
 }
 
-void GeneralInterior::run_warm(const Solution& guess, Incumbent& incumbent, Budget& budget) {
+void GeneralInterior::run_warm(Start start, Incumbent& incumbent, Budget& budget) {
   const Model& model = form_->model();
   Iterate& point = loop_->iterate();
-  form_->embed(guess, point);
+  form_->embed(*start.guess, point);
   const Method method =
       context_.settings.method == Method::automatic ? Method::working_set : loop_->method();
   if (offer(point, method, incumbent).passes()) return;
   loop_->begin();
   const Residuals& residuals = loop_->residuals();
   const bool has_multipliers = !point.y.isZero(0) || !point.z.isZero(0);
-  const bool is_dual_near = residuals.dual_norm < kFarOffResidual * residuals.dual_terms;
+  const double far_off = start.is_handed_on ? kUnfinishedResidual : kFarOffResidual;
+  const bool is_dual_near = residuals.dual_norm < far_off * residuals.dual_terms;
   const bool near =
-      is_dual_near && residuals.primal_norm < kFarOffResidual * std::max(1.0, largest(point.x));
+      is_dual_near && residuals.primal_norm < far_off * std::max(1.0, largest(point.x));
   if ((near || !has_multipliers) && polishes(context_.settings)) {
     std::vector<char> active(model.bounds.count());
     for (int j = 0; j < length(active); ++j) active[j] = static_cast<char>(point.z[j] > point.s[j]);
     face_->hold(point, active);
     if (finish(kWarmFaceRounds, method, incumbent, budget)) return;
   }
-  if (!is_dual_near) return;
+  if (!(start.is_handed_on ? near : is_dual_near)) return;
   recentre(model, kLeastWarmMu, point);
   iterate(incumbent, budget);
 }
@@ -289,7 +293,8 @@ Quality GeneralInterior::offer(const Iterate& iterate, Method method, Incumbent&
   const Quality quality = incumbent.offer(candidate_, source(method));
   if (quality.passes()) return quality;
   Iterate cleared = iterate;
-  if (!clear_vanishing_parts(form_->model(), part_of(quality.worst), cleared)) return quality;
+  const int part = incumbent.shares_indices() ? part_of(quality.worst) : -1;
+  if (!clear_vanishing_parts(form_->model(), part, cleared)) return quality;
   form_->restore(cleared, candidate_);
   const Quality other = incumbent.offer(candidate_, source(method));
   return other.error < quality.error ? other : quality;

@@ -37,7 +37,7 @@ class GeneralInterior final : public Attempt {
   };
 
   void prepare(const std::shared_ptr<const Scaling>& scaling, Distant limits);
-  void run_warm(const Solution& guess, Incumbent& incumbent, Budget& budget);
+  void run_warm(Start start, Incumbent& incumbent, Budget& budget);
   void iterate(Incumbent& incumbent, Budget& budget);
   Merit merit() const;
   bool is_within(double share, const Merit& merit, const Figures& figures) const;

@@ -17,13 +17,11 @@ constexpr int kLongGroups = 20;
 constexpr int kFewCaps = 30;
 // Budgets, in products with H.
 constexpr double kFirstExchange = 80, kFirstFaceNewton = 60;
-// What the interior-point loop takes on a hard problem: factorisations, or else products.
-constexpr double kLoopFactorisations = 15, kLoopProducts = 4000;
-// What the loop on a sparse factor spends beside it, for each variable and step, and what an
-// ordering costs, in products.
-constexpr double kLoopPerVariable = 300, kOrderingProducts = 100;
-// Where that factor is cheap, products get this share of its loop, or none if H is this stiff.
-constexpr double kShareBeforeFactor = 0.4, kMostStiffness = 100, kQuickLoopProducts = 250;
+// Where no factor is cheap, the loop runs on products, and takes this many on a hard problem.
+constexpr double kLoopProducts = 4000;
+constexpr double kOrderingProducts = 100;  // what an ordering costs
+// Where a sparse factor is cheap, products get this share of its loop, or none if H is this stiff.
+constexpr double kShareBeforeFactor = 0.25, kMostStiffness = 100, kQuickLoopProducts = 450;
 // Rounds without progress after which a method gives up.
 constexpr int kPatience = 3;
 // A falling objective is progress for this many rounds, after which the gap must fall too.
@@ -33,26 +31,11 @@ constexpr double kFarOff = 1;
 // A weight this near a bound, relative to the typical weight, is probably meant to be on it.
 constexpr double kNearBound = 1e-11;
 
-/// A bound on the work of a factor in the order given, which shows a band without any ordering.
-double envelope_cost(const Problem& problem) {
-  Indices first_of_row(problem.rows(), problem.variables());
-  double cost = 0;
-  for (int j = 0; j < problem.variables(); ++j) {
-    const std::optional<StoredColumn> column = problem.H().stored_column(j);
-    if (!column) return kInfinity;
-    int first = column->count > 0 ? std::min(j, column->row(0)) : j;
-    problem.visit_column(j, [&](int i, double) {
-      first = std::min(first, first_of_row[i] = std::min(first_of_row[i], j));
-    });
-    cost += (j - first) * (j - first + 30.0);
-  }
-  return cost;
-}
-
 }  // namespace
 
-WorkingSet::WorkingSet(SimplexForm& form, const Settings& settings)
+WorkingSet::WorkingSet(SimplexForm& form, const Settings& settings, const LoopCost& loop_cost)
     : form_(form),
+      loop_cost_(loop_cost),
       problem_(form.simplex()),
       gap_(problem_, Tolerance(settings)),
       exchange_(problem_),
@@ -60,20 +43,18 @@ WorkingSet::WorkingSet(SimplexForm& form, const Settings& settings)
                                                                         : LinearSolver::automatic),
       has_entries_(problem_.H->form() != Hessian::Form::matrix_free),
       product_cost_(problem_.H->product_cost() + 30.0 * problem_.size() + 1000),
-      interior_point_cost_(
-          std::min(kLoopFactorisations * (cholesky_cost(problem_.size()) + 10 * product_cost_),
-                   kLoopProducts * product_cost_)),
       named_(settings.linear_solver) {
-  if (problem_.H->form() == Hessian::Form::low_rank) interior_point_cost_ = 300 * product_cost_;
-  if (problem_.H->form() == Hessian::Form::sparse && problem_.size() > kSmall) {
-    price_sparse_factor(envelope_cost(form.problem()));
-  }
+  const bool is_sparse = problem_.H->form() == Hessian::Form::sparse;
+  interior_point_cost_ = std::min(
+      is_sparse ? loop_cost.with_factor(cholesky_cost(problem_.size()) + 10 * product_cost_)
+                : loop_cost.without_fill(),
+      kLoopProducts * product_cost_);
+  if (is_sparse && problem_.size() > kSmall) consider_sparse_factor(loop_cost.within_envelope());
 }
 
-void WorkingSet::price_sparse_factor(double cost) {
-  const double loop = kLoopFactorisations * (cost + kLoopPerVariable * form_.problem().variables());
-  if (loop >= interior_point_cost_) return;
-  interior_point_cost_ = loop;
+void WorkingSet::consider_sparse_factor(double cost_of_loop) {
+  if (cost_of_loop >= interior_point_cost_) return;
+  interior_point_cost_ = cost_of_loop;
   has_cheap_factor_ = true;
 }
 
@@ -202,8 +183,8 @@ bool WorkingSet::has_quick_factor() const {
   return has_cheap_factor_ && interior_point_cost_ < kQuickLoopProducts * product_cost_;
 }
 
-// Products spread news one neighbour at a time. It travels far where the coupling outweighs both
-// the slopes and what the diagonal has to spare.
+// Each product with a sparse H reaches only a variable's neighbours. So many are needed where the
+// coupling outweighs both the slopes and the diagonal's excess over the rest of its row.
 bool WorkingSet::is_stiff() const {
   const Vector ones = Vector::Ones(problem_.size());
   Vector sums(problem_.size());
@@ -213,48 +194,57 @@ bool WorkingSet::is_stiff() const {
          kMostStiffness * (spare + problem_.c.lpNorm<1>() / problem_.extent);
 }
 
+// Long groups and a strongly coupled H make for a small support, which single exchanges find
+// soonest. It leaves their first corner in `point_`.
+bool WorkingSet::expects_small_support() {
+  const auto free = (problem_.lb.array() < 0 && problem_.ub.array() > 0).count();
+  if (!has_entries_ || has_cheap_factor_ || free > kSmall ||
+      problem_.size() < Offset{kLongGroups} * problem_.groups.count() || problem_.H->is_mild()) {
+    return false;
+  }
+  choose_corner();
+  return (point_.x.array() == problem_.ub.array()).count() <= kFewCaps;
+}
+
+bool WorkingSet::from_corner(double work, Incumbent& incumbent, Budget& budget) {
+  measure();
+  exchange_.begin(point_.x);
+  return run_exchange(work, incumbent, budget);
+}
+
 bool WorkingSet::from_scratch(Incumbent& incumbent, Budget& budget) {
   if (has_quick_factor() && is_stiff()) return false;
-  const int n = problem_.size();
-  const auto free_count = [&] {
-    return (problem_.lb.array() < 0 && problem_.ub.array() > 0).count();
-  };
-  const bool small = has_entries_ && n <= kSmall;
-  const bool may_exchange = small || (has_entries_ && free_count() <= kSmall);
-  bool exchange_first =
-      small || (may_exchange && n >= Offset{kLongGroups} * problem_.groups.count());
-  exchange_first = exchange_first && !has_cheap_factor_ && (small || !problem_.H->is_mild());
-  if (exchange_first) choose_corner();
-  if (exchange_first && !small) {
-    exchange_first = (point_.x.array() == problem_.ub.array()).count() <= kFewCaps;
+  if (has_entries_ && problem_.size() <= kSmall) {
+    choose_corner();
+    return from_corner(10 * interior_point_cost_, incumbent, budget);
   }
-  if (exchange_first) {
-    measure();
-    exchange_.begin(point_.x);
-    if (run_exchange(small ? 10 * interior_point_cost_ : kFirstExchange * product_cost_, incumbent,
-                     budget)) {
-      return true;
-    }
-    if (small) return false;
-  }
+  const bool exchanges_first = expects_small_support();
+  if (exchanges_first && from_corner(kFirstExchange * product_cost_, incumbent, budget))
+    return true;
   face_newton_.begin();
-  if (!exchange_first) {
+  if (!exchanges_first) {
     face_newton_.solve_diagonal(point_);
     measure();
   }
-  const double first = has_cheap_factor_
-                           ? std::min(kShareBeforeFactor * interior_point_cost_,
-                                      (kFirstFaceNewton + kOrderingProducts) * product_cost_)
-                           : kFirstFaceNewton * product_cost_;
-  if (run_face_newton(first, incumbent, budget)) return true;
-  if (has_cheap_factor_) return false;
+  if (has_cheap_factor_) {
+    return run_face_newton(std::min(kShareBeforeFactor * interior_point_cost_,
+                                    (kFirstFaceNewton + kOrderingProducts) * product_cost_),
+                           incumbent, budget);
+  }
+  return run_face_newton(kFirstFaceNewton * product_cost_, incumbent, budget) ||
+         persevere(incumbent, budget);
+}
+
+// After the first products have failed. A sparse H gets as many more as its ordering costs, and
+// that ordering then says how many more are worth it.
+bool WorkingSet::persevere(Incumbent& incumbent, Budget& budget) {
   if (problem_.H->form() == Hessian::Form::sparse &&
-      problem_.H->product_cost() < kOrderingProducts * n && !is_ordered_) {
+      problem_.H->product_cost() < kOrderingProducts * problem_.size() && !is_ordered_) {
     if (run_face_newton(kOrderingProducts * product_cost_, incumbent, budget)) return true;
     OrderingCache ordering;
     is_ordered_ = true;
-    price_sparse_factor(
-        SparseKkt(problem_.H->to_sparse(), problem_.groups.to_sparse(), ordering).factor_cost());
+    consider_sparse_factor(loop_cost_.with_factor(
+        SparseKkt(problem_.H->to_sparse(), problem_.groups.to_sparse(), ordering).factor_cost()));
     if (has_cheap_factor_) return run_face_newton(interior_point_cost_ / 4, incumbent, budget);
   }
   const double work = interior_point_cost_ / 2;

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "methods/attempt.hpp"
+#include "methods/loop_cost.hpp"
 #include "methods/working_set/exchange.hpp"
 #include "methods/working_set/face_newton.hpp"
 
@@ -10,7 +11,7 @@ namespace fastpdip::detail {
 
 class WorkingSet final : public Attempt {
  public:
-  WorkingSet(SimplexForm& form, const Settings& settings);
+  WorkingSet(SimplexForm& form, const Settings& settings, const LoopCost& loop_cost);
 
   void run(Start start, Incumbent& incumbent, Budget& budget) override;
   void offer_best(Incumbent& incumbent) override;
@@ -24,6 +25,8 @@ class WorkingSet final : public Attempt {
  private:
   // These return whether the verifier has accepted an answer.
   bool from_scratch(Incumbent& incumbent, Budget& budget);
+  bool from_corner(double work, Incumbent& incumbent, Budget& budget);
+  bool persevere(Incumbent& incumbent, Budget& budget);
   bool from_guess(const Vector& x, Incumbent& incumbent, Budget& budget);
   bool from_last_answer(Incumbent& incumbent, Budget& budget);
   bool from_measured_point(double work, Incumbent& incumbent, Budget& budget);
@@ -33,7 +36,8 @@ class WorkingSet final : public Attempt {
 
   template <class Rounds>
   void descend(Rounds& method, double work_limit, Budget& budget);
-  void price_sparse_factor(double cost);
+  void consider_sparse_factor(double cost_of_loop);
+  bool expects_small_support();
   void measure();
   Source source() const;
   double exchange_setup_cost() const;
@@ -44,6 +48,7 @@ class WorkingSet final : public Attempt {
   bool snap_to_bounds();
 
   SimplexForm& form_;
+  LoopCost loop_cost_;
   const SimplexProblem& problem_;
   ProvenGap gap_;
   Exchange exchange_;
@@ -53,7 +58,7 @@ class WorkingSet final : public Attempt {
   double best_gap_ = kInfinity;
   Indices scratch_;
   bool has_entries_;
-  double product_cost_, interior_point_cost_;
+  double product_cost_, interior_point_cost_ = 0;
   bool has_cheap_factor_ = false, is_ordered_ = false, exchange_holds_answer_ = false;
   LinearSolver named_, kind_ = LinearSolver::automatic;
   std::optional<Source> loop_;

@@ -1,0 +1,83 @@
+#include "driver/relaxed_rows.hpp"
+
+#include "driver/plan.hpp"
+#include "reduce/steps/steps.hpp"
+
+namespace fastpdip::detail {
+
+namespace {
+
+/// Whether a row is a sum of multiples of the rows that are no side rows, as a grand total is.
+bool combines_groups(const Presolve& presolve, const std::vector<char>& is_side_row, int row) {
+  const Problem& problem = presolve.problem();
+  Vector multiples = Vector::Constant(problem.rows(), kNaN);
+  for (int j = 0; j < problem.variables(); ++j) {
+    double entry = 0, entry_in_group = 0;
+    int group = -1;
+    problem.visit_column(j, [&](int i, double value) {
+      if (i == row) entry = value;
+      if (!presolve.keeps(i) || is_side_row[i] != 0) return;
+      group = i;
+      entry_in_group = value;
+    });
+    if (group >= 0 && std::isnan(multiples[group])) multiples[group] = entry / entry_in_group;
+    const double explained = group >= 0 ? multiples[group] * entry_in_group : 0;
+    if (std::abs(entry - explained) > kRoundOff * std::abs(entry)) return false;
+  }
+  return true;
+}
+
+}  // namespace
+
+// Of two rows that meet, an equality stays, or else the shorter one.
+std::vector<char> RelaxedRows::find_side_rows(const Presolve& presolve) {
+  constexpr int kRowsPerSideRow = 10;  // with more side rows than that, some is likely to bind
+  const Problem& problem = presolve.problem();
+  const auto rank = [&](int i) {
+    return std::pair(problem.lower[i] < problem.upper[i], presolve.entries(i));
+  };
+  std::vector<char> is_side_row(problem.rows(), 0);
+  const int most = presolve.kept_rows() / kRowsPerSideRow;
+  int count = 0;
+  for (int j = 0; j < problem.variables() && count <= most; ++j) {
+    int group = -1;
+    problem.visit_column(j, [&](int i, double) {
+      if (!presolve.keeps(i) || is_side_row[i] != 0) return;
+      if (group < 0 || rank(i) < rank(group)) std::swap(group, i);
+      if (i < 0) return;
+      is_side_row[i] = 1;
+      ++count;
+    });
+  }
+  for (int i = 0; i < problem.rows() && count <= most; ++i) {
+    const bool is_equality = is_side_row[i] != 0 && problem.lower[i] >= problem.upper[i];
+    if (is_equality && !combines_groups(presolve, is_side_row, i)) return {};
+  }
+  if (count == 0 || count > most) return {};
+  return is_side_row;
+}
+
+void RelaxedRows::run(Start start, Incumbent& incumbent, Budget& budget) {
+  const auto relaxed = leave_out_rows(context_.presolve, find_side_rows(context_.presolve));
+  if (!relaxed->build()) return;
+  const Problem& problem = relaxed->problem();
+  Units units(problem, relaxed->presolve());
+  Plan plan({problem, relaxed->presolve(), units, context_.settings, context_.ordering},
+            table_for_simplices());
+  Incumbent inner(problem, relaxed->presolve(), Tolerance(context_.settings));
+  const Solution guess = start.guess != nullptr ? relaxed->embed(*start.guess) : Solution{};
+  const auto offer = [&] {
+    if (!inner.has_point()) return;
+    Solution point = relaxed->restore(inner.findings().point);
+    incumbent.offer(point, inner.findings().source);
+  };
+  try {
+    plan.follow({start.guess != nullptr ? &guess : nullptr}, inner, budget, [](const Attempt&) {});
+  } catch (const Halt&) {
+    offer();
+    throw;
+  }
+  offer();
+}
+
+}  // namespace fastpdip::detail

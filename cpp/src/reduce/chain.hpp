@@ -1,0 +1,72 @@
+// Reductions applied to each other's output until none applies.
+#pragma once
+
+#include "reduce/reduction.hpp"
+
+namespace fastpdip::detail {
+
+enum class Form : std::uint8_t {
+  given,
+  smallest,  ///< after the reductions that help every method
+  plainest,  ///< after those too that uncover structure, but may make a factorisation dearer
+};
+
+/// The first few reductions of a chain, as one.
+class Route {
+ public:
+  struct Link {
+    const char* name;
+    std::unique_ptr<Reduction> reduction;
+  };
+
+  Route() = default;
+  Route(const Link* first, int count) : first_(first), count_(count) {}
+
+  const Link* begin() const { return first_; }
+  const Link* end() const { return first_ + count_; }
+  int size() const { return count_; }
+  const Presolve& presolve() const { return first_[count_ - 1].reduction->presolve(); }
+
+  Solution embed(Solution point) const {
+    for (const Link& link : *this) point = link.reduction->embed(point);
+    return point;
+  }
+  /// Applies one of Reduction's inverses all the way back.
+  template <class Value>
+  Value restore(Value (Reduction::*inverse)(const Value&) const, Value value) const {
+    for (int k = count_ - 1; k >= 0; --k) value = (*first_[k].reduction.*inverse)(value);
+    return value;
+  }
+
+ private:
+  const Link* first_ = nullptr;
+  int count_ = 0;
+};
+
+class Chain {
+ public:
+  /// It goes no further than the form `last`.
+  Chain(const Presolve& given, Form last);
+
+  /// After the given problem's q or limits have changed. Returns whether every reduced
+  /// problem is where it was, with the same matrices, fixed variables and kept rows. Routes must be
+  /// asked for again in any case.
+  bool update(Form last);
+  void copy_indefiniteness();
+
+  Route route(Form form) const {
+    return {links_.data(), form == Form::given      ? 0
+                           : form == Form::smallest ? smallest_
+                                                    : length(links_)};
+  }
+
+ private:
+  class Search;
+  bool build(Form last, const std::vector<Route::Link>* earlier);
+
+  const Presolve& given_;
+  std::vector<Route::Link> links_;
+  int smallest_ = 0;
+};
+
+}  // namespace fastpdip::detail

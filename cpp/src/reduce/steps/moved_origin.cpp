@@ -1,0 +1,126 @@
+// Measures each variable from the bound that it is likely to rest on, with the sign that makes it
+// nonnegative. The active-set methods start at zero and skip zeros in every product, so this makes
+// them indifferent to where the caller's origin is and to which way the axes point.
+#include "reduce/steps/steps.hpp"
+
+namespace fastpdip::detail {
+namespace {
+
+constexpr double kDistantBound = 100;  // times the size that the data ask for: it stands for none
+// A point within this share of a range from one end of it belongs to that end, not to the middle.
+constexpr double kEndShare = 1.0 / 6;
+constexpr double kLeastMovedShare = 0.1;  // fewer variables are not worth a copy of the problem
+
+enum class Anchor : std::uint8_t { zero, lower, upper, centre };
+
+/// For each equality, -1 or 1 if its limit is near the least or the most that the bounds allow, as
+/// a budget is near the least. Then most of its variables must rest at that end.
+Vector ends_of_rows(const Presolve& outer) {
+  const Problem& problem = outer.problem();
+  Vector least = Vector::Zero(problem.rows()), most = least, ends = least;
+  for (int j = 0; j < problem.variables(); ++j) {
+    problem.visit_column(j, [&](int i, double value) {
+      least[i] += std::min(value * outer.lb()[j], value * outer.ub()[j]);
+      most[i] += std::max(value * outer.lb()[j], value * outer.ub()[j]);
+    });
+  }
+  for (int i = 0; i < problem.linear_rows(); ++i) {
+    if (!outer.keeps(i) || problem.lower[i] < problem.upper[i]) continue;
+    const double near = kEndShare * (most[i] - least[i]);
+    ends[i] = problem.upper[i] - least[i] < near ? -1 : most[i] - problem.upper[i] < near ? 1 : 0;
+  }
+  return ends;
+}
+
+/// Whether the caller's origin is, on average, near the ends of the boxes that it is not exactly at
+/// an end or the centre of.
+bool is_origin_near_ends(const Presolve& outer) {
+  double excess = 0;
+  for (int j = 0; j < length(outer.lb()); ++j) {
+    const double lb = outer.lb()[j], ub = outer.ub()[j];
+    if (lb == 0 || ub == 0 || lb == -ub || !std::isfinite(ub - lb) || outer.is_fixed(j)) continue;
+    excess += std::max(std::min(-lb, ub), 0.0) / (ub - lb) - kEndShare;
+  }
+  return excess < 0;
+}
+
+/// Whether the slopes at zero would carry a fair share of the variables that have room on both
+/// sides as far as a bound. If not, the answer is near the caller's origin, as when an index is
+/// tracked closely, and a move would only cost it digits.
+bool reaches_bounds(const Presolve& outer) {
+  const Problem& problem = outer.problem();
+  double excess = 0;
+  for (int j = 0; j < problem.variables(); ++j) {
+    const double room = std::min(-outer.lb()[j], outer.ub()[j]),
+                 curvature = problem.H().diagonal()[j];
+    if (!(room > 0 && curvature > 0) || std::isinf(room)) continue;
+    excess += static_cast<double>(std::abs(problem.q[j]) > room * curvature) - kEndShare;
+  }
+  return excess >= 0;
+}
+
+class Anchors {
+ public:
+  explicit Anchors(const Presolve& outer) : outer_(outer) {}
+
+  Anchor of(int j) {
+    const double lb = outer_.lb()[j], ub = outer_.ub()[j];
+    if (lb == 0 || lb == -ub) return Anchor::zero;
+    if (ub == 0) return Anchor::upper;
+    if (!distant_) {
+      distant_ = kDistantBound * outer_.asked_size();
+      reaches_bounds_ = reaches_bounds(outer_);
+    }
+    if (!reaches_bounds_) return Anchor::zero;
+    const auto is_usable = [this](double bound) {
+      return std::isfinite(bound) && (*distant_ == 0 || std::abs(bound) < *distant_);
+    };
+    if (is_usable(lb) && is_usable(ub)) return of_box(j);
+    return is_usable(lb) ? Anchor::lower : is_usable(ub) ? Anchor::upper : Anchor::zero;
+  }
+
+ private:
+  Anchor of_box(int j) {
+    if (!is_near_ends_) {
+      ends_ = ends_of_rows(outer_);
+      is_near_ends_ = is_origin_near_ends(outer_);
+    }
+    double side = 0;
+    outer_.problem().visit_column(
+        j, [&](int i, double value) { side += value > 0 ? ends_[i] : -ends_[i]; });
+    if (side == 0 && !*is_near_ends_) return Anchor::centre;
+    if (side == 0) side = -outer_.lb()[j] - outer_.ub()[j];
+    return side < 0 ? Anchor::lower : Anchor::upper;
+  }
+
+  const Presolve& outer_;
+  std::optional<double> distant_;
+  std::optional<bool> is_near_ends_;
+  bool reaches_bounds_ = true;
+  Vector ends_;
+};
+
+}  // namespace
+
+std::unique_ptr<Reduction> move_origin(const Presolve& outer) {
+  if (is_for_the_loop(outer)) return nullptr;
+  const int n = outer.problem().variables();
+  Anchors anchors(outer);
+  int moved = 0;
+  for (int j = 0; j < n; ++j) moved += static_cast<int>(anchors.of(j) != Anchor::zero);
+  if (moved <= kLeastMovedShare * n) return nullptr;
+  VariableMap map(outer);
+  for (int j = 0; j < n; ++j) {
+    const Anchor anchor = anchors.of(j);
+    const double lb = outer.lb()[j], ub = outer.ub()[j];
+    map.origin[j] = anchor == Anchor::zero    ? 0
+                    : anchor == Anchor::lower ? lb
+                    : anchor == Anchor::upper ? ub
+                                              : (lb + ub) / 2;
+    map.select(j, anchor == Anchor::upper ? -1 : 1);
+    if (anchor == Anchor::centre) map.lb.back() = -map.ub.back();
+  }
+  return std::make_unique<Reduction>(std::move(map));
+}
+
+}  // namespace fastpdip::detail

@@ -1,0 +1,134 @@
+// Rows that are multiples of each other become one row with the tighter limits. So two inequalities
+// become a range, or an equality.
+#include <algorithm>
+#include <utility>
+
+#include "linalg/random.hpp"
+#include "reduce/steps/steps.hpp"
+
+namespace fastpdip::detail {
+namespace {
+
+/// `row` is `ratio` times `leader`.
+struct Multiple {
+  int row, leader;
+  double ratio;
+};
+
+/// Rows with equal fingerprints, each paired with the topmost of them. A fingerprint is a random
+/// sum of a row's entries over its first entry, and a sample of the columns says enough of long
+/// rows.
+std::vector<Multiple> find_candidates(const Presolve& outer) {
+  constexpr Offset kSampledPerRow = 64;
+  constexpr double kSameFingerprint = 1e-13;
+  const Problem& problem = outer.problem();
+  const int step = std::max<int>(1, problem.C().nonZeros() / (kSampledPerRow * problem.rows()));
+  Vector first = Vector::Zero(problem.rows()), sum = first;
+  for (int j = 0; j < problem.variables(); ++j) {
+    const double weight = 1 + uniform(j);
+    // Short columns cost little, and short rows might have no other.
+    if (step > 1 && uniform(j, 1) * step > 1 && problem.C().col(j).nonZeros() > 2) continue;
+    problem.visit_column(j, [&](int i, double value) {
+      if (first[i] == 0) first[i] = value;
+      sum[i] += weight * std::abs(value);
+    });
+  }
+  std::vector<std::pair<double, int>> prints;
+  for (int i = 0; i < problem.linear_rows(); ++i) {
+    if (outer.keeps(i) && first[i] != 0)
+      prints.emplace_back(sum[i] / std::abs(first[i]) + outer.entries(i), i);
+  }
+  std::sort(prints.begin(), prints.end());
+  std::vector<Multiple> candidates;
+  for (auto begin = prints.begin(), end = begin; begin != prints.end(); begin = end) {
+    end = std::find_if(begin, prints.end(), [&](auto each) {
+      return each.first > (1 + kSameFingerprint) * begin->first;
+    });
+    const int leader =
+        std::min_element(begin, end, [](auto a, auto b) { return a.second < b.second; })->second;
+    for (auto each = begin; each != end; ++each) {
+      const int row = each->second;
+      if (row != leader && outer.entries(row) == outer.entries(leader)) {
+        candidates.push_back({row, leader, first[row] / first[leader]});
+      }
+    }
+  }
+  return candidates;
+}
+
+/// Keeps the candidates that agree with their leaders in every entry, but for round-off.
+void confirm(const Problem& problem, std::vector<Multiple>& candidates) {
+  std::vector<Multiple*> of_row(problem.rows(), nullptr);
+  for (Multiple& each : candidates) of_row[each.row] = &each;
+  std::vector<std::pair<int, double>> last_entry(problem.rows(), {-1, 0});  // of each row so far
+  for (int j = 0; j < problem.variables(); ++j) {
+    problem.visit_column(j, [&](int i, double value) {
+      last_entry[i] = {j, value};
+      Multiple* each = of_row[i];
+      if (each == nullptr) return;
+      const auto [column, entry] = last_entry[each->leader];
+      if (column != j || std::abs(value - each->ratio * entry) > 8 * kEpsilon * std::abs(value))
+        each->ratio = 0;
+    });
+  }
+  candidates.erase(std::remove_if(candidates.begin(), candidates.end(),
+                                  [](Multiple each) { return each.ratio == 0; }),
+                   candidates.end());
+}
+
+class ParallelRows final : public Reduction {
+ public:
+  struct Source : Multiple {
+    bool sets_lower, sets_upper;
+  };
+
+  ParallelRows(VariableMap map, std::vector<Source> merged)
+      : Reduction(std::move(map)), merged_(std::move(merged)) {}
+
+ private:
+  // A multiplier belongs to the row that was the last to tighten its limit.
+  void restore_multipliers(const Vector& /*u*/, const Vector& /*x*/, const Vector& /*gradient*/,
+                           Multipliers& multipliers) const override {
+    Vector& y = multipliers.y;
+    for (auto each = merged_.rbegin(); each != merged_.rend(); ++each) {
+      if (y[each->leader] > 0 ? each->sets_upper : each->sets_lower) {
+        y[each->row] = std::exchange(y[each->leader], 0.0) / each->ratio + 0.0;
+      }
+    }
+  }
+
+  void gather_multipliers(Vector& y) const override {
+    for (const Source& each : merged_) y[each.leader] += each.ratio * y[each.row];
+  }
+
+  std::vector<Source> merged_;
+};
+
+}  // namespace
+
+std::unique_ptr<Reduction> merge_parallel_rows(const Presolve& outer) {
+  const Problem& problem = outer.problem();
+  if (problem.linear_rows() < 2 || problem.has_groups()) return nullptr;
+  std::vector<Multiple> multiples = find_candidates(outer);
+  if (multiples.empty()) return nullptr;
+  confirm(problem, multiples);
+  VariableMap map(outer);
+  std::vector<ParallelRows::Source> merged;
+  for (const Multiple& each : multiples) {
+    const double a = problem.lower[each.row] / each.ratio, b = problem.upper[each.row] / each.ratio;
+    double &lower = map.lower[each.leader], &upper = map.upper[each.leader];
+    const double low = std::max(lower, std::min(a, b)), high = std::min(upper, std::max(a, b));
+    const bool meet = std::abs(high - low) <= 8 * kEpsilon * std::abs(high) && std::isfinite(high);
+    // Rows whose limits cross stay apart, since the proof of that needs both.
+    if (low > high && !meet) continue;
+    merged.push_back({each, low > lower, high < upper});
+    lower = meet ? high : low;
+    upper = high;
+    map.keeps[each.row] = 0;
+  }
+  if (merged.empty()) return nullptr;
+  map.select_all_but({});
+  return std::make_unique<ParallelRows>(std::move(map), std::move(merged));
+}
+
+}  // namespace fastpdip::detail
