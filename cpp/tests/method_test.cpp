@@ -1,0 +1,176 @@
+// Each row of the table alone, so that no later row can hide its failure.
+#include "check.hpp"
+#include "driver/plan.hpp"
+#include "methods/interior/start.hpp"
+#include "planted_arrays.hpp"
+
+namespace method_test {
+namespace {
+
+using namespace planted_arrays;
+using fastpdip::Settings;
+using fastpdip::Status;
+
+Findings follow_alone(const std::string& name, const Problem& problem) {
+  Table table;
+  for (const Row& row : table_of_methods()) {
+    if (row.name == name) table.push_back(row);
+  }
+  const Settings settings;
+  const Runtime runtime(settings);
+  Budget budget(settings, runtime);
+  const Presolve presolve(problem);
+  Units units(problem, presolve);
+  OrderingCache ordering;
+  Incumbent incumbent(problem, presolve, Tolerance(settings));
+  Plan({problem, presolve, units, settings, ordering}, table)
+      .follow({}, incumbent, budget, [](const Attempt&) {});
+  return incumbent.conclude(std::nullopt);
+}
+
+template <class Make>
+void finds_planted_answers(const char* name, Make make) {
+  for (int seed = 0; seed < 10; ++seed) {
+    Random random(seed);
+    const Arrays arrays = make(random);
+    const Findings findings = follow_alone(name, arrays.problem());
+    CHECK(findings.status == Status::optimal && largest(findings.point.x - arrays.x) < 1e-8);
+  }
+}
+
+Arrays general(Random& random, int n, int m) {
+  const Matrix H = covariance(random, n);
+  return plant(random, H, random.matrix(m, n), 2);
+}
+
+Arrays simplices(Random& random) {
+  constexpr int kSize = 200, kGroups = 25;
+  Matrix sums = Matrix::Zero(kGroups, kSize);
+  for (int j = 0; j < kSize; ++j) sums(j % kGroups, j) = 1;
+  return plant(random, covariance(random, kSize), sums, kGroups);
+}
+
+/// Softens row 2, which holds with room to spare, and adds a soft row that is broken by 0.5.
+Arrays with_soft_rows(Arrays arrays) {
+  const int idle = arrays.add_variable(1, 0, kInfinity, 0),
+            used = arrays.add_variable(1.5, 0, kInfinity, 0.5);
+  arrays.C(2, idle) = -1;
+  const Vector row = arrays.C.row(2).head(idle).reverse();
+  const int soft = arrays.add_row(row, -kInfinity, row.dot(arrays.x.head(idle)) - 0.5);
+  arrays.C(soft, used) = -1;
+  arrays.q.head(idle) -= 1.5 * row;
+  return arrays;
+}
+
+TEST(the_dense_dual_method_alone) {
+  finds_planted_answers("dense-dual", [](Random& random) {
+    Arrays arrays = with_soft_rows(general(random, 30, 8));
+    arrays.lb[0] = arrays.ub[0] = arrays.x[0];  // the table has it for reduced problems only
+    return arrays;
+  });
+}
+
+TEST(newtons_method_on_the_dual_alone) {
+  finds_planted_answers("dual-newton", [](Random& random) {
+    return with_soft_rows(plant(random, Matrix::Identity(400, 400), random.matrix(8, 400), 2));
+  });
+}
+
+TEST(the_working_set_with_side_rows_alone) {
+  finds_planted_answers("side-rows", [](Random& random) { return general(random, 300, 8); });
+}
+
+TEST(relaxed_rows_alone) {
+  finds_planted_answers("relaxed-rows", [](Random& random) {
+    Arrays arrays = simplices(random);
+    const Vector row = random.matrix(length(arrays.q), 1);
+    arrays.add_row(row, -kInfinity, row.dot(arrays.x) + 1);
+    arrays.add_row(Vector::Ones(row.size()), arrays.x.sum(), arrays.x.sum());
+    return arrays;
+  });
+}
+
+TEST(the_working_set_on_simplices_alone) {
+  finds_planted_answers("simplex-working-set", simplices);
+}
+
+TEST(the_loop_on_simplices_alone) { finds_planted_answers("simplex-interior-point", simplices); }
+
+TEST(the_general_loop_alone) {
+  finds_planted_answers("interior-point", [](Random& random) { return general(random, 30, 20); });
+}
+
+// The cone is |Fx| <= t, and t is what the objective pays for.
+TEST(column_generation_alone) {
+  constexpr int kSize = 400, kFactors = 30;
+  for (int seed = 0; seed < 5; ++seed) {
+    Random random(seed);
+    Arrays arrays = plant(random, Matrix::Zero(kSize, kSize), Matrix::Ones(1, kSize), 1);
+    arrays.q = random.matrix(kSize, 1);
+    arrays.add_row(arrays.unit(arrays.add_variable(1, -kInfinity, kInfinity, 0)), 0, 0);
+    for (int k = 0; k < kFactors; ++k) arrays.add_row(random.matrix(kSize, 1), 0, 0);
+    Problem problem = arrays.problem();
+    problem.cones.first_row = 1;
+    problem.cones.add(1 + kFactors);
+    CHECK(follow_alone("column-generation", problem).status == Status::optimal);
+  }
+}
+
+TEST(the_diagnosis_alone) {
+  Random random(0);
+  Arrays arrays = general(random, 12, 6);
+  arrays.add_row(arrays.C.colwise().sum().transpose(), arrays.upper.sum() + 1, kInfinity);
+  CHECK(follow_alone("diagnosis", arrays.problem()).status == Status::infeasible);
+}
+
+/// Solves each Newton system with a fixed error in the dual equations, and says so.
+class InexactSolver final : public NewtonSolver {
+ public:
+  InexactSolver(std::unique_ptr<NewtonSolver> exact, int variables)
+      : exact_(std::move(exact)), variables_(variables) {}
+  void reset() override { exact_->reset(); }
+  bool update(const Vector& diagonal) override { return exact_->update(diagonal); }
+  Outcome solve(const Vector& rhs, Accuracy accuracy, bool near_last, Vector& solution) override {
+    Vector wrong = rhs;
+    wrong.head(variables_).array() += 1e-10;
+    exact_->solve(wrong, accuracy, near_last, solution);
+    return Outcome::not_converged;
+  }
+  fastpdip::LinearSolver kind() const override { return exact_->kind(); }
+  double solves_per_update() const override { return 0; }
+
+ private:
+  std::unique_ptr<NewtonSolver> exact_;
+  int variables_;
+};
+
+TEST(the_gap_waits_for_a_dual_residual_that_inexact_steps_cannot_remove) {
+  Random random(0);
+  const Problem problem = general(random, 30, 10).problem();
+  const Settings settings;
+  const Runtime runtime(settings);
+  const Presolve presolve(problem);
+  const StandardForm form(problem, presolve, Units(problem, presolve).scaling(), Distant::kept);
+  const Model& model = form.model();
+  OrderingCache ordering;
+  ConeScaling cones(model.cones);
+  auto exact =
+      make_newton_solver(fastpdip::LinearSolver::ldl, {*model.H, model.A, nullptr, 1, ordering});
+  NewtonSystem newton(model, cones,
+                      std::make_unique<InexactSolver>(std::move(exact), model.variables()));
+  const std::unique_ptr<StepRule> rule = make_mehrotra(model);
+  Iterate iterate;
+  Residuals residuals;
+  CHECK(start_least_squares(model, newton, iterate));
+  for (int steps = 0; steps < 30; ++steps) {
+    residuals.update(model, iterate);
+    CHECK(newton.update(iterate));
+    const Iterate* direction = rule->direction(iterate, residuals, newton);
+    CHECK(direction != nullptr);
+    advance(iterate, *direction, rule->step());
+  }
+  CHECK(residuals.mu > 1e-20 && residuals.mu < 1e-7);
+}
+
+}  // namespace
+}  // namespace method_test
