@@ -1,0 +1,126 @@
+"""A problem keeps its answer and its quick method when it is reworded or updated."""
+
+import itertools
+
+import numpy as np
+import pytest
+
+import fastpdip
+from support import judge, rewordings
+from support.rewordings import Worded
+
+
+def covariance(rng, n):
+    F = rng.normal(size=(n, 8))
+    return F @ F.T / 8 + np.diag(rng.uniform(0.2, 1, n))
+
+
+def many_simplices(rng, n=240):
+    A = np.eye(n // 3)[np.arange(n) % (n // 3)].T
+    return fastpdip.QP(covariance(rng, n), rng.normal(size=n), A=A, b=1, lb=0)
+
+
+def sector_limits(rng, n=300):
+    sectors = np.eye(5)[np.arange(n) % 5].T
+    return fastpdip.QP(
+        covariance(rng, n), -rng.random(n), sectors, 0.22, np.ones(n), 1, 0, 0.1, h_lower=0.15
+    )
+
+
+def trades(rng, n=150):
+    eye, ones, held = np.eye(n), np.ones(n), rng.dirichlet(np.ones(n))
+    A = np.vstack([np.c_[eye, -eye, eye], np.r_[ones, 0 * ones, 0 * ones]])
+    P, q = np.pad(covariance(rng, n), (0, 2 * n)), np.r_[-rng.random(n), ones / 50, ones / 50]
+    return fastpdip.QP(P, q, np.r_[0 * ones, ones, ones], 0.4, A, np.r_[held, 1], 0)
+
+
+def calibration(rng, n=400):
+    A = rng.normal(size=(10, n))
+    return fastpdip.QP(
+        np.diag(rng.uniform(1, 2, n)), rng.normal(size=n), A=A, b=A @ rng.random(n), lb=0
+    )
+
+
+MODELS = [many_simplices, sector_limits, trades, calibration]
+
+
+def names(result):
+    return [attempt.name for attempt in result.attempts]
+
+
+def reworded(model, *edits):
+    rng = np.random.default_rng(0)
+    plain = model(rng)
+    answer = fastpdip.solve(plain)
+    worded = Worded.of(plain, answer.x)
+    for edit in edits:
+        worded = edit(worded, rng)
+    return worded.problem(), answer
+
+
+@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize(
+    "edits",
+    list(itertools.combinations(rewordings.ALL, 2)),
+    ids=lambda pair: "+".join(e.__name__ for e in pair),
+)
+def test_two_rewordings_keep_the_answer_and_need_no_loop(model, edits):
+    problem, plain = reworded(model, *edits)
+    result = fastpdip.solve(problem)
+    judge.assert_optimal(problem, result)
+    assert result.objective == pytest.approx(plain.objective, rel=1e-9)
+    assert not [name for name in names(result) if "interior" in name]
+
+
+@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("edit", rewordings.ALL)
+def test_updates_warm_starts_and_batches_go_through_the_reductions(model, edit):
+    problem, rng = reworded(model, edit)[0], np.random.default_rng(1)
+    solver = fastpdip.Solver(problem)
+    first = solver.solve()
+    assert solver.solve(warm_start=first).iterations <= 2
+    costs = problem.q * rng.uniform(0.9, 1.1, (3, len(problem.q)))
+    for q, member in zip(costs, fastpdip.solve_many(problem, q=costs)):
+        solver.update(q=q)
+        assert member.objective == pytest.approx(solver.solve().objective, rel=1e-9)
+    solver.update(ub=problem.ub + 1e-3 * (problem.lb < problem.ub))
+    fresh = fastpdip.solve(solver.problem)
+    assert solver.solve().objective == pytest.approx(fresh.objective, rel=1e-9)
+    assert np.array_equal(solver.solve(warm_start=False).x, fresh.x)
+
+
+@pytest.mark.parametrize("edit", [rewordings.named_cost, rewordings.other_axes, rewordings.slacks])
+def test_derivatives_and_paths_go_through_the_reductions(edit):
+    problem = reworded(sector_limits, edit)[0]
+    result = fastpdip.solve(problem)
+    assert len(names(result)) > 1
+    direction, step = np.random.default_rng(1).normal(size=len(problem.q)), 1e-7
+    moved = fastpdip.solve_many(problem, q=[problem.q + step * direction])[0]
+    slope = (moved.x - result.x) / step
+    assert fastpdip.Derivative(problem, result).jvp(q=direction) == pytest.approx(slope, abs=1e-4)
+    assert fastpdip.solve_path(problem, direction).x[0] == pytest.approx(result.x, abs=1e-9)
+
+
+def test_a_side_row_that_binds_gets_the_relaxed_answer_as_a_start():
+    plain = many_simplices(np.random.default_rng(0))
+    x = fastpdip.solve(plain).x
+    problem = fastpdip.QP(plain.P, plain.q, x, 0.99 * x @ x, plain.A, plain.b, 0)
+    result = fastpdip.solve(problem)
+    judge.assert_optimal(problem, result)
+    assert names(result)[:2] == ["relaxed-rows", "simplex-working-set"]
+    assert len(names(result)) == 3
+
+
+def test_path_following_gets_the_problem_as_it_was_given():
+    problem = reworded(calibration, rewordings.one_sided_rows)[0]
+    assert names(fastpdip.solve(problem))[0] == "parallel-rows"
+    assert names(fastpdip.solve(problem, method="path-following"))[0] == "interior-point"
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_max_iter_and_polish_switch_no_method_off(model):
+    problem = model(np.random.default_rng(0))
+    whole = fastpdip.solve(problem)
+    for settings in {"polish": False}, {"max_iter": whole.iterations}:
+        result = fastpdip.solve(problem, **settings)
+        assert (result.status, names(result)) == ("optimal", names(whole))
