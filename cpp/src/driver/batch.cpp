@@ -33,6 +33,8 @@ void solve_many(const ProblemView& problem, const DenseView& q, const Settings& 
     for (Offset index = 0; index < q.rows; ++index) collect(index, refusal);
     return;
   }
+  // Each worker compares its rows with these, which are compressed on first use.
+  if (!checked.has_groups()) first->problem().C();
   drain(q.rows, settings, collect, progress, [&](const Settings& own) {
     const detail::Runtime setup(own, true);
     return [&q, &own, engine = std::make_unique<detail::Engine>(checked, own, &*first),
