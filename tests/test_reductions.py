@@ -124,3 +124,46 @@ def test_max_iter_and_polish_switch_no_method_off(model):
     for settings in {"polish": False}, {"max_iter": whole.iterations}:
         result = fastpdip.solve(problem, **settings)
         assert (result.status, names(result)) == ("optimal", names(whole))
+
+
+def test_empty_simplices_show_without_solving_when_their_sum_is_two_rows():
+    n = 200
+    G = np.outer([1, -1], np.ones(n))
+    problem = fastpdip.QP(
+        covariance(np.random.default_rng(0), n), np.ones(n), G, [1, -1], lb=0, ub=0.9 / n
+    )
+    result = fastpdip.solve(problem)
+    assert (result.status, result.iterations) == ("infeasible", 0)
+    assert judge.certificate_holds(problem, result)
+
+
+@pytest.mark.parametrize("method", ["auto", "mehrotra"])
+def test_merged_rows_may_meet_and_part_again(method):
+    plain = calibration(np.random.default_rng(0))
+    G, h = np.vstack([plain.A, -plain.A]), np.r_[plain.b, -plain.b]
+    solver = fastpdip.Solver(fastpdip.QP(plain.P, plain.q, G, h, lb=0), method=method)
+    for room in 0, 0.5, 0, 0.1:
+        solver.update(h=h + room)
+        warm, fresh = solver.solve(), fastpdip.solve(solver.problem, method=method)
+        assert warm.objective == pytest.approx(fresh.objective, rel=1e-9)
+        assert warm.iterations < 2 * fresh.iterations
+
+
+def test_a_new_q_may_move_the_origin_elsewhere():
+    rng, n = np.random.default_rng(0), 200
+    lb, ub = np.where(np.arange(n) < 40, -1, -0.1), np.where(np.arange(n) < 40, 0, 1)
+    solver = fastpdip.Solver(
+        fastpdip.QP(covariance(rng, n), np.zeros(n), A=np.ones(n), b=1, lb=lb, ub=ub)
+    )
+    for size in 1e-3, 10, 1e-3:
+        solver.update(q=size * rng.normal(size=n))
+        assert np.array_equal(solver.solve(warm_start=False).x, fastpdip.solve(solver.problem).x)
+
+
+def test_a_solver_regains_its_quick_method_after_a_contradiction():
+    plain = sector_limits(np.random.default_rng(0))
+    G, h = np.vstack([plain.G, np.eye(len(plain.q))[0]]), np.r_[plain.h, -1]
+    solver = fastpdip.Solver(fastpdip.QP(plain.P, plain.q, G, h, plain.A, plain.b, 0, 0.1))
+    assert solver.solve().status == "infeasible"
+    solver.update(h=np.r_[plain.h, 0.05])
+    assert names(solver.solve()) == ["side-rows"]

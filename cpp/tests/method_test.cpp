@@ -13,7 +13,7 @@ using fastpdip::Status;
 
 Findings follow_alone(const std::string& name, const Problem& problem) {
   Table table;
-  for (const Row& row : table_of_methods()) {
+  for (const Entry& row : table_of_methods()) {
     if (row.name == name) table.push_back(row);
   }
   const Settings settings;

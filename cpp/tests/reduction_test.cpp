@@ -101,6 +101,15 @@ TEST(fixed_and_dominated_variables_come_back) {
   });
 }
 
+TEST(a_certificate_keeps_the_rows_that_became_bounds) {
+  Random random(0);
+  Arrays a = base(random, Status::optimal);
+  a.lb[2] = a.ub[2] = 1;
+  a.add_row(a.unit(0) + a.unit(2), -kInfinity, 2);
+  a.add_row(a.unit(0) - a.unit(1) - a.unit(3), 2, kInfinity);
+  check_way_back(a, remove_fixed_variables, Status::infeasible);
+}
+
 TEST(parallel_rows_come_back) {
   round_trip(merge_parallel_rows, [](Arrays& a, Random& random) {
     const double scale = random.between(0.1, 10);
@@ -212,13 +221,13 @@ TEST(a_chain_keeps_its_problems_for_as_long_as_their_shape) {
   problem.q *= 2;
   problem.lb[2] = problem.ub[2] = 0.7;
   presolve.refresh(false);
-  CHECK(chain.update(Form::plainest) &&
+  CHECK(chain.update(Form::plainest) == Change::limits &&
         reduced == &chain.route(Form::plainest).presolve().problem());
   CHECK(is_optimal(
       problem, chain.route(Form::plainest).restore(&Reduction::restore, solved(*reduced).point)));
   problem.ub[2] = 1;
   presolve.refresh(false);
-  CHECK(!chain.update(Form::plainest));
+  CHECK(chain.update(Form::plainest) == Change::shape);
 }
 
 }  // namespace

@@ -123,6 +123,7 @@ bool Engine::update(const core::Changes& changes) {
   has_new_data_ = true;
   if (has_rows) dense_dual_->forget_rows();
   const bool keeps_shape = !(has_rows || has_limits) || presolve_.refresh(has_rows);
+  if (!keeps_shape && dense_dual_ && !dense_dual_->is_strictly_convex()) dense_dual_->forget_rows();
   if (!keeps_shape && !dense_dual_) convexity_ = {problem_.hessian->known_convex};
   if (has_matrices || !keeps_shape || (has_limits && (!plan_ || !plan_->update_limits()))) {
     forget_plan();

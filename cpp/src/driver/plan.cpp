@@ -30,11 +30,11 @@ Plan::Plan(const Context& context, const Table& table) : table_(table), given_(c
 
 void Plan::update_q() {
   given_.update_q();
-  has_new_q_ = true;
+  has_new_data_ = true;
 }
 
 bool Plan::update_limits() {
-  has_new_limits_ = true;
+  has_new_data_ = true;
   return given_.structure.update_limits();
 }
 
@@ -57,15 +57,26 @@ void Plan::renew_units(bool warm) {
 
 // The methods keep their factors and orderings for as long as the reductions keep their shape.
 void Plan::reduce() {
-  const bool has_new_limits = std::exchange(has_new_limits_, false);
-  const bool has_new_data = std::exchange(has_new_q_, false) || has_new_limits;
-  if (chain_ && !has_new_data) return;
-  const bool keeps_shape = chain_ && chain_->update(last_form(given_.structure));
-  if (!chain_) chain_.emplace(given_.structure.context.presolve, last_form(given_.structure));
-  for (std::optional<Stage>* each : {&smallest_, &plainest_}) {
-    if (*each && (!keeps_shape || (has_new_limits && !(*each)->structure.update_limits())))
-      each->reset();
-    if (*each) (*each)->update_q();
+  if (chain_ && !has_new_data_) return;
+  has_new_data_ = false;
+  const Form last = last_form(given_.structure);
+  if (!chain_) return (void)chain_.emplace(given_.structure.context.presolve, last);
+  try {
+    const Change change = chain_->update(last);
+    for (std::optional<Stage>* each : {&smallest_, &plainest_}) {
+      if (!*each) continue;
+      if (change == Change::shape ||
+          (change == Change::limits && !(*each)->structure.update_limits())) {
+        each->reset();
+      } else {
+        (*each)->update_q();
+      }
+    }
+  } catch (...) {
+    plainest_.reset();
+    smallest_.reset();
+    chain_.reset();
+    throw;
   }
 }
 
@@ -83,11 +94,13 @@ Plan::Stage& Plan::stage(Form form) {
   return *found;
 }
 
-Attempt* Plan::attempt(int row, Form form) {
-  const Row& entry = table_[row];
+Attempt* Plan::attempt(int index, Form form) {
+  const Entry& entry = table_[index];
   Structure& structure = stage(form).structure;
-  if (structure.contradiction() != nullptr && structure.simplices() == nullptr) return nullptr;
-  Stage::Slot& slot = stage(form).slots[row];
+  if (structure.contradiction() != nullptr &&
+      (structure.is_reduced || structure.simplices() == nullptr))
+    return nullptr;
+  Stage::Slot& slot = stage(form).slots[index];
   if (!slot.is_decided) {
     const double most_work =
         entry.share > 0 ? entry.share * stage(Form::smallest).structure.loop_cost().without_fill()
@@ -100,29 +113,29 @@ Attempt* Plan::attempt(int row, Form form) {
 
 const Attempt* Plan::first() {
   reduce();
-  for (int row = 0; row < length(table_); ++row) {
-    if (const Attempt* found = attempt(row, table_[row].form)) return found;
+  for (int index = 0; index < length(table_); ++index) {
+    if (const Attempt* found = attempt(index, table_[index].form)) return found;
   }
   return nullptr;
 }
 
 bool Plan::factorises() {
   reduce();
-  for (int row = 0; row < length(table_); ++row) {
-    const Attempt* found = attempt(row, table_[row].form);
+  for (int index = 0; index < length(table_); ++index) {
+    const Attempt* found = attempt(index, table_[index].form);
     if (found != nullptr && found->factorises()) return true;
   }
   return false;
 }
 
 // A warm start is from the best point of the attempts before, or else from the caller's guess.
-void Plan::try_row(int row, Form form, Start start, Incumbent& incumbent, Budget& budget,
-                   const Prepare& prepare) {
-  const Row& entry = table_[row];
+void Plan::try_entry(int index, Form form, Start start, Incumbent& incumbent, Budget& budget,
+                     const Prepare& prepare) {
+  const Entry& entry = table_[index];
   if (incumbent.has_point()) start = {&incumbent.findings().point, false, true};
   const bool is_warm = start.guess != nullptr && entry.starts != Starts::cold;
   if (incumbent.is_settled() || (!is_warm && entry.starts == Starts::warm)) return;
-  Attempt* method = attempt(row, form);
+  Attempt* method = attempt(index, form);
   if (method == nullptr) return;
   const auto take = [&](Start from) {
     if (incumbent.is_settled() || !method->is_needed(incumbent)) return;
@@ -145,17 +158,31 @@ void Plan::try_row(int row, Form form, Start start, Incumbent& incumbent, Budget
   if (!is_warm || entry.starts == Starts::warm_then_cold) take({});
 }
 
-// An inverse may lose digits, so the last resorts get the problem as it was given too.
+// Simplices that a reduction has uncovered may be plainly empty.
+void Plan::offer_contradictions(Incumbent& incumbent, Budget& budget) {
+  for (const Form form : {Form::smallest, Form::plainest}) {
+    const Structure& structure = stage(form).structure;
+    if (!structure.is_reduced || structure.contradiction() == nullptr || incumbent.is_settled())
+      continue;
+    budget.begin_attempt("presolve");
+    incumbent.receive_from(chain_->route(form), nullptr);
+    incumbent.offer_farkas(structure.contradiction()->certificate.y,
+                           Vector::Ones(structure.context.problem.variables()), {Method::presolve});
+  }
+}
+
+// Mapping an answer back may lose digits, so the last resorts also get the problem as it was given.
 void Plan::follow(Start start, Incumbent& incumbent, Budget& budget, const Prepare& prepare) {
   reduce();
   named_links_ = 0;
-  for (int row = 0; row < length(table_); ++row)
-    try_row(row, table_[row].form, start, incumbent, budget, prepare);
+  offer_contradictions(incumbent, budget);
+  for (int index = 0; index < length(table_); ++index)
+    try_entry(index, table_[index].form, start, incumbent, budget, prepare);
   if (incumbent.is_settled() || distinct(Form::smallest) == Form::given) return;
   incumbent.forget_diagnosis();
-  for (int row = 0; row < length(table_); ++row) {
-    if (table_[row].form == Form::smallest)
-      try_row(row, Form::given, start, incumbent, budget, prepare);
+  for (int index = 0; index < length(table_); ++index) {
+    if (table_[index].form == Form::smallest)
+      try_entry(index, Form::given, start, incumbent, budget, prepare);
   }
 }
 

@@ -15,7 +15,7 @@ class Plan {
 
   /// Of the problem as it was given.
   Structure& structure() { return given_.structure; }
-  /// Null if no row suits.
+  /// Null if no entry suits.
   const Attempt* first();
   bool factorises();
 
@@ -27,7 +27,8 @@ class Plan {
   /// Before a solve with new data, as Units::renew.
   void renew_units(bool warm);
 
-  /// Tries the rows in turn until the problem is settled. `prepare` is shown each attempt first.
+  /// Tries the table's entries in turn until the problem is settled. `prepare` is shown each
+  /// attempt first.
   void follow(Start start, Incumbent& incumbent, Budget& budget, const Prepare& prepare);
   /// A point for a solve that ended before it had one.
   void offer_start(Incumbent& incumbent);
@@ -50,19 +51,20 @@ class Plan {
   };
 
   void reduce();
+  void offer_contradictions(Incumbent& incumbent, Budget& budget);
   /// The form itself, or an earlier one that is no different.
   Form distinct(Form form) const;
   Stage& stage(Form form);
-  /// Null unless the row suits that form.
-  Attempt* attempt(int row, Form form);
-  void try_row(int row, Form form, Start start, Incumbent& incumbent, Budget& budget,
-               const Prepare& prepare);
+  /// Null unless the entry suits that form.
+  Attempt* attempt(int index, Form form);
+  void try_entry(int index, Form form, Start start, Incumbent& incumbent, Budget& budget,
+                 const Prepare& prepare);
 
   const Table& table_;
   Stage given_;
   std::optional<Chain> chain_;  // made when it is first needed
   std::optional<Stage> smallest_, plainest_;
-  bool has_new_q_ = false, has_new_limits_ = false;
+  bool has_new_data_ = false;
   int named_links_ = 0;  // in this solve's attempts
 };
 

@@ -31,13 +31,14 @@ bool combines_groups(const Presolve& presolve, const std::vector<char>& is_side_
 
 // Of two rows that meet, an equality stays, or else the shorter one.
 std::vector<char> RelaxedRows::find_side_rows(const Presolve& presolve) {
-  constexpr int kRowsPerSideRow = 10;  // with more side rows than that, some is likely to bind
+  // With more side rows than these allow, one of them is likely to bind.
+  constexpr int kMostSideRows = 20, kRowsPerSideRow = 10;
   const Problem& problem = presolve.problem();
   const auto rank = [&](int i) {
     return std::pair(problem.lower[i] < problem.upper[i], presolve.entries(i));
   };
   std::vector<char> is_side_row(problem.rows(), 0);
-  const int most = presolve.kept_rows() / kRowsPerSideRow;
+  const int most = std::min(kMostSideRows, presolve.kept_rows() / kRowsPerSideRow);
   int count = 0;
   for (int j = 0; j < problem.variables() && count <= most; ++j) {
     int group = -1;

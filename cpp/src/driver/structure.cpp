@@ -58,7 +58,9 @@ bool Structure::update_q() {
 
 bool Structure::update_limits() {
   if (loop_) loop_->update_limits();
-  return !simplices_ && !context.presolve.contradiction();
+  if (simplices_ || context.presolve.contradiction()) return false;
+  const Structure fresh(context, is_reduced);
+  return !fresh.simplices_ && fresh.allows_shortcuts_ == allows_shortcuts_;
 }
 
 const Contradiction* Structure::contradiction() const {

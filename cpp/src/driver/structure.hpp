@@ -1,4 +1,5 @@
-// What the table of methods asks about one problem, and the methods that several of its rows share.
+// What the table of methods asks about one problem, and the methods that several of its entries
+// share.
 #pragma once
 
 #include "methods/interior/general_interior.hpp"

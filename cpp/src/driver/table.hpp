@@ -8,7 +8,7 @@ namespace fastpdip::detail {
 /// A warm start is skipped if there is no point to start from.
 enum class Starts : std::uint8_t { cold, warm, warm_or_cold, warm_then_cold };
 
-struct Row {
+struct Entry {
   const char* name;  ///< as Result::attempts reports it
   Form form;         ///< of the problem that it gets
   Starts starts;
@@ -19,10 +19,10 @@ struct Row {
   std::shared_ptr<Attempt> (*make)(Structure&, double most_work);
 };
 
-using Table = std::vector<Row>;
+using Table = std::vector<Entry>;
 
 const Table& table_of_methods();
-/// Its one row that is quick on simplices and suits nothing else.
+/// Its one entry that is quick on simplices and suits nothing else.
 const Table& table_for_simplices();
 
 }  // namespace fastpdip::detail

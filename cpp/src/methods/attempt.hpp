@@ -19,7 +19,7 @@ struct Context {
 
 /// Where a solve starts.
 struct Start {
-  const Solution* guess = nullptr;  ///< null for a cold start; its multipliers may be empty
+  const Solution* guess = nullptr;  ///< null for a cold start
   bool is_last_answer = false;      ///< the attempts' own state still belongs to the guess
   bool is_handed_on = false;        ///< the guess is where an earlier attempt gave up
 };

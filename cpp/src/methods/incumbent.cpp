@@ -78,8 +78,9 @@ Quality Incumbent::offer(SimplexForm& form, const SimplexPoint& point, const Vec
   multiplier_ = multiplier + form.simplex().offset;
   form.restore(point.x, multiplier_, push, restored_);
   Quality quality = judge(restored_);
+  // The proven gap of a reduced problem says nothing of a point that fails on the way back.
+  if (shares_indices() || quality.passes()) quality.gap = quality.merit = point.quality.gap;
   if (shares_indices()) quality.objective = point.quality.objective;
-  quality.gap = quality.merit = point.quality.gap;
   quality.require(point.quality.error, 1, {Condition::Kind::proven_gap});
   keep_if_best(restored_, quality, source);
   return quality;

@@ -28,7 +28,9 @@ constexpr std::array kSteps{
 // Each link holds a copy of the rows, and a cascade may remove one variable with each. So a form
 // adds no more links than this.
 constexpr int kMostLinks = 8;
-// A smaller gain does not repay the loop for the copy. For the other methods one row can matter.
+// The smallest form takes only reductions that remove this share of the rows and variables. With
+// less, the interior-point method does not gain what the copy costs. For the other methods one row
+// can matter.
 constexpr double kLeastRemovedShare = 0.1;
 
 }  // namespace
@@ -40,27 +42,28 @@ class Chain::Search {
   Search(Chain& chain, const std::vector<Route::Link>* earlier)
       : chain_(chain), earlier_(earlier) {}
 
-  /// Adds links until no step applies. False at the first that differs from the earlier one.
-  bool reach(Form form) {
+  /// Adds links until no step applies, or one differs in shape from the earlier one.
+  void reach(Form form) {
     const int most = length(chain_.links_) + kMostLinks;
-    for (int k = 0; k < length(kSteps) && length(chain_.links_) < most; ++k) {
+    for (int k = 0; k < length(kSteps) && length(chain_.links_) < most && change != Change::shape;
+         ++k) {
       std::unique_ptr<Reduction> reduction = find(k, form);
-      if (!reduction || (earlier_ == nullptr && !is_usable(*reduction))) continue;
-      if (earlier_ != nullptr && !takes_over(kSteps.at(k), *reduction)) return false;
+      if (!reduction || !complete(kSteps.at(k), *reduction)) continue;
       chain_.links_.push_back({kSteps.at(k).name, std::move(reduction)});
       has_looked_.fill(false);
       k = -1;
     }
-    return true;
   }
 
+  Change change = Change::costs;
+
  private:
-  // What is too small for the loop is kept, in case the next form wants it.
+  // A reduction that removes too little for the smallest form is saved for the plainest.
   std::unique_ptr<Reduction> find(int k, Form form) {
     const Step& step = kSteps.at(k);
     const Presolve& outer =
         chain_.links_.empty() ? chain_.given_ : chain_.links_.back().reduction->presolve();
-    if (step.form > form || (step.form < form && is_for_the_loop(outer))) return nullptr;
+    if (step.form > form || (step.form < form && needs_interior_point(outer))) return nullptr;
     std::unique_ptr<Reduction>& found = found_.at(k);
     if (!std::exchange(has_looked_.at(k), true)) found = step.find(outer);
     if (found && form == Form::smallest && found->removed_share() < kLeastRemovedShare)
@@ -68,15 +71,17 @@ class Chain::Search {
     return std::move(found);
   }
 
-  // A contradiction is left for the methods to prove, since its certificate may have no way back.
-  static bool is_usable(Reduction& reduction) {
-    return reduction.build() && !reduction.presolve().contradiction();
-  }
-
-  bool takes_over(const Step& step, Reduction& reduction) const {
+  // Returns whether the reduction can be used. One that ends in a contradiction is not, because the
+  // certificate of limits that cross has no way back. The methods then find another.
+  bool complete(const Step& step, Reduction& reduction) {
     const std::size_t at = chain_.links_.size();
-    return at < earlier_->size() && (*earlier_)[at].name == step.name &&
-           reduction.take_over(*(*earlier_)[at].reduction);
+    if (earlier_ != nullptr && at < earlier_->size() && (*earlier_)[at].name == step.name) {
+      change = std::max(change, reduction.take_over(*(*earlier_)[at].reduction));
+      return change != Change::shape;
+    }
+    if (!reduction.build() || reduction.presolve().contradiction()) return false;
+    if (earlier_ != nullptr) change = Change::shape;
+    return true;
   }
 
   Chain& chain_;
@@ -87,29 +92,31 @@ class Chain::Search {
 
 Chain::Chain(const Presolve& given, Form last) : given_(given) { build(last, nullptr); }
 
-bool Chain::build(Form last, const std::vector<Route::Link>* earlier) {
+Change Chain::build(Form last, const std::vector<Route::Link>* earlier) {
   links_.clear();
   Search search(*this, earlier);
-  if (last >= Form::smallest && !search.reach(Form::smallest)) return false;
+  if (last >= Form::smallest) search.reach(Form::smallest);
   smallest_ = length(links_);
-  return last < Form::plainest || search.reach(Form::plainest);
+  if (last == Form::plainest) search.reach(Form::plainest);
+  return search.change;
 }
 
 // The steps are asked again, so an updated problem is reduced exactly as a new one would be.
-bool Chain::update(Form last) {
+Change Chain::update(Form last) {
   const std::vector<Route::Link> earlier = std::exchange(links_, {});
   const int earlier_smallest = smallest_;
-  if (build(last, &earlier) && links_.size() == earlier.size() && smallest_ == earlier_smallest)
-    return true;
+  const Change change = build(last, &earlier);
+  if (change != Change::shape && links_.size() == earlier.size() && smallest_ == earlier_smallest)
+    return change;
   build(last, nullptr);
-  return false;
+  return Change::shape;
 }
 
 void Chain::copy_indefiniteness() {
   for (const Route::Link& link : links_) link.reduction->copy_indefiniteness();
 }
 
-bool is_for_the_loop(const Presolve& presolve) {
+bool needs_interior_point(const Presolve& presolve) {
   const Problem& problem = presolve.problem();
   const double n = problem.variables(), m = presolve.kept_rows();
   if (m <= 100) return false;

@@ -48,10 +48,10 @@ class Chain {
   /// It goes no further than the form `last`.
   Chain(const Presolve& given, Form last);
 
-  /// After the given problem's q or limits have changed. Returns whether every reduced
-  /// problem is where it was, with the same matrices, fixed variables and kept rows. Routes must be
-  /// asked for again in any case.
-  bool update(Form last);
+  /// After the given problem's q or limits have changed. Unless the shape has changed, every
+  /// reduced problem is at its old address, with its old matrices. Routes must be asked for again
+  /// in any case. After an exception the chain cannot be used.
+  Change update(Form last);
   void copy_indefiniteness();
 
   Route route(Form form) const {
@@ -62,7 +62,7 @@ class Chain {
 
  private:
   class Search;
-  bool build(Form last, const std::vector<Route::Link>* earlier);
+  Change build(Form last, const std::vector<Route::Link>* earlier);
 
   const Presolve& given_;
   std::vector<Route::Link> links_;

@@ -9,9 +9,13 @@ namespace fastpdip::detail {
 
 Presolve::Presolve(const Problem& problem) : problem_(problem) { refresh(true); }
 
-// Which variables are fixed and which rows are kept, in a form that is cheap to compare.
+// Which variables are fixed, and which rows are kept as equalities or as inequalities, in a form
+// that is cheap to compare.
 void Presolve::note_shape() {
   shape_.assign(kept_.begin(), kept_.end());
+  for (int i = 0; i < length(kept_); ++i) {
+    if (keeps(i) && problem_.lower[i] >= problem_.upper[i]) shape_[i] = 2;
+  }
   shape_.resize(kept_.size() + lb_.size());
   for (int j = 0; j < length(lb_); ++j) shape_[kept_.size() + j] = static_cast<char>(is_fixed(j));
 }

@@ -18,7 +18,8 @@ class Presolve {
   explicit Presolve(const Problem& problem);
 
   /// After the problem's limits have changed, and perhaps its rows. It reuses its storage. Returns
-  /// whether the same variables are fixed and the same rows kept, and there is no contradiction.
+  /// whether the same variables are fixed and the same rows kept and equalities, and there is no
+  /// contradiction.
   bool refresh(bool rows_changed);
 
   const Problem& problem() const { return problem_; }

@@ -37,16 +37,21 @@ bool Reduction::build() {
   return true;
 }
 
-bool Reduction::take_over(const Reduction& earlier) {
-  if (!map_.has_shape_of(earlier.map_)) return false;
+Change Reduction::take_over(const Reduction& earlier) {
+  if (!map_.has_shape_of(earlier.map_)) return Change::shape;
   list_rows();
   inner_ = earlier.inner_;
   const Problem& inner = inner_->problem;
-  const Vector offsets = inner.upper.tail(inner.cones.rows());
+  const Vector lower = inner.lower, upper = inner.upper;
   move_origin();
   map_costs();
+  if (lower == inner.lower && upper == inner.upper && map_.lb == earlier.map_.lb &&
+      map_.ub == earlier.map_.ub) {
+    return Change::costs;
+  }
   // The cones' basis depends on their offsets.
-  return offsets == inner.upper.tail(offsets.size()) && inner_->presolve->refresh(false);
+  const bool keeps_cones = upper.tail(inner.cones.rows()) == inner.upper.tail(inner.cones.rows());
+  return keeps_cones && inner_->presolve->refresh(false) ? Change::limits : Change::shape;
 }
 
 std::shared_ptr<const CheckedHessian> Reduction::map_hessian() const {
@@ -195,11 +200,16 @@ Solution Reduction::restore(const Solution& inner) const {
 // least. So it goes back as the multipliers of that corner do.
 Vector Reduction::restore_farkas(const Vector& y) const {
   const Problem& inner = problem();
-  Solution corner{{}, y, Vector::Zero(inner.variables()), Vector::Zero(inner.variables())};
+  const Vector &lb = presolve().lb(), &ub = presolve().ub();
+  Solution corner{{}, y, {}, {}};
+  for (int i = 0; i < inner.rows(); ++i) {
+    if (!presolve().keeps(i)) corner.y[i] = 0;
+  }
   Vector force(inner.variables());
-  inner.multiply_transposed(y, force);
-  corner.x = (force.array() > 0).select(inner.lb, inner.ub);
-  corner.x = corner.x.array().isFinite().select(corner.x, presolve().nearest_zero());
+  inner.multiply_transposed(corner.y, force);
+  const Vector bound = (force.array() > 0).select(lb, ub);
+  corner.x = bound.array().isFinite().select(bound, presolve().nearest_zero());
+  presolve().assign_bound_multipliers(bound.array().isFinite().select(-force, 0), corner);
   const Vector x = restore_point(corner.x);
   return multipliers_of(corner, x, Vector::Zero(x.size())).y;
 }

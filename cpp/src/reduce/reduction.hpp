@@ -15,6 +15,9 @@ struct Multipliers {
   Vector z;  ///< z_ub - z_lb, for the bounds of the problem's Presolve
 };
 
+/// The most that an update has changed in a reduced problem.
+enum class Change : std::uint8_t { costs, limits, shape };
+
 class Reduction {
  public:
   explicit Reduction(VariableMap map) : map_(std::move(map)) {}
@@ -27,8 +30,8 @@ class Reduction {
   /// Builds the inner problem, which the functions below need. False if there proves to be none.
   bool build();
   /// The same after new limits or costs, in the matrices and at the address of the `earlier`
-  /// reduction's inner problem. False unless its shape is the same.
-  bool take_over(const Reduction& earlier);
+  /// reduction's inner problem. After a change of shape, neither can be used.
+  Change take_over(const Reduction& earlier);
   void copy_indefiniteness() { inner_->problem.indefiniteness = outer().indefiniteness; }
 
   const Problem& problem() const { return inner_->problem; }

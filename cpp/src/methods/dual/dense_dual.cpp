@@ -97,7 +97,7 @@ bool DenseDual::invert_panel() {
   root_ = work_.cwiseAbs().cwiseSqrt();
   panel_.bottomRows(n_).setZero();
   panel_.bottomRows(n_).diagonal().setOnes();
-  return factor_and_invert(whole(panel_)) &&
+  return 2 * length(linear_) < n_ && factor_and_invert(whole(panel_)) &&
          (panel_.topRows(n_).diagonal().array().square() > kClearPivot * work_.array()).all();
 }
 
@@ -480,6 +480,7 @@ void DenseDual::run(Start start, Incumbent& incumbent, Budget& budget) {
       break;
     }
     centre_on(&point_.x);
+    std::replace(states_.begin(), states_.end(), State::implied, State::idle);
   }
   is_factored_ = incumbent.is_settled();
 }

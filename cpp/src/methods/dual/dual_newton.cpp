@@ -308,6 +308,7 @@ void DualNewton::run(Start start, Incumbent& incumbent, Budget& budget) {
     if (error < kNearError && move_centres()) {
       error = measure();
       last_error = kInfinity;
+      if (error < kExactError) continue;
     }
     if (error < kExactError || (error < kSmallError && error > last_error / 10)) break;
     budget.begin_iteration();

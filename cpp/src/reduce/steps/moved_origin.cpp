@@ -103,7 +103,7 @@ class Anchors {
 }  // namespace
 
 std::unique_ptr<Reduction> move_origin(const Presolve& outer) {
-  if (is_for_the_loop(outer)) return nullptr;
+  if (needs_interior_point(outer)) return nullptr;
   const int n = outer.problem().variables();
   Anchors anchors(outer);
   int moved = 0;

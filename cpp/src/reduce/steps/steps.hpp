@@ -7,8 +7,9 @@
 namespace fastpdip::detail {
 
 /// Whether the rows are many, sparse and overlapping, and not few beside the curved variables.
-/// Unless most of them go, such a problem ends in the loop, and small changes to it gain nothing.
-bool is_for_the_loop(const Presolve& presolve);
+/// Unless most of them go, no active-set method suits such a problem, and small changes to it gain
+/// nothing.
+bool needs_interior_point(const Presolve& presolve);
 
 std::unique_ptr<Reduction> remove_fixed_variables(const Presolve& outer);
 std::unique_ptr<Reduction> merge_parallel_rows(const Presolve& outer);
