@@ -159,3 +159,12 @@ def test_a_few_variables_in_every_row_cost_no_square_of_the_rows(shared):
     result = fastpdip.solve(problem)
     assert [attempt.name for attempt in result.attempts] == ["dual-newton"]
     judge.assert_optimal(problem, result, 1e-6)
+
+
+def test_caps_that_the_total_implies_do_not_change_the_method():
+    rng, n = np.random.default_rng(0), 300
+    F = rng.normal(size=(n, 5)) + 1
+    data = {"P": F @ F.T + np.eye(n), "q": -rng.random(n), "A": np.ones(n), "b": 1, "lb": 0}
+    plain, capped = fastpdip.solve_qp(**data), fastpdip.solve_qp(**data, ub=1)
+    assert [attempt.name for attempt in capped.attempts] == ["simplex-working-set"]
+    assert capped.x == pytest.approx(plain.x, abs=1e-12)

@@ -131,7 +131,8 @@ bool SimplexForm::orient(int group, double low, double high) {
 }
 
 void SimplexForm::check_totals() {
-  simplex_.capped = (simplex_.ub.array() < kInfinity).any();
+  simplex_.capped = false;
+  const bool has_caps = (simplex_.ub.array() < kInfinity).any();
   double extents = 0;
   for (int group = 0; group < simplex_.groups.count(); ++group) {
     const int first = simplex_.groups.begin(group), count = simplex_.groups.end(group) - first;
@@ -142,8 +143,12 @@ void SimplexForm::check_totals() {
       most += simplex_.ub[i];
       terms += std::abs(simplex_.lb[i]);
     }
-    extents += std::min(std::max(total - least, 0.0),
-                        simplex_.capped ? (most - least) / count : kInfinity);
+    // A cap that the total and the lower bounds imply, as 1 is for weights, is no cap.
+    for (int i = first; i < first + count && has_caps; ++i) {
+      simplex_.capped |= row_[group] < 0 || simplex_.ub[i] - simplex_.lb[i] < total - least;
+    }
+    extents +=
+        std::min(std::max(total - least, 0.0), has_caps ? (most - least) / count : kInfinity);
     const double round_off = std::max((count + 2) * kEpsilon, kRoundOff) * terms;
     if (total >= least - round_off && total <= most + round_off) continue;
     const bool too_low = total < least;
