@@ -27,9 +27,10 @@ void solve_many(const ProblemView& problem, const DenseView& q, const Settings& 
     detail::refuse("q", "has ", q.columns, " columns, but there are ", checked.variables(),
                    " variables");
   }
-  std::optional<detail::Engine> first;
+  std::unique_ptr<detail::Engine> first;
   Result refusal;
-  if (!or_refusal(&checked, refusal, [&] { first.emplace(checked, settings); })) {
+  if (!or_refusal(&checked, refusal,
+                  [&] { first = std::make_unique<detail::Engine>(checked, settings); })) {
     for (Offset index = 0; index < q.rows; ++index) collect(index, refusal);
     return;
   }
@@ -37,7 +38,7 @@ void solve_many(const ProblemView& problem, const DenseView& q, const Settings& 
   if (!checked.has_groups()) first->problem().C();
   drain(q.rows, settings, collect, progress, [&](const Settings& own) {
     const detail::Runtime setup(own, true);
-    return [&q, &own, engine = std::make_unique<detail::Engine>(checked, own, &*first),
+    return [&q, &own, engine = std::make_unique<detail::Engine>(checked, own, first.get()),
             row = detail::Vector(q.columns)](Offset index, Result& result) mutable {
       detail::Runtime runtime(own, true);
       for (Offset j = 0; j < q.columns; ++j) {

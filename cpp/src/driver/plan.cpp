@@ -18,7 +18,7 @@ Form last_form(const Structure& given) {
 }  // namespace
 
 Plan::Stage::Stage(const Presolve& presolve, const Context& outer, const Table& table)
-    : units(std::in_place, presolve.problem(), presolve),
+    : units(std::make_unique<Units>(presolve.problem(), presolve)),
       structure({presolve.problem(), presolve, *units, outer.settings, outer.ordering}, true),
       slots(table.size()) {}
 
@@ -42,7 +42,7 @@ void Plan::update_indefiniteness() {
   given_.update_q();
   if (!chain_) return;
   chain_->copy_indefiniteness();
-  for (std::optional<Stage>* each : {&smallest_, &plainest_}) {
+  for (std::unique_ptr<Stage>* each : {&smallest_, &plainest_}) {
     if (*each) (*each)->update_q();
   }
 }
@@ -50,7 +50,7 @@ void Plan::update_indefiniteness() {
 void Plan::renew_units(bool warm) {
   if (!chain_) return;
   reduce();
-  for (std::optional<Stage>* each : {&smallest_, &plainest_}) {
+  for (std::unique_ptr<Stage>* each : {&smallest_, &plainest_}) {
     if (*each) (*each)->structure.context.units.renew(warm);
   }
 }
@@ -60,10 +60,13 @@ void Plan::reduce() {
   if (chain_ && !has_new_data_) return;
   has_new_data_ = false;
   const Form last = last_form(given_.structure);
-  if (!chain_) return (void)chain_.emplace(given_.structure.context.presolve, last);
+  if (!chain_) {
+    chain_ = std::make_unique<Chain>(given_.structure.context.presolve, last);
+    return;
+  }
   try {
     const Change change = chain_->update(last);
-    for (std::optional<Stage>* each : {&smallest_, &plainest_}) {
+    for (std::unique_ptr<Stage>* each : {&smallest_, &plainest_}) {
       if (!*each) continue;
       if (change == Change::shape ||
           (change == Change::limits && !(*each)->structure.update_limits())) {
@@ -89,8 +92,11 @@ Form Plan::distinct(Form form) const {
 
 Plan::Stage& Plan::stage(Form form) {
   if (distinct(form) == Form::given) return given_;
-  std::optional<Stage>& found = distinct(form) == Form::smallest ? smallest_ : plainest_;
-  if (!found) found.emplace(chain_->route(form).presolve(), given_.structure.context, table_);
+  std::unique_ptr<Stage>& found = distinct(form) == Form::smallest ? smallest_ : plainest_;
+  if (!found) {
+    found =
+        std::make_unique<Stage>(chain_->route(form).presolve(), given_.structure.context, table_);
+  }
   return *found;
 }
 
@@ -98,8 +104,13 @@ Attempt* Plan::attempt(int index, Form form) {
   const Entry& entry = table_[index];
   Structure& structure = stage(form).structure;
   if (structure.contradiction() != nullptr &&
-      (structure.is_reduced || structure.simplices() == nullptr))
+      (structure.is_reduced || structure.simplices() == nullptr)) {
     return nullptr;
+  }
+  // Some settings rule out the general loop on simplices, which only the plainest form may show.
+  if (entry.form == Form::smallest && stage(Form::plainest).structure.must_stay_on_simplices()) {
+    return nullptr;
+  }
   Stage::Slot& slot = stage(form).slots[index];
   if (!slot.is_decided) {
     const double most_work =
@@ -141,8 +152,9 @@ void Plan::try_entry(int index, Form form, Start start, Incumbent& incumbent, Bu
     if (incumbent.is_settled() || !method->is_needed(incumbent)) return;
     prepare(*method);
     const Route route = chain_->route(form);
-    for (; named_links_ < route.size(); ++named_links_)
+    for (; named_links_ < route.size(); ++named_links_) {
       budget.begin_attempt(route.begin()[named_links_].name);
+    }
     budget.begin_attempt(entry.name);
     // The best point may be replaced while the method reads its start.
     Solution guess;
@@ -162,8 +174,9 @@ void Plan::try_entry(int index, Form form, Start start, Incumbent& incumbent, Bu
 void Plan::offer_contradictions(Incumbent& incumbent, Budget& budget) {
   for (const Form form : {Form::smallest, Form::plainest}) {
     const Structure& structure = stage(form).structure;
-    if (!structure.is_reduced || structure.contradiction() == nullptr || incumbent.is_settled())
+    if (!structure.is_reduced || structure.contradiction() == nullptr || incumbent.is_settled()) {
       continue;
+    }
     budget.begin_attempt("presolve");
     incumbent.receive_from(chain_->route(form), nullptr);
     incumbent.offer_farkas(structure.contradiction()->certificate.y,
@@ -176,13 +189,15 @@ void Plan::follow(Start start, Incumbent& incumbent, Budget& budget, const Prepa
   reduce();
   named_links_ = 0;
   offer_contradictions(incumbent, budget);
-  for (int index = 0; index < length(table_); ++index)
+  for (int index = 0; index < length(table_); ++index) {
     try_entry(index, table_[index].form, start, incumbent, budget, prepare);
+  }
   if (incumbent.is_settled() || distinct(Form::smallest) == Form::given) return;
   incumbent.forget_diagnosis();
   for (int index = 0; index < length(table_); ++index) {
-    if (table_[index].form == Form::smallest)
+    if (table_[index].form == Form::smallest) {
       try_entry(index, Form::given, start, incumbent, budget, prepare);
+    }
   }
 }
 

@@ -45,7 +45,7 @@ class Plan {
     Stage(const Presolve& presolve, const Context& outer, const Table& table);
     void update_q();
 
-    std::optional<Units> units;  ///< unless the Engine holds them
+    std::unique_ptr<Units> units;  ///< unless the Engine holds them
     Structure structure;
     std::vector<Slot> slots;
   };
@@ -62,8 +62,8 @@ class Plan {
 
   const Table& table_;
   Stage given_;
-  std::optional<Chain> chain_;  // made when it is first needed
-  std::optional<Stage> smallest_, plainest_;
+  std::unique_ptr<Chain> chain_;  // made when it is first needed
+  std::unique_ptr<Stage> smallest_, plainest_;
   bool has_new_data_ = false;
   int named_links_ = 0;  // in this solve's attempts
 };

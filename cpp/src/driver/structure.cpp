@@ -1,21 +1,18 @@
 #include "driver/structure.hpp"
 
 #include "input/checks.hpp"
+#include "reduce/steps/steps.hpp"
 
 namespace fastpdip::detail {
 namespace {
 
-// The methods for simplices work up from the lower bounds, and on a dense H they may follow a flat
-// direction to the cap of a variable in no row. Where those lie far beyond anything that the limits
-// or the objective ask for, their round-off is as large as the answer.
-bool has_wide_box(const Presolve& presolve, const SimplexForm& form) {
+// Whether a bound lies so far beyond anything that the limits or the objective ask for that its
+// round-off is as large as the answer.
+bool swamps_answer(double bound, const Presolve& presolve) {
   constexpr double kWide = 1e4;
-  const double depth =
-      std::max(presolve.lb().array().isFinite().select(-presolve.lb(), presolve.ub()).maxCoeff(),
-               presolve.problem().H().is_very_sparse() ? 0 : form.largest_lone_bound());
-  if (depth <= 0) return false;
+  if (bound <= 0) return false;
   const double asked = presolve.asked_size();
-  return asked > 0 && depth > kWide * asked;
+  return asked > 0 && bound > kWide * asked;
 }
 
 }  // namespace
@@ -36,7 +33,7 @@ Structure::Structure(const Context& context, bool is_reduced)
   allows_shortcuts_ = may_choose;
   if (!problem.has_cones()) simplices_ = SimplexForm::recognise(problem, context.presolve);
   if (is_operator && !simplices_) refuse("lb", "must be finite when Q is an operator");
-  is_on_simplices_ = suits_simplex_methods();
+  fit_ = simplex_fit();
 }
 
 bool Structure::must_stay_on_simplices() const {
@@ -45,15 +42,30 @@ bool Structure::must_stay_on_simplices() const {
                         context.settings.method == Method::path_following);
 }
 
-bool Structure::suits_simplex_methods() const {
-  return simplices_ && (must_stay_on_simplices() || !has_wide_box(context.presolve, *simplices_));
+// The methods for simplices work up from the lower bounds. The loop starts halfway to the cap of a
+// variable in no row, and on a dense H the working set may follow a flat direction all the way
+// there.
+Structure::SimplexFit Structure::simplex_fit() const {
+  if (!simplices_) return SimplexFit::none;
+  if (must_stay_on_simplices()) return SimplexFit::all;
+  const Presolve& presolve = context.presolve;
+  if (swamps_answer(
+          presolve.lb().array().isFinite().select(-presolve.lb(), presolve.ub()).maxCoeff(),
+          presolve)) {
+    return SimplexFit::none;
+  }
+  const double cap = simplices_->largest_lone_bound();
+  if (!context.problem.H().is_very_sparse()) {
+    return swamps_answer(cap, presolve) ? SimplexFit::none : SimplexFit::all;
+  }
+  return cap < distant_size(presolve) ? SimplexFit::all : SimplexFit::working_set;
 }
 
 bool Structure::update_q() {
   if (!simplices_) return true;
   simplices_->update_q();
-  const bool was_on_simplices = std::exchange(is_on_simplices_, suits_simplex_methods());
-  return is_on_simplices_ == was_on_simplices;
+  const SimplexFit before = std::exchange(fit_, simplex_fit());
+  return fit_ == before;
 }
 
 bool Structure::update_limits() {
@@ -74,8 +86,9 @@ const LoopCost& Structure::loop_cost() {
 }
 
 const std::shared_ptr<WorkingSet>& Structure::working_set() {
-  if (!working_set_)
+  if (!working_set_) {
     working_set_ = std::make_shared<WorkingSet>(*simplices_, context.settings, loop_cost());
+  }
   return working_set_;
 }
 

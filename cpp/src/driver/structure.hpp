@@ -27,7 +27,8 @@ class Structure {
   /// Null unless the constraints are simplices.
   SimplexForm* simplices() const { return simplices_.get(); }
   /// Whether they are, and their own methods can serve them.
-  bool is_on_simplices() const { return is_on_simplices_; }
+  bool is_on_simplices() const { return fit_ != SimplexFit::none; }
+  bool suits_simplex_loop() const { return fit_ == SimplexFit::all; }
   /// Infeasibility that shows without solving; null if there is none.
   const Contradiction* contradiction() const;
   const LoopCost& loop_cost();
@@ -39,10 +40,13 @@ class Structure {
   const bool is_reduced;
 
  private:
-  bool suits_simplex_methods() const;
+  /// Which of the methods for simplices can serve.
+  enum class SimplexFit : std::uint8_t { none, working_set, all };
+  SimplexFit simplex_fit() const;
 
   std::unique_ptr<SimplexForm> simplices_;
-  bool allows_shortcuts_ = false, is_on_simplices_ = false;
+  bool allows_shortcuts_ = false;
+  SimplexFit fit_ = SimplexFit::none;
   std::optional<LoopCost> loop_cost_;
   std::shared_ptr<WorkingSet> working_set_;
   std::shared_ptr<GeneralInterior> loop_;

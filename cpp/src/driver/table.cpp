@@ -12,6 +12,7 @@ namespace {
 
 using Made = std::shared_ptr<Attempt>;
 
+constexpr double kHalf = 0.5;
 constexpr int kFewGroups = 20;
 constexpr int kSmallSimplices = 150;  // their own methods always finish in time
 
@@ -55,8 +56,7 @@ bool suits_side_rows(Structure& structure, double most_work) {
   return !simplices_suffice && SideRows::suits(context.problem, context.presolve, most_work);
 }
 
-constexpr double kHalf = 0.5;
-
+// A linear objective has its answer at a vertex, which the rows left out are unlikely to spare.
 bool suits_relaxed_rows(Structure& structure, double /*most_work*/) {
   const Context& context = structure.context;
   return structure.allows_shortcuts() && !context.problem.has_cones() &&
@@ -78,16 +78,14 @@ bool suits_warm_working_set(Structure& structure, double /*most_work*/) {
 }
 
 bool suits_warm_simplex_loop(Structure& structure, double /*most_work*/) {
-  return structure.is_on_simplices() && structure.context.settings.method != Method::automatic;
+  return structure.suits_simplex_loop() && structure.context.settings.method != Method::automatic;
 }
 
 bool suits_simplex_loop(Structure& structure, double /*most_work*/) {
-  return structure.is_on_simplices();
+  return structure.suits_simplex_loop();
 }
 
-bool suits_loop(Structure& structure, double /*most_work*/) {
-  return !structure.must_stay_on_simplices();
-}
+bool always(Structure& /*structure*/, double /*most_work*/) { return true; }
 
 bool suits_warm_loop(Structure& structure, double /*most_work*/) {
   return !structure.is_on_simplices();
@@ -146,9 +144,9 @@ const Table& table_of_methods() {
     {"simplex-interior-point",  kPlainest, Starts::warm,           0,     suits_warm_simplex_loop, simplex_loop},
     {"simplex-interior-point",  kPlainest, Starts::cold,           0,     suits_simplex_loop,      simplex_loop},
     {"interior-point",          kSmallest, Starts::warm,           0,     suits_warm_loop,         loop},
-    {"interior-point",          kSmallest, Starts::cold,           0,     suits_loop,              loop},
+    {"interior-point",          kSmallest, Starts::cold,           0,     always,                  loop},
     {"diagnosis",               kSmallest, Starts::cold,           0,     suits_diagnosis,         early_diagnosis},
-    {"rescaled-interior-point", kSmallest, Starts::cold,           0,     suits_loop,              restart},
+    {"rescaled-interior-point", kSmallest, Starts::cold,           0,     always,                  restart},
     {"diagnosis",               kSmallest, Starts::cold,           0,     suits_diagnosis,         make<Diagnosis>},
   };
   // clang-format on

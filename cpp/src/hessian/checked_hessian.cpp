@@ -32,8 +32,9 @@ std::shared_ptr<CheckedHessian> selected_hessian(const CheckedHessian& source,
   std::shared_ptr<CheckedHessian> checked;
   if (source.is_diagonal) {
     Vector diagonal = H.diagonal()(selection.index);
-    for (int k = 0; k < length(selection.scale); ++k)
+    for (int k = 0; k < length(selection.scale); ++k) {
       diagonal[k] *= selection.scale[k] * selection.scale[k];
+    }
     checked = diagonal_hessian(diagonal);
   } else {
     checked = derived_hessian(view_or_copy(H, selection));

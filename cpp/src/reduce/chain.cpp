@@ -66,8 +66,9 @@ class Chain::Search {
     if (step.form > form || (step.form < form && needs_interior_point(outer))) return nullptr;
     std::unique_ptr<Reduction>& found = found_.at(k);
     if (!std::exchange(has_looked_.at(k), true)) found = step.find(outer);
-    if (found && form == Form::smallest && found->removed_share() < kLeastRemovedShare)
+    if (found && form == Form::smallest && found->removed_share() < kLeastRemovedShare) {
       return nullptr;
+    }
     return std::move(found);
   }
 
@@ -106,8 +107,9 @@ Change Chain::update(Form last) {
   const std::vector<Route::Link> earlier = std::exchange(links_, {});
   const int earlier_smallest = smallest_;
   const Change change = build(last, &earlier);
-  if (change != Change::shape && links_.size() == earlier.size() && smallest_ == earlier_smallest)
+  if (change != Change::shape && links_.size() == earlier.size() && smallest_ == earlier_smallest) {
     return change;
+  }
   build(last, nullptr);
   return Change::shape;
 }

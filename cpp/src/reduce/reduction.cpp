@@ -33,7 +33,7 @@ bool Reduction::build() {
   inner.cones.first_row = length(rows_) - inner.cones.rows();
   move_origin();
   map_costs();
-  inner_->presolve.emplace(inner);
+  inner_->presolve = std::make_unique<Presolve>(inner);
   return true;
 }
 
@@ -72,8 +72,9 @@ void Reduction::move_origin() {
   for (int j = 0; j < length(origin); ++j) {
     if (origin[j] == 0) continue;
     outer().visit_column(j, [&](int i, double entry) {
-      if (map_.keeps[i] != 0 && (own_row.empty() || i != own_row[j]))
+      if (map_.keeps[i] != 0 && (own_row.empty() || i != own_row[j])) {
         taken[i].add_product(entry, origin[j]);
+      }
     });
   }
   Problem& inner = inner_->problem;
@@ -94,8 +95,9 @@ void Reduction::move_origin() {
 void Reduction::map_costs() {
   const Vector& origin = map_.origin;
   Vector product = Vector::Zero(origin.size());
-  if (!origin.cwiseProduct(outer().hessian->root).isZero(0))
+  if (!origin.cwiseProduct(outer().hessian->root).isZero(0)) {
     outer().H().multiply(origin.data(), product.data());
+  }
   Problem& inner = inner_->problem;
   inner.constant = outer().constant + origin.dot(product / 2 + outer().q);
   inner.q = map_.multiply_transposed(product + outer().q);

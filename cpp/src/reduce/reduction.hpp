@@ -67,7 +67,7 @@ class Reduction {
  private:
   struct Inner {
     Problem problem;
-    std::optional<Presolve> presolve;
+    std::unique_ptr<Presolve> presolve;
   };
   void list_rows();
   void move_origin();

@@ -21,8 +21,9 @@ class ColumnSum {
     if (!std::is_sorted(rows_.begin(), rows_.end())) std::sort(rows_.begin(), rows_.end());
     for (const int row : rows_) {
       const Entry entry = std::exchange(entries_[row], {});
-      if (std::abs(entry.value) > 4 * kEpsilon * entry.terms)
+      if (std::abs(entry.value) > 4 * kEpsilon * entry.terms) {
         matrix.insertBack(row, column) = entry.value;
+      }
     }
     rows_.clear();
   }
@@ -183,8 +184,9 @@ std::shared_ptr<SparseMatrix> VariableMap::map_rows(const Indices& rows) const {
   for (int k = 0; k < length(lb); ++k) {
     matrix->startVec(k);
     add_column(selected.index[k], selected.scale_of(k));
-    if (!helpers.index.empty() && helpers.index[k] >= 0)
+    if (!helpers.index.empty() && helpers.index[k] >= 0) {
       add_column(helpers.index[k], helpers.scale_of(k));
+    }
     sum.append_to(*matrix, k);
   }
   matrix->finalize();

@@ -475,8 +475,9 @@ void DenseDual::run(Start start, Incumbent& incumbent, Budget& budget) {
     // Refinement moves the centre too, so it can finish once the active set stays as it is.
     const bool is_steady = std::exchange(pivots_before, pivots_) == pivots_;
     if ((is_last || is_steady) && (finish(incumbent) || is_last)) {
-      if (pivots_ > 0 || start.guess == nullptr)
+      if (pivots_ > 0 || start.guess == nullptr) {
         budget.end_iteration(incumbent.findings().quality, true);
+      }
       break;
     }
     centre_on(&point_.x);

@@ -339,6 +339,7 @@ void DualNewton::run(Start start, Incumbent& incumbent, Budget& budget) {
     last_error = std::exchange(error, measure());
     budget.add_work(work_ - work_before);
     budget.end_iteration(figures(), true);
+    if (error == last_error) break;  // the step changed nothing, and the next would be the same
   }
   has_point_ = !(error < kSmallError);
   if (!has_point_) offer(incumbent);

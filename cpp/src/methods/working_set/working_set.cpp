@@ -219,8 +219,9 @@ bool WorkingSet::from_scratch(Incumbent& incumbent, Budget& budget) {
     return from_corner(10 * interior_point_cost_, incumbent, budget);
   }
   const bool exchanges_first = expects_small_support();
-  if (exchanges_first && from_corner(kFirstExchange * product_cost_, incumbent, budget))
+  if (exchanges_first && from_corner(kFirstExchange * product_cost_, incumbent, budget)) {
     return true;
+  }
   face_newton_.begin();
   if (!exchanges_first) {
     face_newton_.solve_diagonal(point_);

@@ -1,6 +1,8 @@
 // A variable that is linear in the objective is replaced by what an equality says it is. If it is
 // free the row goes too, and otherwise the row keeps the variable's bounds as its limits. This
 // covers a named sum, a slack, and an equality between two variables.
+#include <array>
+
 #include "reduce/steps/steps.hpp"
 
 namespace fastpdip::detail {
@@ -72,11 +74,16 @@ std::unique_ptr<Reduction> substitute_linear_variables(const Presolve& outer) {
   if (problem.has_groups()) return nullptr;
   PivotSearch search(outer);
   std::vector<Definition> definitions;
-  // Free variables go first, since their rows go with them.
-  for (const bool free : {true, false}) {
-    for (int j = 0; j < problem.variables(); ++j) {
-      if (!problem.is_linear(j) || (std::isinf(outer.lb()[j]) && std::isinf(outer.ub()[j])) != free)
-        continue;
+  // A slack goes first, so that its row becomes the inequality that it was. Free variables come
+  // next, since their rows go with them.
+  std::array<Indices, 3> candidates;
+  for (int j = 0; j < problem.variables(); ++j) {
+    if (!problem.is_linear(j)) continue;
+    const bool is_free = std::isinf(outer.lb()[j]) && std::isinf(outer.ub()[j]);
+    candidates.at(problem.C().col(j).nonZeros() == 1 ? 0 : is_free ? 1 : 2).push_back(j);
+  }
+  for (const Indices& each : candidates) {
+    for (const int j : each) {
       if (const std::optional<Definition> found = search.take(j)) definitions.push_back(*found);
     }
   }

@@ -6,7 +6,6 @@
 namespace fastpdip::detail {
 namespace {
 
-constexpr double kDistantBound = 100;  // times the size that the data ask for: it stands for none
 // A point within this share of a range from one end of it belongs to that end, not to the middle.
 constexpr double kEndShare = 1.0 / 6;
 constexpr double kLeastMovedShare = 0.1;  // fewer variables are not worth a copy of the problem
@@ -44,9 +43,9 @@ bool is_origin_near_ends(const Presolve& outer) {
   return excess < 0;
 }
 
-/// Whether the slopes at zero would carry a fair share of the variables that have room on both
-/// sides as far as a bound. If not, the answer is near the caller's origin, as when an index is
-/// tracked closely, and a move would only cost it digits.
+/// Whether the slopes at zero would carry a fair share of the curved variables that have room on
+/// both sides as far as a bound. If not, the answer is near the caller's origin, as when an index
+/// is tracked closely, and a move would only cost it digits.
 bool reaches_bounds(const Presolve& outer) {
   const Problem& problem = outer.problem();
   double excess = 0;
@@ -68,13 +67,11 @@ class Anchors {
     if (lb == 0 || lb == -ub) return Anchor::zero;
     if (ub == 0) return Anchor::upper;
     if (!distant_) {
-      distant_ = kDistantBound * outer_.asked_size();
+      distant_ = distant_size(outer_);
       reaches_bounds_ = reaches_bounds(outer_);
     }
-    if (!reaches_bounds_) return Anchor::zero;
-    const auto is_usable = [this](double bound) {
-      return std::isfinite(bound) && (*distant_ == 0 || std::abs(bound) < *distant_);
-    };
+    if (!reaches_bounds_ && !outer_.problem().is_linear(j)) return Anchor::zero;
+    const auto is_usable = [this](double bound) { return std::abs(bound) < *distant_; };
     if (is_usable(lb) && is_usable(ub)) return of_box(j);
     return is_usable(lb) ? Anchor::lower : is_usable(ub) ? Anchor::upper : Anchor::zero;
   }

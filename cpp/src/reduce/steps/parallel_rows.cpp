@@ -35,8 +35,9 @@ std::vector<Multiple> find_candidates(const Presolve& outer) {
   }
   std::vector<std::pair<double, int>> prints;
   for (int i = 0; i < problem.linear_rows(); ++i) {
-    if (outer.keeps(i) && first[i] != 0)
+    if (outer.keeps(i) && first[i] != 0) {
       prints.emplace_back(sum[i] / std::abs(first[i]) + outer.entries(i), i);
+    }
   }
   std::sort(prints.begin(), prints.end());
   std::vector<Multiple> candidates;
@@ -67,8 +68,9 @@ void confirm(const Problem& problem, std::vector<Multiple>& candidates) {
       Multiple* each = of_row[i];
       if (each == nullptr) return;
       const auto [column, entry] = last_entry[each->leader];
-      if (column != j || std::abs(value - each->ratio * entry) > 8 * kEpsilon * std::abs(value))
+      if (column != j || std::abs(value - each->ratio * entry) > 8 * kEpsilon * std::abs(value)) {
         each->ratio = 0;
+      }
     });
   }
   candidates.erase(std::remove_if(candidates.begin(), candidates.end(),

@@ -17,18 +17,20 @@ constexpr int kLargestCoupledBlock = 500;
 /// The factors come first. Each of the rest is a multiple of one variable, and only adds to d.
 std::vector<Definition> find_definitions(const Presolve& outer, int& factors) {
   const Problem& problem = outer.problem();
+  const double distant = distant_size(outer);
   std::vector<char> claimed(problem.rows(), 0);
   std::vector<Definition> found, multiples;
   for (int j = 0; j < problem.variables(); ++j) {
-    if (!(problem.H().diagonal()[j] > 0) || std::isfinite(outer.lb()[j]) ||
-        std::isfinite(outer.ub()[j]) || problem.C().col(j).nonZeros() != 1) {
+    if (!(problem.H().diagonal()[j] > 0) || std::min(-outer.lb()[j], outer.ub()[j]) < distant ||
+        problem.C().col(j).nonZeros() != 1) {
       continue;
     }
     const SparseMatrix::InnerIterator entry(problem.C(), j);
     const int row = entry.index();
     if (claimed[row] != 0 || row >= problem.linear_rows() ||
-        problem.lower[row] != problem.upper[row])
+        problem.lower[row] != problem.upper[row]) {
       continue;
+    }
     claimed[row] = 1;
     (outer.entries(row) > 2 ? found : multiples).push_back({j, row, entry.value()});
   }
@@ -46,8 +48,9 @@ bool couples_only_factors(const Problem& problem, const Indices& factors) {
     if (!column) return false;
     for (int k = 0; k < column->count; ++k) {
       const int i = column->row(k);
-      if (i != j && column->values[k] != 0 && (is_factor[i] == 0 || is_factor[j] == 0))
+      if (i != j && column->values[k] != 0 && (is_factor[i] == 0 || is_factor[j] == 0)) {
         return false;
+      }
     }
   }
   return length(factors) <= kLargestCoupledBlock;
@@ -97,8 +100,9 @@ class SquaredVariables final : public Reduction {
     }
     if (is_coupled) {
       Matrix block(rank, rank);
-      for (int k = 0; k < rank; ++k)
+      for (int k = 0; k < rank; ++k) {
         H.gather(factors_[k], factors_.data(), rank, block.col(k).data());
+      }
       if (!cholesky(whole(block))) return nullptr;
       loadings = block.triangularView<Eigen::Lower>().transpose() * loadings;
     }

@@ -6,6 +6,13 @@
 
 namespace fastpdip::detail {
 
+/// A bound of this size or more probably stands for none. The plainest form may ignore it, since
+/// the verifier does not.
+inline double distant_size(const Presolve& presolve) {
+  const double asked = presolve.asked_size();
+  return asked > 0 ? 100 * asked : kInfinity;
+}
+
 /// Whether the rows are many, sparse and overlapping, and not few beside the curved variables.
 /// Unless most of them go, no active-set method suits such a problem, and small changes to it gain
 /// nothing.
