@@ -7,41 +7,14 @@ import pytest
 
 import fastpdip
 from support import judge, rewordings
-from support.rewordings import Worded
-
-
-def covariance(rng, n):
-    F = rng.normal(size=(n, 8))
-    return F @ F.T / 8 + np.diag(rng.uniform(0.2, 1, n))
-
-
-def many_simplices(rng, n=240):
-    A = np.eye(n // 3)[np.arange(n) % (n // 3)].T
-    return fastpdip.QP(covariance(rng, n), rng.normal(size=n), A=A, b=1, lb=0)
-
-
-def sector_limits(rng, n=300):
-    sectors = np.eye(5)[np.arange(n) % 5].T
-    return fastpdip.QP(
-        covariance(rng, n), -rng.random(n), sectors, 0.22, np.ones(n), 1, 0, 0.1, h_lower=0.15
-    )
-
-
-def trades(rng, n=150):
-    eye, ones, held = np.eye(n), np.ones(n), rng.dirichlet(np.ones(n))
-    A = np.vstack([np.c_[eye, -eye, eye], np.r_[ones, 0 * ones, 0 * ones]])
-    P, q = np.pad(covariance(rng, n), (0, 2 * n)), np.r_[-rng.random(n), ones / 50, ones / 50]
-    return fastpdip.QP(P, q, np.r_[0 * ones, ones, ones], 0.4, A, np.r_[held, 1], 0)
-
-
-def calibration(rng, n=400):
-    A = rng.normal(size=(10, n))
-    return fastpdip.QP(
-        np.diag(rng.uniform(1, 2, n)), rng.normal(size=n), A=A, b=A @ rng.random(n), lb=0
-    )
-
-
-MODELS = [many_simplices, sector_limits, trades, calibration]
+from support.rewordings import (
+    MODELS,
+    Worded,
+    calibration,
+    covariance,
+    many_simplices,
+    sector_limits,
+)
 
 
 def names(result):

@@ -1,4 +1,4 @@
-"""Edits that leave a problem's optimal objective as it was. Each takes and returns a Worded."""
+"""Edits that leave a problem's optimal objective as it was, and models to try them on."""
 
 from dataclasses import dataclass, replace
 
@@ -28,14 +28,14 @@ class Worded:
         C, low, high = np.vstack([dense(p.A), dense(p.G)]), np.r_[p.b, p.h_lower], np.r_[p.b, p.h]
         return cls(dense(p.P), p.q, C, low, high, p.lb, p.ub, p.constant, x)
 
-    def problem(self):
-        equal = self.low == self.high
+    def problem(self, sparse=False):
+        equal, C = self.low == self.high, sp.csr_matrix(self.C) if sparse else self.C
         return fastpdip.QP(
             self.P,
             self.q,
-            self.C[~equal],
+            C[~equal],
             self.high[~equal],
-            self.C[equal],
+            C[equal],
             self.high[equal],
             self.lb,
             self.ub,
@@ -132,3 +132,37 @@ ALL = [
     named_cost,
     unused_variables,
 ]
+
+
+def covariance(rng, n):
+    F = rng.normal(size=(n, 8))
+    return F @ F.T / 8 + np.diag(rng.uniform(0.2, 1, n))
+
+
+def many_simplices(rng, n=240):
+    A = np.eye(n // 3)[np.arange(n) % (n // 3)].T
+    return fastpdip.QP(covariance(rng, n), rng.normal(size=n), A=A, b=1, lb=0)
+
+
+def sector_limits(rng, n=300):
+    sectors = np.eye(5)[np.arange(n) % 5].T
+    return fastpdip.QP(
+        covariance(rng, n), -rng.random(n), sectors, 0.22, np.ones(n), 1, 0, 0.1, h_lower=0.15
+    )
+
+
+def trades(rng, n=150):
+    eye, ones, held = np.eye(n), np.ones(n), rng.dirichlet(np.ones(n))
+    A = np.vstack([np.c_[eye, -eye, eye], np.r_[ones, 0 * ones, 0 * ones]])
+    P, q = np.pad(covariance(rng, n), (0, 2 * n)), np.r_[-rng.random(n), ones / 50, ones / 50]
+    return fastpdip.QP(P, q, np.r_[0 * ones, ones, ones], 0.4, A, np.r_[held, 1], 0)
+
+
+def calibration(rng, n=400):
+    A = rng.normal(size=(10, n))
+    return fastpdip.QP(
+        np.diag(rng.uniform(1, 2, n)), rng.normal(size=n), A=A, b=A @ rng.random(n), lb=0
+    )
+
+
+MODELS = [many_simplices, sector_limits, trades, calibration]
