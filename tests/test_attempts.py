@@ -58,8 +58,9 @@ def test_each_member_of_a_batch_has_its_own():
             assert sum(attempt.iterations for attempt in result.attempts) == result.iterations > 0
 
 
-def test_an_infeasible_turnover_limit_is_proved_without_the_loop():
-    n, rng = 200, np.random.default_rng(0)
+@pytest.mark.parametrize("seed", range(4))
+def test_an_infeasible_turnover_limit_is_proved_without_the_loop(seed):
+    n, rng = 200, np.random.default_rng(seed)
     F, held, eye = rng.normal(size=(n, 4)), np.full(n, 1 / n), np.eye(n)
     first_half, ones = np.arange(2 * n) < n / 2, np.repeat([0, 1], n)
     G = np.vstack([np.c_[eye, -eye], np.c_[-eye, -eye], first_half, ones])

@@ -193,7 +193,7 @@ void Plan::follow(Start start, Incumbent& incumbent, Budget& budget, const Prepa
     try_entry(index, table_[index].form, start, incumbent, budget, prepare);
   }
   if (incumbent.is_settled() || distinct(Form::smallest) == Form::given) return;
-  incumbent.forget_diagnosis();
+  incumbent.forget_failures();
   for (int index = 0; index < length(table_); ++index) {
     if (table_[index].form == Form::smallest) {
       try_entry(index, Form::given, start, incumbent, budget, prepare);

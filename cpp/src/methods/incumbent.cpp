@@ -41,6 +41,11 @@ void Incumbent::begin_diagnosis() {
   is_diagnosed_ = true;
 }
 
+void Incumbent::forget_failures() {
+  failed_farkas_ = failed_ray_ = kInfinity;
+  is_diagnosed_ = false;
+}
+
 void Incumbent::reserve() {
   for (Solution* each : {&findings_.point, &previous_, &restored_}) {
     for (Vector* part : {&each->x, &each->z_lb, &each->z_ub}) part->resize(problem_.variables());
@@ -108,7 +113,7 @@ Quality Incumbent::offer(const FacePoint& point, Source source) {
   restored_.x = point.x;
   restored_.y = point.y;
   push_.resize(point.x.size());
-  const Presolve& presolve = route_.size() > 0 ? route_.presolve() : presolve_;
+  const Presolve& presolve = methods_presolve();
   for (int j = 0; j < length(push_); ++j) push_[j] = point.push(presolve, j);
   presolve.assign_bound_multipliers(push_, restored_);
   return offer(restored_, source);
@@ -119,11 +124,19 @@ void Incumbent::keep_proof(Contradiction proof, Source source) {
   proof_source_ = source;
 }
 
+// It is finished on the problem that it came from, where its face is plainest, and then once more
+// on the caller's if the way back has blurred it.
 void Incumbent::offer_farkas(const Vector& y, const Vector& sizes, Source source) {
+  const Presolve& presolve = methods_presolve();
   auto certificate =
-      certify(FarkasCandidate(problem_, presolve_, route_.restore(&Reduction::restore_farkas, y),
-                              restore_sizes(sizes)),
-              failed_farkas_);
+      certify(FarkasCandidate(presolve.problem(), presolve, y, sizes), failed_farkas_);
+  if (certificate && !shares_indices()) {
+    const FarkasCandidate restored(problem_, presolve_,
+                                   route_.restore(&Reduction::restore_farkas, certificate->y),
+                                   restore_sizes(sizes));
+    double no_failure = kInfinity;
+    certificate = certify(restored, no_failure);
+  }
   if (!certificate) return;
   keep_proof({"", std::move(*certificate)}, source);
   is_infeasible_ = true;

@@ -74,7 +74,8 @@ class Incumbent {
   /// After a certificate has failed to finish, only a much better candidate is tried. The diagnosis
   /// is the last resort for certificates, so its own are tried whatever came before.
   void begin_diagnosis();
-  void forget_diagnosis() { is_diagnosed_ = false; }
+  /// For a new round of attempts, on another form of the problem.
+  void forget_failures();
   bool is_diagnosed() const { return is_diagnosed_; }
 
   bool has_point() const { return findings_.has_point; }
@@ -91,6 +92,9 @@ class Incumbent {
 
  private:
   std::optional<Status> proved() const;
+  const Presolve& methods_presolve() const {
+    return shares_indices() ? presolve_ : route_.presolve();
+  }
   /// Rewrites the point in the caller's terms.
   Quality judge(Solution& point);
   Vector restore_sizes(const Vector& sizes) const;

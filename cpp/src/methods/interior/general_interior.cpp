@@ -10,8 +10,8 @@ namespace {
 
 // A guess whose scaled residuals are this large knows nothing of the answer.
 constexpr double kFarOffResidual = 0.3;
-// Where an active-set method gave up, the point is far from the central path, and helps only if its
-// residuals are under this.
+// The point where an active-set method gave up is far from the central path, so the loop does
+// better from a cold start. But if its residuals are under this, its face is tried first.
 constexpr double kUnfinishedResidual = 0.01;
 constexpr double kLeastWarmMu = 1e-12;
 // The face is tried from this merit on, and again once the complementarity has fallen by this
@@ -153,7 +153,7 @@ void GeneralInterior::run_warm(Start start, Incumbent& incumbent, Budget& budget
     face_->hold(point, active);
     if (finish(kWarmFaceRounds, method, incumbent, budget)) return;
   }
-  if (!(start.is_handed_on ? near : is_dual_near)) return;
+  if (start.is_handed_on || !is_dual_near) return;
   recentre(model, kLeastWarmMu, point);
   iterate(incumbent, budget);
 }
