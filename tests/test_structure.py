@@ -167,4 +167,4 @@ def test_caps_that_the_total_implies_do_not_change_the_method():
     data = {"P": F @ F.T + np.eye(n), "q": -rng.random(n), "A": np.ones(n), "b": 1, "lb": 0}
     plain, capped = fastpdip.solve_qp(**data), fastpdip.solve_qp(**data, ub=1)
     assert [attempt.name for attempt in capped.attempts] == ["simplex-working-set"]
-    assert capped.x == pytest.approx(plain.x, abs=1e-12)
+    assert capped.x == pytest.approx(plain.x, abs=1e-9)

@@ -118,10 +118,8 @@ bool SideRows::place_start(const Solution* guess) {
   }
   residual_ = point_.activity(rows_) - slack_;
   const bool is_near = guess != nullptr && (!pull_.isZero(0) || largest(residual_) == 0);
-  set_stiffness(is_near || rows_.empty() ||
-                        (free > 0 && (residual_.isZero(0) || 2 * free > problem_.variables()))
-                    ? kStiff
-                    : kSoft);
+  const bool can_meet_rows = free > 0 && (residual_.isZero(0) || 2 * free > problem_.variables());
+  set_stiffness(is_near || rows_.empty() || can_meet_rows ? kStiff : kSoft);
   return true;
 }
 
