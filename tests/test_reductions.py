@@ -140,3 +140,13 @@ def test_a_solver_regains_its_quick_method_after_a_contradiction():
     assert solver.solve().status == "infeasible"
     solver.update(h=np.r_[plain.h, 0.05])
     assert names(solver.solve()) == ["side-rows"]
+
+
+def test_the_dual_method_does_not_cycle_on_a_named_sum_written_as_two_rows():
+    for seed in range(100):
+        rng, n = np.random.default_rng(seed), 40
+        row, box = np.r_[np.arange(n) % 10 == 0, -1], np.r_[np.full(n, 0.3), np.inf]
+        P, q = np.pad(covariance(rng, n), (0, 1)), np.r_[rng.normal(size=n), 0]
+        result = fastpdip.solve_qp(P, q, [row, -row], 0, lb=-box, ub=box)
+        assert (result.status, names(result)) == ("optimal", ["dense-dual"])
+        assert result.iterations < 10, seed

@@ -243,8 +243,14 @@ bool DenseDual::step_multipliers() {
   for (int k = 0; k < count; ++k) {
     active_[k].multiplier += share * (target_[k] - active_[k].multiplier);
   }
-  if (blocker >= 0) remove(blocker);
-  return blocker < 0;
+  const int entered = std::exchange(entered_, -1);
+  if (blocker < 0) return true;
+  const int leaving = active_[blocker].constraint;
+  remove(blocker);
+  // A violated constraint gets a multiplier of the right sign. So if one leaves at once, its
+  // violation was round-off, and letting it in again would cycle.
+  if (leaving == entered && share == 0) states_[leaving] = State::implied;
+  return false;
 }
 
 void DenseDual::find_point() {
@@ -360,6 +366,7 @@ bool DenseDual::enter(int constraint, Incumbent& incumbent) {
     remove(blocker);
   }
   active_.back().multiplier = multiplier;
+  entered_ = constraint;
   return true;
 }
 
@@ -465,6 +472,7 @@ void DenseDual::run(Start start, Incumbent& incumbent, Budget& budget) {
   has_point_ = false;
   pivots_ = 0;
   rounds_ = 1;
+  entered_ = -1;
   problem_.dense_rows();
   budget.begin_iteration();
   start_from(start);

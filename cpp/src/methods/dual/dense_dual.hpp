@@ -76,6 +76,7 @@ class DenseDual final : public Attempt {
   Indices linear_;
   Vector root_;  // of H's diagonal, or of a linear variable's w
   int pivots_ = 0, rounds_ = 0;
+  int entered_ = -1;  // the constraint that came in since the last step, if any
   bool has_point_ = false;
 };
 
