@@ -1,6 +1,7 @@
 // Each row of the table alone, so that no later row can hide its failure.
 #include "check.hpp"
 #include "driver/plan.hpp"
+#include "findings.hpp"
 #include "methods/interior/start.hpp"
 #include "planted_arrays.hpp"
 
@@ -16,16 +17,9 @@ Findings follow_alone(const std::string& name, const Problem& problem) {
   for (const Entry& row : table_of_methods()) {
     if (row.name == name) table.push_back(row);
   }
-  const Settings settings;
-  const Runtime runtime(settings);
-  Budget budget(settings, runtime);
-  const Presolve presolve(problem);
-  Units units(problem, presolve);
-  OrderingCache ordering;
-  Incumbent incumbent(problem, presolve, Tolerance(settings));
-  Plan({problem, presolve, units, settings, ordering}, table)
-      .follow({}, incumbent, budget, [](const Attempt&) {});
-  return incumbent.conclude(std::nullopt);
+  return findings_of(problem, [&](const Context& context, Incumbent& incumbent, Budget& budget) {
+    Plan(context, table).follow({}, incumbent, budget, [](const Attempt&) {});
+  });
 }
 
 template <class Make>

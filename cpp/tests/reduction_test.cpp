@@ -1,5 +1,6 @@
 // Each reduction alone, there and back: no fallback can hide a wrong inverse here.
 #include "check.hpp"
+#include "findings.hpp"
 #include "methods/certify/farkas.hpp"
 #include "methods/certify/ray.hpp"
 #include "methods/interior/diagnosis.hpp"
@@ -20,19 +21,12 @@ using Edit = void (*)(Arrays&, Random&);
 using Step = std::unique_ptr<Reduction> (*)(const Presolve&);
 
 Findings solved(const Problem& problem) {
-  const Settings settings;
-  const Runtime runtime(settings);
-  Budget budget(settings, runtime);
-  const Presolve presolve(problem);
-  Units units(problem, presolve);
-  OrderingCache ordering;
-  const Context context{problem, presolve, units, settings, ordering};
-  Incumbent incumbent(problem, presolve, Tolerance(settings));
-  GeneralInterior loop(context);
-  Diagnosis diagnosis(context);
-  run_attempt(loop, {}, incumbent, budget);
-  if (!incumbent.is_settled()) run_attempt(diagnosis, {}, incumbent, budget);
-  return incumbent.conclude(std::nullopt);
+  return findings_of(problem, [](const Context& context, Incumbent& incumbent, Budget& budget) {
+    GeneralInterior loop(context);
+    Diagnosis diagnosis(context);
+    run_attempt(loop, {}, incumbent, budget);
+    if (!incumbent.is_settled()) run_attempt(diagnosis, {}, incumbent, budget);
+  });
 }
 
 bool is_optimal(const Problem& problem, const Solution& answer) {
