@@ -74,7 +74,6 @@ Plan& Engine::plan() {
 }
 
 void Engine::forget_plan() {
-  incumbent_.receive_from({}, nullptr);
   plan_.reset();
   units_.renew(false);
 }

@@ -89,7 +89,6 @@ SparseMatrix MappedHessian::to_sparse() const {
 }
 
 std::unique_ptr<Hessian> view_or_copy(const Hessian& H, const Selection& selection) {
-  constexpr int kCopiedSize = 128;  // a Hessian this small is faster copied than mapped
   const double n = H.size();
   std::unique_ptr<Hessian> result;
   if (H.form() == Hessian::Form::low_rank || length(selection.index) <= kCopiedSize ||

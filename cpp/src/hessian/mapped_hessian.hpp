@@ -4,6 +4,8 @@
 
 namespace fastpdip::detail {
 
+constexpr int kCopiedSize = 128;  // a Hessian this small is faster copied than mapped
+
 /// Another Hessian in selected variables, without a copy. Its products serve one thread.
 class MappedHessian final : public Hessian {
  public:

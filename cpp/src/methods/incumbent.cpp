@@ -27,17 +27,17 @@ std::optional<Certificate> certify(const Candidate& candidate, double& failed_de
 
 void Incumbent::begin() {
   std::swap(previous_, findings_.point);
-  findings_.has_point = is_infeasible_ = has_ray_ = is_feasible_ = is_diagnosed_ = false;
+  findings_.has_point = is_infeasible_ = has_ray_ = is_feasible_ = false;
   findings_.source = {};
   findings_.quality = {};
   findings_.proof.reason.clear();
   findings_.start_of_ray.resize(0);
-  failed_farkas_ = failed_ray_ = kInfinity;
+  forget_failures();
   receive_from({}, nullptr);
 }
 
 void Incumbent::begin_diagnosis() {
-  failed_farkas_ = failed_ray_ = kInfinity;
+  forget_failures();
   is_diagnosed_ = true;
 }
 

@@ -155,6 +155,14 @@ double Reduction::reduced_cost(int j, const Vector& gradient, const Vector& y) c
   return cost;
 }
 
+double Reduction::bound_multiplier(int j, const Vector& x, const Vector& gradient,
+                                   const Vector& y) const {
+  const double lb = map_.outer->lb()[j], ub = map_.outer->ub()[j];
+  if (x[j] != lb && x[j] != ub) return 0;
+  const double cost = reduced_cost(j, gradient, y);
+  return x[j] == (cost > 0 ? lb : ub) ? -cost : 0;
+}
+
 Vector Reduction::gradient_at(const Vector& x) const {
   const auto count_curved = [this](int count, auto variable) {
     int curved = 0;

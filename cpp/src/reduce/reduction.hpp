@@ -50,8 +50,8 @@ class Reduction {
  protected:
   const VariableMap& map() const { return map_; }
   const Problem& outer() const { return map_.outer->problem(); }
-  /// Entry j of gradient + C'y.
-  double reduced_cost(int j, const Vector& gradient, const Vector& y) const;
+  /// z_ub - z_lb: what a bound that x[j] is on can cancel of its reduced cost.
+  double bound_multiplier(int j, const Vector& x, const Vector& gradient, const Vector& y) const;
 
   /// T'HT, for an H that involves only the selected variables. Null if there is none.
   virtual std::shared_ptr<const CheckedHessian> map_hessian() const;
@@ -72,6 +72,8 @@ class Reduction {
   void list_rows();
   void move_origin();
   void map_costs();
+  /// Entry j of gradient + C'y.
+  double reduced_cost(int j, const Vector& gradient, const Vector& y) const;
   Vector gradient_at(const Vector& x) const;
   Multipliers multipliers_of(const Solution& inner, const Vector& x, const Vector& gradient) const;
 

@@ -177,7 +177,6 @@ void SimplexForm::build_hessian() {
     identity &= j == i;
     simplex_.root[i] = j < 0 ? 0 : root[j] * std::abs(selection_.scale_of(i));
   }
-  constexpr int kCopiedSize = 128;  // a Hessian this small is faster copied than mapped
   if (!identity && size <= kCopiedSize && problem_.H().form() == Hessian::Form::dense) {
     problem_.H().select(selection_, mapped_);
   } else if (!identity) {

@@ -384,11 +384,10 @@ bool DenseDual::is_only_proximal(const Active& active) const {
 // Puts x within its bounds, and on those that it holds or is within round-off of.
 void DenseDual::measure() {
   Vector& x = point_.x;
-  const Vector& root = root_;
-  const double near = kHolds * largest(x.cwiseProduct(root));
+  const double near = kHolds * largest(x.cwiseProduct(root_));
   for (int j = 0; j < n_; ++j) {
-    if ((x[j] - presolve_.lb()[j]) * root[j] <= near) x[j] = presolve_.lb()[j];
-    if ((presolve_.ub()[j] - x[j]) * root[j] <= near) x[j] = presolve_.ub()[j];
+    if ((x[j] - presolve_.lb()[j]) * root_[j] <= near) x[j] = presolve_.lb()[j];
+    if ((presolve_.ub()[j] - x[j]) * root_[j] <= near) x[j] = presolve_.ub()[j];
   }
   point_.y.setZero();
   point_.reduced = problem_.q;

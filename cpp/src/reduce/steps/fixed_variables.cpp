@@ -13,9 +13,7 @@ class HeldVariables final : public Reduction {
   void restore_multipliers(const Vector& /*u*/, const Vector& x, const Vector& gradient,
                            Multipliers& multipliers) const override {
     for (int j = 0; j < length(held_); ++j) {
-      if (held_[j] == 0) continue;
-      const double cost = reduced_cost(j, gradient, multipliers.y);
-      if (x[j] == (cost > 0 ? map().outer->lb() : map().outer->ub())[j]) multipliers.z[j] = -cost;
+      if (held_[j] != 0) multipliers.z[j] = bound_multiplier(j, x, gradient, multipliers.y);
     }
   }
 

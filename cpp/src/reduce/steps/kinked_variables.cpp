@@ -179,13 +179,7 @@ class KinkedVariables final : public Reduction {
         share_cost(kink, u[Offset{2} * k] - u[Offset{2} * k + 1], x, reduced, y);
       }
       for (const int j : {kink.variable, kink.sides[0].helper, kink.sides[1].helper}) {
-        if (x[j] != map().outer->lb()[j] && x[j] != map().outer->ub()[j]) {
-          multipliers.z[j] = 0;
-          continue;
-        }
-        const double cost = reduced_cost(j, gradient, y);
-        multipliers.z[j] =
-            x[j] == (cost > 0 ? map().outer->lb() : map().outer->ub())[j] ? -cost : 0;
+        multipliers.z[j] = bound_multiplier(j, x, gradient, y);
       }
     }
   }

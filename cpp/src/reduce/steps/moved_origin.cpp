@@ -16,13 +16,8 @@ enum class Anchor : std::uint8_t { zero, lower, upper, centre };
 /// a budget is near the least. Then most of its variables must rest at that end.
 Vector ends_of_rows(const Presolve& outer) {
   const Problem& problem = outer.problem();
-  Vector least = Vector::Zero(problem.rows()), most = least, ends = least;
-  for (int j = 0; j < problem.variables(); ++j) {
-    problem.visit_column(j, [&](int i, double value) {
-      least[i] += std::min(value * outer.lb()[j], value * outer.ub()[j]);
-      most[i] += std::max(value * outer.lb()[j], value * outer.ub()[j]);
-    });
-  }
+  const auto [least, most] = RowRanges(outer);
+  Vector ends = Vector::Zero(problem.rows());
   for (int i = 0; i < problem.linear_rows(); ++i) {
     if (!outer.keeps(i) || problem.lower[i] < problem.upper[i]) continue;
     const double near = kEndShare * (most[i] - least[i]);

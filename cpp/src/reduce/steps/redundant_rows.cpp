@@ -4,6 +4,17 @@
 
 namespace fastpdip::detail {
 
+RowRanges::RowRanges(const Presolve& presolve)
+    : least(Vector::Zero(presolve.problem().rows())), most(least) {
+  for (int j = 0; j < presolve.problem().variables(); ++j) {
+    const double lb = presolve.lb()[j], ub = presolve.ub()[j];
+    presolve.problem().visit_column(j, [&](int i, double value) {
+      least[i] += std::min(value * lb, value * ub);
+      most[i] += std::max(value * lb, value * ub);
+    });
+  }
+}
+
 std::unique_ptr<Reduction> leave_out_rows(const Presolve& outer,
                                           const std::vector<char>& left_out) {
   VariableMap map(outer);
@@ -17,14 +28,7 @@ std::unique_ptr<Reduction> leave_out_rows(const Presolve& outer,
 std::unique_ptr<Reduction> remove_redundant_rows(const Presolve& outer) {
   const Problem& problem = outer.problem();
   if ((problem.lower.array() >= problem.upper.array()).all()) return nullptr;
-  Vector least = Vector::Zero(problem.rows()), most = least;
-  for (int j = 0; j < problem.variables(); ++j) {
-    const double lb = outer.lb()[j], ub = outer.ub()[j];
-    problem.visit_column(j, [&](int i, double value) {
-      least[i] += std::min(value * lb, value * ub);
-      most[i] += std::max(value * lb, value * ub);
-    });
-  }
+  const auto [least, most] = RowRanges(outer);
   std::vector<char> redundant;
   for (int i = 0; i < problem.linear_rows(); ++i) {
     if (!outer.keeps(i) || least[i] < problem.lower[i] || most[i] > problem.upper[i]) continue;

@@ -18,6 +18,12 @@ inline double distant_size(const Presolve& presolve) {
 /// nothing.
 bool needs_interior_point(const Presolve& presolve);
 
+/// The least and the most that each row can be within the bounds.
+struct RowRanges {
+  explicit RowRanges(const Presolve& presolve);
+  Vector least, most;
+};
+
 std::unique_ptr<Reduction> remove_fixed_variables(const Presolve& outer);
 std::unique_ptr<Reduction> merge_parallel_rows(const Presolve& outer);
 std::unique_ptr<Reduction> remove_redundant_rows(const Presolve& outer);
