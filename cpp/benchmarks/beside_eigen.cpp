@@ -68,7 +68,7 @@ void compare(const char* name, const SparseMatrix& A) {
   const Eigen::SimplicialLDLT<SparseMatrix> by_amd(
       lower - 0.5 * SparseMatrix(Vector::Ones(rhs.size()).asDiagonal()));
   const double fill_ratio =
-      static_cast<double>(by_amd.matrixL().nestedExpression().nonZeros()) / ordering->entries;
+      static_cast<double>(by_amd.matrixL().nestedExpression().nonZeros()) / ordering->entries();
   const double factor_ratio = iteration(eigens) / iteration(own);
   std::printf("| %s | %s | %.1f | %.1f | %.1f | %.2f |\n", name,
               ordering->is_heavy() ? "supernodal" : "simplicial", factor_ratio,

@@ -2,7 +2,7 @@
 #include "check.hpp"
 #include "linalg/dense.hpp"
 #include "linalg/random.hpp"
-#include "linalg/sparse_ldl.hpp"
+#include "linalg/condensed_ldl.hpp"
 #include "linalg/updated_cholesky.hpp"
 
 namespace factor_test {
@@ -40,14 +40,47 @@ TEST(sparse_ldl_solves_quasi_definite_systems_with_light_and_heavy_fill) {
   for (const double density : {0.002, 0.05}) {
     const Matrix a = dominant(kSize, density);
     const SparseMatrix lower = Matrix(a.triangularView<Eigen::Lower>()).sparseView();
-    const auto symbolic = std::make_shared<SymbolicFactor>(lower);
-    CHECK(symbolic->is_heavy() == (density > 0.01));
+    const SymbolicFactor symbolic(lower);
+    CHECK(symbolic.is_heavy() == (density > 0.01));
     Vector shift = Vector::Zero(kSize), x(kSize);
     shift.tail(kNegative).setConstant(-2 * kSize);
     SparseLdl ldl(lower, symbolic);
     CHECK(ldl.factor(shift) && ldl.negative_pivots() == kNegative);
     ldl.solve(Vector::Ones(kSize), x);
     CHECK(largest(a.lazyProduct(x) + shift.cwiseProduct(x) - Vector::Ones(kSize)) < 1e-13);
+  }
+}
+
+// The spokes stand among the hubs, with from no hub to four each, and some hubs meet directly.
+TEST(condensed_ldl_solves_and_follows_new_entries) {
+  constexpr int kSize = 300, kHubEvery = 15;
+  for (const int most_hubs : {1, 4}) {
+    Matrix a = Matrix::Zero(kSize, kSize);
+    Vector shift(kSize), x(kSize);
+    for (int j = 0; j < kSize; ++j) {
+      const bool is_hub = j % kHubEvery == 0;
+      a(j, j) = is_hub ? -5 : 1;
+      shift[j] = a(j, j) * uniform(j);
+      for (int k = 0; k < j % (most_hubs + 1); ++k) {
+        const int hub = kHubEvery * static_cast<int>(uniform(j, k + 1) * kSize / kHubEvery);
+        if (hub != j) a(hub, j) = a(j, hub) = uniform(j, k + 9) - 0.5;
+      }
+    }
+    const auto lower = [&] {
+      return SparseMatrix(Matrix(a.triangularView<Eigen::Lower>()).sparseView());
+    };
+    const auto ordering = std::make_shared<Ordering>(lower());
+    CHECK(length(ordering->condensation.spokes) > kSize * 9 / 10);
+    const auto solves = [&](CondensedLdl& ldl) {
+      if (!ldl.factor(shift) || ldl.negative_pivots() != kSize / kHubEvery) return false;
+      ldl.solve(x.setOnes(), x);
+      return largest(a.lazyProduct(x) + shift.cwiseProduct(x) - Vector::Ones(kSize)) < 1e-13;
+    };
+    CondensedLdl fixed(lower(), ordering), changing(lower(), ordering, SparseLdl::Entries::changing);
+    CHECK(solves(fixed) && solves(fixed) && solves(changing));
+    a = Matrix(a / 2 + Matrix(a.diagonal().asDiagonal()) / 2);
+    changing.read_entries(lower());
+    CHECK(solves(changing));
   }
 }
 

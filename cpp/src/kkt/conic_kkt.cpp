@@ -79,13 +79,13 @@ ConicKkt::ConicKkt(const NewtonBlocks& blocks)
     slots_.push_back(static_cast<int>(&lower_.coeffRef(i, j) - lower_.valuePtr()));
   });
   if (!blocks.ordering || !blocks.ordering->describes(lower_)) {
-    blocks.ordering = std::make_shared<SymbolicFactor>(lower_);
+    blocks.ordering = std::make_shared<Ordering>(lower_);
   }
-  symbolic_ = blocks.ordering;
+  ordering_ = blocks.ordering;
 }
 
 bool ConicKkt::factor(const Vector& diagonal) {
-  if (!ldl_) ldl_ = std::make_unique<SparseLdl>(lower_, symbolic_, SparseLdl::Entries::changing);
+  if (!ldl_) ldl_ = std::make_unique<CondensedLdl>(lower_, ordering_, CondensedLdl::Entries::changing);
   shift_.head(size_) = diagonal;
   shift_.segment(variables_, size_ - variables_) *= -1;
   auto slot = slots_.begin();

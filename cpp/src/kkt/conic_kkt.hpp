@@ -7,7 +7,7 @@
 
 #include "kkt/factorization.hpp"
 #include "kkt/newton_solver.hpp"
-#include "linalg/sparse_ldl.hpp"
+#include "linalg/condensed_ldl.hpp"
 
 namespace fastpdip::detail {
 
@@ -18,8 +18,8 @@ class ConicKkt final : public Factorization {
   bool factor(const Vector& diagonal) override;
   void apply(const Vector& rhs, Vector& solution) override;
   bool has_convex_inertia() const override { return false; }
-  double factor_cost() const override { return symbolic_->cost(); }
-  double apply_cost() const override { return 4 * symbolic_->entries; }
+  double factor_cost() const override { return ordering_->cost(); }
+  double apply_cost() const override { return 4 * ordering_->entries(); }
 
  private:
   static constexpr int kLargestSmallCone = 5;
@@ -39,8 +39,8 @@ class ConicKkt final : public Factorization {
   SparseMatrix lower_;
   std::vector<Column> columns_;
   Indices slots_;
-  OrderingCache symbolic_;
-  std::unique_ptr<SparseLdl> ldl_;
+  OrderingCache ordering_;
+  std::unique_ptr<CondensedLdl> ldl_;
   Vector shift_, work_;
 };
 

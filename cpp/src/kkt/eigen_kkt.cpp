@@ -6,18 +6,19 @@ namespace fastpdip::detail {
 
 EigenKkt::EigenKkt(const OrderedKkt& system)
     : rows_(system.rows),
-      symbolic_(system.symbolic),
-      upper_(permuted(system.lower, symbolic_->position, Triangle::lower).transpose()),
+      ordering_(system.ordering),
+      position_(ordering_->positions()),
+      upper_(permuted(system.lower, position_, Triangle::lower).transpose()),
       own_diagonal_(system.lower.diagonal()),
       work_(own_diagonal_.size()) {
-  require_memory(symbolic_->bytes(), "linear_solver: the sparse LDL' factor");
+  require_memory(ordering_->bytes(), "linear_solver: the sparse LDL' factor");
   ldl_.analyzePattern(upper_);
 }
 
 bool EigenKkt::factor(const Vector& diagonal) {
   const int size = length(diagonal);
   for (int i = 0; i < size; ++i) {
-    const int last_of_column = upper_.outerIndexPtr()[symbolic_->position[i] + 1] - 1;
+    const int last_of_column = upper_.outerIndexPtr()[position_[i] + 1] - 1;
     upper_.valuePtr()[last_of_column] =
         own_diagonal_[i] + (i < size - rows_ ? diagonal[i] : -diagonal[i]);
   }
@@ -26,9 +27,9 @@ bool EigenKkt::factor(const Vector& diagonal) {
 }
 
 void EigenKkt::apply(const Vector& rhs, Vector& solution) {
-  work_(symbolic_->position) = rhs;
+  work_(position_) = rhs;
   work_ = ldl_.solve(work_);
-  solution = work_(symbolic_->position);
+  solution = work_(position_);
 }
 
 }  // namespace fastpdip::detail

@@ -15,12 +15,13 @@ class EigenKkt final : public Factorization {
   bool factor(const Vector& diagonal) override;
   void apply(const Vector& rhs, Vector& solution) override;
   bool has_convex_inertia() const override { return (ldl_.vectorD().array() < 0).count() == rows_; }
-  double factor_cost() const override { return symbolic_->cost(); }
-  double apply_cost() const override { return symbolic_->solve_cost(); }
+  double factor_cost() const override { return ordering_->cost(); }
+  double apply_cost() const override { return ordering_->solve_cost(); }
 
  private:
   int rows_;
-  OrderingCache symbolic_;
+  OrderingCache ordering_;
+  Indices position_;
   SparseMatrix upper_;  // in elimination order, with sorted rows, so a column ends on the diagonal
   Vector own_diagonal_, work_;
   // The order is ours, because Eigen's search for one cannot be interrupted.

@@ -13,12 +13,12 @@
 #include "hessian/hessian.hpp"
 #include "kkt/cone_scaling.hpp"
 #include "linalg/groups.hpp"
-#include "linalg/symbolic.hpp"
+#include "linalg/ordering.hpp"
 
 namespace fastpdip::detail {
 
 /// Holds an ordering from one problem to the next, to be reused if the pattern is the same.
-using OrderingCache = std::shared_ptr<const SymbolicFactor>;
+using OrderingCache = std::shared_ptr<const Ordering>;
 
 /// The blocks that stay fixed while d and e change.
 struct NewtonBlocks {

@@ -28,20 +28,20 @@ SparseMatrix augmented_lower(const SparseMatrix& H, const SparseMatrix& A) {
 
 }  // namespace
 
-OrderedKkt::OrderedKkt(const SparseMatrix& H, const SparseMatrix& A, OrderingCache& ordering)
+OrderedKkt::OrderedKkt(const SparseMatrix& H, const SparseMatrix& A, OrderingCache& cache)
     : rows(static_cast<int>(A.rows())), lower(augmented_lower(H, A)) {
-  if (!ordering || !ordering->describes(lower)) ordering = std::make_shared<SymbolicFactor>(lower);
-  symbolic = ordering;
+  if (!cache || !cache->describes(lower)) cache = std::make_shared<Ordering>(lower);
+  ordering = cache;
 }
 
 SparseKkt::SparseKkt(const SparseMatrix& H, const SparseMatrix& A, OrderingCache& ordering)
     : system_(H, A, ordering) {}
 
-bool SparseKkt::fits() const { return fits_in_memory(system_.symbolic->bytes()); }
+bool SparseKkt::fits() const { return fits_in_memory(system_.ordering->bytes()); }
 
 bool SparseKkt::factor(const Vector& diagonal) {
   if (!ldl_) {
-    ldl_ = std::make_unique<SparseLdl>(system_.lower, system_.symbolic);
+    ldl_ = std::make_unique<CondensedLdl>(system_.lower, system_.ordering);
     SparseMatrix().swap(system_.lower);
   }
   shift_ = diagonal;

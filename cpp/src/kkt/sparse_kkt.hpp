@@ -3,7 +3,7 @@
 
 #include "kkt/factorization.hpp"
 #include "kkt/newton_solver.hpp"
-#include "linalg/sparse_ldl.hpp"
+#include "linalg/condensed_ldl.hpp"
 
 namespace fastpdip::detail {
 
@@ -13,11 +13,11 @@ constexpr double kLeastDeltaOfGroups = 1e-6;
 
 /// The augmented matrix without d and e, and its order of elimination.
 struct OrderedKkt {
-  OrderedKkt(const SparseMatrix& H, const SparseMatrix& A, OrderingCache& ordering);
+  OrderedKkt(const SparseMatrix& H, const SparseMatrix& A, OrderingCache& cache);
 
   int rows;  ///< of A
   SparseMatrix lower;
-  OrderingCache symbolic;
+  OrderingCache ordering;
 };
 
 class SparseKkt final : public Factorization {
@@ -30,13 +30,13 @@ class SparseKkt final : public Factorization {
   bool factor(const Vector& diagonal) override;
   void apply(const Vector& rhs, Vector& solution) override { ldl_->solve(rhs, solution); }
   bool has_convex_inertia() const override { return ldl_->negative_pivots() == system_.rows; }
-  double factor_cost() const override { return system_.symbolic->cost(); }
-  double apply_cost() const override { return system_.symbolic->solve_cost(); }
+  double factor_cost() const override { return system_.ordering->cost(); }
+  double apply_cost() const override { return system_.ordering->solve_cost(); }
 
  private:
   OrderedKkt system_;
   Vector shift_;
-  std::unique_ptr<SparseLdl> ldl_;
+  std::unique_ptr<CondensedLdl> ldl_;
 };
 
 }  // namespace fastpdip::detail

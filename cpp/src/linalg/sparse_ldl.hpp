@@ -13,8 +13,8 @@ class SparseLdl {
  public:
   enum class Entries : std::uint8_t { fixed, changing };  ///< off the diagonal
 
-  /// Throws TooLargeError if the factor would not fit in memory.
-  SparseLdl(const SparseMatrix& lower, std::shared_ptr<const SymbolicFactor> symbolic,
+  /// `symbolic` must outlive it.
+  SparseLdl(const SparseMatrix& lower, const SymbolicFactor& symbolic,
             Entries entries = Entries::fixed);
 
   /// If they are `changing`, from a matrix of the same pattern.
@@ -26,7 +26,7 @@ class SparseLdl {
   int negative_pivots() const;
 
  private:
-  std::shared_ptr<const SymbolicFactor> symbolic_;
+  const SymbolicFactor& symbolic_;
   std::vector<std::pair<int, int>> sources_;  // each entry's place in the factor, and in the matrix
   Vector base_diagonal_, work_;
   std::unique_ptr<SimplicialLdl> simplicial_;

@@ -150,8 +150,7 @@ SparseMatrix permuted(const SparseMatrix& lower, const Indices& position, Triang
   return moved;
 }
 
-SymbolicFactor::SymbolicFactor(const SparseMatrix& lower) {
-  const Graph graph(lower);
+SymbolicFactor::SymbolicFactor(const SparseMatrix& lower, const Graph& graph) {
   if (is_banded(lower)) {
     Indices order(graph.size());
     std::iota(order.begin(), order.end(), 0);
@@ -167,8 +166,6 @@ SymbolicFactor::SymbolicFactor(const SparseMatrix& lower) {
       if (other.cost() < cost()) *this = std::move(other);
     }
   }
-  starts_.assign(lower.outerIndexPtr(), lower.outerIndexPtr() + lower.cols() + 1);
-  rows_.assign(lower.innerIndexPtr(), lower.innerIndexPtr() + lower.nonZeros());
 }
 
 void SymbolicFactor::analyse(const Graph& graph, const Indices& order) {
@@ -221,19 +218,13 @@ void SymbolicFactor::gather_dense_tail() {
   for (int& at : position) at = rank[at];
 }
 
-bool SymbolicFactor::describes(const SparseMatrix& lower) const {
-  return length(starts_) == lower.cols() + 1 && length(rows_) == lower.nonZeros() &&
-         std::equal(starts_.begin(), starts_.end(), lower.outerIndexPtr()) &&
-         std::equal(rows_.begin(), rows_.end(), lower.innerIndexPtr());
-}
-
 bool SymbolicFactor::is_heavy() const {
   return dense_from < length(below) || (flops > kHeavyFill * entries && flops > kHeavyFlops) ||
          flops > kLongestSimplicial;
 }
 
 double SymbolicFactor::bytes() const {
-  return (is_heavy() ? 12 : 28) * entries + 40.0 * length(rows_);
+  return (is_heavy() ? 12 : 28) * entries;
 }
 
 double SymbolicFactor::cost() const { return (is_heavy() ? flops / 8 : 2 * flops) + 30 * entries; }

@@ -7,15 +7,14 @@ namespace fastpdip::detail {
 
 struct SymbolicFactor {
   /// `lower` is the lower triangle, with the whole diagonal stored.
-  explicit SymbolicFactor(const SparseMatrix& lower);
+  explicit SymbolicFactor(const SparseMatrix& lower) : SymbolicFactor(lower, Graph(lower)) {}
+  SymbolicFactor(const SparseMatrix& lower, const Graph& graph);
 
-  bool describes(const SparseMatrix& lower) const;
   /// Whether the columns are long enough for dense kernels to pay.
   bool is_heavy() const;
   double bytes() const;
   /// Of one factorisation, in the multiply-adds of a matrix-vector product.
   double cost() const;
-  double solve_cost() const { return 4 * entries + 20.0 * length(position); }
 
   Indices position;  ///< of each row in the elimination order
   Indices parent;    ///< the elimination tree, by position; -1 at a root
@@ -27,8 +26,6 @@ struct SymbolicFactor {
   SymbolicFactor() = default;
   void analyse(const Graph& graph, const Indices& order);
   void gather_dense_tail();
-
-  Indices starts_, rows_;
 };
 
 enum class Triangle : std::uint8_t { lower, upper };
