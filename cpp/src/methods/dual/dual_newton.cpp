@@ -339,10 +339,12 @@ void DualNewton::run(Start start, Incumbent& incumbent, Budget& budget) {
     last_error = std::exchange(error, measure());
     budget.add_work(work_ - work_before);
     budget.end_iteration(figures(), true);
-    if (error == last_error) break;  // the step changed nothing, and the next would be the same
+    // The worst row has gained nothing. Where rows are reached only through others, as in a
+    // network, each link of such a chain would take a step.
+    if (error == last_error) break;
   }
-  has_point_ = !(error < kSmallError);
-  if (!has_point_) offer(incumbent);
+  has_point_ = error >= kSmallError && error < kFarOffError;
+  if (error < kSmallError) offer(incumbent);
 }
 
 bool DualNewton::offer(Incumbent& incumbent) {

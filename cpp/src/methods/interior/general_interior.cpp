@@ -20,13 +20,16 @@ constexpr double kLeastWarmMu = 1e-12;
 struct Finishing {
   double merit, fall_before_retry, last_resort;
 };
-constexpr Finishing kFlatFinishing{1e-2, 0.1, 1e-3};
+constexpr Finishing kFlatFinishing{1e-3, 0.1, 1e-3};
 // A cone's face is curved, so Newton's method must start nearer, and then succeeds soon or never.
 constexpr Finishing kCurvedFinishing{1e-5, 0.02, 0.1};
 constexpr double kWatchedMerit = 0.1;  // from here on the active set is guessed
-constexpr double kUnsettledShare =
-    0.002;  // of the bounds, which may still be changing sides by then
+// This share of the bounds may still be changing sides when the face is tried, but no more than
+// this many: on the public sets, three in four of such tries fail.
+constexpr double kUnsettledShare = 0.002, kMostUnsettled = 9;
 constexpr int kFaceRounds = 4, kWarmFaceRounds = 12;
+// A face that misses a bound by this share of x is better mended by more interior steps.
+constexpr double kWrongFace = 0.1;
 constexpr double kRoughViolation = 1e-7, kViolation = 1e-14;  // before and after refinement
 constexpr double kFewSwaps = 0.015;      // of the bounds: a face that is further off is dropped
 constexpr double kHarmlessSwap = 1e-12;  // a point with no worse a violation is worth a verdict
@@ -139,7 +142,7 @@ void GeneralInterior::run_warm(Start start, Incumbent& incumbent, Budget& budget
   form_->embed(*start.guess, point);
   const Method method =
       context_.settings.method == Method::automatic ? Method::working_set : loop_->method();
-  if (offer(point, method, incumbent).passes()) return;
+  if (!start.is_handed_on && offer(point, method, incumbent).passes()) return;
   loop_->begin();
   const Residuals& residuals = loop_->residuals();
   const bool has_multipliers = !point.y.isZero(0) || !point.z.isZero(0);
@@ -209,7 +212,8 @@ void GeneralInterior::iterate(Incumbent& incumbent, Budget& budget) {
     const bool is_last_resort = is_within(polish ? finishing.last_resort : 1, now, figures) ||
                                 (loop_->idle_steps() > 0 && now.worst() < kNearAnswer);
     const bool is_clear =
-        (changes <= kUnsettledShare * model.bounds.count() && now.worst() < finishing.merit) ||
+        (changes <= std::min(kUnsettledShare * model.bounds.count(), kMostUnsettled) &&
+         now.worst() < finishing.merit) ||
         is_within(1, now, figures) || is_last_resort;
     if (polish && is_clear &&
         mu <= std::pow(finishing.fall_before_retry, is_new_guess ? 1 : 2) * mu_at_last_try) {
@@ -245,7 +249,8 @@ bool GeneralInterior::finish(int rounds, Method method, Incumbent& incumbent, Bu
     }
     if (swaps.worst > kHarmlessSwap) {
       budget.end_iteration(form_->figures(face_->point(), face_->residuals()), true);
-      if (swaps.count >= most_swaps) return false;
+      if (swaps.count >= most_swaps || (rounds == kFaceRounds && swaps.worst > kWrongFace))
+        return false;
       most_swaps = std::max(swaps.count, 2);
       continue;
     }
