@@ -45,14 +45,16 @@ bool suits_dual_newton(Structure& structure, double /*most_work*/) {
 }
 
 // The methods for simplices move weights between their caps by products, which needs a weakly
-// coupled H.
+// coupled H, or group by group, which needs many groups.
 bool suits_side_rows(Structure& structure, double most_work) {
   if (!suits_general_shortcuts(structure)) return false;
   const Context& context = structure.context;
   const Hessian& H = context.problem.H();
   const SimplexForm* form = structure.simplices();
   const bool simplices_suffice =
-      structure.is_on_simplices() && (!form->simplex().capped || H.is_very_sparse() || H.is_mild());
+      structure.is_on_simplices() &&
+      (!form->simplex().capped || H.is_very_sparse() || H.is_mild() ||
+       (context.presolve.kept_rows() > kFewGroups && BlockDescent::suits(form->simplex())));
   return !simplices_suffice && SideRows::suits(context.problem, context.presolve, most_work);
 }
 

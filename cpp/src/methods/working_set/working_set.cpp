@@ -16,7 +16,7 @@ constexpr int kLongGroups = 20;
 // But not from a corner with more weights than this on their caps, which it swaps a few at a time.
 constexpr int kFewCaps = 30;
 // Budgets, in products with H.
-constexpr double kFirstExchange = 80, kFirstFaceNewton = 60;
+constexpr double kFirstExchange = 80, kFirstFaceNewton = 60, kCheapSetup = 5;
 // Where no factor is cheap, the loop runs on products, and takes this many on a hard problem.
 constexpr double kLoopProducts = 4000;
 constexpr double kOrderingProducts = 100;  // what an ordering costs
@@ -39,6 +39,7 @@ WorkingSet::WorkingSet(SimplexForm& form, const Settings& settings, const LoopCo
       problem_(form.simplex()),
       gap_(problem_, Tolerance(settings)),
       exchange_(problem_),
+      block_descent_(problem_),
       face_newton_(problem_, settings.linear_solver == LinearSolver::cg ? LinearSolver::cg
                                                                         : LinearSolver::automatic),
       has_entries_(problem_.H->form() != Hessian::Form::matrix_free),
@@ -232,8 +233,29 @@ bool WorkingSet::from_scratch(Incumbent& incumbent, Budget& budget) {
                                     (kFirstFaceNewton + kOrderingProducts) * product_cost_),
                            incumbent, budget);
   }
+  if (BlockDescent::suits(problem_) && !problem_.H->is_mild() &&
+      find_support_by_sweeps(incumbent, budget)) {
+    return true;
+  }
   return run_face_newton(kFirstFaceNewton * product_cost_, incumbent, budget) ||
          persevere(incumbent, budget);
+}
+
+// Sweeps gain most at first. If the face that they leave is small, its factor finishes the job.
+bool WorkingSet::find_support_by_sweeps(Incumbent& incumbent, Budget& budget) {
+  constexpr double kProductsPerRound = 2, kLeastGain = 4;
+  for (double last_gap = kInfinity;
+       kLeastGain * point_.quality.gap < last_gap && !point_.quality.passes();) {
+    last_gap = point_.quality.gap;
+    budget.begin_iteration();
+    block_descent_.sweep(point_, kProductsPerRound * product_cost_);
+    budget.add_work(kProductsPerRound * product_cost_);
+    measure();
+    budget.end_iteration(point_.quality, true);
+  }
+  if (exchange_setup_cost() > kCheapSetup * product_cost_) return false;
+  exchange_.begin(point_.x);
+  return run_exchange(kFirstExchange * product_cost_, incumbent, budget);
 }
 
 // After the first products have failed. A sparse H gets as many more as its ordering costs, and
@@ -263,7 +285,8 @@ double WorkingSet::exchange_setup_cost() const {
 }
 
 bool WorkingSet::from_measured_point(double work, Incumbent& incumbent, Budget& budget) {
-  if (!has_entries_ || (problem_.size() > kSmall && exchange_setup_cost() > 5 * product_cost_)) {
+  if (!has_entries_ ||
+      (problem_.size() > kSmall && exchange_setup_cost() > kCheapSetup * product_cost_)) {
     face_newton_.begin();
     if (run_face_newton(work, incumbent, budget)) return true;
   }

@@ -4,6 +4,7 @@
 
 #include "methods/attempt.hpp"
 #include "methods/loop_cost.hpp"
+#include "methods/working_set/block_descent.hpp"
 #include "methods/working_set/exchange.hpp"
 #include "methods/working_set/face_newton.hpp"
 
@@ -26,6 +27,7 @@ class WorkingSet final : public Attempt {
   // These return whether the verifier has accepted an answer.
   bool from_scratch(Incumbent& incumbent, Budget& budget);
   bool from_corner(double work, Incumbent& incumbent, Budget& budget);
+  bool find_support_by_sweeps(Incumbent& incumbent, Budget& budget);
   bool persevere(Incumbent& incumbent, Budget& budget);
   bool from_guess(const Vector& x, Incumbent& incumbent, Budget& budget);
   bool from_last_answer(Incumbent& incumbent, Budget& budget);
@@ -52,6 +54,7 @@ class WorkingSet final : public Attempt {
   const SimplexProblem& problem_;
   ProvenGap gap_;
   Exchange exchange_;
+  BlockDescent block_descent_;
   FaceNewton face_newton_;
   SimplexPoint point_, snapped_;
   Vector guess_, best_;
