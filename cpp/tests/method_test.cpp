@@ -64,6 +64,38 @@ TEST(the_dense_dual_method_alone) {
   });
 }
 
+// With H singular the planted x need not be the only answer, so the objectives are compared.
+TEST(the_dense_dual_method_alone_on_a_singular_hessian) {
+  for (int seed = 0; seed < 10; ++seed) {
+    Random random(seed);
+    const Matrix factor = random.matrix(30, 10), H = factor.lazyProduct(factor.transpose());
+    Arrays arrays = plant(random, H, random.matrix(8, 30), 2);
+    arrays.lb[0] = arrays.ub[0] = arrays.x[0];
+    const Findings findings = follow_alone("dense-dual", arrays.problem());
+    const double best = arrays.x.dot(H.lazyProduct(arrays.x) / 2 + arrays.q);
+    CHECK(findings.status == Status::optimal &&
+          std::abs(findings.quality.objective - best) < 1e-10 * std::abs(best));
+  }
+}
+
+TEST(block_descent_alone_lowers_the_gap_to_nothing) {
+  Random random(0);
+  const Problem problem = simplices(random).problem();
+  const Settings settings;
+  const Runtime runtime(settings);
+  const Presolve presolve(problem);
+  const auto form = SimplexForm::recognise(problem, presolve);
+  CHECK(BlockDescent::suits(form->simplex()));
+  ProvenGap gap(form->simplex(), Tolerance(settings));
+  SimplexPoint point;
+  form->simplex().centre(point.x);
+  gap.measure(point);
+  const double first = point.quality.gap;
+  BlockDescent(form->simplex()).sweep(point, 1e7);
+  gap.measure(point);
+  CHECK(point.quality.gap < 1e-8 * first);
+}
+
 TEST(newtons_method_on_the_dual_alone) {
   finds_planted_answers("dual-newton", [](Random& random) {
     return with_soft_rows(plant(random, Matrix::Identity(400, 400), random.matrix(8, 400), 2));

@@ -40,7 +40,9 @@ Engine::Engine(Problem problem, Settings settings, const Engine* previous)
     convexity_ = previous->convexity_;
   }
   problem_.is_strictly_convex = false;
-  if (is_default(settings_) && DenseDual::suits(problem_, presolve_)) {
+  const bool has_new_hessian =
+      previous != nullptr && previous->problem_.hessian != problem_.hessian;
+  if (is_default(settings_) && DenseDual::suits(problem_, presolve_, has_new_hessian)) {
     dense_dual_ =
         std::make_unique<DenseDual>(Context{problem_, presolve_, units_, settings_, ordering_});
     if (!dense_dual_->factor(problem_.H())) dense_dual_.reset();

@@ -22,13 +22,16 @@ constexpr int kPivotsPerRound = 16, kPivotsPerVariable = 10, kMostRefinements = 
 // A proximal term's weight beside the curvature that its variable meets through a row. Each new
 // centre gains about this factor, and the Gram matrix loses it in conditioning.
 constexpr double kProximalShare = 1e-5;
+// The same for a singular H, as a share of its diagonal. It must be under the eigenvalues that are
+// not zero as well.
+constexpr double kSingularShare = 1e-7;
 constexpr int kMostCentres = 8;
 constexpr Source kDenseDualSource{Method::working_set, LinearSolver::cholesky};
 
 }  // namespace
 
 // Past a small size it pays only where dense rows are too many for the primal working set.
-bool DenseDual::suits(const Problem& problem, const Presolve& presolve) {
+bool DenseDual::suits(const Problem& problem, const Presolve& presolve, bool has_changing_hessian) {
   const int n = problem.variables(), m = problem.rows();
   const Hessian& H = problem.H();
   if (problem.has_cones() || H.form() == Hessian::Form::matrix_free ||
@@ -36,7 +39,9 @@ bool DenseDual::suits(const Problem& problem, const Presolve& presolve) {
       2 * (H.diagonal().array() > 0).count() <= n) {
     return false;
   }
-  // On simplices most weights end at zero, which suits the primal methods, unless H is mild.
+  // On simplices most weights end at zero, which suits the primal methods, unless H is mild. But
+  // only this method takes a new H in place, and its factor is the proof of convexity that each one
+  // needs.
   int groups = 0;
   Offset members = 0;
   for (int i = 0; i < m; ++i) {
@@ -46,7 +51,7 @@ bool DenseDual::suits(const Problem& problem, const Presolve& presolve) {
   }
   if (members == n && groups == presolve.kept_rows() && presolve.lb().allFinite()) {
     return n <= kFewVariables && kVariablesPerGroup * groups <= n &&
-           (n <= kTinyDual || H.is_mild());
+           (n <= kTinyDual || has_changing_hessian || H.is_mild());
   }
   if (n <= kFewVariables) return true;
   return n <= kLargestDenseDual && H.form() == Hessian::Form::dense && 4.0 * m > n &&
@@ -66,7 +71,8 @@ DenseDual::DenseDual(const Context& context)
   active_.reserve(n_ + 1);
   watched_.reserve(m_);
   linear_.reserve(n_);
-  for (Vector* each : {&shift_, &root_, &u_, &work_, &point_.x, &point_.product, &point_.reduced}) {
+  for (Vector* each :
+       {&shift_, &root_, &proximal_, &u_, &work_, &point_.x, &point_.product, &point_.reduced}) {
     each->resize(n_);
   }
   for (Vector* each : {&step_, &target_}) each->resize(n_ + 1);
@@ -76,29 +82,48 @@ DenseDual::DenseDual(const Context& context)
 }
 
 bool DenseDual::factor(const Hessian& H) {
-  for (int j = 0; j < n_; ++j) H.gather(j, all_.data(), n_, panel_.col(j).data());
-  return invert_panel();
+  return invert([&] {
+    for (int j = 0; j < n_; ++j) H.gather(j, all_.data(), n_, panel_.col(j).data());
+  });
 }
 
 bool DenseDual::factor(const double* values, double weight) {
-  panel_.topRows(n_) = weight * Eigen::Map<const Matrix>(values, n_, n_);
-  return invert_panel();
+  return invert([&] { panel_.topRows(n_) = weight * Eigen::Map<const Matrix>(values, n_, n_); });
 }
 
-bool DenseDual::invert_panel() {
-  is_factored_ = false;
+// `load` writes H into the top of the panel.
+template <class Load>
+bool DenseDual::invert(const Load& load) {
+  is_factored_ = is_singular_ = false;
+  load();
   linear_.clear();
   for (int j = 0; j < n_; ++j) {
-    if (panel_(j, j) != 0 || !panel_.col(j).head(n_).isZero(0)) continue;
-    linear_.push_back(j);
-    panel_(j, j) = 1;
+    if (panel_(j, j) == 0 && panel_.col(j).head(n_).isZero(0)) linear_.push_back(j);
   }
   work_ = panel_.topRows(n_).diagonal();
+  for (const int j : linear_) work_[j] = 1;
   root_ = work_.cwiseAbs().cwiseSqrt();
-  panel_.bottomRows(n_).setZero();
-  panel_.bottomRows(n_).diagonal().setOnes();
-  return 2 * length(linear_) < n_ && factor_and_invert(whole(panel_)) &&
-         (panel_.topRows(n_).diagonal().array().square() > kClearPivot * work_.array()).all();
+  proximal_.setZero();
+  if (2 * length(linear_) >= n_) return false;
+  const auto invert_with_shift = [this](double share) {
+    panel_.topRows(n_).diagonal() = (1 + share) * work_;
+    panel_.bottomRows(n_).setZero();
+    panel_.bottomRows(n_).diagonal().setOnes();
+    return factor_and_invert(whole(panel_));
+  };
+  if (invert_with_shift(0) &&
+      (panel_.topRows(n_).diagonal().array().square() > kClearPivot * work_.array()).all()) {
+    return true;
+  }
+  if (n_ > kQuickDual) return false;  // its many pivots lose to the primal methods
+  // The proximal term would hide a slightly negative eigenvalue, so a smaller shift goes first.
+  load();
+  panel_.topRows(n_).diagonal() = (1 + kClearPivot) * work_;
+  if (!cholesky(whole(panel_).part(0, 0, n_, n_))) return false;
+  is_singular_ = true;
+  proximal_ = kSingularShare * work_;
+  load();
+  return invert_with_shift(kSingularShare);
 }
 
 double DenseDual::lower(int constraint) const {
@@ -170,13 +195,17 @@ void DenseDual::weigh_linear_variables() {
     root_[j] =
         std::sqrt(kProximalShare) * (norm > 0 ? std::abs(problem_.dense(j, row)) / norm : typical);
   }
-  for (const int j : linear_) panel_(n_ + j, j) = 1 / root_[j];
+  for (const int j : linear_) {
+    panel_(n_ + j, j) = 1 / root_[j];
+    proximal_[j] = root_[j] * root_[j];
+  }
 }
 
 // Sets the shift R'(q - w centre). Without an x, the centre is zero.
 void DenseDual::centre_on(const Vector* x) {
-  kernels().dot_columns(n_, n_, &panel_(n_, 0), panel_.rows(), problem_.q.data(), shift_.data());
-  for (const int j : linear_) shift_[j] -= x != nullptr ? root_[j] * (*x)[j] : 0;
+  work_ = problem_.q;
+  if (x != nullptr) work_ -= proximal_.cwiseProduct(*x);
+  kernels().dot_columns(n_, n_, &panel_(n_, 0), panel_.rows(), work_.data(), shift_.data());
 }
 
 void DenseDual::start_from(Start start) {
@@ -431,7 +460,7 @@ void DenseDual::refine() {
 
 bool DenseDual::finish(Incumbent& incumbent) {
   measure();
-  if (!linear_.empty()) {
+  if (!is_strictly_convex()) {
     refine();
     measure();
   }
@@ -478,7 +507,7 @@ void DenseDual::run(Start start, Incumbent& incumbent, Budget& budget) {
   centre_on(start.guess != nullptr ? &start.guess->x : nullptr);
   for (int centres = 1, pivots_before = -1; pivot_to_feasibility(start, incumbent, budget);
        ++centres) {
-    const bool is_last = linear_.empty() || centres == kMostCentres;
+    const bool is_last = is_strictly_convex() || centres == kMostCentres;
     // Refinement moves the centre too, so it can finish once the active set stays as it is.
     const bool is_steady = std::exchange(pivots_before, pivots_) == pivots_;
     if ((is_last || is_steady) && (finish(incumbent) || is_last)) {

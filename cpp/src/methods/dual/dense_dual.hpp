@@ -1,4 +1,4 @@
-// A dual active-set method for small problems with a positive definite H, after Goldfarb and Idnani
+// A dual active-set method for small problems with a dense H, after Goldfarb and Idnani
 // and in the form of Arnstrom, Bemporad and Axehill. Nothing is allocated after the first solve.
 //
 // With H^-1 = RR' and x = R(u - R'q), the problem is to find the least |u|, and a constraint's
@@ -6,7 +6,8 @@
 // among the constraints, and then the rows.
 //
 // A variable that is linear in the objective, such as a soft limit's slack, gets a small proximal
-// term w (x - centre)^2 / 2. The centre then follows x until the term vanishes.
+// term w (x - centre)^2 / 2. If the rest of H is singular, every variable gets one. The centre
+// then follows x until the term vanishes.
 #pragma once
 
 #include "linalg/updated_cholesky.hpp"
@@ -16,14 +17,15 @@ namespace fastpdip::detail {
 
 class DenseDual final : public Attempt {
  public:
-  static bool suits(const Problem& problem, const Presolve& presolve);
+  static bool suits(const Problem& problem, const Presolve& presolve,
+                    bool has_changing_hessian = false);
   explicit DenseDual(const Context& context);
 
-  /// These return whether H is clearly positive definite, apart from columns of zeros. Unless it
-  /// is, the method cannot run.
+  /// These return whether the method can run. H must be positive definite apart from a few columns
+  /// of zeros, or else small and positive semidefinite.
   bool factor(const Hessian& H);
   bool factor(const double* values, double weight);
-  bool is_strictly_convex() const { return linear_.empty(); }
+  bool is_strictly_convex() const { return linear_.empty() && !is_singular_; }
   void forget_rows() { is_factored_ = false; }
 
   void run(Start start, Incumbent& incumbent, Budget& budget) override;
@@ -37,7 +39,8 @@ class DenseDual final : public Attempt {
   };
   enum class State : std::uint8_t { idle, active, implied };
 
-  bool invert_panel();
+  template <class Load>
+  bool invert(const Load& load);
   double lower(int constraint) const;
   double upper(int constraint) const;
   double limit(const Active& active) const;
@@ -74,7 +77,9 @@ class DenseDual final : public Attempt {
   Indices all_, watched_;  // rows that were violated when all were last measured
   Vector violations_;
   Indices linear_;
-  Vector root_;  // of H's diagonal, or of a linear variable's w
+  Vector root_;               // of H's diagonal, or of a linear variable's w
+  Vector proximal_;           // each variable's w
+  bool is_singular_ = false;  // apart from its columns of zeros
   int pivots_ = 0, rounds_ = 0;
   int entered_ = -1;  // the constraint that came in since the last step, if any
   bool has_point_ = false;
