@@ -116,6 +116,18 @@ TEST(relaxed_rows_alone) {
   });
 }
 
+// The first answer, which knows no row, breaks many of those that are slack in the end.
+TEST(row_generation_alone) {
+  finds_planted_answers("row-generation", [](Random& random) {
+    Arrays arrays = general(random, 40, 12);
+    for (int k = 0; k < 1000; ++k) {
+      const Vector row = random.matrix(40, 1);
+      arrays.add_row(row, -kInfinity, row.dot(arrays.x) + random.between(0.01, 1));
+    }
+    return arrays;
+  });
+}
+
 TEST(the_working_set_on_simplices_alone) {
   finds_planted_answers("simplex-working-set", simplices);
 }

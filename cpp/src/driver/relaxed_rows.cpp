@@ -58,27 +58,42 @@ std::vector<char> RelaxedRows::find_side_rows(const Presolve& presolve) {
   return is_side_row;
 }
 
-void RelaxedRows::run(Start start, Incumbent& incumbent, Budget& budget) {
-  const auto relaxed = leave_out_rows(context_.presolve, find_side_rows(context_.presolve));
-  if (!relaxed->build()) return;
+Findings solve_without_rows(const Context& context, const std::vector<char>& left_out,
+                            const Table& table, const Solution* guess, Incumbent& incumbent,
+                            Budget& budget) {
+  const auto relaxed = leave_out_rows(context.presolve, left_out);
+  if (!relaxed->build()) return {};
   const Problem& problem = relaxed->problem();
   Units units(problem, relaxed->presolve());
-  Plan plan({problem, relaxed->presolve(), units, context_.settings, context_.ordering},
-            table_for_simplices());
-  Incumbent inner(problem, relaxed->presolve(), Tolerance(context_.settings));
-  const Solution guess = start.guess != nullptr ? relaxed->embed(*start.guess) : Solution{};
-  const auto offer = [&] {
-    if (!inner.has_point()) return;
-    Solution point = relaxed->restore(inner.findings().point);
-    incumbent.offer(point, inner.findings().source);
+  OrderingCache ordering;
+  Plan plan({problem, relaxed->presolve(), units, context.settings, ordering}, table);
+  Incumbent inner(problem, relaxed->presolve(), Tolerance(context.settings));
+  const Solution start = guess != nullptr ? relaxed->embed(*guess) : Solution{};
+  const auto conclude = [&] {
+    Findings findings = inner.conclude(std::nullopt);
+    if (findings.has_point) findings.point = relaxed->restore(findings.point);
+    return findings;
   };
   try {
-    plan.follow({start.guess != nullptr ? &guess : nullptr}, inner, budget, [](const Attempt&) {});
+    plan.follow({guess != nullptr ? &start : nullptr}, inner, budget, [](const Attempt&) {});
   } catch (const Halt&) {
-    offer();
+    Runtime::lift_time_limit();
+    Findings findings = conclude();
+    if (findings.has_point) incumbent.offer(findings.point, findings.source);
     throw;
   }
-  offer();
+  Findings findings = conclude();
+  if (findings.status == Status::infeasible) {
+    incumbent.offer_farkas(relaxed->restore_farkas(findings.proof.certificate.y),
+                           context.units.scaling()->column, findings.source);
+  }
+  return findings;
+}
+
+void RelaxedRows::run(Start start, Incumbent& incumbent, Budget& budget) {
+  Findings findings = solve_without_rows(context_, find_side_rows(context_.presolve),
+                                         table_for_simplices(), start.guess, incumbent, budget);
+  if (findings.has_point) incumbent.offer(findings.point, findings.source);
 }
 
 }  // namespace fastpdip::detail

@@ -3,9 +3,16 @@
 // good start for the next method.
 #pragma once
 
-#include "methods/attempt.hpp"
+#include "driver/table.hpp"
 
 namespace fastpdip::detail {
+
+/// Follows `table` on the problem without the marked rows. The point that it finds has all rows
+/// again. `incumbent` is offered only a proof of infeasibility, or the point at which a limit
+/// struck.
+Findings solve_without_rows(const Context& context, const std::vector<char>& left_out,
+                            const Table& table, const Solution* guess, Incumbent& incumbent,
+                            Budget& budget);
 
 class RelaxedRows final : public Attempt {
  public:

@@ -1,6 +1,7 @@
 #include "driver/table.hpp"
 
 #include "driver/relaxed_rows.hpp"
+#include "driver/row_generation.hpp"
 #include "methods/dual/dense_dual.hpp"
 #include "methods/dual/dual_newton.hpp"
 #include "methods/interior/column_generation.hpp"
@@ -67,6 +68,10 @@ bool suits_relaxed_rows(Structure& structure, double /*most_work*/) {
          !RelaxedRows::find_side_rows(context.presolve).empty();
 }
 
+bool suits_row_generation(Structure& structure, double /*most_work*/) {
+  return suits_general_shortcuts(structure) && RowGeneration::suits(structure.context.presolve);
+}
+
 bool suits_working_set(Structure& structure, double most_work) {
   return structure.is_on_simplices() && is_default(structure.context.settings) &&
          !suits_side_rows(structure, most_work);
@@ -87,7 +92,7 @@ bool suits_simplex_loop(Structure& structure, double /*most_work*/) {
   return structure.suits_simplex_loop();
 }
 
-bool always(Structure& /*structure*/, double /*most_work*/) { return true; }
+bool suits_any_problem(Structure& /*structure*/, double /*most_work*/) { return true; }
 
 bool suits_warm_loop(Structure& structure, double /*most_work*/) {
   return !structure.is_on_simplices();
@@ -141,23 +146,41 @@ const Table& table_of_methods() {
     {"dual-newton",             kPlainest, Starts::warm_or_cold,   kHalf, suits_dual_newton,       make_limited<DualNewton>},
     {"relaxed-rows",            kPlainest, Starts::warm_or_cold,   0,     suits_relaxed_rows,      make<RelaxedRows>},
     {"side-rows",               kPlainest, Starts::warm_then_cold, kHalf, suits_side_rows,         make_limited<SideRows>},
+    {"row-generation",          kPlainest, Starts::warm_or_cold,   0,     suits_row_generation,    make<RowGeneration>},
     {"simplex-working-set",     kPlainest, Starts::warm_then_cold, kHalf, suits_working_set,       working_set},
     {"simplex-working-set",     kPlainest, Starts::warm,           0,     suits_warm_working_set,  working_set},
     {"simplex-interior-point",  kPlainest, Starts::warm,           0,     suits_warm_simplex_loop, simplex_loop},
     {"simplex-interior-point",  kPlainest, Starts::cold,           0,     suits_simplex_loop,      simplex_loop},
     {"interior-point",          kSmallest, Starts::warm,           0,     suits_warm_loop,         loop},
-    {"interior-point",          kSmallest, Starts::cold,           0,     always,                  loop},
+    {"interior-point",          kSmallest, Starts::cold,           0,     suits_any_problem,       loop},
     {"diagnosis",               kSmallest, Starts::cold,           0,     suits_diagnosis,         early_diagnosis},
-    {"rescaled-interior-point", kSmallest, Starts::cold,           0,     always,                  restart},
+    {"rescaled-interior-point", kSmallest, Starts::cold,           0,     suits_any_problem,       restart},
     {"diagnosis",               kSmallest, Starts::cold,           0,     suits_diagnosis,         make<Diagnosis>},
   };
   // clang-format on
   return table;
 }
 
+namespace {
+
+Table entries_of(std::initializer_list<bool (*)(Structure&, double)> conditions) {
+  Table table;
+  for (const Entry& entry : table_of_methods()) {
+    if (std::count(conditions.begin(), conditions.end(), entry.suits) > 0) table.push_back(entry);
+  }
+  return table;
+}
+
+}  // namespace
+
 const Table& table_for_simplices() {
-  static const Table table{{"simplex-working-set", Form::plainest, Starts::warm_then_cold, kHalf,
-                            suits_working_set, working_set}};
+  static const Table table = entries_of({suits_working_set});
+  return table;
+}
+
+const Table& table_for_few_rows() {
+  static const Table table = entries_of(
+      {suits_dual_newton, suits_side_rows, suits_working_set, suits_warm_loop, suits_any_problem});
   return table;
 }
 

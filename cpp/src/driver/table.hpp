@@ -24,5 +24,7 @@ using Table = std::vector<Entry>;
 const Table& table_of_methods();
 /// Its one entry that is quick on simplices and suits nothing else.
 const Table& table_for_simplices();
+/// Its entries for a problem with few rows, without the last resorts.
+const Table& table_for_few_rows();
 
 }  // namespace fastpdip::detail
