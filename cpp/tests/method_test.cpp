@@ -106,6 +106,15 @@ TEST(the_working_set_with_side_rows_alone) {
   finds_planted_answers("side-rows", [](Random& random) { return general(random, 300, 8); });
 }
 
+TEST(the_projected_newton_method_alone) {
+  finds_planted_answers("projected-newton", [](Random& random) {
+    constexpr int kSize = 500;
+    const Matrix noise = random.matrix(kSize, kSize) / 100;
+    return plant(random, Matrix::Identity(kSize, kSize) + noise + noise.transpose(),
+                 Matrix(0, kSize), 0);
+  });
+}
+
 TEST(relaxed_rows_alone) {
   finds_planted_answers("relaxed-rows", [](Random& random) {
     Arrays arrays = simplices(random);

@@ -6,6 +6,7 @@
 #include "methods/dual/dual_newton.hpp"
 #include "methods/interior/column_generation.hpp"
 #include "methods/interior/diagnosis.hpp"
+#include "methods/working_set/projected_newton.hpp"
 #include "methods/working_set/side_rows.hpp"
 
 namespace fastpdip::detail {
@@ -45,10 +46,18 @@ bool suits_dual_newton(Structure& structure, double /*most_work*/) {
          DualNewton::suits(context.problem, context.presolve);
 }
 
+// Where a narrow band holds all the fill, the loop is cheap and conjugate gradients are often slow.
+bool suits_projected_newton(Structure& structure, double /*most_work*/) {
+  const Context& context = structure.context;
+  return suits_general_shortcuts(structure) &&
+         ProjectedNewton::suits(context.problem, context.presolve) &&
+         structure.loop_cost().within_envelope() > 2 * structure.loop_cost().without_fill();
+}
+
 // The methods for simplices move weights between their caps by products, which needs a weakly
 // coupled H, or group by group, which needs many groups.
 bool suits_side_rows(Structure& structure, double most_work) {
-  if (!suits_general_shortcuts(structure)) return false;
+  if (!suits_general_shortcuts(structure) || suits_projected_newton(structure, 0)) return false;
   const Context& context = structure.context;
   const Hessian& H = context.problem.H();
   const SimplexForm* form = structure.simplices();
@@ -144,6 +153,7 @@ const Table& table_of_methods() {
     {"dense-dual",              kPlainest, Starts::warm_or_cold,   0,     suits_dense_dual,        dense_dual},
     {"column-generation",       kPlainest, Starts::warm_or_cold,   0,     suits_column_generation, make<ColumnGeneration>},
     {"dual-newton",             kPlainest, Starts::warm_or_cold,   kHalf, suits_dual_newton,       make_limited<DualNewton>},
+    {"projected-newton",        kPlainest, Starts::warm_or_cold,   0.25,  suits_projected_newton,  make_limited<ProjectedNewton>},
     {"relaxed-rows",            kPlainest, Starts::warm_or_cold,   0,     suits_relaxed_rows,      make<RelaxedRows>},
     {"side-rows",               kPlainest, Starts::warm_then_cold, kHalf, suits_side_rows,         make_limited<SideRows>},
     {"row-generation",          kPlainest, Starts::warm_or_cold,   0,     suits_row_generation,    make<RowGeneration>},

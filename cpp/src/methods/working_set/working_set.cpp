@@ -278,9 +278,16 @@ bool WorkingSet::persevere(Incumbent& incumbent, Budget& budget) {
 }
 
 double WorkingSet::exchange_setup_cost() const {
-  const double free = static_cast<double>(
-      (point_.x.array() > problem_.lb.array() && point_.x.array() < problem_.ub.array()).count());
-  const double order = std::max(0.0, free - problem_.groups.count());
+  // Each group with a free variable gives one of them to its pivot.
+  double free = 0, order = 0;
+  for (int group = 0; group < problem_.groups.count(); ++group) {
+    int count = 0;
+    for (int i = problem_.groups.begin(group); i < problem_.groups.end(group); ++i) {
+      count += static_cast<int>(problem_.is_free(i, point_.x[i]));
+    }
+    free += count;
+    order += std::max(count - 1, 0);
+  }
   return has_entries_ ? order * (order * order / 6 + 10 * free) : kInfinity;
 }
 
