@@ -22,6 +22,7 @@ constexpr Source kProjectedSource{Method::working_set, LinearSolver::cg};
 bool ProjectedNewton::suits(const Problem& problem, const Presolve& presolve) {
   const Hessian& H = problem.H();
   return presolve.kept_rows() == 0 && H.size() >= kLeastProjected && H.diagonal().minCoeff() > 0 &&
+         H.form() != Hessian::Form::low_rank &&
          (H.product_cost() < 0.1 * H.size() * H.size() || H.is_mild());
 }
 
@@ -112,7 +113,11 @@ void ProjectedNewton::run(Start start, Incumbent& incumbent, Budget& budget) {
     }
     const double enough = share * terms,
                  work_limit = most_work_ * (1 + std::log10(largest_slope / slope_));
-    if (!(work_ < work_limit)) return;
+    if (!(work_ < work_limit)) {
+      has_point_ =
+          has_point_ && slope_ < kTightestForcing * largest_slope;  // or it is no good start
+      return;
+    }
     budget.begin_iteration();
     const double work_before = work_;
     const double forcing =
