@@ -58,7 +58,7 @@ def test_status_repr_and_pickle():
 
 def test_the_plot_shows_the_history():
     matplotlib.use("agg")
-    result = fastpdip.solve(PROBLEMS["general"], polish=False)
+    result = fastpdip.solve(PROBLEMS["general"], method="mehrotra", polish=False)
     lines = {line.get_label(): line.get_ydata() for line in result.plot().get_lines()}
     assert list(lines) == ["gap", "primal residual", "dual residual"]
     assert lines["gap"][0] == result.history[0].gap

@@ -10,8 +10,8 @@ namespace fastpdip::detail {
 namespace {
 
 // Flops for each entry of L, and in all, above which supernodes beat column-by-column updates.
-constexpr double kHeavyFill = 40;
-constexpr double kHeavyFlops = 3e5;
+constexpr double kHeavyFill = 25;
+constexpr double kHeavyFlops = 7e4;
 // A simplicial factorisation cannot be interrupted, so it must be short.
 constexpr double kLongestSimplicial = 5e8;
 
@@ -223,9 +223,7 @@ bool SymbolicFactor::is_heavy() const {
          flops > kLongestSimplicial;
 }
 
-double SymbolicFactor::bytes() const {
-  return (is_heavy() ? 12 : 28) * entries;
-}
+double SymbolicFactor::bytes() const { return (is_heavy() ? 12 : 28) * entries; }
 
 double SymbolicFactor::cost() const { return (is_heavy() ? flops / 8 : 2 * flops) + 30 * entries; }
 

@@ -27,9 +27,9 @@ constexpr double kWatchedMerit = 0.1;  // from here on the active set is guessed
 // This share of the bounds may still be changing sides when the face is tried, but no more than
 // this many: on the public sets, three in four of such tries fail.
 constexpr double kUnsettledShare = 0.002, kMostUnsettled = 9;
-constexpr int kFaceRounds = 4, kWarmFaceRounds = 12;
-// A face that misses a bound by this share of x is better mended by more interior steps.
-constexpr double kWrongFace = 0.1;
+// A face that misses a bound by a tenth of x is better mended by more interior steps. A warm start
+// has no such steps to go on with.
+constexpr FaceEffort kFaceEffort{4, 0.1}, kWarmFaceEffort{12, kInfinity};
 constexpr double kRoughViolation = 1e-7, kViolation = 1e-14;  // before and after refinement
 constexpr double kFewSwaps = 0.015;      // of the bounds: a face that is further off is dropped
 constexpr double kHarmlessSwap = 1e-12;  // a point with no worse a violation is worth a verdict
@@ -131,7 +131,7 @@ void GeneralInterior::run_in_present_scaling(Start start, Incumbent& incumbent, 
   if (!start_least_squares(model, loop_->newton(), loop_->iterate())) return;
   if (model.degree() == 0 && polishes(context_.settings)) {
     face_->hold(loop_->iterate(), {});
-    if (finish(kFaceRounds, loop_->method(), incumbent, budget)) return;
+    if (finish(kFaceEffort, loop_->method(), incumbent, budget)) return;
   }
   iterate(incumbent, budget);
 }
@@ -154,7 +154,7 @@ void GeneralInterior::run_warm(Start start, Incumbent& incumbent, Budget& budget
     std::vector<char> active(model.bounds.count());
     for (int j = 0; j < length(active); ++j) active[j] = static_cast<char>(point.z[j] > point.s[j]);
     face_->hold(point, active);
-    if (finish(kWarmFaceRounds, method, incumbent, budget)) return;
+    if (finish(kWarmFaceEffort, method, incumbent, budget)) return;
   }
   if (start.is_handed_on || !is_dual_near) return;
   recentre(model, kLeastWarmMu, point);
@@ -220,7 +220,7 @@ void GeneralInterior::iterate(Incumbent& incumbent, Budget& budget) {
       mu_at_last_try = mu;
       is_new_guess = false;
       face_->hold(point, guess_.active());
-      if (finish(kFaceRounds, loop_->method(), incumbent, budget)) return;
+      if (finish(kFaceEffort, loop_->method(), incumbent, budget)) return;
     }
     if (!is_last_resort) continue;
     if (polish && model.cones.count() == 0) {
@@ -232,11 +232,12 @@ void GeneralInterior::iterate(Incumbent& incumbent, Budget& budget) {
 }
 
 // Swaps converge fast or not at all.
-bool GeneralInterior::finish(int rounds, Method method, Incumbent& incumbent, Budget& budget) {
+bool GeneralInterior::finish(FaceEffort effort, Method method, Incumbent& incumbent,
+                             Budget& budget) {
   int most_swaps = 5 + static_cast<int>(kFewSwaps * form_->model().bounds.count());
 
   double last_error = kInfinity;
-  for (int round = 0; round < rounds; ++round) {
+  for (int round = 0; round < effort.rounds; ++round) {
     budget.begin_iteration();
     GeneralFace::Swaps swaps;
     if (last_error == kInfinity) {
@@ -249,8 +250,7 @@ bool GeneralInterior::finish(int rounds, Method method, Incumbent& incumbent, Bu
     }
     if (swaps.worst > kHarmlessSwap) {
       budget.end_iteration(form_->figures(face_->point(), face_->residuals()), true);
-      if (swaps.count >= most_swaps || (rounds == kFaceRounds && swaps.worst > kWrongFace))
-        return false;
+      if (swaps.count >= most_swaps || swaps.worst > effort.worst_violation) return false;
       most_swaps = std::max(swaps.count, 2);
       continue;
     }

@@ -9,6 +9,12 @@
 
 namespace fastpdip::detail {
 
+/// When a finish on the face gives up.
+struct FaceEffort {
+  int rounds;
+  double worst_violation;  ///< of a bound or a multiplier's sign, relative to its part
+};
+
 /// The loop heads for the centre of the optimal face, which distant limits put so far out that
 /// round-off swamps the objective. So it drops them, and gives up if it gets that far.
 class GeneralInterior final : public Attempt {
@@ -41,7 +47,7 @@ class GeneralInterior final : public Attempt {
   void iterate(Incumbent& incumbent, Budget& budget);
   Merit merit() const;
   bool is_within(double share, const Merit& merit, const Figures& figures) const;
-  bool finish(int rounds, Method method, Incumbent& incumbent, Budget& budget);
+  bool finish(FaceEffort effort, Method method, Incumbent& incumbent, Budget& budget);
   Quality offer(const Iterate& iterate, Method method, Incumbent& incumbent);
   int part_of(Condition condition) const;
   void offer_rays(Incumbent& incumbent);
