@@ -15,6 +15,19 @@ Settings with(LinearSolver solver) {
   return settings;
 }
 
+// The columns differ by 1e-9, which is lost in R'R.
+TEST(a_fit_tells_nearly_equal_columns_apart) {
+  const MatrixXd R{{1, 1}, {1e-9, 0}, {0, 1e-9}};
+  const Eigen::Vector2d x(0.25, 0.75);
+  LeastSquares fit{R};
+  fit.lb = 0;
+  const Result result = solve_ls(fit, R * x);
+  CHECK(result.status == Status::optimal && (result.x - x).norm() < 1e-6);
+  const MatrixXd targets = R.transpose();
+  const std::vector<Result> batch = solve_many_ls(fit, targets);
+  CHECK((batch[1].x - Eigen::Vector2d(0, 1)).norm() < 1e-6);
+}
+
 TEST(every_linear_solver_finds_a_planted_simplex_optimum) {
   for (const int groups : {1, 10, 100}) {
     const auto made = planted::simplex(groups);

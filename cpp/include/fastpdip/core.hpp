@@ -94,6 +94,12 @@ FASTPDIP_API void solve_many(const ProblemView& problem, const DenseView& q,
 FASTPDIP_API void solve_many(const std::vector<ProblemView>& problems, const Settings& settings,
                              const Collector& collect, const Progress& progress = {});
 
+/// A least-squares fit, whose status is judged on R and s and never on R'R.
+FASTPDIP_API Result solve_ls(const FitView& fit, VectorView s, const Settings& settings);
+/// The same for each row of `s`.
+FASTPDIP_API void solve_ls(const FitView& fit, const DenseView& s, const Settings& settings,
+                           const Collector& collect, const Progress& progress = {});
+
 /// How far apart consecutive problems' data lie, in doubles; 0 where all share one. For a simplex
 /// problem, `hessian` is Q and `b` the totals.
 struct Strides {

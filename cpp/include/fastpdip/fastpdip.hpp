@@ -1,4 +1,5 @@
-// The C++ interface: solve, verify, Solver and solve_many. Bad input throws; see errors.hpp.
+// The C++ interface: solve, solve_ls, verify, Solver and solve_many. Bad input throws; see
+// errors.hpp.
 #pragma once
 
 #include <utility>
@@ -72,6 +73,19 @@ inline Result solve(const SimplexQP& problem, const Settings& settings = {}) {
 
 inline Result solve(const QP& problem, const Settings& settings = {}) {
   return views::to_result(core::Solver(problem.view(), settings).solve(false));
+}
+
+inline Result solve_ls(const LeastSquares& fit, const Eigen::VectorXd& s,
+                       const Settings& settings = {}) {
+  return views::to_result(core::solve_ls(fit.view(), views::of(s), settings));
+}
+
+/// A fit for each row of `s`, on all cores.
+inline std::vector<Result> solve_many_ls(const LeastSquares& fit, const Eigen::MatrixXd& s,
+                                         const Settings& settings = {}) {
+  std::vector<Result> results(s.rows());
+  core::solve_ls(fit.view(), views::of(s), settings, views::into(results));
+  return results;
 }
 
 /// The test behind every status, for any solver's answer. It reads x and the multipliers of

@@ -178,4 +178,31 @@ struct QP {
   }
 };
 
+/// min |Rx - s|^2 / 2, each squared residual times its weight, under the constraints of a QP. The
+/// target s is an argument of `solve_ls`.
+struct LeastSquares {
+  Matrix R;
+  Matrix G{};
+  Limits h{};
+  Matrix A{};
+  Limits b{}, lb{}, ub{}, h_lower{}, weights{};
+  Cones cones{};
+
+  core::FitView view() const {
+    return {R.view(),
+            views::of(weights),
+            {{},
+             {},
+             G.view(),
+             A.view(),
+             views::of(h_lower),
+             views::of(h),
+             views::of(b),
+             views::of(lb),
+             views::of(ub),
+             0,
+             cones.view()}};
+  }
+};
+
 }  // namespace fastpdip

@@ -74,6 +74,14 @@ struct QpView {
   ConesView cones{};
 };
 
+/// min |Rx - s|^2 / 2, each squared residual times its weight. Of `constraints`, the objective is
+/// not read.
+struct FitView {
+  MatrixView R;
+  VectorView weights;  ///< 1 where absent
+  QpView constraints;
+};
+
 /// New values for some of a problem's data, in full and of the same sizes. Null data are unchanged.
 /// For a simplex problem, `hessian` is Q and `b` the totals.
 struct Changes {

@@ -41,9 +41,7 @@ void solve_many(const ProblemView& problem, const DenseView& q, const Settings& 
     return [&q, &own, engine = std::make_unique<detail::Engine>(checked, own, first.get()),
             row = detail::Vector(q.columns)](Offset index, Result& result) mutable {
       detail::Runtime runtime(own, true);
-      for (Offset j = 0; j < q.columns; ++j) {
-        row[j] = q.values[q.row_major ? index * q.columns + j : j * q.rows + index];
-      }
+      detail::copy_row(q, index, row);
       or_refusal(&engine->problem(), result, [&] {
         engine->update_q({row.data(), q.columns});
         engine->solve({}, runtime, false, result);

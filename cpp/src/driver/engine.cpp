@@ -201,12 +201,7 @@ std::optional<Limit> Engine::search(Start start, Budget& budget) {
   return std::nullopt;
 }
 
-void Engine::solve(Start start, Runtime& runtime, bool keep_history, core::Result& result) {
-  result.history.clear();
-  result.attempts.clear();
-  Budget budget(settings_, runtime, keep_history ? &result.history : nullptr,
-                settings_.verbose ? print_iteration : nullptr);
-  budget.record_attempts(result.attempts);
+const Findings& Engine::find(Start start, Budget& budget) {
   if (has_new_data_) units_.renew(start.guess != nullptr);
   if (has_new_data_ && plan_) plan_->renew_units(start.guess != nullptr);
   has_new_data_ = has_new_data_ && start.guess != nullptr;
@@ -219,8 +214,13 @@ void Engine::solve(Start start, Runtime& runtime, bool keep_history, core::Resul
   if ((limit || presolve_.contradiction()) && !incumbent_.has_point() && !incumbent_.is_settled()) {
     plan().offer_start(incumbent_);
   }
+  return incumbent_.conclude(limit);
+}
 
-  report(problem_, incumbent_.conclude(limit), convexity_.proved, result);
+void Engine::solve(Start start, Runtime& runtime, bool keep_history, core::Result& result) {
+  Budget budget = recording_budget(settings_, runtime, keep_history, result);
+  const Findings& findings = find(start, budget);
+  report(problem_, findings, convexity_.proved, result);
   result.iterations = budget.iterations();
   result.warnings = problem_.hessian->warnings;
   result.warnings.insert(result.warnings.end(), convexity_.warnings.begin(),

@@ -18,6 +18,7 @@ class Engine {
   ~Engine() = default;
 
   const Problem& problem() const { return problem_; }
+  const Presolve& presolve() const { return presolve_; }
   const Settings& settings() const { return settings_; }
   const Findings& findings() const { return incumbent_.findings(); }
   /// Null unless the last solve ended at a point.
@@ -30,10 +31,13 @@ class Engine {
   bool learn_indefiniteness();
 
   void update_q(core::VectorView q);
+  void set_constant(double constant) { problem_.constant = constant; }
   /// False, with nothing changed, if it takes a new Engine.
   bool update(const core::Changes& changes);
   /// Claims the storage that later updates and solves on the small dense path would.
   void reserve();
+  /// One stage of a solve that has a budget of its own.
+  const Findings& find(Start start, Budget& budget);
   /// Reuses the storage of `result`.
   void solve(Start start, Runtime& runtime, bool keep_history, core::Result& result);
 

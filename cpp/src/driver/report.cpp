@@ -2,6 +2,7 @@
 
 #include <array>
 
+#include "driver/printing.hpp"
 #include "verify/words.hpp"
 
 namespace fastpdip {
@@ -70,6 +71,16 @@ void clear_point(const Problem* problem, core::Result& result) {
 }
 
 }  // namespace
+
+Budget recording_budget(const Settings& settings, const Runtime& runtime, bool keep_history,
+                        core::Result& result) {
+  result.history.clear();
+  result.attempts.clear();
+  Budget budget(settings, runtime, keep_history ? &result.history : nullptr,
+                settings.verbose ? print_iteration : nullptr);
+  budget.record_attempts(result.attempts);
+  return budget;
+}
 
 void report(const Problem& problem, const Findings& findings, bool convexity_proved,
             core::Result& result) {

@@ -7,6 +7,10 @@
 
 namespace fastpdip::detail {
 
+/// A budget that writes its attempts, and perhaps its iterations, into `result`.
+Budget recording_budget(const Settings& settings, const Runtime& runtime, bool keep_history,
+                        core::Result& result);
+
 void report(const Problem& problem, const Findings& findings, bool convexity_proved,
             core::Result& result);
 

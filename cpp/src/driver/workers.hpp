@@ -1,6 +1,7 @@
 // A queue of problems, drained by one worker for each core.
 #pragma once
 
+#include <algorithm>
 #include <atomic>
 #include <chrono>
 #include <future>
@@ -31,6 +32,12 @@ bool or_refusal(const Problem* problem, core::Result& result, const Attempt& att
     report_refusal(Status::invalid, "the problem does not fit in memory", problem, result);
   }
   return false;
+}
+
+inline void copy_row(const core::DenseView& view, Offset index, Vector& row) {
+  if (view.row_major)
+    return (void)std::copy_n(view.values + index * view.columns, view.columns, row.data());
+  for (Offset j = 0; j < view.columns; ++j) row[j] = view.values[j * view.rows + index];
 }
 
 /// If the system has no thread to give, the work is left to whoever waits for it.

@@ -156,8 +156,7 @@ SparseMatrix read_matrix(const char* name, const core::MatrixView& view, Offset 
     if (sparse->rows > 0) from_sparse(*sparse, canonical).swap(matrix);
   }
   if (matrix.cols() != columns) {
-    refuse(name, "has ", matrix.cols(), " columns, but there are ", columns,
-           " variables (entries of q)");
+    refuse(name, "has ", matrix.cols(), " columns, but there are ", columns, " variables");
   }
   const bool is_sound = are_coefficients(matrix.valuePtr(), matrix.nonZeros());
   for (int j = 0; j < columns && !is_sound; ++j) {

@@ -157,7 +157,7 @@ void SimplexForm::check_totals() {
     push.segment(first, count).setConstant(multiplier[group]);
     const double sign = sign_[group];
     contradiction_ = {
-        text(problem_.has_groups() ? "group " : "row ", row_[group], " must sum to ", sign * total,
+        text(problem_.name_of_row(row_[group]), " must sum to ", sign * total,
              ", but its bounds allow ", too_low == (sign > 0) ? "no less than " : "no more than ",
              sign * (too_low ? least : most)),
         {}};

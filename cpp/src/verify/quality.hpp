@@ -27,7 +27,8 @@ struct Condition {
     farkas_equation,
     margin,
     curvature,
-    slope
+    slope,
+    fit
   };
   Kind kind = Kind::finite;
   int index = 0;  ///< of the row, the cone or the variable

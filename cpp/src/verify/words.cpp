@@ -37,6 +37,8 @@ std::string name_of(const Problem& problem, Condition condition) {
       return "the uncertainty of the certificate's margin";
     case Kind::curvature:
       return text("the ray's curvature in variable ", index);
+    case Kind::fit:
+      return "the worst residual of the fit's optimality conditions";
     default:
       return "the uncertainty of the ray's slope";
   }

@@ -1,0 +1,193 @@
+// core::solve_ls. Each target goes through three stages, until one gives an answer that passes on R
+// and s: the normal equations, a finish by QR, and the plan on the lifted problem.
+#include <mutex>
+
+#include "driver/engine.hpp"
+#include "driver/printing.hpp"
+#include "driver/workers.hpp"
+#include "fit/lifted_fit.hpp"
+#include "fit/normal_equations.hpp"
+#include "fit/orthogonal_fit.hpp"
+#include "input/checks.hpp"
+#include "input/problem_check.hpp"
+
+namespace fastpdip::detail {
+namespace {
+
+/// The work on R that all targets, and all threads, share.
+class FitData {
+ public:
+  FitData(const core::FitView& view, bool many_targets)
+      : R(view.R, view.weights, many_targets), normal(R), problem(read_constraints(view)) {}
+
+  /// Null if it would cost too much.
+  const Triangulation* triangulation() const {
+    const std::lock_guard<std::mutex> lock(mutex_);
+    const double row_entries = 1.0 * problem.rows() * problem.variables();
+    if (!triangulation_ && Triangulation::is_affordable(R) && row_entries < kMostDenseRowEntries) {
+      triangulation_ = std::make_unique<Triangulation>(R);
+    }
+    return triangulation_.get();
+  }
+
+  const DataMatrix R;
+  const NormalEquations normal;
+  const Problem problem;  ///< the constraints, with R'R if there is one, and q = 0
+
+ private:
+  static constexpr double kMostDenseRowEntries = 1e7;
+
+  Problem read_constraints(const core::FitView& view) const {
+    const Vector zero = Vector::Zero(R.columns());
+    core::QpView constraints = view.constraints;
+    constraints.P = {};
+    constraints.q = {zero.data(), zero.size()};
+    constraints.constant = 0;
+    return check_problem(constraints, normal.hessian());
+  }
+
+  mutable std::mutex mutex_;
+  mutable std::unique_ptr<Triangulation> triangulation_;
+};
+
+/// One thread's solver.
+class Fit {
+ public:
+  Fit(const FitData& data, const Settings& settings)
+      : data_(data), settings_(settings), engine_(data.problem, settings), q_(data.R.columns()) {}
+
+  void solve(core::VectorView target, Runtime& runtime, bool keep_history, core::Result& result) {
+    read_coefficients("s", target, data_.R.rows(), "rows of R", target_);
+    data_.R.weigh(target_);
+    Budget budget = recording_budget(settings_, runtime, keep_history, result);
+    solve_normal_equations(budget);
+    if (!is_final()) finish_orthogonally(budget);
+    if (!is_final()) solve_lifted(budget);
+    report(engine_.problem(), findings_, true, result);
+    result.iterations = budget.iterations();
+    result.solve_time = runtime.elapsed();
+    if (settings_.verbose) print_outcome(settings_, result);
+  }
+
+ private:
+  // A sum of squares is never unbounded, so that status is round-off's.
+  bool is_final() const {
+    const Status status = findings_.status;
+    return status != Status::inaccurate && status != Status::numerical_error &&
+           status != Status::unbounded;
+  }
+
+  void solve_normal_equations(Budget& budget) {
+    findings_.status = Status::numerical_error;
+    findings_.has_point = false;
+    if (!data_.normal.hessian()) return;
+    data_.R.multiply_transposed(target_, q_);
+    q_ = -q_;
+    if (!are_coefficients(q_.data(), q_.size())) refuse("s", "is too large beside R; rescale it");
+    engine_.update_q({q_.data(), q_.size()});
+    engine_.set_constant(target_.squaredNorm() / 2);
+    findings_ = engine_.find({}, budget);
+    if (!findings_.has_point) return;
+    findings_.quality =
+        data_.normal.judge(engine_.problem(), findings_, target_, Tolerance(settings_), space_);
+    if (findings_.status == Status::optimal && !findings_.quality.passes()) {
+      findings_.status = Status::inaccurate;
+    }
+  }
+
+  LiftedFit& lifted() {
+    if (!lifted_) lifted_ = std::make_unique<LiftedFit>(data_.R, engine_.problem());
+    return *lifted_;
+  }
+
+  void finish_orthogonally(Budget& budget) {
+    if (!findings_.has_point || data_.problem.has_cones() || !polishes(settings_)) return;
+    const Triangulation* triangulation = data_.triangulation();
+    if (triangulation == nullptr) return;
+    if (!orthogonal_)
+      orthogonal_ = std::make_unique<OrthogonalFit>(*triangulation, engine_.presolve());
+    Solution point = findings_.point;
+    bool is_finished = false;
+    budget.begin_attempt("orthogonal-fit");
+    Runtime::enforce_time_limit();
+    try {
+      is_finished = orthogonal_->finish(target_, point, budget);
+    } catch (const Halt& halt) {
+      findings_.status = unproved_status(halt.limit, true);
+    }
+    Runtime::lift_time_limit();
+    if (is_finished) {
+      const Quality quality = Optimality(lifted().with_target(target_), Tolerance(settings_))
+                                  .judge(lifted().embed(point, orthogonal_->residual()));
+      if (quality.passes()) {
+        findings_.status = Status::optimal;
+        findings_.point = std::move(point);
+        findings_.quality = quality;
+      }
+    }
+    budget.end_attempt();
+  }
+
+  void solve_lifted(Budget& budget) {
+    const Solution guess =
+        findings_.has_point ? lifted().embed(findings_.point, space_.residual) : Solution{};
+    Engine engine(lifted().with_target(target_), settings_);
+    const Findings& found = engine.find({findings_.has_point ? &guess : nullptr}, budget);
+    if (!found.has_point && found.status != Status::infeasible) {
+      if (!findings_.has_point) findings_.status = Status::numerical_error;
+      return;
+    }
+    findings_ = found;
+    if (found.has_point) findings_.point = lifted().restore(found.point);
+    static_cast<Solution&>(findings_.proof.certificate) = lifted().restore(found.proof.certificate);
+    // Its indices are those of the lifted problem, which the caller has never seen.
+    findings_.quality.worst = {Condition::Kind::fit};
+  }
+
+  const FitData& data_;
+  const Settings& settings_;
+  Engine engine_;
+  Vector target_, q_;
+  Findings findings_;
+  NormalEquations::Workspace space_;
+  std::unique_ptr<OrthogonalFit> orthogonal_;
+  std::unique_ptr<LiftedFit> lifted_;
+};
+
+}  // namespace
+}  // namespace fastpdip::detail
+
+namespace fastpdip::core {
+
+Result solve_ls(const FitView& fit, VectorView s, const Settings& settings) {
+  inspect(settings);
+  detail::Runtime runtime(settings);
+  const detail::FitData data(fit, false);
+  Result result;
+  detail::Fit(data, settings).solve(s, runtime, true, result);
+  return result;
+}
+
+void solve_ls(const FitView& fit, const DenseView& s, const Settings& settings,
+              const Collector& collect, const Progress& progress) {
+  inspect(settings);
+  detail::check_storage("s", s);
+  const detail::Runtime runtime(settings);
+  const detail::FitData data(fit, true);
+  if (s.columns != data.R.rows()) {
+    detail::refuse("s", "has ", s.columns, " columns, but R has ", data.R.rows(),
+                   " rows; put one target in each row");
+  }
+  detail::drain(s.rows, settings, collect, progress, [&](const Settings& own) {
+    const detail::Runtime setup(own, true);
+    return [&s, &own, &data, solver = std::make_unique<detail::Fit>(data, own),
+            row = detail::Vector(s.columns)](detail::Offset index, Result& result) mutable {
+      detail::Runtime runtime(own, true);
+      detail::copy_row(s, index, row);
+      detail::or_refusal(&data.problem, result,
+                         [&] { solver->solve({row.data(), row.size()}, runtime, false, result); });
+    };
+  });
+}
+
+}  // namespace fastpdip::core

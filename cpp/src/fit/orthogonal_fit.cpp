@@ -1,0 +1,210 @@
+#include "fit/orthogonal_fit.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "runtime/memory.hpp"
+
+namespace fastpdip::detail {
+namespace {
+
+// Multiply-adds: in one factorisation, which cannot be interrupted, and in all of them.
+constexpr double kMostQrWork = 3e9, kMostFinishWork = 2e10;
+// Columns have length one, so what is left of one under this size is round-off.
+constexpr double kLeastQrPivot = 16 * kEpsilon;
+
+int count_clear_pivots(const Eigen::ColPivHouseholderQR<Matrix>& qr) {
+  return static_cast<int>((qr.matrixQR().diagonal().array().abs() > kLeastQrPivot).count());
+}
+
+/// The least-squares solution in the leading independent columns. `v` is left as its residual.
+Vector solve_and_project(const Eigen::ColPivHouseholderQR<Matrix>& qr, Vector& v) {
+  const int rank = count_clear_pivots(qr);
+  v.applyOnTheLeft(qr.householderQ().transpose());
+  Vector solution = Vector::Zero(qr.cols());
+  solution.head(rank) =
+      qr.matrixQR().topLeftCorner(rank, rank).triangularView<Eigen::Upper>().solve(v.head(rank));
+  v.head(rank).setZero();
+  v.applyOnTheLeft(qr.householderQ());
+  return qr.colsPermutation() * solution;
+}
+
+}  // namespace
+
+bool Triangulation::is_affordable(const DataMatrix& R) {
+  const double entries = 1.0 * R.rows() * R.columns();
+  return entries * std::min(R.rows(), R.columns()) <= kMostQrWork && fits_in_memory(32 * entries);
+}
+
+Triangulation::Triangulation(const DataMatrix& R) {
+  Matrix scaled = R.to_dense();
+  units = scaled.colwise().norm();
+  units = (units.array() > 0).select(units.cwiseInverse(), 1);
+  // Powers of two, so that a variable on a bound is still on it after scaling.
+  units = units.unaryExpr([](double unit) { return std::ldexp(1.0, std::ilogb(unit)); });
+  scaled.array().rowwise() *= units.transpose().array();
+  qr.compute(scaled);
+  T = qr.matrixQR().topRows(std::min(R.rows(), R.columns())).triangularView<Eigen::Upper>();
+}
+
+OrthogonalFit::OrthogonalFit(const Triangulation& R, const Presolve& presolve)
+    : R_(R), presolve_(presolve) {
+  const Problem& problem = presolve.problem();
+  for (int i = 0; i < problem.rows(); ++i) {
+    if (presolve.keeps(i)) rows_.push_back(i);
+  }
+  C_ = Matrix(problem.C())(rows_, Eigen::all) * R.units.asDiagonal();
+  row_scales_ = C_.rowwise().norm().cwiseInverse();
+  C_.array().colwise() *= row_scales_.array();
+  const auto stacked = [&](const Vector& bounds, const Vector& limits) {
+    Vector all(bounds.size() + row_scales_.size());
+    all.head(bounds.size()) = bounds.cwiseQuotient(R.units);
+    all.tail(row_scales_.size()) = limits(rows_).cwiseProduct(row_scales_);
+    return all;
+  };
+  lower_ = stacked(presolve.lb(), problem.lower);
+  upper_ = stacked(presolve.ub(), problem.upper);
+}
+
+double OrthogonalFit::limit(int constraint) const {
+  return (side_[constraint] > 0 ? upper_ : lower_)[constraint];
+}
+
+void OrthogonalFit::hold_active_constraints(const Solution& point) {
+  const int n = length(point.x);
+  u_ = point.x.cwiseQuotient(R_.units).cwiseMax(lower_.head(n)).cwiseMin(upper_.head(n));
+  side_.assign(lower_.size(), 0);
+  is_needed_.assign(lower_.size(), 0);
+  for (int j = 0; j < n; ++j) side_[j] = u_[j] == upper_[j] ? 1 : u_[j] == lower_[j] ? -1 : 0;
+  for (int k = 0; k < length(rows_); ++k) {
+    const double y = point.y[rows_[k]];
+    side_[n + k] = y > 0 || lower_[n + k] >= upper_[n + k] ? 1 : y < 0 ? -1 : 0;
+    if (std::isinf(limit(n + k))) side_[n + k] = 0;
+  }
+}
+
+// The step is the shortest one onto the held rows, plus the best one in their null space.
+Vector OrthogonalFit::step_to_face_optimum() {
+  const int n = length(u_);
+  free_.clear();
+  held_rows_.clear();
+  for (int c = 0; c < length(side_); ++c) {
+    if (c < n && side_[c] == 0) free_.push_back(c);
+    if (c >= n && side_[c] != 0) held_rows_.push_back(c - n);
+  }
+  const int count = length(free_);
+  const bool has_rows = count > 0 && !held_rows_.empty();
+  Matrix columns = R_.T(Eigen::all, free_);
+  Vector move = Vector::Zero(count);  // in the basis of `held_`, if there are rows
+  int rank = 0;
+  if (has_rows) {
+    held_.compute(C_(held_rows_, free_).transpose());
+    rank = count_clear_pivots(held_);
+    for (int k = 0; k < rank; ++k) {
+      const int row = held_rows_[held_.colsPermutation().indices()[k]];
+      move[k] = (limit(n + row) - C_.row(row).dot(u_) -
+                 held_.matrixQR().col(k).head(k).dot(move.head(k))) /
+                held_.matrixQR()(k, k);
+    }
+    columns.applyOnTheRight(held_.householderQ());
+  }
+  face_residual_ = R_.T * u_ - target_.head(R_.T.rows()) + columns.leftCols(rank) * move.head(rank);
+  if (count > rank) {
+    const Eigen::ColPivHouseholderQR<Matrix> qr(Matrix(columns.rightCols(count - rank)));
+    move.tail(count - rank) = -solve_and_project(qr, face_residual_);
+  }
+  if (has_rows) move.applyOnTheLeft(held_.householderQ());
+  work_ += 1.0 * count * count * static_cast<double>(R_.T.rows() + length(held_rows_));
+  Vector step = Vector::Zero(n);
+  step(free_) = move;
+  return step;
+}
+
+// As far as the first limit in the way, which is then held. Returns whether there was none.
+bool OrthogonalFit::advance(const Vector& step) {
+  const int n = length(u_);
+  const Vector activity = C_ * u_, change = C_ * step;
+  // A row that depends on the held ones changes by round-off alone.
+  const double noise = kLeastQrPivot * (step.norm() + u_.norm());
+  double share = 1;
+  int blocker = -1;
+  for (int c = 0; c < length(side_); ++c) {
+    const double value = c < n ? u_[c] : activity[c - n], rate = c < n ? step[c] : change[c - n];
+    if (side_[c] != 0 || std::abs(rate) <= (c < n ? 0 : noise)) continue;
+    const double reach = std::max(0.0, ((rate > 0 ? upper_ : lower_)[c] - value) / rate);
+    if (reach >= share) continue;
+    share = reach;
+    blocker = c;
+  }
+  u_ = (u_ + share * step).cwiseMax(lower_.head(n)).cwiseMin(upper_.head(n));
+  const int released = std::exchange(released_, -1);
+  if (share > 0 && released >= 0) is_needed_.assign(is_needed_.size(), 0);
+  if (blocker < 0) return true;
+  side_[blocker] = (blocker < n ? step[blocker] : change[blocker - n]) > 0 ? 1 : -1;
+  if (blocker < n) u_[blocker] = limit(blocker);
+  if (blocker == released && share == 0) is_needed_[blocker] = 1;
+  return false;
+}
+
+// The gradient comes from the projected residual, whose round-off is a share of its own length and
+// not of the target's. That is what shows the slope along a nearly dependent column.
+int OrthogonalFit::find_wrong_multiplier() {
+  const int n = length(u_);
+  if (face_residual_.norm() <= kEpsilon * (target_.norm() + u_.norm())) face_residual_.setZero();
+  const Vector gradient = R_.T.transpose() * face_residual_;
+  Vector y = Vector::Zero(length(rows_));
+  if (!free_.empty() && !held_rows_.empty()) {
+    Vector unbalanced = -gradient(free_);
+    y(held_rows_) = solve_and_project(held_, unbalanced);
+  }
+  multipliers_.resize(lower_.size());
+  multipliers_.head(n) = -(gradient + C_.transpose() * y);
+  multipliers_.tail(y.size()) = y;
+  double worst = kLeastQrPivot * (face_residual_.norm() + y.norm());
+  int wrong = -1;
+  for (int c = 0; c < length(side_); ++c) {
+    const double inward = lower_[c] < upper_[c] ? -side_[c] * multipliers_[c] : 0;
+    if (side_[c] == 0 || inward > 0) multipliers_[c] = 0;
+    if (inward <= worst || is_needed_[c] != 0) continue;
+    worst = inward;
+    wrong = c;
+  }
+  return wrong;
+}
+
+bool OrthogonalFit::finish(const Vector& target, Solution& point, Budget& budget) {
+  constexpr int kStepsPerIteration = 16;
+  const int n = length(point.x);
+  target_ = R_.qr.householderQ().transpose() * target;
+  hold_active_constraints(point);
+  released_ = -1;
+  work_ = 0;
+  bool is_optimal = false;
+  while (!is_optimal && work_ < kMostFinishWork && budget.has_spare_iterations()) {
+    budget.begin_iteration();
+    for (int steps = 0; steps < kStepsPerIteration && !is_optimal; ++steps) {
+      Runtime::poll();
+      if (!advance(step_to_face_optimum())) continue;
+      released_ = find_wrong_multiplier();
+      is_optimal = released_ < 0;
+      if (!is_optimal) side_[released_] = 0;
+    }
+    const double outside = target_.tail(target_.size() - R_.T.rows()).squaredNorm();
+    budget.end_iteration({((R_.T * u_ - target_.head(R_.T.rows())).squaredNorm() + outside) / 2},
+                         true);
+  }
+  if (!is_optimal) return false;
+  point.x = u_.cwiseProduct(R_.units);
+  point.y.setZero();
+  point.y(rows_) = multipliers_.tail(length(rows_)).cwiseProduct(row_scales_);
+  presolve_.assign_bound_multipliers(multipliers_.head(n).cwiseQuotient(R_.units), point);
+  return true;
+}
+
+Vector OrthogonalFit::residual() const {
+  Vector rotated = -target_;
+  rotated.head(face_residual_.size()) = face_residual_;
+  return R_.qr.householderQ() * rotated;
+}
+
+}  // namespace fastpdip::detail
