@@ -122,3 +122,16 @@ def test_names_survive_a_spreadsheet_and_a_narrow_console(tmp_path, monkeypatch)
     done = command("solve", tmp_path / "p.npz", "--out", tmp_path / "x.csv")
     assert (done.returncode, r"\u03b1" in done.stdout) == (0, True)
     assert list(pd.read_csv(tmp_path / "x.csv")["name"]) == ["'=1+1", "'+a", "'-a", "'@a", "\u03b1"]
+
+
+def test_explain_names_the_rows_that_clash(tmp_path, capsys):
+    path = tmp_path / "p.mps"
+    rows = "ROWS\n N c\n G need\n L stock\n L idle\n"
+    columns = "COLUMNS\n x need 1 stock 1\n x idle 1\nRHS\n r need 5 stock 3\n r idle 9\n"
+    path.write_text(f"NAME t\n{rows}{columns}ENDATA\n")
+    assert main(["solve", str(path), "--explain"]) == 1
+    table = [line.split() for line in capsys.readouterr().out.splitlines()[-2:]]
+    assert table == [["h_lower", "need", "5", "-2"], ["h", "stock", "3", "2"]]
+    main(["solve", str(path), "--explain", "--json"])
+    first = json.loads(capsys.readouterr().out)["explanation"][0]
+    assert (first["name"], first["price"]) == ("need", None)

@@ -64,6 +64,15 @@ def test_files_of_every_released_version_open(name):
     assert fastpdip.solve(problem).x == pytest.approx([0.6, 0.4])
 
 
+@pytest.mark.parametrize("name", ["cones-v2.npz", "cones-v2.mat", "names-v3.npz", "names-v3.mat"])
+def test_files_with_cones_and_with_names_open(name):
+    problem = fastpdip.read(STORED / name)
+    result = fastpdip.solve(problem)
+    assert result.x == pytest.approx([0.6, 0.4])
+    names = [each.name for each in fastpdip.explain(problem, result)]
+    assert names == (["budget", "cap", "risk"] if "v3" in name else [0, 0, 0])
+
+
 @pytest.mark.skipif(
     np.lib.NumpyVersion(np.__version__) < "1.26.1", reason="it has arrays of NumPy 2"
 )

@@ -62,3 +62,88 @@ MASKED = np.ma.array([0.0, 1.0], mask=[0, 1])
 def test_what_is_missing_is_refused(argument, words):
     with pytest.raises(ValueError, match=words):
         fastpdip.solve_simplex(**{"Q": np.eye(2), "q": np.zeros(2)} | argument)
+
+
+def mandate(**changes):
+    G = pd.DataFrame([[1, 1, 0], [0, 1, 1]], ["risky", "safe assets"], NAMES)
+    A = pd.DataFrame([[1, 1, 1]], ["budget"], NAMES)
+    return fastpdip.QP(**{"P": Q, "q": COSTS, "G": G, "h": 0.9, "A": A, "b": 1, "lb": 0} | changes)
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"q": COSTS.replace(9, np.nan)}, "q: entry 'cash' is NaN"),
+        ({"P": Q.replace(1, np.inf)}, r"P: entry \('gold', 'gold'\) is infinite"),
+        ({"h": [1, np.nan]}, "h: entry 'safe assets' is NaN"),
+    ],
+)
+def test_an_error_names_the_label(changes, words):
+    with pytest.raises(ValueError, match=words):
+        mandate(**changes)
+    with pytest.raises(ValueError, match=words):
+        fastpdip.Solver(mandate()).update(**changes)
+
+
+@pytest.mark.parametrize(
+    ("problem", "words"),
+    [
+        (mandate(h_lower=[0, 1]), "row 'safe assets' of G has h_lower"),
+        (mandate(ub=[1, -1, 1]), "variable 'bonds' must be"),
+        (fastpdip.SimplexQP(Q, COSTS, ["metal", "paper", "paper"], ub=0.6), "group 'metal' must"),
+    ],
+)
+def test_a_message_names_the_label(problem, words):
+    results = fastpdip.solve(problem), fastpdip.Solver(problem).solve()
+    assert all(words in each.message for each in (*results, *fastpdip.solve_many([problem])))
+
+
+def test_a_verdict_names_the_label():
+    assert (
+        "row 'budget' of A"
+        in fastpdip.verify(mandate(P=None, q=0 * COSTS), {"x": [0, 0, 0]}).message
+    )
+
+
+@pytest.mark.parametrize("ending", [".npz", ".mat", ".qps"])
+def test_the_names_of_rows_survive_a_file(tmp_path, ending):
+    fastpdip.write(mandate(), tmp_path / f"p{ending}")
+    back = fastpdip.read(tmp_path / f"p{ending}")
+    names = [each.name.replace("_", " ") for each in fastpdip.explain(back, fastpdip.solve(back))]
+    assert names[:3] == ["budget", "risky", "safe assets"]
+
+
+def test_names_that_would_clash_in_a_qps_file_are_replaced(tmp_path):
+    problem = mandate(
+        A=pd.DataFrame([[1, 1, 1]], ["COST"], NAMES), G=pd.DataFrame([[1, 1, 0]], ["COST"], NAMES)
+    )
+    fastpdip.write(problem, tmp_path / "p.qps")
+    assert fastpdip.solve(fastpdip.read(tmp_path / "p.qps")).x == pytest.approx(
+        fastpdip.solve(problem).x
+    )
+
+
+def test_a_batch_as_a_table():
+    days = pd.DataFrame([COSTS, -COSTS], ["mon", "tue"])
+    table = fastpdip.solve_many(PROBLEM, q=days).to_pandas()
+    assert list(table.columns) == NAMES
+    assert table.loc["tue", "cash"] == 1
+    other = fastpdip.SimplexQP(None, pd.Series({"oil": 0, "gold": 1}))
+    table = fastpdip.solve_many([PROBLEM, other]).to_pandas()
+    assert table.loc[1, "oil"] == 1
+    assert np.isnan(table.loc[0, "oil"])
+
+
+@pytest.mark.parametrize(
+    ("keyword", "hint"),
+    [
+        ("bounds", "lb and ub"),
+        ("tol", "eps_rel"),
+        ("maxiter", "max_iter"),
+        ("x0", "warm_start"),
+        ("Aeq", "A and b"),
+    ],
+)
+def test_the_keyword_of_another_library_gets_a_hint(keyword, hint):
+    with pytest.raises(TypeError, match=hint):
+        fastpdip.solve_qp(np.eye(2), [0, 0], **{keyword: 1})

@@ -44,3 +44,10 @@ def test_qpsolvers_shortcuts():
         qpsolvers.solve_qp(np.eye(1), np.ones(1), lb=np.ones(1), ub=np.zeros(1), solver="fastpdip")
         is None
     )
+
+
+@pytest.mark.parametrize("form", [np.array, sp.csc_matrix])
+def test_least_squares_with_a_guess(form):
+    register()
+    x = qpsolvers.solve_ls(form(F), MEAN, lb=np.zeros(8), solver="fastpdip", initvals=np.ones(8))
+    assert x == pytest.approx(fastpdip.solve_ls(F, MEAN, lb=0).x)

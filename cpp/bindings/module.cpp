@@ -110,10 +110,32 @@ py::tuple solve_rows(const py::tuple& data, py::handle q, const std::array<py::s
   const Settings settings = read_settings(keywords);
   const core::Progress report = progress_hook(progress);
   RowCollector collector(rows.rows, widths);
-  const auto collect = [&collector](std::ptrdiff_t row, const core::Result& result) {
-    collector.add(row, result);
-  };
-  without_gil([&] { core::solve_many(problem, rows, settings, collect, report); });
+  without_gil([&] { core::solve_many(problem, rows, settings, collector.hook(), report); });
+  return collector.finish();
+}
+
+/// (R, weights, a packed QP for the constraints)
+core::FitView fit_view(const py::tuple& data) {
+  return {matrix_view(data[0]), vector_view<double>(data[1]),
+          std::get<core::QpView>(problem_view(data[2].cast<py::tuple>()))};
+}
+
+py::tuple solve_ls(const py::tuple& data, py::handle s, const py::dict& keywords) {
+  const core::FitView fit = fit_view(data);
+  const core::VectorView target = vector_view<double>(s);
+  const Settings settings = read_settings(keywords);
+  return result_tuple(without_gil([&] { return core::solve_ls(fit, target, settings); }));
+}
+
+py::tuple solve_ls_rows(const py::tuple& data, py::handle s,
+                        const std::array<py::ssize_t, 6>& widths, const py::dict& keywords,
+                        py::handle progress) {
+  const core::FitView fit = fit_view(data);
+  const core::DenseView rows = dense_view(s);
+  const Settings settings = read_settings(keywords);
+  const core::Progress report = progress_hook(progress);
+  RowCollector collector(rows.rows, widths);
+  without_gil([&] { core::solve_ls(fit, rows, settings, collector.hook(), report); });
   return collector.finish();
 }
 
@@ -178,6 +200,8 @@ PYBIND11_MODULE(_core, module) {
   module.def("verify", verify);
   module.def("solve_plain", solve_plain);
   module.def("solve_rows", solve_rows);
+  module.def("solve_ls", solve_ls);
+  module.def("solve_ls_rows", solve_ls_rows);
   module.def("solve_each", solve_each);
   module.def("solve_stack", solve_stack);
   module.def("vjp_stack", vjp_stack);

@@ -46,8 +46,8 @@ inline py::dict read_mps(std::string_view text, py::handle progress) {
   using py::literals::operator""_a;
   return py::dict("maximize"_a = model.maximize, "is_negated"_a = model.is_negated,
                   "is_from_glpk"_a = model.is_from_glpk, "names"_a = model.names,
-                  "kinds"_a = py::bytes(model.kinds), "rhs"_a = moved_to_array(model.rhs),
-                  "ranges"_a = moved_to_array(model.ranges),
+                  "row_names"_a = model.row_names, "kinds"_a = py::bytes(model.kinds),
+                  "rhs"_a = moved_to_array(model.rhs), "ranges"_a = moved_to_array(model.ranges),
                   "lower"_a = moved_to_array(model.lower), "upper"_a = moved_to_array(model.upper),
                   "objective_rhs"_a = model.objective_rhs, "linear"_a = entries_tuple(model.linear),
                   "quadobj"_a = entries_tuple(model.quadobj),

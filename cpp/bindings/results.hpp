@@ -113,6 +113,10 @@ class RowCollector {
     kept.warnings = result.warnings;
   }
 
+  core::Collector hook() {
+    return [this](std::ptrdiff_t row, const core::Result& result) { add(row, result); };
+  }
+
   /// (summary, point, notes by row, attempts)
   py::tuple finish() const {
     py::dict notes;

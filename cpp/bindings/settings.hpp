@@ -88,10 +88,8 @@ inline py::list describe_settings() {
   py::list names;
   for (const py::handle row : describe_settings()) names.append(row[py::int_(0)]);
   names.append("callback");
-  const py::list nearest =
-      py::module_::import("difflib").attr("get_close_matches")(name, names, 1, 0.0);
-  throw py::type_error(name + ": is not a setting; the nearest is " +
-                       std::string(py::repr(nearest[0])));
+  const py::object hint = py::module_::import("fastpdip._input.hints").attr("for_keyword");
+  throw py::type_error(name + ": is not a setting; " + hint(name, names).cast<std::string>());
 }
 
 inline void read_callback(py::handle function, Settings& settings) {

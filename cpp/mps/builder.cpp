@@ -90,6 +90,7 @@ void Builder::row(const DataLine& line) {
     if (name == objective_name_) entry->second = kObjective;
   } else {
     entry->second = static_cast<int>(model.kinds.size());
+    model.row_names.push_back(name);
     model.kinds += kind;
     model.rhs.push_back(kUnset);
     model.ranges.push_back(kUnset);

@@ -46,7 +46,7 @@ struct Model {
   std::optional<bool> maximize;
   bool is_negated = false;  ///< the entries are those of minus the objective to maximise
   bool is_from_glpk = false, has_added_columns = false;
-  std::vector<Word> names;
+  std::vector<Word> names, row_names;
   std::string kinds;  ///< E, L or G for each row
   std::vector<double> rhs, ranges, lower, upper;
   double objective_rhs = kUnset;

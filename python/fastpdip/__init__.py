@@ -7,6 +7,7 @@ x'Px/2 + q'x under any linear constraints. So P = 2Q.
 from fastpdip import _old_pickles
 from fastpdip._core import __version__
 from fastpdip._errors import NonConvexError, TooLargeError
+from fastpdip._explain import Explanation, Limit, explain
 from fastpdip._files import read, write
 from fastpdip._input.cones import Cones
 from fastpdip._input.hessians import LowRank
@@ -20,6 +21,7 @@ from fastpdip._sensitivity.derivative import Derivative, differentiate
 from fastpdip._sensitivity.path import Path, solve_path
 from fastpdip._solver import blas as _blas
 from fastpdip._solver.batch import solve_many
+from fastpdip._solver.least_squares import solve_ls
 from fastpdip._solver.once import solve, solve_qp, solve_simplex
 from fastpdip._solver.repeated import Solver
 from fastpdip._solver.verify import Verdict, verify
@@ -31,7 +33,9 @@ __all__ = [
     "Certificate",
     "Cones",
     "Derivative",
+    "Explanation",
     "Iteration",
+    "Limit",
     "LowRank",
     "NonConvexError",
     "Path",
@@ -43,9 +47,11 @@ __all__ = [
     "Verdict",
     "__version__",
     "differentiate",
+    "explain",
     "generate",
     "read",
     "solve",
+    "solve_ls",
     "solve_many",
     "solve_path",
     "solve_qp",

@@ -79,11 +79,14 @@ def _solve(arguments: argparse.Namespace) -> int:
         result = fastpdip.solve(problem, **settings)
     if arguments.out is not None:
         output.save(result, problem.names, arguments.out)
-    print(
-        output.as_json(result, problem.names)
-        if arguments.json
-        else output.as_text(result, problem.names)
-    )
+    can_explain = result.status in ("optimal", "infeasible", "unbounded")
+    explanation = fastpdip.explain(problem, result) if arguments.explain and can_explain else None
+    if arguments.json:
+        print(output.as_json(result, problem.names, explanation))
+    else:
+        print(output.as_text(result, problem.names))
+        if explanation is not None:
+            print(f"\n{explanation}")
     return int(result.status != "optimal")
 
 

@@ -98,6 +98,11 @@ def make_parser() -> argparse.ArgumentParser:
     solve.add_argument(
         "--out", type=Path, metavar="FILE", help="save the result as .json or .npz, or x as .csv"
     )
+    solve.add_argument(
+        "--explain",
+        action="store_true",
+        help="list each limit with its price, or the limits that clash, or the missing bounds",
+    )
     _add_settings(solve)
 
     generate = command("generate", "write a random simplex problem")

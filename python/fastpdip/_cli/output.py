@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from fastpdip._explain import Explanation
 from fastpdip._files.storage import atomic_file
 from fastpdip._result.single import Names, Result
 
@@ -49,11 +50,15 @@ def _plain(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def as_json(result: Result, names: Names) -> str:
-    record = {"format_version": _VERSION, "names": names}
+def as_json(result: Result, names: Names, explanation: Explanation | None = None) -> str:
+    record: dict[str, Any] = {"format_version": _VERSION, "names": names}
     record |= {name: _plain(getattr(result, name)) for name in _SCALARS + _VECTORS}
     proof = result.certificate
-    record["certificate"] = proof and {name: _plain(getattr(proof, name)) for name in _PROOF}  # type: ignore[assignment]
+    record["certificate"] = proof and {name: _plain(getattr(proof, name)) for name in _PROOF}
+    if explanation is not None:
+        record["explanation"] = [
+            {name: _plain(value) for name, value in vars(limit).items()} for limit in explanation
+        ]
     return json.dumps(record, default=str)
 
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from fastpdip._files.restore import Reading, labelled, mirrored, split_rows
+from fastpdip._files.restore import Reading, labelled, mirrored, split_names, split_rows
 from fastpdip._problems.kinds import QP
 
 # HiGHS does not know this heading. Without it, its rows run on from the other constraints.
@@ -41,7 +41,9 @@ def parse(text: bytes) -> Reading:
         ub=lp.col_upper_,
         constant=sign * (lp.offset_ + (float(glpk_constant[1]) if glpk_constant else 0)) + 0.0,
     )
-    return labelled(problem, sign < 0, lp.col_names_), warning_texts
+    return labelled(
+        problem, sign < 0, lp.col_names_, split_names(lp.row_names_, *limits)
+    ), warning_texts
 
 
 def _matrix(stored: Any, rows: int, columns: int) -> Any:

@@ -9,7 +9,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from fastpdip import _core
-from fastpdip._files.restore import Reading, labelled, split_rows
+from fastpdip._files.restore import Reading, labelled, split_names, split_rows
 from fastpdip._input.arrays import Array, bounds_in_full
 from fastpdip._problems.kinds import QP
 from fastpdip._progress import reading_bar
@@ -61,14 +61,16 @@ def parse(text: bytes) -> Reading:
             "restored; writeMPS(..., with_objsense=True) leaves no doubt"
         )
     sign = -1.0 if model["maximize"] and not model["is_negated"] else 1.0
+    limits = _row_limits(model)
     problem = QP(
         sign * _hessian(model, (n, n)),
         sign * C[0].toarray().ravel() + 0.0,
-        **split_rows(C[1:], *_row_limits(model)),
+        **split_rows(C[1:], *limits),
         **_bounds(model, warning_texts),
         constant=0.0 if np.isnan(constant) else sign * constant + 0.0,
     )
-    return labelled(problem, bool(model["maximize"]), names), warning_texts
+    row_names = split_names(model["row_names"], *limits)
+    return labelled(problem, bool(model["maximize"]), names, row_names), warning_texts
 
 
 def _filled(values: Array, otherwise: Any) -> Array:

@@ -24,12 +24,21 @@ def write(problem: QP | SimplexQP, stream: Any) -> None:
     text.detach()
 
 
-def _column_names(problem: QP) -> list[str]:
+def _words(labels: list[Any] | None, prefix: str, places: range, taken: set[str]) -> list[str]:
     """Free form has no room for spaces. Names that clash, or read as comments, are replaced."""
-    names = ["_".join(str(name).split()) for name in problem.names or ()]
-    if len(set(names)) == len(problem.q) and all(name[:1] not in "*#$" for name in names):
-        return names
-    return [f"x{j}" for j in range(len(problem.q))]
+    names = ["_".join(str(label).split()) for label in labels or ()]
+    is_usable = all(name[:1] not in "*#$" and name.strip("'").upper() != "MARKER" for name in names)
+    while not is_usable or len(set(names) - taken) != len(places):
+        names, prefix, is_usable = [f"{prefix}{at}" for at in places], f"{prefix}_", True
+    return names
+
+
+def _row_names(problem: QP) -> tuple[str, list[str]]:
+    """That of the objective, and those of the rows of A and then of G."""
+    k, m = len(problem.b), len(problem.h)
+    names = _words(problem._equalities.names, "R", range(k), set())
+    names += _words(problem._inequalities.names, "R", range(k, k + m), set(names))
+    return _words(["COST"], "COST", range(1), set(names))[0], names
 
 
 def _row(index: int, low: float, high: float) -> tuple[str, float, float | None]:
@@ -71,7 +80,11 @@ def _canonical(matrix: Any) -> Any:
 
 
 def _lines(problem: QP) -> Iterator[str]:
-    names, sign = _column_names(problem), -1.0 if problem.maximize else 1.0
+    names, sign = (
+        _words(problem.names, "x", range(len(problem.q)), set()),
+        -1.0 if problem.maximize else 1.0,
+    )
+    objective, row_names = _row_names(problem)
     rows: list[tuple[str, float, float | None]] = [
         ("E", value, None) for value in problem.b.tolist()
     ]
@@ -79,20 +92,22 @@ def _lines(problem: QP) -> Iterator[str]:
     yield "NAME PROBLEM"
     if problem.maximize:
         yield "OBJSENSE\n    MAX"
-    yield "ROWS\n N COST"
-    yield from (f" {kind} R{i}" for i, (kind, _, _) in enumerate(rows))
+    yield f"ROWS\n N {objective}"
+    yield from (f" {kind} {row_names[i]}" for i, (kind, _, _) in enumerate(rows))
     yield "COLUMNS"
     C = _canonical(sp.vstack([sp.csc_matrix(problem.A), sp.csc_matrix(problem.G)]))
     for j, (name, cost) in enumerate(zip(names, problem.q.tolist())):
-        yield f"    {name} COST {sign * cost + 0.0!r}"
-        yield from (f"    {name} R{i} {value!r}" for i, value in _entries(C, j))
+        yield f"    {name} {objective} {sign * cost + 0.0!r}"
+        yield from (f"    {name} {row_names[i]} {value!r}" for i, value in _entries(C, j))
     yield "RHS"
     if problem.constant:
-        yield f"    RHS COST {-sign * problem.constant!r}"
-    yield from (f"    RHS R{i} {rhs!r}" for i, (_, rhs, _) in enumerate(rows) if rhs)
+        yield f"    RHS {objective} {-sign * problem.constant!r}"
+    yield from (f"    RHS {row_names[i]} {rhs!r}" for i, (_, rhs, _) in enumerate(rows) if rhs)
     yield "RANGES"
     yield from (
-        f"    RANGE R{i} {width!r}" for i, (_, _, width) in enumerate(rows) if width is not None
+        f"    RANGE {row_names[i]} {width!r}"
+        for i, (_, _, width) in enumerate(rows)
+        if width is not None
     )
     yield "BOUNDS"
     for name, low, high in zip(names, problem.lb.tolist(), problem.ub.tolist()):

@@ -12,23 +12,30 @@ import numpy as np
 import scipy.sparse as sp
 
 from fastpdip import _core
-from fastpdip._files.restore import check_version, damage_reported, labelled
+from fastpdip._files.restore import (
+    ROW_NAMES,
+    check_version,
+    damage_reported,
+    labelled,
+    row_names_of,
+    version_for,
+)
 from fastpdip._input.cones import Cones
 from fastpdip._input.hessians import LowRank
 from fastpdip._problems.kinds import QP, SimplexQP
 
-_VERSION = 2  # which adds cones; a problem without them is written as version 1
 _CONE_PARTS = "M", "offset", "sizes"
 _COMPRESSED = {"csc": sp.csc_matrix, "csr": sp.csr_matrix}
 
 
 def write(problem: QP | SimplexQP, stream: Any) -> None:
     arrays: dict[str, Any] = {
-        "format_version": _VERSION if problem.cones else 1,
+        "format_version": version_for(problem),
         "kind": "SimplexQP" if isinstance(problem, SimplexQP) else "QP",
         "maximize": problem.maximize,
         "names": json.dumps(problem.names, default=str),
     }
+    arrays |= {key: json.dumps(names, default=str) for key, names in row_names_of(problem).items()}
     data = {name: getattr(problem, name) for name in problem._FIELDS if name != "cones"}
     if problem.cones:
         data |= {f"cones.{part}": getattr(problem.cones, part) for part in _CONE_PARTS}
@@ -50,13 +57,14 @@ def read(path: Path) -> QP | SimplexQP:
         raise ValueError(
             "has no format_version and kind, so it is not a problem saved by fastpdip.write"
         )
-    check_version(arrays["format_version"], _VERSION)
+    check_version(arrays["format_version"])
     kind: Any = SimplexQP if str(arrays["kind"]) == "SimplexQP" else QP
     try:
         problem: QP | SimplexQP = labelled(
             kind(**{name: _field(arrays, name) for name in kind._FIELDS}),
             bool(arrays["maximize"]),
             json.loads(str(arrays["names"])),
+            {key: json.loads(str(arrays[key])) for key in ROW_NAMES if key in arrays},
         )
     except KeyError as error:
         raise ValueError(f"lacks the array {error}") from None
@@ -84,7 +92,7 @@ def _arrays_in(archive: zipfile.ZipFile) -> dict[str, Any]:
 
 def _field(arrays: dict[str, Any], name: str) -> Any:
     if name == "cones":
-        has_cones = arrays["format_version"] > 1
+        has_cones = arrays["format_version"] == 2 or "cones.sizes" in arrays
         return (
             Cones(*(_field(arrays, f"cones.{part}") for part in _CONE_PARTS)) if has_cones else None
         )

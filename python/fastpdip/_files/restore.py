@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
@@ -10,11 +10,14 @@ import numpy as np
 import scipy.sparse as sp
 
 from fastpdip._input.arrays import Array
-from fastpdip._input.labels import Axis
 from fastpdip._problems.kinds import QP, SimplexQP
 
 Problem = TypeVar("Problem", QP, SimplexQP)
 Reading = tuple[QP | SimplexQP, list[str]]  # a problem, and the warnings that go with it
+Names = list[Any] | None
+
+NEWEST_VERSION = 3  # of .npz and .mat problems: 2 added cones, and 3 the names below
+ROW_NAMES = "equality_names", "inequality_names", "cone_names"
 
 
 def split_rows(C: Any, lower: Array, upper: Array) -> dict[str, Any]:
@@ -29,14 +32,48 @@ def split_rows(C: Any, lower: Array, upper: Array) -> dict[str, Any]:
     }
 
 
-def labelled(problem: Problem, maximize: bool, names: list[Any] | None) -> Problem:
-    if names is not None and (not isinstance(names, list) or len(names) != len(problem.q)):
-        raise ValueError(f"names: must be one for each of the {len(problem.q)} variables")
-    problem.maximize, problem._variables = maximize, Axis(names)
+def split_names(names: list[str], lower: Array, upper: Array) -> dict[str, Names]:
+    """The rows' names, split as `split_rows` splits the rows."""
+    is_equal, labels = lower == upper, np.array(names, object)
+    return {
+        "equality_names": labels[is_equal].tolist(),
+        "inequality_names": labels[~is_equal].tolist(),
+    }
+
+
+def labelled(
+    problem: Problem, maximize: bool, names: Names, row_names: Mapping[str, Names] | None = None
+) -> Problem:
+    """`row_names` may have any of the keys of ROW_NAMES."""
+    problem.maximize = maximize
+    _, equalities, inequalities, *_ = problem._sizes()
+    cones = len(problem.cones.sizes) if problem.cones else 0
+    given = {"names": names} | dict(row_names or {})
+    counts = len(problem.q), equalities, inequalities, cones
+    for key, axis, count in zip(("names", *ROW_NAMES), problem._axes, counts):
+        labels = given.get(key)
+        if labels is None:
+            continue
+        if not isinstance(labels, list) or len(labels) != count:
+            raise ValueError(f"{key}: must be a list of {count}, one for each")
+        # JSON has turned a MultiIndex's tuples into lists.
+        axis.labels = [tuple(each) if isinstance(each, list) else each for each in labels]
+        if key == "cone_names" and problem.cones:
+            problem.cones._names = axis.labels
     return problem
 
 
-def check_version(found: Any, newest: int) -> None:
+def row_names_of(problem: QP | SimplexQP) -> dict[str, list[Any]]:
+    """Those that do more than count, under the keys of ROW_NAMES."""
+    return {key: names for key, axis in zip(ROW_NAMES, problem._axes[1:]) if (names := axis.names)}
+
+
+def version_for(problem: QP | SimplexQP) -> int:
+    """The oldest that holds it, so that earlier releases can read what they understand."""
+    return 3 if row_names_of(problem) else 2 if problem.cones else 1
+
+
+def check_version(found: Any, newest: int = NEWEST_VERSION) -> None:
     version = np.asarray(found)
     if version.size != 1 or version.item() not in range(1, newest + 1):
         raise ValueError(

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from fastpdip._input import arrays
 from fastpdip._input.arrays import Array
-from fastpdip._input.labels import Axis, is_labelled
+from fastpdip._input.labels import Axes, Axis, is_labelled
 
 
 class Cones:
@@ -19,11 +19,13 @@ class Cones:
     M is dense or sparse, and is shared with the caller. Without `sizes` there is one piece.
     """
 
+    _names: list[Any] | None = None  # of each piece: the label of its first row
+
     def __init__(self, M: Any, offset: Any, sizes: Any = None) -> None:
-        columns = Axis()
-        self.M: Any = arrays.matrix("cones.M", M, Axis(), columns)
+        columns, row_axis = Axis(), Axis()
+        self.M: Any = arrays.matrix("cones.M", M, row_axis, columns)
         self._labels, rows = columns.labels, self.M.shape[0]
-        given = arrays.limits("cones.offset", offset, Axis(), rows)
+        given = arrays.limits("cones.offset", offset, row_axis, rows)
         if given is not None and given.size not in (1, rows):
             raise ValueError(f"cones.offset: has {given.size} entries, but M has {rows} rows")
         self.offset: Array = arrays.in_full(given, rows, 0.0)
@@ -33,6 +35,8 @@ class Cones:
         if counts.sum() != rows:
             raise ValueError(f"cones.sizes: add up to {counts.sum():g}, but M has {rows} rows")
         self.sizes: NDArray[np.int64] = counts.astype(np.int64)
+        if labels := row_axis.names:
+            self._names = [labels[first] for first in np.cumsum(self.sizes) - self.sizes]
 
     @classmethod
     def norm(cls, F: Any, limit: float) -> Cones:
@@ -55,7 +59,7 @@ def _stacked(matrices: list[Any]) -> Any:
     return np.vstack(matrices)
 
 
-def convert(value: Any, n: int, variables: Axis) -> Cones | None:
+def convert(value: Any, n: int, axes: Axes) -> Cones | None:
     """One Cones for all that are given, or None if they have no rows."""
     parts = [] if value is None else list(value) if isinstance(value, (list, tuple)) else [value]
     for part in parts:
@@ -63,14 +67,21 @@ def convert(value: Any, n: int, variables: Axis) -> Cones | None:
             raise TypeError(f"cones: must be a Cones or a list of them, not {type(part).__name__}")
         if part.M.shape[1] != n:
             raise ValueError(f"cones.M: has {part.M.shape[1]} columns, but there are {n} variables")
-        if None not in (part._labels, variables.labels) and part._labels != variables.labels:
-            raise ValueError(f"cones.M: its labels differ from those of {variables.owner}")
     if not any(len(part.offset) for part in parts):
         return None
-    M = parts[0].M if len(parts) == 1 else _stacked([part.M for part in parts])
-    return Cones(
-        M, *(np.concatenate([getattr(p, name) for p in parts]) for name in ("offset", "sizes"))
+    orders = [axes.variables.order("cones.M", part._labels) for part in parts]
+    matrices = [p.M if order is None else p.M[:, order] for p, order in zip(parts, orders)]
+    cones = Cones(
+        matrices[0] if len(parts) == 1 else _stacked(matrices),
+        *(np.concatenate([getattr(p, name) for p in parts]) for name in ("offset", "sizes")),
     )
+    if any(part._labels for part in parts):
+        cones._labels = axes.variables.labels
+    if any(part._names for part in parts):
+        names = [name for part in parts for name in part._names or [None] * len(part.sizes)]
+        cones._names = [at if name is None else name for at, name in enumerate(names)]
+    axes.cones.labels = cones._names
+    return cones
 
 
 def pack(cones: Cones | None) -> tuple[Any, ...]:

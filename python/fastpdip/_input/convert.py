@@ -7,16 +7,20 @@ from typing import Any
 import numpy as np
 
 from fastpdip._input import arrays, hessians
+from fastpdip._input.cones import Cones
+from fastpdip._input.cones import convert as convert_cones
+from fastpdip._input.cones import pack as pack_cones
 from fastpdip._input.groups import convert as convert_groups
-from fastpdip._input.labels import Axis, is_labelled
+from fastpdip._input.labels import Axes, Axis, is_labelled
 
 Packed = tuple[Any, ...]
 
 
 def simplex(
-    Q: Any, q: Any, groups: Any, totals: Any, lb: Any, ub: Any, variables: Axis, rows: Axis
+    Q: Any, q: Any, groups: Any, totals: Any, lb: Any, ub: Any, axes: Axes
 ) -> tuple[Any, Packed]:
     """The converted Q, and (Q, q, groups, totals, lb, ub) packed."""
+    variables, rows = axes.variables, axes.equalities
     Q = hessians.convert("Q", Q, variables)
     q = arrays.vector("q", q, variables)
     n = len(q)
@@ -63,11 +67,11 @@ def general(
     ub: Any,
     h_lower: Any,
     constant: Any,
-    variables: Axis,
-    equalities: Axis,
-    inequalities: Axis,
-) -> tuple[tuple[Any, Any, Any], Packed]:
-    """The converted (P, G, A), and (P, q, G, A, h_lower, h, b, lb, ub, constant) packed."""
+    cones: Any,
+    axes: Axes,
+) -> tuple[tuple[Any, Any, Any, Cones | None], Packed]:
+    """The converted (P, G, A, cones), and the binding's tuple for a QP."""
+    variables, equalities, inequalities, _ = axes
     P = hessians.convert("P", P, variables)
     q = arrays.vector("q", q, variables)
     n = len(q)
@@ -79,7 +83,7 @@ def general(
         if is_labelled(constant) or np.size(constant) != 1:
             raise TypeError("constant: must be one number")
         constant = arrays.vector("constant", constant, Axis()).item()
-    return (P, G, A), (
+    packed = (
         hessians.pack("P", P),
         q,
         arrays.pack_matrix(G),
@@ -91,3 +95,5 @@ def general(
         arrays.limits("ub", ub, variables, n),
         constant,
     )
+    cones = convert_cones(cones, n, axes)
+    return (P, G, A, cones), packed + pack_cones(cones)

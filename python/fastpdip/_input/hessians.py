@@ -64,10 +64,10 @@ def convert(name: str, value: Any, variables: Axis) -> Any:
     if value is None:
         return None
     if isinstance(value, LowRank):
-        if variables.labels is None:
-            variables.labels, variables.owner = value._labels, name
-        elif value._labels not in (None, variables.labels):
-            raise ValueError(f"{name}: the labels of F differ from those of {variables.owner}")
+        order = variables.order(name, value._labels)
+        if order is not None:
+            value = LowRank(value.F[order], value.d[order])
+            value._labels = variables.labels
         return value
     if not is_operator(value):
         return arrays.matrix(name, value, variables, variables)

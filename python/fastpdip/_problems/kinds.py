@@ -13,11 +13,10 @@ from fastpdip import _core
 from fastpdip._input import convert, hessians
 from fastpdip._input.arrays import Array, bounds_in_full, in_full
 from fastpdip._input.cones import Cones
-from fastpdip._input.cones import convert as convert_cones
-from fastpdip._input.cones import pack as pack_cones
 from fastpdip._input.convert import Packed
 from fastpdip._input.groups import Labels
-from fastpdip._input.labels import Axis
+from fastpdip._input.labels import Axes, Axis
+from fastpdip._input.messages import labelled_errors, with_labels
 
 Self = TypeVar("Self", bound="_Problem")
 
@@ -39,6 +38,11 @@ class _Problem:
     def names(self) -> list[Any] | None:
         """The variables' names, from a file or from pandas labels."""
         return self._variables.labels
+
+    @property
+    def _axes(self) -> Axes:
+        cones = Axis(self.cones._names if self.cones else None)
+        return Axes(self._variables, self._equalities, self._inequalities, cones)
 
     def _adopt(self, check: bool, **data: Any) -> Packed:
         raise NotImplementedError
@@ -63,11 +67,12 @@ class _Problem:
         raise NotImplementedError
 
 
-def _checked_hessian(hessian: Any, packed: Packed, check: bool) -> Any:
+def _checked_hessian(hessian: Any, packed: Packed, check: bool, axes: Axes) -> Any:
     if check:
-        warning_texts, symmetrised = _core.inspect(packed)
+        with labelled_errors(axes):
+            warning_texts, symmetrised = _core.inspect(packed)
         for warning in warning_texts:
-            warnings.warn(warning, stacklevel=4)
+            warnings.warn(with_labels(warning, axes), stacklevel=4)
         if symmetrised:
             return (hessian + hessian.T) / 2
     n = len(packed[1])
@@ -106,10 +111,10 @@ class SimplexQP(_Problem):
         self._adopt(True, Q=Q, q=q, groups=groups, totals=totals, lb=lb, ub=ub)
 
     def _adopt(self, check: bool, **data: Any) -> Packed:
-        Q, packed = convert.simplex(**data, variables=self._variables, rows=self._equalities)
+        Q, packed = convert.simplex(**data, axes=self._axes)
         _, q, labels, totals, lb, ub = packed
         n = len(q)
-        self.Q = _checked_hessian(Q, packed, check)
+        self.Q = _checked_hessian(Q, packed, check, self._axes)
         self.q = q.copy()
         names, ranks = np.unique(
             np.zeros(n, int) if labels is None else labels, return_inverse=True
@@ -124,7 +129,7 @@ class SimplexQP(_Problem):
 
     def _pack(self) -> Packed:
         data = self.Q, self.q, self.groups, self.totals, self.lb, self.ub
-        return convert.simplex(*data, Axis(self.names), Axis(self._equalities.labels))[1]
+        return convert.simplex(*data, self._axes.copied())[1]
 
     def _sizes(self) -> tuple[int, ...]:
         n = len(self.q)
@@ -142,6 +147,7 @@ class SimplexQP(_Problem):
             hessians.doubled(self.Q), self.q, A=self.A, b=self.totals, lb=self.lb, ub=self.ub
         )
         problem.maximize, problem._variables = self.maximize, Axis(self.names)
+        problem._equalities = Axis(self._equalities.labels)
         return problem
 
     def __repr__(self) -> str:
@@ -192,18 +198,10 @@ class QP(_Problem):
         )
 
     def _adopt(self, check: bool, **data: Any) -> Packed:
-        cones = data.pop("cones")
-        (P, G, A), packed = convert.general(
-            **data,
-            variables=self._variables,
-            equalities=self._equalities,
-            inequalities=self._inequalities,
-        )
-        _, q, _, _, h_lower, h, b, lb, ub, self.constant = packed
+        (P, G, A, self.cones), packed = convert.general(**data, axes=self._axes)
+        _, q, _, _, h_lower, h, b, lb, ub, self.constant = packed[:10]
         n = len(q)
-        self.cones = convert_cones(cones, n, self._variables)
-        packed += pack_cones(self.cones)
-        self.P = _checked_hessian(P, packed, check)
+        self.P = _checked_hessian(P, packed, check, self._axes)
         self.q = q.copy()
         self.G, self.A = (
             sp.csc_matrix((0, n)) if M is None or M.shape[0] == 0 else M for M in (G, A)
@@ -218,9 +216,7 @@ class QP(_Problem):
 
     def _pack(self) -> Packed:
         data = self.P, self.q, self.G, self.h, self.A, self.b, self.lb, self.ub, self.h_lower
-        axes = Axis(self.names), Axis(self._equalities.labels), Axis(self._inequalities.labels)
-        cones = convert_cones(self.cones, len(self.q), axes[0])
-        return convert.general(*data, self.constant, *axes)[1] + pack_cones(cones)
+        return convert.general(*data, self.constant, self.cones, self._axes.copied())[1]
 
     def _sizes(self) -> tuple[int, ...]:
         n = len(self.q)

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fastpdip._input.arrays import Array
+from fastpdip._input.labels import Axes, Axis
 from fastpdip._result.attempts import AttemptTable
 from fastpdip._result.single import STATUSES, Names, Result, unpack
 
@@ -23,7 +24,8 @@ _PROVED_ROWS, _UNPROVED_ROWS = -1, -2  # keys of the notes that optimal rows sha
 class BatchResult(Sequence[Result]):
     """A sequence of Result in input order, with `x`, `objective` and `status` as arrays too."""
 
-    _names: Sequence[Names] = ()  # of each problem's variables
+    _axes: Sequence[Axes] = ()  # of each problem, or one for all
+    _index: Names = None  # the labels of the problems
 
     def __init__(
         self,
@@ -40,8 +42,10 @@ class BatchResult(Sequence[Result]):
         self._attempts = attempts or AttemptTable.of([()] * len(summary))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """A pickle may be older than the attempts, or the summary's last two columns."""
+        """A pickle may be older than the axes, the attempts, or the summary's last two columns."""
         self.__dict__.update(state)
+        if "_names" in state:
+            self._axes = [Axes(Axis(names), Axis(), Axis(), Axis()) for names in state["_names"]]
         if "_attempts" not in state:
             self._attempts = AttemptTable.of([()] * len(self))
         if self._summary.shape[1] < SUMMARY_SIZE:
@@ -70,8 +74,23 @@ class BatchResult(Sequence[Result]):
             self._histories[row] if self._histories else [],
             self._attempts.records(row),
         )
-        names = self._names[row] if self._names else None
-        return unpack(raw, bool(self._maximize[row]), names, warn=False)
+        axes = self._axes[row % len(self._axes)] if self._axes else None
+        return unpack(raw, bool(self._maximize[row]), axes, warn=False)
+
+    def to_pandas(self) -> Any:
+        """x as a DataFrame, with a row for each problem and a column for each variable.
+
+        Problems with different variables are aligned by label, with NaN where one lacks a variable.
+        """
+        import pandas as pd
+
+        labels = [axes.variables.labels for axes in self._axes] or [None]
+        sizes = {len(row) for row in self._points[0]} if len(labels) > 1 else set()
+        if len(sizes) > 1 or any(each != labels[0] for each in labels):
+            table = pd.DataFrame([result.to_pandas() for result in self])
+            return table.set_axis(pd.RangeIndex(len(self)))
+        index, columns = (each and pd.Index(each) for each in (self._index, labels[0]))
+        return pd.DataFrame(self.x, index, columns, copy=True)
 
     @cached_property
     def x(self) -> Array:

@@ -11,6 +11,8 @@ from typing import Any
 import numpy as np
 
 from fastpdip._input.arrays import Array
+from fastpdip._input.labels import Axes
+from fastpdip._input.messages import with_labels
 from fastpdip._result.attempts import Attempt
 from fastpdip._result.iteration import Iteration
 from fastpdip._result.plotting import plot_history
@@ -135,15 +137,18 @@ def _certificate(*parts: Array) -> Certificate:
 
 
 def unpack(
-    raw: tuple[Any, ...], maximize: bool = False, names: Names = None, warn: bool = True
+    raw: tuple[Any, ...], maximize: bool = False, axes: Axes | None = None, warn: bool = True
 ) -> Result:
     """A Result from the binding's (summary, point, notes, history, attempts)."""
     summary, (x, y, z, z_lb, z_ub, z_cone), notes, records, attempts = raw
     message, certificate, warning_texts = notes
     status, solver, iterations, objective, primal, dual, gap, seconds, method, proved = summary
+    names = axes and axes.variables.labels
+    if axes and status:
+        message = with_labels(message, axes)
     if warning_texts and warn:
         for warning in warning_texts:
-            warnings.warn(warning, stacklevel=3)
+            warnings.warn(with_labels(warning, axes) if axes else warning, stacklevel=3)
     if maximize:
         objective = -objective
         records = [(*record[:2], -record[2], *record[3:]) for record in records]

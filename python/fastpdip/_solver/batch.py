@@ -40,30 +40,30 @@ def solve_many(
     task: Callable[..., BatchResult]
     shared: Any
     items: Any
+    index = Axis()
     if isinstance(problems, (SimplexQP, QP)):
-        variables = Axis(problems.names)
-        task, shared, items = _solve_rows, problems, _rows_of(problems, q, variables)
-        names = [variables.labels] * len(items) if variables.labels else []
+        axes = [problems._axes.copied()]
+        task, shared, items = _solve_rows, problems, _rows_of(problems, q, index, axes[0].variables)
     elif q is not None:
         raise TypeError("q: goes with one problem, not with several")
     else:
         task, shared, items = _solve_each, None, _listed(problems)
-        names = [problem.names for problem in items]
+        axes = [problem._axes for problem in items]
     with progress_bar(len(items), "solving", progress) as bar:
         if executor is None or len(items) == 0:
             batch = task(shared, items, settings, bar if progress else None)
         else:
             batch = executors.run(executor, task, shared, items, settings, bar)
-    batch._names = names
+    batch._axes, batch._index = axes, index.labels
     for warning in warnings_of(batch):
         warnings.warn(warning, stacklevel=2)
     return batch
 
 
-def _rows_of(problem: Problem, q: Any, variables: Axis) -> Array:
+def _rows_of(problem: Problem, q: Any, index: Axis, variables: Axis) -> Array:
     if q is None:
         raise TypeError("q: is needed with one problem: a row for each solve")
-    rows = arrays.matrix("q", q, Axis(), variables)
+    rows = arrays.matrix("q", q, index, variables)
     rows = (
         arrays.dense_matrix("q", rows)
         if len(rows.shape) == 2 and rows.shape[0]
@@ -85,11 +85,15 @@ def _listed(problems: Any) -> list[Problem]:
     return listed
 
 
+def require_room(name: str, numbers: int) -> None:
+    _core.require_memory(8 * numbers, f"{name}: the results of this batch")
+
+
 def _solve_rows(
     problem: Problem, q: Array, settings: dict[str, Any], progress: Progress = None
 ) -> BatchResult:
     sizes = problem._sizes()
-    _core.require_memory(8 * len(q) * (sum(sizes) + SUMMARY_SIZE), "q: the results of this batch")
+    require_room("q", len(q) * (sum(sizes) + SUMMARY_SIZE))
     summary, points, notes, attempts = _core.solve_rows(
         problem._pack(), arrays.dense_matrix("q", q), sizes, settings, progress
     )

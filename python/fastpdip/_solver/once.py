@@ -6,12 +6,16 @@ from typing import Any
 
 from fastpdip import _core
 from fastpdip._input import convert
-from fastpdip._input.cones import convert as convert_cones
-from fastpdip._input.cones import pack as pack_cones
-from fastpdip._input.labels import Axis
+from fastpdip._input.labels import Axes
+from fastpdip._input.messages import labelled_errors
 from fastpdip._problems.kinds import QP, SimplexQP, check_kind
 from fastpdip._result.single import Result, unpack
 from fastpdip._solver.blas import limited
+
+
+def _solve(packed: convert.Packed, axes: Axes, settings: dict[str, Any]) -> tuple[Any, ...]:
+    with labelled_errors(axes):
+        return limited(settings, len(packed[1]), _core.solve, packed, settings)
 
 
 def solve(problem: SimplexQP | QP, **settings: Any) -> Result:
@@ -21,12 +25,8 @@ def solve(problem: SimplexQP | QP, **settings: Any) -> Result:
     check_convexity, threads, verbose, callback, and for path-following sigma, eta and seed.
     """
     check_kind("problem", problem)
-    packed = problem._pack()
-    return unpack(
-        limited(settings, len(packed[1]), _core.solve, packed, settings),
-        problem.maximize,
-        problem.names,
-    )
+    axes = problem._axes
+    return unpack(_solve(problem._pack(), axes, settings), problem.maximize, axes)
 
 
 def solve_simplex(
@@ -47,10 +47,9 @@ def solve_simplex(
         raw := _core.solve_plain((Q, q, groups, totals, lb, ub), settings)
     ):
         return unpack(raw)
-    variables = Axis()
-    packed = convert.simplex(Q, q, groups, totals, lb, ub, variables, Axis())[1]
-    raw = limited(settings, len(packed[1]), _core.solve, packed, settings)
-    return unpack(raw, names=variables.labels)
+    axes = Axes.unlabelled()
+    packed = convert.simplex(Q, q, groups, totals, lb, ub, axes)[1]
+    return unpack(_solve(packed, axes, settings), axes=axes)
 
 
 def solve_qp(
@@ -75,8 +74,6 @@ def solve_qp(
     data = P, q, G, h, A, b, lb, ub, h_lower, constant
     if cones is None and "threads" not in settings and (raw := _core.solve_plain(data, settings)):
         return unpack(raw)
-    variables = Axis()
-    packed = convert.general(*data, variables, Axis(), Axis())[1]
-    packed += pack_cones(convert_cones(cones, len(packed[1]), variables))
-    raw = limited(settings, len(packed[1]), _core.solve, packed, settings)
-    return unpack(raw, names=variables.labels)
+    axes = Axes.unlabelled()
+    packed = convert.general(*data, cones, axes)[1]
+    return unpack(_solve(packed, axes, settings), axes=axes)

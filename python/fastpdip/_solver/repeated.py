@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import copy
-import difflib
 import threading
 from typing import Any
 
 import numpy as np
 
 from fastpdip import _core
-from fastpdip._input import arrays
+from fastpdip._input import arrays, hints
 from fastpdip._input.labels import Axis
+from fastpdip._input.messages import labelled_errors
 from fastpdip._problems.kinds import QP, SimplexQP, check_kind
 from fastpdip._result.single import Result, unpack
 from fastpdip._solver.blas import limited
@@ -36,7 +36,9 @@ class Solver:
         self._problem: SimplexQP | QP
         self._problem, packed = problem._replaced({})
         self._own_constraints(self._problem, ("G", "A", "cones"))
-        self._core = limited(settings, len(packed[1]), _core.Solver, packed, settings)
+        self._axes = self._problem._axes
+        with labelled_errors(self._axes):
+            self._core = limited(settings, len(packed[1]), _core.Solver, packed, settings)
         self._turn = threading.Lock()
         self._in_place: dict[str, Any] = {}  # what the core has and `_problem` has not
         self._is_limited = "threads" in settings
@@ -87,7 +89,8 @@ class Solver:
             self._catch_up()
             if len(data) == 1 and "q" in data:
                 q = arrays.vector("q", data["q"], Axis(self._problem.names))
-                self._core.update_q(q)
+                with labelled_errors(self._axes):
+                    self._core.update_q(q)
                 self._problem.q = q.copy()
             elif data:
                 self._replace(data)
@@ -101,15 +104,14 @@ class Solver:
         self._has_unchecked_hessian |= old._FIELDS[0] in data
         for name in data:
             if name not in old._FIELDS:
-                nearest = difflib.get_close_matches(name, old._FIELDS, 1, 0.0)[0]
-                raise TypeError(
-                    f"{name}: is not data of a {type(old).__name__}; the nearest is {nearest!r}"
-                )
+                hint = hints.for_keyword(name, old._FIELDS)
+                raise TypeError(f"{name}: is not data of a {type(old).__name__}; {hint}")
         problem, packed = old._replaced(_with_uniform_limits(old) | data)
         same_hessian = not self._has_unchecked_hessian
-        limited(self._settings, len(packed[1]), self._core.update, packed, same_hessian)
+        with labelled_errors(problem._axes):
+            limited(self._settings, len(packed[1]), self._core.update, packed, same_hessian)
         self._own_constraints(problem, data)
-        self._problem, self._has_unchecked_hessian = problem, False
+        self._problem, self._axes, self._has_unchecked_hessian = problem, problem._axes, False
 
     def solve(self, warm_start: Any = True) -> Result:
         """`warm_start` is True (the last answer, if any), False, a Result or an x."""
@@ -129,7 +131,7 @@ class Solver:
                 raw = limited(self._settings, n, self._core.solve_from, self._guess(warm_start))
         finally:
             self._turn.release()
-        return unpack(raw, self._problem.maximize, self._problem._variables.labels)
+        return unpack(raw, self._problem.maximize, self._axes)
 
     def _guess(self, start: Any) -> tuple[Any, ...]:
         if not isinstance(start, Result):

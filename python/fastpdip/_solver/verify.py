@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -10,6 +9,7 @@ from fastpdip import _core
 from fastpdip._input import arrays
 from fastpdip._input.arrays import Array
 from fastpdip._input.labels import Axis
+from fastpdip._input.messages import with_labels
 from fastpdip._problems.kinds import QP, SimplexQP, check_kind
 from fastpdip._result.single import STATUSES, Certificate, Result, Status
 
@@ -65,7 +65,7 @@ def verify(
         _vectors("answer.certificate", certificate or {}, _CERTIFICATE, problem),
         {name: value for name, value in tolerances.items() if value is not None},
     )
-    return Verdict(STATUSES[status], error, message)
+    return Verdict(STATUSES[status], error, with_labels(message, problem._axes))
 
 
 def _part(holder: Any, name: str) -> Any:
@@ -76,11 +76,10 @@ def _vectors(
     owner: str, holder: Any, names: tuple[str, ...], problem: SimplexQP | QP
 ) -> tuple[Array | None, ...]:
     """The named parts, each aligned with the labels of what it belongs to."""
-    rows = {"y": problem._equalities, "z": problem._inequalities, "z_cone": Axis()}
-    rows["z_lower"] = rows["z"]
+    axes = problem._axes.copied()
     return tuple(
         None
         if (value := _part(holder, name)) is None
-        else arrays.vector(f"{owner}.{name}", value, copy.copy(rows.get(name, problem._variables)))
+        else arrays.vector(f"{owner}.{name}", value, *axes.of(name) or [Axis()])
         for name in names
     )

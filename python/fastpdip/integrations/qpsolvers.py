@@ -43,7 +43,10 @@ def _solve_problem(problem: Any, initvals: Any = None, **settings: Any) -> Any:
     if initvals is None:
         result = fastpdip.solve_qp(*arguments, **settings)
     else:
-        result = fastpdip.Solver(fastpdip.QP(*arguments), **settings).solve(initvals)
+        # A sparse qpsolvers.solve_ls adds the residuals as variables, but no guess for them.
+        guess = np.ravel(initvals)
+        guess = np.pad(guess, (0, max(np.size(problem.q) - len(guess), 0)))
+        result = fastpdip.Solver(fastpdip.QP(*arguments), **settings).solve(guess)
     solution = qpsolvers.Solution(problem)
     solution.found = result.status == "optimal"
     solution.extras = {"result": result, "status": str(result.status)}

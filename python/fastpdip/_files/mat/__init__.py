@@ -14,8 +14,8 @@ import numpy as np
 import scipy.sparse as sp
 
 from fastpdip import _core
-from fastpdip._files.mat.layouts import VERSION, problem_in
-from fastpdip._files.restore import Reading, damage_reported
+from fastpdip._files.mat.layouts import problem_in
+from fastpdip._files.restore import Reading, damage_reported, row_names_of, version_for
 from fastpdip._input.hessians import formed
 from fastpdip._problems.kinds import QP, SimplexQP
 
@@ -47,9 +47,10 @@ def write(problem: QP | SimplexQP, stream: Any) -> None:
     variables = {
         name: value.copy() if sp.issparse(value) else value for name, value in variables.items()
     }
-    variables |= {"format_version": VERSION if problem.cones else 1, "maximize": problem.maximize}
-    if problem.names is not None:
-        variables["names"] = np.array([str(name) for name in problem.names], dtype=object)
+    variables |= {"format_version": version_for(problem), "maximize": problem.maximize}
+    for key, names in ({"names": problem.names} | row_names_of(problem)).items():
+        if names is not None:
+            variables[key] = np.array([str(name) for name in names], dtype=object)
     savemat(stream, variables, do_compression=True, oned_as="column")
 
 

@@ -9,15 +9,13 @@ import scipy.sparse as sp
 
 from fastpdip._files.mat.rows import Rows, rows_in
 from fastpdip._files.mat.scopes import Scope, Variables, scopes_of
-from fastpdip._files.restore import Reading, check_version, labelled, mirrored
+from fastpdip._files.restore import ROW_NAMES, Names, Reading, check_version, labelled, mirrored
 from fastpdip._input import arrays
 from fastpdip._input.arrays import Array
 from fastpdip._input.cones import Cones
 from fastpdip._input.groups import convert as convert_groups
 from fastpdip._input.labels import Axis
 from fastpdip._problems.kinds import QP, SimplexQP
-
-VERSION = 2  # which adds cones; a problem without them is written as version 1
 
 # The names that mark a problem, its Hessian's and its cost's first. A later rank counts only in a
 # file with none of an earlier one.
@@ -41,17 +39,21 @@ def problem_in(variables: Variables) -> Reading:
             f"but holds {len(found)}; its variables are {', '.join(variables) or 'nothing'}"
         )
     scope, (hessian, cost, *_) = found[0]
-    check_version(scope.take("format_version", otherwise=VERSION), VERSION)
+    check_version(scope.take("format_version", otherwise=1))
     problem: Any = _build(scope, hessian, cost)
-    names = scope.take("names")
-    if names is not None:
-        names = ["".join(map(str, np.ravel(name))) for name in np.ravel(names)]
-    problem = labelled(problem, bool(np.any(scope.take("maximize", otherwise=False))), names)
+    maximize = bool(np.any(scope.take("maximize", otherwise=False)))
+    row_names = {key: _names_in(scope, key) for key in ROW_NAMES}
+    problem = labelled(problem, maximize, _names_in(scope, "names"), row_names)
     if unused := [name for each in scopes for name in each.unused_numbers()]:
         scope.warning_texts.append(
             f"these variables are no part of the problem: {', '.join(unused)}"
         )
     return problem, scope.warning_texts
+
+
+def _names_in(scope: Scope, key: str) -> Names:
+    cells = scope.take(key)
+    return None if cells is None else ["".join(map(str, np.ravel(c))) for c in np.ravel(cells)]
 
 
 def _build(scope: Scope, hessian: str | None, cost: str) -> QP | SimplexQP:

@@ -1,0 +1,54 @@
+"""What a result means, limit by limit and under the caller's names."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from fastpdip._explain.conflict import find_conflict
+from fastpdip._explain.limits import Limits
+from fastpdip._explain.table import Explanation, Limit
+from fastpdip._problems.kinds import QP, SimplexQP, check_kind
+from fastpdip._result.single import Certificate, Result
+
+__all__ = ["Explanation", "Limit", "explain"]
+
+
+def explain(problem: SimplexQP | QP, result: Result) -> Explanation:
+    """The limits behind a result.
+
+    For `optimal`, each finite limit of a row or a cone and each bound that binds, with its value
+    and its price. For `infeasible`, one irreducible conflict, with how far each of its limits would
+    have to move. For `unbounded`, the bounds that are missing along the ray.
+    """
+    check_kind("problem", problem)
+    if not isinstance(result, Result):
+        raise TypeError(f"result: must be a Result, not {type(result).__name__}")
+    if result.status != "optimal" and result.certificate is None:
+        raise ValueError(
+            f"result: is {result.status}; only an optimal, infeasible or unbounded one is explained"
+        )
+    parts = result.x, result.y, result.z, result.z_lb, result.z_ub, result.z_cone
+    if tuple(map(len, parts)) != problem._sizes():
+        raise ValueError("result: its sizes are not those of the problem")
+    limits = Limits(problem._checked_copy())
+    if result.certificate is None:
+        records = _prices(limits, result, -1.0 if problem.maximize else 1.0)
+    elif result.status == "unbounded":
+        records = _missing_bounds(limits, result.certificate)
+    else:
+        members, changes = find_conflict(limits, result.certificate)
+        records = limits.records(members, change=changes)
+    return Explanation(result.status, records)
+
+
+def _prices(limits: Limits, result: Result, sense: float) -> list[Limit]:
+    values, multipliers = limits.values(result.x), limits.multipliers(result)
+    binds = (multipliers != 0) | (values == limits.limit)
+    shown = np.flatnonzero(np.isfinite(limits.limit) & (binds | ~limits.is_bound))
+    prices = 0.0 - sense * limits.sign * multipliers
+    return limits.records(shown, value=values[shown], price=prices[shown])
+
+
+def _missing_bounds(limits: Limits, ray: Certificate) -> list[Limit]:
+    is_passed = limits.sign * limits.values(ray.x) > 0
+    return limits.records(np.flatnonzero(limits.is_bound & np.isinf(limits.limit) & is_passed))

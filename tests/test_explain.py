@@ -1,0 +1,159 @@
+"""explain, with conflicts confirmed by SciPy's linear programming and prices by differences."""
+
+import math
+import pickle
+
+import numpy as np
+import pandas as pd
+import pytest
+import scipy.sparse as sp
+from scipy.optimize import linprog
+
+import fastpdip
+from fastpdip._explain import conflict
+from fastpdip._explain.limits import Limits
+from support import data
+
+SIDES = {"h": [1], "ub": [1], "h_lower": [-1], "lb": [-1], "b": [1, -1]}
+
+
+def explained(problem):
+    return fastpdip.explain(problem, fastpdip.solve(problem))
+
+
+def can_be_met(problem, limits, moved=None, share=1.0):
+    n, rows, ends = len(problem.q), [], []
+    G, A, identity = map(sp.csr_matrix, (problem.G, problem.A, sp.identity(n)))
+    for each in limits:
+        row = {"h": G, "h_lower": G, "b": A}.get(each.datum, identity)[each.index]
+        for sign in SIDES[each.datum]:
+            rows.append(sign * row)
+            ends.append(sign * (each.limit + (share * each.change if each is moved else 0)))
+    return not rows or linprog(np.zeros(n), sp.vstack(rows), ends, bounds=(None, None)).status == 0
+
+
+def assert_irreducible(problem, limits, most=12):
+    assert not can_be_met(problem, limits)
+    for each in limits[:: 1 + len(limits) // most]:
+        assert can_be_met(problem, [other for other in limits if other is not each]), each
+
+
+def clashing(seed):
+    """Small integer rows, so that ties and degenerate conflicts are common."""
+    rng = np.random.default_rng(seed)
+    while True:
+        G, A = rng.integers(-1, 2, (12, 8)), rng.integers(0, 2, (2, 8))
+        h = rng.integers(-2, 3, 12)
+        problem = fastpdip.QP(np.eye(8), np.ones(8), G, h, A, 1, -1, 2, h_lower=h - 3)
+        if fastpdip.solve(problem).status == "infeasible":
+            return problem
+
+
+@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("route", ["linear program", "purification", "filter"])
+def test_a_conflict_is_irreducible_and_each_change_is_just_enough(seed, route, monkeypatch):
+    if route != "filter":
+        monkeypatch.delattr(conflict, "_filter")
+    if route == "purification":
+        monkeypatch.setattr(conflict, "_sparsest_multipliers", lambda limits, _: 0 * limits.sign)
+    if route == "filter":
+        monkeypatch.setattr(conflict, "_extreme_ray", lambda *_: None)
+    problem = clashing(seed)
+    limits = explained(problem)
+    assert_irreducible(problem, limits)
+    for each in limits:
+        assert can_be_met(problem, limits, each)
+        assert not can_be_met(problem, limits, each, 0.99)
+
+
+def test_multipliers_on_two_conflicts_are_cut_down_to_one():
+    limits = Limits(fastpdip.QP(None, [0, 0], np.eye(2), [-1, -1], lb=0))
+    ray = conflict._extreme_ray(limits, np.isfinite(limits.limit) * 1.0)
+    assert sorted(limits.datum[ray != 0]) == ["h", "lb"]
+
+
+def test_the_infeasible_netlib_problems():
+    for path in data.files("netlib/infeasible", "*.mat", 15):
+        problem = fastpdip.read(path)
+        limits = explained(problem)
+        assert limits
+        if path.stem.lower() not in ("cplex2", "klein1"):  # round-off hides these from HiGHS
+            assert_irreducible(problem, limits, 4)
+
+
+@pytest.mark.parametrize(
+    ("problem", "expected"),
+    [
+        (fastpdip.QP(None, [0, 0], lb=[0, 3], ub=1), {("lb", 1): -2, ("ub", 1): 2}),
+        (fastpdip.QP(None, [0], [1], 1, h_lower=2), {("h_lower", 0): -1, ("h", 0): 1}),
+        (fastpdip.QP(None, [0], [0], -1), {("h", 0): 1}),
+        (
+            fastpdip.SimplexQP(np.eye(3), np.zeros(3), list("abb"), ub=[1, 0.3, 0.3]),
+            {("totals", "b"): -0.4, ("ub", 1): 0.4, ("ub", 2): 0.4},
+        ),
+        (
+            fastpdip.QP(
+                None, [0, 0], [1, 1], 9, lb=[3, 4], cones=fastpdip.Cones.norm(np.eye(2), 4)
+            ),
+            {("lb", 0): -3, ("lb", 1): 7**0.5 - 4, ("cones", 0): 1},
+        ),
+    ],
+)
+def test_conflicts_with_known_changes(problem, expected):
+    changes = {(each.datum, each.name): each.change for each in explained(problem)}
+    assert changes == pytest.approx(expected, abs=1e-3 if problem.cones else 1e-12)
+
+
+@pytest.mark.parametrize("maximize", [False, True])
+def test_each_price_is_the_objectives_slope(maximize):
+    def posed(**changed):
+        given = {"h": [1, 9.0], "h_lower": [-9, 0.5], "b": [1.0], "cones": [0.5, 0, 0]}
+        given |= {"lb": np.r_[0, np.full(6, -9.0)], "ub": np.r_[9, 0.2, np.full(5, 9.0)]}
+        for datum, index in changed.items():
+            given[datum][index] += 1e-6
+        given["cones"] = fastpdip.Cones(np.eye(7)[[0, 5, 6]] * [[0], [1], [1]], given["cones"])
+        G = [[0, 1, 1, 0, 0, 0, 0], [0, 0, 0, 1, 0, 0, 0]]
+        q = [1, -3, -2, 1, 0, -1, -1]
+        problem = fastpdip.QP(np.eye(7), q, G, A=[0, 0, 0, 1, 1, 0, 0], **given)
+        problem.maximize = maximize
+        return problem
+
+    limits, objective = explained(posed()), fastpdip.solve(posed()).objective
+    assert sorted(each.datum for each in limits if each.price) == sorted([*SIDES, "cones"])
+    assert len(limits) == 8
+    for each in limits:
+        slope = (fastpdip.solve(posed(**{each.datum: each.index})).objective - objective) / 1e-6
+        assert each.price == pytest.approx(slope, abs=1e-4)
+        assert math.isnan(each.change)
+        assert (each.value == pytest.approx(each.limit)) == (each.price != 0)
+
+
+def test_the_missing_bounds():
+    q = pd.Series({"up": -1, "still": 0, "down": 0})
+    limits = explained(fastpdip.QP(np.diag([0, 1, 0]), q, A=[1, 0, 1], b=0))
+    assert [(each.datum, each.name, each.limit) for each in limits] == [
+        ("lb", "down", -np.inf),
+        ("ub", "up", np.inf),
+    ]
+
+
+def test_names_stay_text():
+    names = ["<script>$x$", "two\nlines\x1b[2J"]
+    G = pd.DataFrame([[1, 0], [-1, 0]], names)
+    limits = pickle.loads(pickle.dumps(explained(fastpdip.QP(None, [0, 0], G, -1))))
+    assert len(str(limits).splitlines()) == 4
+    assert "\x1b" not in str(limits)
+    assert "<script>" not in limits._repr_html_()
+    assert "&lt;script&gt;" in limits._repr_html_()
+    assert list(limits.to_pandas()["name"]) == names
+
+
+def test_what_cannot_be_explained():
+    problem = fastpdip.generate(300, 30, 0.4, seed=0)
+    with pytest.raises(ValueError, match="result: is max_iter"):
+        fastpdip.explain(problem, fastpdip.solve(problem, max_iter=1, method="mehrotra"))
+    clash = fastpdip.solve_qp(None, [0], [1], -1, lb=0)
+    with pytest.raises(ValueError, match="its sizes"):
+        fastpdip.explain(problem, clash)
+    with pytest.raises(ValueError, match="not one of this problem"):
+        fastpdip.explain(fastpdip.QP(None, [0], [1], 1, lb=0), clash)
