@@ -29,6 +29,8 @@ nav:
   - By task: index.md
   - Using it:
       - python.md
+      - fitting.md
+      - explaining.md
       - settings.md
       - derivatives.md
       - files.md
