@@ -167,3 +167,21 @@ def test_labels():
 def test_bad_input(change, words):
     with pytest.raises((TypeError, ValueError), match=words):
         fastpdip.solve_ls(**{"R": np.eye(2), "s": [1, 2]} | change)
+
+
+@pytest.mark.parametrize("max_iter", range(1, 9))
+@pytest.mark.parametrize("polish", [False, True])
+def test_the_figures_of_an_unfinished_fit_are_those_of_its_x(max_iter, polish):
+    R, s = np.vander(np.linspace(0, 1, 40), 12), np.random.default_rng(0).normal(size=40)
+    result = fastpdip.solve_ls(R, s, lb=-1e5, polish=polish, max_iter=max_iter)
+    assert result.objective == pytest.approx(np.sum((R @ result.x - s) ** 2) / 2)
+    assert result.primal_residual == pytest.approx(max(0, np.max(-1e5 - result.x)), abs=1e-9)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_an_unproved_finish_by_qr_is_still_the_point_returned(seed):
+    rng = np.random.default_rng(seed)
+    R, s = rng.normal(size=(20, 5)), rng.normal(size=20)
+    R[:, 0] = R[:, 1] + 1e-10 * rng.normal(size=20)
+    result = fastpdip.solve_ls(R, s)
+    assert result.objective <= np.linalg.lstsq(R, s, rcond=None)[1][0] / 2 * (1 + 1e-3)

@@ -1,6 +1,7 @@
 // core::solve_ls. Each target goes through three stages, until one gives an answer that passes on R
 // and s: the normal equations, a finish by QR, and the plan on the lifted problem.
 #include <mutex>
+#include <utility>
 
 #include "driver/engine.hpp"
 #include "driver/printing.hpp"
@@ -119,29 +120,58 @@ class Fit {
     if (is_finished) {
       const Quality quality = Optimality(lifted().with_target(target_), Tolerance(settings_))
                                   .judge(lifted().embed(point, orthogonal_->residual()));
-      if (quality.passes()) {
-        findings_.status = Status::optimal;
+      if (quality.passes() || quality.objective < findings_.quality.objective) {
+        findings_.status = quality.passes() ? Status::optimal : Status::inaccurate;
         findings_.point = std::move(point);
         findings_.quality = quality;
+        findings_.quality.worst = {Condition::Kind::fit};
+        if (!quality.passes()) restate_figures();
       }
     }
     budget.end_attempt();
   }
 
   void solve_lifted(Budget& budget) {
-    const Solution guess =
-        findings_.has_point ? lifted().embed(findings_.point, space_.residual) : Solution{};
+    const Solution guess = findings_.has_point
+                               ? lifted().embed(findings_.point, residual_at(findings_.point))
+                               : Solution{};
     Engine engine(lifted().with_target(target_), settings_);
     const Findings& found = engine.find({findings_.has_point ? &guess : nullptr}, budget);
     if (!found.has_point && found.status != Status::infeasible) {
       if (!findings_.has_point) findings_.status = Status::numerical_error;
       return;
     }
-    findings_ = found;
+    const Findings earlier = std::exchange(findings_, found);
     if (found.has_point) findings_.point = lifted().restore(found.point);
     static_cast<Solution&>(findings_.proof.certificate) = lifted().restore(found.proof.certificate);
     // Its indices are those of the lifted problem, which the caller has never seen.
     findings_.quality.worst = {Condition::Kind::fit};
+    if (found.has_point && found.status != Status::optimal) keep_better_point(earlier);
+  }
+
+  // An unproved point of the lifted problem need not have t = Rx - s, so its figures are taken
+  // anew.
+  void restate_figures() {
+    findings_.quality.objective = residual_at(findings_.point).squaredNorm() / 2;
+    findings_.quality.primal_residual =
+        Optimality(engine_.problem(), Tolerance(settings_)).judge(findings_.point).primal_residual;
+  }
+
+  void keep_better_point(const Findings& earlier) {
+    restate_figures();
+    const Quality &old = earlier.quality, &now = findings_.quality;
+    const bool is_earlier_better =
+        earlier.has_point && old.objective < now.objective &&
+        old.primal_residual <= std::max(now.primal_residual, settings_.eps_abs);
+    if (!is_earlier_better) return;
+    findings_.point = earlier.point;
+    findings_.quality = old;
+  }
+
+  const Vector& residual_at(const Solution& point) {
+    space_.residual.resize(data_.R.rows());
+    data_.R.multiply(point.x, space_.residual);
+    return space_.residual -= target_;
   }
 
   const FitData& data_;
