@@ -157,3 +157,23 @@ def test_what_cannot_be_explained():
         fastpdip.explain(problem, clash)
     with pytest.raises(ValueError, match="not one of this problem"):
         fastpdip.explain(fastpdip.QP(None, [0], [1], 1, lb=0), clash)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_an_interior_point_has_the_limits_of_the_exact_answer(seed):
+    rng = np.random.default_rng(seed)
+    cone = fastpdip.Cones.norm(rng.normal(size=(5, 5)), 1)
+    problem = fastpdip.QP(np.eye(5), rng.normal(size=5), lb=-0.2, ub=9, cones=cone)
+    exact, interior = (
+        fastpdip.explain(problem, fastpdip.solve(problem, polish=polish))
+        for polish in (True, False)
+    )
+    assert [(each.datum, each.index, each.price == 0) for each in interior] == [
+        (each.datum, each.index, each.price == 0) for each in exact
+    ]
+
+
+def test_the_answer_of_another_problem_is_refused():
+    other = fastpdip.solve_qp(np.eye(2), [1, 1], lb=0)
+    with pytest.raises(ValueError, match="result: its x breaks a limit"):
+        fastpdip.explain(fastpdip.QP(np.eye(2), [5, 5], lb=3), other)

@@ -12,6 +12,8 @@ from fastpdip._result.single import Certificate, Result
 
 __all__ = ["Explanation", "Limit", "explain"]
 
+_ROUND_OFF = 1e-9  # a share of the size of a limit's terms
+
 
 def explain(problem: SimplexQP | QP, result: Result) -> Explanation:
     """The limits behind a result.
@@ -43,7 +45,17 @@ def explain(problem: SimplexQP | QP, result: Result) -> Explanation:
 
 def _prices(limits: Limits, result: Result, sense: float) -> list[Limit]:
     values, multipliers = limits.values(result.x), limits.multipliers(result)
-    binds = (multipliers != 0) | (values == limits.limit)
+    slacks = limits.sign * (limits.limit - values)
+    slacks[limits.is_equality] = -np.abs(slacks[limits.is_equality])
+    sizes = limits.lengths * (1 + np.abs(result.x).max(initial=0))
+    if (slacks < -2 * result.primal_residual - _ROUND_OFF * sizes).any():
+        raise ValueError("result: its x breaks a limit, so it is not an answer of this problem")
+    # At an interior point no slack is zero, and no multiplier. Of each pair, the one that is
+    # smaller on its own scale is the one that tends to zero.
+    forces = np.abs(multipliers) * limits.lengths
+    binds = slacks / sizes <= forces / (1 + forces.max(initial=0))
+    binds |= (forces > 0) & (slacks <= _ROUND_OFF * sizes)
+    multipliers = np.where(binds, multipliers, 0)
     shown = np.flatnonzero(np.isfinite(limits.limit) & (binds | ~limits.is_bound))
     prices = 0.0 - sense * limits.sign * multipliers
     return limits.records(shown, value=values[shown], price=prices[shown])
