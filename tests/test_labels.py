@@ -147,3 +147,28 @@ def test_a_batch_as_a_table():
 def test_the_keyword_of_another_library_gets_a_hint(keyword, hint):
     with pytest.raises(TypeError, match=hint):
         fastpdip.solve_qp(np.eye(2), [0, 0], **{keyword: 1})
+
+
+def test_an_update_with_other_labels_takes_them_or_is_refused():
+    others = ["oil", "cash", "gold"]
+    new_Q, new_q = pd.DataFrame(np.eye(3), others, others), pd.Series([9.0, 0, 9], others)
+    solver = fastpdip.Solver(PROBLEM)
+    solver.update(Q=new_Q, q=new_q[::-1])
+    assert solver.solve().to_pandas().to_dict() == {"oil": 0, "cash": 1, "gold": 0}
+    capped = fastpdip.Solver(fastpdip.SimplexQP(Q, COSTS, ub=pd.Series([1, 1, 0.5], NAMES)))
+    with pytest.raises(ValueError, match="Q: has no label 'bonds'"):
+        capped.update(Q=new_Q, q=new_q)
+
+
+def test_cones_are_aligned():
+    M = pd.DataFrame(np.r_[np.zeros((1, 3)), np.diag([1.0, 2, 3])], list("tuvw"), NAMES)
+    offset = pd.Series([5.0, 0, 1, 2], list("tuvw"))
+    plain = fastpdip.QP(Q, COSTS, cones=[fastpdip.Cones(M, offset)] * 2).cones
+    shuffled = [fastpdip.Cones(M, offset[::-1]), fastpdip.Cones(M[NAMES[::-1]], offset)]
+    cones = fastpdip.QP(Q, COSTS, cones=shuffled).cones
+    assert (cones.M.tolist(), cones.offset.tolist()) == (plain.M.tolist(), plain.offset.tolist())
+
+
+def test_stacked_pieces_of_a_cone_go_by_position():
+    M = pd.concat([pd.DataFrame(np.zeros((1, 2))), pd.DataFrame(np.eye(2))])
+    assert fastpdip.Cones(M, pd.Series([1.0, 2, 3])).offset.tolist() == [1, 2, 3]

@@ -25,6 +25,9 @@ class Cones:
         columns, row_axis = Axis(), Axis()
         self.M: Any = arrays.matrix("cones.M", M, row_axis, columns)
         self._labels, rows = columns.labels, self.M.shape[0]
+        if row_axis.labels and len(set(row_axis.labels)) < rows:
+            # Pieces that pandas has stacked repeat their labels, which then give no order.
+            offset = np.asarray(offset) if is_labelled(offset) else offset
         given = arrays.limits("cones.offset", offset, row_axis, rows)
         if given is not None and given.size not in (1, rows):
             raise ValueError(f"cones.offset: has {given.size} entries, but M has {rows} rows")

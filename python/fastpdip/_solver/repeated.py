@@ -13,6 +13,7 @@ from fastpdip._input import arrays, hints
 from fastpdip._input.labels import Axis
 from fastpdip._input.messages import labelled_errors
 from fastpdip._problems.kinds import QP, SimplexQP, check_kind
+from fastpdip._problems.updates import updated
 from fastpdip._result.single import Result, unpack
 from fastpdip._solver.blas import limited
 
@@ -106,7 +107,7 @@ class Solver:
             if name not in old._FIELDS:
                 hint = hints.for_keyword(name, old._FIELDS)
                 raise TypeError(f"{name}: is not data of a {type(old).__name__}; {hint}")
-        problem, packed = old._replaced(_with_uniform_limits(old) | data)
+        problem, packed = updated(old, data)
         same_hessian = not self._has_unchecked_hessian
         with labelled_errors(problem._axes):
             limited(self._settings, len(packed[1]), self._core.update, packed, same_hessian)
@@ -146,11 +147,3 @@ class Solver:
 
 def _rebuild(problem: SimplexQP | QP, settings: dict[str, Any]) -> Solver:
     return Solver(problem, **settings)
-
-
-def _with_uniform_limits(problem: SimplexQP | QP) -> dict[str, Any]:
-    """Absent or default limits as they were first written, so that they fit new sizes too."""
-    if isinstance(problem, SimplexQP):
-        totals = problem.totals
-        return {"totals": float(totals[0])} if (totals == totals[0]).all() else {}
-    return {"h_lower": None} if np.isinf(problem.h_lower).all() else {}
