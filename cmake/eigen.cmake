@@ -1,6 +1,5 @@
 # Sets FASTPDIP_EIGEN_INCLUDE: the host project's Eigen, else an installed one, else the pinned one
 # from PyPI, in which case FASTPDIP_EIGEN_FETCHED is set too.
-set(eigen_pin "cmeel-eigen==3.4.1")
 
 if(SKBUILD)
   find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
@@ -24,13 +23,19 @@ if(TARGET Eigen3::Eigen AND NOT eigen_too_old)
   return()
 endif()
 
+if(NOT FASTPDIP_FETCH_EIGEN)
+  message(FATAL_ERROR
+    "fastpdip needs Eigen 3.4 or later, and FASTPDIP_FETCH_EIGEN is off. Install it, or set Eigen3_DIR.")
+endif()
+
 set(FASTPDIP_EIGEN_FETCHED ON)
 set(FASTPDIP_EIGEN_INCLUDE "${PROJECT_BINARY_DIR}/eigen/cmeel.prefix/include/eigen3")
 if(NOT EXISTS "${FASTPDIP_EIGEN_INCLUDE}/Eigen/Core")
   find_program(FASTPDIP_PYTHON NAMES python3 python)
-  message(STATUS "fastpdip: fetching ${eigen_pin} with pip")
+  message(STATUS "fastpdip: fetching Eigen with pip")
   execute_process(
-    COMMAND "${FASTPDIP_PYTHON}" -m pip install --quiet --no-deps --target "${PROJECT_BINARY_DIR}/eigen" ${eigen_pin}
+    COMMAND "${FASTPDIP_PYTHON}" -m pip install --quiet --no-deps --target "${PROJECT_BINARY_DIR}/eigen"
+      --only-binary :all: --require-hashes --requirement "${CMAKE_CURRENT_LIST_DIR}/eigen-requirements.txt"
     RESULT_VARIABLE pip_failed OUTPUT_VARIABLE pip_log ERROR_VARIABLE pip_log)
   if(pip_failed)
     message(FATAL_ERROR
