@@ -1,4 +1,4 @@
-// An MPS file's model as the dict that fastpdip/_files/mps.py makes a problem of.
+// An MPS file's model as the dict that fastpdip/_files/mps_reader.py makes a problem of.
 #pragma once
 
 #include <pybind11/numpy.h>
@@ -27,7 +27,7 @@ inline std::string worded(const mps::Remark& remark) {
          cause.cast<std::string>();
 }
 
-inline py::dict read_mps(std::string_view text, py::handle progress) {
+inline py::dict read_mps(std::string_view text, bool relaxes, py::handle progress) {
   const auto report = [progress](std::size_t done) {
     const py::gil_scoped_acquire lock;
     if (PyErr_CheckSignals() != 0) throw py::error_already_set();
@@ -36,13 +36,20 @@ inline py::dict read_mps(std::string_view text, py::handle progress) {
   mps::Model model;
   try {
     const py::gil_scoped_release unlock;
-    model = mps::read(text, report);
+    model = mps::read(text, relaxes, report);
   } catch (const mps::Remark& fault) {
     py::set_error(PyExc_ValueError, py::str(worded(fault)));
     throw py::error_already_set();
   }
   py::list warnings;
   for (const mps::Remark& warning : model.warnings) warnings.append(worded(warning));
+  py::list quadratic_rows, cones;
+  for (mps::QuadraticRow& each : model.quadratic_rows) {
+    quadratic_rows.append(py::make_tuple(each.row, each.is_triangle, entries_tuple(each.entries)));
+  }
+  for (const mps::Cone& each : model.cones) {
+    cones.append(py::make_tuple(each.name, each.is_rotated, each.columns));
+  }
   using py::literals::operator""_a;
   return py::dict("maximize"_a = model.maximize, "is_negated"_a = model.is_negated,
                   "is_from_glpk"_a = model.is_from_glpk, "names"_a = model.names,
@@ -52,7 +59,9 @@ inline py::dict read_mps(std::string_view text, py::handle progress) {
                   "objective_rhs"_a = model.objective_rhs, "linear"_a = entries_tuple(model.linear),
                   "quadobj"_a = entries_tuple(model.quadobj),
                   "qmatrix"_a = entries_tuple(model.qmatrix),
-                  "qsection"_a = entries_tuple(model.qsection), "warnings"_a = warnings);
+                  "qsection"_a = entries_tuple(model.qsection), "quadratic_rows"_a = quadratic_rows,
+                  "cones"_a = cones, "marked_columns"_a = moved_to_array(model.marked_columns),
+                  "warnings"_a = warnings);
 }
 
 }  // namespace fastpdip::python

@@ -109,17 +109,20 @@ bool Builder::is_marker(const DataLine& line) {
     return true;
   }
   if (!has("INTORG", "'INTORG'")) return false;
-  open_marker_ =
-      remark("the integer marker {!r} (INTORG) is not supported: all variables must be continuous",
-             line.fields[0]);
+  open_marker_ = remark(
+      "the integer marker {!r} (INTORG) is not supported; relax=True (--relax) reads its variables "
+      "as continuous",
+      line.fields[0]);
   open_marker_->line = line.number;
   return true;
 }
 
 void Builder::column(const DataLine& line) {
   if (is_marker(line)) return;
-  if (open_marker_) throw Remark(*open_marker_);
-  expect(line, {3, 5}, "a column, then one or two pairs of a row and a value");
+  if (open_marker_ && !relaxes_) throw Remark(*open_marker_);
+  // A column with no entries may stand alone before a comment.
+  if (!line.has_comment || line.fields.size() > 1)
+    expect(line, {3, 5}, "a column, then one or two pairs of a row and a value");
   if (columns_.empty() && !objective_name_.empty()) {
     const auto found = rows_.find(objective_name_);
     if (found == rows_.end() || found->second != kObjective) {
@@ -129,6 +132,7 @@ void Builder::column(const DataLine& line) {
   const Fields& fields = line.fields;
   if (last_column_ < 0 || model.names[last_column_] != fields[0]) {
     last_column_ = add_column(fields[0]);
+    if (open_marker_) model.marked_columns.push_back(last_column_);
   }
   for (std::size_t at = 1; at < fields.size(); at += 2) {
     const int row = row_of(fields[at]);
@@ -163,7 +167,7 @@ void Builder::row_limits(const DataLine& line) {
   }
 }
 
-// FR, MI and PL may lack the set's name, and may have a value, which means nothing.
+// FR, MI, PL and BV may lack the set's name, and may have a value, which means nothing.
 std::size_t Builder::place_of_free_column(const DataLine& line) const {
   const Fields& fields = line.fields;
   expect(line, {2, 3, 4}, "a type, a set name and a column");
@@ -177,22 +181,25 @@ std::size_t Builder::place_of_free_column(const DataLine& line) const {
 
 void Builder::bound(const DataLine& line) {
   const Fields& fields = line.fields;
-  const std::string kind = in_capitals(fields[0]);
-  if (is_any_keyword(kind, {"BV", "LI", "UI", "SC"})) {
+  std::string kind = in_capitals(fields[0]);
+  if (relaxes_ && kind == "LI") kind = "LO";
+  if (relaxes_ && kind == "UI") kind = "UP";
+  if (is_any_keyword(kind, {"LI", "UI", "SC"}) || (kind == "BV" && !relaxes_)) {
     const auto name = std::find_if(fields.rbegin(), fields.rend() - 1,
                                    [this](Word field) { return has_column(field); });
     const char* nature = kind == "BV" ? "binary" : kind == "SC" ? "semi-continuous" : "integer";
-    throw remark("the bound {} makes {!r} {}; integer variables are not supported", kind,
-                 name == fields.rend() - 1 ? "" : *name, nature);
+    throw remark("the bound {} makes {!r} {}, which is not supported{}", kind,
+                 name == fields.rend() - 1 ? "" : *name, nature,
+                 kind == "SC" ? "" : "; relax=True (--relax) reads it as continuous");
   }
   const bool has_value = is_any_keyword(kind, {"UP", "LO", "FX"});
   if (has_value) {
     expect(line, {3, 4}, "a type, a set name, a column and a value");
-  } else if (!is_any_keyword(kind, {"FR", "MI", "PL"})) {
+  } else if (!is_any_keyword(kind, {"FR", "MI", "PL", "BV"})) {
     throw remark("the bound type must be UP, LO, FX, FR, MI or PL, not {!r}", fields[0]);
   }
   const std::size_t at = has_value ? fields.size() - 2 : place_of_free_column(line);
-  const double value = has_value ? limit(fields.back()) : HUGE_VAL;
+  const double value = has_value ? limit(fields.back()) : kind == "BV" ? 1 : HUGE_VAL;
   const int column = column_of(fields[at], line.number);
   if (!is_in_first_set(line.section, at == 2 ? fields[1] : "")) return;
   const auto set = [&](double& known, double given) {
@@ -204,13 +211,41 @@ void Builder::bound(const DataLine& line) {
     known = given;
   };
   if (kind != "LO" && kind != "MI") set(model.upper[column], value);
-  if (kind != "UP" && kind != "PL") set(model.lower[column], has_value ? value : -value);
+  if (kind != "UP" && kind != "PL")
+    set(model.lower[column], has_value ? value : kind == "BV" ? 0 : -value);
+}
+
+void Builder::begin_quadratic(const DataLine& line) {
+  const bool names_row =
+      line.section == "QCMATRIX" || (line.section == "QSECTION" && line.fields.size() > 1);
+  if (names_row) expect(line, {2}, "its name and that of a row");
+  const int row = names_row ? row_of(line.fields[1]) : kObjective;
+  if (row == kObjective && line.section == "QCMATRIX") {
+    throw remark("QCMATRIX names the objective, whose terms belong in QMATRIX");
+  }
+  is_in_quadratic_row_ = row != kObjective;
+  if (is_in_quadratic_row_) model.quadratic_rows.push_back({row, line.section == "QSECTION"});
+}
+
+void Builder::begin_cone(const DataLine& line) {
+  expect(line, {3, 4}, "its name, that of a cone, a parameter and the cone's type");
+  const Word type = line.fields.back();
+  if (!is_any_keyword(type, {"QUAD", "RQUAD"})) {
+    throw remark("a cone of type {!r} is not supported; QUAD and RQUAD are", type);
+  }
+  model.cones.push_back({line.fields[1], is_keyword(type, "RQUAD")});
+}
+
+void Builder::cone_member(const DataLine& line) {
+  expect(line, {1}, "one column");
+  model.cones.back().columns.push_back(column_of(line.fields[0], line.number));
 }
 
 void Builder::quadratic(const DataLine& line) {
   expect(line, {3, 5}, "two columns and a value");
   const Fields& fields = line.fields;
-  Entries& entries = line.section == "QMATRIX"    ? model.qmatrix
+  Entries& entries = is_in_quadratic_row_         ? model.quadratic_rows.back().entries
+                     : line.section == "QMATRIX"  ? model.qmatrix
                      : line.section == "QSECTION" ? model.qsection
                                                   : model.quadobj;
   if (last_column_ < 0 || model.names[last_column_] != fields[0]) {

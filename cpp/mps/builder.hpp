@@ -12,12 +12,14 @@ struct DataLine {
   const Fields& fields;
   Word section;
   LineNumber number;
+  bool has_comment = false;
 };
 
 class Builder {
  public:
   /// With `adds_columns`, a column may first appear in BOUNDS or the quadratic part.
-  explicit Builder(bool adds_columns) : adds_columns_(adds_columns) {}
+  /// With `relaxes`, integer variables are read as continuous.
+  Builder(bool adds_columns, bool relaxes) : adds_columns_(adds_columns), relaxes_(relaxes) {}
 
   void sense(const DataLine& line);
   void objective_name(const DataLine& line);
@@ -26,6 +28,13 @@ class Builder {
   void row_limits(const DataLine& line);
   void bound(const DataLine& line);
   void quadratic(const DataLine& line);
+
+  void cone_member(const DataLine& line);
+  void pass_over(const DataLine& /*line*/) {}
+
+  /// These take a section's heading.
+  void begin_quadratic(const DataLine& line);
+  void begin_cone(const DataLine& line);
 
   int row_of(Word name) const;
   bool has_name(Word name) const { return rows_.count(name) != 0 || has_column(name); }
@@ -48,7 +57,8 @@ class Builder {
   std::string objective_name_;
   std::optional<Remark> open_marker_;
   int last_column_ = -1;
-  bool adds_columns_;
+  bool adds_columns_, relaxes_;
+  bool is_in_quadratic_row_ = false;
 };
 
 }  // namespace fastpdip::mps

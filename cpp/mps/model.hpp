@@ -42,6 +42,21 @@ struct Entries {
   std::vector<LineNumber> lines;
 };
 
+/// The quadratic terms of one row: x'Qx from QCMATRIX, or x'Qx / 2 by one triangle from QSECTION.
+struct QuadraticRow {
+  int row;
+  bool is_triangle;
+  Entries entries{};
+};
+
+/// Of CSECTION: the first column is at least the norm of the rest. If it is rotated, twice the
+/// product of the first two is at least the square of that norm.
+struct Cone {
+  Word name;
+  bool is_rotated;
+  std::vector<int> columns{};
+};
+
 struct Model {
   std::optional<bool> maximize;
   bool is_negated = false;  ///< the entries are those of minus the objective to maximise
@@ -51,6 +66,9 @@ struct Model {
   std::vector<double> rhs, ranges, lower, upper;
   double objective_rhs = kUnset;
   Entries linear, quadobj, qmatrix, qsection;
+  std::vector<QuadraticRow> quadratic_rows;
+  std::vector<Cone> cones;
+  std::vector<int> marked_columns;  ///< those between integer markers
   std::vector<Remark> warnings;
 };
 

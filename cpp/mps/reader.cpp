@@ -17,7 +17,7 @@ struct Section {
   const char* unsupported = nullptr;
 };
 
-constexpr std::array<Section, 19> kSections{{
+constexpr std::array<Section, 20> kSections{{
     {"OBJSENSE", &Builder::sense},
     {"OBJNAME", &Builder::objective_name},
     {"ROWS", &Builder::row},
@@ -30,8 +30,9 @@ constexpr std::array<Section, 19> kSections{{
     {"QUADOBJ", &Builder::quadratic},
     {"QSECTION", &Builder::quadratic},
     {"QMATRIX", &Builder::quadratic},
-    {"QCMATRIX", nullptr, "quadratic constraints"},
-    {"CSECTION", nullptr, "cones"},
+    {"QCMATRIX", &Builder::quadratic},
+    {"CSECTION", &Builder::cone_member},
+    {"REFROW", &Builder::pass_over},  // it orders special ordered sets
     {"SOS", nullptr, "special ordered sets"},
     {"SETS", nullptr, "special ordered sets"},
     {"INDICATORS", nullptr, "indicator constraints"},
@@ -40,6 +41,7 @@ constexpr std::array<Section, 19> kSections{{
 }};
 
 const Section* section_named(Word word) {
+  if (is_keyword(word, "OBJSEN")) word = "OBJSENSE";
   for (const Section& section : kSections) {
     if (is_keyword(word, section.name)) return &section;
   }
@@ -72,7 +74,7 @@ bool is_number_of_pulp4(Word number) {
 
 class Reader {
  public:
-  explicit Reader(bool is_fixed) : builder_(!is_fixed), is_fixed_(is_fixed) {}
+  Reader(bool is_fixed, bool relaxes) : builder_(!is_fixed, relaxes), is_fixed_(is_fixed) {}
 
   Model read(Word text, const Progress& progress) {
     LineNumber next_report = kLinesBetweenReports;
@@ -106,9 +108,22 @@ class Reader {
       throw remark("expected NAME or ROWS, not {!r}", shortened(trimmed(line)));
     }
     if (is_fixed_) split_fixed(line, fields_);
-    fields_.resize(fields_before_comment());
-    (builder_.*section_.take)({fields_, section_.name, number_});
+    (builder_.*section_.take)(without_comment());
     if (is_sense_in_comment_ && is_number_of_pulp4(fields_.back())) is_from_pulp4_ = true;
+  }
+
+  DataLine without_comment() {
+    const std::size_t count = fields_before_comment();
+    const bool has_comment = count < fields_.size();
+    fields_.resize(count);
+    return {fields_, section_.name, number_, has_comment};
+  }
+
+  /// Null unless the line has the shape of a section's heading.
+  const Section* heading() const {
+    const Section* named = section_named(fields_[0]);
+    const std::size_t most = named != nullptr && named->name == "CSECTION" ? 4 : 2;
+    return fields_before_comment() <= most ? named : nullptr;
   }
 
   bool is_comment(Word line) const {
@@ -141,11 +156,11 @@ class Reader {
     }
   }
 
-  /// Older writers append the quadratic part to a finished LP.
+  /// Older writers append the quadratic part, or the cones, to a finished LP.
   bool continues_after_end() {
-    const Section* next = fields_before_comment() <= 2 ? section_named(fields_[0]) : nullptr;
+    const Section* next = heading();
     if (next == nullptr || next->name == "ENDATA") return false;
-    if (next->take == &Builder::quadratic) {
+    if (next->take == &Builder::quadratic || next->name == "CSECTION") {
       section_ = {};
       return true;
     }
@@ -160,10 +175,10 @@ class Reader {
     if (is_keyword(fields_[0], "NAME") && (section_.name.empty() || in_preamble)) return true;
     const std::size_t count = fields_before_comment();
     const bool is_indented = is_space(line[0]);
-    if (count > 2 || (count == 2 && is_indented && !section_.name.empty())) return false;
-    const Section* next = section_named(fields_[0]);
+    if (count >= 2 && is_indented && !section_.name.empty()) return false;
+    const Section* next = heading();
     if (next == nullptr) {
-      if (count == 2 || is_indented || in_preamble) return false;
+      if (count >= 2 || is_indented || in_preamble) return false;
       throw remark("{!r} is not a section of a QPS file", shortened(fields_[0]));
     }
     if (next->unsupported != nullptr) {
@@ -171,11 +186,9 @@ class Reader {
     }
     section_ = *next;
     if (next->name == "OBJSENSE") is_sense_in_comment_ = false;
-    if (count == 1) return true;
-    if (next->name == "QSECTION" && builder_.row_of(fields_[1]) != kObjective) {
-      throw remark("QSECTION: quadratic constraints are not supported");
-    }
-    if (next->name.substr(0, 3) == "OBJ") {
+    if (next->take == &Builder::quadratic) builder_.begin_quadratic(without_comment());
+    if (next->name == "CSECTION") builder_.begin_cone(without_comment());
+    if (count > 1 && next->name.substr(0, 3) == "OBJ") {
       (builder_.*next->take)({{fields_[1]}, next->name, number_});
     }
     return true;
@@ -201,13 +214,13 @@ class Reader {
 
 // An unknown column in free form may be part of a name with spaces, so fixed form gets its turn
 // then too. If both forms fail, the one that got further knows why.
-Model read(Word text, const Progress& progress) {
+Model read(Word text, bool relaxes, const Progress& progress) {
   while (!text.empty() && text.back() == '\x1a') text.remove_suffix(1);  // DOS's end of a file
   std::optional<Model> model;
   Remark furthest;
   for (const bool is_fixed : {false, true}) {
     try {
-      model = Reader(is_fixed).read(text, progress);
+      model = Reader(is_fixed, relaxes).read(text, progress);
       if (!model->has_added_columns) break;
     } catch (const Remark& fault) {
       if (fault.line > furthest.line) furthest = fault;

@@ -4,7 +4,7 @@
 // NOLINTNEXTLINE(readability-identifier-naming)
 extern "C" int LLVMFuzzerTestOneInput(const char* data, std::size_t size) {
   try {
-    fastpdip::mps::read({data, size}, [](std::size_t) {});
+    fastpdip::mps::read({data, size}, size % 2 == 0, [](std::size_t) {});
   } catch (const fastpdip::mps::Remark&) {
     return 0;
   }
