@@ -142,7 +142,11 @@ def declaring(path, shape):
         ("p.npz", lambda path: np.savez(path, format_version=99, kind="QP"), "format version 99"),
         ("p.npz", lambda path: np.savez(path, format_version=1, kind="QP"), "lacks the array 'P'"),
         ("p.npz", lambda path: np.savez(path, q=np.array([{}])), "allow_pickle"),
-        ("p.npz", lambda path: declaring(path, (10**7, 10**7)), "Q.npy needs .* MB of memory"),
+        (
+            "p.npz",
+            lambda path: declaring(path, (10**7, 10**7)),
+            "reading this file needs .* MB of memory",
+        ),
         ("p.mat", lambda path: path.write_text("text"), "not a readable .mat"),
         ("p.mat", lambda path: scipy.io.savemat(path, {"H": 1}), "its variables are H"),
         ("p.qps.gz", lambda path: path.write_bytes(b"\x1f\x8b\x08\0"), "damaged gzip"),

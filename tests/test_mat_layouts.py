@@ -71,3 +71,34 @@ def test_a_second_name_for_one_datum_is_reported(tmp_path):
 def test_refusals(tmp_path, variables, words):
     with pytest.raises(ValueError, match=words):
         read(tmp_path, variables)
+
+
+def test_a_short_bound_of_quadprog_holds_the_first_variables_alone(tmp_path):
+    with pytest.warns(UserWarning, match="lb has 1 of 2 entries"):
+        problem = read(tmp_path, {"H": P, "f": q, "lb": 0.5})
+    assert problem.lb.tolist() == LOWER
+
+
+def test_a_version_4_file(tmp_path):
+    scipy.io.savemat(tmp_path / "p.mat", {"H": sp.csc_matrix(P), "f": q}, format="4")
+    assert fastpdip.read(tmp_path / "p.mat").P.toarray().tolist() == P.tolist()
+
+
+@pytest.mark.filterwarnings("ignore:.*no part of")
+@pytest.mark.parametrize(
+    "other", [{"names": np.array(["a", "b", "c"], object)}, {"r": [1, 2, 3]}, {"maximize": "no"}]
+)
+def test_unrelated_variables_under_names_that_we_use(tmp_path, other):
+    problem = read(tmp_path, {"H": P, "f": q} | other)
+    assert (problem.names, problem.constant, problem.maximize) == (None, 0, False)
+
+
+@pytest.mark.parametrize(("place", "value"), [(176, 0), (176, 14), (176, 200), (145, 8), (144, 5)])
+def test_damage_that_would_crash_scipy_is_refused(tmp_path, place, value):
+    """The type of H's values, its flag for complex numbers, and its class."""
+    scipy.io.savemat(tmp_path / "p.mat", {"H": P, "f": q})
+    content = bytearray((tmp_path / "p.mat").read_bytes())
+    content[place] = value
+    (tmp_path / "p.mat").write_bytes(content)
+    with pytest.raises(ValueError, match="not a readable .mat file .*numbers"):
+        fastpdip.read(tmp_path / "p.mat")

@@ -143,3 +143,13 @@ def test_without_highspy_the_message_says_what_to_install(tmp_path, monkeypatch)
     (tmp_path / "p.lp").write_text(TYPED)
     with pytest.raises(ImportError, match=r"pip install 'fastpdip\[lp\]'"):
         fastpdip.read(tmp_path / "p.lp")
+
+
+@pytest.mark.parametrize(
+    ("old", "new"), [("\n", "\r"), ("3 x", "3\u00a0x"), ("x + y", "x\u00a0+ y")]
+)
+def test_line_ends_and_wide_spaces_in_an_lp_file(tmp_path, old, new):
+    (tmp_path / "plain.lp").write_text(TYPED)
+    (tmp_path / "other.lp").write_bytes(TYPED.replace(old, new).encode())
+    assert fastpdip.read(tmp_path / "other.lp").names == ["x", "y"]
+    assert optimum(tmp_path / "other.lp") == optimum(tmp_path / "plain.lp")

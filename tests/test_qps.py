@@ -84,7 +84,6 @@ VARIANTS = {
     "quadratic after the end": SAMPLE.replace("QUADOBJ", "ENDATA\nNAME SAMPLE\nQUADOBJ"),
     "text after the end": SAMPLE + "written on a Friday\n\x1a",
     "qsection, one triangle": SAMPLE.replace("QUADOBJ", "QSECTION profit"),
-    "qsection, both": SAMPLE.replace("QUADOBJ", "QSECTION profit\n b a -1"),
     "signs and exponents": SAMPLE.replace("1.5   ", "+15e-1").replace(
         "PL bnd       f", "UP bnd f +Inf"
     ),
@@ -176,7 +175,7 @@ def test_a_long_read_draws_a_bar_only_at_a_terminal(tmp_path, capsys, monkeypatc
             "    b         a         -1.0\nENDATA",
             "line 38: .* QUADOBJ takes one triangle",
         ),
-        ("QUADOBJ", "QCMATRIX less", "line 34: QCMATRIX: quadratic constraints"),
+        ("QUADOBJ", "QCMATRIX less", "'less' has limits on both sides"),
         ("RANGES", "RANGE", "line 24: 'RANGE' is not a section"),
         ("ENDATA\n", "", "ends without ENDATA"),
     ],
@@ -270,3 +269,19 @@ def test_the_public_files_read_as_highs_reads_them(tmp_path):
         if path.stem != "DPKLO1":
             assert_same_as_highs(fastpdip.read(path), highs_reading(tmp_path / "copy.mps"))
         assert_round_trips(fastpdip.read(path), tmp_path)
+
+
+def test_the_two_triangles_of_a_qsection_are_added(tmp_path):
+    with pytest.warns(UserWarning, match="both triangles, which are added"):
+        problem = read(tmp_path, SAMPLE.replace("QUADOBJ", "QSECTION profit\n b a -1"))
+    assert problem.P[0, 1] == 2 * read(tmp_path, SAMPLE).P[0, 1]
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [("OBJSENSE", "OBJSEN"), ("ROWS", "REFROW\n less\nROWS"), ("RHS\n", " f $ a note\nRHS\n")],
+)
+def test_sections_and_comments_that_change_nothing(tmp_path, old, new):
+    changed, plain = read(tmp_path, SAMPLE.replace(old, new, 1)), read(tmp_path, SAMPLE)
+    assert changed.maximize
+    assert changed.q.tolist() == plain.q.tolist()

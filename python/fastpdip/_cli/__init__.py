@@ -73,7 +73,7 @@ def _solve(arguments: argparse.Namespace) -> int:
     settings = settings_of(arguments)
     if arguments.out is not None:
         output.check_name(arguments.out, arguments.file)
-    problem = fastpdip.read(arguments.file)
+    problem = fastpdip.read(arguments.file, relax=arguments.relax)
     # With --json, standard output holds the one object and nothing else.
     with contextlib.redirect_stdout(sys.stderr if arguments.json else sys.stdout):
         result = fastpdip.solve(problem, **settings)

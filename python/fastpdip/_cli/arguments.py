@@ -90,8 +90,12 @@ def make_parser() -> argparse.ArgumentParser:
 
     solve = command("solve", "solve the problem in a file")
     solve.add_argument(
-        "file", type=Path, metavar="FILE", help=".qps or .mps (perhaps .gz), .mat or .npz"
+        "file",
+        type=Path,
+        metavar="FILE",
+        help=".qps, .mps, .lp or .cbf (perhaps .gz), .mat or .npz",
     )
+    solve.add_argument("--relax", action="store_true", help="read integer variables as continuous")
     solve.add_argument(
         "--json", action="store_true", help="print the whole result as one JSON object"
     )

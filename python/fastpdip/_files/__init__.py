@@ -7,7 +7,8 @@ import warnings
 from pathlib import Path
 from typing import Any
 
-from fastpdip._files import lp, mat, mps_reader, mps_writer, npz
+from fastpdip._errors import NonConvexError, TooLargeError
+from fastpdip._files import cbf, lp, mat, mps_reader, mps_writer, npz
 from fastpdip._files.storage import COMPRESSIONS, atomic_file, read_text
 from fastpdip._input.hessians import is_operator
 from fastpdip._problems.kinds import QP, SimplexQP, check_kind
@@ -29,10 +30,11 @@ def _is_mps(path: Path) -> bool:
     return _text_ending(path) in (".qps", ".mps")
 
 
-def read(path: str | os.PathLike[str]) -> QP | SimplexQP:
-    """Reads a QPS, MPS or LP file (perhaps compressed), a MATLAB .mat, or a .npz made by `write`.
+def read(path: str | os.PathLike[str], *, relax: bool = False) -> QP | SimplexQP:
+    """Reads a QPS, MPS, LP or CBF file (perhaps compressed), a MATLAB .mat, or a .npz of `write`.
 
-    A maximisation is negated, and `maximize` set. Any other ending is tried as QPS.
+    A maximisation is negated, and `maximize` set. Integer variables are refused, unless `relax`
+    drops their integrality. Any other ending is tried as QPS.
     """
     file, hint = _path_of(path), ""
     try:
@@ -40,14 +42,16 @@ def read(path: str | os.PathLike[str]) -> QP | SimplexQP:
             return npz.read(file)
         if file.suffix.lower() == ".mat":
             problem, warning_texts = mat.read(file)
-        elif _text_ending(file) == ".lp":
-            problem, warning_texts = lp.parse(read_text(file))
         else:
-            if not _is_mps(file):
-                hint = " (read as QPS, since the name does not end in .lp, .mat or .npz)"
-            problem, warning_texts = mps_reader.parse(read_text(file))
+            parse = {".lp": lp.parse, ".cbf": cbf.parse}.get(_text_ending(file))
+            if parse is None and not _is_mps(file):
+                hint = " (read as QPS, since the name does not end in .lp, .cbf, .mat or .npz)"
+            problem, warning_texts = (parse or mps_reader.parse)(read_text(file), bool(relax))
+    except MemoryError as error:
+        cause = error if isinstance(error, TooLargeError) else "does not fit in memory"
+        raise TooLargeError(f"{file}: {cause}") from None
     except (TypeError, ValueError) as error:
-        kind = type(error) if isinstance(error, MemoryError) else ValueError
+        kind = NonConvexError if isinstance(error, NonConvexError) else ValueError
         raise kind(f"{file}: {error}{hint}") from None
     for warning in warning_texts:
         warnings.warn(warning, stacklevel=2)

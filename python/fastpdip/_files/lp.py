@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from fastpdip._files.restore import Reading, labelled, mirrored, split_names, split_rows
+from fastpdip._files.restore import RELAX_HINT, Reading, labelled, mirrored, split_names, split_rows
 from fastpdip._problems.kinds import QP
 
 # HiGHS does not know this heading. Without it, its rows run on from the other constraints.
@@ -21,14 +21,19 @@ _LOG_ENTRY = re.compile(r"(ERROR|WARNING): *(.*)(?:\n *--> .*:(\d+):\d+)?")
 _OPTIONS = {"small_matrix_value": 1e-12, "large_matrix_value": np.inf, "infinite_cost": np.inf}
 
 
-def parse(text: bytes) -> Reading:
+def parse(text: bytes, relax: bool) -> Reading:
+    text = re.sub(rb"\r+\n|\r", b"\n", text)
     model, warning_texts = _read_by_highs(_LAZY_HEADING.sub(b"", text))
     lp, n = model.lp_, model.lp_.num_col_
     if n == 0:
         raise ValueError("has no variables")
     for name, kind in zip(lp.col_names_, lp.integrality_):
-        if kind.name != "kContinuous":
-            raise ValueError(f"{name!r} is not continuous; integer variables are not supported")
+        if "Semi" in kind.name:
+            raise ValueError(f"{name!r} is semi-continuous, which is not supported")
+        if kind.name != "kContinuous" and not relax:
+            raise ValueError(
+                f"{name!r} is not continuous; integer variables are not supported; {RELAX_HINT}"
+            )
     glpk_constant = _GLPK_CONSTANT.search(text)
     sign = -1.0 if lp.sense_.name == "kMaximize" else 1.0
     P = mirrored(sp.tril(_matrix(model.hessian_, n, n))) if model.hessian_.dim_ else None

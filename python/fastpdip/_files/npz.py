@@ -72,22 +72,30 @@ def read(path: Path) -> QP | SimplexQP:
 
 
 def _arrays_in(archive: zipfile.ZipFile) -> dict[str, Any]:
+    members = archive.namelist()
+    _core.require_memory(
+        sum(_size_in_memory(archive, each) for each in members), "reading this file"
+    )
     arrays = {}
-    for member in archive.namelist():
+    for member in members:
         with archive.open(member) as stream:
-            is_first_version = np.lib.format.read_magic(stream) == (1, 0)
-            read_header: Any = (
-                np.lib.format.read_array_header_1_0
-                if is_first_version
-                else np.lib.format.read_array_header_2_0
-            )
-            shape, _, dtype = read_header(stream)
-            _core.require_memory(float(math.prod(shape) * dtype.itemsize), f"the array {member}")
-            stream.seek(0)
             arrays[member.removesuffix(".npy")] = np.lib.format.read_array(
                 stream, allow_pickle=False
             )
     return arrays
+
+
+def _size_in_memory(archive: zipfile.ZipFile, member: str) -> float:
+    """An array of a narrow type is copied into doubles too."""
+    with archive.open(member) as stream:
+        is_first_version = np.lib.format.read_magic(stream) == (1, 0)
+        read_header: Any = (
+            np.lib.format.read_array_header_1_0
+            if is_first_version
+            else np.lib.format.read_array_header_2_0
+        )
+        shape, _, dtype = read_header(stream)
+    return float(math.prod(shape) * (dtype.itemsize + (0 if dtype == np.float64 else 8)))
 
 
 def _field(arrays: dict[str, Any], name: str) -> Any:

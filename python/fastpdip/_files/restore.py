@@ -16,6 +16,7 @@ Problem = TypeVar("Problem", QP, SimplexQP)
 Reading = tuple[QP | SimplexQP, list[str]]  # a problem, and the warnings that go with it
 Names = list[Any] | None
 
+RELAX_HINT = "relax=True (--relax) reads them as continuous"
 NEWEST_VERSION = 3  # of .npz and .mat problems: 2 added cones, and 3 the names below
 ROW_NAMES = "equality_names", "inequality_names", "cone_names"
 
@@ -41,16 +42,18 @@ def split_names(names: list[str], lower: Array, upper: Array) -> dict[str, Names
     }
 
 
+def counts_of(problem: QP | SimplexQP) -> tuple[int, ...]:
+    """Of the variables, and then of the things that ROW_NAMES name."""
+    return *problem._sizes()[:3], len(problem.cones.sizes) if problem.cones else 0
+
+
 def labelled(
     problem: Problem, maximize: bool, names: Names, row_names: Mapping[str, Names] | None = None
 ) -> Problem:
     """`row_names` may have any of the keys of ROW_NAMES."""
     problem.maximize = maximize
-    _, equalities, inequalities, *_ = problem._sizes()
-    cones = len(problem.cones.sizes) if problem.cones else 0
     given = {"names": names} | dict(row_names or {})
-    counts = len(problem.q), equalities, inequalities, cones
-    for key, axis, count in zip(("names", *ROW_NAMES), problem._axes, counts):
+    for key, axis, count in zip(("names", *ROW_NAMES), problem._axes, counts_of(problem)):
         labels = given.get(key)
         if labels is None:
             continue
@@ -87,7 +90,7 @@ def damage_reported(kind: str) -> Iterator[None]:
     try:
         yield
     except Exception as error:
-        if isinstance(error, MemoryError) and isinstance(error, ValueError):
+        if isinstance(error, MemoryError):
             raise
         raise ValueError(f"is not a readable {kind} file ({error})") from None
 

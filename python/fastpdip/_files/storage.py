@@ -5,10 +5,11 @@ from __future__ import annotations
 import codecs
 import importlib
 import os
+import re
 import shutil
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +19,7 @@ from fastpdip._progress import reading_bar
 # By ending: the standard library's module, and the bytes with which such a file starts.
 COMPRESSIONS = {".gz": ("gzip", b"\x1f\x8b"), ".bz2": ("bz2", b"BZh"), ".xz": ("lzma", b"\xfd7zXZ")}
 
+_WIDE_SPACE = re.compile(r"[^\S\x00-\x7f]")
 _CHUNK = 1 << 22
 _MEMORY_PER_BYTE = 8  # the text, and the numbers and matrices made from it
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
@@ -30,18 +32,24 @@ _MARKS = (
 
 
 def read_text(path: Path) -> bytes:
-    """The file's text in UTF-8, whatever its encoding and compression."""
+    """The file's text in UTF-8, whatever its encoding and compression, and with plain spaces."""
     with path.open("rb") as file, reading_bar(path.stat().st_size, "reading") as progress:
         start = file.peek(8)
         codec = next((name for name, mark in COMPRESSIONS.values() if start.startswith(mark)), None)
         stream = importlib.import_module(codec).open(file) if codec else file
+        _core.require_memory(_MEMORY_PER_BYTE * path.stat().st_size, "reading this file")
         chunks = []
         while chunk := _read_chunk(stream, codec):
             chunks.append(chunk)
-            _core.require_memory(_MEMORY_PER_BYTE * sum(map(len, chunks)), "reading this file")
+            size = sum(map(len, chunks))
+            _core.require_memory(
+                _MEMORY_PER_BYTE * size, f"reading just the first {size // 10**6} MB of its text"
+            )
             progress(file.tell() if file.seekable() else 0)
     data = b"".join(chunks)
-    return data if data.isascii() and 0 not in data[:2] else _decode(data).encode()
+    if data.isascii() and 0 not in data[:2]:
+        return data
+    return _WIDE_SPACE.sub(" ", _decode(data)).encode()
 
 
 def _read_chunk(stream: Any, codec: str | None) -> Any:
@@ -73,12 +81,26 @@ def _compressor(ending: str, file: Any) -> Any:
 
 
 @contextmanager
+def _named_when_complete(path: Path) -> Iterator[Any]:
+    """On Linux the file has no name while it is written, so a killed process leaves nothing."""
+    descriptor = None
+    with suppress(AttributeError, OSError):
+        os.stat("/proc/self/fd")
+        descriptor = os.open(path.parent, os.O_TMPFILE | os.O_RDWR, 0o666)
+    with path.open("xb") if descriptor is None else open(descriptor, "w+b") as file:
+        yield file
+        if descriptor is not None:
+            # With a directory descriptor, which an absolute path ignores, Python follows the link.
+            os.link(f"/proc/self/fd/{descriptor}", path, src_dir_fd=descriptor)
+
+
+@contextmanager
 def atomic_file(path: Path) -> Iterator[Any]:
     """A binary stream that takes the place of `path` only once the block has ended well."""
     target = path.resolve()
     temporary = target.with_name(f".{uuid.uuid4().hex}.tmp")
     try:
-        with temporary.open("xb") as file:
+        with _named_when_complete(temporary) as file:
             if path.suffix.lower() in COMPRESSIONS:
                 with _compressor(path.suffix.lower(), file) as stream:
                     yield stream

@@ -3,17 +3,14 @@
 from __future__ import annotations
 
 import inspect
-import math
 import warnings
-from collections.abc import Iterator
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
 
-from fastpdip import _core
+from fastpdip._files.mat.inspection import check_file
 from fastpdip._files.mat.layouts import problem_in
 from fastpdip._files.restore import Reading, damage_reported, row_names_of, version_for
 from fastpdip._input.hessians import formed
@@ -62,23 +59,8 @@ def read(path: Path) -> Reading:
         warnings.filterwarnings("ignore", 'Duplicate variable name "None"')
         if matlab.matfile_version(file)[0] == 2:
             raise ValueError("version 7.3 is HDF5; save it with the -v7 option")
-        for name, shape, kind in _headers(file):
-            entries = max(shape) if kind in ("sparse", "logical") else math.prod(shape)
-            _core.require_memory(8.0 * entries, f"the variable {name}")
+        check_file(file)
         # Where SciPy has this option, it warns unless it is given.
         options = {"spmatrix": True} if "spmatrix" in inspect.signature(loadmat).parameters else {}
         loaded = loadmat(file, **options)
     return problem_in({name: value for name, value in loaded.items() if not name.startswith("__")})
-
-
-def _headers(file: Any) -> Iterator[tuple[str, tuple[int, ...], str]]:
-    """`whosmat` fails on a MATLAB object, which has no shape, so it sees one variable at a time."""
-    from scipy.io import matlab, whosmat
-
-    if matlab.matfile_version(file)[0] == 0:
-        yield from whosmat(file)
-        return
-    module = matlab if hasattr(matlab, "varmats_from_mat") else matlab._mio5  # private in old SciPy
-    for _, part in module.varmats_from_mat(file):
-        with suppress(TypeError):
-            yield from whosmat(part)

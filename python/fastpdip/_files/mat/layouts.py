@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
+from fastpdip._files.mat import sedumi
 from fastpdip._files.mat.rows import Rows, rows_in
 from fastpdip._files.mat.scopes import Scope, Variables, scopes_of
-from fastpdip._files.restore import ROW_NAMES, Names, Reading, check_version, labelled, mirrored
+from fastpdip._files.restore import ROW_NAMES, Reading, check_version, counts_of, labelled, mirrored
 from fastpdip._input import arrays
 from fastpdip._input.arrays import Array
 from fastpdip._input.cones import Cones
@@ -22,6 +23,7 @@ from fastpdip._problems.kinds import QP, SimplexQP
 _MARKS = (
     (("Q", "q", "A"), ("P", "q", "A", "l", "u"), ("P", "c")),
     (("H", "f"), ("P", "q")),
+    ((None, "c", "b", "K"),),
     (("Q", "q"), (None, "f")),
 )
 _LOWER_BOUNDS, _UPPER_BOUNDS = ("x_l", "x_lb", "lb"), ("x_u", "x_ub", "ub")
@@ -35,15 +37,22 @@ def problem_in(variables: Variables) -> Reading:
             break
     if len(found) != 1:
         raise ValueError(
-            f"must hold one problem, whose objective is (H, f), (P, q), (P, c) or (Q, q), "
+            f"must hold one problem, whose objective is (H, f), (P, q), (P, c), (Q, q) or (c, K), "
             f"but holds {len(found)}; its variables are {', '.join(variables) or 'nothing'}"
         )
-    scope, (hessian, cost, *_) = found[0]
+    scope, (hessian, cost, *others) = found[0]
     check_version(scope.take("format_version", otherwise=1))
-    problem: Any = _build(scope, hessian, cost)
-    maximize = bool(np.any(scope.take("maximize", otherwise=False)))
-    row_names = {key: _names_in(scope, key) for key in ROW_NAMES}
-    problem = labelled(problem, maximize, _names_in(scope, "names"), row_names)
+    problem: Any
+    if "K" in others:
+        K = next((each for each in scopes if each.prefix == f"{scope.prefix}K."), None)
+        if K is None:
+            raise ValueError("K: must be a struct, with the sizes of SeDuMi's cones")
+        problem = sedumi.problem_of(scope, K)
+    else:
+        problem = _build(scope, hessian, cost)
+    names, *row_names = map(scope.take_names, ("names", *ROW_NAMES), counts_of(problem))
+    maximize = bool(scope.take_number("maximize", False))
+    problem = labelled(problem, maximize, names, dict(zip(ROW_NAMES, row_names)))
     if unused := [name for each in scopes for name in each.unused_numbers()]:
         scope.warning_texts.append(
             f"these variables are no part of the problem: {', '.join(unused)}"
@@ -51,9 +60,15 @@ def problem_in(variables: Variables) -> Reading:
     return problem, scope.warning_texts
 
 
-def _names_in(scope: Scope, key: str) -> Names:
-    cells = scope.take(key)
-    return None if cells is None else ["".join(map(str, np.ravel(c))) for c in np.ravel(cells)]
+def _padded(scope: Scope, name: str, bounds: Any, n: int) -> Any:
+    """MATLAB applies a short vector of bounds to the first variables alone."""
+    if bounds is None or np.size(bounds) >= n:
+        return bounds
+    given = arrays.vector(name, bounds, Axis())
+    scope.warning_texts.append(
+        f"{name} has {len(given)} of {n} entries; as in MATLAB, the other variables have none"
+    )
+    return np.r_[given, np.full(n - len(given), -np.inf if name == "lb" else np.inf)]
 
 
 def _build(scope: Scope, hessian: str | None, cost: str) -> QP | SimplexQP:
@@ -65,10 +80,12 @@ def _build(scope: Scope, hessian: str | None, cost: str) -> QP | SimplexQP:
     scope.pass_over_size("n", len(q))
     rows = rows_in(scope, len(q), is_quadprog=cost == "f")
     data = {"lb": scope.take(*_LOWER_BOUNDS), "ub": scope.take(*_UPPER_BOUNDS)}
+    if cost == "f":
+        data = {name: _padded(scope, name, bounds, len(q)) for name, bounds in data.items()}
     if scope.first_given("cone_M"):
         parts = scope.take("cone_offset"), scope.take("cone_sizes")
         data["cones"] = Cones(scope.take_matrix("cone_M"), *parts)
-    data["constant"] = scope.take("r", otherwise=0.0)
+    data["constant"] = 0.0 if cost == "f" else scope.take_number("r", 0.0)
     if hessian == "Q":
         return _from_report(scope, P, q, rows, data)
     if scope.has_all("lu") and data["lb"] is None and data["ub"] is None:

@@ -20,7 +20,7 @@ class Scope:
     """The file's variables, or a struct's fields, and which of them have been used."""
 
     def __init__(self, variables: Variables, prefix: str) -> None:
-        self._variables, self._prefix = variables, prefix
+        self._variables, self.prefix = variables, prefix
         self._used: set[str] = set()
         self.warning_texts: list[str] = []
 
@@ -38,11 +38,29 @@ class Scope:
         self._used.add(name)
         value = self._variables[name]
         if sp.issparse(value):
-            with damage_reported(".mat"):
-                value.check_format(full_check=True)
             _core.require_memory(8.0 * max(value.shape), f"the variable {name}")
+            with damage_reported(".mat"):
+                # Version 4 files give coordinates, which SciPy has checked already.
+                value = value.tocsc()
+                value.check_format(full_check=True)
         # MATLAB cannot tell a scalar from a 1 x 1 matrix.
         return value.item() if isinstance(value, np.ndarray) and value.size == 1 else value
+
+    def take_number(self, name: str, otherwise: float) -> Any:
+        """A variable of that name that is not one number is the user's own, and is left alone."""
+        value: Any = self._variables.get(name)
+        is_number = _has_numbers(value) and np.shape(value) == (1, 1)
+        return self.take(name) if is_number else otherwise
+
+    def take_names(self, name: str, count: int) -> list[Any] | None:
+        """Likewise, unless it holds this many texts."""
+        cells = self._variables.get(name)
+        if type(cells) is not np.ndarray or cells.dtype.kind not in "OU" or cells.size != count:
+            return None
+        texts = [np.ravel(cell) for cell in cells.flat]
+        if any(text.dtype.kind != "U" for text in texts):
+            return None
+        return ["".join(text.tolist()) for text in texts]
 
     def take_matrix(self, name: str) -> Any:
         value = self.take(name)
@@ -54,7 +72,7 @@ class Scope:
 
     def unused_numbers(self) -> list[str]:
         return [
-            self._prefix + name
+            self.prefix + name
             for name, value in self._variables.items()
             if name not in self._used and _has_numbers(value)
         ]

@@ -1,0 +1,89 @@
+"""What is checked before SciPy loads a MATLAB file: its size in memory, and its elements' types."""
+
+from __future__ import annotations
+
+import math
+import struct
+import zlib
+from contextlib import suppress
+from typing import Any
+
+from fastpdip import _core
+
+_HEADER = 128  # bytes
+_ARRAY, _COMPRESSED = 14, 15  # types of element
+_NUMBER_TYPES = frozenset((1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18))
+_SPARSE_CLASS, _CLASSES_OF_NUMBERS, _COMPLEX_FLAG = 5, range(4, 16), 0x800
+
+
+def check_file(file: Any) -> None:
+    """`whosmat` fails on a MATLAB object, so it sees one variable at a time."""
+    from scipy.io import matlab
+
+    if matlab.matfile_version(file)[0] == 0:
+        _core.require_memory(_size_as_doubles(file), "reading this file")
+        return
+    module = matlab if hasattr(matlab, "varmats_from_mat") else matlab._mio5  # private in old SciPy
+    parts = [part for _, part in module.varmats_from_mat(file)]
+    _core.require_memory(sum(map(_size_in_memory, parts)), "reading this file")
+    for part in parts:
+        _check_types(*_unpacked(part))
+
+
+def _size_as_doubles(file: Any) -> float:
+    from scipy.io import whosmat
+
+    return sum(
+        8.0 * (max(shape) if kind in ("sparse", "logical") else math.prod(shape))
+        for _, shape, kind in whosmat(file)
+    )
+
+
+def _unpacked(part: Any, most: int | None = None) -> tuple[bytes, str]:
+    """The one variable of a file, or its first bytes, and the byte order."""
+    content = part.getvalue()
+    order = "<" if content[_HEADER - 2 : _HEADER] == b"IM" else ">"
+    if struct.unpack_from(order + "I", content, _HEADER)[0] != _COMPRESSED:
+        return content[_HEADER : most and _HEADER + most], order
+    most = most or _stated_size(part) + 8
+    return zlib.decompressobj().decompress(memoryview(content)[_HEADER + 8 :], most), order
+
+
+def _stated_size(part: Any) -> int:
+    """From the variable's tag, which also covers what a struct or a cell holds."""
+    tag, order = _unpacked(part, 8)
+    return int(struct.unpack(order + "II", tag)[1])
+
+
+def _size_in_memory(part: Any) -> float:
+    with suppress(TypeError):
+        return max(_stated_size(part), _size_as_doubles(part))
+    return _stated_size(part)
+
+
+def _check_types(variable: bytes, order: str) -> None:
+    """SciPy looks a type up in a table without checking it, so a wrong one crashes the process."""
+    words = struct.Struct(order + "II").unpack_from
+    at = expected = 0  # `expected` counts the elements that the latest array still lacks
+    while at + 8 <= len(variable):
+        kind, size = words(variable, at)
+        at += 8
+        if kind == _ARRAY and expected <= 0:
+            if size > 0:
+                expected = _count_elements(words(variable, at + 8)[0])
+                at += 16
+            continue
+        if kind >> 16:  # a small element, whose data lie within its tag
+            kind, size = kind & 0xFFFF, 0
+        if kind not in _NUMBER_TYPES:
+            raise ValueError(f"an element of the type {kind} stands where numbers belong")
+        at, expected = at + size + -size % 8, expected - 1
+    if expected > 0:
+        raise ValueError("an array lacks its numbers")
+
+
+def _count_elements(flags: int) -> int:
+    """After its flags, an array of numbers has a shape, a name, any indices, and its values."""
+    if flags & 0xFF not in _CLASSES_OF_NUMBERS:
+        return 0
+    return 3 + 2 * (flags & 0xFF == _SPARSE_CLASS) + bool(flags & _COMPLEX_FLAG)
