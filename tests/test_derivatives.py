@@ -101,3 +101,29 @@ def test_refusals():
         derivative.vjp([1, 2, 3])
     with pytest.raises(TypeError, match="Q: is not a datum"):
         derivative.jvp(Q=np.eye(2))
+
+
+def test_a_derivative_keeps_its_own_matrices():
+    P = np.array([[2.0, 1], [1, 2]])
+    problem = QP(P, [0, 0], lb=[1, -9])
+    derivative = fastpdip.differentiate(problem, fastpdip.solve(problem))
+    P[0, 1] = P[1, 0] = -1
+    assert derivative.vjp([0, 1])["lb"] == pytest.approx([-0.5, 0])
+
+
+@pytest.mark.parametrize("change", [{"P": 2 * np.eye(2)}, {"q": [1, 1.1]}, {"lb": 0}])
+def test_a_stale_result_is_refused(change):
+    solver = fastpdip.Solver(QP(np.eye(2), [1, 1]))
+    old = solver.solve()
+    solver.update(**change)
+    with pytest.raises(ValueError, match="result: "):
+        fastpdip.differentiate(solver.problem, old)
+
+
+@pytest.mark.parametrize("unit", [1e-8, 1, 1e8])
+@pytest.mark.parametrize("P", [np.eye(2), LowRank(np.zeros((2, 1)), 1.0)])
+def test_a_cones_units_change_nothing(unit, P):
+    """The projection of (3, 4) on the unit ball moves along the tangent, at a fifth of the rate."""
+    problem = QP(P, [-3, -4], cones=fastpdip.Cones.norm(unit * np.eye(2), unit))
+    change = fastpdip.differentiate(problem, fastpdip.solve(problem)).jvp(q=[4, -3])
+    assert change == pytest.approx([-0.8, 0.6], rel=1e-6)

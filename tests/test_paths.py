@@ -123,3 +123,13 @@ def test_the_published_frontiers(name):
     path = fastpdip.solve_path(SimplexQP(covariance, 0 * mean), -mean)
     x = np.array([np.interp(targets, path.x @ mean, weights) for weights in path.x.T]).T
     assert (x @ covariance * x).sum(axis=1) == pytest.approx(variances, rel=1e-4)
+
+
+def test_a_path_with_no_turning_point_is_drawn_along_its_slope():
+    from matplotlib.figure import Figure
+
+    path = fastpdip.solve_path(SimplexQP(np.eye(2), np.zeros(2), lb=-np.inf), [0, -1])
+    axes = Figure().subplots()
+    path.plot(axes)
+    assert len(path.t) == 1
+    assert [np.ptp(line.get_ydata()) > 0 for line in axes.lines] == [True, True]

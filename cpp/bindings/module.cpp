@@ -181,6 +181,8 @@ void translate_errors(std::exception_ptr error) {  // NOLINT(performance-unneces
     raise("NonConvexError", cause);
   } catch (const TooLargeError& cause) {
     raise("TooLargeError", cause);
+  } catch (const std::bad_alloc&) {
+    raise("TooLargeError", TooLargeError("the problem does not fit in memory"));
   }
 }
 
@@ -203,6 +205,7 @@ PYBIND11_MODULE(_core, module) {
   module.def("solve_ls", solve_ls);
   module.def("solve_ls_rows", solve_ls_rows);
   module.def("solve_each", solve_each);
+  module.def("require_optimal", require_optimal);
   module.def("solve_stack", solve_stack);
   module.def("vjp_stack", vjp_stack);
   module.def("solve_path", solve_path);

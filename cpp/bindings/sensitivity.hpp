@@ -49,12 +49,25 @@ class BoundDerivative {
 
  private:
   static core::Derivative make(const core::ProblemView& problem, const core::Guess& answer) {
-    return without_gil([&] { return core::Derivative(problem, answer); });
+    const Settings settings = read_settings({});
+    return without_gil([&] { return core::Derivative(problem, answer, settings); });
   }
 
   py::object hessian_;
   core::Derivative derivative_;
 };
+
+/// `figures` are the primal residual, the dual residual and the gap.
+inline void require_optimal(const py::tuple& data, const py::tuple& point,
+                            const std::array<double, 3>& figures) {
+  const core::ProblemView problem = problem_view(data);
+  const core::Guess answer = guess_view(point);
+  Summary summary;
+  summary.primal_residual = figures[0];
+  summary.dual_residual = figures[1];
+  summary.gap = figures[2];
+  without_gil([&] { core::require_optimal(problem, answer, summary); });
+}
 
 using StrideList = std::array<std::ptrdiff_t, 9>;
 
@@ -103,8 +116,8 @@ inline py::tuple solve_stack(const py::tuple& first, const StrideList& strides,
   std::mutex turn;
   const auto collect = [&](std::ptrdiff_t row, const core::Result& result) {
     if (result.status == Status::optimal) {
-      return points.fill(row,
-                         std::array{&result.x, &result.y, &result.z, &result.z_lb, &result.z_ub});
+      return points.fill(row, std::array{&result.x, &result.y, &result.z, &result.z_lb,
+                                         &result.z_ub, &result.z_cone});
     }
     const std::lock_guard<std::mutex> lock(turn);
     failures[row] = {to_string(result.status), result.message};
@@ -115,11 +128,11 @@ inline py::tuple solve_stack(const py::tuple& first, const StrideList& strides,
 
 inline py::list vjp_stack(const py::tuple& first, const StrideList& strides, std::ptrdiff_t count,
                           const std::vector<py::ssize_t>& widths, const py::tuple& points,
-                          py::handle dx, const py::dict& keywords) {
+                          const py::tuple& cotangents, const py::dict& keywords) {
   const core::Stack stack = stack_view(first, strides, count);
   const Settings settings = read_settings(keywords);
   const core::Guess answers = guess_view(points);
-  const core::VectorView weights = vector_view<double>(dx);
+  const core::Guess weights = guess_view(cotangents);
   Rows gradients(count, widths);
   const auto collect = [&](std::ptrdiff_t row, const core::Perturbation& gradient) {
     gradients.fill(row, parts_of(gradient));

@@ -1,6 +1,6 @@
 # The public interface is tested as a host uses it.
 add_executable(fastpdip_api_tests main.cpp solve_test.cpp refusal_test.cpp repeat_test.cpp
-  sensitivity_test.cpp verifier_test.cpp)
+  sensitivity_test.cpp verifier_test.cpp empty_test.cpp)
 add_executable(fastpdip_example ../examples/portfolio.cpp)
 add_executable(fastpdip_control_loop ../examples/control_loop.cpp)
 set(programs fastpdip_api_tests fastpdip_example fastpdip_control_loop)
@@ -28,5 +28,6 @@ endif()
 foreach(program IN LISTS programs)
   target_link_libraries(${program} PRIVATE fastpdip::fastpdip Threads::Threads)
   set_target_properties(${program} PROPERTIES UNITY_BUILD ${FASTPDIP_UNITY_BUILD})
+  target_compile_options(${program} PRIVATE $<$<CXX_COMPILER_ID:MSVC>:/bigobj>)
   add_test(NAME ${program} COMMAND ${program})
 endforeach()

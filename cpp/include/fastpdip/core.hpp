@@ -6,6 +6,7 @@
 #include <fastpdip/export.hpp>
 #include <fastpdip/result.hpp>
 #include <fastpdip/settings.hpp>
+#include <fastpdip/version.hpp>
 #include <fastpdip/views.hpp>
 #include <functional>
 #include <memory>
@@ -30,6 +31,10 @@ struct Inspection {
 /// Throws what constructing a Solver would, short of judging convexity.
 FASTPDIP_API Inspection inspect(const ProblemView& problem);
 FASTPDIP_API void inspect(const Settings& settings);
+
+/// Ends the library's threads and waits for them, as a plug-in must before it is unloaded. No solve
+/// may be running. A later one starts them again.
+FASTPDIP_API void join_threads();
 
 /// Throws TooLargeError, naming `what`, unless `bytes` more fit in memory.
 FASTPDIP_API void require_memory(double bytes, const char* what);
@@ -122,10 +127,17 @@ struct Perturbation {
   std::vector<double> offset{};  ///< of the cones
 };
 
+/// Throws unless `answer` meets this problem's optimality conditions about as well as `figures`
+/// say.
+FASTPDIP_API void require_optimal(const ProblemView& problem, const Guess& answer,
+                                  const Summary& figures);
+
 /// The derivative of x at an optimal answer. The Hessian's arrays are borrowed.
 class FASTPDIP_API Derivative {
  public:
   Derivative(const ProblemView& problem, const Guess& answer);
+  /// Of the settings, it reads `threads` and `check_interrupt`.
+  Derivative(const ProblemView& problem, const Guess& answer, const Settings& settings);
   Derivative(const Derivative&) = delete;
   Derivative(Derivative&&) noexcept;
   Derivative& operator=(const Derivative&) = delete;
@@ -145,6 +157,12 @@ class FASTPDIP_API Derivative {
 /// Each vector of `answers` and `dx` holds one row for each problem. `collect` runs on any thread.
 FASTPDIP_API void vjp_many(
     const Stack& stack, const Guess& answers, VectorView dx, const Settings& settings,
+    const std::function<void(std::ptrdiff_t index, const Perturbation& gradient)>& collect);
+
+/// The same for a weighted sum of x and the multipliers. An answer whose x is NaN has a gradient of
+/// zero.
+FASTPDIP_API void vjp_many(
+    const Stack& stack, const Guess& answers, const Guess& weights, const Settings& settings,
     const std::function<void(std::ptrdiff_t index, const Perturbation& gradient)>& collect);
 
 /// The answers for q + t direction. x is linear between turning points, and jumps where a t

@@ -17,7 +17,11 @@ struct Derivative::State {
 };
 
 Derivative::Derivative(const ProblemView& problem, const Guess& answer)
+    : Derivative(problem, answer, {}) {}
+
+Derivative::Derivative(const ProblemView& problem, const Guess& answer, const Settings& settings)
     : state_(std::make_unique<State>()) {
+  inspect(state_->settings = settings);
   const detail::Runtime runtime(state_->settings);
   state_->problem = detail::check_problem(problem);
   state_->sensitivity = std::make_unique<detail::Sensitivity>(
@@ -31,8 +35,8 @@ Derivative::~Derivative() = default;
 Perturbation Derivative::vjp(VectorView dx) {
   const std::lock_guard<std::mutex> turn(state_->turn);
   const detail::Runtime runtime(state_->settings);
-  detail::Vector weights;
-  detail::read_coefficients("dx", dx, state_->problem.variables(), "variables", weights);
+  detail::Solution weights;
+  detail::read_coefficients("dx", dx, state_->problem.variables(), "variables", weights.x);
   Perturbation gradient;
   state_->sensitivity->pull_back(weights, gradient);
   return gradient;

@@ -9,6 +9,7 @@
 #include "input/guess.hpp"
 #include "input/problem_check.hpp"
 #include "runtime/memory.hpp"
+#include "runtime/threads.hpp"
 
 namespace fastpdip::core {
 namespace {
@@ -60,6 +61,8 @@ Inspection inspect(const ProblemView& problem) {
   const auto hessian = detail::check_problem(problem).hessian;
   return {hessian->warnings, hessian->symmetrised};
 }
+
+void join_threads() { detail::join_pool(); }
 
 void require_memory(double bytes, const char* what) { detail::require_memory(bytes, what); }
 

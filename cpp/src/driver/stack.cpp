@@ -72,6 +72,34 @@ Changes changes_of(const ProblemView& item, const Strides& by) {
           vector(qp.ub, by.ub)};
 }
 
+Guess row_of(const Guess& rows, detail::Offset index, detail::Offset count) {
+  const auto row = [&](VectorView all) {
+    return VectorView{all.data + index * (all.size / count), all.size / count};
+  };
+  return {row(rows.x), row(rows.y), row(rows.z), row(rows.z_lb), row(rows.z_ub), row(rows.z_cone)};
+}
+
+Perturbation zero_like(const Guess& answer) {
+  const std::vector<double> x(answer.x.size), y(answer.y.size), z(answer.z.size);
+  return {x, z, z, y, x, x, std::vector<double>(answer.z_cone.size)};
+}
+
+// A weight may be NaN or infinite, as a gradient on its way through a network may.
+detail::Solution read_weights(const Guess& given, const detail::Problem& problem) {
+  const auto read = [](VectorView view, int size) -> detail::Vector {
+    if (view.size == 0) return detail::Vector::Zero(size);
+    if (view.size != size) detail::refuse("dx", "must have a row for each problem");
+    return Eigen::Map<const detail::Vector>(view.data, size);
+  };
+  const int n = problem.variables(), k = problem.equalities, m = problem.inequalities();
+  if (given.x.size == 0) detail::refuse("dx", "must have a row for each problem");
+  detail::Solution weights{read(given.x, n), detail::Vector::Zero(problem.rows()),
+                           read(given.z_lb, n), read(given.z_ub, n)};
+  weights.y.head(k) = read(given.y, k);
+  weights.y.segment(k, m) = read(given.z, m);
+  return weights;
+}
+
 }  // namespace
 
 void solve_many(const Stack& stack, const Settings& settings, const Collector& collect) {
@@ -97,24 +125,25 @@ void solve_many(const Stack& stack, const Settings& settings, const Collector& c
 
 void vjp_many(const Stack& stack, const Guess& answers, VectorView dx, const Settings& settings,
               const std::function<void(std::ptrdiff_t, const Perturbation&)>& collect) {
+  vjp_many(stack, answers, Guess{dx, {}, {}, {}, {}}, settings, collect);
+}
+
+void vjp_many(const Stack& stack, const Guess& answers, const Guess& weights,
+              const Settings& settings,
+              const std::function<void(std::ptrdiff_t, const Perturbation&)>& collect) {
   const auto ignore = [](detail::Offset, const Result&) {};
   detail::drain(stack.count, settings, ignore, {}, [&](const Settings& own) {
     return [&, hessian = std::shared_ptr<const detail::CheckedHessian>(),
             gradient = Perturbation()](detail::Offset index, Result&) mutable {
       const detail::Runtime runtime(own, true);
-      const auto row = [&](VectorView rows) {
-        return VectorView{rows.data + index * (rows.size / stack.count), rows.size / stack.count};
-      };
+      const Guess answer = row_of(answers, index, stack.count);
+      if (answer.x.size > 0 && std::isnan(answer.x.data[0]))
+        return collect(index, zero_like(answer));
       const detail::Problem problem = detail::check_problem(
           item_of(stack, index), stack.strides.hessian == 0 ? hessian : nullptr);
       hessian = problem.hessian;
-      const Guess answer{row(answers.x), row(answers.y), row(answers.z), row(answers.z_lb),
-                         row(answers.z_ub)};
-      if (row(dx).size != problem.variables()) {
-        detail::refuse("dx", "must have a row for each problem");
-      }
       detail::Sensitivity(problem, detail::read_guess(answer, problem))
-          .pull_back(Eigen::Map<const detail::Vector>(row(dx).data, problem.variables()), gradient);
+          .pull_back(read_weights(row_of(weights, index, stack.count), problem), gradient);
       collect(index, gradient);
     };
   });

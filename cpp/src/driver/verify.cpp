@@ -85,4 +85,20 @@ Verdict verify(const ProblemView& problem, const Answer& answer, const Settings&
   return verdict;
 }
 
+// The answer may come from a solve with any tolerance, so its own figures set the test.
+void require_optimal(const ProblemView& problem, const Guess& answer, const Summary& figures) {
+  Settings settings;
+  settings.eps_rel = 1e-6;
+  settings.eps_abs = 10 * std::max({figures.primal_residual, figures.dual_residual, figures.gap});
+  const detail::Runtime runtime(settings);
+  const detail::Problem checked = detail::check_problem(problem);
+  const Verdict verdict =
+      detail::verify(checked, detail::read_claims({answer}, checked), detail::Tolerance(settings));
+  if (verdict.status != Status::optimal) {
+    detail::refuse(
+        "result",
+        "is not an answer to this problem, whose data may have changed since: ", verdict.message);
+  }
+}
+
 }  // namespace fastpdip::core

@@ -53,6 +53,7 @@ void FaceSystem::gather_rows() {
 void FaceSystem::factor(const Indices& free, const Indices& rows) {
   if (updates_left_-- > 0 && rows == rows_ && !free.empty() && update(free)) return;
   updates_left_ = 0;
+  has_needed_factor_ = has_needed_factor_ || (solver_ && solver_->kind() != LinearSolver::gmres);
   solver_.reset();
   free_.index = free;
   rows_ = rows;
@@ -196,11 +197,15 @@ void FaceSystem::factor_sparsely() {
     A_.swap(lifted);
     Vector diagonal = Vector::Ones(n + rank);
     diagonal.head(n) = low_rank->d();
-    H_ = std::make_unique<SparseHessian>(SparseMatrix(diagonal.asDiagonal()), 1);
+    H_ = std::make_unique<SparseHessian>(sparse_diagonal(diagonal), 1);
   }
-  const bool has_entries = H_->form() != Hessian::Form::matrix_free;
-  solver_ = make_newton_solver(has_entries ? LinearSolver::automatic : LinearSolver::gmres,
-                               {*H_, A_, nullptr, 1, ordering_});
+  const NewtonBlocks blocks{*H_, A_, nullptr, 1, ordering_};
+  if (H_->form() == Hessian::Form::matrix_free) {
+    solver_ = make_newton_solver(LinearSolver::gmres, blocks);
+  } else {
+    solver_ = has_needed_factor_ ? make_newton_solver(LinearSolver::automatic, blocks)
+                                 : make_solver_for_one_system(blocks);
+  }
 }
 
 void FaceSystem::solve_sparsely(const Vector& rhs, Vector& solution) {

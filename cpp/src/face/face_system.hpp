@@ -53,6 +53,7 @@ class FaceSystem {
 
   OrderingCache ordering_;
   std::unique_ptr<NewtonSolver> solver_;  // for a large face
+  bool has_needed_factor_ = false;        // on an earlier face, where products were too slow
 };
 
 }  // namespace fastpdip::detail

@@ -1,5 +1,6 @@
 #include "face/sensitivity.hpp"
 
+#include "hessian/low_rank_hessian.hpp"
 #include "hessian/sparse_hessian.hpp"
 
 namespace fastpdip::detail {
@@ -7,28 +8,56 @@ namespace {
 
 constexpr double kWeakMultiplier = 1e-9;  // of the terms that it stands among
 
+/// H with more variables, each of which has only its own curvature.
+std::unique_ptr<Hessian> extended(const Hessian& H, const Vector& curvatures) {
+  const int n = H.size(), added = length(curvatures);
+  if (const LowRankHessian* low_rank = as_low_rank(H)) {
+    Matrix loadings = Matrix::Zero(low_rank->rank(), n + added);
+    loadings.leftCols(n) = low_rank->loadings();
+    Vector d(n + added);
+    d.head(n) = low_rank->d();
+    d.tail(added) = curvatures;
+    return std::make_unique<LowRankHessian>(std::move(loadings), std::move(d));
+  }
+  SparseMatrix entries = H.to_sparse();
+  entries.conservativeResize(n + added, n + added);
+  entries.reserve(Eigen::VectorXi::Ones(n + added));
+  for (int k = 0; k < added; ++k) entries.insert(n + k, n + k) = curvatures[k];
+  entries.makeCompressed();
+  return std::make_unique<SparseHessian>(entries, 1);
+}
+
+/// For each row, what its slack and its multiplier are compared with.
+struct RowSizes {
+  Vector lengths;  ///< the sums of its entries' sizes
+  Vector weights;  ///< its multiplier's largest share of a dual equation's terms
+  double extent;   ///< the largest |x|
+};
+
 // On a cone's boundary s = r (1, u) can move by a (1, u) + (u'v, v), where only v meets the
 // curvature z_0 / r. Those become variables, so that M dx - ds = 0 are equalities. At the tip ds =
-// 0, and inside the rows go.
-Problem flattened(const Problem& problem, const Solution& answer, Indices& free, Indices& rows) {
+// 0, and inside the rows go. Each cone is measured by its own rows, so that its units do not
+// matter.
+Problem flattened(const Problem& problem, const Solution& answer, const RowSizes& sizes,
+                  Indices& free, Indices& rows) {
   const Cones& cones = problem.cones;
   const Vector slack = problem.C() * answer.x - problem.upper;
-  const double extent = largest(problem.C().cwiseAbs() * answer.x.cwiseAbs()) + kTiny,
-               gradient = largest(answer.y) + kTiny;
-  SparseMatrix H = problem.H().to_sparse();
   std::vector<Eigen::Triplet<double>> entries;
   std::vector<double> curvatures;
   for (int k = 0; k < cones.count(); ++k) {
     const Vector s = cones.rows_of(slack, k), z = -cones.rows_of(answer.y, k);
-    if (z[0] / gradient <= std::max(kWeakMultiplier, -excess(s) / extent)) continue;
+    const double unit = largest(cones.rows_of(sizes.lengths, k)),
+                 extent = unit * sizes.extent + kTiny,
+                 weight = largest(cones.rows_of(sizes.weights, k));
+    if (weight <= std::max(kWeakMultiplier, -excess(s) / extent)) continue;
     for (int i = 0; i < cones.size(k); ++i) rows.push_back(cones.row(k) + i);
-    if (s[0] / extent <= std::max(kWeakMultiplier, -excess(z) / gradient)) continue;
+    if (s[0] / extent <= std::max(kWeakMultiplier, -excess(z) / z[0] * weight)) continue;
     const int along = length(curvatures);
     for (int i = 0; i < cones.size(k); ++i) {
-      entries.emplace_back(cones.row(k) + i, along, -s[i] / s[0]);
-      if (i > 0) entries.emplace_back(cones.row(k) + i, along + i, -1);
-      if (i > 0) entries.emplace_back(cones.row(k), along + i, -s[i] / s[0]);
-      curvatures.push_back(i > 0 ? z[0] / s[0] : 0);
+      entries.emplace_back(cones.row(k) + i, along, -unit * s[i] / s[0]);
+      if (i > 0) entries.emplace_back(cones.row(k) + i, along + i, -unit);
+      if (i > 0) entries.emplace_back(cones.row(k), along + i, -unit * s[i] / s[0]);
+      curvatures.push_back(i > 0 ? unit * unit * z[0] / s[0] : 0);
     }
   }
   const int n = problem.variables(), added = length(curvatures);
@@ -41,14 +70,9 @@ Problem flattened(const Problem& problem, const Solution& answer, Indices& free,
   flat.matrix->leftCols(n) = problem.C();
   flat.matrix->rightCols(added) = columns;
   flat.matrix->makeCompressed();
-  H.conservativeResize(n + added, n + added);
-  H.reserve(Eigen::VectorXi::Ones(n + added));
-  for (int k = 0; k < added; ++k) {
-    H.insert(n + k, n + k) = curvatures[k];
-    free.push_back(n + k);
-  }
-  H.makeCompressed();
-  flat.hessian = derived_hessian(std::make_unique<SparseHessian>(H, 1));
+  for (int k = 0; k < added; ++k) free.push_back(n + k);
+  flat.hessian =
+      derived_hessian(extended(problem.H(), Eigen::Map<const Vector>(curvatures.data(), added)));
   return flat;
 }
 
@@ -98,7 +122,8 @@ Sensitivity::Sensitivity(const Problem& problem, const Solution& answer)
     row_side_[i] = answer.y[i] >= 0 || i < problem.equalities ? 1 : -1;
     rows.push_back(i);
   }
-  if (problem.has_cones()) flat_ = flattened(problem, answer, free, rows);
+  if (problem.has_cones())
+    flat_ = flattened(problem, answer, {row_terms / extent, weight, extent}, free, rows);
   system_.factor(free, rows);
 }
 
@@ -107,10 +132,22 @@ Vector Sensitivity::padded(Vector force) const {
   return force;
 }
 
-void Sensitivity::pull_back(const Vector& dx, core::Perturbation& gradient) {
+// The system is symmetric. So the weights on the multipliers enter it as changes in the limits do
+// in `push_forward`.
+void Sensitivity::pull_back(const Solution& weights, core::Perturbation& gradient) {
   const int n = problem_.variables(), k = problem_.equalities;
-  Vector u, w, left(n);
-  system_.solve(padded(dx), Vector::Zero(problem_.rows()), u, w);
+  const Vector& dx = weights.x;
+  Vector u, w, left = Vector::Zero(n), held = left;
+  Vector shift = weights.y.size() > 0 ? weights.y : Vector::Zero(problem_.rows());
+  for (int j = 0; j < length(weights.z_ub); ++j) {
+    held[j] = bound_side_[j] > 0 ? weights.z_ub[j] : bound_side_[j] < 0 ? -weights.z_lb[j] : 0;
+    if (held[j] != 0) {
+      problem_.visit_column(j, [&](int i, double value) { shift[i] -= value * held[j]; });
+    }
+  }
+  if (!held.isZero(0)) problem_.H().multiply(held.data(), left.data());
+  system_.solve(padded(dx - left), shift, u, w);
+  u.head(n) += held;
   problem_.H().multiply(u.data(), left.data());
   for (auto* each : {&gradient.q, &gradient.lb, &gradient.ub}) each->assign(n, 0);
   for (auto* each : {&gradient.h_lower, &gradient.h}) each->assign(problem_.inequalities(), 0);

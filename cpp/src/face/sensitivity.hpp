@@ -11,8 +11,9 @@ class Sensitivity {
   /// A constraint counts as active only if its multiplier is more than round-off.
   Sensitivity(const Problem& problem, const Solution& answer);
 
-  /// The gradient of dx'x with respect to q and the limits. Those for matrices follow from it.
-  void pull_back(const Vector& dx, core::Perturbation& gradient);
+  /// The gradient, with respect to q and the limits, of a weighted sum of x and the multipliers.
+  /// Those for matrices follow from it. The multipliers' weights may be empty.
+  void pull_back(const Solution& weights, core::Perturbation& gradient);
   /// The change in x. A change in a matrix counts as the changes in q and the limits that it
   /// amounts to.
   Vector push_forward(const core::Perturbation& change);

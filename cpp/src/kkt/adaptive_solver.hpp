@@ -1,6 +1,8 @@
 // GMRES until its products have cost as much as a factor of the whole system, and then that factor.
 #pragma once
 
+#include <functional>
+
 #include "kkt/refined_solver.hpp"
 
 namespace fastpdip::detail {
@@ -12,9 +14,16 @@ class AdaptiveSolver final : public NewtonSolver {
                  double products)
       : iterative_(std::move(iterative)), direct_(std::move(direct)), products_(products) {}
 
+  /// The direct solver is made only when it is needed.
+  AdaptiveSolver(std::unique_ptr<RefinedSolver> iterative,
+                 std::function<std::unique_ptr<NewtonSolver>()> make_direct, double products)
+      : iterative_(std::move(iterative)),
+        make_direct_(std::move(make_direct)),
+        products_(products) {}
+
   void reset() override {
     iterative_->reset();
-    direct_->reset();
+    if (direct_) direct_->reset();
     is_direct_ = false;
   }
 
@@ -43,12 +52,14 @@ class AdaptiveSolver final : public NewtonSolver {
  private:
   // Systems only get harder along the central path, so there is no way back.
   bool turn_direct() {
+    if (!direct_) direct_ = make_direct_();
     is_direct_ = true;
     return direct_->update(diagonal_);
   }
 
   std::unique_ptr<RefinedSolver> iterative_;
   std::unique_ptr<NewtonSolver> direct_;
+  std::function<std::unique_ptr<NewtonSolver>()> make_direct_;
   double products_;
   Vector diagonal_;
   bool is_direct_ = false;

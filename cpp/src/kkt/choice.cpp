@@ -46,7 +46,7 @@ std::unique_ptr<NewtonSolver> with_ldl(const NewtonBlocks& blocks) {
 
 // The constraint preconditioner: the system itself, with H cut down to its diagonal.
 std::unique_ptr<RefinedSolver> with_gmres(const NewtonBlocks& blocks) {
-  const SparseMatrix diagonal(Vector(blocks.H.diagonal().cwiseAbs()).asDiagonal());
+  const SparseMatrix diagonal = sparse_diagonal(blocks.H.diagonal().cwiseAbs());
   OrderingCache own;
   return refined(LinearSolver::gmres, blocks, sparse_factor(diagonal, blocks, own));
 }
@@ -107,6 +107,17 @@ std::unique_ptr<NewtonSolver> cheapest(const NewtonBlocks& blocks) {
 }
 
 }  // namespace
+
+std::unique_ptr<NewtonSolver> make_solver_for_one_system(const NewtonBlocks& blocks) {
+  constexpr double kStepsPerOrdering = 150;
+  const bool has_disjoint_rows = blocks.A.nonZeros() <= blocks.variables();
+  if (!has_disjoint_rows || blocks.H.form() != Hessian::Form::sparse ||
+      blocks.H.product_cost() <= 4.0 * blocks.variables()) {
+    return cheapest(blocks);
+  }
+  return std::make_unique<AdaptiveSolver>(
+      with_gmres(blocks), [blocks] { return cheapest(blocks); }, kStepsPerOrdering);
+}
 
 std::unique_ptr<NewtonSolver> make_newton_solver(LinearSolver choice, const NewtonBlocks& blocks) {
   if (blocks.cones != nullptr) return for_cones(choice, blocks);

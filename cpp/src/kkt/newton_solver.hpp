@@ -62,6 +62,10 @@ class NewtonSolver {
   virtual double solves_per_update() const = 0;
 };
 
+/// As `automatic`, for a system that is factorised only once. Its ordering would then be a large
+/// part of the cost, so products get the first try.
+std::unique_ptr<NewtonSolver> make_solver_for_one_system(const NewtonBlocks& blocks);
+
 /// The named solver, or for `automatic` the cheapest. Throws if a named one cannot serve.
 std::unique_ptr<NewtonSolver> make_newton_solver(LinearSolver choice, const NewtonBlocks& blocks);
 

@@ -33,6 +33,11 @@ double largest(const Eigen::MatrixBase<Expression>& v) {
   return v.size() == 0 ? 0.0 : v.cwiseAbs().maxCoeff();
 }
 
+/// Eigen's own conversion reads out of bounds when the diagonal is empty.
+inline SparseMatrix sparse_diagonal(const Vector& diagonal) {
+  return diagonal.size() > 0 ? SparseMatrix(diagonal.asDiagonal()) : SparseMatrix();
+}
+
 /// Makes room for `size` items and never shrinks, so that a workspace is allocated once.
 template <class T>
 T* room(std::vector<T>& buffer, Offset size) {

@@ -174,7 +174,7 @@ void StandardForm::build_hessian() {
   if (const LowRankHessian* low_rank = as_low_rank(problem_.H())) {
     Vector diagonal = Vector::Ones(model_.variables());
     diagonal.head(kept) = low_rank->d()(variable_).cwiseProduct(scale.cwiseAbs2());
-    hessian_ = std::make_unique<SparseHessian>(SparseMatrix(diagonal.asDiagonal()), 1);
+    hessian_ = std::make_unique<SparseHessian>(sparse_diagonal(diagonal), 1);
   } else {
     problem_.H().select({variable_, {scale.begin(), scale.end()}}, hessian_);
   }

@@ -9,7 +9,7 @@
 namespace fastpdip::detail {
 
 /// One T for this process. A forked child gets a new one, because the parent's threads and the
-/// locks they held do not come along. It is never destroyed: detached threads may still use it.
+/// locks they held do not come along. It is never destroyed: its threads may still use it.
 template <class T>
 T& per_process() {
   static std::atomic<T*> instance{nullptr};

@@ -8,6 +8,7 @@
 #include <mutex>
 #include <thread>
 #include <utility>
+#include <vector>
 
 #include "runtime/per_process.hpp"
 #include "runtime/runtime.hpp"
@@ -63,12 +64,26 @@ class Pool {
     return true;
   }
 
+  void join() {
+    while (busy_.exchange(true, std::memory_order_acquire)) std::this_thread::yield();
+    {
+      const std::lock_guard<std::mutex> lock(mutex_);
+      is_ending_ = true;
+    }
+    wake_.notify_all();
+    for (std::thread& each : threads_) each.join();
+    threads_.clear();
+    is_ending_ = is_refused_ = false;
+    busy_.store(false, std::memory_order_release);
+  }
+
  private:
   void hire(int workers) {
     try {
-      for (; workers_ < workers; ++workers_) std::thread([this] { serve(); }).detach();
+      while (!is_refused_ && static_cast<int>(threads_.size()) < workers)
+        threads_.emplace_back([this] { serve(); });
     } catch (const std::exception&) {
-      workers_ = kMostParts;  // the system has no more threads to give, so stop asking
+      is_refused_ = true;  // the system has no more threads to give, so stop asking
     }
   }
 
@@ -85,7 +100,7 @@ class Pool {
     }
   }
 
-  [[noreturn]] void serve() {
+  void serve() {
     claim_thread_storage();
     for (;;) {
       const auto until = std::chrono::steady_clock::now() + kSpinTime;
@@ -95,8 +110,9 @@ class Pool {
       if (unclaimed_.load() == 0) {
         std::unique_lock<std::mutex> lock(mutex_);
         sleepers_.fetch_add(1);
-        wake_.wait(lock, [this] { return unclaimed_.load() > 0; });
+        wake_.wait(lock, [this] { return unclaimed_.load() > 0 || is_ending_; });
         sleepers_.fetch_sub(1);
+        if (is_ending_) return;
       }
       work();
     }
@@ -107,7 +123,8 @@ class Pool {
   void (*task_)(const void*, int) = nullptr;
   const void* data_ = nullptr;
   std::exception_ptr failure_;
-  int workers_ = 0;
+  std::vector<std::thread> threads_;
+  bool is_ending_ = false, is_refused_ = false;
   std::mutex mutex_;
   std::condition_variable wake_;
 };
@@ -121,6 +138,8 @@ int count_cores() {
 }
 
 }  // namespace
+
+void join_pool() { per_process<Pool>().join(); }
 
 void claim_thread_storage() {
   [[maybe_unused]] const volatile int used = std::uncaught_exceptions() + Runtime::threads();

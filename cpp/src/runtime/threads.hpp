@@ -7,6 +7,9 @@ namespace fastpdip::detail {
 
 int available_cores();
 
+/// Ends the pool's threads. The next parallel work starts new ones.
+void join_pool();
+
 /// For a new thread. The system allocates its storage on first use, and ends the process if it
 /// cannot, so that use must not be the throwing of bad_alloc.
 void claim_thread_storage();

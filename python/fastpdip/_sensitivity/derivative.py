@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from typing import Any
 
 import numpy as np
@@ -33,8 +34,14 @@ class Derivative:
         point = result.x, result.y, result.z, result.z_lb, result.z_ub, result.z_cone
         if tuple(map(len, point)) != problem._sizes():
             raise ValueError("result: its sizes are not those of the problem")
-        self._core = _core.Derivative(problem._pack(), point)
-        self._x, self._variables = result.x.copy(), Axis(problem.names)
+        problem = _with_own_matrices(problem)
+        packed, figures = (
+            problem._pack(),
+            (result.primal_residual, result.dual_residual, result.gap),
+        )
+        _core.require_optimal(packed, point, figures)
+        self._core = _core.Derivative(packed, point)
+        self._x, self._axes = result.x.copy(), problem._axes.copied()
         self._multipliers = {"A": result.y.copy(), "G": result.z.copy(), "M": -result.z_cone}
         n, k, m = problem._sizes()[:3]
         self._sizes = dict(zip((*VECTORS, "offset"), (n, m, m, k, n, n, len(result.z_cone))))
@@ -54,7 +61,9 @@ class Derivative:
         A sparse matrix's keeps its pattern, and P's is symmetric. A LowRank has "F" and "d" in its
         place, and an operator has none. Cones have "M" and "offset".
         """
-        found = dict(zip(self._sizes, self._core.vjp(arrays.vector("dx", dx, self._variables))))
+        found = dict(
+            zip(self._sizes, self._core.vjp(arrays.vector("dx", dx, self._axes.copied().variables)))
+        )
         gradients = {self._names[name]: found[name] for name in found if name in self._names}
         x, u, P = self._x, self._weight * found["q"], self._matrices["P"]
         if isinstance(P, LowRank):
@@ -83,13 +92,13 @@ class Derivative:
             elif name == "d":
                 parts["q"] += self._weight * self._vector(given, value, len(x)) * x
             elif name == "F":
-                dF = _matrix(given, value, P.F.shape)
+                dF = self._matrix(given, value, P.F.shape)
                 parts["q"] += self._weight * (dF @ (x @ P.F) + P.F @ (dF.T @ x))
             elif name == "P":
-                dP = _matrix(given, value, (len(x), len(x)))
+                dP = self._matrix(given, value, (len(x), len(x)))
                 parts["q"] += self._weight / 2 * (dP @ x + dP.T @ x)
             elif name is not None:
-                rows = _matrix(given, value, self._matrices[name].shape)
+                rows = self._matrix(given, value, self._matrices[name].shape)
                 parts["q"] += rows.T @ self._multipliers[name]
                 for limit in {"A": ("b",), "G": ("h", "h_lower"), "M": ("offset",)}[name]:
                     parts[limit] += rows @ x if name == "M" else -(rows @ x)
@@ -98,20 +107,31 @@ class Derivative:
         return np.asarray(self._core.jvp(list(parts.values())))
 
     def _vector(self, name: str, value: Any, size: int) -> Array:
-        axis = self._variables if name in ("q", "lb", "ub", "d") else Axis()
-        vector = arrays.vector(name, value, axis)
+        vector = arrays.vector(name, value, *self._axes.copied().of(name) or [Axis()])
         if len(vector) != size and np.ndim(value) > 0:
             raise ValueError(f"{name}: has {len(vector)} entries, but needs {size}, or a scalar")
         return vector
 
+    def _matrix(self, name: str, value: Any, shape: tuple[int, ...]) -> Any:
+        axes = self._axes.copied()
+        own = axes.of(name) or (
+            (axes.variables, Axis()) if name == "F" else (Axis(), axes.variables)
+        )
+        matrix = arrays.matrix(name, value, *own)
+        if matrix.shape != shape:
+            raise ValueError(f"{name}: has shape {matrix.shape}, but needs {shape}")
+        if not np.isfinite(matrix.data if sp.issparse(matrix) else matrix).all():
+            raise ValueError(f"{name}: has an entry that is not finite")
+        return matrix
 
-def _matrix(name: str, value: Any, shape: tuple[int, ...]) -> Any:
-    matrix = arrays.matrix(name, value, Axis(), Axis())
-    if matrix.shape != shape:
-        raise ValueError(f"{name}: has shape {matrix.shape}, but needs {shape}")
-    if not np.isfinite(matrix.data if sp.issparse(matrix) else matrix).all():
-        raise ValueError(f"{name}: has an entry that is not finite")
-    return matrix
+
+def _with_own_matrices(problem: SimplexQP | QP) -> SimplexQP | QP:
+    """The caller may go on to reuse their arrays. An operator cannot be copied."""
+    own = problem._replaced({})[0]
+    for name in {"Q", "P", "G", "A", "cones"}.intersection(own._FIELDS):
+        if not hessians.is_operator(value := getattr(own, name)):
+            setattr(own, name, copy.deepcopy(value))
+    return own
 
 
 def _outer_products(pattern: Any, a: Array, b: Array, c: Array, d: Array) -> Any:

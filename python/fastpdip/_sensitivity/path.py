@@ -56,9 +56,14 @@ class Path:
         """Draws each variable that is ever nonzero against t, and returns the matplotlib axes."""
         if ax is None:
             ax = pyplot().subplots(layout="constrained")[1]
-        shown = np.flatnonzero(self.x.any(axis=0))
+        t, x = self.t, self.x
+        if self.slope is not None and (self.slope.any() or len(t) == 1):
+            # The last piece has no end, so enough of it is drawn to show its direction.
+            t = np.append(t, 1.25 * t[-1] or 1.0)
+            x = np.vstack([x, self(t[-1])])
+        shown = np.flatnonzero(x.any(axis=0))
         for j in shown:
-            ax.plot(self.t, self.x[:, j], label=str(self.names[j]) if self.names else f"x{j}")
+            ax.plot(t, x[:, j], label=str(self.names[j]) if self.names else f"x{j}")
         ax.set(xlabel="t", ylabel="x")
         if 0 < len(shown) <= _MOST_IN_LEGEND:
             ax.legend(fontsize="small")

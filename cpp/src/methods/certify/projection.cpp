@@ -94,7 +94,7 @@ Vector Projection::least_change(SparseMatrix equations) const {
       ((equations.cwiseAbs2() * Vector::Ones(n)).array().sqrt() + kTiny).inverse();
   equations = row_scale.asDiagonal() * equations;
   rhs.tail(m).array() *= row_scale.array();
-  const SparseHessian identity(SparseMatrix(Vector::Ones(n).asDiagonal()), 1);
+  const SparseHessian identity(sparse_diagonal(Vector::Ones(n)), 1);
   OrderingCache ordering;
   const auto solver =
       make_newton_solver(LinearSolver::ldl, {identity, equations, nullptr, 1, ordering});

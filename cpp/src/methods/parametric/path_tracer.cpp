@@ -1,5 +1,7 @@
 #include "methods/parametric/path_tracer.hpp"
 
+#include "runtime/memory.hpp"
+
 namespace fastpdip::detail {
 namespace {
 
@@ -211,6 +213,11 @@ bool PathTracer::advance() {
 void PathTracer::record(core::Path& path, bool replaces_last) const {
   if (!replaces_last) path.t.push_back(0);
   path.t.back() = t_;
+  if (path.t.size() * n_ > path.x.capacity()) {
+    // The storage doubles, and the caller takes a copy of what is used.
+    require_memory(32.0 * n_ * length(path.t), "direction: a path with so many turning points");
+    path.x.reserve(2 * path.t.size() * n_);
+  }
   path.x.resize(path.t.size() * n_);
   std::copy_n(point_.x.data(), n_, path.x.end() - n_);
 }
