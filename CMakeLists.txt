@@ -3,10 +3,18 @@ project(fastpdip VERSION 0.2.0 LANGUAGES CXX)
 
 option(FASTPDIP_BUILD_TESTS "Build the C++ tests and the example" OFF)
 option(FASTPDIP_INSTALL "Install the C++ package" ${PROJECT_IS_TOP_LEVEL})
+option(FASTPDIP_FETCH_EIGEN "Download Eigen with pip if none is found" ON)
 option(FASTPDIP_UNITY_BUILD "Compile the library in two large pieces, which is far quicker" ON)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+
+file(STRINGS cpp/include/fastpdip/version.hpp version_macros REGEX "^#define")
+list(TRANSFORM version_macros REPLACE "^.* \"?([0-9.]+)\"?$" "\\1")
+list(JOIN version_macros "." version_macros)
+if(NOT version_macros STREQUAL "${PROJECT_VERSION}.${PROJECT_VERSION}")
+  message(FATAL_ERROR "cpp/include/fastpdip/version.hpp must say ${PROJECT_VERSION}")
 endif()
 
 include(GNUInstallDirs)

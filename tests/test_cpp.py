@@ -7,6 +7,7 @@ from types import SimpleNamespace
 
 import pytest
 
+import fastpdip
 from support.builds import ROOT, code_blocks, copy_of_sources, run
 
 pytestmark = pytest.mark.builds
@@ -84,6 +85,42 @@ def test_a_host_that_asks_for_an_earlier_version(installed, tmp_path):
     example = ROOT / "cpp/examples/portfolio.cpp"
     output, _ = consume(tmp_path, example, WAY="find_package", CMAKE_PREFIX_PATH=installed.prefix)
     assert [line.split()[0] for line in output.splitlines()] == ["optimal:"] * 2
+
+
+@pytest.mark.parametrize("flags", ["", "-DEIGEN_DEFAULT_TO_ROW_MAJOR"])
+def test_what_a_larger_code_base_asks(installed, tmp_path, flags):
+    output, command = consume(
+        tmp_path,
+        ROOT / "tests/consumer/large_host.cpp",
+        WAY="find_package",
+        CMAKE_PREFIX_PATH=installed.prefix,
+        APP_FLAGS=flags,
+    )
+    assert [line.split()[-1] for line in output.splitlines()] == ["ok"] * 14, output
+    assert str(installed.eigen) in command
+
+
+def configure(folder, *options):
+    run("cmake", "-S", ROOT, "-B", folder, "-GNinja", *options)
+
+
+def test_the_download_of_eigen_can_be_forbidden(tmp_path):
+    with pytest.raises(AssertionError, match="FASTPDIP_FETCH_EIGEN is off"):
+        configure(tmp_path, "-DCMAKE_DISABLE_FIND_PACKAGE_Eigen3=ON", "-DFASTPDIP_FETCH_EIGEN=OFF")
+    assert not (tmp_path / "eigen").exists()
+
+
+def test_a_shared_library_meets_requests_for_its_own_and_the_promised_versions(tmp_path):
+    configure(tmp_path, "-DBUILD_SHARED_LIBS=ON")
+    major, minor = (int(part) for part in fastpdip.__version__.split(".")[:2])
+    script = tmp_path / "ask.cmake"
+    script.write_text(
+        "include(fastpdipConfigVersion.cmake)\nmessage(STATUS ${PACKAGE_VERSION_COMPATIBLE})\n"
+    )
+    for asked, answer in (1, "TRUE"), (minor, "TRUE"), (minor + 1, "FALSE"):
+        parts = {"": f"{major}.{asked}", "_MAJOR": major, "_MINOR": asked}
+        request = (f"-DPACKAGE_FIND_VERSION{key}={value}" for key, value in parts.items())
+        assert answer in run("cmake", *request, "-P", script, cwd=tmp_path)
 
 
 @pytest.mark.parametrize(("way", "shared"), [("add_subdirectory", "ON"), ("FetchContent", "OFF")])

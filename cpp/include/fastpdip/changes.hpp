@@ -8,50 +8,92 @@
 
 namespace fastpdip {
 
+/// A pointer to any Eigen matrix or vector: dynamic or of fixed size, a Map, a block, or sparse.
+/// What it points to is read at each update. `Datum` is the type of a copy, and `Plain` the usual
+/// type.
+template <class Datum, class Plain>
+class DataPointer {
+ public:
+  DataPointer(std::nullptr_t = nullptr) {}
+  template <class Object, class = typename Object::StorageKind>
+  DataPointer(const Object* object)
+      : object_(object),
+        view_([](const void* at) { return packed_view(*static_cast<const Object*>(at)); }),
+        copy_([](const void* at) { return Datum(*static_cast<const Object*>(at)); }) {
+    if constexpr (std::is_base_of_v<Plain, Object>) plain_ = object;
+  }
+
+  explicit operator bool() const { return object_ != nullptr; }
+  bool operator==(const void* other) const { return object_ == other; }
+  bool operator!=(const void* other) const { return object_ != other; }
+  /// These two are for a pointer to a `Plain`.
+  const Plain* operator->() const { return plain_; }
+  const Plain& operator*() const { return *plain_; }
+
+  /// Its values are null unless the object's lie together in memory.
+  core::DenseView view() const { return object_ != nullptr ? view_(object_) : core::DenseView{}; }
+  Datum copy() const { return copy_(object_); }
+
+ private:
+  template <class Object>
+  static core::DenseView packed_view([[maybe_unused]] const Object& object) {
+    if constexpr ((Object::Flags & Eigen::DirectAccessBit) != 0) {
+      const bool is_packed =
+          object.innerStride() == 1 &&
+          (object.outerSize() <= 1 || object.outerStride() == object.innerSize());
+      // An empty datum has no storage to point to, and must still count as given.
+      static constexpr double kNothing = 0;
+      if (is_packed) {
+        return {object.size() > 0 ? object.data() : &kNothing, object.rows(), object.cols(),
+                static_cast<bool>(Object::IsRowMajor)};
+      }
+    }
+    return {};
+  }
+
+  const void* object_ = nullptr;
+  const Plain* plain_ = nullptr;
+  core::DenseView (*view_)(const void*) = nullptr;
+  Datum (*copy_)(const void*) = nullptr;
+};
+
 /// Null leaves a datum as it is. For a SimplexQP, `P` is Q and `b` the totals.
 struct Changes {
-  const Eigen::MatrixXd *P = nullptr, *G = nullptr, *A = nullptr;
-  const Eigen::VectorXd *q = nullptr, *h_lower = nullptr, *h = nullptr, *b = nullptr, *lb = nullptr,
-                        *ub = nullptr;
+  DataPointer<Hessian, DenseMatrix> P{};
+  DataPointer<Matrix, DenseMatrix> G{}, A{};
+  DataPointer<Limits, Eigen::VectorXd> q{}, h_lower{}, h{}, b{}, lb{}, ub{};
 
   /// One datum, which is whichever of the two fits it.
-  static Changes of(core::Datum datum, const Eigen::MatrixXd& matrix,
-                    const Eigen::VectorXd& vector) {
+  static Changes of(core::Datum datum, const DenseMatrix& matrix, const Eigen::VectorXd& vector) {
     Changes changes;
-    const std::array matrices{&changes.P, &changes.G, &changes.A};
     const std::array vectors{&changes.q, &changes.h_lower, &changes.h,
                              &changes.b, &changes.lb,      &changes.ub};
-    const auto index = static_cast<std::size_t>(datum);
-    if (index < matrices.size()) {
-      *matrices.at(index) = &matrix;
+    if (datum == core::Datum::hessian) {
+      changes.P = &matrix;
+    } else if (datum <= core::Datum::A) {
+      (datum == core::Datum::G ? changes.G : changes.A) = &matrix;
     } else {
-      *vectors.at(index - matrices.size()) = &vector;
+      *vectors.at(static_cast<std::size_t>(datum) - static_cast<std::size_t>(core::Datum::q)) =
+          &vector;
     }
     return changes;
   }
 
   /// A bit for each datum that is given, in the order of core::Datum.
   unsigned mask() const {
-    const std::array<const void*, 9> data{P, G, A, q, h_lower, h, b, lb, ub};
-    unsigned bits = 0;
-    for (std::size_t k = 0; k < data.size(); ++k) bits |= data.at(k) != nullptr ? 1U << k : 0;
-    return bits;
+    return bits([](const auto& datum) { return static_cast<bool>(datum); });
+  }
+  /// Whether `view` shows every datum that is given.
+  bool has_view() const {
+    return mask() == bits([](const auto& datum) { return datum.view().values != nullptr; });
   }
 
   core::Changes view() const {
-    // An empty datum has no storage to point to, and must still count as given.
-    static constexpr double kNothing = 0;
-    const auto matrix = [](const Eigen::MatrixXd* given) {
-      return given == nullptr    ? core::DenseView{}
-             : given->size() > 0 ? views::of(*given)
-                                 : core::DenseView{&kNothing, given->rows(), given->cols()};
+    const auto vector = [](const auto& given) {
+      const core::DenseView view = given.view();
+      return core::VectorView{view.values, view.rows * view.columns};
     };
-    const auto vector = [](const Eigen::VectorXd* given) {
-      return given == nullptr    ? core::VectorView{}
-             : given->size() > 0 ? views::of(*given)
-                                 : core::VectorView{&kNothing, 0};
-    };
-    return {matrix(P), matrix(G), matrix(A),  vector(q), vector(h_lower),
+    return {P.view(),  G.view(),  A.view(),   vector(q), vector(h_lower),
             vector(h), vector(b), vector(lb), vector(ub)};
   }
 
@@ -66,7 +108,7 @@ struct Changes {
   }
 
   void apply_to(SimplexQP& problem) const {
-    if (G != nullptr || A != nullptr || h_lower != nullptr || h != nullptr) {
+    if (G || A || h_lower || h) {
       throw std::invalid_argument("changes: a SimplexQP has no G, A, h_lower or h");
     }
     take(P, problem.Q);
@@ -75,9 +117,18 @@ struct Changes {
   }
 
  private:
+  template <class Test>
+  unsigned bits(const Test& test) const {
+    const std::array<bool, 9> passes{test(P), test(G), test(A),  test(q), test(h_lower),
+                                     test(h), test(b), test(lb), test(ub)};
+    unsigned found = 0;
+    for (std::size_t k = 0; k < passes.size(); ++k) found |= passes.at(k) ? 1U << k : 0;
+    return found;
+  }
+
   template <class From, class To>
-  static void take(const From* given, To& datum) {
-    if (given != nullptr) datum = To(*given);
+  static void take(const From& given, To& datum) {
+    if (given) datum = given.copy();
   }
 
   template <class Problem>

@@ -14,6 +14,7 @@
 
 namespace fastpdip {
 
+using core::join_threads;
 using Result = BasicResult<Eigen::VectorXd>;
 using Certificate = BasicCertificate<Eigen::VectorXd>;
 
@@ -81,7 +82,7 @@ inline Result solve_ls(const LeastSquares& fit, const Eigen::VectorXd& s,
 }
 
 /// A fit for each row of `s`, on all cores.
-inline std::vector<Result> solve_many_ls(const LeastSquares& fit, const Eigen::MatrixXd& s,
+inline std::vector<Result> solve_many_ls(const LeastSquares& fit, const DenseMatrix& s,
                                          const Settings& settings = {}) {
   std::vector<Result> results(s.rows());
   core::solve_ls(fit.view(), views::of(s), settings, views::into(results));
@@ -128,7 +129,7 @@ class Solver {
   /// Replaces the data that `changes` points to. With the same sizes it keeps all the work that
   /// they do not touch, and on the small dense path it allocates nothing.
   void update_in_place(const Changes& changes) {
-    if (core_.update_in_place(changes.view())) {
+    if (changes.has_view() && core_.update_in_place(changes.view())) {
       changed_ |= changes.mask();
       return;
     }
@@ -163,9 +164,9 @@ class Solver {
   static void assign(core::Datum datum, const std::vector<double>& values, Problem& problem) {
     const Eigen::Index size = static_cast<Eigen::Index>(values.size()), n = problem.q.size();
     const Eigen::VectorXd vector = Eigen::Map<const Eigen::VectorXd>(values.data(), size);
-    Eigen::MatrixXd matrix;
+    DenseMatrix matrix;
     if (datum <= core::Datum::A) {
-      matrix = Eigen::Map<const Eigen::MatrixXd>(values.data(), n, size / n).transpose();
+      matrix = Eigen::Map<const DenseMatrix>(values.data(), n, size / n).transpose();
     }
     Changes::of(datum, matrix, vector).apply_to(problem);
   }
@@ -179,7 +180,7 @@ class Solver {
 /// One problem with each row of `q` as its linear term, on all cores. A row that would throw gets
 /// the status `invalid` or `nonconvex`.
 template <class Problem>
-std::vector<Result> solve_many(const Problem& problem, const Eigen::MatrixXd& q,
+std::vector<Result> solve_many(const Problem& problem, const DenseMatrix& q,
                                const Settings& settings = {}) {
   std::vector<Result> results(q.rows());
   core::solve_many(problem.view(), views::of(q), settings, views::into(results));

@@ -16,6 +16,9 @@
 
 namespace fastpdip {
 
+/// Eigen::MatrixXd, unless the host has made that row-major.
+using DenseMatrix = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::ColMajor>;
+
 /// Bounds, totals or right-hand sides: absent, one number for all, or a vector.
 class Limits : public Eigen::VectorXd {
  public:
@@ -27,7 +30,7 @@ class Limits : public Eigen::VectorXd {
 
 /// FF' + diag(d), never formed.
 struct LowRank {
-  Eigen::MatrixXd F;
+  DenseMatrix F;
   Limits d{};
 };
 
@@ -42,8 +45,13 @@ namespace views {
 
 inline core::VectorView of(const Eigen::VectorXd& vector) { return {vector.data(), vector.size()}; }
 
-inline core::DenseView of(const Eigen::MatrixXd& matrix) {
+inline core::DenseView of(const DenseMatrix& matrix) {
   return {matrix.data(), matrix.rows(), matrix.cols(), false};
+}
+
+inline core::DenseView of(
+    const Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>& matrix) {
+  return {matrix.data(), matrix.rows(), matrix.cols(), true};
 }
 
 inline core::SparseView of(const Eigen::SparseMatrix<double>& matrix) {
@@ -80,7 +88,7 @@ template <class View>
 class SharedMatrix {
  public:
   SharedMatrix() = default;
-  SharedMatrix(Eigen::MatrixXd&& dense) { hold(std::move(dense)); }
+  SharedMatrix(DenseMatrix&& dense) { hold(std::move(dense)); }
   SharedMatrix(LowRank factors) { hold(std::move(factors)); }
   SharedMatrix(LinearOperator products) { hold(std::move(products)); }
 
@@ -88,7 +96,7 @@ class SharedMatrix {
   SharedMatrix(const Eigen::EigenBase<Expression>& matrix) {
     using Storage = typename Eigen::EigenBase<Expression>::StorageKind;
     if constexpr (std::is_same_v<Storage, Eigen::Dense>) {
-      hold(Eigen::MatrixXd(matrix.derived()));
+      hold(DenseMatrix(matrix.derived()));
     } else {
       auto sparse = std::make_shared<Eigen::SparseMatrix<double>>();
       *sparse = matrix.derived();
@@ -148,8 +156,8 @@ struct Cones {
   std::vector<std::int64_t> sizes{};  ///< none for one piece
 
   /// |Fx| <= limit
-  static Cones norm(const Eigen::MatrixXd& F, double limit) {
-    Eigen::MatrixXd rows = Eigen::MatrixXd::Zero(F.rows() + 1, F.cols());
+  static Cones norm(const DenseMatrix& F, double limit) {
+    DenseMatrix rows = DenseMatrix::Zero(F.rows() + 1, F.cols());
     rows.bottomRows(F.rows()) = F;
     return {std::move(rows), limit * Eigen::VectorXd::Unit(F.rows() + 1, 0)};
   }

@@ -14,9 +14,9 @@ namespace fastpdip {
 /// A change in a problem's data, or a gradient with respect to them. An empty part is zero. For a
 /// SimplexQP, `P` is Q and `b` the totals.
 struct Perturbation {
-  Eigen::MatrixXd P, G, A;
+  DenseMatrix P, G, A;
   Eigen::VectorXd q, h_lower, h, b, lb, ub;
-  Eigen::MatrixXd M{};  ///< of the cones, as is the offset
+  DenseMatrix M{};  ///< of the cones, as is the offset
   Eigen::VectorXd offset{};
 };
 
@@ -30,7 +30,7 @@ class Derivative {
         z_(result.z),
         z_cone_(result.z_cone),
         weight_(std::is_same_v<Problem, SimplexQP> ? 2 : 1),
-        core_(problem.view(), answer_of(result)) {}
+        core_(problem.view(), answer_of(problem.view(), result)) {}
 
   /// The gradient of dx'x. Those for the matrices are dense, and are formed only `with_matrices`.
   Perturbation vjp(const Eigen::VectorXd& dx, bool with_matrices = false) {
@@ -80,13 +80,17 @@ class Derivative {
   }
 
  private:
-  static core::Guess answer_of(const BasicResult<Eigen::VectorXd>& result) {
+  static core::Guess answer_of(const core::ProblemView& problem,
+                               const BasicResult<Eigen::VectorXd>& result) {
     if (result.status != Status::optimal) {
       throw std::invalid_argument(std::string("result: is ") + to_string(result.status) +
                                   ", not optimal");
     }
-    return {views::of(result.x),    views::of(result.y),    views::of(result.z),
-            views::of(result.z_lb), views::of(result.z_ub), views::of(result.z_cone)};
+    const core::Guess answer{views::of(result.x),    views::of(result.y),
+                             views::of(result.z),    views::of(result.z_lb),
+                             views::of(result.z_ub), views::of(result.z_cone)};
+    core::require_optimal(problem, answer, result);
+    return answer;
   }
   static Eigen::VectorXd vector(const std::vector<double>& values) {
     return Eigen::Map<const Eigen::VectorXd>(values.data(),
@@ -101,7 +105,7 @@ class Derivative {
     if (given.size() != size) throw std::invalid_argument(name + ": has not the size of its datum");
     return given;
   }
-  bool is_given(const std::string& name, const Eigen::MatrixXd& given, Eigen::Index rows) const {
+  bool is_given(const std::string& name, const DenseMatrix& given, Eigen::Index rows) const {
     if (given.size() > 0 && (given.rows() != rows || given.cols() != x_.size())) {
       throw std::invalid_argument(name + ": has not the shape of its datum");
     }
@@ -114,7 +118,7 @@ class Derivative {
   core::Derivative core_;
 };
 
-/// Throws unless `result` is optimal.
+/// Throws unless `result` is optimal for this problem.
 template <class Problem>
 Derivative differentiate(const Problem& problem, const BasicResult<Eigen::VectorXd>& result) {
   return {problem, result};
@@ -122,7 +126,7 @@ Derivative differentiate(const Problem& problem, const BasicResult<Eigen::Vector
 
 struct Path {
   Eigen::VectorXd t;      ///< the turning points; one that repeats is a jump in x
-  Eigen::MatrixXd x;      ///< a row for each
+  DenseMatrix x;          ///< a row for each
   Eigen::VectorXd slope;  ///< of x beyond the last; empty if the path ends there
   Status status = Status::optimal;
   std::string message;
@@ -147,7 +151,7 @@ Path solve_path(const Problem& problem, const Eigen::VectorXd& direction,
   const core::Path plain = core::solve_path(problem.view(), views::of(direction), settings);
   const auto count = static_cast<Eigen::Index>(plain.t.size());
   return {Eigen::Map<const Eigen::VectorXd>(plain.t.data(), count),
-          Eigen::Map<const Eigen::MatrixXd>(plain.x.data(), direction.size(), count).transpose(),
+          Eigen::Map<const DenseMatrix>(plain.x.data(), direction.size(), count).transpose(),
           Eigen::Map<const Eigen::VectorXd>(plain.slope.data(),
                                             static_cast<Eigen::Index>(plain.slope.size())),
           plain.status, plain.message};
