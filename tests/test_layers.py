@@ -1,10 +1,13 @@
 """The PyTorch and JAX layers. Each skips without its library, which the test extra leaves out."""
 
+import importlib
 import subprocess
 import sys
 
 import numpy as np
+import pandas as pd
 import pytest
+import scipy.sparse as sp
 
 import fastpdip
 
@@ -138,3 +141,68 @@ def test_the_training_example(torch, tmp_path):
     output = run(sys.executable, ROOT / "examples/learn_returns.py", cwd=tmp_path, MPLBACKEND="agg")
     first, last = map(float, output.split()[-3::2])
     assert last < first
+
+
+@pytest.fixture(params=["torch", "jax"])
+def layers(request):
+    request.getfixturevalue(request.param)
+    return importlib.import_module(f"fastpdip.integrations.{request.param}")
+
+
+def test_constants_are_taken_as_solve_qp_takes_them(layers):
+    totals = pd.Series({"stocks": 0.7, "bonds": 0.3})
+    x = layers.solve_simplex(sp.identity(2), [0, 0], ["bonds", "stocks"], totals=totals)
+    assert np.asarray(x) == pytest.approx([0.3, 0.7])
+    with pytest.raises(ValueError, match="^[bA]: "):
+        layers.solve_qp(np.eye(2), [0, 0], b=[1.0])
+
+
+def test_full_answers_flag_the_problems_that_are_not_solved(layers):
+    full = layers.solve_qp(np.eye(2), [0, 0], A=[[1, 1]], b=[[1], [3]], ub=1, full=True)
+    assert np.asarray(full.solved).tolist() == [True, False]
+    assert np.asarray(full.y)[0] == pytest.approx([-0.5])
+    assert np.isnan(np.asarray(full.x)[1]).all()
+
+
+def test_torch_gradients_of_multipliers_and_through_cones(torch):
+    from fastpdip.integrations import torch as layers
+
+    def answers(M, *rest, cones=None):
+        return torch.cat(layers.solve_qp(M @ M.T, *rest, cones=cones, full=True)[:5])
+
+    tensors = [torch.tensor(v, requires_grad=True) for v in SHARED.values()]
+    assert torch.autograd.gradcheck(answers, tensors)
+    ball = fastpdip.Cones.norm(np.eye(N), 0.5)
+    assert answers(*tensors, cones=ball)[:N].norm().item() == pytest.approx(0.5)
+    assert torch.autograd.gradcheck(lambda *data: answers(*data, cones=ball), tensors)
+
+
+def test_torch_transforms_and_second_derivatives(torch):
+    from fastpdip.integrations import torch as layers
+
+    def solve(q):
+        return layers.solve_simplex(np.eye(3), q)
+
+    rows = torch.tensor([[0.0, -1, 5], [0, 0, 0]], dtype=torch.float64)
+    assert torch.equal(torch.vmap(solve)(rows), solve(rows))
+    jacobians = torch.vmap(torch.func.jacrev(solve))(rows)
+    assert jacobians[1].numpy() == pytest.approx((1 / 3 - np.eye(3)) / 2)
+    with pytest.raises(RuntimeError, match="no second derivatives"):
+        torch.autograd.functional.hessian(lambda q: solve(q).square().sum(), rows[0])
+
+
+def test_limits_in_single_precision_may_disagree_by_their_round_off(torch):
+    from fastpdip.integrations import torch as layers
+
+    A, b = np.r_[np.eye(3), np.ones((1, 3))], torch.tensor([0.1, 0.2, 0.7, 1])
+    assert layers.solve_qp(np.eye(3), np.zeros(3), A=A, b=b).numpy() == pytest.approx(
+        b[:3].numpy(), 1e-5
+    )
+
+
+def test_jax_does_not_narrow_constants(jax):
+    from fastpdip.integrations import jax as layers
+
+    jax.config.update("jax_enable_x64", False)
+    x = layers.solve_qp(np.eye(1), jax.numpy.zeros(1), lb=3_000_000_000)
+    assert x.tolist() == pytest.approx([3e9])

@@ -11,44 +11,52 @@ import numpy as np
 from fastpdip import _core
 from fastpdip._errors import NonConvexError
 from fastpdip._input.arrays import Array
-from fastpdip._input.groups import Labels
-from fastpdip._input.groups import convert as convert_groups
-from fastpdip._input.labels import Axis
+from fastpdip._input.messages import with_labels
+from fastpdip._sensitivity.arguments import DATA, Constants
 from fastpdip._sensitivity.derivative import SIMPLEX_NAMES, VECTORS
+from fastpdip._sensitivity.rounded import solve_within_round_off
 
-DATA = "P", "G", "A", *VECTORS  # in the order of the binding's strides
 Shapes = Sequence[tuple[int, ...] | None]
 
 
 @dataclass
 class Layer:
-    """All that is known from the shapes of the data, which come in the order of DATA."""
+    """All that is known from the shapes of the data, which come in the order of DATA.
+
+    An answer is one row: x, y, z, z_lb, z_ub and z_cone, end to end.
+    """
 
     shapes: Shapes
+    constants: Constants
     settings: dict[str, Any]
-    is_simplex: bool = False
-    groups: Any = None
+    raises: bool
+    round_off: float  # of the narrowest type in which the constraints came
 
     def __post_init__(self) -> None:
         _core.check_settings(self.settings)
-        given = dict(zip(DATA, self.shapes))
+        self.is_simplex, given = self.constants.is_simplex, dict(zip(DATA, self.shapes))
+        given |= {name: matrix.shape for name, matrix in self.constants.matrices.items()}
         if not given["q"]:
             raise ValueError("q: must be a vector, or a batch of them")
         n = given["q"][-1]
-        self._labels: Labels | None = convert_groups(self.groups, n, Axis(), Axis())
         m, k = (
             0 if not s or 0 in s[-2:] else s[-2] if len(s) > 1 else 1
             for s in (given["G"], given["A"])
         )
         if self.is_simplex:
-            k = 1 if self._labels is None else len(np.unique(self._labels))
+            k = 1 if self.constants.groups is None else len(np.unique(self.constants.groups))
         self._own = dict(zip(DATA, [(n, n), (m, n), (k, n), (n,), (m,), (m,), (k,), (n,), (n,)]))
-        self.widths = n, k, m, n, n
+        self.widths = n, k, m, n, n, len(cones.offset) if (cones := self.constants.cones) else 0
         self._batched: set[str] = set()
         self.batch: tuple[int, ...] = ()
         for name, shape in given.items():
-            if shape is not None and not (0 in self._own[name] and np.prod(shape) <= 1):
+            if shape is None:
+                continue
+            matrix = {"h_lower": "G", "h": "G", "b": "A"}.get(name)
+            if 0 not in self._own[name]:
                 self._check(name, shape)
+            elif matrix and 0 not in shape and (given[matrix] is None or np.prod(shape) > 1):
+                raise ValueError(f"{name}: is given, but {matrix} is missing or has no rows")
 
     def _check(self, name: str, shape: tuple[int, ...]) -> None:
         own, label = self._own[name], SIMPLEX_NAMES[name] if self.is_simplex else name
@@ -70,52 +78,69 @@ class Layer:
         """Of a datum of one problem."""
         return self._own[name]
 
-    def _stack(self, data: Sequence[Any]) -> tuple[tuple[Any, ...], list[int], int]:
-        """The first problem, packed, with the strides to the others and their count."""
-        first: dict[str, Any] = {}
+    def split(self, answers: Any) -> list[Any]:
+        """The parts of answers, or of their cotangents, in any array type."""
+        ends = np.cumsum(self.widths).tolist()
+        return [answers[..., end - width : end] for end, width in zip(ends, self.widths)]
+
+    def _rows(self, data: Sequence[Any]) -> dict[str, Any]:
+        """Each datum with a row for each problem, or one row for all."""
+        rows: dict[str, Any] = dict.fromkeys(DATA)
         for name, value in zip(DATA, data):
             own = self._own[name]
-            if value is None or 0 in own:
-                first[name] = None
-                continue
-            array = np.require(value, np.float64, ["C", "A"])
-            first[name] = np.full(own, array) if array.ndim == 0 else array.reshape(-1, *own)[0]
-        strides = [
-            first[name].size if name in self._batched and first[name] is not None else 0
-            for name in DATA
-        ]
-        P, G, A, q, h_lower, h, b, lb, ub = first.values()
-        if self.is_simplex:
-            lb = np.full(len(q), -np.inf) if lb is None else lb
-            return (P, q, self._labels, b, lb, ub), strides, self._count
-        return (P, q, G, A, h_lower, h, b, lb, ub, 0.0), strides, self._count
+            if value is not None and 0 not in own:
+                array = np.require(value, np.float64, ["C", "A"])
+                rows[name] = (np.full(own, array) if array.ndim == 0 else array).reshape(-1, *own)
+        return rows
+
+    def _member(self, rows: dict[str, Any], index: int) -> dict[str, Any]:
+        member = {name: v if v is None else v[index % len(v)] for name, v in rows.items()}
+        return member | self.constants.matrices
+
+    def _stack(self, rows: dict[str, Any]) -> tuple[tuple[Any, ...], list[int], int]:
+        """The first problem, packed, with the strides to the others and their count."""
+        first = self._member(rows, 0)
+        strides = [first[name].size if name in self._batched else 0 for name in DATA]
+        return self.constants.pack(first), strides, self._count
 
     @property
     def _count(self) -> int:
         return self.batch[0] if self.batch else 1
 
-    def forward(self, data: Sequence[Any]) -> list[Array]:
-        """x, y, z, z_lb and z_ub, each with a row for each problem."""
+    def forward(self, data: Sequence[Any]) -> Array:
+        """A row for each problem. It is NaN if that one is not solved, unless the layer raises."""
         if self._count == 0:
-            return [np.empty((0, width)) for width in self.widths]
-        points, failures = _core.solve_stack(*self._stack(data), self.widths, self.settings)
-        if failures:
-            index, (status, message) = min(failures.items())
-            place = f"problem {index} of the batch" if self.batch else "the problem"
-            error = NonConvexError if status == "nonconvex" else ValueError
-            raise error(f"{place} is {status}: {message}")
-        return points
+            return np.empty((0, sum(self.widths)))
+        rows = self._rows(data)
+        parts, failures = _core.solve_stack(*self._stack(rows), self.widths, self.settings)
+        answers = np.hstack(parts)
+        for index, (status, message) in sorted(failures.items()):
+            answers[index] = np.nan
+            if self.round_off > np.finfo(float).eps and status in ("infeasible", "inaccurate"):
+                member = self._member(rows, index)
+                answers[index] = solve_within_round_off(
+                    member, self.constants, self.round_off, self.settings
+                )
+            if self.raises and np.isnan(answers[index, 0]):
+                place = f"problem {index} of the batch" if self.batch else "the problem"
+                error = NonConvexError if status == "nonconvex" else ValueError
+                raise error(f"{place} is {status}: {with_labels(message, self.constants.axes)}")
+        return answers
 
     def backward(
-        self, data: Sequence[Any], points: Sequence[Array], dx: Any, wanted: Sequence[bool]
+        self, data: Sequence[Any], answers: Array, cotangents: Any, wanted: Sequence[bool]
     ) -> list[Array | None]:
-        """The gradient of the sum of dx'x for each datum that is wanted, in its shape."""
-        x, y, z = points[:3]
+        """The gradient of the sum of cotangents times answers, for each datum that is wanted."""
         widths = [self._own[name][0] for name in VECTORS]
         parts = [np.empty((0, width)) for width in widths]
         if self._count:
-            dx = np.require(dx, np.float64, ["C", "A"])
-            parts = _core.vjp_stack(*self._stack(data), widths, tuple(points), dx, self.settings)
+            points, weights = (
+                tuple(np.array(part, np.float64, order="C") for part in self.split(each))
+                for each in (answers, cotangents)
+            )
+            stack = self._stack(self._rows(data))
+            parts = _core.vjp_stack(*stack, widths, points, weights, self.settings)
+        x, y, z = self.split(np.where(np.isnan(answers), 0, answers))[:3]
         found = dict(zip(VECTORS, parts))
         u = found["q"]
         half = u if self.is_simplex else u / 2
@@ -130,7 +155,7 @@ class Layer:
                 return np.asarray(each.reshape(shape) if shape else each.sum())
             a, b, c, d = pairs[name]
             if name in self._batched:
-                return a[:, :, None] * b[:, None] + c[:, :, None] * d[:, None]
+                return np.asarray(a[:, :, None] * b[:, None] + c[:, :, None] * d[:, None])
             return np.asarray(a.T @ b + c.T @ d).reshape(shape)
 
         return [

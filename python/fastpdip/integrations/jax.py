@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import partial
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -15,104 +15,94 @@ try:
 except ImportError as error:
     raise ImportError("fastpdip.integrations.jax needs JAX: pip install jax") from error
 
-from fastpdip._input.arrays import Array
-from fastpdip._sensitivity.layer import DATA, Layer
+from fastpdip._sensitivity import arguments, mapped
+from fastpdip._sensitivity.arguments import CONSTRAINTS, DATA, LayerResult
+from fastpdip._sensitivity.layer import Layer
 
 __all__ = ["solve_qp", "solve_simplex"]
 
 
-class _Mapped:
-    """The layer under any number of `vmap`s, whose axes join its own batch axis.
-
-    A callback gets every array with the same count of new leading axes, of size 1 where not mapped.
-    """
-
-    def __init__(self, layer: Layer, data: Sequence[Any], *others: tuple[Any, int]) -> None:
-        given = [(d, len(s)) for d, s in zip(data, layer.shapes) if s is not None]
-        self.axes = np.broadcast_shapes(*(d.shape[: d.ndim - own] for d, own in (*given, *others)))
-        self.layer, self.data, self._inner = (
-            layer,
-            [d if d is None else np.asarray(d) for d in data],
-            layer,
-        )
-        if self.axes:
-            # A gradient is owed for each mapped index, even for a datum that they share.
-            self.data = [
-                self._joined(*each, bool(others)) for each in zip(DATA, self.data, layer.shapes)
-            ]
-            self.layer = replace(layer, shapes=[d if d is None else d.shape for d in self.data])
-
-    def _joined(self, name: str, datum: Any, shape: Any, always: bool) -> Any:
-        own, batch = self._inner.own_shape(name), self._inner.batch
-        if datum is None or 0 in own:
-            return None
-        leading = datum.shape[: len(self.axes)]
-        if not always and np.prod(leading) == 1 and len(shape) <= len(own) and name != "q":
-            return datum.reshape(shape)
-        padded = datum.reshape(*leading, *[1] * (len(batch) + len(own) - len(shape)), *shape)
-        return np.broadcast_to(padded, (*self.axes, *batch, *own)).reshape(-1, *own)
-
-    def split(self, name: str, gradient: Any, shape: tuple[int, ...]) -> Any:
-        if gradient is None:
-            return np.zeros((*self.axes, *shape))
-        if not self.axes:
-            return gradient
-        full = (*self._inner.batch, *self._inner.own_shape(name))
-        padded = (1,) * (len(full) - len(shape)) + shape
-        summed = tuple(len(self.axes) + k for k in range(len(full)) if padded[k] != full[k])
-        return gradient.reshape(*self.axes, *full).sum(summed).reshape(*self.axes, *shape)
+def _with_constants(data: Sequence[Any], constants: Sequence[Any], layer: Layer) -> list[Any]:
+    """NumPy's arrays never pass through JAX, which without x64 would round them."""
+    depth = max(
+        (d.ndim - len(s or ()) for d, s in zip(data, layer.shapes) if d is not None), default=0
+    )
+    return [d if c is None else c[(None,) * depth + (...,)] for d, c in zip(data, constants)]
 
 
-# The answer crosses JAX as pairs of 32-bit words, since without x64 it would be rounded.
-def _forward_on_host(layer: Layer, dtype: Any, data: Sequence[Any]) -> tuple[Any, Any]:
-    mapped = _Mapped(layer, data)
-    points, leading = mapped.layer.forward(mapped.data), (*mapped.axes, *layer.batch)
-    words = np.hstack(points).view(np.uint32)
-    x = points[0].astype(dtype)
-    return x.reshape(*leading, x.shape[1]), words.reshape(*leading, words.shape[1])
+# For the same reason, the answer crosses JAX as pairs of 32-bit words too.
+def _forward_on_host(
+    layer: Layer, constants: Sequence[Any], dtype: Any, data: Sequence[Any]
+) -> tuple[Any, Any]:
+    answers = mapped.forward(layer, _with_constants(data, constants, layer))
+    return answers.astype(dtype), answers.view(np.uint32)
 
 
 def _backward_on_host(
-    layer: Layer, wanted: Sequence[bool], data: Sequence[Any], words: Any, dx: Any
+    layer: Layer,
+    constants: Sequence[Any],
+    wanted: Sequence[bool],
+    data: Sequence[Any],
+    words: Any,
+    cotangents: Any,
 ) -> list[Any]:
-    own = len(layer.batch) + 1
-    mapped = _Mapped(layer, data, (words, own), (dx, own))
-
-    def rows(array: Any) -> Array:
-        full = np.broadcast_to(array, (*mapped.axes, *layer.batch, array.shape[-1]))
-        return np.ascontiguousarray(full).reshape(-1, array.shape[-1])
-
-    parts = np.split(rows(words).view(np.float64), np.cumsum(layer.widths[:-1]), axis=1)
-    found = mapped.layer.backward(mapped.data, [part.copy() for part in parts], rows(dx), wanted)
-    return [
-        mapped.split(name, gradient, shape).astype(datum.dtype)
-        for name, gradient, shape, datum, is_wanted in zip(DATA, found, layer.shapes, data, wanted)
-        if is_wanted and shape is not None
-    ]
+    answers = np.ascontiguousarray(words).view(np.float64)
+    given = _with_constants(data, constants, layer)
+    found = mapped.backward(layer, wanted, given, answers, np.asarray(cotangents))
+    return [g.astype(datum.dtype) for g, datum in zip(found, compress(data, wanted))]
 
 
-def _call(function: Any, results: Any, *arguments: Any) -> Any:
+def _call(function: Any, results: Any, *given: Any) -> Any:
     """Outside a transformation it is called directly, so that errors keep their types."""
-    if any(isinstance(leaf, jax.core.Tracer) for leaf in jax.tree.leaves(arguments)):
-        return jax.pure_callback(function, results, *arguments, vmap_method="expand_dims")
-    return jax.tree.map(jnp.asarray, function(*arguments))
+    if any(isinstance(leaf, jax.core.Tracer) for leaf in jax.tree.leaves(given)):
+        return jax.pure_callback(function, results, *given, vmap_method="expand_dims")
+    return jax.tree.map(jnp.asarray, function(*given))
+
+
+def _is_array(value: Any) -> bool:
+    return isinstance(value, jax.Array)
 
 
 def _solve(
-    data: Sequence[Any], settings: dict[str, Any], is_simplex: bool = False, groups: Any = None
+    data: Sequence[Any],
+    settings: dict[str, Any],
+    full: bool,
+    is_simplex: bool = False,
+    groups: Any = None,
+    cones: Any = None,
 ) -> Any:
-    arrays = [d if d is None else jnp.asarray(d) for d in data]
-    for name, array in zip(DATA, arrays):
-        if array is not None and jnp.iscomplexobj(array):
+    # A list may hold traced numbers.
+    data = [
+        jnp.asarray(d)
+        if isinstance(d, (list, tuple)) and any(map(_is_array, jax.tree.leaves(d)))
+        else d
+        for d in data
+    ]
+    types = {name: d.dtype for name, d in zip(DATA, data) if isinstance(d, (jax.Array, np.ndarray))}
+    for name, kind in types.items():
+        if jnp.issubdtype(kind, jnp.complexfloating):
             raise TypeError(f"{name}: has complex numbers; only real ones are allowed")
-    dtype = jnp.result_type(float, *(array for array in arrays if array is not None))
-    groups = np.asarray(groups) if isinstance(groups, jax.Array) else groups
-    layer = Layer([a if a is None else a.shape for a in arrays], settings, is_simplex, groups)
+    floating = {name: kind for name, kind in types.items() if jnp.issubdtype(kind, jnp.floating)}
+    round_off = max(
+        (float(jnp.finfo(floating[n]).eps) for n in CONSTRAINTS if n in floating), default=0
+    )
+    groups = np.asarray(groups) if _is_array(groups) else groups
+    values, constants = arguments.convert(data, _is_array, is_simplex, groups, cones)
+    shapes = [v if v is None else v.shape for v in values]
+    layer = Layer(shapes, constants, settings, not full, round_off)
+    answers = _differentiable(layer, values, jnp.result_type(float, *floating.values()))
+    parts = layer.split(answers)
+    return LayerResult._make([*parts[:5], ~jnp.isnan(answers[..., 0])]) if full else parts[0]
+
+
+def _differentiable(layer: Layer, data: Sequence[Any], dtype: Any) -> Any:
+    arrays = [each if _is_array(each) else None for each in data]
+    constants = [None if _is_array(each) else each for each in data]
     results = (
-        jax.ShapeDtypeStruct((*layer.batch, layer.widths[0]), dtype),
+        jax.ShapeDtypeStruct((*layer.batch, sum(layer.widths)), dtype),
         jax.ShapeDtypeStruct((*layer.batch, 2 * sum(layer.widths)), jnp.uint32),
     )
-    solve = partial(_call, partial(_forward_on_host, layer, dtype), results)
+    solve = partial(_call, partial(_forward_on_host, layer, constants, dtype), results)
 
     def forward(*given: Any) -> tuple[Any, Any]:
         values = [each if each is None else each.value for each in given]
@@ -130,7 +120,9 @@ def _solve(
         if isinstance(dx, jax.custom_derivatives.SymbolicZero):
             return (None,) * len(values)
         shapes = [jax.ShapeDtypeStruct(v.shape, v.dtype) for v, w in zip(values, wanted) if w]
-        found = iter(_call(partial(_backward_on_host, layer, wanted), shapes, values, words, dx))
+        found = iter(
+            _call(partial(_backward_on_host, layer, constants, wanted), shapes, values, words, dx)
+        )
         return tuple(next(found) if is_wanted else None for is_wanted in wanted)
 
     function = jax.custom_vjp(lambda *values: solve(list(values))[0])
@@ -149,13 +141,16 @@ def solve_qp(
     ub: Any = None,
     *,
     h_lower: Any = None,
+    cones: Any = None,
+    full: bool = False,
     **settings: Any,
 ) -> Any:
     """x for min x'Px/2 + q'x with h_lower <= Gx <= h, Ax = b, lb <= x <= ub.
 
-    Any datum may have a leading batch axis. A problem that is not solved raises.
+    Any datum but `cones` may have a leading batch axis. A problem that is not solved raises, unless
+    `full` asks for x, y, z, z_lb, z_ub and the booleans `solved`.
     """
-    return _solve((P, G, A, q, h_lower, h, b, lb, ub), settings)
+    return _solve((P, G, A, q, h_lower, h, b, lb, ub), settings, full, cones=cones)
 
 
 def solve_simplex(
@@ -166,10 +161,11 @@ def solve_simplex(
     totals: Any = 1.0,
     lb: Any = 0.0,
     ub: Any = None,
+    full: bool = False,
     **settings: Any,
 ) -> Any:
     """x for min x'Qx + q'x (no 1/2) with lb <= x <= ub and each group summing to its total.
 
-    Any datum but `groups` may have a leading batch axis. A problem that is not solved raises.
+    Any datum but `groups` may have a leading batch axis. `full` is as in `solve_qp`.
     """
-    return _solve((Q, None, None, q, None, None, totals, lb, ub), settings, True, groups)
+    return _solve((Q, None, None, q, None, None, totals, lb, ub), settings, full, True, groups)

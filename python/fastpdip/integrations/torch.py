@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 
@@ -12,58 +12,103 @@ try:
 except ImportError as error:
     raise ImportError("fastpdip.integrations.torch needs PyTorch: pip install torch") from error
 
-from fastpdip._input.arrays import real_array
-from fastpdip._sensitivity.layer import DATA, Layer
+from fastpdip._sensitivity import arguments, mapped
+from fastpdip._sensitivity.arguments import CONSTRAINTS, DATA, LayerResult
+from fastpdip._sensitivity.layer import Layer
 
 __all__ = ["solve_qp", "solve_simplex"]
 
 
-def _on_host(tensors: Sequence[Any]) -> list[Any]:
-    return [t if t is None else t.detach().to("cpu", torch.float64).numpy() for t in tensors]
+def _as_arrays(tensors: Sequence[Any]) -> list[Any]:
+    return [t if t is None else t.detach().numpy() for t in tensors]
+
+
+def _mapped_first(tensors: Sequence[Any], axes: Sequence[int | None]) -> list[Any]:
+    """For `vmap`: each tensor with its mapped axis first, or with a new one of size 1."""
+    return [
+        t if t is None else t[None] if axis is None else t.movedim(axis, 0)
+        for t, axis in zip(tensors, axes)
+    ]
 
 
 class _Solve(torch.autograd.Function):  # type: ignore[misc]
-    @staticmethod
-    def forward(context: Any, layer: Layer, like: Any, *tensors: Any) -> Any:
-        context.layer, context.points = layer, layer.forward(_on_host(tensors))
-        context.save_for_backward(*tensors)
-        x = context.points[0].reshape(*layer.batch, layer.widths[0])
-        return torch.tensor(x, dtype=like[0]).to(like[1])
+    """From the data to the answers, all in float64 on the CPU."""
 
     @staticmethod
-    @torch.autograd.function.once_differentiable  # type: ignore[untyped-decorator]
-    def backward(context: Any, dx: Any) -> tuple[Any, ...]:
-        tensors, wanted = context.saved_tensors, context.needs_input_grad[2:]
-        found = context.layer.backward(_on_host(tensors), context.points, *_on_host([dx]), wanted)
-        return (
-            None,
-            None,
-            *(g if g is None else torch.as_tensor(g).to(t) for g, t in zip(found, tensors)),
+    def forward(layer: Layer, *data: Any) -> Any:
+        return torch.from_numpy(mapped.forward(layer, _as_arrays(data)))
+
+    @staticmethod
+    def setup_context(context: Any, inputs: tuple[Any, ...], answers: Any) -> None:
+        context.layer = inputs[0]
+        context.save_for_backward(answers, *inputs[1:])
+
+    @staticmethod
+    def backward(context: Any, cotangents: Any) -> tuple[Any, ...]:
+        wanted, (answers, *data) = context.needs_input_grad[1:], context.saved_tensors
+        found = iter(_PullBack.apply((context.layer, wanted), answers, cotangents, *data))
+        return None, *(
+            next(found).sum_to_size(d.shape) if w else None for d, w in zip(data, wanted)
         )
 
+    @staticmethod
+    def vmap(_: Any, axes: tuple[Any, ...], layer: Layer, *data: Any) -> tuple[Any, int]:
+        return _Solve.apply(layer, *_mapped_first(data, axes[1:])), 0
 
-def _as_tensor(name: str, value: Any) -> Any:
-    if not isinstance(value, torch.Tensor):
-        return value if value is None else torch.tensor(real_array(name, value))
+
+class _PullBack(torch.autograd.Function):  # type: ignore[misc]
+    """The gradients, as a step of their own in the graph, so that a second derivative raises."""
+
+    @staticmethod
+    def forward(task: tuple[Layer, Sequence[bool]], *tensors: Any) -> tuple[Any, ...]:
+        answers, cotangents, *data = _as_arrays(tensors)
+        return tuple(map(torch.as_tensor, mapped.backward(*task, data, answers, cotangents)))
+
+    @staticmethod
+    def setup_context(context: Any, inputs: tuple[Any, ...], gradients: Any) -> None:
+        """It has no backward pass to save anything for."""
+
+    @staticmethod
+    def backward(context: Any, *cotangents: Any) -> NoReturn:
+        raise RuntimeError("a fastpdip layer has no second derivatives")
+
+    @staticmethod
+    def vmap(_: Any, axes: tuple[Any, ...], task: Any, *tensors: Any) -> tuple[Any, int]:
+        return _PullBack.apply(task, *_mapped_first(tensors, axes[1:])), 0
+
+
+def _on_host(name: str, value: Any) -> Any:
+    if not torch.is_tensor(value):
+        return value if value is None else torch.tensor(value)
     if value.is_complex():
         raise TypeError(f"{name}: has complex numbers; only real ones are allowed")
-    return value if value.layout == torch.strided else value.to_dense()
+    return (value if value.layout == torch.strided else value.to_dense()).cpu().double()
 
 
 def _solve(
-    data: Sequence[Any], settings: dict[str, Any], is_simplex: bool = False, groups: Any = None
+    data: Sequence[Any],
+    settings: dict[str, Any],
+    full: bool,
+    is_simplex: bool = False,
+    groups: Any = None,
+    cones: Any = None,
 ) -> Any:
     """x has the tensors' widest floating type, and their first device that is not the CPU."""
-    given = [value for value in data if isinstance(value, torch.Tensor)]
-    types = [value.dtype for value in given if value.is_floating_point()]
-    dtype = max(types, key=lambda each: each.itemsize, default=torch.float64)
-    device = next((value.device for value in given if value.device.type != "cpu"), "cpu")
-    tensors = [_as_tensor(name, value) for name, value in zip(DATA, data)]
-    groups = np.asarray(groups.cpu()) if isinstance(groups, torch.Tensor) else groups
-    layer = Layer(
-        [t if t is None else tuple(t.shape) for t in tensors], settings, is_simplex, groups
+    given = {name: value for name, value in zip(DATA, data) if torch.is_tensor(value)}
+    types = {name: value.dtype for name, value in given.items() if value.is_floating_point()}
+    dtype = max(types.values(), key=lambda each: each.itemsize, default=torch.float64)
+    device = next((value.device for value in given.values() if value.device.type != "cpu"), "cpu")
+    round_off = max(
+        (torch.finfo(types[name]).eps for name in CONSTRAINTS if name in types), default=0
     )
-    return _Solve.apply(layer, (dtype, device), *tensors)
+    groups = np.asarray(groups.cpu()) if torch.is_tensor(groups) else groups
+    values, constants = arguments.convert(data, torch.is_tensor, is_simplex, groups, cones)
+    tensors = list(map(_on_host, DATA, values))
+    shapes = [t if t is None else tuple(t.shape) for t in tensors]
+    layer = Layer(shapes, constants, settings, not full, round_off)
+    parts = layer.split(_Solve.apply(layer, *tensors))[: 5 if full else 1]
+    parts = [part.to(dtype, copy=True).to(device) for part in parts]
+    return LayerResult._make([*parts, ~parts[0][..., 0].isnan()]) if full else parts[0]
 
 
 def solve_qp(
@@ -77,13 +122,16 @@ def solve_qp(
     ub: Any = None,
     *,
     h_lower: Any = None,
+    cones: Any = None,
+    full: bool = False,
     **settings: Any,
 ) -> Any:
     """x for min x'Px/2 + q'x with h_lower <= Gx <= h, Ax = b, lb <= x <= ub.
 
-    Any datum may have a leading batch axis. A problem that is not solved raises.
+    Any datum but `cones` may have a leading batch axis. A problem that is not solved raises, unless
+    `full` asks for x, y, z, z_lb, z_ub and the booleans `solved`.
     """
-    return _solve((P, G, A, q, h_lower, h, b, lb, ub), settings)
+    return _solve((P, G, A, q, h_lower, h, b, lb, ub), settings, full, cones=cones)
 
 
 def solve_simplex(
@@ -94,10 +142,11 @@ def solve_simplex(
     totals: Any = 1.0,
     lb: Any = 0.0,
     ub: Any = None,
+    full: bool = False,
     **settings: Any,
 ) -> Any:
     """x for min x'Qx + q'x (no 1/2) with lb <= x <= ub and each group summing to its total.
 
-    Any datum but `groups` may have a leading batch axis. A problem that is not solved raises.
+    Any datum but `groups` may have a leading batch axis. `full` is as in `solve_qp`.
     """
-    return _solve((Q, None, None, q, None, None, totals, lb, ub), settings, True, groups)
+    return _solve((Q, None, None, q, None, None, totals, lb, ub), settings, full, True, groups)
