@@ -4,7 +4,7 @@ import multiprocessing
 import os
 import signal
 import time
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import CancelledError, ProcessPoolExecutor, ThreadPoolExecutor
 
 import dask.array as da
 import numpy as np
@@ -14,6 +14,7 @@ from distributed import Client, LocalCluster
 
 import fastpdip
 from fastpdip._input.dask_operator import DaskOperator
+from fastpdip._solver import parcel
 from support import judge, planted
 
 PROBLEM = fastpdip.generate(12, 2, 0.8, seed=0)
@@ -166,3 +167,39 @@ def test_tasks_on_the_cluster_that_holds_q(client):
     own_tasks = [client.submit(fastpdip.solve, problem, pure=False) for _ in range(2)]
     for result in [*batch, *(task.result(120) for task in own_tasks)]:
         assert result.x == pytest.approx([0.4, 0.4, 0.2])
+
+
+def test_a_cancelled_pool_ends_the_batch():
+    with ThreadPoolExecutor(1) as pool:
+
+        def cancel(_):
+            time.sleep(0.2)
+            pool.shutdown(wait=False, cancel_futures=True)
+
+        with pytest.raises(CancelledError):
+            fastpdip.solve_many(PROBLEM, ROWS[:4], executor=pool, callback=cancel)
+
+
+def test_a_parcel_keeps_values_layouts_and_sharing():
+    shared = np.arange(6.0).reshape(2, 3)
+    arrays = [
+        shared,
+        shared,
+        shared.T,
+        np.arange(3),
+        np.empty((0, 2)),
+        np.float32([1]),
+        np.array(2.0),
+    ]
+    *opened, function = parcel.unwrap(parcel.wrap([*arrays, lambda: 7]))
+    assert function() == 7
+    assert opened[0] is opened[1]
+    for new, old in zip(opened, arrays):
+        np.testing.assert_array_equal(new, old, strict=True)
+        assert new.flags.writeable
+
+
+def test_a_masked_block_is_refused():
+    Q = da.from_array(np.ma.masked_equal(np.eye(4) + 1, 1), chunks=2)
+    with pytest.raises(ValueError, match="Q: .*masked"):
+        fastpdip.solve_simplex(Q, np.arange(4.0))

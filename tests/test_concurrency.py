@@ -88,3 +88,15 @@ def test_the_blas_limit_lasts_until_the_last_of_overlapping_solves_ends():
         assert (set(during) <= {1}, blas_limits()) == (True, before)
         with threadpoolctl.threadpool_limits(1):  # the caller has control again
             assert set(blas_limits()) <= {1}
+
+
+def test_a_batch_holds_the_blas_to_its_threads():
+    def limits():
+        pools = threadpoolctl.threadpool_info()
+        return [pool["num_threads"] for pool in pools if pool["user_api"] == "blas"]
+
+    fastpdip.solve(LARGE)
+    before, seen = limits(), []
+    fastpdip.solve_many([LARGE] * 2, threads=1, callback=lambda _: seen.append(min(limits())))
+    assert set(seen) == {1}
+    assert limits() == before

@@ -58,7 +58,7 @@ def test_a_gzip_file_that_would_not_fit_is_refused(tmp_path):
         cap(300_000_000)
         print(refusal(lambda: fastpdip.read("{tmp_path}/big.qps.gz")))
     """)
-    assert "reading this file needs" in output
+    assert "MB of its text needs" in output
 
 
 LONG_SOLVES = {
@@ -119,3 +119,62 @@ def test_running_out_of_memory_never_ends_the_process(spare):
             print("invalid")
     """)
     assert output in ("invalid\n", "optimal\n")
+
+
+def test_large_derivatives_stay_sparse_or_in_factors():
+    assert run("""
+        rng, n = np.random.default_rng(0), 40_000
+        chain = sp.diags([-1, 3.0, -1], [-1, 0, 1], (n, n), "csc")
+        ball = fastpdip.Cones.norm(sp.identity(n), 1)
+        factors = fastpdip.LowRank(rng.normal(size=(n, 3)), 1)
+        cap(1_500_000_000)
+        for p in (
+            fastpdip.SimplexQP(chain, rng.normal(size=n), np.arange(n) // 4),
+            fastpdip.QP(factors, rng.normal(size=n), cones=ball),
+        ):
+            dx = rng.normal(size=n)
+            print(fastpdip.differentiate(p, fastpdip.solve(p)).vjp(dx)["q"] @ dx < 0)
+    """).split() == ["True", "True"]
+
+
+def test_paths_and_lists_that_would_not_fit_are_refused():
+    output = run("""
+        n = 100_000
+        box = fastpdip.QP(sp.identity(n), np.zeros(n), lb=0, ub=1)
+        cap(400_000_000)
+        print(refusal(lambda: fastpdip.solve_many([box] * 1000)))
+        print(refusal(lambda: fastpdip.solve_path(box, -np.linspace(1, 2, n))))
+    """).splitlines()
+    assert "problems: the results of this batch" in output[0]
+    assert "path" in output[1]
+
+
+def test_a_write_that_is_killed_leaves_nothing(tmp_path):
+    output = run(f"""
+        from pathlib import Path
+        from fastpdip._files.storage import atomic_file
+        if os.fork() == 0:
+            with atomic_file(Path("{tmp_path}/p.qps")) as file:
+                file.write(bytes(100_000))
+                os.kill(os.getpid(), signal.SIGTERM)
+        print(os.WTERMSIG(os.wait()[1]) == signal.SIGTERM)
+    """)
+    assert output.strip() == "True"
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_a_child_solves_though_the_parent_held_the_lock_of_the_blas():
+    assert run("""
+        from fastpdip._solver import blas
+        problem, is_held = fastpdip.generate(1200, 200, 0.4, seed=0), threading.Event()
+        def hold():
+            with blas._limit._lock:
+                is_held.set()
+                threading.Event().wait(0.5)
+        threading.Thread(target=hold).start()
+        is_held.wait()
+        if os.fork() == 0:
+            signal.alarm(60)
+            os._exit(fastpdip.solve(problem, threads=1).status != "optimal")
+        print(os.wait()[1])
+    """).split() == ["0"]

@@ -9,7 +9,7 @@ from typing import Any
 import dask.array as da
 import numpy as np
 
-from fastpdip._input.arrays import Array
+from fastpdip._input.arrays import Array, check_unmasked
 
 
 def held_by_workers(Q: Any) -> Any:
@@ -35,6 +35,7 @@ def _scheduler() -> Any:
 
 
 def _block_product(block: Any, part: Array) -> Array:
+    check_unmasked("Q", block)
     return np.asarray(block @ part).reshape(-1, 1)
 
 

@@ -18,6 +18,7 @@ from fastpdip._result.attempts import AttemptTable
 from fastpdip._result.batch import SUMMARY_SIZE, UNKNOWN_ORIGIN, BatchResult, from_each, warnings_of
 from fastpdip._result.single import STATUSES, Status
 from fastpdip._solver import executors
+from fastpdip._solver.blas import limited
 
 Problem = SimplexQP | QP
 Progress = Callable[[int], None] | None
@@ -48,6 +49,7 @@ def solve_many(
         raise TypeError("q: goes with one problem, not with several")
     else:
         task, shared, items = _solve_each, None, _listed(problems)
+        require_room("problems", sum(map(_result_size, items)))
         axes = [problem._axes for problem in items]
     with progress_bar(len(items), "solving", progress) as bar:
         if executor is None or len(items) == 0:
@@ -85,6 +87,13 @@ def _listed(problems: Any) -> list[Problem]:
     return listed
 
 
+def _result_size(problem: Problem) -> int:
+    """In numbers, with the arrays' own overhead and the history."""
+    rows = [problem.A, problem.G] if isinstance(problem, QP) else []
+    rows += [problem.cones.M] if problem.cones else []
+    return 500 + 3 * np.size(problem.q) + sum(getattr(each, "shape", (0,))[0] for each in rows)
+
+
 def require_room(name: str, numbers: int) -> None:
     _core.require_memory(8 * numbers, f"{name}: the results of this batch")
 
@@ -94,8 +103,15 @@ def _solve_rows(
 ) -> BatchResult:
     sizes = problem._sizes()
     require_room("q", len(q) * (sum(sizes) + SUMMARY_SIZE))
-    summary, points, notes, attempts = _core.solve_rows(
-        problem._pack(), arrays.dense_matrix("q", q), sizes, settings, progress
+    summary, points, notes, attempts = limited(
+        settings,
+        sizes[0],
+        _core.solve_rows,
+        problem._pack(),
+        arrays.dense_matrix("q", q),
+        sizes,
+        settings,
+        progress,
     )
     return BatchResult(summary, points, notes, problem.maximize, (), AttemptTable(*attempts))
 
@@ -109,7 +125,8 @@ def _solve_each(
             packed.append(problem._pack())
         except (TypeError, ValueError) as error:
             refusals[index] = _refusal(str(error))
-    solved = iter(_core.solve_each(packed, settings, progress))
+    most = max((len(each[1]) for each in packed), default=0)
+    solved = iter(limited(settings, most, _core.solve_each, packed, settings, progress))
     raws = [refusals.get(index) or next(solved) for index in range(len(problems))]
     return from_each(raws, [problem.maximize for problem in problems])
 

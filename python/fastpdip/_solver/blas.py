@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import functools
+import os
 import threading
-from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import AbstractContextManager, ExitStack, contextmanager
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from scipy.linalg import cython_blas, cython_lapack
@@ -35,54 +35,64 @@ def _controller() -> Any:
     return ThreadpoolController().select(user_api="blas")
 
 
-def _limit_to(threads: int) -> AbstractContextManager[Any]:
-    now = [library["num_threads"] for library in _controller().info()]
-    return _controller().limit(limits=min([threads, *now]))  # type: ignore[no-any-return]
+def _set_limits(limits: Iterable[int]) -> None:
+    for library, threads in zip(_controller().lib_controllers, limits):
+        library.set_num_threads(threads)
 
 
 class _SharedLimit:
-    """The BLAS has one limit for the process, and only the thread that set it may restore it.
+    """The BLAS is held to the least `threads` among the running solves.
 
-    So the first solve sets and restores it. If others are still running by then, a thread of its
-    own holds the limit until the last of them ends.
+    Some libraries have one limit for the process, and others one for each thread. So each solve
+    sets and restores the limit on its own thread. A thread that ends at once then sets it again for
+    the solves that are still running, which touches only libraries of the first kind.
     """
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
-        self._solves = 0
-        self._keeper: tuple[ThreadPoolExecutor, ExitStack] | None = None
+        self._asked: list[int] = []
+        self._unlimited: list[int] = []
+
+    def _apply(self) -> None:
+        _set_limits(min(own, *self._asked) for own in self._unlimited)
 
     @contextmanager
     def held(self, threads: int) -> Iterator[None]:
-        own = ExitStack()
         with self._lock:
-            is_first = self._solves == 0
-            if is_first:
-                own.enter_context(_limit_to(threads))
-            self._solves += 1
+            if not self._asked:
+                self._unlimited = [each.num_threads for each in _controller().lib_controllers]
+            self._asked.append(threads)
+            self._apply()
         try:
             yield
         finally:
             with self._lock:
-                self._solves -= 1
-                own.close()
-                if self._solves == 0:
-                    self._dismiss_keeper()
-                elif is_first:
-                    self._hand_to_keeper(threads)
+                if threads in self._asked:  # unless this is a child that was forked meanwhile
+                    self._asked.remove(threads)
+                _set_limits(self._unlimited)
+                if self._asked:
+                    helper = threading.Thread(target=self._apply)
+                    helper.start()
+                    helper.join()
 
-    def _hand_to_keeper(self, threads: int) -> None:
-        thread, kept = self._keeper = ThreadPoolExecutor(1), ExitStack()
-        thread.submit(lambda: kept.enter_context(_limit_to(threads))).result()
+    def before_fork(self) -> None:
+        self._lock.acquire()
 
-    def _dismiss_keeper(self) -> None:
-        if self._keeper is not None:
-            (thread, kept), self._keeper = self._keeper, None
-            thread.submit(kept.close)
-            thread.shutdown()
+    def after_fork(self, is_child: bool) -> None:
+        """The other threads' solves do not come along into a child."""
+        if is_child and self._asked:
+            self._asked.clear()
+            _set_limits(self._unlimited)
+        self._lock.release()
 
 
 _limit = _SharedLimit()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(
+        before=_limit.before_fork,
+        after_in_parent=functools.partial(_limit.after_fork, False),
+        after_in_child=functools.partial(_limit.after_fork, True),
+    )
 
 
 def limited(settings: dict[str, Any], variables: int, call: Callable[..., T], *args: Any) -> T:

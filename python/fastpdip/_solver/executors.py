@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-import concurrent.futures
 import os
+import pickle
+import queue
 import sys
 import uuid
 from collections.abc import Callable, Generator
@@ -74,8 +75,23 @@ class _Opaque:
         return self
 
 
+class _InOnePiece(_Opaque):
+    """Dask would send each array in a frame of its own, which is slow for many small ones."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        from fastpdip._solver import parcel
+
+        return _from_one_piece, (pickle.dumps(parcel.wrap(self.value)),)
+
+
+def _from_one_piece(content: bytes) -> _InOnePiece:
+    from fastpdip._solver import parcel
+
+    return _InOnePiece(parcel.unwrap(pickle.loads(content)))
+
+
 def _dask_chunk(task: Task, shared: _Opaque, chunk: _Opaque) -> _Opaque:
-    return _Opaque(task(shared.value, *chunk.value))
+    return _InOnePiece(task(shared.value, *chunk.value))
 
 
 def _on_dask(
@@ -86,7 +102,7 @@ def _on_dask(
     # As a task, unlike scattered data, it is sent once and yet survives the worker that holds it.
     source = client.submit(_Opaque.opened, _Opaque(shared), pure=False)
     futures = [
-        client.submit(_dask_chunk, task, source, _Opaque((chunk, settings)), pure=False)
+        client.submit(_dask_chunk, task, source, _InOnePiece((chunk, settings)), pure=False)
         for chunk in chunks
     ]
     place = {future.key: index for index, future in enumerate(futures)}
@@ -116,21 +132,25 @@ def _on_pool(
 ) -> Finishing:
     token = uuid.uuid4().hex
     pending: dict[Any, int] = {}
+    # Unlike `concurrent.futures.wait`, a callback hears of a future that a shutdown has cancelled.
+    finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
 
     def submit(index: int, with_shared: bool) -> None:
         sent = (shared,) if with_shared or shared is None else ()
-        pending[pool.submit(_pool_chunk, task, token, sent, chunks[index], settings)] = index
+        future = pool.submit(_pool_chunk, task, token, sent, chunks[index], settings)
+        pending[future] = index
+        future.add_done_callback(finished.put)
 
     try:
         for index in range(len(chunks)):
             submit(index, index < workers)
         while pending:
-            for future in concurrent.futures.wait(pending, return_when="FIRST_COMPLETED").done:
-                index = pending.pop(future)
-                if isinstance(future.exception(), _NotSent):
-                    submit(index, True)
-                else:
-                    yield index, future.result()
+            future = finished.get()
+            index = pending.pop(future)
+            if isinstance(future.exception(), _NotSent):
+                submit(index, True)
+            else:
+                yield index, future.result()
     finally:
         _kept.pop(token, None)
         for future in pending:
