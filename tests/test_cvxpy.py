@@ -1,5 +1,9 @@
 """fastpdip as one of CVXPY's solvers."""
 
+import pickle
+import subprocess
+import sys
+
 import pytest
 
 pytest.importorskip("cvxpy", reason="CVXPY 1.8 needs Python 3.11")
@@ -109,3 +113,30 @@ def test_the_solver_keeps_its_settings_and_refuses_other_cones():
     assert problem.status == "user_limit"
     with pytest.raises(cp.SolverError):
         cp.Problem(cp.Minimize(cp.sum(cp.exp(x)))).solve(solver=FastPDIP())
+
+
+def test_a_cone_with_an_infinite_limit_is_no_constraint():
+    x = cp.Variable(2)
+    limits = [cp.SOC(cp.Constant(np.inf), x), cp.SOC(cp.Constant(5), x)]
+    cp.Problem(cp.Minimize(-3 * x[0] - 4 * x[1]), limits).solve(solver=FastPDIP())
+    assert x.value == pytest.approx([3, 4])
+
+
+def test_a_second_registration_reaches_a_solved_problem_and_the_name_carries_it():
+    x, seen = cp.Variable(30), []
+    problem = cp.Problem(cp.Minimize(cp.quad_form(x, COVARIANCE)), [cp.sum(x) == 1, x >= 0])
+    name = register()
+    problem.solve(solver=name)
+    register(callback=seen.append)
+    problem.solve(solver=name, warm_start=False)
+    assert seen
+    register()
+    code = "x = cp.Variable(); print(cp.Problem(cp.Minimize(x), [x >= 2]).solve(solver=name))"
+    start = f"import pickle, cvxpy as cp; name = pickle.loads({pickle.dumps(name)!r}); "
+    assert float(subprocess.check_output([sys.executable, "-c", start + code])) == 2
+
+
+def test_data_that_are_refused_give_a_solver_error():
+    x = cp.Variable(2)
+    with pytest.raises(cp.SolverError):
+        cp.Problem(cp.Minimize(1e200 * cp.sum(x)), [x >= 0]).solve(solver=FastPDIP())

@@ -51,3 +51,10 @@ def test_least_squares_with_a_guess(form):
     register()
     x = qpsolvers.solve_ls(form(F), MEAN, lb=np.zeros(8), solver="fastpdip", initvals=np.ones(8))
     assert x == pytest.approx(fastpdip.solve_ls(F, MEAN, lb=0).x)
+
+
+def test_the_times_are_reported():
+    register()
+    solution = qpsolvers.solve_problem(qpsolvers.Problem(COVARIANCE, MEAN), solver="fastpdip")
+    assert solution.build_time > 0
+    assert solution.solve_time > 0

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import sys
 from typing import Any
 
@@ -90,6 +91,7 @@ class FastPDIP(ConicSolver):  # type: ignore[misc]
     ) -> fastpdip.Result:
         settings = self._settings | ({"verbose": True} if verbose else {}) | solver_opts
         settings.pop("use_quad_obj", None)
+        _core.check_settings(settings)
         packed, cache = _pack(data), {} if solver_cache is None else solver_cache
         solver, old, old_settings = cache.get(self.name(), (None, None, None))
         n = len(packed[1])
@@ -100,7 +102,7 @@ class FastPDIP(ConicSolver):  # type: ignore[misc]
                 solver = limited(settings, n, _core.Solver, packed, settings)
             cache[self.name()] = solver, packed, settings
             return unpack(limited(settings, n, solver.solve, True))
-        except fastpdip.NonConvexError as error:
+        except (ValueError, MemoryError) as error:
             raise SolverError(str(error)) from error
 
     def invert(self, solution: fastpdip.Result, inverse_data: Any) -> Any:
@@ -147,6 +149,17 @@ def _rows(matrix: Any, first: int, end: int, sign: float = 1) -> Packed | None:
     )
 
 
+def _cones(M: Any, offset: Any, sizes: Any) -> Packed:
+    """A cone with an infinite limit becomes |0| <= 1, so that its multipliers keep their place."""
+    starts = np.cumsum(sizes) - sizes
+    has_no_limit = offset[starts] == np.inf
+    if has_no_limit.any():
+        is_idle = np.repeat(has_no_limit, sizes)
+        M[3][is_idle[M[2]]] = offset[is_idle] = 0
+        offset[starts[has_no_limit]] = 1
+    return M, offset, sizes
+
+
 def _pack(data: dict[str, Any]) -> Packed:
     """CVXPY's b - Ax is zero, then nonnegative, then in the cones."""
     A, b, dims, q = data[keys.A].tocsc(), np.array(data[keys.B], float), data["dims"], data[keys.C]
@@ -154,7 +167,9 @@ def _pack(data: dict[str, Any]) -> Packed:
     P = _rows(data[keys.P].tocsc(), 0, len(q)) if data.get(keys.P) is not None else None
     lb, ub = (data.get(key) for key in (keys.LOWER_BOUNDS, keys.UPPER_BOUNDS))
     bounds = (side if side is None else np.array(side, float) for side in (lb, ub))
-    cones = [(_rows(A, m, len(b), -1), b[m:], np.array(dims.soc, np.int64))] if dims.soc else []
+    cones = (
+        [_cones(_rows(A, m, len(b), -1), b[m:], np.array(dims.soc, np.int64))] if dims.soc else []
+    )
     return (
         P,
         np.array(q, float),
@@ -184,9 +199,33 @@ def _same(new: Any, old: Any) -> bool:
     return all(map(_same, new, old)) if isinstance(new, tuple) else bool(new == old)
 
 
-def register(**settings: Any) -> None:
-    """Makes `solver="FASTPDIP"` work, with these settings. CVXPY's default solver is unchanged."""
-    solver = FastPDIP(**settings)
+class _RegisteredName(str):
+    """Where it is unpickled, as in a worker process, it registers the solver again."""
+
+    settings: dict[str, Any]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return functools.partial(register, **self.settings), ()
+
+    def __copy__(self) -> _RegisteredName:
+        return self
+
+    def __deepcopy__(self, memo: Any) -> _RegisteredName:
+        return self
+
+
+# A problem that has been solved keeps its solver, so new settings must reach that same one.
+_registered = FastPDIP()
+
+
+def register(**settings: Any) -> str:
+    """Makes `solver="FASTPDIP"` work, with these settings. CVXPY's default solver is unchanged.
+
+    Returns that name, as a string that registers the solver in any process that it is sent to.
+    """
+    _core.check_settings(settings)
+    solver, name = _registered, _RegisteredName(_registered.name())
+    solver._settings = name.settings = settings
     defines.SOLVER_MAP_CONIC[solver.name()] = solver
     # skfolio copies the list of installed solvers when it is imported.
     copy = getattr(sys.modules.get("skfolio.optimization.convex._base"), "INSTALLED_SOLVERS", [])
@@ -194,3 +233,4 @@ def register(**settings: Any) -> None:
     for names in defines.CONIC_SOLVERS, *installed:
         if solver.name() not in names:
             names.append(solver.name())
+    return name

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from typing import Any
 
 import numpy as np
@@ -30,6 +31,7 @@ def register() -> None:
 
 
 def _solve_problem(problem: Any, initvals: Any = None, **settings: Any) -> Any:
+    start = time.perf_counter()
     arguments = (
         problem.P,
         problem.q,
@@ -51,6 +53,7 @@ def _solve_problem(problem: Any, initvals: Any = None, **settings: Any) -> Any:
     solution.found = result.status == "optimal"
     solution.extras = {"result": result, "status": str(result.status)}
     solution.solve_time = result.solve_time
+    solution.build_time = time.perf_counter() - start - result.solve_time
     if not np.isnan(result.x).any():
         has_box = problem.lb is not None or problem.ub is not None
         solution.obj, solution.x, solution.y, solution.z = (
