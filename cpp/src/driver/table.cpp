@@ -63,7 +63,7 @@ bool suits_side_rows(Structure& structure, double most_work) {
   const SimplexForm* form = structure.simplices();
   const bool simplices_suffice =
       structure.is_on_simplices() &&
-      (!form->simplex().capped || H.is_very_sparse() || H.is_mild() ||
+      (!form->simplex().capped || H.is_very_sparse() || H.is_weakly_coupled() ||
        (context.presolve.kept_rows() > kFewGroups && BlockDescent::suits(form->simplex())));
   return !simplices_suffice && SideRows::suits(context.problem, context.presolve, most_work);
 }

@@ -114,7 +114,7 @@ void BoxQp::adopt_factor() {
 
 // Frees every violator, then holds whatever the Newton step would carry past a bound, again and
 // again until few are left (after Kunisch and Rendl). It is undone unless the objective falls.
-bool BoxQp::leap() {
+bool BoxQp::try_block_pivot() {
   saved_moves_ = moves_;
   saved_gradient_ = gradient;
   list_free();
@@ -222,11 +222,11 @@ void BoxQp::pivot(double work_limit) {
     const int violators = find_violators();
     if (is_factored_ && violators == 0) return;
     const int pivots = is_factored_ ? pivots_worth_a_factor(length(columns_)) * 2 : -1;
-    if (leaps_allowed > 0 && violators > pivots) {
-      if (leap()) continue;
-      // With nothing to let in, a leap fails at the minimum too.
-      leaps_allowed -= static_cast<int>(violators > 0);
-      if (only_leaps) return;
+    if (block_failures_allowed > 0 && violators > pivots) {
+      if (try_block_pivot()) continue;
+      // With no violator, x may already be the minimum, so that failure does not count.
+      block_failures_allowed -= static_cast<int>(violators > 0);
+      if (only_block_pivots) return;
     }
     if (is_factored_) {
       enter_violators();

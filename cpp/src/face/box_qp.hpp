@@ -26,9 +26,10 @@ class BoxQp {
   Vector x, gradient, lb, ub;
   Vector noise;        ///< a slope under this is round-off
   Vector least_pivot;  ///< gives a flat direction a long step in place of none
-  /// Block pivots are not sure to descend. Each failure takes one from this, and at zero they stop.
-  int leaps_allowed = 0;
-  bool only_leaps = false;  ///< a failed leap ends `minimise`
+  /// A block pivot moves many variables on or off their bounds at once, and may fail to lower the
+  /// objective. After this many failures, only single pivots are made.
+  int block_failures_allowed = 0;
+  bool only_block_pivots = false;  ///< `minimise` then ends at the first block pivot that fails
 
  private:
   bool is_free(int i) const { return moves_[i] > low_[i] && moves_[i] < high_[i]; }
@@ -40,7 +41,7 @@ class BoxQp {
   }
   void adopt_factor();
   void pivot(double work_limit);
-  bool leap();
+  bool try_block_pivot();
   void enter_violators();
   bool descend();
   void commit_moves();

@@ -28,7 +28,7 @@ void FacePoint::price(const Problem& problem) {
 Figures FacePoint::figures(const Problem& problem, const Presolve& presolve) const {
   Figures figures{problem.constant + x.dot(product / 2 + problem.q), 0, 0, 0, 0};
   for (int j = 0; j < length(x); ++j) {
-    const double residual = reduced[j] + push(presolve, j);
+    const double residual = reduced[j] + bound_multiplier(presolve, j);
     figures.dual_residual = std::max(figures.dual_residual, std::abs(residual));
     figures.gap += residual * x[j];
   }

@@ -14,9 +14,10 @@ struct FacePoint {
 
   void multiply(const Problem& problem);
   void multiply_rows(const Problem& problem);
+  /// Computes `reduced`, the reduced costs, from `product` and y.
   void price(const Problem& problem);
   /// z_ub - z_lb: what a bound that x is on can cancel of the reduced cost.
-  double push(const Presolve& presolve, int j) const {
+  double bound_multiplier(const Presolve& presolve, int j) const {
     return x[j] == (reduced[j] > 0 ? presolve.lb() : presolve.ub())[j] ? -reduced[j] : 0;
   }
   /// How large each variable might be, going by this x.

@@ -16,10 +16,12 @@ namespace fastpdip::detail {
 namespace {
 
 constexpr int kMostSteps = 20000, kMostFactoredSteps = 60;
-// Steps before a factor is even priced, and before a sparse H is ordered to price its LDL'.
-constexpr double kStepsBeforePricing = 4, kStepsBeforeOrdering = 300;
-// A system that has cost one price is usually nearly solved, so it gets a second.
-constexpr double kPricesBeforeFactor = 2;
+// CG steps before the cost of a factor is estimated, and before a sparse H is ordered to count the
+// cost of its LDL'.
+constexpr double kStepsBeforePlanning = 4, kStepsBeforeOrdering = 300;
+// CG may spend this many times the cost of a factor before one is made, because a system that has
+// taken that cost once is usually nearly solved.
+constexpr double kCostsBeforeFactor = 2;
 // Below this share of the first residual, the recurrence no longer follows the true one.
 constexpr double kLeastReduction = 1e-13;
 constexpr double kCurvatureNoise = 1e-10;  // of the diagonal: a singular H leaves this much
@@ -49,7 +51,7 @@ void ProjectedCg::bind(const Hessian& H, const Groups& groups, double curvature)
 
 void ProjectedCg::reset() {
   factored_ = false;
-  work_ = paid_ = 0;
+  work_ = justified_cost_ = 0;
   sparse_factor_.reset();
   planned_ = nullptr;
 }
@@ -63,9 +65,11 @@ double ProjectedCg::step_cost() const {
   return system_.H->product_cost() + 20.0 * system_.H->size() + 500;
 }
 
-double ProjectedCg::solves_per_update() const { return factored_ ? price_ / (6 * step_cost()) : 0; }
+double ProjectedCg::solves_per_update() const {
+  return factored_ ? factor_cost_ / (6 * step_cost()) : 0;
+}
 
-double ProjectedCg::factor_price() {
+double ProjectedCg::planned_factor_cost() {
   const Hessian::Form form = system_.H->form();
   if (choice_ == LinearSolver::cg || form == Hessian::Form::matrix_free) return kInfinity;
   const bool worth_ordering = form == Hessian::Form::sparse && choice_ == LinearSolver::automatic &&
@@ -73,26 +77,26 @@ double ProjectedCg::factor_price() {
                               work_ - work_at_update_ > kStepsBeforeOrdering * step_cost() &&
                               fits_in_memory(100 * system_.H->product_cost());
   if (worth_ordering) sparse_factor_ = std::make_unique<SparseSimplexFactor>(system_);
-  if (price_ >= 0 && !worth_ordering) return price_;
+  if (factor_cost_ >= 0 && !worth_ordering) return factor_cost_;
   if (!dense_factor_ && form == Hessian::Form::low_rank) {
     dense_factor_ = std::make_unique<Woodbury>();
   }
   if (!dense_factor_) dense_factor_ = std::make_unique<ReducedCholesky>();
   planned_ = dense_factor_.get();
-  price_ = planned_->plan(system_);
-  if (sparse_factor_ && sparse_factor_->plan(system_) < price_) {
+  factor_cost_ = planned_->plan(system_);
+  if (sparse_factor_ && sparse_factor_->plan(system_) < factor_cost_) {
     planned_ = sparse_factor_.get();
-    price_ = planned_->plan(system_);
+    factor_cost_ = planned_->plan(system_);
   }
-  return price_;
+  return factor_cost_;
 }
 
 bool ProjectedCg::try_factor() {
   factored_ = fits_in_memory(planned_->bytes()) && planned_->factor(system_);
-  work_ += price_;
+  work_ += factor_cost_;
   if (factored_) return true;
-  paid_ = 0;
-  price_ = kInfinity;
+  justified_cost_ = 0;
+  factor_cost_ = kInfinity;
   return false;
 }
 
@@ -103,14 +107,14 @@ bool ProjectedCg::update(const Vector& diagonal) {
   projector_.set_diagonal(z_);
   work_at_update_ = work_;
   factored_ = false;
-  price_ = -1;
+  factor_cost_ = -1;
   if (choice_ == LinearSolver::cholesky) {
-    factor_price();
+    planned_factor_cost();
     require_memory(planned_->bytes(), "linear_solver: the dense Cholesky factor");
     return try_factor();
   }
   // Systems only get harder along the central path, but a new face may have a far dearer factor.
-  if (paid_ > 0 && factor_price() <= paid_) try_factor();
+  if (justified_cost_ > 0 && planned_factor_cost() <= justified_cost_) try_factor();
   return true;
 }
 
@@ -128,10 +132,10 @@ Outcome ProjectedCg::iterate(double target, double work_limit) {
   const Offset most_steps = std::min<Offset>(kMostSteps, 50 + 10 * Offset{system_.H->size()});
   for (int steps = 0; size > target; ++steps) {
     const double spent = work_ - work_at_update_;
-    if (!factored_ && spent > kStepsBeforePricing * step_cost() &&
-        spent > kPricesBeforeFactor * factor_price() && work_ + price_ < work_limit &&
+    if (!factored_ && spent > kStepsBeforePlanning * step_cost() &&
+        spent > kCostsBeforeFactor * planned_factor_cost() && work_ + factor_cost_ < work_limit &&
         try_factor()) {
-      paid_ = std::max(paid_, kPricesBeforeFactor * spent);
+      justified_cost_ = std::max(justified_cost_, kCostsBeforeFactor * spent);
       steps = 0;
     }
     if (steps >= (factored_ ? kMostFactoredSteps : most_steps) || work_ > work_limit) {

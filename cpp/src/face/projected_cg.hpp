@@ -33,7 +33,7 @@ class ProjectedCg final : public NewtonSolver {
  private:
   Outcome iterate(double target, double work_limit);
   double precondition();
-  double factor_price();
+  double planned_factor_cost();
   bool try_factor();
 
   LinearSolver choice_;
@@ -42,8 +42,8 @@ class ProjectedCg final : public NewtonSolver {
   std::unique_ptr<Hessian> low_rank_copy_;
   std::unique_ptr<SimplexFactor> dense_factor_, sparse_factor_;
   SimplexFactor* planned_ = nullptr;
-  double price_ = -1;  // of the planned factor; negative until asked
-  double paid_ = 0;    // the highest price that the cost of products has justified
+  double factor_cost_ = -1;    // of the planned factor; negative until asked
+  double justified_cost_ = 0;  // the dearest factor that the work spent on products has justified
   bool factored_ = false;
   double work_ = 0, work_at_update_ = 0;
   Vector dx_, dy_, r_, z_, p_, product_, last_rhs_;

@@ -103,11 +103,11 @@ Sensitivity::Sensitivity(const Problem& problem, const Solution& answer)
       row_terms[i] += std::abs(value) * extent;
       weight[i] = std::max(weight[i], std::abs(value * answer.y[i]) / terms[j]);
     });
-    const double push = answer.z_ub[j] - answer.z_lb[j],
-                 slack = push > 0 ? problem.ub[j] - x[j] : x[j] - problem.lb[j];
+    const double z_bounds = answer.z_ub[j] - answer.z_lb[j],
+                 slack = z_bounds > 0 ? problem.ub[j] - x[j] : x[j] - problem.lb[j];
     if (problem.lb[j] >= problem.ub[j] ||
-        std::abs(push) / terms[j] > std::max(kWeakMultiplier, slack / extent)) {
-      bound_side_[j] = push > 0 ? 1 : -1;
+        std::abs(z_bounds) / terms[j] > std::max(kWeakMultiplier, slack / extent)) {
+      bound_side_[j] = z_bounds > 0 ? 1 : -1;
     } else {
       free.push_back(j);
     }

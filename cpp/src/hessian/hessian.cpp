@@ -28,9 +28,9 @@ SparseMatrix Hessian::to_sparse() const {
 }
 
 // From the sum of a column's squared correlations, which is 1 for a diagonal matrix.
-bool Hessian::is_mild() const {
+bool Hessian::is_weakly_coupled() const {
   constexpr int kSample = 4;
-  constexpr double kMildCoupling = 3;
+  constexpr double kWeakCoupling = 3;
   const int n = size();
   Indices rows(n);
   std::iota(rows.begin(), rows.end(), 0);
@@ -42,7 +42,7 @@ bool Hessian::is_mild() const {
     gather(j, rows.data(), n, column.data());
     sum += column.cwiseAbs2().dot(inverse) * inverse[j];
   }
-  return sum < kMildCoupling * kSample;
+  return sum < kWeakCoupling * kSample;
 }
 
 void Hessian::select_diagonal(const Hessian& source, const Selection& selection) {

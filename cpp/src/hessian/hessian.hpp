@@ -57,9 +57,9 @@ class Hessian {
   virtual void select(const Selection& selection, std::unique_ptr<Hessian>& result) const = 0;
   /// Both triangles, with sorted rows. Not for the matrix-free form.
   virtual SparseMatrix to_sparse() const;
-  /// Whether a sample of columns is so like the diagonal that conjugate gradients are quick. Not
+  /// Whether H is so nearly diagonal, going by a sample of columns, that CG converges quickly. Not
   /// for the matrix-free form.
-  bool is_mild() const;
+  bool is_weakly_coupled() const;
   bool is_very_sparse() const { return form() == Form::sparse && product_cost() < 20.0 * size(); }
 
  protected:

@@ -32,7 +32,7 @@ constexpr Effort kAfterFactor{3, 5};
 constexpr Effort kIterative{12, 80};
 // One step for each eigenvalue that the regularisation hides, as it does those of high differences.
 constexpr Effort kInsistent{1, 25};
-constexpr int kMostVainCycles = 2;
+constexpr int kMostStalledCycles = 2;
 
 }  // namespace
 
@@ -50,7 +50,7 @@ RefinedSolver::RefinedSolver(LinearSolver kind, const NewtonBlocks& blocks,
 }
 
 void RefinedSolver::reset() {
-  vain_cycles_ = 0;
+  stalled_cycles_ = 0;
   last_error_ = kInfinity;
   next_rho_ = kFirstRegularisation;
   next_delta_ = std::max(kFirstRegularisation, least_delta());
@@ -169,8 +169,8 @@ bool RefinedSolver::is_unstable(const Vector& rhs, const Vector& solution) {
       !(round_off <= std::max(1.0, kUnstableShare * weighted_size(rhs)))) {
     return true;
   }
-  // The two errors pull against each other, so each of rho and delta moves toward where its own
-  // error equals the round-off.
+  // A larger rho or delta changes the system more, and a smaller one lets more round-off into the
+  // factor. Each is moved toward the value at which those two errors are equal.
   const double noticed =
       kind_ == LinearSolver::gmres ? kNoticedError : std::max(kNoticedError, round_off);
   const auto adjust = [noticed](double now, double its_error, double least, double& next) {
@@ -188,7 +188,7 @@ bool RefinedSolver::is_unstable(const Vector& rhs, const Vector& solution) {
 
 double RefinedSolver::refine(const Vector& rhs, double error, bool insists, Vector& solution) {
   const bool iterative = kind_ == LinearSolver::gmres;
-  const bool is_long = !iterative && insists && vain_cycles_ < kMostVainCycles;
+  const bool is_long = !iterative && insists && stalled_cycles_ < kMostStalledCycles;
   const Effort effort = iterative ? kIterative : is_long ? kInsistent : kAfterFactor;
   const auto precondition = [this](const Vector& weighted, Vector& direction) {
     remove_weights(work_ = weighted);
@@ -220,9 +220,9 @@ double RefinedSolver::refine(const Vector& rhs, double error, bool insists, Vect
   for (int cycle = 0; cycle < effort.cycles && error > 1 && steps_left_ >= 1; ++cycle) {
     krylov_->solve(map, residual_, static_cast<int>(std::min<double>(effort.steps, steps_left_)),
                    std::max(0.5 / error, 1e-12), trial_);
-    const bool is_vain = gain_of_trial() < (iterative ? 1.2 : 3);
-    if (is_long) vain_cycles_ = is_vain ? vain_cycles_ + 1 : 0;
-    if (is_vain) break;
+    const bool has_stalled = gain_of_trial() < (iterative ? 1.2 : 3);
+    if (is_long) stalled_cycles_ = has_stalled ? stalled_cycles_ + 1 : 0;
+    if (has_stalled) break;
   }
   return error;
 }

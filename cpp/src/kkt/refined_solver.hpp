@@ -45,7 +45,7 @@ class RefinedSolver final : public NewtonSolver {
   std::unique_ptr<Krylov> krylov_;
 
   bool is_factored_ = false;
-  int vain_cycles_ = 0;  // long ones in a row that gained little
+  int stalled_cycles_ = 0;  // long GMRES cycles in a row that hardly reduced the residual
   double steps_left_ = kInfinity;
   double rho_ = 0, delta_ = 0;            // in the current factor
   double next_rho_ = 0, next_delta_ = 0;  // for the next one

@@ -79,9 +79,9 @@ Quality Incumbent::offer(Solution& point, Source source) {
 }
 
 Quality Incumbent::offer(SimplexForm& form, const SimplexPoint& point, const Vector& multiplier,
-                         const Vector& push, Source source) {
+                         const Vector& z_bounds, Source source) {
   multiplier_ = multiplier + form.simplex().offset;
-  form.restore(point.x, multiplier_, push, restored_);
+  form.restore(point.x, multiplier_, z_bounds, restored_);
   Quality quality = judge(restored_);
   // The proven gap of a reduced problem says nothing of a point that fails on the way back.
   if (shares_indices() || quality.passes()) quality.gap = quality.merit = point.quality.gap;
@@ -93,13 +93,13 @@ Quality Incumbent::offer(SimplexForm& form, const SimplexPoint& point, const Vec
 
 Quality Incumbent::offer(SimplexForm& form, const SimplexPoint& point, Source source) {
   const SimplexProblem& simplex = form.simplex();
-  push_.resize(simplex.size());
+  z_bounds_.resize(simplex.size());
   for (int i = 0; i < simplex.size(); ++i) {
-    const double push = point.multiplier[simplex.label[i]] - point.gradient[i];
-    const double slack = push > 0 ? simplex.ub[i] - point.x[i] : point.x[i] - simplex.lb[i];
-    push_[i] = slack * simplex.curvature < std::abs(push) ? push : 0;
+    const double z_bounds = point.multiplier[simplex.label[i]] - point.gradient[i];
+    const double slack = z_bounds > 0 ? simplex.ub[i] - point.x[i] : point.x[i] - simplex.lb[i];
+    z_bounds_[i] = slack * simplex.curvature < std::abs(z_bounds) ? z_bounds : 0;
   }
-  return offer(form, point, point.multiplier, push_, source);
+  return offer(form, point, point.multiplier, z_bounds_, source);
 }
 
 Quality Incumbent::offer(const FacePoint& point, Source source) {
@@ -112,10 +112,10 @@ Quality Incumbent::offer(const FacePoint& point, Source source) {
   }
   restored_.x = point.x;
   restored_.y = point.y;
-  push_.resize(point.x.size());
+  z_bounds_.resize(point.x.size());
   const Presolve& presolve = methods_presolve();
-  for (int j = 0; j < length(push_); ++j) push_[j] = point.push(presolve, j);
-  presolve.assign_bound_multipliers(push_, restored_);
+  for (int j = 0; j < length(z_bounds_); ++j) z_bounds_[j] = point.bound_multiplier(presolve, j);
+  presolve.assign_bound_multipliers(z_bounds_, restored_);
   return offer(restored_, source);
 }
 

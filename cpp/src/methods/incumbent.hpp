@@ -58,9 +58,9 @@ class Incumbent {
   /// The storage of `point` may be exchanged for other storage.
   Quality offer(Solution& point, Source source);
   Quality offer(const FacePoint& point, Source source);
-  /// A measured point on simplices, with -y as `multiplier` and z_ub - z_lb as `push`.
+  /// A measured point on simplices, with -y as `multiplier` and z_ub - z_lb as `z_bounds`.
   Quality offer(SimplexForm& form, const SimplexPoint& point, const Vector& multiplier,
-                const Vector& push, Source source);
+                const Vector& z_bounds, Source source);
   /// The same with the multipliers of the proven gap, for the bounds that the point is on or near.
   Quality offer(SimplexForm& form, const SimplexPoint& point, Source source);
   /// Row multipliers that may prove infeasibility. `sizes` says how large x might plausibly be.
@@ -114,7 +114,7 @@ class Incumbent {
   SimplexPoint embedded_;
   Solution previous_, restored_;
   double failed_farkas_ = kInfinity, failed_ray_ = kInfinity;  // the candidates' defects
-  Vector multiplier_, push_;
+  Vector multiplier_, z_bounds_;
 };
 
 }  // namespace fastpdip::detail

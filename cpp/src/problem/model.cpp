@@ -59,7 +59,7 @@ void Residuals::update(const Model& model, const Iterate& iterate) {
   bound.resize(model.bounds.count());
   for (int j = 0; j < model.bounds.count(); ++j) {
     dual[model.bounds.index[j]] -= model.bounds.sign[j] * iterate.z[j];
-    // A residual within the round-off of its terms would only push a tiny s about.
+    // A residual within the round-off of its terms would only add noise to a tiny s.
     const double residual = model.bounds.distance(j, iterate.x) - iterate.s[j];
     bound[j] = std::abs(residual) > 2 * kEpsilon * std::abs(model.bounds.value[j]) ? residual : 0;
   }

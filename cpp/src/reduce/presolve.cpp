@@ -201,24 +201,24 @@ void Presolve::check_cones() {
   }
 }
 
-void Presolve::assign(int variable, double push, Solution& solution) const {
-  const std::vector<Source>& sources = push > 0 ? upper_source_ : lower_source_;
+void Presolve::assign(int variable, double z_bounds, Solution& solution) const {
+  const std::vector<Source>& sources = z_bounds > 0 ? upper_source_ : lower_source_;
   if (!sources.empty() && sources[variable].row >= 0) {
-    solution.y[sources[variable].row] += push / sources[variable].coefficient;
+    solution.y[sources[variable].row] += z_bounds / sources[variable].coefficient;
   } else {
-    (push > 0 ? solution.z_ub : solution.z_lb)[variable] = std::abs(push);
+    (z_bounds > 0 ? solution.z_ub : solution.z_lb)[variable] = std::abs(z_bounds);
   }
 }
 
-void Presolve::assign_bound_multipliers(const Vector& push, Solution& solution) const {
+void Presolve::assign_bound_multipliers(const Vector& z_bounds, Solution& solution) const {
   if (lower_source_.empty()) {
-    solution.z_lb = (-push).cwiseMax(0).array() + 0.0;
-    solution.z_ub = push.cwiseMax(0).array() + 0.0;
+    solution.z_lb = (-z_bounds).cwiseMax(0).array() + 0.0;
+    solution.z_ub = z_bounds.cwiseMax(0).array() + 0.0;
     return;
   }
-  solution.z_lb.setZero(push.size());
-  solution.z_ub.setZero(push.size());
-  for (int j = 0; j < push.size(); ++j) assign(j, push[j], solution);
+  solution.z_lb.setZero(z_bounds.size());
+  solution.z_ub.setZero(z_bounds.size());
+  for (int j = 0; j < z_bounds.size(); ++j) assign(j, z_bounds[j], solution);
 }
 
 Vector Presolve::collect_bound_multipliers(const Solution& solution) const {

@@ -46,8 +46,9 @@ class Presolve {
   double kept_entries() const;
   const std::optional<Contradiction>& contradiction() const { return contradiction_; }
 
-  /// Gives each entry of `push` = z_ub - z_lb to the bound, or the row, that its limit came from.
-  void assign_bound_multipliers(const Vector& push, Solution& solution) const;
+  /// Gives each entry of `z_bounds` = z_ub - z_lb to the bound, or the row, that its limit came
+  /// from.
+  void assign_bound_multipliers(const Vector& z_bounds, Solution& solution) const;
   /// The reverse: z_ub - z_lb, with the rows that became bounds added in.
   Vector collect_bound_multipliers(const Solution& solution) const;
 
@@ -69,7 +70,7 @@ class Presolve {
   void check_bounds();
   void check_rows();
   void check_cones();
-  void assign(int variable, double push, Solution& solution) const;
+  void assign(int variable, double z_bounds, Solution& solution) const;
   Certificate& contradict(std::string reason);
 
   const Problem& problem_;

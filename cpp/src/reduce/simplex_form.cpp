@@ -152,16 +152,17 @@ void SimplexForm::check_totals() {
     const double round_off = std::max((count + 2) * kEpsilon, kRoundOff) * terms;
     if (total >= least - round_off && total <= most + round_off) continue;
     const bool too_low = total < least;
-    Vector multiplier = Vector::Zero(simplex_.groups.count()), push = Vector::Zero(simplex_.size());
+    Vector multiplier = Vector::Zero(simplex_.groups.count()),
+           z_bounds = Vector::Zero(simplex_.size());
     multiplier[group] = too_low ? -1 : 1;
-    push.segment(first, count).setConstant(multiplier[group]);
+    z_bounds.segment(first, count).setConstant(multiplier[group]);
     const double sign = sign_[group];
     contradiction_ = {
         text(problem_.name_of_row(row_[group]), " must sum to ", sign * total,
              ", but its bounds allow ", too_low == (sign > 0) ? "no less than " : "no more than ",
              sign * (too_low ? least : most)),
         {}};
-    restore_multipliers(multiplier, push, contradiction_->certificate);
+    restore_multipliers(multiplier, z_bounds, contradiction_->certificate);
     return;
   }
   simplex_.extent = extents > 0 ? extents / simplex_.groups.count() : 1;
@@ -227,10 +228,10 @@ void SimplexForm::embed(const Vector& x, Vector& u) const {
   }
 }
 
-void SimplexForm::restore_multipliers(const Vector& multiplier, const Vector& push,
+void SimplexForm::restore_multipliers(const Vector& multiplier, const Vector& z_bounds,
                                       Solution& solution) {
   solution.y.setZero(problem_.rows());
-  push_.resize(problem_.variables());
+  z_bounds_.resize(problem_.variables());
   for (int group = 0; group < simplex_.groups.count(); ++group) {
     const int row = row_[group], last = simplex_.groups.end(group) - 1;
     double y = -multiplier[group];
@@ -244,14 +245,15 @@ void SimplexForm::restore_multipliers(const Vector& multiplier, const Vector& pu
     if (row >= 0) solution.y[row] = sign_[group] * y + 0.0;
     for (int i = simplex_.groups.begin(group); i <= last; ++i) {
       if (selection_.index[i] < 0) continue;
-      push_[selection_.index[i]] =
-          selection_.scale.empty() ? push[i] + moved : (push[i] + moved) / selection_.scale[i];
+      z_bounds_[selection_.index[i]] = selection_.scale.empty()
+                                           ? z_bounds[i] + moved
+                                           : (z_bounds[i] + moved) / selection_.scale[i];
     }
   }
-  presolve_.assign_bound_multipliers(push_, solution);
+  presolve_.assign_bound_multipliers(z_bounds_, solution);
 }
 
-void SimplexForm::restore(const Vector& u, const Vector& multiplier, const Vector& push,
+void SimplexForm::restore(const Vector& u, const Vector& multiplier, const Vector& z_bounds,
                           Solution& solution) {
   solution.x.resize(problem_.variables());
   for (int i = 0; i < simplex_.size(); ++i) {
@@ -266,7 +268,7 @@ void SimplexForm::restore(const Vector& u, const Vector& multiplier, const Vecto
                     : at_low                  ? low
                                               : high;
   }
-  restore_multipliers(multiplier, push, solution);
+  restore_multipliers(multiplier, z_bounds, solution);
 }
 
 }  // namespace fastpdip::detail

@@ -27,8 +27,9 @@ class SimplexForm {
   /// Reads the problem's q again.
   void update_q();
   void embed(const Vector& x, Vector& u) const;
-  /// `push` is z_ub - z_lb for the u, and `multiplier` is -y for the groups.
-  void restore(const Vector& u, const Vector& multiplier, const Vector& push, Solution& solution);
+  /// `z_bounds` is z_ub - z_lb for the u, and `multiplier` is -y for the groups.
+  void restore(const Vector& u, const Vector& multiplier, const Vector& z_bounds,
+               Solution& solution);
 
  private:
   bool assign_groups(Indices& group_of, Vector& coefficient);
@@ -36,7 +37,7 @@ class SimplexForm {
   bool orient(int group, double low, double high);
   void check_totals();
   void build_hessian();
-  void restore_multipliers(const Vector& multiplier, const Vector& push, Solution& solution);
+  void restore_multipliers(const Vector& multiplier, const Vector& z_bounds, Solution& solution);
 
   const Problem& problem_;
   const Presolve& presolve_;
@@ -45,7 +46,7 @@ class SimplexForm {
   std::unique_ptr<Hessian> mapped_;
   Indices row_;  // of each group; -1 for a lone variable
   Vector sign_;  // of each group: -1 where its row was negated
-  Vector push_;
+  Vector z_bounds_;
   std::optional<Contradiction> contradiction_;
 };
 

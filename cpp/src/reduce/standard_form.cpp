@@ -210,14 +210,14 @@ void StandardForm::embed(const Solution& solution, Iterate& iterate) const {
   }
   iterate.y.head(lifted_) = activity.head(lifted_);
 
-  Vector push = Vector::Zero(model_.unknowns());
-  push.head(kept) = presolve_.collect_bound_multipliers(solution)(variable_)
-                        .cwiseProduct(column_scale_.head(kept))
-                        .cwiseQuotient(weight_.head(kept));
-  push.tail(model_.slacks) = iterate.y.tail(model_.slacks);
+  Vector z_bounds = Vector::Zero(model_.unknowns());
+  z_bounds.head(kept) = presolve_.collect_bound_multipliers(solution)(variable_)
+                            .cwiseProduct(column_scale_.head(kept))
+                            .cwiseQuotient(weight_.head(kept));
+  z_bounds.tail(model_.slacks) = iterate.y.tail(model_.slacks);
   for (int j = 0; j < model_.bounds.count(); ++j) {
     iterate.s[j] = model_.bounds.distance(j, iterate.x);
-    iterate.z[j] = std::max(0.0, -model_.bounds.sign[j] * push[model_.bounds.index[j]]);
+    iterate.z[j] = std::max(0.0, -model_.bounds.sign[j] * z_bounds[model_.bounds.index[j]]);
   }
 }
 
@@ -255,19 +255,19 @@ void StandardForm::restore(const Iterate& iterate, Solution& solution) const {
   reduced += problem_.q;
   reduced += (problem_.has_cones() ? *problem_.cone_basis().C : problem_.C()).transpose() * y;
 
-  Vector push = -reduced;
-  push(variable_).setZero();
+  Vector z_bounds = -reduced;
+  z_bounds(variable_).setZero();
   for (const bool active : {false, true}) {
     for (int b = 0; b < model_.bounds.count(); ++b) {
       const int k = model_.bounds.index[b];
       if (k >= length(variable_) || (iterate.z[b] >= iterate.s[b]) != active) continue;
       const int j = variable_[k];
       const double sign = model_.bounds.sign[b];
-      push[j] = active ? -sign * std::max(0.0, sign * reduced[j])
-                       : push[j] - sign * iterate.z[b] * weight_[k] / column_scale_[k];
+      z_bounds[j] = active ? -sign * std::max(0.0, sign * reduced[j])
+                           : z_bounds[j] - sign * iterate.z[b] * weight_[k] / column_scale_[k];
     }
   }
-  presolve_.assign_bound_multipliers(push, solution);
+  presolve_.assign_bound_multipliers(z_bounds, solution);
 }
 
 Figures StandardForm::figures(const Iterate& iterate, const Residuals& residuals) const {

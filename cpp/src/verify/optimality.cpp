@@ -72,7 +72,7 @@ void Optimality::judge_rows(Tally& tally) const {
             {Kind::row, i}, tally);
     if (terms_.has_parts() && terms_.unit_of_row(i) > 0) {
       const Terms::Part& part = terms_.parts()[terms_.part_of_row(i)];
-      tally.merit += violation / terms_.unit_of_row(i) * part.price();
+      tally.merit += violation / terms_.unit_of_row(i) * part.cost_per_unit();
     }
   }
 }
@@ -132,42 +132,59 @@ double Optimality::allowed_slope(int j, double product) const {
              (std::abs(product) + terms_.force_terms(j));
 }
 
+/// Variable j's entry of Hx + q + C'y + z = 0.
+struct Optimality::DualEquation {
+  int j;
+  double residual;
+  Sizes sizes;
+  double doubt;  ///< a P that is indefinite by its own round-off gives Hx no better than this
+};
+
 void Optimality::judge_dual_equations(Tally& tally) {
   if (terms_.has_parts()) negligible_multipliers_.setConstant(problem_.rows(), kInfinity);
   for (int j = 0; j < problem_.variables(); ++j) {
     const double x = terms_.x()[j], q = problem_.q[j], product = terms_.product()[j];
-    const double z = terms_.bound_multiplier(j), residual = product + q + terms_.force(j) + z;
-    const Sizes sizes = terms_.of_dual_equation(j);
-    // A P that is indefinite by its own round-off is known no better than that.
-    const double doubt =
-        tolerance_.relative > 0 ? problem_.indefiniteness * terms_.curvature(j) : 0;
-    require(std::abs(residual) - doubt, sizes, {Kind::dual_equation, j}, tally);
-    tally.dual_residual = std::max(tally.dual_residual, std::abs(residual));
+    const double z = terms_.bound_multiplier(j);
+    const DualEquation equation{
+        j, product + q + terms_.force(j) + z, terms_.of_dual_equation(j),
+        tolerance_.relative > 0 ? problem_.indefiniteness * terms_.curvature(j) : 0};
+    require(std::abs(equation.residual) - equation.doubt, equation.sizes, {Kind::dual_equation, j},
+            tally);
+    tally.dual_residual = std::max(tally.dual_residual, std::abs(equation.residual));
     tally.objective += x * (product / 2 + q);
     if (problem_.is_fixed(j)) continue;
-    if (x != 0) {
-      tally.along_x += x * residual;
-      tally.widest.require(std::abs(x * residual), 1, {Kind::gap_at_variable, j});
-      tally.quadratic += x * product;
-      tally.linear_terms += std::abs(x * q);
-      tally.gap_round_off += std::abs(x) * (round_off_share_ * sizes.absolute + doubt);
-      // The objective falls against the residual's sign, which matters only where no bound is.
-      const double fall = std::max(std::isinf(problem_.ub[j]) ? -residual : -kInfinity,
-                                   std::isinf(problem_.lb[j]) ? residual : -kInfinity);
-      tally.may_hide_descent |= fall + kEpsilon * sizes.absolute > allowed_slope(j, product);
-    }
+    if (x != 0) add_to_gap(equation, tally);
     if (!terms_.has_parts() && (z == 0 || x == (z > 0 ? problem_.ub : problem_.lb)[j])) continue;
-    const double negligible = allowance(sizes, pair_share_) + doubt;
+    const double negligible = allowance(equation.sizes, pair_share_) + equation.doubt;
     if (z != 0) judge_bound_pair(j, negligible, tally);
-    if (!terms_.has_parts()) continue;
-    problem_.visit_basis_column(j, [&](int i, double entry) {
-      negligible_multipliers_[i] =
-          std::min(negligible_multipliers_[i], negligible / std::abs(entry));
-    });
-    const Terms::Part& part = terms_.parts()[terms_.part_of_variable(j)];
-    tally.merit +=
-        std::abs(residual) * terms_.unit_of_variable(j) * std::max(part.extent, part.data_extent);
+    if (terms_.has_parts()) add_to_part(equation, negligible, tally);
   }
+}
+
+inline void Optimality::add_to_gap(const DualEquation& equation, Tally& tally) const {
+  const auto& [j, residual, sizes, doubt] = equation;
+  const double x = terms_.x()[j], product = terms_.product()[j];
+  tally.along_x += x * residual;
+  tally.widest.require(std::abs(x * residual), 1, {Kind::gap_at_variable, j});
+  tally.quadratic += x * product;
+  tally.linear_terms += std::abs(x * problem_.q[j]);
+  tally.gap_round_off += std::abs(x) * (round_off_share_ * sizes.absolute + doubt);
+  // The objective falls against the residual's sign, which matters only where no bound is.
+  const double fall = std::max(std::isinf(problem_.ub[j]) ? -residual : -kInfinity,
+                               std::isinf(problem_.lb[j]) ? residual : -kInfinity);
+  tally.may_hide_descent |= fall + kEpsilon * sizes.absolute > allowed_slope(j, product);
+}
+
+// A row's multiplier is negligible if it changes no dual equation by more than that equation's
+// `negligible` residual.
+inline void Optimality::add_to_part(const DualEquation& equation, double negligible, Tally& tally) {
+  const int j = equation.j;
+  problem_.visit_basis_column(j, [&](int i, double entry) {
+    negligible_multipliers_[i] = std::min(negligible_multipliers_[i], negligible / std::abs(entry));
+  });
+  const Terms::Part& part = terms_.parts()[terms_.part_of_variable(j)];
+  tally.merit += std::abs(equation.residual) * terms_.unit_of_variable(j) *
+                 std::max(part.extent, part.data_extent);
 }
 
 // A cone's boundary is curved, so near an answer the products fall with the square of the error in
@@ -269,8 +286,8 @@ void Optimality::judge_gap(Tally& tally) const {
                    tolerance_.relative * (std::abs(tally.quadratic) / 2 + tally.linear_terms);
   for (int k = 0; terms_.has_parts() && k < length(terms_.parts()); ++k) {
     const Terms::Part& part = terms_.parts()[k];
-    allowed +=
-        round_off_share_ * kVanishedShare * std::max(part.extent, part.data_extent) * part.price();
+    allowed += round_off_share_ * kVanishedShare * std::max(part.extent, part.data_extent) *
+               part.cost_per_unit();
   }
   tally.require(std::abs(tally.along_x) + tally.pair_sizes, allowed, tally.widest.worst);
 }

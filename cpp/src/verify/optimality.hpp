@@ -21,6 +21,7 @@ class Optimality {
 
  private:
   struct Tally;
+  struct DualEquation;
 
   /// How far a residual may be from zero.
   double allowance(const Sizes& sizes, double relative) const;
@@ -33,6 +34,8 @@ class Optimality {
   void judge_bounds(Tally& tally) const;
   void judge_cones(Tally& tally) const;
   void judge_dual_equations(Tally& tally);
+  void add_to_gap(const DualEquation& equation, Tally& tally) const;
+  void add_to_part(const DualEquation& equation, double negligible, Tally& tally);
   void judge_bound_pair(int j, double negligible_multiplier, Tally& tally) const;
   void judge_row_pairs(Tally& tally) const;
   void judge_cone_pairs(Tally& tally) const;

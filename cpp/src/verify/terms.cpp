@@ -31,14 +31,14 @@ double Terms::shifted_size(int j) const {
   return std::min(std::abs(x()[j]), reach);
 }
 
-// A bound can account for the size of x_j, and so can its cost or its gradient, which pull against
-// its curvature. None of them grows along a ray.
+// The size of x_j that the data explain: the distance from zero to its bounds, or the Newton step
+// (|q_j| + |(Hx)_j|) / H_jj. Neither grows along a ray, on which Hx is constant.
 double Terms::data_size(int j) const {
   const double diagonal = problem_.H().diagonal()[j];
-  const double pulled =
+  const double newton_step =
       diagonal > 0 ? (std::abs(problem_.q[j]) + std::abs(product_[j])) / diagonal : 0;
   return std::max(distance_from_zero(problem_.lb[j], problem_.ub[j]),
-                  std::min(std::abs(x()[j]), pulled));
+                  std::min(std::abs(x()[j]), newton_step));
 }
 
 void Terms::evaluate(const Solution& answer) {

@@ -72,7 +72,7 @@ class Terms {
     bool excludes_zero = false, has_cones = false;
 
     /// What a unit of x is worth in the objective.
-    double price() const { return std::max(cost, curvature * data_extent); }
+    double cost_per_unit() const { return std::max(cost, curvature * data_extent); }
   };
   /// The rest are for the second stage. What belongs to no part gets one that is all zeros.
   const std::vector<Part>& parts() const { return parts_; }

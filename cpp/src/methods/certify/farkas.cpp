@@ -48,7 +48,7 @@ Vector FarkasCandidate::bound_multipliers(const Vector& force) const {
 }
 
 double FarkasCandidate::measure_defect() const {
-  const Vector pull = force(y_), z = bound_multipliers(pull);
+  const Vector combination = force(y_), z = bound_multipliers(combination);
   double margin = 0;
   for (int i = 0; i < length(y_); ++i) {
     if (y_[i] != 0) margin -= y_[i] * problem_.basis_limit(i, y_[i]);
@@ -56,7 +56,7 @@ double FarkasCandidate::measure_defect() const {
   for (int j = 0; j < length(z); ++j) {
     if (z[j] != 0) margin -= z[j] * (z[j] > 0 ? ub_ : lb_)[j];
   }
-  return margin > 0 ? largest((pull + z).cwiseProduct(sizes_)) / margin : kInfinity;
+  return margin > 0 ? largest((combination + z).cwiseProduct(sizes_)) / margin : kInfinity;
 }
 
 std::optional<Certificate> FarkasCandidate::complete(const Vector& y) const {

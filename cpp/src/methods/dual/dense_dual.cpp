@@ -39,9 +39,9 @@ bool DenseDual::suits(const Problem& problem, const Presolve& presolve, bool has
       2 * (H.diagonal().array() > 0).count() <= n) {
     return false;
   }
-  // On simplices most weights end at zero, which suits the primal methods, unless H is mild. But
-  // only this method takes a new H in place, and its factor is the proof of convexity that each one
-  // needs.
+  // On simplices most weights end at zero, which suits the primal methods, unless H is nearly
+  // diagonal. But only this method takes a new H in place, and its factor is the proof of convexity
+  // that each one needs.
   int groups = 0;
   Offset members = 0;
   for (int i = 0; i < m; ++i) {
@@ -51,7 +51,7 @@ bool DenseDual::suits(const Problem& problem, const Presolve& presolve, bool has
   }
   if (members == n && groups == presolve.kept_rows() && presolve.lb().allFinite()) {
     return n <= kFewVariables && kVariablesPerGroup * groups <= n &&
-           (n <= kTinyDual || has_changing_hessian || H.is_mild());
+           (n <= kTinyDual || has_changing_hessian || H.is_weakly_coupled());
   }
   if (n <= kFewVariables) return true;
   return n <= kLargestDenseDual && H.form() == Hessian::Form::dense && 4.0 * m > n &&

@@ -9,7 +9,7 @@ namespace fastpdip::detail {
 namespace {
 
 constexpr int kLeastColumns = 64, kMostColumnRounds = 8;
-constexpr double kHighPrice = 0.1;            // of the highest: such a column seldom comes back
+constexpr double kLargeReducedCost = 0.1;     // of the highest: such a column seldom comes back
 constexpr double kLargestChosenShare = 0.45;  // beyond it, the rounds cost as much as the whole
 
 }  // namespace
@@ -97,12 +97,12 @@ void ColumnGeneration::run(Start start, Incumbent& incumbent, Budget& budget) {
     point_.price(problem);
     linear_solver_ = findings.source.linear_solver;
     has_point_ = true;
-    // Those that rest with a high price make room.
-    const double price = largest(point_.reduced(chosen_)) * kHighPrice;
+    // Variables that stay on their bound with a large reduced cost leave the working set.
+    const double large = largest(point_.reduced(chosen_)) * kLargeReducedCost;
     if (round < kMostColumnRounds / 2) {
       chosen_.erase(
           std::remove_if(chosen_.begin(), chosen_.end(),
-                         [&](int j) { return point_.x[j] == lb[j] && point_.reduced[j] > price; }),
+                         [&](int j) { return point_.x[j] == lb[j] && point_.reduced[j] > large; }),
           chosen_.end());
     }
     if (admit(point_.reduced, kRoundOff * (point_.product.cwiseAbs() + problem.q.cwiseAbs())) ==

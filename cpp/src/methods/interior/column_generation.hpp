@@ -1,6 +1,7 @@
 // A working set for problems with dense cones. Most variables rest on their lower bounds while the
-// loop solves for the others. Its multipliers, or its proof that those few cannot meet the rows,
-// price the rest.
+// loop solves the problem restricted to the others. The restricted problem's multipliers give a
+// reduced cost for each variable that was left out. If it is infeasible, its Farkas vector serves
+// instead.
 #pragma once
 
 #include "methods/attempt.hpp"

@@ -8,17 +8,18 @@
 namespace fastpdip::detail {
 namespace {
 
-// A guess whose scaled residuals are this large knows nothing of the answer.
+// A warm start whose scaled residuals are this large is no better than a cold one.
 constexpr double kFarOffResidual = 0.3;
 // The point where an active-set method gave up is far from the central path, so the loop does
 // better from a cold start. But if its residuals are under this, its face is tried first.
 constexpr double kUnfinishedResidual = 0.01;
 constexpr double kLeastWarmMu = 1e-12;
-// The face is tried from this merit on, and again once the complementarity has fallen by this
-// share, or by its square for the same guess.
-// An iterate has no exact zeros, so it is offered only at a share of the tolerance.
 struct Finishing {
-  double merit, fall_before_retry, last_resort;
+  double merit;  // the face is tried once the merit is under this
+  // It is tried again when mu has fallen by this factor, or by its square if the guess is the same.
+  double fall_before_retry;
+  // An iterate has no exact zeros, so it is offered only at this share of the tolerance.
+  double last_resort;
 };
 constexpr Finishing kFlatFinishing{1e-3, 0.1, 1e-3};
 // A cone's face is curved, so Newton's method must start nearer, and then succeeds soon or never.
@@ -180,13 +181,9 @@ bool GeneralInterior::is_within(double share, const Merit& merit, const Figures&
 }
 
 void GeneralInterior::iterate(Incumbent& incumbent, Budget& budget) {
-  const Model& model = form_->model();
   const Iterate& point = loop_->iterate();
-  const bool polish = polishes(context_.settings);
   const bool may_stray = limits_ == Distant::dropped && form_->has_distant_limits();
-  const Finishing& finishing = model.cones.count() > 0 ? kCurvedFinishing : kFlatFinishing;
-  double mu_at_last_try = kInfinity;
-  bool is_new_guess = true;
+  LastTry last_try;
   guess_.reset();
   loop_->begin();
   const double farthest = std::max(may_stray ? kDistantLimit : kOutgrown, 10 * largest(point.x));
@@ -197,41 +194,59 @@ void GeneralInterior::iterate(Incumbent& incumbent, Budget& budget) {
     if (!loop_->step()) return;
     const Merit now = merit();
     const Figures figures = form_->figures(point, loop_->residuals());
-    if (now.worst() < best_merit_) {
-      best_merit_ = now.worst();
-      best_ = point;
-    }
+    keep_if_best(now);
     offer_rays(incumbent);
     budget.end_iteration(figures, false);
     if (incumbent.is_settled() || incumbent.has_ray()) return;
-
-    if (now.worst() > kWatchedMerit && !is_within(1, now, figures)) continue;
-    const int changes = guess_.observe(model, point);
-    is_new_guess = is_new_guess || changes > 0;
-    const double mu = loop_->residuals().mu;
-    const bool is_last_resort = is_within(polish ? finishing.last_resort : 1, now, figures) ||
-                                (loop_->idle_steps() > 0 && now.worst() < kNearAnswer);
-    const bool is_clear =
-        (changes <= std::min(kUnsettledShare * model.bounds.count(), kMostUnsettled) &&
-         now.worst() < finishing.merit) ||
-        is_within(1, now, figures) || is_last_resort;
-    if (polish && is_clear &&
-        mu <= std::pow(finishing.fall_before_retry, is_new_guess ? 1 : 2) * mu_at_last_try) {
-      mu_at_last_try = mu;
-      is_new_guess = false;
-      face_->hold(point, guess_.active());
-      if (finish(kFaceEffort, loop_->method(), incumbent, budget)) return;
-    }
-    if (!is_last_resort) continue;
-    if (polish && model.cones.count() == 0) {
-      face_->hold(point, guess_.active());
-      if (offer(face_->point(), loop_->method(), incumbent).passes()) return;
-    }
-    if (offer(point, loop_->method(), incumbent).passes()) return;
+    if (try_to_finish(now, figures, last_try, incumbent, budget)) return;
   }
 }
 
-// Swaps converge fast or not at all.
+void GeneralInterior::keep_if_best(const Merit& now) {
+  if (!(now.worst() < best_merit_)) return;
+  best_merit_ = now.worst();
+  best_ = loop_->iterate();
+}
+
+// The exact answer on the guessed face is preferred. The iterate itself is the last resort. Returns
+// whether the verifier has accepted either.
+bool GeneralInterior::try_to_finish(const Merit& now, const Figures& figures, LastTry& last_try,
+                                    Incumbent& incumbent, Budget& budget) {
+  const bool has_converged = is_within(1, now, figures), polish = polishes(context_.settings);
+  if (now.worst() > kWatchedMerit && !has_converged) return false;
+  const Model& model = form_->model();
+  const Finishing& finishing = model.cones.count() > 0 ? kCurvedFinishing : kFlatFinishing;
+  const int changes = guess_.observe(model, loop_->iterate());
+  last_try.has_guess_changed = last_try.has_guess_changed || changes > 0;
+
+  const bool is_last_resort = is_within(polish ? finishing.last_resort : 1, now, figures) ||
+                              (loop_->idle_steps() > 0 && now.worst() < kNearAnswer);
+  const bool has_settled =
+      changes <= std::min(kUnsettledShare * model.bounds.count(), kMostUnsettled) &&
+      now.worst() < finishing.merit;
+  const double mu = loop_->residuals().mu;
+  const bool is_try_due =
+      mu <= std::pow(finishing.fall_before_retry, last_try.has_guess_changed ? 1 : 2) * last_try.mu;
+  if (polish && is_try_due && (has_settled || has_converged || is_last_resort)) {
+    last_try = {mu, false};
+    face_->hold(loop_->iterate(), guess_.active());
+    if (finish(kFaceEffort, loop_->method(), incumbent, budget)) return true;
+  }
+  return is_last_resort && offer_iterate(incumbent);
+}
+
+// First with its active bounds imposed, which gives exact zeros, and then as it is.
+bool GeneralInterior::offer_iterate(Incumbent& incumbent) {
+  if (polishes(context_.settings) && form_->model().cones.count() == 0) {
+    face_->hold(loop_->iterate(), guess_.active());
+    if (offer(face_->point(), loop_->method(), incumbent).passes()) return true;
+  }
+  return offer(loop_->iterate(), loop_->method(), incumbent).passes();
+}
+
+// Solves the optimality conditions with the guessed bounds held. A free variable that breaks its
+// bound, or a held one whose multiplier has the wrong sign, is then swapped to the other side. Such
+// swaps converge in a few rounds or not at all, so it gives up when their number stops falling.
 bool GeneralInterior::finish(FaceEffort effort, Method method, Incumbent& incumbent,
                              Budget& budget) {
   int most_swaps = 5 + static_cast<int>(kFewSwaps * form_->model().bounds.count());

@@ -15,8 +15,9 @@ struct FaceEffort {
   double worst_violation;  ///< of a bound or a multiplier's sign, relative to its part
 };
 
-/// The loop heads for the centre of the optimal face, which distant limits put so far out that
-/// round-off swamps the objective. So it drops them, and gives up if it gets that far.
+/// Interior-point iterates converge to the centre of the optimal face. A very distant limit, such
+/// as x <= 1e15, puts that centre so far out that round-off swamps the objective. So the first run
+/// leaves such limits out, and gives up if its iterates come near them.
 class GeneralInterior final : public Attempt {
  public:
   explicit GeneralInterior(const Context& context) : context_(context) {}
@@ -42,9 +43,19 @@ class GeneralInterior final : public Attempt {
     double worst() const { return std::max({primal, dual, gap}); }
   };
 
+  /// The latest attempt to finish on the face.
+  struct LastTry {
+    double mu = kInfinity;
+    bool has_guess_changed = true;
+  };
+
   void prepare(const std::shared_ptr<const Scaling>& scaling, Distant limits);
   void run_warm(Start start, Incumbent& incumbent, Budget& budget);
   void iterate(Incumbent& incumbent, Budget& budget);
+  void keep_if_best(const Merit& now);
+  bool try_to_finish(const Merit& now, const Figures& figures, LastTry& last_try,
+                     Incumbent& incumbent, Budget& budget);
+  bool offer_iterate(Incumbent& incumbent);
   Merit merit() const;
   bool is_within(double share, const Merit& merit, const Figures& figures) const;
   bool finish(FaceEffort effort, Method method, Incumbent& incumbent, Budget& budget);

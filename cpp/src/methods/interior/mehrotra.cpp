@@ -22,7 +22,7 @@ constexpr double kGapPerResidual = 100;
 constexpr double kLaggingShare = 1e-8;
 // A corrector is tried when a factorisation costs this many solves, and the step is still short.
 constexpr double kSolvesForOneCorrector = 3, kSolvesForTwoCorrectors = 10, kLongStep = 0.9;
-// Gondzio's rule: aim a little past the step at hand, and pull the products s z that would then
+// Gondzio's rule: aim a little past the step at hand, and move the products s z that would then
 // stray outside these multiples of their target back in.
 constexpr double kStepGain = 0.2, kLeastProduct = 0.1, kMostProduct = 10;
 

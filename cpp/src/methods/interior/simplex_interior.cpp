@@ -128,13 +128,13 @@ Quality SimplexInterior::offer(const Iterate& iterate, Incumbent& incumbent) {
     return incumbent.offer(form_, measured_, source());
   }
   const Vector multiplier = -iterate.y;
-  Vector push = multiplier(problem_.label) - measured_.gradient;
-  push(model_.bounds.index).setZero();
+  Vector z_bounds = multiplier(problem_.label) - measured_.gradient;
+  z_bounds(model_.bounds.index).setZero();
   for (int j = 0; j < model_.bounds.count(); ++j) {
-    push[model_.bounds.index[j]] -= model_.bounds.sign[j] * iterate.z[j];
+    z_bounds[model_.bounds.index[j]] -= model_.bounds.sign[j] * iterate.z[j];
   }
   measured_.quality.gap = iterate.s.dot(iterate.z);
-  return incumbent.offer(form_, measured_, multiplier, push, source());
+  return incumbent.offer(form_, measured_, multiplier, z_bounds, source());
 }
 
 void SimplexInterior::offer_best(Incumbent& incumbent) {

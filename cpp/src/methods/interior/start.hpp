@@ -11,7 +11,7 @@ void start_inside(const Model& model, const Vector& x, Iterate& iterate);
 /// The founding report's: random y, and z from the dual equation, shifted to be positive.
 void start_as_report(const Model& model, const Vector& x, int seed, Iterate& iterate);
 
-/// For general constraints, after Mehrotra: a least-squares point pushed into the interior.
+/// For general constraints, after Mehrotra: a least-squares point shifted into the interior.
 bool start_least_squares(const Model& model, NewtonSystem& newton, Iterate& iterate);
 
 /// Moves an earlier answer just far enough from the boundary for its residuals to be removable.

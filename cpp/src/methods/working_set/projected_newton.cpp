@@ -23,7 +23,7 @@ bool ProjectedNewton::suits(const Problem& problem, const Presolve& presolve) {
   const Hessian& H = problem.H();
   return presolve.kept_rows() == 0 && H.size() >= kLeastProjected && H.diagonal().minCoeff() > 0 &&
          H.form() != Hessian::Form::low_rank &&
-         (H.product_cost() < 0.1 * H.size() * H.size() || H.is_mild());
+         (H.product_cost() < 0.1 * H.size() * H.size() || H.is_weakly_coupled());
 }
 
 ProjectedNewton::ProjectedNewton(const Context& context, double most_work)

@@ -9,16 +9,18 @@
 namespace fastpdip::detail {
 namespace {
 
-// The penalty beside the curvature. A soft one lets the objective choose the first variables; a
-// stiff one then meets the rows in a few updates of their multipliers.
-constexpr double kSoft = 0.1, kStiff = 1e6;
-constexpr int kMostSoftRounds = 6, kMostUpdates = 8, kMostIdleRounds = 3;
+// The penalty parameter, as a multiple of the objective's curvature. It starts small, so that the
+// objective chooses the first working sets. At its final value, a few updates of the multipliers
+// satisfy the rows to round-off.
+constexpr double kFirstPenalty = 0.1, kFinalPenalty = 1e6;
+constexpr int kMostEarlyRounds = 6, kMostUpdates = 8, kMostIdleRounds = 3;
 constexpr int kLeastBatch = 48, kMostBatch = 256;
 constexpr double kFaceGrowth = 0.6;
-constexpr int kGramBand =
-    256;  // above the diagonal, which a product reads though it does not use it
-constexpr double kStiffening = 100, kFarViolation = 0.03;  // the first, where the second persists
-constexpr int kLeaps = 2;
+// The product that forms K reads this many entries above the diagonal, so they must be finite.
+constexpr int kGramBand = 256;
+// The penalty grows by this factor while some row stays violated by this share of its terms.
+constexpr double kPenaltyGrowth = 100, kFarViolation = 0.03;
+constexpr int kBlockFailures = 2;
 constexpr int kSweeps = 30, kLeastRelaxed = 150;
 constexpr double kSlopeNoise = 64 * kEpsilon, kPivotFloor = 1e-14;
 constexpr double kLeastRowTerms = 1e-3;  // of what a typical x would give
@@ -55,8 +57,8 @@ SideRows::SideRows(const Context& context, double most_work)
   }
 }
 
-// Each row's sigma is such that its penalty adds, on average, the stiffness times a variable's own
-// curvature.
+// Finds each variable's weight, and each row's sigma for a penalty of 1. That sigma makes the row's
+// term in H + A' sigma A as large as H's own diagonal, on average over the row's variables.
 void SideRows::weigh() {
   const int n = problem_.variables();
   const Vector& diagonal = problem_.H().diagonal();
@@ -82,14 +84,14 @@ void SideRows::weigh() {
   unit_sigma_ = counts(rows_).cwiseMax(1).cwiseQuotient(sums(rows_));
 }
 
-void SideRows::set_stiffness(double stiffness) {
-  stiffness_ = stiffness;
-  sigma_ = stiffness * unit_sigma_;
+void SideRows::set_penalty(double penalty) {
+  penalty_ = penalty;
+  sigma_ = penalty * unit_sigma_;
   owes_update_ = true;
 }
 
-// Zero is no bound for a variable that may take either sign. If slopes alone would carry most of
-// those to a bound, they start there.
+// A cold start is x = 0, where a variable with lb < 0 < ub is free. If the diagonal Newton step
+// -q_j / H_jj carries most such variables to a bound, those start on that bound instead.
 void SideRows::hold_steep_variables() {
   const Vector &lb = presolve_.lb(), &ub = presolve_.ub();
   const Vector aim = (-problem_.q.cwiseQuotient(weight_.cwiseAbs2())).cwiseMax(lb).cwiseMin(ub);
@@ -109,22 +111,22 @@ bool SideRows::place_start(const Solution* guess) {
   if (4 * cholesky_cost(static_cast<double>(free + length(slack_rows_))) > most_work_) return false;
   point_.y.setZero(problem_.rows());
   point_.multiply(problem_);
-  pull_ = guess != nullptr ? Vector(guess->y(rows_)) : Vector::Zero(length(rows_));
+  multipliers_ = guess != nullptr ? Vector(guess->y(rows_)) : Vector::Zero(length(rows_));
   slack_ = point_.activity(rows_).cwiseMax(problem_.lower(rows_)).cwiseMin(problem_.upper(rows_));
   for (const int k : slack_rows_) {
-    const double limit = (pull_[k] > 0 ? problem_.upper : problem_.lower)[rows_[k]];
-    if (std::isinf(limit)) pull_[k] = 0;
-    if (pull_[k] != 0) slack_[k] = limit;
+    const double limit = (multipliers_[k] > 0 ? problem_.upper : problem_.lower)[rows_[k]];
+    if (std::isinf(limit)) multipliers_[k] = 0;
+    if (multipliers_[k] != 0) slack_[k] = limit;
   }
   residual_ = point_.activity(rows_) - slack_;
-  const bool is_near = guess != nullptr && (!pull_.isZero(0) || largest(residual_) == 0);
+  const bool is_near = guess != nullptr && (!multipliers_.isZero(0) || largest(residual_) == 0);
   const bool can_meet_rows = free > 0 && (residual_.isZero(0) || 2 * free > problem_.variables());
-  set_stiffness(is_near || rows_.empty() || can_meet_rows ? kStiff : kSoft);
+  set_penalty(is_near || rows_.empty() || can_meet_rows ? kFinalPenalty : kFirstPenalty);
   return true;
 }
 
-// Lists the variables on a bound that want to leave it. Returns how many free ones are not yet
-// stationary.
+// Lists the violators: variables on a bound whose reduced cost points off it. Returns how many free
+// ones are not yet stationary.
 int SideRows::find_violators() {
   const Vector &x = point_.x, &g = point_.reduced, &lb = presolve_.lb(), &ub = presolve_.ub();
   const double spread = weight_.cwiseProduct(x).norm();
@@ -199,80 +201,85 @@ void SideRows::assemble() {
   work_ += 1.0 * size * size * (6 + (m + rank) / 12.0) + 8.0 * size * m;
 }
 
-void SideRows::pull_by(const Vector& change) {
-  pull_ += change;
+void SideRows::add_to_multipliers(const Vector& change) {
+  multipliers_ += change;
   kernels().add_columns(small_.size(), length(rows_), block_.data(), small_.size(), nullptr,
                         change.data(), small_.gradient.data());
 }
 
-// The multipliers move with the step itself, so the round-off of Ax is not magnified by sigma.
+// Minimises the augmented Lagrangian on the working set. y gains sigma A dx for the step dx.
+// Computing it from Ax instead would magnify the round-off of Ax by sigma.
 void SideRows::follow_small_problem() {
-  const Vector& moves = relaxes() ? small_.relax(kSweeps) : small_.minimise(work_limit_ - work_);
+  const Vector& moves =
+      uses_coordinate_descent() ? small_.relax(kSweeps) : small_.minimise(work_limit_ - work_);
   change_.resize(length(rows_));
   kernels().dot_columns(small_.size(), length(rows_), block_.data(), small_.size(), moves.data(),
                         change_.data());
   residual_ += change_;
-  pull_ += sigma_.cwiseProduct(change_);
+  multipliers_ += sigma_.cwiseProduct(change_);
 }
 
-// Where block pivots have failed on a large face, single ones are kept until it has settled.
-bool SideRows::relaxes() const {
-  return stiffness_ < kStiff && small_.leaps_allowed <= 0 && length(chosen_) > kLeastRelaxed;
+// Where block pivots have failed on a large face, coordinate descent is used until the face has
+// settled, because single pivots would be too many.
+bool SideRows::uses_coordinate_descent() const {
+  return penalty_ < kFinalPenalty && small_.block_failures_allowed <= 0 &&
+         length(chosen_) > kLeastRelaxed;
 }
 
 double SideRows::worst_violation() const { return largest(residual_.cwiseQuotient(row_terms_)); }
 
 void SideRows::solve_small_problem() {
   const int count = length(chosen_);
-  small_.gradient << point_.reduced(chosen_), -pull_(slack_rows_);
+  small_.gradient << point_.reduced(chosen_), -multipliers_(slack_rows_);
   const double spread = weight_.cwiseProduct(point_.x).norm();
   small_.noise << noise_(chosen_), kSlopeNoise * spread * unit_sigma_(slack_rows_).cwiseSqrt();
-  if (std::exchange(owes_update_, false)) pull_by(sigma_.cwiseProduct(residual_));
+  if (std::exchange(owes_update_, false)) add_to_multipliers(sigma_.cwiseProduct(residual_));
   follow_small_problem();
-  if (small_.only_leaps && !small_.is_factored()) return;
+  if (small_.only_block_pivots && !small_.is_factored()) return;
   row_terms_ = block_.cwiseAbs().transpose() * small_.x.cwiseAbs() + slack_.cwiseAbs() +
                (kLeastRowTerms * spread + kTiny) * unit_sigma_.cwiseSqrt().cwiseInverse();
   for (int update = 0;
-       stiffness_ == kStiff && update < kMostUpdates && worst_violation() > kRowsMet / 16;
+       penalty_ == kFinalPenalty && update < kMostUpdates && worst_violation() > kRowsMet / 16;
        ++update) {
     const double before = residual_.cwiseAbs2().dot(sigma_);
     increment_ = sigma_.cwiseProduct(residual_);
-    pull_by(increment_);
+    add_to_multipliers(increment_);
     follow_small_problem();
     if (residual_.cwiseAbs2().dot(sigma_) < before / 4) continue;
-    pull_ -= increment_;  // the working set cannot meet the rows
+    multipliers_ -= increment_;  // the working set cannot meet the rows
     break;
   }
   point_.x(chosen_) = small_.x.head(count);
   slack_(slack_rows_) = small_.x.tail(length(slack_rows_));
 }
 
-void SideRows::adjust_stiffness(int round) {
+void SideRows::adjust_penalty(int round) {
   const int violators = length(violators_), size = length(chosen_);
   const bool has_settled =
-      relaxes() ? 12.0 * violators < size ||
-                      (2 * violators < size && 5.0 * violators > 3.0 * last_violators_)
-                : violators <= batch_ || round >= kMostSoftRounds;
+      uses_coordinate_descent()
+          ? 12.0 * violators < size ||
+                (2 * violators < size && 5.0 * violators > 3.0 * last_violators_)
+          : violators <= batch_ || round >= kMostEarlyRounds;
   const double violation = worst_violation();
   if (violation > kFarViolation && violation > last_violation_ / 2) {
-    set_stiffness(std::min(stiffness_ * kStiffening, kStiff));
+    set_penalty(std::min(penalty_ * kPenaltyGrowth, kFinalPenalty));
   } else if (has_settled) {
-    set_stiffness(kStiff);
-    ++small_.leaps_allowed;
+    set_penalty(kFinalPenalty);
+    ++small_.block_failures_allowed;
   }
   last_violation_ = violation;
   last_violators_ = violators;
 }
 
-// A start whose slopes are as large as their terms, or with more violators than nonzeros, knows
-// nothing of the answer.
+// A warm start is no better than a cold one if it has more violators than nonzeros, or if its
+// reduced costs are about as large as the terms that should cancel in them.
 bool SideRows::is_far_off() const {
   if (length(violators_) > std::max<Offset>(kLeastBatch, (point_.x.array() != 0).count())) {
     return true;
   }
   double slopes = 0, terms = 0;
   for (int j = 0; j < problem_.variables(); ++j) {
-    if (point_.push(presolve_, j) != 0) continue;
+    if (point_.bound_multiplier(presolve_, j) != 0) continue;
     slopes += std::abs(point_.reduced[j]) / weight_[j];
     terms += (std::abs(point_.product[j]) + std::abs(problem_.q[j])) / weight_[j];
   }
@@ -299,11 +306,11 @@ void SideRows::take_round(int round) {
   }
   last_chosen_x_ = point_.x(chosen_);
   // A large first face that block pivots cannot shrink is singular or nearly so.
-  small_.only_leaps = round == 0 && length(chosen_) > kLeastRelaxed && violators_.empty();
+  small_.only_block_pivots = round == 0 && length(chosen_) > kLeastRelaxed && violators_.empty();
   solve_small_problem();
-  if (small_.only_leaps && !small_.is_factored()) {
-    set_stiffness(kSoft);
-    small_.leaps_allowed = 0;
+  if (small_.only_block_pivots && !small_.is_factored()) {
+    set_penalty(kFirstPenalty);
+    small_.block_failures_allowed = 0;
   }
   // Variables that cross to their other bound leave the face as small as it was, so more may come.
   const Vector moves = point_.x(chosen_) - last_chosen_x_;
@@ -311,7 +318,7 @@ void SideRows::take_round(int round) {
       (moves.array().abs() == (presolve_.ub()(chosen_) - presolve_.lb()(chosen_)).array()).count();
   batch_ = std::clamp(2 * static_cast<int>(crossed), kLeastBatch, kMostBatch);
   has_moved_ = !moves.isZero(0);
-  if (relaxes()) {
+  if (uses_coordinate_descent()) {
     Vector moved = Vector::Zero(problem_.variables()), product(moved.size());
     moved(chosen_) = moves;
     problem_.H().multiply(moved.data(), product.data());
@@ -325,58 +332,83 @@ void SideRows::take_round(int round) {
            60.0 * problem_.variables();
 }
 
-void SideRows::run(Start start, Incumbent& incumbent, Budget& budget) {
+bool SideRows::begin(const Solution* guess) {
   has_point_ = is_assembled_ = false;
-  const double work_at_start = work();
-  work_limit_ = work_at_start + most_work_;
+  work_at_start_ = work();
+  work_limit_ = work_at_start_ + most_work_;
   weigh();
-  if (!place_start(start.guess)) return;
+  if (!place_start(guess)) return false;
   batch_ = kLeastBatch;
   last_violation_ = 1;
-  small_.leaps_allowed = kLeaps;
+  last_penalty_term_ = kInfinity;
+  small_.block_failures_allowed = kBlockFailures;
   chosen_.clear();
   row_terms_ = slack_.cwiseAbs().array() + kTiny;
-  double last_penalty = kInfinity;
-  for (int round = 0, idle = 0; idle < kMostIdleRounds && budget.has_spare_iterations(); ++round) {
-    const bool is_soft = stiffness_ < kStiff;
-    if (is_soft) {
-      pull_ += sigma_.cwiseProduct(residual_);
-      owes_update_ = false;
-    }
-    point_.y(rows_) = pull_;
-    point_.price(problem_);
-    has_point_ = std::isfinite(point_.reduced.sum() + point_.x.sum());
+  return true;
+}
 
+// While the penalty is small, the multipliers get one first-order update in each round. At the
+// final penalty `solve_small_problem` has updated them. Returns whether the point is finite.
+bool SideRows::price() {
+  if (!has_final_penalty()) {
+    multipliers_ += sigma_.cwiseProduct(residual_);
+    owes_update_ = false;
+  }
+  point_.y(rows_) = multipliers_;
+  point_.price(problem_);
+  return std::isfinite(point_.reduced.sum() + point_.x.sum());
+}
+
+bool SideRows::has_final_penalty() const { return penalty_ >= kFinalPenalty; }
+
+bool SideRows::meets_rows() const { return has_final_penalty() && worst_violation() < kRowsMet; }
+
+// With the rows met and every violator in the next batch, going on is likely to cost less than the
+// next method, so the limit is doubled.
+bool SideRows::can_afford_round(int round) {
+  if (round > 1 && length(violators_) <= batch_ && meets_rows()) {
+    work_limit_ = work_at_start_ + 2 * most_work_;
+  }
+  return !(work() > work_limit_ || (round > 1 && is_outgrown()));
+}
+
+// Where the rows cannot be met, x changes by round-off alone, and so does the penalty term.
+bool SideRows::is_stuck(int round) {
+  const double term = residual_.cwiseAbs2().dot(sigma_);
+  const double change = std::abs(term - std::exchange(last_penalty_term_, term));
+  return round > 0 && (!has_moved_ || (worst_violation() > kRowsMet / kStuckChange &&
+                                       change < kStuckChange * term));
+}
+
+void SideRows::advance(int round, Budget& budget) {
+  budget.begin_iteration();
+  const double work_before = work();
+  if (!has_final_penalty()) {
+    if (round > 0 && !small_.only_block_pivots) adjust_penalty(round);
+    is_assembled_ = false;
+  }
+  take_round(round);
+  budget.add_work(work() - work_before);
+}
+
+void SideRows::run(Start start, Incumbent& incumbent, Budget& budget) {
+  if (!begin(start.guess)) return;
+  for (int round = 0, idle = 0; idle < kMostIdleRounds && budget.has_spare_iterations(); ++round) {
+    has_point_ = price();
     if (!has_point_) return;
     if (round > 0) budget.end_iteration(point_.figures(problem_, presolve_), true);
     const bool is_stationary = find_violators() == 0 || idle > 0;
-    if (round == 0 && start.guess != nullptr && !is_soft && is_far_off()) {
-      return (void)(has_point_ = false);
-    }
-    if (!is_soft && violators_.empty() && is_stationary && worst_violation() < kRowsMet &&
-        offer(incumbent)) {
+    if (round == 0 && start.guess != nullptr && has_final_penalty() && is_far_off()) {
+      has_point_ = false;
       return;
     }
-    // With the rows met and every violator in the next batch, going on is the cheaper bet.
-    if (round > 1 && !is_soft && length(violators_) <= batch_ && worst_violation() < kRowsMet) {
-      work_limit_ = work_at_start + 2 * most_work_;
-    }
-    if (work() > work_limit_ || (round > 1 && is_outgrown())) break;
-    // Where the rows cannot be met, x stays put but for round-off, and their violation with it.
-    const double violation = residual_.cwiseAbs2().dot(sigma_);
-    const bool is_stuck =
-        round > 0 &&
-        (!has_moved_ || (worst_violation() > kRowsMet / kStuckChange &&
-                         std::abs(violation - last_penalty) < kStuckChange * violation));
-    last_penalty = violation;
-    idle += static_cast<int>(!is_soft && (violators_.empty() || is_stuck));
-    budget.begin_iteration();
-    const double work_before = work();
-    if (is_soft && round > 0 && !small_.only_leaps) adjust_stiffness(round);
-    is_assembled_ = is_assembled_ && !is_soft;
-    take_round(round);
-    budget.add_work(work() - work_before);
+    if (violators_.empty() && is_stationary && meets_rows() && offer(incumbent)) return;
+    if (!can_afford_round(round)) break;
+    const bool is_idle = is_stuck(round) || violators_.empty();
+    idle += static_cast<int>(is_idle && has_final_penalty());
+    advance(round, budget);
   }
+  // If the rows cannot be met, sigma times their residual tends to a Farkas vector.
   Vector y = Vector::Zero(problem_.rows());
   y(rows_) = sigma_.cwiseProduct(residual_);
   incumbent.offer_farkas(y, point_.plausible_sizes(), side_rows_source());
@@ -386,7 +418,7 @@ void SideRows::run(Start start, Incumbent& incumbent, Budget& budget) {
 bool SideRows::offer(Incumbent& incumbent) {
   for (const int k : slack_rows_) {
     const int i = rows_[k];
-    if (slack_[k] != (pull_[k] > 0 ? problem_.upper : problem_.lower)[i]) point_.y[i] = 0;
+    if (slack_[k] != (multipliers_[k] > 0 ? problem_.upper : problem_.lower)[i]) point_.y[i] = 0;
   }
   const double near = 16 * kEpsilon * largest(weight_.cwiseProduct(point_.x));
   bool snapped = false;

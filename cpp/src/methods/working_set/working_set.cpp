@@ -13,20 +13,22 @@ namespace {
 constexpr int kSmall = 150;
 // With groups this long the support is usually small, so the exchange method gets a first try.
 constexpr int kLongGroups = 20;
-// But not from a corner with more weights than this on their caps, which it swaps a few at a time.
+// It does not if its first vertex has more variables than this at their upper bounds, because it
+// moves only a few at a time.
 constexpr int kFewCaps = 30;
 // Budgets, in products with H.
 constexpr double kFirstExchange = 80, kFirstFaceNewton = 60, kCheapSetup = 5;
 // Where no factor is cheap, the loop runs on products, and takes this many on a hard problem.
 constexpr double kLoopProducts = 4000;
 constexpr double kOrderingProducts = 100;  // what an ordering costs
-// Where a sparse factor is cheap, products get this share of its loop, or none if H is this stiff.
-constexpr double kShareBeforeFactor = 0.25, kMostStiffness = 100, kQuickLoopProducts = 450;
+// Where a sparse factor is cheap, methods that use products with H get this share of the loop's
+// cost. They get none if the loop costs under `kQuickLoopProducts` and `needs_many_products` holds.
+constexpr double kShareBeforeFactor = 0.25, kMostCoupling = 100, kQuickLoopProducts = 450;
 // Rounds without progress after which a method gives up.
 constexpr int kPatience = 3;
 // A falling objective is progress for this many rounds, after which the gap must fall too.
 constexpr int kMostCreepingRounds = 40;
-// A start whose gap exceeds this share of the objective's terms knows nothing of the answer.
+// A warm start is dropped if its gap exceeds this share of the objective's terms.
 constexpr double kFarOff = 1;
 // A weight this near a bound, relative to the typical weight, is probably meant to be on it.
 constexpr double kNearBound = 1e-11;
@@ -184,15 +186,16 @@ bool WorkingSet::has_quick_factor() const {
   return has_cheap_factor_ && interior_point_cost_ < kQuickLoopProducts * product_cost_;
 }
 
-// Each product with a sparse H reaches only a variable's neighbours. So many are needed where the
-// coupling outweighs both the slopes and the diagonal's excess over the rest of its row.
-bool WorkingSet::is_stiff() const {
+// CG needs many iterations when H is sparse and strongly coupled, because each product reaches only
+// a variable's neighbours. H counts as that if its diagonal far outweighs both the linear costs and
+// the amount by which the diagonal exceeds the rest of its row.
+bool WorkingSet::needs_many_products() const {
   const Vector ones = Vector::Ones(problem_.size());
   Vector sums(problem_.size());
   problem_.H->multiply_absolute(ones.data(), sums.data());
   const double spare = (2 * problem_.H->diagonal() - sums).cwiseMax(0).sum();
   return problem_.H->diagonal().sum() >
-         kMostStiffness * (spare + problem_.c.lpNorm<1>() / problem_.extent);
+         kMostCoupling * (spare + problem_.c.lpNorm<1>() / problem_.extent);
 }
 
 // Long groups and a strongly coupled H make for a small support, which single exchanges find
@@ -200,7 +203,8 @@ bool WorkingSet::is_stiff() const {
 bool WorkingSet::expects_small_support() {
   const auto free = (problem_.lb.array() < 0 && problem_.ub.array() > 0).count();
   if (!has_entries_ || has_cheap_factor_ || free > kSmall ||
-      problem_.size() < Offset{kLongGroups} * problem_.groups.count() || problem_.H->is_mild()) {
+      problem_.size() < Offset{kLongGroups} * problem_.groups.count() ||
+      problem_.H->is_weakly_coupled()) {
     return false;
   }
   choose_corner();
@@ -213,31 +217,41 @@ bool WorkingSet::from_corner(double work, Incumbent& incumbent, Budget& budget) 
   return run_exchange(work, incumbent, budget);
 }
 
+// The exchange method goes first where the support should be small. If it has not finished, the
+// projected Newton method goes on from its point.
 bool WorkingSet::from_scratch(Incumbent& incumbent, Budget& budget) {
-  if (has_quick_factor() && is_stiff()) return false;
+  if (has_quick_factor() && needs_many_products()) return false;
   if (has_entries_ && problem_.size() <= kSmall) {
     choose_corner();
     return from_corner(10 * interior_point_cost_, incumbent, budget);
   }
-  const bool exchanges_first = expects_small_support();
-  if (exchanges_first && from_corner(kFirstExchange * product_cost_, incumbent, budget)) {
-    return true;
+  if (expects_small_support()) {
+    if (from_corner(kFirstExchange * product_cost_, incumbent, budget)) return true;
+    face_newton_.begin();
+  } else {
+    start_from_diagonal_problem();
   }
+  return has_cheap_factor_ ? try_before_cheap_factor(incumbent, budget)
+                           : solve_by_products(incumbent, budget);
+}
+
+// The start is the answer for H cut down to its diagonal.
+void WorkingSet::start_from_diagonal_problem() {
   face_newton_.begin();
-  if (!exchanges_first) {
-    face_newton_.solve_diagonal(point_);
-    measure();
-  }
-  if (has_cheap_factor_) {
-    return run_face_newton(std::min(kShareBeforeFactor * interior_point_cost_,
-                                    (kFirstFaceNewton + kOrderingProducts) * product_cost_),
-                           incumbent, budget);
-  }
-  if (BlockDescent::suits(problem_) && !problem_.H->is_mild() &&
-      find_support_by_sweeps(incumbent, budget)) {
-    return true;
-  }
-  return run_face_newton(kFirstFaceNewton * product_cost_, incumbent, budget) ||
+  face_newton_.solve_diagonal(point_);
+  measure();
+}
+
+bool WorkingSet::try_before_cheap_factor(Incumbent& incumbent, Budget& budget) {
+  const double work = std::min(kShareBeforeFactor * interior_point_cost_,
+                               (kFirstFaceNewton + kOrderingProducts) * product_cost_);
+  return run_face_newton(work, incumbent, budget);
+}
+
+bool WorkingSet::solve_by_products(Incumbent& incumbent, Budget& budget) {
+  const bool suits_sweeps = BlockDescent::suits(problem_) && !problem_.H->is_weakly_coupled();
+  return (suits_sweeps && find_support_by_sweeps(incumbent, budget)) ||
+         run_face_newton(kFirstFaceNewton * product_cost_, incumbent, budget) ||
          persevere(incumbent, budget);
 }
 

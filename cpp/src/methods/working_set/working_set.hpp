@@ -27,6 +27,8 @@ class WorkingSet final : public Attempt {
   // These return whether the verifier has accepted an answer.
   bool from_scratch(Incumbent& incumbent, Budget& budget);
   bool from_corner(double work, Incumbent& incumbent, Budget& budget);
+  bool try_before_cheap_factor(Incumbent& incumbent, Budget& budget);
+  bool solve_by_products(Incumbent& incumbent, Budget& budget);
   bool find_support_by_sweeps(Incumbent& incumbent, Budget& budget);
   bool persevere(Incumbent& incumbent, Budget& budget);
   bool from_guess(const Vector& x, Incumbent& incumbent, Budget& budget);
@@ -43,9 +45,10 @@ class WorkingSet final : public Attempt {
   void measure();
   Source source() const;
   double exchange_setup_cost() const;
-  bool is_stiff() const;
+  bool needs_many_products() const;
   bool is_far_off() const;
   void choose_corner();
+  void start_from_diagonal_problem();
   bool terms_have_vanished() const;
   bool snap_to_bounds();
 
