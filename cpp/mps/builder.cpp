@@ -121,8 +121,9 @@ void Builder::column(const DataLine& line) {
   if (is_marker(line)) return;
   if (open_marker_ && !relaxes_) throw Remark(*open_marker_);
   // A column with no entries may stand alone before a comment.
-  if (!line.has_comment || line.fields.size() > 1)
+  if (!line.has_comment || line.fields.size() > 1) {
     expect(line, {3, 5}, "a column, then one or two pairs of a row and a value");
+  }
   if (columns_.empty() && !objective_name_.empty()) {
     const auto found = rows_.find(objective_name_);
     if (found == rows_.end() || found->second != kObjective) {
@@ -211,8 +212,9 @@ void Builder::bound(const DataLine& line) {
     known = given;
   };
   if (kind != "LO" && kind != "MI") set(model.upper[column], value);
-  if (kind != "UP" && kind != "PL")
+  if (kind != "UP" && kind != "PL") {
     set(model.lower[column], has_value ? value : kind == "BV" ? 0 : -value);
+  }
 }
 
 void Builder::begin_quadratic(const DataLine& line) {

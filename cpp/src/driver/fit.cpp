@@ -105,8 +105,9 @@ class Fit {
     if (!findings_.has_point || data_.problem.has_cones() || !polishes(settings_)) return;
     const Triangulation* triangulation = data_.triangulation();
     if (triangulation == nullptr) return;
-    if (!orthogonal_)
+    if (!orthogonal_) {
       orthogonal_ = std::make_unique<OrthogonalFit>(*triangulation, engine_.presolve());
+    }
     Solution point = findings_.point;
     bool is_finished = false;
     budget.begin_attempt("orthogonal-fit");

@@ -137,8 +137,9 @@ void vjp_many(const Stack& stack, const Guess& answers, const Guess& weights,
             gradient = Perturbation()](detail::Offset index, Result&) mutable {
       const detail::Runtime runtime(own, true);
       const Guess answer = row_of(answers, index, stack.count);
-      if (answer.x.size > 0 && std::isnan(answer.x.data[0]))
+      if (answer.x.size > 0 && std::isnan(answer.x.data[0])) {
         return collect(index, zero_like(answer));
+      }
       const detail::Problem problem = detail::check_problem(
           item_of(stack, index), stack.strides.hessian == 0 ? hessian : nullptr);
       hessian = problem.hessian;

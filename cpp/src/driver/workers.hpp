@@ -35,8 +35,9 @@ bool or_refusal(const Problem* problem, core::Result& result, const Attempt& att
 }
 
 inline void copy_row(const core::DenseView& view, Offset index, Vector& row) {
-  if (view.row_major)
+  if (view.row_major) {
     return (void)std::copy_n(view.values + index * view.columns, view.columns, row.data());
+  }
   for (Offset j = 0; j < view.columns; ++j) row[j] = view.values[j * view.rows + index];
 }
 

@@ -122,8 +122,9 @@ Sensitivity::Sensitivity(const Problem& problem, const Solution& answer)
     row_side_[i] = answer.y[i] >= 0 || i < problem.equalities ? 1 : -1;
     rows.push_back(i);
   }
-  if (problem.has_cones())
+  if (problem.has_cones()) {
     flat_ = flattened(problem, answer, {row_terms / extent, weight, extent}, free, rows);
+  }
   system_.factor(free, rows);
 }
 

@@ -80,8 +80,9 @@ class Pool {
  private:
   void hire(int workers) {
     try {
-      while (!is_refused_ && static_cast<int>(threads_.size()) < workers)
+      while (!is_refused_ && static_cast<int>(threads_.size()) < workers) {
         threads_.emplace_back([this] { serve(); });
+      }
     } catch (const std::exception&) {
       is_refused_ = true;  // the system has no more threads to give, so stop asking
     }
