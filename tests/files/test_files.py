@@ -15,7 +15,7 @@ import scipy.sparse as sp
 import fastpdip
 from support import judge, planted
 
-STORED = Path(__file__).with_name("stored")
+STORED = Path(__file__).parents[1] / "stored"
 SIMPLEX = fastpdip.generate(20, 4, 0.5, seed=0)
 PROBLEMS = {
     "simplex": fastpdip.SimplexQP(

@@ -56,7 +56,7 @@ def test_an_interrupted_run_resumes(tmp_path, monkeypatch):
 
 
 def test_results_of_every_released_version_resume(tmp_path):
-    shutil.copy(Path(__file__).with_name("stored") / "results-v1.json", tmp_path / "results.json")
+    shutil.copy(Path(__file__).parents[1] / "stored" / "results-v1.json", tmp_path / "results.json")
     first = records(tmp_path)[0]["times"][0]
     assert main(["experiments", "convergence", "--quick", "--out", str(tmp_path)]) == 0
     assert records(tmp_path)[0]["times"][0][:-1] == first

@@ -9,7 +9,7 @@ import pytest
 
 from support.builds import copy_of_sources, run
 
-pytestmark = pytest.mark.builds
+pytestmark = [pytest.mark.builds, pytest.mark.other_builds]
 
 # What is packed does not depend on the optimiser, which would triple the time.
 UNOPTIMISED = {"SKBUILD_CMAKE_BUILD_TYPE": "None"}

@@ -41,7 +41,7 @@ def installed(tmp_path_factory):
     return SimpleNamespace(build=build, prefix=prefix, eigen=prefix / "include/fastpdip/eigen3")
 
 
-def consume(folder, app, project=ROOT / "tests/consumer", **options):
+def consume(folder, app, project=ROOT / "tests/builds/consumer", **options):
     """Builds and runs the host. Returns what it printed, and its compile command."""
     options |= {"APP": app, "CMAKE_EXPORT_COMPILE_COMMANDS": "ON"}
     run(
@@ -91,7 +91,7 @@ def test_a_host_that_asks_for_an_earlier_version(installed, tmp_path):
 def test_what_a_larger_code_base_asks(installed, tmp_path, flags):
     output, command = consume(
         tmp_path,
-        ROOT / "tests/consumer/large_host.cpp",
+        ROOT / "tests/builds/consumer/large_host.cpp",
         WAY="find_package",
         CMAKE_PREFIX_PATH=installed.prefix,
         APP_FLAGS=flags,
@@ -120,9 +120,12 @@ def test_a_shared_library_meets_requests_for_its_own_and_the_promised_versions(t
     for asked, answer in (1, "TRUE"), (minor, "TRUE"), (minor + 1, "FALSE"):
         parts = {"": f"{major}.{asked}", "_MAJOR": major, "_MINOR": asked}
         request = (f"-DPACKAGE_FIND_VERSION{key}={value}" for key, value in parts.items())
-        assert answer in run("cmake", *request, "-P", script, cwd=tmp_path)
+        assert answer in run(
+            "cmake", *request, "-DCMAKE_SIZEOF_VOID_P=8", "-P", script, cwd=tmp_path
+        )
 
 
+@pytest.mark.other_builds
 @pytest.mark.parametrize(("way", "shared"), [("add_subdirectory", "ON"), ("FetchContent", "OFF")])
 def test_embedding_uses_the_hosts_eigen_and_leaks_nothing(installed, tmp_path, way, shared):
     source, build = copy_of_sources(tmp_path), tmp_path / "build"
