@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 import scipy.sparse as sp
+from scipy.spatial import KDTree
 
 import fastpdip
 from fastpdip import QP
@@ -168,3 +169,15 @@ def test_caps_that_the_total_implies_do_not_change_the_method():
     plain, capped = fastpdip.solve_qp(**data), fastpdip.solve_qp(**data, ub=1)
     assert [attempt.name for attempt in capped.attempts] == ["simplex-working-set"]
     assert capped.x == pytest.approx(plain.x, abs=1e-9)
+
+
+def test_sweeps_shrink_a_singular_face_until_it_can_be_factorised():
+    """Clients split their traffic over their six nearest servers, and P sums each server's load."""
+    rng, clients, servers = np.random.default_rng(0), 10_000, 600
+    distance, near = KDTree(rng.random((servers, 2))).query(rng.random((clients, 2)), 6)
+    load = sp.csc_matrix((np.ones(near.size), near.ravel(), np.arange(near.size + 1)))
+    groups, totals = np.arange(near.size) // 6, rng.lognormal(0, 1, clients)
+    result = fastpdip.solve_simplex(load.T @ load / 2, 60 * distance.ravel(), groups, totals=totals)
+    assert result.status == "optimal"
+    assert [attempt.name for attempt in result.attempts] == ["simplex-working-set"]
+    assert result.iterations < 30

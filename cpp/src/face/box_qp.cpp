@@ -10,10 +10,12 @@
 namespace fastpdip::detail {
 namespace {
 
-// A candidate whose slope has shrunk below this share was explained by those let in before it.
-constexpr double kUnexplained = 0.25;
-constexpr int kColumnsPerEntry = 12;  // a large face lets in several between two descents
-// A factorisation costs as much as this many single pivots, plus one for so many columns.
+// A candidate other than the first is rejected if its gradient, after minimising over the variables
+// already in the factor, is under this share of its present gradient.
+constexpr double kLeastSlopeRatio = 0.25;
+// Between two descents, one variable enters, and one more for so many columns of the factor.
+constexpr int kColumnsPerEntry = 12;
+// A factorisation costs about `kPivotsPerFactor` + columns / `kColumnsPerPivot` single pivots.
 constexpr int kPivotsPerFactor = 6, kColumnsPerPivot = 40;
 constexpr std::array kShifts{1.0, 1e3, 1e6, 1e9};  // multiples of the least pivot
 constexpr double kOverRelaxation = 1.5;
@@ -69,7 +71,7 @@ void BoxQp::commit_moves() {
 int BoxQp::find_violators() {
   violators_.clear();
   for (int i = 0; i < size(); ++i) {
-    const bool can_fall = gradient[i] < 0 ? moves_[i] < high_[i] : moves_[i] > low_[i];
+    const bool can_fall = gradient[i] < 0 ? moves_[i] < most_move_[i] : moves_[i] > least_move_[i];
     if (can_fall && !is_free(i) && in_factor_[i] == 0 && std::abs(gradient[i]) > noise[i]) {
       violators_.push_back(i);
     }
@@ -82,7 +84,7 @@ void BoxQp::list_free() {
   columns_.clear();
   for (int i = 0; i < size(); ++i) {
     if (is_free(i)) columns_.push_back(i);
-    score_[i] = std::min(moves_[i] - low_[i], high_[i] - moves_[i]) / inverse_root_[i];
+    score_[i] = std::min(moves_[i] - least_move_[i], most_move_[i] - moves_[i]) / inverse_root_[i];
   }
   std::sort(columns_.begin(), columns_.end(),
             [this](int a, int b) { return score_[a] > score_[b]; });
@@ -112,8 +114,9 @@ void BoxQp::adopt_factor() {
   is_factored_ = true;
 }
 
-// Frees every violator, then holds whatever the Newton step would carry past a bound, again and
-// again until few are left (after Kunisch and Rendl). It is undone unless the objective falls.
+// Frees every violator, then repeatedly holds the variables that the Newton step takes out of
+// bounds (after Kunisch and Rendl). Once few go out, `descend` finishes. All of this is undone
+// unless the objective falls.
 bool BoxQp::try_block_pivot() {
   saved_moves_ = moves_;
   saved_gradient_ = gradient;
@@ -128,7 +131,7 @@ bool BoxQp::try_block_pivot() {
     solve_lower_transposed(lower(), step_.data());
     const auto is_inside = [&](int j) {
       const int i = columns_[j];
-      return moves_[i] + step_[j] >= low_[i] && moves_[i] + step_[j] <= high_[i];
+      return moves_[i] + step_[j] >= least_move_[i] && moves_[i] + step_[j] <= most_move_[i];
     };
     int kept = 0;
     for (int j = 0; j < count; ++j) kept += static_cast<int>(is_inside(j));
@@ -143,7 +146,7 @@ bool BoxQp::try_block_pivot() {
       if (is_inside(j)) {
         columns_[kept++] = i;
       } else {
-        moves_[i] = step_[j] < 0 ? low_[i] : high_[i];
+        moves_[i] = step_[j] < 0 ? least_move_[i] : most_move_[i];
       }
     }
     columns_.resize(kept);
@@ -157,8 +160,8 @@ bool BoxQp::try_block_pivot() {
   return false;
 }
 
-// Newton steps on the face, each cut short at the first bound it meets, until one is taken whole.
-// Returns whether moves_ moved.
+// Newton steps on the face. Each variable that blocks a step is held on its bound, until a full
+// step is feasible. Returns whether the point changed.
 bool BoxQp::descend() {
   for (int j = 0; j < length(columns_); ++j) step_[j] = gradient[columns_[j]];
   factor_.set_gradient(step_.data());
@@ -170,19 +173,19 @@ bool BoxQp::descend() {
     for (int j = 0; j < count; ++j) {
       const int i = columns_[j];
       const double to = moves_[i] + share * step_[j];
-      if (!(to < low_[i] || to > high_[i])) continue;
-      share = ((step_[j] < 0 ? low_[i] : high_[i]) - moves_[i]) / step_[j];
+      if (!(to < least_move_[i] || to > most_move_[i])) continue;
+      share = ((step_[j] < 0 ? least_move_[i] : most_move_[i]) - moves_[i]) / step_[j];
       blocker = j;
     }
     for (int j = 0; j < count; ++j) {
       const int i = columns_[j];
-      moves_[i] = std::min(std::max(moves_[i] + share * step_[j], low_[i]), high_[i]);
+      moves_[i] = std::min(std::max(moves_[i] + share * step_[j], least_move_[i]), most_move_[i]);
     }
     factor_.scale_gradient(1 - share);
     work_ += count * (count + 30.0);
     if (blocker < 0) break;
     const int leaving = columns_[blocker];
-    moves_[leaving] = step_[blocker] < 0 ? low_[leaving] : high_[leaving];
+    moves_[leaving] = step_[blocker] < 0 ? least_move_[leaving] : most_move_[leaving];
     in_factor_[leaving] = 0;
     factor_.remove(blocker);
     columns_.erase(columns_.begin() + blocker);
@@ -205,7 +208,7 @@ void BoxQp::enter_violators() {
     kernels().gather(count, columns_.data(), 1, &K(0, i), factor_.next_column());
     factor_.append(K(i, i), gradient[i], least_pivot[i]);
     work_ += count * (count / 2.0 + 30);
-    if (at != violators_.begin() && factor_.last_slope() / gradient[i] < kUnexplained) {
+    if (at != violators_.begin() && factor_.last_slope() / gradient[i] < kLeastSlopeRatio) {
       factor_.remove(count);
       continue;
     }
@@ -261,14 +264,14 @@ const Vector& BoxQp::relax(int sweeps) {
 
 // It works on the moves from x, so that a small one is not rounded to the size of x.
 const Vector& BoxQp::minimise(double work_limit) {
-  low_ = lb - x;
-  high_ = ub - x;
+  least_move_ = lb - x;
+  most_move_ = ub - x;
   committed_ = moves_.setZero(size());
   pivot(work_limit);
   for (int i = 0; i < size(); ++i) {
-    x[i] = moves_[i] == low_[i]    ? lb[i]
-           : moves_[i] == high_[i] ? ub[i]
-                                   : std::clamp(x[i] + moves_[i], lb[i], ub[i]);
+    x[i] = moves_[i] == least_move_[i]  ? lb[i]
+           : moves_[i] == most_move_[i] ? ub[i]
+                                        : std::clamp(x[i] + moves_[i], lb[i], ub[i]);
   }
   return moves_;
 }

@@ -18,21 +18,22 @@ class BoxQp {
   const Vector& minimise(double work_limit);
   /// Only part of the way, by coordinate descent, which needs no factor.
   const Vector& relax(int sweeps);
-  /// Multiply-adds, ever.
+  /// All multiply-adds since construction.
   double work() const { return work_; }
   bool is_factored() const { return is_factored_; }
   int size() const { return length(x); }
 
   Vector x, gradient, lb, ub;
-  Vector noise;        ///< a slope under this is round-off
-  Vector least_pivot;  ///< gives a flat direction a long step in place of none
+  Vector noise;  ///< a slope under this is round-off
+  /// Regularises the diagonal, so that a singular K has a Cholesky factor.
+  Vector least_pivot;
   /// A block pivot moves many variables on or off their bounds at once, and may fail to lower the
   /// objective. After this many failures, only single pivots are made.
   int block_failures_allowed = 0;
   bool only_block_pivots = false;  ///< `minimise` then ends at the first block pivot that fails
 
  private:
-  bool is_free(int i) const { return moves_[i] > low_[i] && moves_[i] < high_[i]; }
+  bool is_free(int i) const { return moves_[i] > least_move_[i] && moves_[i] < most_move_[i]; }
   int find_violators();
   void list_free();
   bool factor_columns();
@@ -52,7 +53,7 @@ class BoxQp {
   bool is_factored_ = false;
   Indices columns_, violators_, moved_;
   std::vector<char> in_factor_;
-  Vector moves_, low_, high_;
+  Vector moves_, least_move_, most_move_;
   Vector committed_;  // the moves that `gradient` has seen
   Vector step_, score_, inverse_root_, saved_moves_, saved_gradient_;
   double work_ = 0;

@@ -16,8 +16,9 @@ constexpr double kFirstRegularisation = 1e-9;
 constexpr double kLeastRho = 1e-13;
 constexpr double kLeastDelta = 1e-16;
 constexpr double kMostRegularisation = 1e-2;
-constexpr double kAdjustment = 10;     // from one factor to the next
-constexpr double kNoticedError = 0.3;  // of what the caller can bear
+constexpr double kAdjustment = 10;  // from one factor to the next
+// A weighted residual under this is negligible; 1 is the accuracy asked for.
+constexpr double kNoticedError = 0.3;
 constexpr double kStrengthening = 100;
 // Shares of the right-hand side: round-off above the first marks an unstable factor, whose solution
 // still serves if refinement brings its error under the second.
@@ -30,7 +31,8 @@ struct Effort {
 // A factor needs a few steps to shed its regularisation; the constraint preconditioner needs many.
 constexpr Effort kAfterFactor{3, 5};
 constexpr Effort kIterative{12, 80};
-// One step for each eigenvalue that the regularisation hides, as it does those of high differences.
+// GMRES needs about one step for each eigenvalue that is smaller than the regularisation.
+// Difference operators of high order have many such eigenvalues.
 constexpr Effort kInsistent{1, 25};
 constexpr int kMostStalledCycles = 2;
 
@@ -117,7 +119,8 @@ void RefinedSolver::multiply(const Vector& in, Vector& out) const {
   out.segment(n + cones.first_row, cones.rows()) -= cone_work_;
 }
 
-// An error r in a row with large e can be met by changing dy by r / e, which is a dual error.
+// Each weight is the inverse of the residual allowed. A residual r in row i is the same as an error
+// r / e_i in dy_i, so that row is allowed the primal tolerance plus e_i times the dual one.
 void RefinedSolver::weigh(const Vector& rhs, Accuracy accuracy) {
   const int n = blocks_.variables(), m = blocks_.rows();
   weight_.head(n).setConstant(accuracy.dual);
@@ -157,7 +160,8 @@ double RefinedSolver::error_of(const Vector& rhs, const Vector& solution, Vector
   return std::isfinite(residual.sum()) ? largest(residual) : kInfinity;
 }
 
-// Splits the residual into what the regularisation explains and what round-off in the factor does.
+// Splits the residual into the regularisation's error and round-off. Returns true if the round-off
+// shows an unstable factor. Otherwise it adjusts `next_rho_` and `next_delta_`.
 bool RefinedSolver::is_unstable(const Vector& rhs, const Vector& solution) {
   const int n = blocks_.variables(), m = blocks_.rows();
   work_.head(n) = rho_ * blocks_.curvature * solution.head(n);
@@ -194,7 +198,7 @@ double RefinedSolver::refine(const Vector& rhs, double error, bool insists, Vect
     remove_weights(work_ = weighted);
     factorization_->apply(work_, direction);
   };
-  // Adds `trial_` to the solution if that helps, and returns by what factor.
+  // Adds `trial_` if that lowers the residual's norm. Returns the old norm over the new, or else 0.
   const auto gain_of_trial = [&] {
     trial_ += solution;
     const double trial_error = error_of(rhs, trial_, trial_residual_);

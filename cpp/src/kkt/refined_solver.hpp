@@ -1,8 +1,10 @@
 // Regularisation and refinement, once, above any factorisation.
 //
-// The factor is of the system with rho added to d and delta to e, which exists for redundant rows
-// and singular H. Refinement then solves the system as asked, by GMRES with that factor as the
-// preconditioner. Whatever it leaves undone acts as a proximal term centred on the iterate.
+// The system is [H + diag(d), A'; A, -diag(e)]. Adding rho * curvature to d and delta / curvature
+// to e makes it quasi-definite, so it has a factor even with dependent rows or a singular H.
+// Iterative refinement, and then GMRES with that factor as the preconditioner, solve the original
+// system. Any error of the regularisation that remains acts as a proximal term centred on the
+// iterate.
 #pragma once
 
 #include "kkt/factorization.hpp"
@@ -22,7 +24,7 @@ class RefinedSolver final : public NewtonSolver {
 
   LinearSolver kind() const override { return kind_; }
   double solves_per_update() const override;
-  /// GMRES takes no more than this many steps from here on.
+  /// Limits the total number of GMRES steps over all later solves.
   void allow_steps(double steps) { steps_left_ = steps; }
   double step_cost() const;
 

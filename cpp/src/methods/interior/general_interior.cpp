@@ -18,45 +18,48 @@ struct Finishing {
   double merit;  // the face is tried once the merit is under this
   // It is tried again when mu has fallen by this factor, or by its square if the guess is the same.
   double fall_before_retry;
-  // An iterate has no exact zeros, so it is offered only at this share of the tolerance.
+  // An iterate has no exact zeros, so it is offered only once its relative gap is under this share
+  // of eps_rel.
   double last_resort;
 };
 constexpr Finishing kFlatFinishing{1e-3, 0.1, 1e-3};
 // A cone's face is curved, so Newton's method must start nearer, and then succeeds soon or never.
 constexpr Finishing kCurvedFinishing{1e-5, 0.02, 0.1};
 constexpr double kWatchedMerit = 0.1;  // from here on the active set is guessed
-// This share of the bounds may still be changing sides when the face is tried, but no more than
-// this many: on the public sets, three in four of such tries fail.
+// The active set has settled if the last step changed at most this share of the bounds, and at most
+// this many. With more changes, three polishes in four fail on the public sets.
 constexpr double kUnsettledShare = 0.002, kMostUnsettled = 9;
-// A face that misses a bound by a tenth of x is better mended by more interior steps. A warm start
-// has no such steps to go on with.
+// The polish gives up at a relative violation over 0.1, and interior steps resume. From a warm
+// start it gets more rounds and no such limit.
 constexpr FaceEffort kFaceEffort{4, 0.1}, kWarmFaceEffort{12, kInfinity};
 constexpr double kRoughViolation = 1e-7, kViolation = 1e-14;  // before and after refinement
-constexpr double kFewSwaps = 0.015;      // of the bounds: a face that is further off is dropped
-constexpr double kHarmlessSwap = 1e-12;  // a point with no worse a violation is worth a verdict
-constexpr double kNearAnswer = 1e-6;     // an iterate that stops improving here is offered too
-constexpr double kNearMerit = 1e-4;      // a run that got this far has found the answer's sizes
-constexpr double kOutgrown = 1e8;        // times the expected size: the scaling no longer serves
-constexpr double kOtherScaling = 30;     // a scaling must differ by this factor to be worth a run
-constexpr double kDiverging = 1e3;       // times the expected size: this may be along a ray
+// The polish gives up if its first round swaps 5 plus this share of the bounds.
+constexpr double kFewSwaps = 0.015;
+// Up to this violation, the point is shown to the verifier.
+constexpr double kNegligibleViolation = 1e-12;
+constexpr double kNearAnswer = 1e-6;  // an iterate that stops improving here is offered too
+constexpr double kNearMerit = 1e-4;   // a run that got this far has found the answer's sizes
+constexpr double kOutgrown = 1e8;     // times the expected size: the scaling no longer serves
+constexpr double kOtherScaling = 30;  // a scaling must differ by this factor to be worth a run
+constexpr double kDiverging = 1e3;    // times the expected size: this may be along a ray
 
-// Where all of a part's x, or all of its multipliers, are round-off, no relative test can pass them
-// until they are exactly zero. A part with no objective needs no multipliers, whatever the loop has
-// left in them. Nothing is cleared unless that could help `failing_part`, where -1 stands for any
-// part. Returns whether anything changed.
+// In each part (a connected component), sets x or the multipliers to zero if they are all round-
+// off, because a relative test needs exact zeros there. A part with no objective gets zero
+// multipliers too. It does nothing unless `failing_part` is such a part, or is -1. Returns whether
+// anything changed.
 bool clear_vanishing_parts(const Model& model, int failing_part, Iterate& iterate) {
   constexpr double kVanished = 1e-12;  // in scaled units
-  Vector extent = Vector::Zero(model.parts), force = extent, objective = extent;
+  Vector extent = Vector::Zero(model.parts), largest_y = extent, objective = extent;
   for (int j = 0; j < model.variables(); ++j) {
     extent[model.part[j]] = std::max(extent[model.part[j]], std::abs(iterate.x[j]));
     objective[model.part[j]] += std::abs(model.c[j]) + std::abs(model.H->diagonal()[j]);
   }
   for (int i = 0; i < model.rows(); ++i) {
-    force[model.row_part[i]] = std::max(force[model.row_part[i]], std::abs(iterate.y[i]));
+    largest_y[model.row_part[i]] = std::max(largest_y[model.row_part[i]], std::abs(iterate.y[i]));
   }
   bool has_changed = false;
-  force = (objective.array() > 0).select(force, 0);
-  if (failing_part >= 0 && std::min(extent[failing_part], force[failing_part]) >= kVanished) {
+  largest_y = (objective.array() > 0).select(largest_y, 0);
+  if (failing_part >= 0 && std::min(extent[failing_part], largest_y[failing_part]) >= kVanished) {
     return false;
   }
   const auto clear = [&](double& value, double size) {
@@ -64,10 +67,10 @@ bool clear_vanishing_parts(const Model& model, int failing_part, Iterate& iterat
     if (size < kVanished) value = 0;
   };
   for (int j = 0; j < model.variables(); ++j) clear(iterate.x[j], extent[model.part[j]]);
-  for (int i = 0; i < model.rows(); ++i) clear(iterate.y[i], force[model.row_part[i]]);
+  for (int i = 0; i < model.rows(); ++i) clear(iterate.y[i], largest_y[model.row_part[i]]);
   for (int b = 0; b < model.bounds.count(); ++b) {
     const int part = model.part[model.bounds.index[b]];
-    clear(iterate.z[b], objective[part] > 0 ? std::max(iterate.z[b], force[part]) : 0);
+    clear(iterate.z[b], objective[part] > 0 ? std::max(iterate.z[b], largest_y[part]) : 0);
   }
   return has_changed;
 }
@@ -263,7 +266,7 @@ bool GeneralInterior::finish(FaceEffort effort, Method method, Incumbent& incumb
       if (!face_->refine(last_error < kInfinity)) return false;
       swaps = face_->swap_violators(kViolation);
     }
-    if (swaps.worst > kHarmlessSwap) {
+    if (swaps.worst > kNegligibleViolation) {
       budget.end_iteration(form_->figures(face_->point(), face_->residuals()), true);
       if (swaps.count >= most_swaps || swaps.worst > effort.worst_violation) return false;
       most_swaps = std::max(swaps.count, 2);

@@ -1,4 +1,4 @@
-// The loop on the scaled standard form, which serves any constraints, finished on the face.
+// The interior-point method on the scaled standard form, followed by a polish on the active set.
 #pragma once
 
 #include "face/general_face.hpp"
@@ -93,7 +93,7 @@ class Restart final : public Attempt {
   int most_;
 };
 
-/// For a problem that a method poses to itself. Each run takes at most `settings.max_iter` steps.
+/// Solves an auxiliary problem. `settings.max_iter` limits the steps of each run.
 Findings solve_by_the_loop(const Problem& problem, const Settings& settings, int restarts,
                            Budget& budget);
 

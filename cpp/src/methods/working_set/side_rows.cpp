@@ -18,14 +18,16 @@ constexpr int kLeastBatch = 48, kMostBatch = 256;
 constexpr double kFaceGrowth = 0.6;
 // The product that forms K reads this many entries above the diagonal, so they must be finite.
 constexpr int kGramBand = 256;
-// The penalty grows by this factor while some row stays violated by this share of its terms.
+// The penalty parameter grows by `kPenaltyGrowth` if the worst relative violation of a row exceeds
+// `kFarViolation` and has not halved since the last round.
 constexpr double kPenaltyGrowth = 100, kFarViolation = 0.03;
 constexpr int kBlockFailures = 2;
 constexpr int kSweeps = 30, kLeastRelaxed = 150;
 constexpr double kSlopeNoise = 64 * kEpsilon, kPivotFloor = 1e-14;
 constexpr double kLeastRowTerms = 1e-3;  // of what a typical x would give
-constexpr double kStuckChange = 1e-6;    // of the penalty, in one round
-constexpr double kRowsMet = 1e-14;       // of their terms
+// A smaller relative change of the penalty term in one round counts as none.
+constexpr double kStuckChange = 1e-6;
+constexpr double kRowsMet = 1e-14;  // of their terms
 
 Source side_rows_source() { return {Method::working_set, LinearSolver::cholesky}; }
 
@@ -34,8 +36,8 @@ Source side_rows_source() { return {Method::working_set, LinearSolver::cholesky}
 bool SideRows::suits(const Problem& problem, const Presolve& presolve, double most_work) {
   constexpr double kRounds = 12;
   const double m = presolve.kept_rows(), size = m + kLeastBatch;
-  // A linear objective takes several pivots for each row, which only a dense factor of the rows
-  // outweighs.
+  // A mostly linear objective needs several pivots for each row. With many rows, that beats the
+  // interior-point method only if C is at least a tenth dense.
   const bool is_linear = 2 * (problem.H().diagonal().array() > 0).count() < problem.variables();
   if (is_linear && m > kLeastBatch &&
       10.0 * static_cast<double>(problem.C().nonZeros()) < m * problem.variables()) {
@@ -207,9 +209,9 @@ void SideRows::add_to_multipliers(const Vector& change) {
                         change.data(), small_.gradient.data());
 }
 
-// Minimises the augmented Lagrangian on the working set. y gains sigma A dx for the step dx.
-// Computing it from Ax instead would magnify the round-off of Ax by sigma.
-void SideRows::follow_small_problem() {
+// Minimises the augmented Lagrangian on the working set, and adds sigma (A dx - ds) to y. Computing
+// y from Ax instead would magnify the round-off of Ax by sigma.
+void SideRows::minimise_lagrangian() {
   const Vector& moves =
       uses_coordinate_descent() ? small_.relax(kSweeps) : small_.minimise(work_limit_ - work_);
   change_.resize(length(rows_));
@@ -234,7 +236,7 @@ void SideRows::solve_small_problem() {
   const double spread = weight_.cwiseProduct(point_.x).norm();
   small_.noise << noise_(chosen_), kSlopeNoise * spread * unit_sigma_(slack_rows_).cwiseSqrt();
   if (std::exchange(owes_update_, false)) add_to_multipliers(sigma_.cwiseProduct(residual_));
-  follow_small_problem();
+  minimise_lagrangian();
   if (small_.only_block_pivots && !small_.is_factored()) return;
   row_terms_ = block_.cwiseAbs().transpose() * small_.x.cwiseAbs() + slack_.cwiseAbs() +
                (kLeastRowTerms * spread + kTiny) * unit_sigma_.cwiseSqrt().cwiseInverse();
@@ -244,7 +246,7 @@ void SideRows::solve_small_problem() {
     const double before = residual_.cwiseAbs2().dot(sigma_);
     increment_ = sigma_.cwiseProduct(residual_);
     add_to_multipliers(increment_);
-    follow_small_problem();
+    minimise_lagrangian();
     if (residual_.cwiseAbs2().dot(sigma_) < before / 4) continue;
     multipliers_ -= increment_;  // the working set cannot meet the rows
     break;
@@ -286,9 +288,10 @@ bool SideRows::is_far_off() const {
   return slopes > terms / 2;
 }
 
-// A sparse H couples few variables, so most violators that enter stay free. If they do, the face
-// ends up about that large.
-bool SideRows::is_outgrown() const {
+// With a very sparse H, most variables that enter stay free. This estimates the final number of
+// free variables, and returns whether a few factorisations of that size exceed the work that is
+// left.
+bool SideRows::face_will_exceed_budget() const {
   constexpr double kFactors = 6;
   if (!problem_.H().is_very_sparse()) return false;
   const auto free =
@@ -312,7 +315,8 @@ void SideRows::take_round(int round) {
     set_penalty(kFirstPenalty);
     small_.block_failures_allowed = 0;
   }
-  // Variables that cross to their other bound leave the face as small as it was, so more may come.
+  // A variable that moves to its other bound does not enlarge the free set, so the next batch may
+  // be twice the number of those.
   const Vector moves = point_.x(chosen_) - last_chosen_x_;
   const auto crossed =
       (moves.array().abs() == (presolve_.ub()(chosen_) - presolve_.lb()(chosen_)).array()).count();
@@ -369,7 +373,7 @@ bool SideRows::can_afford_round(int round) {
   if (round > 1 && length(violators_) <= batch_ && meets_rows()) {
     work_limit_ = work_at_start_ + 2 * most_work_;
   }
-  return !(work() > work_limit_ || (round > 1 && is_outgrown()));
+  return !(work() > work_limit_ || (round > 1 && face_will_exceed_budget()));
 }
 
 // Where the rows cannot be met, x changes by round-off alone, and so does the penalty term.

@@ -17,7 +17,7 @@ class SideRows final : public Attempt {
  public:
   /// Whether the rows are few enough for a dozen rounds within `most_work`.
   static bool suits(const Problem& problem, const Presolve& presolve, double most_work);
-  /// It gives up after `most_work` multiply-adds.
+  /// It gives up after `most_work` multiply-adds, or twice that if it is close to finishing.
   SideRows(const Context& context, double most_work);
 
   void run(Start start, Incumbent& incumbent, Budget& budget) override;
@@ -38,13 +38,13 @@ class SideRows final : public Attempt {
   int find_violators();
   void adjust_penalty(int round);
   bool is_far_off() const;
-  bool is_outgrown() const;
+  bool face_will_exceed_budget() const;
   void take_round(int round);
   void choose_working_set();
   void assemble();
   void solve_small_problem();
   void add_to_multipliers(const Vector& change);
-  void follow_small_problem();
+  void minimise_lagrangian();
   bool uses_coordinate_descent() const;
   double worst_violation() const;
   bool offer(Incumbent& incumbent);

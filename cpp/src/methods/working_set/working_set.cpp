@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "kkt/sparse_kkt.hpp"
 #include "linalg/dense.hpp"
@@ -102,7 +103,8 @@ void WorkingSet::offer_best(Incumbent& incumbent) {
 
 template <class Rounds>
 void WorkingSet::descend(Rounds& method, double work_limit, Budget& budget) {
-  // Objectives that fall by less than this share of the gap are not on the way to closing it.
+  // A fall in the objective counts as progress if it exceeds round-off and, except in the exchange
+  // method, the best gap so far.
   constexpr double kRealDescent = std::is_same_v<Rounds, Exchange> ? 0 : 1;
 
   double best_gap = point_.quality.gap, best_relative_gap = kInfinity;
@@ -122,7 +124,8 @@ void WorkingSet::descend(Rounds& method, double work_limit, Budget& budget) {
     const bool descended =
         before - point_.variable > kRealDescent * best_gap + kRoundOff * point_.terms;
     const bool closed_in = point_.quality.gap < 0.7 * best_gap;
-    // Once the whole passes, a small block may still be on its way, unseen in either sum.
+    // After the total gap passes, a block of small scale may still be converging without changing
+    // the objective or the gap visibly. So a fall in the worst relative gap counts as progress.
     const bool sharpened =
         point_.quality.passes() && point_.worst_relative_gap < 0.7 * best_relative_gap;
     if (sharpened) best_relative_gap = point_.worst_relative_gap;
@@ -152,14 +155,15 @@ bool WorkingSet::run_face_newton(double work, Incumbent& incumbent, Budget& budg
   }
 }
 
-// Terms that tend to zero take the tolerance with them, so only exact zeros can pass.
+// The tolerance is relative to the objective's terms. If those tend to zero, only exact zeros pass.
 bool WorkingSet::terms_have_vanished() const {
   const double near = kNearBound * problem_.extent;
   return !point_.quality.passes() && point_.terms < problem_.curvature * near * near;
 }
 
-// At a degenerate optimum, a weight and its multiplier are both zero, and round-off decides on
-// which side of the bound the weight lands. True if `snapped_` differs and is as good.
+// At a degenerate optimum a variable and its multiplier are both zero, and round-off decides on
+// which side of the bound the variable lands. This rounds such variables onto the bound. True if
+// `snapped_` differs and still passes, with a gap that is not much worse.
 bool WorkingSet::snap_to_bounds() {
   const Vector& x = point_.x;
   const double near = kNearBound * problem_.extent;
@@ -198,8 +202,8 @@ bool WorkingSet::needs_many_products() const {
          kMostCoupling * (spare + problem_.c.lpNorm<1>() / problem_.extent);
 }
 
-// Long groups and a strongly coupled H make for a small support, which single exchanges find
-// soonest. It leaves their first corner in `point_`.
+// Long groups and a strongly coupled H suggest a small support, which suits the exchange method. It
+// may overwrite `point_`. If it returns true, `point_` is that method's first vertex.
 bool WorkingSet::expects_small_support() {
   const auto free = (problem_.lb.array() < 0 && problem_.ub.array() > 0).count();
   if (!has_entries_ || has_cheap_factor_ || free > kSmall ||
@@ -255,25 +259,33 @@ bool WorkingSet::solve_by_products(Incumbent& incumbent, Budget& budget) {
          persevere(incumbent, budget);
 }
 
-// Sweeps gain most at first. If the face that they leave is small, its factor finishes the job.
+// Sweeps gain most at first. They go on while the gap falls quickly, or while a round shrinks the
+// face enough to save the exchange method more than the round costs. If that method can then afford
+// its first factor, it finishes the job.
 bool WorkingSet::find_support_by_sweeps(Incumbent& incumbent, Budget& budget) {
   constexpr double kProductsPerRound = 2, kLeastGain = 4;
-  for (double last_gap = kInfinity;
-       kLeastGain * point_.quality.gap < last_gap && !point_.quality.passes();) {
-    last_gap = point_.quality.gap;
+  const double round_work = kProductsPerRound * product_cost_;
+  double setup = kInfinity;
+  for (bool pays = true; pays && !point_.quality.passes();) {
+    const double last_gap = point_.quality.gap;
     budget.begin_iteration();
-    block_descent_.sweep(point_, kProductsPerRound * product_cost_);
-    budget.add_work(kProductsPerRound * product_cost_);
+    block_descent_.sweep(point_, round_work);
+    budget.add_work(round_work);
     measure();
     budget.end_iteration(point_.quality, true);
+    const double last_setup = std::exchange(setup, exchange_setup_cost());
+    pays = kLeastGain * point_.quality.gap < last_gap || last_setup - setup > round_work;
   }
-  if (exchange_setup_cost() > kCheapSetup * product_cost_) return false;
+  const double work = kFirstExchange * product_cost_;
+  // Where the sweeps have converged, H is well conditioned on the face, and CG is the cheaper
+  // finish.
+  if (setup > (point_.quality.passes() ? kCheapSetup * product_cost_ : work / 2)) return false;
   exchange_.begin(point_.x);
-  return run_exchange(kFirstExchange * product_cost_, incumbent, budget);
+  return run_exchange(work, incumbent, budget);
 }
 
-// After the first products have failed. A sparse H gets as many more as its ordering costs, and
-// that ordering then says how many more are worth it.
+// Runs after the first projected Newton attempt has failed. For a sparse H it goes on for the cost
+// of a fill-reducing ordering. It then computes one, and sets the budget from the factor's cost.
 bool WorkingSet::persevere(Incumbent& incumbent, Budget& budget) {
   if (problem_.H->form() == Hessian::Form::sparse &&
       problem_.H->product_cost() < kOrderingProducts * problem_.size() && !is_ordered_) {
@@ -292,7 +304,7 @@ bool WorkingSet::persevere(Incumbent& incumbent, Budget& budget) {
 }
 
 double WorkingSet::exchange_setup_cost() const {
-  // Each group with a free variable gives one of them to its pivot.
+  // Each group's sum eliminates one of its free variables.
   double free = 0, order = 0;
   for (int group = 0; group < problem_.groups.count(); ++group) {
     int count = 0;

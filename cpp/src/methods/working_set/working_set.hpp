@@ -1,5 +1,6 @@
-// Decides which active-set method to try on simplices, from where, and for how long. Each attempt
-// has a budget, so that a failed one costs a fraction of the interior-point solve that follows.
+// Chooses the active-set method on simplices, its start and its budget. The budget is usually a
+// fraction of the interior-point method's cost. A small problem gets ten times that cost, and the
+// last polish twice.
 #pragma once
 
 #include "methods/attempt.hpp"
