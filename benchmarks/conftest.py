@@ -2,18 +2,18 @@
 
 import json
 from collections import defaultdict
+from pathlib import Path
 
 import pytest
 
 TIMES = defaultdict(dict)  # the best seconds, by problem and then by solver
+SUITES = {}  # of each problem
 NOTES = []
 
 
 def pytest_addoption(parser):
     parser.addoption("--seed", type=int, default=0, help="of the generated problems")
-    parser.addoption(
-        "--ratios", metavar="FILE", help="save the best times as JSON, for plot_ratios.py"
-    )
+    parser.addoption("--ratios", metavar="FILE", help="add the best times to this JSON file")
 
 
 @pytest.fixture(scope="session")
@@ -33,12 +33,13 @@ def note():
 
 
 @pytest.fixture
-def timed(benchmark):
+def timed(benchmark, request):
     def measure(problem, solver, call, is_right, once=False):
         benchmark.group = problem
         answer = benchmark.pedantic(call) if once else benchmark(call)
         assert is_right(answer)
         if benchmark.stats:
+            SUITES[problem] = request.path.stem.removeprefix("test_")
             TIMES[problem][solver] = benchmark.stats.stats.min
         return answer
 
@@ -58,5 +59,16 @@ def pytest_terminal_summary(terminalreporter, config):
     for line in NOTES:
         terminalreporter.line(line)
     if path := config.getoption("--ratios"):
-        with open(path, "w") as file:
-            json.dump(TIMES, file)
+        save(Path(path))
+
+
+def save(path):
+    """What this run has measured replaces its earlier figures. A note begins with its subject."""
+    old = json.loads(path.read_text()) if path.exists() else {}
+    notes = {line.partition(":")[0]: line for line in old.get("notes", []) + NOTES}
+    saved = {
+        "times": old.get("times", {}) | TIMES,
+        "suites": old.get("suites", {}) | SUITES,
+        "notes": list(notes.values()),
+    }
+    path.write_text(json.dumps(saved, indent=1) + "\n")

@@ -98,3 +98,7 @@ def test_the_constrained_portfolio(tmp_path):
 
 def test_the_svm(tmp_path):
     assert float(example("svm", tmp_path).split()[-1]) > 0.9
+
+
+def test_the_tables_are_those_of_the_saved_benchmarks():
+    assert run(sys.executable, ROOT / "benchmarks/reports/tables.py", "--check") == ""

@@ -1,6 +1,6 @@
 """A portfolio library's whole call, with fastpdip and with its default solver.
 
-python benchmarks/portfolio_libraries.py skfolio|pypfopt|riskfolio [ASSETS]
+python benchmarks/reports/portfolio_libraries.py skfolio|pypfopt|riskfolio [ASSETS]
 """
 
 import sys

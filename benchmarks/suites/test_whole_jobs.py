@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy.optimize import nnls
 
-import applied
 import fastpdip
+from makers import applied
 
 
 @pytest.mark.parametrize("solver", ["fastpdip", "by the Gram matrix", "SciPy nnls"])

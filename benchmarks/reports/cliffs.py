@@ -1,6 +1,6 @@
 """Sweeps over structures, and prints where `auto` is slowest beside a named method and solver.
 
-python benchmarks/cliffs.py [COUNT] [SEED]
+python benchmarks/reports/cliffs.py [COUNT] [SEED]
 """
 
 import sys

@@ -9,7 +9,7 @@ from scipy.linalg.blas import dsymv
 
 import fastpdip
 import peers
-import problems
+from makers import problems
 from support import judge
 
 MAKERS = problems.STANDARD | problems.APPLIED

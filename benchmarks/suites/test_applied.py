@@ -5,9 +5,9 @@ from functools import partial
 import numpy as np
 import pytest
 
-import applied
 import fastpdip
 import peers
+from makers import applied
 from support import judge
 
 

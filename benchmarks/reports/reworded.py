@@ -1,4 +1,6 @@
-"""`PYTHONPATH=tests python benchmarks/reworded.py`: fastpdip beside itself, after rewordings.
+"""Fastpdip beside itself, after rewordings.
+
+PYTHONPATH=tests python benchmarks/reports/reworded.py
 
 Each edit, and each pair of edits, leaves the answer as it was. A ratio is the time after over the
 time before.

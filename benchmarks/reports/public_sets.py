@@ -1,21 +1,22 @@
-"""Success counts and a performance profile on Maros-Meszaros and Netlib, beside the peers.
+"""Success counts and times on Maros-Meszaros and Netlib, beside the peers.
 
-PYTHONPATH=tests python benchmarks/public_sets.py [RUN...] [--plot FILE]
+PYTHONPATH=tests:benchmarks python benchmarks/reports/public_sets.py [RUN...] [--save FILE]
 """
 
 import argparse
+import json
 import warnings
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
+from saved import LIMIT, shifted_mean
 
 import fastpdip
 import peers
 from support import data, judge
-
-LIMIT, SHIFT = 30.0, 0.01  # seconds: for one solve, and added inside the geometric mean
 
 Times = dict[str, list[float]]
 
@@ -61,7 +62,7 @@ def measure(run: str, solvers: list[str]) -> Times:
             seconds, answer = peers.trial(peers.GENERAL[solver](p, tolerance), LIMIT)
             times[solver].append(seconds if is_right(path.stem, p, answer) else np.inf)
     for solver, seconds in times.items():
-        mean = np.exp(np.log(np.minimum(seconds, LIMIT) + SHIFT).mean()) - SHIFT
+        mean = shifted_mean(np.array(seconds))
         missed = [path.stem for path, each in zip(paths, seconds) if each == np.inf]
         print(
             f"{run}: {solver} {len(paths) - len(missed)} of {len(paths)}, "
@@ -76,36 +77,21 @@ def measure(run: str, solvers: list[str]) -> Times:
     return times
 
 
-def draw_profiles(runs: dict[str, Times], path: str) -> None:
-    from matplotlib.figure import Figure
-
-    figure = Figure((3.2 * len(runs), 3.2), layout="constrained")
-    axes, factors = (
-        figure.subplots(1, len(runs), sharey=True, squeeze=False)[0],
-        np.logspace(0, 2, 200),
-    )
-    for ax, (run, times) in zip(axes, runs.items()):
-        best = np.min(list(times.values()), axis=0).clip(max=LIMIT)
-        for solver, seconds in times.items():
-            ax.semilogx(
-                factors, [np.mean(seconds <= factor * best) for factor in factors], label=solver
-            )
-        ax.set(title=run, xlabel="time over the fastest solver's", ylim=(0, 1.02))
-        ax.grid(alpha=0.3)
-    axes[0].set_ylabel("share of problems solved")
-    axes[0].legend(loc="lower right")
-    figure.savefig(path, dpi=80)
-
-
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
         "runs", nargs="*", metavar="RUN", help=f"among {', '.join(RUNS)}; all by default"
     )
-    parser.add_argument("--plot", metavar="FILE")
+    parser.add_argument("--save", metavar="FILE", type=Path, help="add the times to this JSON file")
     parser.add_argument("--solvers", nargs="+", choices=peers.GENERAL, default=list(peers.GENERAL))
     arguments = parser.parse_args()
     warnings.filterwarnings("ignore", "P: is slightly indefinite")
-    measured = {run: measure(run, arguments.solvers) for run in arguments.runs or RUNS}
-    if arguments.plot:
-        draw_profiles(measured, arguments.plot)
+    for run in arguments.runs or RUNS:
+        times = measure(run, arguments.solvers)
+        if path := arguments.save:
+            saved = json.loads(path.read_text()) if path.exists() else {}
+            saved[run] = {
+                solver: [float(f"{each:.4g}") if each < np.inf else None for each in seconds]
+                for solver, seconds in times.items()
+            }
+            path.write_text(json.dumps(saved) + "\n")

@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 
 import fastpdip
-import fields
 import peers
+from makers import fields
+from memory import peak_of_a_first_solve
 from support import judge
 
 PEERS = {
@@ -61,13 +62,19 @@ def test_job(job, is_peer, timed, seed):
 
 @pytest.mark.parametrize("job", fields.JOBS)
 def test_ten_times_the_data(job, note, seed):
-    def best_seconds(scale):
+    def cost(scale):
+        """In seconds and in megabytes."""
         problems, seconds = job(np.random.default_rng(seed), scale), []
+        peak = peak_of_a_first_solve(problems[0])
         assert fastpdip.solve(problems[0]).status == "optimal"
-        for _ in range(3):
+        for _ in range(2):
             start = time.perf_counter()
             own(problems)
             seconds.append(time.perf_counter() - start)
-        return min(seconds)
+        return min(seconds), peak / 1e6
 
-    note(f"{job.__name__}: ten times the data take {best_seconds(10) / best_seconds(1):.0f}x")
+    (seconds, megabytes), (more_seconds, more_megabytes) = cost(1), cost(10)
+    note(
+        f"{job.__name__.replace('_', '-')}: ten times the data take {more_seconds / seconds:.0f} "
+        f"times as long, and {more_megabytes:.1f} MB in place of {megabytes:.1f} MB"
+    )

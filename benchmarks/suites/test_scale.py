@@ -1,32 +1,13 @@
 """Large sparse problems beside SciPy's product with Q, and the memory that a solve takes."""
 
-import ctypes
-import re
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 import pytest
 
 import fastpdip
+from memory import extra_memory
 from support import judge
-
-STATUS = Path("/proc/self/status")
-
-
-def resident(field):
-    return 1024 * int(re.search(rf"{field}:\s+(\d+)", STATUS.read_text())[1])
-
-
-def extra_memory(call):
-    """The peak, and what is still held afterwards, in bytes."""
-    if not STATUS.exists():
-        pytest.skip("reads Linux's memory counters")
-    ctypes.CDLL(None).malloc_trim(0)  # or freed pages would hide new ones
-    Path("/proc/self/clear_refs").write_text("5")  # resets the peak
-    before = resident("VmRSS")
-    call()
-    return resident("VmHWM") - before, resident("VmRSS") - before
 
 
 @pytest.fixture(scope="module", params=[100_000, 1_000_000])

@@ -1,4 +1,6 @@
-"""`python benchmarks/no_answer.py`: a problem with no answer, timed beside its solvable neighbour.
+"""A problem with no answer, timed beside its solvable neighbour.
+
+python benchmarks/reports/no_answer.py
 
 Each maker takes a margin. The problem is solvable by that margin if it is positive, and infeasible
 or unbounded by it otherwise.

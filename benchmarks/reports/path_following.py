@@ -1,4 +1,7 @@
-"""`python benchmarks/path_following.py`: iterations of the report's method by sigma and eta."""
+"""Iterations of the report's method by sigma and eta.
+
+python benchmarks/reports/path_following.py
+"""
 
 import numpy as np
 

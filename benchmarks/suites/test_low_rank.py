@@ -8,7 +8,7 @@ import scipy.sparse as sp
 
 import fastpdip
 import peers
-import problems
+from makers import problems
 from support import judge
 
 

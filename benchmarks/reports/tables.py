@@ -1,0 +1,106 @@
+"""Writes the tables of the README and of docs/benchmarks.md from the saved output.
+
+python benchmarks/reports/tables.py [--check]
+
+A table stands between `<!-- table: NAME -->` and `<!-- end -->`. NAME is a key of TABLES, or else
+one or more suites. With --check nothing is written, and a page that is out of date is an error.
+"""
+
+import re
+import sys
+from collections.abc import Iterable
+
+import numpy as np
+import saved
+
+PAGES = "README.md", "docs/benchmarks.md"
+FAMILIES = {
+    "simplices": ("simplices", "low_rank"),
+    "applied problems, singly and in loops": ("applied", "repeated"),
+    "jobs from other fields": ("fields",),
+    "second-order cones": ("conic",),
+    "fits from a data matrix": ("whole_jobs",),
+}
+PUBLIC_SETS = {"maros": "Maros-Meszaros", "netlib-feasible": "Netlib, feasible"}
+
+
+def table(header: Iterable[str], rows: Iterable[Iterable[object]]) -> str:
+    lines = ["| " + " | ".join(map(str, row)) + " |" for row in (header, *rows)]
+    return "\n".join([lines[0], "|---" * (lines[0].count("|") - 1) + "|", *lines[1:]])
+
+
+def rounded(value: float) -> str:
+    return f"{value:,.0f}" if value >= 99.5 else f"{float(f'{value:.2g}'):g}"
+
+
+def of_suites(names: list[str]) -> str:
+    rows = [
+        (lead.problem, rounded(1e3 * lead.seconds), lead.peer, f"{rounded(lead.ratio)}x")
+        for lead in saved.leads()
+        if lead.suite in names
+    ]
+    if not rows:
+        raise ValueError(f"no problem of {names} has been saved")
+    return table(("problem", "fastpdip (ms)", "fastest peer", "ratio"), rows)
+
+
+def summary() -> str:
+    def named(lead: saved.Lead) -> str:
+        return f"{rounded(lead.ratio)}x {lead.peer} ({lead.problem})"
+
+    rows = []
+    for family, suites in FAMILIES.items():
+        leads = sorted((x for x in saved.leads() if x.suite in suites), key=lambda x: x.ratio)
+        median = rounded(float(np.median([lead.ratio for lead in leads])))
+        rows.append((family, len(leads), f"{median}x", named(leads[0]), named(leads[-1])))
+    for run, name in PUBLIC_SETS.items():
+        ratios = saved.leads_over_piqp(saved.public_times()[run])
+        figures = (f"{rounded(float(pick(ratios)))}x PIQP" for pick in (np.median, min, max))
+        rows.append((name, len(ratios), *figures))
+    return table(("problems", "count", "median", "worst", "best"), rows)
+
+
+def public_sets() -> str:
+    solvers, rows = ("fastpdip", "PIQP", "Clarabel"), []
+    for run, times in saved.public_times().items():
+        cells = [
+            f"{np.isfinite(times[name]).sum()}, {rounded(1e3 * saved.shifted_mean(times[name]))} ms"
+            if name in times
+            else "not run"
+            for name in solvers
+        ]
+        ratios = saved.leads_over_piqp(times)
+        spread = f"{rounded(float(np.median(ratios)))}x, {rounded(ratios.min())}x"
+        rows.append((f"`{run}`, of {len(times['fastpdip'])}", *cells, spread))
+    return table(("run", *solvers, "ratio to PIQP: median, worst"), rows)
+
+
+def other_times() -> str:
+    rows = ((problem, name, f"{rounded(ratio)}x") for problem, name, ratio in saved.other_times())
+    return table(("problem", "what else was timed", "its time over fastpdip's"), rows)
+
+
+TABLES = {
+    "summary": summary,
+    "public sets": public_sets,
+    "other times": other_times,
+    "notes": lambda: "\n".join(f"- {line}" for line in saved.notes()),
+}
+
+
+def filled(text: str) -> str:
+    def fill(match: re.Match[str]) -> str:
+        name = match[1]
+        content = TABLES[name]() if name in TABLES else of_suites(name.split())
+        return f"<!-- table: {name} -->\n\n{content}\n\n<!-- end -->"
+
+    return re.sub(r"<!-- table: (.*?) -->.*?<!-- end -->", fill, text, flags=re.DOTALL)
+
+
+if __name__ == "__main__":
+    for page in PAGES:
+        old = (saved.ROOT / page).read_text()
+        if "--check" not in sys.argv:
+            (saved.ROOT / page).write_text(filled(old))
+        elif filled(old) != old:
+            sys.exit(f"{page}: its tables are not those of benchmarks/results")
