@@ -1,8 +1,8 @@
 // Each factorisation is checked by multiplying its solution back.
 #include "check.hpp"
+#include "linalg/condensed_ldl.hpp"
 #include "linalg/dense.hpp"
 #include "linalg/random.hpp"
-#include "linalg/condensed_ldl.hpp"
 #include "linalg/updated_cholesky.hpp"
 
 namespace factor_test {
@@ -76,7 +76,8 @@ TEST(condensed_ldl_solves_and_follows_new_entries) {
       ldl.solve(x.setOnes(), x);
       return largest(a.lazyProduct(x) + shift.cwiseProduct(x) - Vector::Ones(kSize)) < 1e-13;
     };
-    CondensedLdl fixed(lower(), ordering), changing(lower(), ordering, SparseLdl::Entries::changing);
+    CondensedLdl fixed(lower(), ordering),
+        changing(lower(), ordering, SparseLdl::Entries::changing);
     CHECK(solves(fixed) && solves(fixed) && solves(changing));
     a = Matrix(a / 2 + Matrix(a.diagonal().asDiagonal()) / 2);
     changing.read_entries(lower());

@@ -11,7 +11,9 @@ namespace {
 
 // Shares of the largest eigenvalue: down to the first is round-off, and down to the second warns.
 constexpr double kRoundOffEigenvalue = -1e-7, kToleratedEigenvalue = -1e-5;
-// Beside the unit diagonal: the first covers float32's round-off, and under the second is none.
+// Limits on minus the least eigenvalue of H, scaled to a unit diagonal. The verifier allows for at
+// most `kMostIndefiniteness`, which covers float32's round-off. If a factorisation succeeds with
+// the shift `kLeastIndefiniteness`, H counts as positive semidefinite.
 constexpr double kMostIndefiniteness = 1e-6, kLeastIndefiniteness = 1e-9;
 constexpr int kAlwaysExact = 100;
 constexpr int kQuickSteps = 6;

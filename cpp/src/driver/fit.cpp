@@ -71,7 +71,8 @@ class Fit {
   }
 
  private:
-  // A sum of squares is never unbounded, so that status is round-off's.
+  // A sum of squares is bounded below, so `unbounded` can only come from round-off and is not
+  // final.
   bool is_final() const {
     const Status status = findings_.status;
     return status != Status::inaccurate && status != Status::numerical_error &&

@@ -29,7 +29,8 @@ bool combines_groups(const Presolve& presolve, const std::vector<char>& is_side_
 
 }  // namespace
 
-// Of two rows that meet, an equality stays, or else the shorter one.
+// Where two rows share a variable, one becomes a side row: an inequality before an equality, and
+// otherwise the row with more entries.
 std::vector<char> RelaxedRows::find_side_rows(const Presolve& presolve) {
   // With more side rows than these allow, one of them is likely to bind.
   constexpr int kMostSideRows = 20, kRowsPerSideRow = 10;

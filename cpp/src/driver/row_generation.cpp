@@ -24,9 +24,9 @@ int count_inequalities(const Presolve& presolve) {
 
 }  // namespace
 
-// Without curvature the first problems would be unbounded. No more rows can bind than there are
-// variables, so several times as many are mostly slack. With a dense H, any long list of rows is
-// worth a try, because it alone keeps the working-set methods out.
+// Nine variables in ten must have H_jj > 0, or the relaxed problems are likely to be unbounded. A
+// vertex needs only n active rows, so of 4n or more inequalities most are usually slack. With a
+// dense H fewer will do, because the rows are then all that rules out the working-set methods.
 bool RowGeneration::suits(const Presolve& presolve) {
   const Problem& problem = presolve.problem();
   const int inequalities = count_inequalities(presolve), n = problem.variables();

@@ -42,9 +42,10 @@ bool Structure::must_stay_on_simplices() const {
                         context.settings.method == Method::path_following);
 }
 
-// The methods for simplices work up from the lower bounds. The loop starts halfway to the cap of a
-// variable in no row, and on a dense H the working set may follow a flat direction all the way
-// there.
+// The methods for simplices measure x from its lower bounds, so a very distant lower bound costs
+// digits. So does a very distant upper bound on a variable that is in no row: the interior-point
+// method starts halfway to it, and with a dense H the working-set method may follow a direction of
+// zero curvature as far as that bound.
 Structure::SimplexFit Structure::simplex_fit() const {
   if (!simplices_) return SimplexFit::none;
   if (must_stay_on_simplices()) return SimplexFit::all;

@@ -54,8 +54,8 @@ bool suits_projected_newton(Structure& structure, double /*most_work*/) {
          structure.loop_cost().within_envelope() > 2 * structure.loop_cost().without_fill();
 }
 
-// The methods for simplices move weights between their caps by products, which needs a weakly
-// coupled H, or group by group, which needs many groups.
+// Simplices with upper bounds are left to their own methods only if CG will converge quickly (H is
+// very sparse or weakly coupled), or if there are enough groups for block coordinate descent.
 bool suits_side_rows(Structure& structure, double most_work) {
   if (!suits_general_shortcuts(structure) || suits_projected_newton(structure, 0)) return false;
   const Context& context = structure.context;
@@ -68,7 +68,8 @@ bool suits_side_rows(Structure& structure, double most_work) {
   return !simplices_suffice && SideRows::suits(context.problem, context.presolve, most_work);
 }
 
-// A linear objective has its answer at a vertex, which the rows left out are unlikely to spare.
+// Over half of the variables must have H_jj > 0. With a mostly linear objective the relaxed answer
+// is a vertex of the simplices, which is likely to violate the rows that were left out.
 bool suits_relaxed_rows(Structure& structure, double /*most_work*/) {
   const Context& context = structure.context;
   return structure.allows_shortcuts() && !context.problem.has_cones() &&

@@ -13,7 +13,7 @@ namespace {
 // A candidate other than the first is rejected if its gradient, after minimising over the variables
 // already in the factor, is under this share of its present gradient.
 constexpr double kLeastSlopeRatio = 0.25;
-// Between two descents, one variable enters, and one more for so many columns of the factor.
+// Between two calls of `descend`, up to 1 + columns / `kColumnsPerEntry` variables are freed.
 constexpr int kColumnsPerEntry = 12;
 // A factorisation costs about `kPivotsPerFactor` + columns / `kColumnsPerPivot` single pivots.
 constexpr int kPivotsPerFactor = 6, kColumnsPerPivot = 40;
@@ -68,6 +68,8 @@ void BoxQp::commit_moves() {
   work_ += (length(moved_) + 20.0) * size();
 }
 
+// A violator is a variable on a bound whose negative gradient points into the box, so that freeing
+// it lowers the objective. Returns how many there are.
 int BoxQp::find_violators() {
   violators_.clear();
   for (int i = 0; i < size(); ++i) {
@@ -79,7 +81,8 @@ int BoxQp::find_violators() {
   return length(violators_);
 }
 
-// Those nearest a bound come last, where leaving the factor is cheap.
+// Lists the free variables, with those nearest a bound last. They are the likeliest to leave the
+// factor, and removing a column costs less the later it stands.
 void BoxQp::list_free() {
   columns_.clear();
   for (int i = 0; i < size(); ++i) {
@@ -262,7 +265,8 @@ const Vector& BoxQp::relax(int sweeps) {
   return moves_ += x;
 }
 
-// It works on the moves from x, so that a small one is not rounded to the size of x.
+// The unknowns are the moves from the present x, so that a small move is not lost in the round-off
+// of a large x.
 const Vector& BoxQp::minimise(double work_limit) {
   least_move_ = lb - x;
   most_move_ = ub - x;

@@ -16,7 +16,8 @@ class BoxQp {
 
   /// Goes to the minimum, or until `work()` passes the limit. Returns how x moved.
   const Vector& minimise(double work_limit);
-  /// Only part of the way, by coordinate descent, which needs no factor.
+  /// Does `sweeps` sweeps of projected over-relaxation (SOR), which needs no factor and need not
+  /// reach the minimum. Returns how x moved.
   const Vector& relax(int sweeps);
   /// All multiply-adds since construction.
   double work() const { return work_; }
@@ -24,8 +25,9 @@ class BoxQp {
   int size() const { return length(x); }
 
   Vector x, gradient, lb, ub;
-  Vector noise;  ///< a slope under this is round-off
-  /// Regularises the diagonal, so that a singular K has a Cholesky factor.
+  Vector noise;  ///< for each variable, the size under which its gradient counts as zero
+  /// So that a singular K has a Cholesky factor, a full factorisation adds this to the diagonal,
+  /// and an update raises the new pivot to at least this.
   Vector least_pivot;
   /// A block pivot moves many variables on or off their bounds at once, and may fail to lower the
   /// objective. After this many failures, only single pivots are made.
@@ -54,7 +56,8 @@ class BoxQp {
   Indices columns_, violators_, moved_;
   std::vector<char> in_factor_;
   Vector moves_, least_move_, most_move_;
-  Vector committed_;  // the moves that `gradient` has seen
+  // The value of `moves_` at which `gradient` was last updated.
+  Vector committed_;
   Vector step_, score_, inverse_root_, saved_moves_, saved_gradient_;
   double work_ = 0;
 };

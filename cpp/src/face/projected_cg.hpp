@@ -1,6 +1,6 @@
 // Conjugate gradients on the vectors whose groups sum to zero. `cg` preconditions with the diagonal
-// alone and `cholesky` with a factor. `automatic` starts as the first and becomes the second, in
-// mid-solve, once the products have cost more than the factor would.
+// alone and `cholesky` with a factor. `automatic` starts with the diagonal, and switches in
+// mid-solve once the products have cost twice as much as the factor would.
 #pragma once
 
 #include "face/diagonal_projector.hpp"

@@ -8,7 +8,8 @@ namespace fastpdip::detail {
 
 namespace {
 
-// Terms that cancel to nothing count as this share of what they could have been.
+// A group's terms include this share of (sum of root_i |x_i|)^2, an upper bound on its |x|'|H||x|,
+// so that its relative gap is defined where the gradient cancels to zero.
 constexpr double kLeastTerms = 1e-4;
 
 }  // namespace

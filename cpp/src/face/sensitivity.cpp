@@ -34,9 +34,10 @@ struct RowSizes {
   double extent;   ///< the largest |x|
 };
 
-// On a cone's boundary s = r (1, u) can move by a (1, u) + (u'v, v), where only v meets the
-// curvature z_0 / r. Those become variables, so that M dx - ds = 0 are equalities. At the tip ds =
-// 0, and inside the rows go. Each cone is measured by its own rows, so that its units do not
+// Replaces each cone by linear equations for its face. On the boundary, s = r (1, u) with |u| = 1,
+// and a tangent move is ds = a (1, u) + (u'v, v). Then a and v become new variables, with the
+// curvature 0 and z_0 / r, and the cone's rows become M dx - ds = 0. At the tip ds = 0, and for s
+// inside the cone the rows are dropped. Each cone is scaled by its own rows, so units do not
 // matter.
 Problem flattened(const Problem& problem, const Solution& answer, const RowSizes& sizes,
                   Indices& free, Indices& rows) {

@@ -8,9 +8,10 @@
 namespace fastpdip::detail {
 namespace {
 
-// Multiply-adds: in one factorisation, which cannot be interrupted, and in all of them.
+// Limits in multiply-adds: on the QR factorisation of R, which cannot be interrupted, and on all
+// the steps of one `finish`.
 constexpr double kMostQrWork = 3e9, kMostFinishWork = 2e10;
-// Columns have length one, so what is left of one under this size is round-off.
+// Columns are scaled to a length near one, so a smaller pivot marks a dependent column.
 constexpr double kLeastQrPivot = 16 * kEpsilon;
 
 int count_clear_pivots(const Eigen::ColPivHouseholderQR<Matrix>& qr) {
@@ -120,7 +121,8 @@ Vector OrthogonalFit::step_to_face_optimum() {
   return step;
 }
 
-// As far as the first limit in the way, which is then held. Returns whether there was none.
+// Moves along `step` until a constraint blocks, and adds that constraint to the working set.
+// Returns true if the full step was taken.
 bool OrthogonalFit::advance(const Vector& step) {
   const int n = length(u_);
   const Vector activity = C_ * u_, change = C_ * step;
@@ -146,8 +148,10 @@ bool OrthogonalFit::advance(const Vector& step) {
   return false;
 }
 
-// The gradient comes from the projected residual, whose round-off is a share of its own length and
-// not of the target's. That is what shows the slope along a nearly dependent column.
+// Computes the multipliers, and returns the held constraint whose multiplier has the most wrong
+// sign, or -1. The gradient is T' times the projected residual r, whose round-off is proportional
+// to |r| and not to |target|. So the small gradient along a nearly dependent column is still
+// resolved.
 int OrthogonalFit::find_wrong_multiplier() {
   const int n = length(u_);
   if (face_residual_.norm() <= kEpsilon * (target_.norm() + u_.norm())) face_residual_.setZero();

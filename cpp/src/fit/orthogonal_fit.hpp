@@ -12,7 +12,8 @@
 
 namespace fastpdip::detail {
 
-/// R diag(units) = Q [T; 0], with columns of length near one. All targets share it.
+/// The QR factorisation R diag(units) = Q [T; 0], where `units` scales each nonzero column to a
+/// length in (1/2, 1]. It is computed once for all targets s of min |Rx - s|.
 struct Triangulation {
   /// Whether it would take about a second or less.
   static bool is_affordable(const DataMatrix& R);
@@ -25,12 +26,14 @@ struct Triangulation {
 
 class OrthogonalFit {
  public:
-  /// Of the problem it reads the constraints, which must be linear.
+  /// Only the problem's constraints are read. They must be linear.
   OrthogonalFit(const Triangulation& R, const Presolve& presolve);
 
-  /// From a feasible point and its multipliers to the optimum's. False if it gave up.
+  /// Minimises |Rx - target|, starting from the feasible `point` and the active set that it shows.
+  /// Overwrites `point` with the optimum, or returns false if the work or the iterations run out.
   bool finish(const Vector& target, Solution& point, Budget& budget);
-  /// Rx - s at the exact optimum, which is orthogonal to the face. That of the rounded x is not.
+  /// Rx - s after `finish`, computed by projection, so that it is orthogonal to R's image of the
+  /// face. Computing it from the rounded x would lose that orthogonality.
   Vector residual() const;
 
  private:
@@ -48,9 +51,11 @@ class OrthogonalFit {
   Matrix C_;
   Vector row_scales_, lower_, upper_;
 
-  Vector u_, target_, face_residual_, multipliers_;  // `target_` is Q's
+  Vector u_, target_, face_residual_, multipliers_;  // `target_` is Q' times the target
   std::vector<int> side_;  // of the limit that each constraint is held on: -1, 1, or 0 if none
-  std::vector<char> is_needed_;  // releasing it led straight back to it
+  // Marks constraints that blocked the very next step, at length zero, after being released. They
+  // are not released again until x moves after another release, which prevents cycling.
+  std::vector<char> is_needed_;
   Indices free_, held_rows_;
   Eigen::ColPivHouseholderQR<Matrix> held_;  // of the held rows' transpose, on the free variables
   int released_ = -1;

@@ -26,8 +26,9 @@ void ConeScaling::set_all(double weight) {
   for (int k = 0; k < cones_.count(); ++k) set(k, weight);
 }
 
-// The eigenvalues of W^2 are `ratio` across the boundary's tangent, and that times or over 4 w_0^2
-// along s and along z. The limit is infinite; this is as near as a factor can bear.
+// The eigenvalues of W^2 are about `ratio` * 4 w_0^2 along s, `ratio` / (4 w_0^2) along z, and
+// `ratio` orthogonal to both. On the boundary w_0 is infinite. `kLength` stands in for it, and is
+// about the largest value that can still be factorised accurately.
 void ConeScaling::set_on_boundary(int k, double ratio, const Vector& direction) {
   constexpr double kLength = 3e3;
   cones_.piece(w_, k) << std::sqrt(1 + kLength * kLength), kLength * direction;

@@ -34,10 +34,9 @@ class ConeScaling {
   void multiply(bool inverse, Eigen::Ref<Vector> v) const;
   void multiply_twice(bool inverse, Eigen::Ref<Vector> v) const;
 
-  /// W^2 has one large and one small eigenvalue, along (1, u) and (1, -u) for the unit vector u
-  /// along
-  /// w's tail, and eta^2 across. Their ratio outgrows a double, so in any other basis the small one
-  /// is lost.
+  /// Let u be the unit vector along w's tail. W^2 has one large eigenvalue along (1, u), one small
+  /// one along (1, -u), and eta^2 in all other directions. The ratio of the first two can exceed
+  /// 1 / epsilon, so in any other basis the small one is lost to round-off.
   const Vector& eigenvalues() const { return eigenvalues_; }
   /// Writes a piece in the eigenvectors of cone k, and back.
   void to_eigenbasis(int k, double* piece) const {

@@ -20,8 +20,8 @@ void ConicKkt::visit_cone_entries(Put put) {
       }
       continue;
     }
-    // u and v lie along (1, w_1 / |w_1|) and its mirror image, where W has eta times omega and over
-    // it.
+    // In W^2 = eta^2 (I + uu' - vv'), u lies along (1, w_1 / |w_1|) and v along (1, -w_1 / |w_1|).
+    // These are W's eigenvectors for the eigenvalues eta * omega and eta / omega.
     const double norm = radius(w), omega = w[0] + norm, u = std::sqrt(norm * omega), v = u / omega;
     for (int j = 0; j < size; ++j) {
       const double along = j == 0 ? 1 : norm > 0 ? w[j] / norm : 0;
@@ -85,7 +85,8 @@ ConicKkt::ConicKkt(const NewtonBlocks& blocks)
 }
 
 bool ConicKkt::factor(const Vector& diagonal) {
-  if (!ldl_) ldl_ = std::make_unique<CondensedLdl>(lower_, ordering_, CondensedLdl::Entries::changing);
+  if (!ldl_)
+    ldl_ = std::make_unique<CondensedLdl>(lower_, ordering_, CondensedLdl::Entries::changing);
   shift_.head(size_) = diagonal;
   shift_.segment(variables_, size_ - variables_) *= -1;
   auto slot = slots_.begin();

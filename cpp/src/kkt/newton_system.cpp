@@ -42,7 +42,8 @@ Outcome NewtonSystem::solve(const Vector& dual, const Vector& primal, Accuracy a
   const Outcome outcome = solver_->solve(rhs_, accuracy, near_last, solution_);
   step.x.head(n) = solution_.head(n);
   step.y = solution_.tail(model_.rows());
-  // Either of two equations gives dw. Each is accurate where the other divides by a small number.
+  // There are two formulas for dw: e (dy - dual), and A dx + primal. The first has the error
+  // e * accuracy.dual and the second accuracy.primal, so the one with the smaller error is used.
   if (slacks + model_.cones.count() > 0) {
     add_product(model_.A, step.x.data(), row_change_.setZero(model_.rows()).data());
   }
@@ -56,8 +57,8 @@ Outcome NewtonSystem::solve(const Vector& dual, const Vector& primal, Accuracy a
   return outcome;
 }
 
-// With l = Wz and the cone's own product o, l o (W dz + W^-1 ds) = centre - l o l - trust (W dz' o
-// W^-1 ds').
+// With l = Wz, the Jordan product o, and the predictor's steps ds_p and dz_p, the equation is
+//   l o (W dz + W^-1 ds) = centre (1, 0) - l o l - trust (W dz_p) o (W^-1 ds_p).
 void NewtonSystem::aim_cones(const Iterate& iterate, double centre, double trust,
                              const Iterate* predictor) {
   const Cones& cones = model_.cones;

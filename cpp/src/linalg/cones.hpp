@@ -50,8 +50,8 @@ double root_determinant(const V& piece) {
   return std::sqrt(std::max(piece[0] - norm, kEpsilon / 2 * piece[0]) * (piece[0] + norm));
 }
 
-/// The inverse of the longest step along `change` that keeps `piece` inside; not positive if none
-/// ends.
+/// 1 / a, for the longest step a that keeps piece + a * change in the cone. It is at most 0 if
+/// every step does.
 template <class V, class D>
 double rate_of_exit(const V& piece, const D& change) {
   const double inverse = 1 / root_determinant(piece);

@@ -6,7 +6,7 @@
 
 namespace fastpdip::detail {
 
-/// Sums over one column of a Hessian, from which problem/hessian_check.cpp judges the whole.
+/// Sums over one column of a Hessian, from which input/hessian_check.cpp judges the whole.
 struct ColumnScan {
   double first, second;  ///< of t w and of t w^2, where t is an entry times its row's scale
   double peak;           ///< the largest |t|

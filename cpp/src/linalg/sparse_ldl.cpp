@@ -2,8 +2,7 @@
 
 namespace fastpdip::detail {
 
-SparseLdl::SparseLdl(const SparseMatrix& lower, const SymbolicFactor& symbolic,
-                     Entries entries)
+SparseLdl::SparseLdl(const SparseMatrix& lower, const SymbolicFactor& symbolic, Entries entries)
     : symbolic_(symbolic), base_diagonal_(lower.diagonal()), work_(lower.cols()) {
   SparseMatrix numbered;
   if (entries == Entries::changing) {

@@ -112,7 +112,8 @@ void Balance::equilibrate_geometrically(const Vector& diagonal) {
         spread += (size + shift - means[i]) * (size + shift - means[i]);
       });
     }
-    // A spread that units do not explain, such as a decaying tail, would only mislead.
+    // The geometric scaling is dropped if it explains little of the variance of log |C_ij|. The
+    // spread then comes from the data, as in a decaying tail, and not from the variables' units.
     const bool misleads = explained < (pass + 1 < kGeometricPasses ? spread / 8 : spread);
     if (misleads) exponent.setZero();
     if (misleads || largest_move < 1) break;

@@ -21,7 +21,7 @@ struct ConeBasis {
   /// Back to the caller's basis.
   void write_multipliers(Vector& y) const;
 
-  /// Whether some cone is.
+  /// Whether any cone is a rotated one.
   bool is_rotated() const;
 
   Cones cones;

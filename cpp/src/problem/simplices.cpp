@@ -92,8 +92,8 @@ void Simplices::repair(Vector& x) const {
       size += std::abs(x[i]);
     }
     if (std::abs(missing) <= 2 * kEpsilon * size) continue;
-    // Shares in proportion to the distance from the nearer bound leave the active set alone,
-    // and zeros too.
+    // The missing amount is shared in proportion to each variable's distance from the nearest of
+    // lb, ub and zero. So a variable on a bound or at zero does not move.
     const auto clearance = [&](int i) {
       return std::min({x[i] - lb[i], ub[i] - x[i], std::abs(x[i])});
     };

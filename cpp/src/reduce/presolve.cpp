@@ -113,8 +113,8 @@ void Presolve::absorb_single_entry_rows() {
   }
 }
 
-// Before the bounds: if such a row had become both bounds of a variable, their multipliers would
-// cancel in its one y.
+// Runs before `check_bounds`. A one-entry row whose limits cross would otherwise show there as
+// crossed bounds, and both multipliers would map to the row's one y and cancel.
 void Presolve::check_row_limits() {
   for (int i = 0; i < problem_.linear_rows(); ++i) {
     if (problem_.lower[i] - problem_.upper[i] > 2 * kRoundOff * std::abs(problem_.upper[i])) {

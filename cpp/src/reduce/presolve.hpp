@@ -28,8 +28,7 @@ class Presolve {
   /// The point within the bounds that is nearest zero.
   Vector nearest_zero() const { return lb_.cwiseMax(0).cwiseMin(ub_); }
   bool is_fixed(int variable) const { return lb_[variable] == ub_[variable]; }
-  /// Whether a variable's box is so narrow beside its distance from zero that four digits of x go
-  /// to that distance.
+  /// Whether ub - lb < 1e-4 |lb|, so that x's leading four digits are the same throughout the box.
   bool is_far_from_zero(int variable) const {
     return !is_fixed(variable) && ub_[variable] - lb_[variable] < 1e-4 * std::abs(lb_[variable]);
   }

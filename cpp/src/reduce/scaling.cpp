@@ -9,10 +9,11 @@
 namespace fastpdip::detail {
 namespace {
 
-// Where constraints force a size on x, what bounds allow counts for this share, and at most this
-// multiple of that size.
+// If the constraints force x to the size `need`, and the limits or the curvature allow the size
+// `ceiling`, x is expected to be max(need, kAllowedShare * min(ceiling, kMostAllowed * need)).
 constexpr double kAllowedShare = 1e-3, kMostAllowed = 1e9;
-// A cost that asks for this share of what another asks of x is round-off.
+// A Newton step |c_j| / H_jj under this share of the longest in its part is taken for round-off in
+// c_j, and is ignored in estimating the size of x.
 constexpr double kNegligibleStep = 1e-10;
 constexpr double kLeastCurvature = 0.1;  // a variable with less must not be stretched without limit
 constexpr double kScalingRange = 8;      // how far q may grow or shrink under one scaling

@@ -111,7 +111,8 @@ bool SimplexForm::orient(int group, double low, double high) {
             problem_.H().form() == Hessian::Form::matrix_free);
   };
   const bool has_slack = selection_.index[first + count - 1] < 0;
-  // A sum that cannot pass its bounds has them as its limit, so the slack stays of their size.
+  // With a slack, the total is cut down to the largest sum that the bounds allow, so that a distant
+  // limit does not make the slack huge.
   const auto total_for = [&](double largest_sum) {
     return has_slack ? std::min(high, std::max(largest_sum, low)) : high;
   };
@@ -235,7 +236,8 @@ void SimplexForm::restore_multipliers(const Vector& multiplier, const Vector& z_
   for (int group = 0; group < simplex_.groups.count(); ++group) {
     const int row = row_[group], last = simplex_.groups.end(group) - 1;
     double y = -multiplier[group];
-    // A limit that the caller did not set, but the bounds imply, leaves its multiplier to them.
+    // If the group's active limit is only implied by the bounds, and is not one of the caller's,
+    // its multiplier is moved to those bounds.
     const bool implied =
         selection_.index[last] < 0 &&
         (row < 0 || (y > 0 ? simplex_.totals[group] !=

@@ -14,8 +14,9 @@ using Kind = Condition::Kind;
 // In the caller's units, a residual may be this share of the margin. The promise is 1e-6; the rest
 // is room for a reader who sums in doubles.
 constexpr double kResidualShare = 5e-7;
-// A residual of some share of its terms can fake a margin of that share of the margin's terms,
-// times the cancellation in the rows at a feasible point. The rule allows for this much of that.
+// If a certificate's relative residual is d, a feasible problem can show a false margin of about
+// d * c times the margin's absolute terms. Here c is the ratio of |C||x| to the limits at a
+// feasible x. The rule is safe for c up to this value.
 constexpr double kMostCancellation = 1e3;
 // Tighter than the default tolerance, so that a narrow contradiction is not taken for feasibility.
 constexpr double kStartTolerance = 1e-12;

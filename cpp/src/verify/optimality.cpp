@@ -122,9 +122,9 @@ void Optimality::judge_cones(Tally& tally) const {
   }
 }
 
-// What a dual residual is allowed by the terms that do not grow along a ray. Hx and C'y do not
-// change the slope along one, so they count only as terms that cancel. Nor does what Hx cancels of
-// q.
+// The dual residual that variable j is allowed in the test for hidden descent. It leaves out
+// |H||x|, which grows along a ray. The slope along a ray comes from q alone, so only
+// min(|q|, |Hx + q|) counts in full, and |Hx| + |C|'|y| counts for `kCancelledShare`.
 double Optimality::allowed_slope(int j, double product) const {
   return tolerance_.absolute +
          pair_share_ * std::min(std::abs(problem_.q[j]), std::abs(product + problem_.q[j])) +
@@ -251,7 +251,8 @@ void Optimality::judge_cone_pairs(Tally& tally) const {
       allowed += std::abs(z[i]) * (pair_share_ * (sizes.balanced + whole) + round_off(sizes));
       if (whole > 0) allowed += (sizes.balanced + whole) * negligible_multipliers_[first + i];
     }
-    // The round-off of s moves the boundary, and that is worth the multiplier of |u| <= t.
+    // Round-off in s changes the violation |u| - t. That change times the cone's multiplier is the
+    // round-off in the product s'z.
     const double round_off = (z[0] + (pivot > 0 ? z[pivot] : 0)) *
                              (excess(moved_inward(s, pivot, noise, -1), pivot) - excess(s, pivot));
     tally.add_pair(s.dot(z), {Kind::gap_at_row, first});

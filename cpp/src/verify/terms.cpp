@@ -23,7 +23,9 @@ void raise(double& size, double to) { size = std::max(size, to); }
 
 }  // namespace
 
-// A shift of the origin changes x, but no distance to a limit.
+// |x_j|, cut down to the distance to its farther finite bound or, at the second stage, to its
+// part's `reach`. Those distances do not depend on the origin, so a far origin does not loosen the
+// test.
 double Terms::shifted_size(int j) const {
   const double reach = has_parts()
                            ? parts_[part_of_variable(j)].reach * unit_of_variable(j)
@@ -82,7 +84,8 @@ void Terms::sum_rows() {
   }
 }
 
-// A row that is clearly slack and has no multiplier passes whatever its terms.
+// The terms of a row that is strictly within its limits and has no multiplier are not summed,
+// because the verifier does not read them.
 void Terms::sum_dense_rows() {
   const int n = problem_.variables(), m = problem_.rows();
   rows_.resize(m);
@@ -147,8 +150,8 @@ void Terms::limit_by_data(Part& part) {
       std::max({part.gradient, part.product_terms, kVanishedShare * part.curvature * part.extent});
 }
 
-// The part's gradient leaves out q and the multipliers of bounds, and of rows with one entry,
-// because a sunk cost sits there and must not loosen the other equations.
+// The part's gradient leaves out q and the multipliers of bounds and of rows with one entry. A huge
+// cost on a variable that rests on its bound makes these huge, and must not loosen other equations.
 void Terms::size_parts_by_variables() {
   for (int j = 0; j < problem_.variables(); ++j) {
     if (problem_.is_fixed(j)) continue;
@@ -230,7 +233,8 @@ Sizes Terms::of_row(int i, double limit) const {
               0, row.data + std::abs(limit)};
   if (!has_parts()) return sizes;
   if (row.unit == 0) {
-    // A row with no free variable belongs to no part, so its floor is that of all the limits.
+    // A row whose variables are all fixed belongs to no part. Its floor is set so that it may miss
+    // its limit by `limit_noise_`.
     sizes.floor = problem_.cones.holds(i) ? 0 : limit_noise_ / kRoundOff;
     sizes.data = kInfinity;
     return sizes;
@@ -264,10 +268,11 @@ Sizes Terms::of_dual_equation(int j) const {
   const Part& part = parts_[part_of_variable(j)];
   sizes.floor = part.gradient / unit_of_variable(j);
   sizes.data += part.data_gradient / unit_of_variable(j);
-  // Cones often leave no face to finish on, and an iterate balances C'y no better than the
-  // tolerance.
+  // With cones the polish often fails, so an interior-point iterate must be able to pass. It is
+  // accurate only to eps_rel * |C|'|y|, so those terms count in full.
   if (part.has_cones) sizes.shifted += force_terms_[j] / kCancelledShare;
-  // Through cones, a variable of the data's size can drive a far larger objective.
+  // With cones the objective can be far larger than q and the limits suggest. So the gradient that
+  // the data explain also includes the objective's terms divided by the size of x_j.
   if (part.has_cones && part.data_extent > 0) {
     sizes.data +=
         part.objective / std::max(std::abs(x()[j]), part.data_extent * unit_of_variable(j));

@@ -6,24 +6,27 @@
 
 namespace fastpdip::detail {
 
-/// Terms that cancel within a sum say little of how accurate it should be, and count for this
-/// share.
+/// A residual may be eps_rel * (balanced + kCancelledShare * shifted), apart from round-off; see
+/// Sizes. Terms that cancel within one sum count for less, so that they cannot hide a large error.
 constexpr double kCancelledShare = 1e-3;
-/// Where the objective's terms all vanish, they count for this share of what they could have been.
+/// At an answer where the gradient or the objective vanishes, a relative test needs a floor. It is
+/// this share of the size estimated from the part's largest curvature or cost and its largest |x|.
 constexpr double kVanishedShare = 1e-6;
 
-/// The sizes that the residual of one equation is held against.
+/// The sizes from which one equation's allowed residual is computed. In order, they are B, S, T, R
+/// and D of "What optimal means" in docs/algorithm.md, which gives their formulas.
 struct Sizes {
   double balanced = 0;  ///< the sums that must balance in it
-  double shifted = 0;   ///< all its terms, with x measured from the data and not from zero
+  double shifted = 0;   ///< its absolute terms, with each |x_j| cut down to `shifted_size(j)`
   double absolute = 0;  ///< all its terms, which set its round-off
   double floor = 0;     ///< the largest term of its connected part, whose round-off reaches it too
-  double data = 0;      ///< the size that the data give it. This one does not grow with x or y.
+  double data = 0;      ///< the size that the data explain, which caps the excuse for round-off
 };
 
-/// The first stage looks at each equation alone. The second adds |H||x| and what holds for the
-/// connected part, and can only raise a size. So what passes at the first stage passes at the
-/// second, and most answers never need it.
+/// The sizes are found in two stages. The first uses each equation's own terms. The second adds
+/// |H||x| and the largest values in the equation's part (its connected component), and can only
+/// raise a size. So an answer that passes at the first stage would pass at the second, and most
+/// skip it.
 class Terms {
  public:
   explicit Terms(const Problem& problem) : problem_(problem) {}
@@ -54,7 +57,8 @@ class Terms {
   Sizes of_row(int i, double limit) const;
   Sizes of_bound(int j, double limit) const;
   Sizes of_dual_equation(int j) const;
-  /// How far x_j can move before it outweighs the other terms of some equation.
+  /// The size that the slack of x_j's bound is compared with: the least |x_j| at which its term
+  /// equals all the terms of one of its rows or of (Hx)_j, but at least `shifted_size(j)`.
   double length_of_variable(int j) const;
 
   /// What holds for a connected part, in the units of the balanced problem.

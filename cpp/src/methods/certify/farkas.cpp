@@ -26,7 +26,8 @@ FarkasCandidate::FarkasCandidate(const Problem& problem, const Presolve& presolv
   if (problem.has_cones()) problem.cone_basis().read_multipliers(y_);
   defect_ = measure_defect();
   if (std::isfinite(defect_)) return;
-  // Cancelling a small force with a distant bound can cost the whole margin.
+  // A bound's multiplier z_j enters the margin multiplied by that bound, so cancelling a small
+  // (C'y)_j with a distant bound can make the margin negative. The second try ignores such bounds.
   constexpr double kDistantBound = 1e3;
   lb_ = (lb_.array() < -kDistantBound * sizes_.array() && lb_.array() < ub_.array())
             .select(-kInfinity, lb_);

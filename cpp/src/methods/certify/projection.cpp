@@ -49,8 +49,8 @@ void Projection::hold_violated_rows() {
   for (int k = 0; k < system_.cones.count(); ++k) hold_violated_cone(k);
 }
 
-// A cone is held on its boundary, unless its first row vanishes, or the p or the m of a rotated
-// one. Then the other rows must vanish too, but for the other of p and m.
+// A violated cone is held on its boundary, unless its first entry vanishes; then all its rows are
+// held at zero. For a rotated cone |w|^2 <= pm, if p or m vanishes, that row and the rows of w are.
 void Projection::hold_violated_cone(int k) {
   const int first = system_.cones.row(k), pivot = system_.pivots[k];
   if (is_on_boundary_[k] == 0 && excess(system_.cones.rows_of(values_, k), pivot) <= 0) return;

@@ -12,18 +12,20 @@ namespace {
 constexpr int kTinyDual = 20, kQuickDual = 64, kLargestDenseDual = 400, kVariablesPerGroup = 4;
 constexpr int kWatchedRows = 24;
 constexpr double kMostDenseEntries = 2e6;
-// Shares of a diagonal entry: under the first H is singular, and under the second a normal depends
-// on the active ones.
+// H counts as singular if a pivot is under `kClearPivot` times its diagonal entry. A constraint's
+// normal depends on the active ones if its pivot in their Gram matrix is under `kDependent` times
+// its diagonal entry.
 constexpr double kClearPivot = 1e-10, kDependent = 1e-11;
 // Shares of a constraint's terms: under the first it holds, and under the second it may follow from
 // the active ones.
 constexpr double kHolds = 8 * kEpsilon, kImplied = 1e-10;
 constexpr int kPivotsPerRound = 16, kPivotsPerVariable = 10, kMostRefinements = 2;
-// A proximal term's weight beside the curvature that its variable meets through a row. Each new
-// centre gains about this factor, and the Gram matrix loses it in conditioning.
+// A linear variable's proximal weight is this share of the curvature that `weigh_linear_variables`
+// finds for it. Each move of the centre multiplies the error by about this factor, but the Gram
+// matrix's condition number grows by its inverse.
 constexpr double kProximalShare = 1e-5;
-// The same for a singular H, as a share of its diagonal. It must be under the eigenvalues that are
-// not zero as well.
+// For a singular H, each variable's proximal weight is this share of H_jj. The centres converge
+// quickly only if that is also well under H's nonzero eigenvalues.
 constexpr double kSingularShare = 1e-7;
 constexpr int kMostCentres = 8;
 constexpr Source kDenseDualSource{Method::working_set, LinearSolver::cholesky};
@@ -399,8 +401,8 @@ bool DenseDual::enter(int constraint, Incumbent& incumbent) {
   return true;
 }
 
-// A row that only sets a linear variable without a cost has no multiplier but the proximal term's,
-// which tends to zero and never gets there.
+// Whether the row's multiplier only balances the proximal term of a linear variable with q_j = 0.
+// Such a multiplier tends to zero as the centre moves, but never becomes exactly zero.
 bool DenseDual::is_only_proximal(const Active& active) const {
   const int i = active.constraint - n_;
   return std::any_of(linear_.begin(), linear_.end(), [&](int j) {

@@ -13,12 +13,15 @@ namespace fastpdip::detail {
 namespace {
 
 constexpr int kVariablesPerRow = 4;
-// Levenberg's damping, in the curvature that one variable gives a row, falls with the error.
+// Levenberg damping adds max(kDualDamping * error, kLeastDualDamping) * row_scale_[i] to row i's
+// diagonal, where row_scale_[i] is the mean of C_ij^2 / d_j over the row. The error is the largest
+// relative residual, as `measure` returns it.
 constexpr double kDualDamping = 0.1, kLeastDualDamping = 1e-7;
-// The rows are met at the first error, and near enough at the second if it has stopped falling.
+// The iteration ends at an error under `kExactError`, or under `kSmallError` if the last step did
+// not reduce the error tenfold.
 constexpr double kExactError = 4e-15, kSmallError = 1e-10;
 constexpr double kNearError = 1e-3;   // from here on the proximal centres follow x
-constexpr double kFarOffError = 0.5;  // a start with this error knows nothing of the answer
+constexpr double kFarOffError = 0.5;  // a warm start with a larger error is dropped
 constexpr double kShortStep = 0.01, kFlatSlope = 0.01, kWidening = 8;
 constexpr int kMostTrials = 30, kColumnsAtOnce = 256, kMostDualSteps = 120;
 constexpr double kDualProximalShare =
@@ -66,7 +69,10 @@ DualNewton::DualNewton(const Context& context, double most_work)
   row_scale_.array() /= counts.array();
 }
 
-// `row_scale_` is still each row's sum of a^2 / d here.
+// A linear variable gets the proximal weight d_j = kDualProximalShare * sum_i C_ij^2 / s_i. Here
+// s_i is the sum of C_ik^2 / d_k over the other variables, which `row_scale_` holds at this point.
+// The sum over i estimates the objective's curvature in x_j when those variables keep the rows
+// satisfied.
 void DualNewton::weigh_linear_variables() {
   const double typical = problem_.H().diagonal().mean();
   for (const int j : linear_) {
@@ -78,7 +84,8 @@ void DualNewton::weigh_linear_variables() {
   }
 }
 
-// Returns whether any has moved by more than round-off.
+// Moves each proximal centre to x_j, unless the relative move is at most `kSmallError`. Returns
+// whether any centre moved.
 bool DualNewton::move_centres() {
   bool has_moved = false;
   for (int k = 0; k < length(linear_); ++k) {
@@ -106,7 +113,8 @@ void DualNewton::multiply_transposed(const Vector& multipliers, Vector& force) {
   force += row_part_;
 }
 
-// Sets x and the dual's gradient, and returns the largest of that beside its own terms.
+// Sets x from the multipliers, and `residual_` to the dual gradient: Cx minus the active limit for
+// each row, then F'x - t. Returns the largest ratio of a residual to the sum of its absolute terms.
 double DualNewton::measure() {
   const int m = problem_.rows(), r = rank();
   Vector& x = point_.x;
@@ -172,8 +180,9 @@ bool DualNewton::solve_densely() {
 }
 
 bool DualNewton::solve_sparsely() {
-  // A long column would fill the square of its length, so it borders the matrix as a row of its
-  // own: B B' + u u' is the Schur complement of -1 in [B B', u; u', -1].
+  // The Newton matrix is the sum of u u' over the free variables' scaled columns u. A column with k
+  // entries would add k^2 entries, so a long one gets a row and column of its own: B B' + u u' is
+  // the Schur complement of -1 in [B B', u; u', -1].
   constexpr int kLongColumn = 30;
   const int size = length(in_play_);
   SparseMatrix columns(size, length(free_));
@@ -209,8 +218,9 @@ bool DualNewton::solve_sparsely() {
   return true;
 }
 
-// An inequality's multiplier may not change sign. Where stopping those at zero still leads uphill
-// the whole step is allowed, and otherwise only as far as the first of them.
+// Returns the longest step at which no inequality's multiplier changes sign. If that is under
+// `kShortStep`, the multipliers that a full step would take across zero are aimed at zero instead.
+// Where the result is still an ascent direction, it replaces `direction_` and the step may be 1.
 double DualNewton::longest_step() {
   Vector stopped = direction_;
   double longest = kInfinity;
@@ -227,7 +237,9 @@ double DualNewton::longest_step() {
   return 1;
 }
 
-// The slope along the direction is piecewise linear and falling; this finds where it is about zero.
+// Line search. The dual function's slope along the direction is piecewise linear and nonincreasing,
+// and a safeguarded Newton iteration finds its zero. Returns infinity if no limit is reached and
+// the slope stays positive, which suggests that the dual is unbounded and the rows are infeasible.
 double DualNewton::search(double longest) {
   const double first_slope = direction_.dot(residual_),
                bend = direction_.tail(rank()).squaredNorm();
@@ -339,8 +351,8 @@ void DualNewton::run(Start start, Incumbent& incumbent, Budget& budget) {
     last_error = std::exchange(error, measure());
     budget.add_work(work_ - work_before);
     budget.end_iteration(figures(), true);
-    // The worst row has gained nothing. Where rows are reached only through others, as in a
-    // network, each link of such a chain would take a step.
+    // Gives up if the largest relative residual did not change. That happens in a network, where a
+    // step changes only the rows next to the free variables, so a long path would need many steps.
     if (error == last_error) break;
   }
   has_point_ = error >= kSmallError && error < kFarOffError;

@@ -1,9 +1,10 @@
 // Newton's method on the dual, for H = FF' + diag(d) with d > 0 and far fewer rows than variables.
 //
-// Given the rows' multipliers y and the exposures t = F'x, each x_j = clip(-(q + C'y + Ft)_j / d_j)
-// on its own. What is left is concave and piecewise quadratic in (y, t), however many variables are
-// free. A few linear variables get a small proximal term d_j (x_j - centre_j)^2 / 2, whose centre
-// follows x_j.
+// Given the rows' multipliers y and t = F'x, the Lagrangian is separable: x_j is
+// -(q + C'y + Ft)_j / d_j, clipped to its bounds. The dual function is concave and piecewise
+// quadratic in (y, t), so a Newton system has one unknown for each row and factor, however many
+// variables are free. A linear variable (H_jj = 0) gets a small proximal term
+// d_j (x_j - centre_j)^2 / 2. Near the answer, centre_j is moved to x_j before each step.
 #pragma once
 
 #include "hessian/low_rank_hessian.hpp"
@@ -21,6 +22,7 @@ class DualNewton final : public Attempt {
   void offer_best(Incumbent& incumbent) override;
 
  private:
+  // A variable that is free somewhere in the line search. `weight` is its entry of `cost_change_`.
   struct Mover {
     double from, rate, lb, ub, weight;  ///< x(step) = clip(from + step * rate)
   };
@@ -46,11 +48,14 @@ class DualNewton final : public Attempt {
 
   // These hold an entry for each row of C, then one for each factor.
   Vector dual_, residual_, terms_, direction_;
-  Indices in_play_, place_;  // the equations of a Newton step, and each entry's place among them
+  // `in_play_` lists the entries of (y, t) that the Newton step changes. It leaves out satisfied
+  // inequalities with y_i = 0. `place_` is each entry's position in that list, or -1.
+  Indices in_play_, place_;
   Vector rhs_, damping_;
 
   FacePoint point_;
-  Vector cost_, cost_change_, row_part_;  // q + C'y + Ft, and its change along the direction
+  // q + C'y + Ft with the proximal terms' shift; its change along the direction; workspace for Ft.
+  Vector cost_, cost_change_, row_part_;
   Indices free_, linear_;
   Vector centres_;  // of the linear variables
   std::vector<Mover> movers_;

@@ -62,10 +62,10 @@ void ColumnGeneration::run(Start start, Incumbent& incumbent, Budget& budget) {
     });
   }
   norms_ = norms_.cwiseSqrt().array() + kTiny;
-  // A tenth of the length of the column that a typical entry stands in.
+  // `few` is 1 plus a tenth of the mean number of entries in a column, weighted by that number.
   const double few = 1 + entries.squaredNorm() / (10 * entries.sum() + 1);
   for (int j = 0; j < n; ++j) {
-    // A variable in few rows is a model's own, such as a bound on a norm, and costs little.
+    // A variable in few rows is usually auxiliary, such as a bound on a norm, and is cheap to keep.
     if (std::isinf(lb[j]) || entries[j] <= few ||
         (start.guess != nullptr && start.guess->x[j] > lb[j])) {
       chosen_.push_back(j);

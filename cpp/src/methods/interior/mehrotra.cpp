@@ -13,12 +13,15 @@ constexpr double kPredictorError = 1, kCorrectorError = 0.03;
 constexpr double kLeastFraction = 0.99, kMostFraction = 0.9999, kFractionSlope = 0.1;
 // Under this step, the predictor's second-order term describes a point that will not be reached.
 constexpr double kTrustedStep = 0.2;
-// Where the constraints leave no interior, a slack falls with the primal residual. If that fell
-// much faster than mu, its multiplier would diverge, so this multiple of sigma of it is left.
+// The corrector removes only the share 1 - kPace * sigma of the primal residual. Where the
+// constraints leave no interior, some slack falls with that residual, and its multiplier would
+// diverge if the residual fell much faster than mu.
 constexpr double kPace = 0.4;
-// The gap is kept at this multiple of what a dual residual that will not fall adds to it.
+// While inexact solves keep the dual residual r from falling, sigma is raised so that the sum of
+// the products s z stays near this multiple of |x|'|r|.
 constexpr double kGapPerResidual = 100;
-// Of its terms. A larger residual that will not fall points to a ray, along which x must be let go.
+// That is done only while r is under this share of its terms. A larger r that does not fall
+// suggests an unbounded problem, and x must then be free to diverge along the ray.
 constexpr double kLaggingShare = 1e-8;
 // A corrector is tried when a factorisation costs this many solves, and the step is still short.
 constexpr double kSolvesForOneCorrector = 3, kSolvesForTwoCorrectors = 10, kLongStep = 0.9;
@@ -103,8 +106,8 @@ class Mehrotra final : public StepRule {
            (residuals.mu * model_.degree());
   }
 
-  // With curvature, unequal steps add to the dual residual. Only on simplices, where the iterates
-  // are feasible, does that outweigh their length.
+  // With H != 0, unequal primal and dual steps add to the dual residual. The longer steps are still
+  // worth that, except on simplices, where the iterates are feasible, and with cones.
   StepLengths capped(StepLengths longest, double fraction) const {
     const StepLengths step{std::min(1.0, fraction * longest.primal),
                            std::min(1.0, fraction * longest.dual)};

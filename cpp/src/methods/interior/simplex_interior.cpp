@@ -85,8 +85,8 @@ void SimplexInterior::run(Start start, Incumbent& incumbent, Budget& budget) {
     }
     if (quality.passes() && offer(iterate, incumbent).passes()) return;
   }
-  // Iterates never reach their bounds. If the objective's terms all vanish there, they shrink with
-  // the gap, and only the limit can pass.
+  // Iterates never reach their bounds. If the objective's terms all vanish at the optimum, they
+  // shrink with the gap and no iterate passes the relative test. So tiny slacks are set to zero.
   Iterate limit = iterate;
   for (int j = 0; j < model_.bounds.count(); ++j) {
     if (limit.s[j] < kEpsilon * problem_.extent) {

@@ -72,9 +72,9 @@ void start_as_report(const Model& model, const Vector& x, int seed, Iterate& ite
   iterate.z = iterate.z.cwiseMax(1e-3 * unit);
 }
 
-// Bounded unknowns are drawn toward the point of their box nearest zero, not toward the bounds
-// themselves, and a bound far beyond the rest gets a small multiplier in place of a say in the
-// averages. So a limit of 1e10 leaves the start as it would be without it.
+// The least-squares problem draws each bounded unknown toward the point of its box nearest zero. A
+// bound whose slack exceeds `kDistant` times the largest |x| is left out of Mehrotra's shifts, and
+// gets the multiplier mu / s. So a limit of 1e10 leaves the start as it would be without it.
 bool start_least_squares(const Model& model, NewtonSystem& newton, Iterate& iterate) {
   const Bounds& bounds = model.bounds;
   iterate.resize(model);

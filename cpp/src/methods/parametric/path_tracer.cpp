@@ -158,7 +158,7 @@ bool PathTracer::find_slope_on_the_cone() {
       return false;
     }
     slope_.y(cone.rows) = findings.point.y;
-    // A slope that gains nothing is one of many, of which zero is the plainest.
+    // If the direction found does not lower d'x, then dx/dt = 0 is optimal too, and is kept.
     const double gain = -cone.problem.q.dot(findings.point.x),
                  terms = cone.problem.q.cwiseAbs().dot(findings.point.x.cwiseAbs());
     if (gain > kPathNoise * terms && !cone.problem.H().diagonal().isZero(0)) {
@@ -172,7 +172,8 @@ bool PathTracer::find_slope_on_the_cone() {
         standing.is_strong ||
         (standing.side != 0 && -standing.side * value(slope_, c) <= slope_noise_.value[c]));
   }
-  // On that face, the slope of least norm is exact and has no idle part.
+  // Solves again on the face just found. That gives dx/dt exactly, and the one of least norm if it
+  // is not unique.
   const auto found = std::tuple(slope_, slope_noise_, held_);
   if (!find_slope_by_swaps()) std::tie(slope_, slope_noise_, held_) = found;
   return true;

@@ -11,18 +11,18 @@ namespace {
 // Every group's gap must fall under this share of its own terms, so that no small block is hidden.
 constexpr double kSharp = 1e-11, kSharpening = 1e-2;
 constexpr double kLeastDiagonal = 1e-8;  // of a group's own scale: a linear variable needs a weight
-// Shares of the diagonal: at a relative gap of 1, and at the end.
+// The damping, as a share of the diagonal, is max(kLeastDamping, kDamping * the relative gap).
 constexpr double kDamping = 0.1, kLeastDamping = 1e-13;
 constexpr double kFirstGapShare = 0.01;    // stands in for the terms, which may tend to zero
 constexpr double kLeastShareInUse = 0.75;  // below which a copy of H is made anew
 constexpr int kPasses = 2;                 // Newton steps on one copy of the face
 constexpr int kMostBacktracks = 8;
 constexpr double kBacktrack = 0.3;
-// A step shrinks the residual to this multiple of the share of the face that is changing, and at
-// least to the loosest reduction.
+// Churn is the share of the face that changed in the last round. CG need only reduce the residual
+// by the factor min(kLoosestReduction, kReductionPerChurn * churn).
 constexpr double kReductionPerChurn = 0.3, kLoosestReduction = 0.05;
-// A face that changes less than the first, and costs under the second share of H, is solved
-// outright.
+// CG solves to full accuracy at once if the churn is under `kSettledChurn` and a product on the
+// face costs under `kCheapFace` times one with all of H.
 constexpr double kSettledChurn = 0.01, kCheapFace = 0.25;
 constexpr double kFaceSteps = 1000;  // of conjugate gradients, while the face is still changing
 // A dense face larger than this, and than this share of H, is used in place, not copied.

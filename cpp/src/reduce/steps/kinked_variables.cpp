@@ -1,5 +1,11 @@
-// Variables with a kink, written w - up + down = c or as two limits on a variable t from the same
-// side. Each becomes its two parts, and its rows go.
+// Removes the rows that model an absolute value or a hinge in a variable w. Two forms are found:
+//
+//   the equality  w - up + down = c,  with up, down >= 0 and linear in the objective;
+//   the epigraph  t >= a1 w + b1,  t >= a2 w + b2,  with a1 > 0 > a2 and t linear in it.
+//
+// Rows may be scaled, and t may be negated. The kink is at w = c, or where the two lines cross.
+// Then w is replaced by two nonnegative variables, its parts above and below the kink. The helpers
+// (up and down, or t) are affine in those two, so they are eliminated with the rows.
 #include <algorithm>
 #include <array>
 
@@ -13,7 +19,8 @@ struct Entry {
   double value;
 };
 
-/// One side of a kink. A unit of it moves w by `move`, and `helper` by `helper_move`.
+/// The part of w above the kink, or the part below it. Raising it by one changes w by `move`, and
+/// the variable `helper` by `helper_move`.
 struct Side {
   int helper, row;
   double move, helper_move;
@@ -22,7 +29,7 @@ struct Side {
 
 struct Kink {
   int variable;
-  double at, helper_at;       ///< w, and the helpers, where both sides are zero
+  double at, helper_at;       ///< the values of w and of the helpers at the kink
   std::array<Side, 2> sides;  ///< up, then down
 
   bool is_equality() const { return sides[0].row == sides[1].row; }
@@ -36,7 +43,7 @@ class KinkFinder {
 
         used_(problem_.variables(), 0) {}
 
-  /// Nothing, unless kinks account for most of the rows.
+  /// Finds none unless over half of the kept rows have at most three entries.
   std::vector<Kink> find() {
     int short_rows = 0;
     for (int i = 0; i < problem_.linear_rows(); ++i) {
@@ -90,7 +97,8 @@ class KinkFinder {
            {down.index, row, -down.value / w.value, 1, down.value}}}});
   }
 
-  // Two rows that read sign t >= slope w + offset.
+  // Looks for exactly two rows of the form sign * t >= slope * w + offset, with the same w and with
+  // slopes of opposite signs.
   void try_epigraph(int t, double sign) {
     struct Line {
       int row, w;
@@ -133,8 +141,9 @@ class KinkFinder {
   std::vector<Kink> kinks_;
 };
 
-// The sides come first, in pairs. The bounds of w become theirs, which is exact while at most one
-// side is positive, as at any answer where moving costs something.
+// Kink k gets the new variables 2k (up) and 2k + 1 (down). The bounds of w and of the helpers
+// become bounds on these two. That is exact if at most one of the two is positive, which holds at
+// an optimum whenever raising both together raises the objective.
 VariableMap split(const Presolve& outer, const std::vector<Kink>& kinks) {
   VariableMap map(outer);
   std::vector<char> replaced(outer.problem().variables(), 0);
@@ -184,8 +193,10 @@ class KinkedVariables final : public Reduction {
     }
   }
 
-  // The two rows share the cost of t, in the proportion that leaves w stationary. If t is on its
-  // far bound, that bound takes whatever more w needs.
+  // Sets the multipliers of an epigraph's two rows. The dual equation of t fixes their weighted
+  // sum, `cost`. If w is off the kink (`moved` is not 0), the one active row takes all of it. At
+  // the kink it is divided so as to satisfy the dual equation of w. If t is on the bound that
+  // limits its growth, the sum may be larger, because that bound's multiplier balances the excess.
   void share_cost(const Kink& kink, double moved, const Vector& x, const Vector& reduced,
                   Vector& y) const {
     const auto& [up, down] = kink.sides;
@@ -203,7 +214,9 @@ class KinkedVariables final : public Reduction {
     y[down.row] = sign * (share - cost) / down.coefficient;
   }
 
-  // The y that leaves w stationary, as far as the two parts allow.
+  // The equality's multiplier. If up or down is strictly within its bounds, its dual equation fixes
+  // y. Otherwise y solves the dual equation of w, clipped so that the reduced costs of up and down
+  // have the right signs.
   double equality_multiplier(const Kink& kink, const Vector& x, const Vector& reduced) const {
     double y = reduced[kink.variable] * kink.sides[0].move / kink.sides[0].coefficient;
     for (const Side& side : kink.sides) {

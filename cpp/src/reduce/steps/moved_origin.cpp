@@ -26,8 +26,8 @@ Vector ends_of_rows(const Presolve& outer) {
   return ends;
 }
 
-/// Whether the caller's origin is, on average, near the ends of the boxes that it is not exactly at
-/// an end or the centre of.
+/// Whether zero lies, on average, within `kEndShare` of the box's width from the nearer bound.
+/// Boxes with zero exactly at a bound or at the centre are not counted.
 bool is_origin_near_ends(const Presolve& outer) {
   double excess = 0;
   for (int j = 0; j < length(outer.lb()); ++j) {

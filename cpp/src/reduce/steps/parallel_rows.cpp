@@ -26,7 +26,8 @@ std::vector<Multiple> find_candidates(const Presolve& outer) {
   Vector first = Vector::Zero(problem.rows()), sum = first;
   for (int j = 0; j < problem.variables(); ++j) {
     const double weight = 1 + uniform(j);
-    // Short columns cost little, and short rows might have no other.
+    // Columns with at most two entries are always sampled. They are cheap, and a short row might
+    // otherwise have no entry in the sample.
     if (step > 1 && uniform(j, 1) * step > 1 && problem.C().col(j).nonZeros() > 2) continue;
     problem.visit_column(j, [&](int i, double value) {
       if (first[i] == 0) first[i] = value;
