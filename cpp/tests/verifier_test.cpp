@@ -88,6 +88,18 @@ TEST(a_large_x_does_not_hide_a_contradiction) {
   CHECK(proves(Status::optimal, problem, point(column({1e6 + 1, 1e6}))));
 }
 
+// x1 >= 1 and x0 - x2 >= -0.1 contradict x0 + x1 - x2 <= 0.5. At this point both rows sum to 0.
+TEST(a_row_that_is_slack_by_round_off_alone_does_not_hold) {
+  QP problem = linear(column({0, 0, 0}));
+  const MatrixXd G{{-1, 0, 1}, {1, 1, -1}};
+  problem.h = column({0.1, 0.5});
+  problem.lb = column({-kNone, 1, -kNone});
+  problem.G = G;
+  CHECK(fails_on("of G", problem, point(column({1e17, 1, 1e17}))));
+  problem.G = Eigen::SparseMatrix<double>(G.sparseView());
+  CHECK(fails_on("of G", problem, point(column({1e17, 1, 1e17}))));
+}
+
 TEST(a_bound_is_held_to_round_off) {
   CHECK(proves(Status::optimal, budget(0), point(column({1, -1e-15}))));
   CHECK(fails_on("bound of variable 1", budget(0), point(column({1, -1e-13}))));

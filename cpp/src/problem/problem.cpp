@@ -30,6 +30,7 @@ void copy_dense_rows(const core::DenseView& view, int first, Problem& problem) {
   } else {
     rows = Eigen::Map<const Matrix>(view.values, view.rows, view.columns).transpose();
   }
+  problem.dense_peak = std::max(problem.dense_peak, largest(rows));
 }
 
 const Matrix& Problem::dense_rows() const {
@@ -38,6 +39,7 @@ const Matrix& Problem::dense_rows() const {
   for (int j = 0; j < variables(); ++j) {
     visit_column(j, [&](int i, double value) { dense(j, i) = value; });
   }
+  dense_peak = largest(dense);
   return dense;
 }
 

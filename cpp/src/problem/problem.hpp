@@ -84,6 +84,7 @@ struct Problem {
   }
 
   mutable Matrix dense;
+  mutable double dense_peak = 0;  ///< no entry of `dense` is larger in absolute value
   mutable std::shared_ptr<SparseMatrix> matrix;  ///< shared by copies, since Eigen cannot move it
   mutable std::shared_ptr<const Balance> known_balance;  ///< whoever changes H or C resets it
   mutable std::shared_ptr<const ConeBasis> known_basis;

@@ -66,13 +66,13 @@ void Optimality::judge_rows(Tally& tally) const {
     const double above = terms_.activity(i) - problem_.upper[i],
                  below = problem_.lower[i] - terms_.activity(i);
     const double violation = std::max(above, below);
-    if (violation < 0) continue;
+    if (violation + terms_.round_off_of_activity(i) < 0) continue;
     tally.primal_residual = std::max(tally.primal_residual, violation);
     require(violation, terms_.of_row(i, (above > below ? problem_.upper : problem_.lower)[i]),
             {Kind::row, i}, tally);
     if (terms_.has_parts() && terms_.unit_of_row(i) > 0) {
       const Terms::Part& part = terms_.parts()[terms_.part_of_row(i)];
-      tally.merit += violation / terms_.unit_of_row(i) * part.cost_per_unit();
+      tally.merit += std::max(violation, 0.0) / terms_.unit_of_row(i) * part.cost_per_unit();
     }
   }
 }

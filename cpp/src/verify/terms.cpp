@@ -84,8 +84,8 @@ void Terms::sum_rows() {
   }
 }
 
-// The terms of a row that is strictly within its limits and has no multiplier are not summed,
-// because the verifier does not read them.
+// The verifier does not read the terms of a row that has no multiplier and is within its limits by
+// more than its round-off, so those are not summed.
 void Terms::sum_dense_rows() {
   const int n = problem_.variables(), m = problem_.rows();
   rows_.resize(m);
@@ -95,11 +95,12 @@ void Terms::sum_dense_rows() {
   data_x_ =
       Vector::NullaryExpr(n, [this](Eigen::Index j) { return data_size(static_cast<int>(j)); });
   kernels().dot_columns(n, m, problem_.dense.data(), n, x().data(), activity_.data());
+  const double most_round_off = kEpsilon * problem_.dense_peak * x().lpNorm<1>();
   for (int i = 0; i < m; ++i) {
     rows_[i] = {activity_[i]};
-    if (y_[i] == 0 && activity_[i] > problem_.lower[i] && activity_[i] < problem_.upper[i]) {
-      continue;
-    }
+    const double slack =
+        std::min(activity_[i] - problem_.lower[i], problem_.upper[i] - activity_[i]);
+    if (y_[i] == 0 && slack > most_round_off) continue;
     const auto entries = problem_.dense.col(i);
     rows_[i].absolute = entries.cwiseProduct(x()).lpNorm<1>();
     rows_[i].shifted = entries.cwiseAbs().dot(shifted_x_);

@@ -50,6 +50,7 @@ class Terms {
   double force_terms(int j) const { return force_terms_[j]; }  ///< of |C|'|y|
   double curvature(int j) const;                               ///< of |H||x|
   double activity(int i) const { return rows_[i].activity; }
+  double round_off_of_activity(int i) const { return kEpsilon * rows_[i].absolute; }
   /// Mx + offset, in the cone's basis.
   Vector cone_slack(int k) const;
 
