@@ -96,6 +96,27 @@ TEST(block_descent_alone_lowers_the_gap_to_nothing) {
   CHECK(point.quality.gap < 1e-8 * first);
 }
 
+// From the centre every variable is free, so the first factor is made by blocks.
+TEST(the_exchange_method_alone_from_a_large_face) {
+  Random random(0);
+  const Problem problem = simplices(random).problem();
+  const Settings settings;
+  const Runtime runtime(settings);
+  const Presolve presolve(problem);
+  const auto form = SimplexForm::recognise(problem, presolve);
+  ProvenGap gap(form->simplex(), Tolerance(settings));
+  SimplexPoint point;
+  form->simplex().centre(point.x);
+  gap.measure(point);
+  Exchange exchange(form->simplex());
+  exchange.begin(point.x);
+  for (int round = 0; round < 6 && exchange.find_work(point); ++round) {
+    exchange.step(point, kInfinity);
+    gap.measure(point);
+  }
+  CHECK(point.quality.passes());
+}
+
 TEST(newtons_method_on_the_dual_alone) {
   finds_planted_answers("dual-newton", [](Random& random) {
     return with_soft_rows(plant(random, Matrix::Identity(400, 400), random.matrix(8, 400), 2));

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "linalg/kernels.hpp"
+#include "runtime/memory.hpp"
 #include "runtime/runtime.hpp"
 
 namespace fastpdip::detail {
@@ -19,6 +20,7 @@ constexpr double kLeastPivot = 1e-14, kSuspectPivot = -1e-8;
 // A descent costs as much as an entry, so a large face lets in several variables between two.
 constexpr double kColumnsPerPending = 6;
 constexpr Offset kCandidatesPerEntry = 4;  // most turn out to be explained by others
+constexpr int kLeastBlockedFactor = 48;    // fewer columns are as quick to append
 constexpr int kLeastEntries = 12;          // a round may let in this many, or double the face
 
 }  // namespace
@@ -102,20 +104,53 @@ double Exchange::price(int variable, const Vector& gradient) {
   return gradient[variable] - gradient[p] + kernels().dot(count, column_.entries(), moved_.data());
 }
 
+double Exchange::least_pivot(int variable, double reduced_cost) const {
+  const double norm_bound = problem_.root[variable] + problem_.root[pivot_of(variable)];
+  return std::max(
+      kLeastPivot * (norm_bound * norm_bound + std::abs(reduced_cost) / problem_.extent), kTiny);
+}
+
 void Exchange::enter(int variable, double reduced_cost) {
   const auto along = [this](int i) { return column_.along(slot_[i], slot_[pivot_of(i)]); };
   double* column = factor_.next_column();
   for (int j = 0; j < length(columns_); ++j) column[j] = along(columns_[j]);
   const double norm_bound = problem_.root[variable] + problem_.root[pivot_of(variable)];
-  const double least = std::max(
-      kLeastPivot * (norm_bound * norm_bound + std::abs(reduced_cost) / problem_.extent), kTiny);
-  if (factor_.append(along(variable), reduced_cost, least) <
+  if (factor_.append(along(variable), reduced_cost, least_pivot(variable, reduced_cost)) <
       kSuspectPivot * norm_bound * norm_bound) {
     Runtime::report_negative_curvature();
   }
   columns_.push_back(variable);
   role_[variable] = Role::column;
   work_ += 0.5 * length(columns_) * (length(columns_) + 30);
+}
+
+// Makes the first factor by blocks, which is several times faster than appending its columns. If
+// the face is singular, this may fail, and the variables go on waiting.
+void Exchange::factor_waiting(const Vector& gradient) {
+  const int order = length(waiting_);
+  if (!fits_in_memory(32.0 * order * order)) return;
+  for (const int i : waiting_) {
+    touch(pivot_of(i));
+    touch(i);
+  }
+  Buffer<double> storage;
+  const int stride = padded_stride(order), count = length(touched_);
+  const Block lower{storage.room(Offset{stride} * order), order, order, stride};
+  for (int j = 0; j < order; ++j) {
+    const int i = waiting_[j], p = pivot_of(i);
+    column_.read(*problem_.H, i, p, touched_.data(), 0, count);
+    // The factorisation reads, though it does not use, a band above the diagonal.
+    std::fill_n(&lower(0, j), j, 0.0);
+    for (int k = j; k < order; ++k) {
+      lower(k, j) = column_.along(slot_[waiting_[k]], slot_[pivot_of(waiting_[k])]);
+    }
+    lower(j, j) += least_pivot(i, gradient[i] - gradient[p]);
+    if (j % 256 == 255) Runtime::poll();
+  }
+  work_ += cholesky_cost(order) + 3.0 * order * count;
+  if (!cholesky(lower)) return;
+  factor_.assign(lower);
+  columns_.swap(waiting_);
 }
 
 void Exchange::leave(int variable) {
@@ -176,6 +211,7 @@ void Exchange::descend() {
 void Exchange::step(SimplexPoint& point, double work_limit) {
   const Vector& g = point.gradient;
   forget_touched(0);
+  if (length(waiting_) > kLeastBlockedFactor) factor_waiting(g);
   for (int j = 0; j < length(columns_); ++j) {
     touch(pivot_of(columns_[j]));
     touch(columns_[j]);

@@ -40,6 +40,8 @@ class Exchange {
   int touch(int variable);
   void forget_touched(int kept);
   double price(int variable, const Vector& gradient);
+  double least_pivot(int variable, double reduced_cost) const;
+  void factor_waiting(const Vector& gradient);
   void enter(int variable, double reduced_cost);
   void descend();
   void leave(int variable);
