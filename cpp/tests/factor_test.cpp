@@ -4,6 +4,7 @@
 #include "linalg/dense.hpp"
 #include "linalg/random.hpp"
 #include "linalg/updated_cholesky.hpp"
+#include "runtime/runtime.hpp"
 
 namespace factor_test {
 namespace {
@@ -82,6 +83,37 @@ TEST(condensed_ldl_solves_and_follows_new_entries) {
     a = Matrix(a / 2 + Matrix(a.diagonal().asDiagonal()) / 2);
     changing.read_entries(lower());
     CHECK(solves(changing));
+  }
+}
+
+// Fill is heavy enough on this grid for its subtrees to be shared among threads. The spokes, one
+// for each edge, are shared too.
+TEST(a_large_network_is_solved_alike_on_one_thread_and_on_several) {
+  constexpr int kSide = 110, kNodes = kSide * kSide, kEdges = 2 * kNodes;
+  std::vector<Eigen::Triplet<double>> entries;
+  for (int edge = 0; edge < kEdges; ++edge) {
+    const int tail = edge / 2, head = (tail + (edge % 2 == 0 ? 1 : kSide)) % kNodes;
+    entries.emplace_back(edge, edge, 1 + uniform(edge));
+    entries.emplace_back(kEdges + tail, edge, 1);
+    entries.emplace_back(kEdges + head, edge, -1);
+  }
+  for (int j = kEdges; j < kEdges + kNodes; ++j) entries.emplace_back(j, j, -1);
+  SparseMatrix lower(kEdges + kNodes, kEdges + kNodes);
+  lower.setFromTriplets(entries.begin(), entries.end());
+  const auto ordering = std::make_shared<Ordering>(lower);
+  CHECK(length(ordering->condensation.spokes) == kEdges && ordering->rest.is_heavy());
+  const Vector rhs = Vector::LinSpaced(lower.cols(), -1, 1);
+  for (const int threads : {1, 4}) {
+    fastpdip::Settings settings;
+    settings.threads = threads;
+    const Runtime runtime(settings);
+    CondensedLdl ldl(lower, ordering);
+    CHECK(ldl.factor(Vector::Zero(rhs.size())));
+    Vector x(rhs.size());
+    for (int repeat = 0; repeat < 2; ++repeat) {
+      ldl.solve(rhs, x);
+      CHECK(largest(lower.selfadjointView<Eigen::Lower>() * x - rhs) < 1e-13);
+    }
   }
 }
 

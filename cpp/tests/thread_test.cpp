@@ -4,6 +4,7 @@
 #include "check.hpp"
 #include "linalg/minimum_degree.hpp"
 #include "linalg/random.hpp"
+#include "linalg/sparse_product.hpp"
 #include "runtime/runtime.hpp"
 #include "runtime/threads.hpp"
 
@@ -21,6 +22,33 @@ TEST(a_failed_allocation_on_any_thread_reaches_the_caller) {
     parallel_for(kParts, [&](int part) { sum += part; });
     CHECK(sum == 6);
   }
+}
+
+// The first columns are long, so even shares of the columns would be uneven work.
+TEST(shares_of_a_sparse_product_have_equal_work_and_add_up) {
+  constexpr int kRows = 400, kColumns = 20000;
+  SparseMatrix A(kRows, kColumns);
+  for (int j = 0; j < kColumns; ++j) {
+    A.startVec(j);
+    for (int i = j < 200 ? 0 : j % kRows; i < kRows; i += j < 200 ? 1 : 250) {
+      A.insertBack(i, j) = uniform(i, j);
+    }
+  }
+  A.finalize();
+  const int* starts = A.outerIndexPtr();
+  const double share = work_of_columns(starts, first_column_of(1, 4, starts, kColumns)) /
+                       work_of_columns(starts, kColumns);
+  CHECK(std::abs(share - 0.25) < 0.01);
+
+  const fastpdip::Settings settings;
+  const Runtime runtime(settings);
+  const Vector x = Vector::LinSpaced(kColumns, -1, 1), y = Vector::LinSpaced(kRows, 0, 1);
+  Vector product = y, transposed(kColumns);
+  multiply_both_ways(A, x.data(), product.data(), y.data(),
+                     [&](int j, double dot) { transposed[j] = dot; });
+  CHECK(largest(product - y - A * x) < 1e-11 && largest(transposed - A.transpose() * y) < 1e-11);
+  add_product(A, x.data(), product.setZero().data());
+  CHECK(largest(product - A * x) < 1e-11);
 }
 
 TEST(the_time_limit_stops_an_ordering) {

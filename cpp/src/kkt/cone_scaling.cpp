@@ -3,7 +3,7 @@
 namespace fastpdip::detail {
 
 void ConeScaling::update(const Vector& s, const Vector& z) {
-  for (int k = 0; k < cones_.count(); ++k) {
+  cones_.for_each([&](int k) {
     const auto primal = cones_.piece(s, k), dual = cones_.piece(z, k);
     const double s_root = root_determinant(primal), z_root = root_determinant(dual);
     const double twice_gamma =
@@ -13,7 +13,7 @@ void ConeScaling::update(const Vector& s, const Vector& z) {
     w[0] = std::sqrt(1 + w.tail(w.size() - 1).squaredNorm());
     eta_[k] = std::sqrt(s_root / z_root);
     decompose(k);
-  }
+  });
 }
 
 void ConeScaling::set(int k, double weight) {
@@ -38,7 +38,7 @@ void ConeScaling::set_on_boundary(int k, double ratio, const Vector& direction) 
 
 void ConeScaling::multiply(bool inverse, Eigen::Ref<Vector> v) const {
   const double sign = inverse ? -1 : 1;
-  for (int k = 0; k < cones_.count(); ++k) {
+  cones_.for_each([&](int k) {
     const double* w = &w_[cones_.starts[k]];
     double* piece = &v[cones_.starts[k]];
     const int size = cones_.size(k);
@@ -48,7 +48,7 @@ void ConeScaling::multiply(bool inverse, Eigen::Ref<Vector> v) const {
                  share = sign * piece[0] + along / (1 + w[0]);
     piece[0] = scale * (w[0] * piece[0] + sign * along);
     for (int i = 1; i < size; ++i) piece[i] = scale * (piece[i] + share * w[i]);
-  }
+  });
 }
 
 void ConeScaling::decompose(int k) {

@@ -98,17 +98,17 @@ bool ConicKkt::factor(const Vector& diagonal) {
 void ConicKkt::apply(const Vector& rhs, Vector& solution) {
   work_.setZero(shift_.size()).head(size_) = rhs;
   const Cones& cones = scaling_.cones();
-  for (int k = 0; k < cones.count(); ++k) {
+  cones.for_each([&](int k) {
     if (cones.size(k) <= kLargestSmallCone) {
       scaling_.to_eigenbasis(k, &work_[variables_ + cones.row(k)]);
     }
-  }
+  });
   ldl_->solve(work_, work_);
-  for (int k = 0; k < cones.count(); ++k) {
+  cones.for_each([&](int k) {
     if (cones.size(k) <= kLargestSmallCone) {
       scaling_.from_eigenbasis(k, &work_[variables_ + cones.row(k)]);
     }
-  }
+  });
   solution = work_.head(size_);
 }
 

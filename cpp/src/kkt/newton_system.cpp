@@ -1,5 +1,7 @@
 #include "kkt/newton_system.hpp"
 
+#include <array>
+
 #include "linalg/sparse_product.hpp"
 
 namespace fastpdip::detail {
@@ -16,11 +18,14 @@ NewtonSystem::NewtonSystem(const Model& model, ConeScaling& scaling,
 bool NewtonSystem::update(const Iterate& iterate) {
   theta_.setZero(model_.unknowns());
   scaling_.update(iterate.cone_s, iterate.cone_z(model_));
-  inverse_s_ = iterate.s.cwiseInverse();
-  inverse_z_ = iterate.z.cwiseInverse();
-  for (int j = 0; j < model_.bounds.count(); ++j) {
-    theta_[model_.bounds.index[j]] += iterate.z[j] * inverse_s_[j];
-  }
+  inverse_s_.resize(iterate.s.size());
+  inverse_z_.resize(iterate.z.size());
+  model_.bounds.share_out([&](int begin, int end) {
+    inverse_s_.segment(begin, end - begin) = iterate.s.segment(begin, end - begin).cwiseInverse();
+    inverse_z_.segment(begin, end - begin) = iterate.z.segment(begin, end - begin).cwiseInverse();
+    for (int j = begin; j < end; ++j)
+      theta_[model_.bounds.index[j]] += iterate.z[j] * inverse_s_[j];
+  });
   for (const int i : model_.pinned) theta_[i] = model_.pinning_weight();
   return update(theta_);
 }
@@ -70,7 +75,7 @@ void NewtonSystem::aim_cones(const Iterate& iterate, double centre, double trust
     scaling_.multiply(false, dz = trust * predictor->cone_z(model_));
   }
   cone_shift_.resize(cones.rows());
-  for (int k = 0; k < cones.count(); ++k) {
+  cones.for_each([&](int k) {
     const auto l = cones.piece(lambda, k), a = cones.piece(ds, k), b = cones.piece(dz, k);
     auto shift = cones.piece(cone_shift_, k);
     shift = -a[0] * b - b[0] * a;
@@ -78,61 +83,92 @@ void NewtonSystem::aim_cones(const Iterate& iterate, double centre, double trust
     const double first = (2 * l[0] * shift[0] - l.dot(shift)) / std::pow(root_determinant(l), 2);
     shift = (shift - first * l) / l[0];
     shift[0] = first;
-  }
+  });
   scaling_.multiply(false, cone_shift_);
   cone_shift_ -= iterate.cone_s;
+}
+
+// Sets ds and dz from dx. Returns the largest rates at which an s and a z fall, relative to their
+// sizes.
+NewtonSystem::Rates NewtonSystem::expand_bounds(const Iterate& iterate, const Residuals& residuals,
+                                                double primal_share, const Vector& target,
+                                                Iterate& step) const {
+  const int* index = model_.bounds.index.data();
+  const double *sign = model_.bounds.sign.data(), *z = iterate.z.data(),
+               *bound = residuals.bound.data(), *aim = target.data(), *dx = step.x.data();
+  const double *inverse_s = inverse_s_.data(), *inverse_z = inverse_z_.data();
+  double *ds = step.s.data(), *dz = step.z.data();
+  std::array<Rates, kMostParts> rates;
+  const int parts = Bounds::parts(model_.bounds.count());
+  std::fill_n(rates.begin(), parts, Rates{0, 0});
+  parallel_ranges(parts, model_.bounds.count(), [=, &rates](int part, int begin, int end) {
+    double s_fall = 0, z_fall = 0;
+    for (int j = begin; j < end; ++j) {
+      const double s_move = sign[j] * dx[index[j]] + primal_share * bound[j],
+                   z_move = (aim[j] - z[j] * s_move) * inverse_s[j];
+      s_fall = std::min(s_fall, s_move * inverse_s[j]);
+      z_fall = std::min(z_fall, z_move * inverse_z[j]);
+      ds[j] = s_move;
+      dz[j] = z_move;
+    }
+    rates[part] = {-s_fall, -z_fall};
+  });
+  for (int part = 1; part < parts; ++part) rates[0].raise_to(rates[part]);
+  return rates[0];
+}
+
+// Sets the cones' ds from dy. Returns the largest rates at which an s and a z leave their cones.
+NewtonSystem::Rates NewtonSystem::expand_cones(const Iterate& iterate, const Residuals& residuals,
+                                               double primal_share, Accuracy accuracy,
+                                               Iterate& step) const {
+  const Cones& cones = model_.cones;
+  scaling_.multiply_twice(false, step.cone_s = step.y.segment(cones.first_row, cones.rows()));
+  step.cone_s += cone_shift_;
+  // The rows give ds too. As for a slack, that is the sharper value where W^2 is large.
+  Vector by_rows =
+      (row_change_ + primal_share * residuals.primal).segment(cones.first_row, cones.rows());
+  std::vector<Rates> rates(cones.count());
+  cones.for_each([&](int k) {
+    double *ds = &step.cone_s[cones.starts[k]], *by_row = &by_rows[cones.starts[k]];
+    scaling_.to_eigenbasis(k, ds);
+    scaling_.to_eigenbasis(k, by_row);
+    for (int i = 0; i < cones.size(k); ++i) {
+      if (scaling_.eigenvalues()[cones.starts[k] + i] * accuracy.dual > accuracy.primal) {
+        ds[i] = by_row[i];
+      }
+    }
+    scaling_.from_eigenbasis(k, ds);
+    rates[k] = {rate_of_exit(cones.piece(iterate.cone_s, k), cones.piece(step.cone_s, k)),
+                rate_of_exit(-cones.rows_of(iterate.y, k), -cones.rows_of(step.y, k))};
+  });
+  Rates fastest{0, 0};
+  for (const Rates& each : rates) fastest.raise_to(each);
+  return fastest;
 }
 
 // With B the signed selection of bounded unknowns: ds = B dx + bound, and s dz + z ds = target.
 Outcome NewtonSystem::direction(const Iterate& iterate, const Residuals& residuals,
                                 double primal_share, const Vector& target, Accuracy accuracy,
                                 bool near_last, Iterate& step) {
-  const int count = model_.bounds.count(), *index = model_.bounds.index.data();
+  const int* index = model_.bounds.index.data();
   const double *sign = model_.bounds.sign.data(), *z = iterate.z.data(),
-               *bound = residuals.bound.data(), *aim = target.data();
-  const double *inverse_s = inverse_s_.data(), *inverse_z = inverse_z_.data();
+               *bound = residuals.bound.data(), *aim = target.data(),
+               *inverse_s = inverse_s_.data();
   dual_ = residuals.dual;
   primal_ = primal_share * residuals.primal;
   const Cones& cones = model_.cones;
   primal_.segment(cones.first_row, cones.rows()) -= cone_shift_;
-  double *dual = dual_.data(), *ds = step.s.data(), *dz = step.z.data();
-  for (int j = 0; j < count; ++j) {
-    dual[index[j]] -= sign[j] * (aim[j] - z[j] * primal_share * bound[j]) * inverse_s[j];
-  }
-  const Outcome outcome = solve(dual_, primal_, accuracy, near_last, step);
-  const double* dx = step.x.data();
-  double s_fall = 0, z_fall = 0;
-  for (int j = 0; j < count; ++j) {
-    const double s_move = sign[j] * dx[index[j]] + primal_share * bound[j],
-                 z_move = (aim[j] - z[j] * s_move) * inverse_s[j];
-    s_fall = std::min(s_fall, s_move * inverse_s[j]);
-    z_fall = std::min(z_fall, z_move * inverse_z[j]);
-    ds[j] = s_move;
-    dz[j] = z_move;
-  }
-  if (cones.count() > 0) {
-    scaling_.multiply_twice(false, step.cone_s = step.y.segment(cones.first_row, cones.rows()));
-    step.cone_s += cone_shift_;
-    // The rows give ds too. As for a slack, that is the sharper value where W^2 is large.
-    Vector by_rows =
-        (row_change_ + primal_share * residuals.primal).segment(cones.first_row, cones.rows());
-    for (int k = 0; k < cones.count(); ++k) {
-      double *ds_k = &step.cone_s[cones.starts[k]], *by_row = &by_rows[cones.starts[k]];
-      scaling_.to_eigenbasis(k, ds_k);
-      scaling_.to_eigenbasis(k, by_row);
-      for (int i = 0; i < cones.size(k); ++i) {
-        if (scaling_.eigenvalues()[cones.starts[k] + i] * accuracy.dual > accuracy.primal) {
-          ds_k[i] = by_row[i];
-        }
-      }
-      scaling_.from_eigenbasis(k, ds_k);
-      s_fall = std::min(s_fall,
-                        -rate_of_exit(cones.piece(iterate.cone_s, k), cones.piece(step.cone_s, k)));
-      z_fall =
-          std::min(z_fall, -rate_of_exit(-cones.rows_of(iterate.y, k), -cones.rows_of(step.y, k)));
+  double* dual = dual_.data();
+  model_.bounds.share_out([=](int begin, int end) {
+    for (int j = begin; j < end; ++j) {
+      dual[index[j]] -= sign[j] * (aim[j] - z[j] * primal_share * bound[j]) * inverse_s[j];
     }
-  }
-  longest_ = {s_fall < 0 ? -1 / s_fall : kInfinity, z_fall < 0 ? -1 / z_fall : kInfinity};
+  });
+  const Outcome outcome = solve(dual_, primal_, accuracy, near_last, step);
+  Rates rates = expand_bounds(iterate, residuals, primal_share, target, step);
+  if (cones.count() > 0)
+    rates.raise_to(expand_cones(iterate, residuals, primal_share, accuracy, step));
+  longest_ = {rates.s > 0 ? 1 / rates.s : kInfinity, rates.z > 0 ? 1 / rates.z : kInfinity};
   return outcome;
 }
 

@@ -36,6 +36,18 @@ class NewtonSystem {
                 Iterate& step);
 
  private:
+  /// The inverses of the longest steps for s and for z.
+  struct Rates {
+    double s, z;
+
+    void raise_to(Rates other) { *this = {std::max(s, other.s), std::max(z, other.z)}; }
+  };
+
+  Rates expand_bounds(const Iterate& iterate, const Residuals& residuals, double primal_share,
+                      const Vector& target, Iterate& step) const;
+  Rates expand_cones(const Iterate& iterate, const Residuals& residuals, double primal_share,
+                     Accuracy accuracy, Iterate& step) const;
+
   const Model& model_;
   ConeScaling& scaling_;
   Vector cone_shift_;  // ds = shift + W^2 dy

@@ -109,9 +109,8 @@ void RefinedSolver::multiply(const Vector& in, Vector& out) const {
   double* bottom = out.data() + n;
   blocks_.H.multiply(in.data(), out.data());
   for (int i = 0; i < blocks_.rows(); ++i) bottom[i] = -diagonal_[n + i] * dy[i];
-  for (int j = 0; j < n; ++j) {
-    out[j] += diagonal_[j] * in[j] + add_and_dot_column(blocks_.A, j, in[j], bottom, dy);
-  }
+  multiply_both_ways(blocks_.A, in.data(), bottom, dy,
+                     [&](int j, double dot) { out[j] += diagonal_[j] * in[j] + dot; });
   if (blocks_.cones == nullptr) return;
   const Cones& cones = blocks_.cones->cones();
   cone_work_ = in.segment(n + cones.first_row, cones.rows());
@@ -135,16 +134,20 @@ void RefinedSolver::weigh(const Vector& rhs, Accuracy accuracy) {
 
 // The weights of a cone's rows apply in its eigenbasis.
 void RefinedSolver::apply_weights(Vector& v) const {
-  for (int k = 0; blocks_.cones != nullptr && k < blocks_.cones->cones().count(); ++k) {
-    blocks_.cones->to_eigenbasis(k, &v[blocks_.variables() + blocks_.cones->cones().row(k)]);
+  if (const ConeScaling* scaling = blocks_.cones) {
+    double* rows = v.data() + blocks_.variables();
+    scaling->cones().for_each(
+        [&](int k) { scaling->to_eigenbasis(k, rows + scaling->cones().row(k)); });
   }
   v.array() *= weight_.array();
 }
 
 void RefinedSolver::remove_weights(Vector& v) const {
   v.array() /= weight_.array();
-  for (int k = 0; blocks_.cones != nullptr && k < blocks_.cones->cones().count(); ++k) {
-    blocks_.cones->from_eigenbasis(k, &v[blocks_.variables() + blocks_.cones->cones().row(k)]);
+  if (const ConeScaling* scaling = blocks_.cones) {
+    double* rows = v.data() + blocks_.variables();
+    scaling->cones().for_each(
+        [&](int k) { scaling->from_eigenbasis(k, rows + scaling->cones().row(k)); });
   }
 }
 

@@ -1,5 +1,6 @@
 #include "linalg/condensed_ldl.hpp"
 
+#include "linalg/column_shares.hpp"
 #include "runtime/memory.hpp"
 
 namespace fastpdip::detail {
@@ -62,16 +63,21 @@ void CondensedLdl::solve(const Vector& rhs, Vector& solution) {
   const double *values = coupling_.data(), *inverse = inverse_pivots_.data(), *given = rhs.data();
   double *hub = hub_work_.data(), *x = solution.data();
   for (int k = 0; k < length(hub_work_); ++k) hub[k] = given[pattern_.hubs[k]];
-  for (int k = 0; k < length(inverse_pivots_); ++k) {
-    const double value = given[spokes[k]] * inverse[k];
-    for (int at = starts[k]; at < starts[k + 1]; ++at) hub[rows[at]] -= values[at] * value;
-  }
+  const int count = length(inverse_pivots_);
+  scatter_by_columns(starts, count, hub, length(hub_work_), [=](int begin, int end, double* sum) {
+    for (int k = begin; k < end; ++k) {
+      const double value = given[spokes[k]] * inverse[k];
+      for (int at = starts[k]; at < starts[k + 1]; ++at) sum[rows[at]] -= values[at] * value;
+    }
+  });
   rest_->solve(hub_work_, hub_work_);
-  for (int k = 0; k < length(inverse_pivots_); ++k) {
-    double value = given[spokes[k]];
-    for (int at = starts[k]; at < starts[k + 1]; ++at) value -= values[at] * hub[rows[at]];
-    x[spokes[k]] = value * inverse[k];
-  }
+  gather_by_columns(starts, count, [=](int begin, int end) {
+    for (int k = begin; k < end; ++k) {
+      double value = given[spokes[k]];
+      for (int at = starts[k]; at < starts[k + 1]; ++at) value -= values[at] * hub[rows[at]];
+      x[spokes[k]] = value * inverse[k];
+    }
+  });
   for (int k = 0; k < length(hub_work_); ++k) x[pattern_.hubs[k]] = hub[k];
 }
 

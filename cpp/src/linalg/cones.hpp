@@ -3,6 +3,7 @@
 
 #include <cmath>
 
+#include "linalg/column_shares.hpp"
 #include "linalg/types.hpp"
 
 namespace fastpdip::detail {
@@ -17,6 +18,14 @@ struct Cones {
   int row(int k) const { return first_row + starts[k]; }
   bool holds(int row) const { return row >= first_row && row < first_row + rows(); }
   void add(int size) { starts.push_back(rows() + size); }
+
+  /// Calls `body(k)` for each cone, from any thread.
+  template <class Body>
+  void for_each(const Body& body) const {
+    gather_by_columns(starts.data(), count(), [&](int begin, int end) {
+      for (int k = begin; k < end; ++k) body(k);
+    });
+  }
 
   /// Piece k of a vector that has the cones' entries alone, and of one that has every row's.
   template <class V>

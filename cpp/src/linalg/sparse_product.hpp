@@ -2,6 +2,7 @@
 // those of a dense block do. The run goes to the dense kernels.
 #pragma once
 
+#include "linalg/column_shares.hpp"
 #include "linalg/kernels.hpp"
 #include "linalg/types.hpp"
 
@@ -42,18 +43,34 @@ inline double add_and_dot_column(const SparseMatrix& A, int j, double weight, do
   return dot + kernels().dot(count, values + run, y + rows[run]);
 }
 
+/// Adds Ax to `sum`, and calls `take(j, dot)` with each entry of A'y, from any thread.
+template <class Take>
+void multiply_both_ways(const SparseMatrix& A, const double* x, double* sum, const double* y,
+                        const Take& take) {
+  scatter_by_columns(A.outerIndexPtr(), static_cast<int>(A.cols()), sum, A.rows(),
+                     [&](int begin, int end, double* own) {
+                       for (int j = begin; j < end; ++j)
+                         take(j, add_and_dot_column(A, j, x[j], own, y));
+                     });
+}
+
 /// sum += A x
 inline void add_product(const SparseMatrix& A, const double* x, double* sum) {
   const int* rows = A.innerIndexPtr();
   const double* values = A.valuePtr();
-  for (int j = 0; j < A.cols(); ++j) {
-    const int run = start_of_run(A, j), count = A.outerIndexPtr()[j + 1] - run;
-    const double weight = x[j];
-    for (int k = A.outerIndexPtr()[j]; k < run; ++k) sum[rows[k]] += values[k] * weight;
-    if (count > 0) {
-      kernels().add_columns(count, 1, values + run, 0, nullptr, &weight, sum + rows[run]);
-    }
-  }
+  scatter_by_columns(A.outerIndexPtr(), static_cast<int>(A.cols()), sum, A.rows(),
+                     [&](int begin, int end, double* own) {
+                       for (int j = begin; j < end; ++j) {
+                         const int run = start_of_run(A, j), count = A.outerIndexPtr()[j + 1] - run;
+                         const double weight = x[j];
+                         for (int k = A.outerIndexPtr()[j]; k < run; ++k)
+                           own[rows[k]] += values[k] * weight;
+                         if (count > 0) {
+                           kernels().add_columns(count, 1, values + run, 0, nullptr, &weight,
+                                                 own + rows[run]);
+                         }
+                       }
+                     });
 }
 
 /// sum += A'y

@@ -160,6 +160,7 @@ void SupernodalLdl::share_out() {
       share_[s] = lightest;
     }
   }
+  for (int s = 0; s < count; ++s) (share_[s] < 0 ? trunk_ : spaces_[share_[s]].nodes).push_back(s);
 }
 
 void SupernodalLdl::load(const Supernode& node, const Vector& diagonal, Workspace& space) {
@@ -211,8 +212,8 @@ void SupernodalLdl::apply(const Update& update, const Supernode& target, Workspa
 
 bool SupernodalLdl::factor_share(int share, const Vector& diagonal,
                                  const std::atomic<bool>& ended) {
-  for (int s = 0; s < length(nodes_) && !ended; ++s) {
-    if (share_[s] != share) continue;
+  for (const int s : spaces_[share].nodes) {
+    if (ended) break;
     load(nodes_[s], diagonal, spaces_[share]);
     for (Offset k = update_starts_[s]; k < update_starts_[s + 1]; ++k) {
       apply(updates_[k], nodes_[s], spaces_[share]);
@@ -225,8 +226,8 @@ bool SupernodalLdl::factor_share(int share, const Vector& diagonal,
 
 void SupernodalLdl::gather_into_trunk(int share, const Vector& diagonal,
                                       const std::atomic<bool>& ended) {
-  for (int s = 0; s < length(nodes_) && !ended; ++s) {
-    if (share_[s] != -1 - share) continue;
+  for (const int s : trunk_) {
+    if (ended || share_[s] != -1 - share) continue;
     load(nodes_[s], diagonal, spaces_[share]);
     for (Offset k = update_starts_[s]; k < update_starts_[s + 1]; ++k) {
       if (share_[updates_[k].source] >= 0) apply(updates_[k], nodes_[s], spaces_[share]);
@@ -236,8 +237,7 @@ void SupernodalLdl::gather_into_trunk(int share, const Vector& diagonal,
 }
 
 bool SupernodalLdl::factor_trunk() {
-  for (int s = 0; s < length(nodes_); ++s) {
-    if (share_[s] >= 0) continue;
+  for (const int s : trunk_) {
     const Supernode& node = nodes_[s];
     for (int i = 0; i < node.height; ++i) spaces_[0].local_row[rows_[node.rows + i]] = i;
     for (Offset k = update_starts_[s]; k < update_starts_[s + 1]; ++k) {
@@ -261,34 +261,70 @@ bool SupernodalLdl::factor(const Vector& diagonal) {
   return factor_trunk();
 }
 
+void SupernodalLdl::substitute_forward(const Supernode& node, double* x, Workspace& space) {
+  const int* rows = rows_.data() + node.rows;
+  const Block block = panel(node);
+  if (node.width == 1) {
+    const double value = x[node.first] /= block.data[0];
+    for (int i = 1; i < node.height; ++i) x[rows[i]] -= block.data[i] * value;
+    return;
+  }
+  double* local = room(space.product, node.height);
+  for (int i = 0; i < node.height; ++i) local[i] = x[rows[i]];
+  solve_lower(block, local);
+  for (int i = 0; i < node.height; ++i) x[rows[i]] = local[i];
+}
+
+void SupernodalLdl::substitute_backward(const Supernode& node, double* x, Workspace& space) {
+  const int* rows = rows_.data() + node.rows;
+  const Block block = panel(node);
+  if (node.width == 1) {
+    double value = x[node.first];
+    for (int i = 1; i < node.height; ++i) value -= block.data[i] * x[rows[i]];
+    x[node.first] = value / block.data[0];
+    return;
+  }
+  double* local = room(space.product, node.height);
+  for (int i = 0; i < node.height; ++i) local[i] = x[rows[i]];
+  solve_lower_transposed(block, local);
+  std::copy_n(local, node.width, x + node.first);
+}
+
+// Subtrees meet only in the trunk's entries. So each share but the first works in zeros of its own,
+// and what it leaves in the trunk is added afterwards.
+void SupernodalLdl::substitute_subtrees_forward(int share, Vector& x) {
+  Workspace& space = spaces_[share];
+  if (share == 0) {
+    for (const int s : space.nodes) substitute_forward(nodes_[s], x.data(), space);
+    return;
+  }
+  space.partial.setZero(x.size());
+  for (const int s : space.nodes) {
+    const Supernode& node = nodes_[s];
+    for (int j = node.first; j < node.first + node.width; ++j) space.partial[j] += x[j];
+    substitute_forward(node, space.partial.data(), space);
+    for (int j = node.first; j < node.first + node.width; ++j) x[j] = space.partial[j];
+  }
+}
+
 void SupernodalLdl::solve_in_place(Vector& x) {
-  double* local = room(spaces_[0].product, x.size());
-  for (const Supernode& node : nodes_) {
-    const int* rows = rows_.data() + node.rows;
-    const Block block = panel(node);
-    if (node.width == 1) {
-      const double value = x[node.first] /= block.data[0];
-      for (int i = 1; i < node.height; ++i) x[rows[i]] -= block.data[i] * value;
-      continue;
+  const int shares = length(spaces_);
+  parallel_for(shares, [&](int share) { substitute_subtrees_forward(share, x); });
+  for (const int s : trunk_) {
+    const Supernode& node = nodes_[s];
+    for (int share = 1; share < shares; ++share) {
+      x.segment(node.first, node.width) += spaces_[share].partial.segment(node.first, node.width);
     }
-    for (int i = 0; i < node.height; ++i) local[i] = x[rows[i]];
-    solve_lower(block, local);
-    for (int i = 0; i < node.height; ++i) x[rows[i]] = local[i];
+    substitute_forward(node, x.data(), spaces_[0]);
   }
   x.array() *= signs_.array();
-  for (auto node = nodes_.rbegin(); node != nodes_.rend(); ++node) {
-    const int* rows = rows_.data() + node->rows;
-    const Block block = panel(*node);
-    if (node->width == 1) {
-      double value = x[node->first];
-      for (int i = 1; i < node->height; ++i) value -= block.data[i] * x[rows[i]];
-      x[node->first] = value / block.data[0];
-      continue;
+  const auto substitute_back = [&](const Indices& nodes, Workspace& space) {
+    for (auto s = nodes.rbegin(); s != nodes.rend(); ++s) {
+      substitute_backward(nodes_[*s], x.data(), space);
     }
-    for (int i = 0; i < node->height; ++i) local[i] = x[rows[i]];
-    solve_lower_transposed(block, local);
-    std::copy_n(local, node->width, &x[node->first]);
-  }
+  };
+  substitute_back(trunk_, spaces_[0]);
+  parallel_for(shares, [&](int share) { substitute_back(spaces_[share].nodes, spaces_[share]); });
 }
 
 }  // namespace fastpdip::detail

@@ -38,6 +38,8 @@ class SupernodalLdl {
     int source, first, width;
   };
   struct Workspace {
+    Indices nodes;  ///< the supernodes of one thread's subtrees
+    Vector partial;
     Indices local_row, target_rows;
     std::vector<double> signed_rows, product;
   };
@@ -49,6 +51,9 @@ class SupernodalLdl {
   bool factor_share(int share, const Vector& diagonal, const std::atomic<bool>& ended);
   void gather_into_trunk(int share, const Vector& diagonal, const std::atomic<bool>& ended);
   bool factor_trunk();
+  void substitute_forward(const Supernode& node, double* x, Workspace& space);
+  void substitute_backward(const Supernode& node, double* x, Workspace& space);
+  void substitute_subtrees_forward(int share, Vector& x);
 
   SparseMatrix lower_;  // in elimination order
   std::vector<Supernode> nodes_;
@@ -57,7 +62,7 @@ class SupernodalLdl {
   std::vector<Update> updates_;  // by target, from each one's entry in `update_starts_`
   std::vector<Offset> update_starts_;
   // Whole subtrees are shared out among the threads. Above them is the trunk, marked -1 - share.
-  Indices share_;
+  Indices share_, trunk_;
   std::vector<Workspace> spaces_;
 };
 

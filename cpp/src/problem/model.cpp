@@ -14,7 +14,7 @@ void Model::list_bounds() {
     if (lb[i] == ub[i]) pinned.push_back(i);
     if (lb[i] < ub[i] && std::isfinite(lb[i])) bounds.index.push_back(i);
   }
-  const int lower = bounds.count();
+  const int lower = bounds.lower_count = bounds.count();
   for (int i = 0; i < unknowns(); ++i) {
     if (lb[i] < ub[i] && std::isfinite(ub[i])) bounds.index.push_back(i);
   }
@@ -52,17 +52,17 @@ void Residuals::update(const Model& model, const Iterate& iterate) {
   primal = -model.b;
   primal.segment(model.cones.first_row, model.cones.rows()) -= iterate.cone_s;
   primal.tail(model.slacks) -= iterate.x.tail(model.slacks);
-  for (int j = 0; j < n; ++j) {
-    dual[j] = product[j] + model.c[j] +
-              add_and_dot_column(model.A, j, iterate.x[j], primal.data(), iterate.y.data());
-  }
+  multiply_both_ways(model.A, iterate.x.data(), primal.data(), iterate.y.data(),
+                     [&](int j, double dot) { dual[j] = product[j] + model.c[j] + dot; });
   bound.resize(model.bounds.count());
-  for (int j = 0; j < model.bounds.count(); ++j) {
-    dual[model.bounds.index[j]] -= model.bounds.sign[j] * iterate.z[j];
-    // A residual within the round-off of its terms would only add noise to a tiny s.
-    const double residual = model.bounds.distance(j, iterate.x) - iterate.s[j];
-    bound[j] = std::abs(residual) > 2 * kEpsilon * std::abs(model.bounds.value[j]) ? residual : 0;
-  }
+  model.bounds.share_out([&](int begin, int end) {
+    for (int j = begin; j < end; ++j) {
+      dual[model.bounds.index[j]] -= model.bounds.sign[j] * iterate.z[j];
+      // A residual within the round-off of its terms would only add noise to a tiny s.
+      const double residual = model.bounds.distance(j, iterate.x) - iterate.s[j];
+      bound[j] = std::abs(residual) > 2 * kEpsilon * std::abs(model.bounds.value[j]) ? residual : 0;
+    }
+  });
   for (const int i : model.pinned) dual[i] = 0;
   mu = iterate.complementarity(model) / std::max(model.degree(), 1);
   dual_norm = largest(dual);

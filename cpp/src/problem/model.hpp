@@ -8,6 +8,7 @@
 #include "hessian/hessian.hpp"
 #include "linalg/cones.hpp"
 #include "linalg/groups.hpp"
+#include "runtime/threads.hpp"
 
 namespace fastpdip::detail {
 
@@ -16,9 +17,26 @@ namespace fastpdip::detail {
 struct Bounds {
   Indices index;
   Vector sign, value;
+  int lower_count = 0;  ///< the lower bounds come first
 
   int count() const { return length(index); }
   double distance(int j, const Vector& x) const { return sign[j] * (x[index[j]] - value[j]); }
+
+  /// Into how many shares a pass over `size` bounds is cut.
+  static int parts(int size) {
+    constexpr double kWorkPerBound = 20;
+    return parts_for(kWorkPerBound * size);
+  }
+  /// Calls `body(begin, end)` on shares of the list, in parallel. The upper bounds wait for the
+  /// lower ones, so that no two threads write to one unknown.
+  template <class Body>
+  void share_out(const Body& body) const {
+    for (const auto& kind : {std::pair(0, lower_count), std::pair(lower_count, count())}) {
+      const int first = kind.first, size = kind.second - first;
+      parallel_ranges(parts(size), size,
+                      [&](int, int begin, int end) { body(first + begin, first + end); });
+    }
+  }
 };
 
 struct Model {
