@@ -23,9 +23,13 @@ Balance::Balance(const Problem& problem)
       row(Vector::Ones(problem.rows())),
       sizes_(problem.C()) {
   sizes_.coeffs() = sizes_.coeffs().abs();
-  sizes_.prune([this](Offset i, Offset j, double) {
-    return parts.of_row[i] >= 0 && parts.of_variable[j] >= 0;
-  });
+  const auto is_in_part = [](int part) { return part >= 0; };
+  if (!std::all_of(parts.of_row.begin(), parts.of_row.end(), is_in_part) ||
+      !std::all_of(parts.of_variable.begin(), parts.of_variable.end(), is_in_part)) {
+    sizes_.prune([&](Offset i, Offset j, double) {
+      return is_in_part(parts.of_row[i]) && is_in_part(parts.of_variable[j]);
+    });
+  }
   // The rows of a cone share a scale, so they count as its first.
   if (problem.has_cones()) {
     Indices leader(problem.rows());
@@ -65,11 +69,14 @@ void Balance::drop_round_off_entries(const Vector& diagonal) {
   if (diagonal.isZero(0)) return;
   const Vector unit = (diagonal.array() > 0).select(diagonal.cwiseSqrt().cwiseInverse(), 0);
   Vector peak = Vector::Zero(sizes_.rows());
+  double least = kInfinity;
   for (int j = 0; j < sizes_.cols(); ++j) {
-    for (SparseMatrix::InnerIterator entry(sizes_, j); entry; ++entry) {
+    for (SparseMatrix::InnerIterator entry(sizes_, j); unit[j] > 0 && entry; ++entry) {
       peak[entry.index()] = std::max(peak[entry.index()], entry.value() * unit[j]);
+      least = std::min(least, entry.value() * unit[j]);
     }
   }
+  if (least >= kRoundOffEntry * largest(peak)) return;
   sizes_.prune([&](Offset i, Offset j, double size) {
     return unit[j] == 0 || size * unit[j] >= kRoundOffEntry * peak[i];
   });

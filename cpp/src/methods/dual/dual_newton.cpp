@@ -335,7 +335,7 @@ void DualNewton::run(Start start, Incumbent& incumbent, Budget& budget) {
     const double dense_cost = cholesky_cost(size) + size * size / 12 * length(free_);
     const bool is_sparse = rank() == 0 && (kOrderingPerPair * size +
                                            10 * entries * entries * length(free_)) < dense_cost / 4;
-    if (!(is_sparse ? solve_sparsely() : dense_cost < most_work_ && solve_densely())) return;
+    if (!(is_sparse ? solve_sparsely() : dense_cost < most_work_ && solve_densely())) break;
     direction_.setZero(dual_.size());
     direction_(in_play_) = rhs_;
     const double longest = longest_step();

@@ -14,10 +14,21 @@ constexpr double kLeastPivotShare = 0.01;
 class PivotSearch {
  public:
   explicit PivotSearch(const Presolve& outer)
-      : outer_(outer), problem_(outer.problem()), roles_(problem_.rows(), Role::untouched) {}
+      : outer_(outer), problem_(outer.problem()), roles_(problem_.rows(), Role::untouched) {
+    for (int i = 0; i < problem_.linear_rows(); ++i) {
+      if (!outer_.keeps(i)) {
+        ++dropped_rows_;
+      } else if (problem_.lower[i] == problem_.upper[i]) {
+        shortest_equality_ = std::min(shortest_equality_, outer_.entries(i));
+      }
+    }
+  }
 
   /// Takes the variable's best row, if any will do.
   std::optional<Definition> take(int j) {
+    const int least_entries = static_cast<int>(problem_.C().col(j).nonZeros()) - dropped_rows_;
+    if (least_entries > 2 && adds_entries(least_entries, shortest_equality_ - 1))
+      return std::nullopt;
     int entries = 0;
     bool is_barred = false;
     std::optional<Definition> best;
@@ -40,12 +51,17 @@ class PivotSearch {
  private:
   enum class Role : std::uint8_t { untouched, touched, pivot };
 
+  // For a free variable with this many entries, whose equality has this many others.
+  static bool adds_entries(Offset entries, Offset others) {
+    return (entries - 1) * others > entries + others;
+  }
+
   // It must not add entries. A slack with a cost is left for the kinks to find.
   bool pays(const Definition& pivot, int entries) {
     const int j = pivot.variable, others = outer_.entries(pivot.row) - 1;
     const bool is_free = std::isinf(outer_.lb()[j]) && std::isinf(outer_.ub()[j]);
     if (entries == 1) return is_free || problem_.q[j] == 0;
-    if (is_free ? Offset{entries - 1} * others > entries + others : others > 1) return false;
+    if (is_free ? adds_entries(entries, others) : others > 1) return false;
     return std::abs(pivot.coefficient) >= kLeastPivotShare * largest_in_row(pivot.row);
   }
 
@@ -65,6 +81,7 @@ class PivotSearch {
   const Problem& problem_;
   std::vector<Role> roles_;
   Vector largest_;
+  int dropped_rows_ = 0, shortest_equality_ = std::numeric_limits<int>::max();
 };
 
 }  // namespace

@@ -20,7 +20,7 @@ struct Multiple {
 /// rows.
 std::vector<Multiple> find_candidates(const Presolve& outer) {
   constexpr Offset kSampledPerRow = 64;
-  constexpr double kSameFingerprint = 1e-13;
+  constexpr double kSameFingerprint = 1e-13, kOtherSign = 1.375;
   const Problem& problem = outer.problem();
   const int step = std::max<int>(1, problem.C().nonZeros() / (kSampledPerRow * problem.rows()));
   Vector first = Vector::Zero(problem.rows()), sum = first;
@@ -31,7 +31,8 @@ std::vector<Multiple> find_candidates(const Presolve& outer) {
     if (step > 1 && uniform(j, 1) * step > 1 && problem.C().col(j).nonZeros() > 2) continue;
     problem.visit_column(j, [&](int i, double value) {
       if (first[i] == 0) first[i] = value;
-      sum[i] += weight * std::abs(value);
+      // Signs count relative to the first entry's, and by a factor, so that nothing cancels.
+      sum[i] += weight * std::abs(value) * ((value > 0) == (first[i] > 0) ? 1 : kOtherSign);
     });
   }
   std::vector<std::pair<double, int>> prints;
