@@ -47,6 +47,41 @@ def test_rows_of_every_kind_with_a_planted_answer(condition):
         assert abs(result.x - x).max() < 1e-13 * condition, seed
 
 
+@pytest.mark.parametrize("condition", [1e4, 1e10])
+@pytest.mark.parametrize("extra", ["zero weights", "an idle cone"])
+def test_what_has_no_bearing_on_the_answer_costs_no_digits(extra, condition):
+    for seed in range(10):
+        rng = np.random.default_rng(seed)
+        R, x = graded(rng, 80, 15, condition), rng.random(15) * (rng.random(15) < 0.7)
+        keywords = {"weights": np.arange(80) >= 5}
+        if extra == "an idle cone":
+            keywords = {"cones": fastpdip.Cones.norm(np.eye(15), 100)}
+        result = fastpdip.solve_ls(R, R @ x, lb=0, **keywords)
+        assert result.status == "optimal", seed
+        assert abs(result.x - x).max() < 1e-14 * condition, seed
+
+
+@pytest.mark.parametrize("condition", [1e8, 1e10])
+def test_a_wide_fit_keeps_iterations_for_its_finish(condition):
+    for seed in range(12):
+        rng = np.random.default_rng(seed)
+        R = graded(rng, 40, 15, condition).T
+        s = R @ (rng.random(40) * (rng.random(40) < 0.7)) + 1e-3 * rng.normal(size=15)
+        result = fastpdip.solve_ls(R, s, lb=0)
+        assert result.status == "optimal", seed
+        assert np.linalg.norm(R @ result.x - s) < nnls(R, s, maxiter=10**4)[1] + 1e-7, seed
+
+
+@pytest.mark.parametrize("form", [np.array, sp.csr_matrix])
+def test_data_whose_squares_underflow_are_refused(form):
+    tiny = fastpdip.solve_ls(form(1e-90 * np.eye(2)), [1e-90, 2e-90], lb=0)
+    assert tiny.x == pytest.approx([1, 2])
+    with pytest.raises(ValueError, match=r"^R: .*underflow"):
+        fastpdip.solve_ls(form(1e-170 * np.eye(2)), [1, 2], lb=0)
+    with pytest.raises(ValueError, match=r"^s: .*underflow"):
+        fastpdip.solve_ls(form(np.eye(2)), [1e-170, 0], lb=0)
+
+
 def test_forecasts_near_a_million():
     rng = np.random.default_rng(0)
     s = 1e6 + rng.normal(size=2000)

@@ -27,9 +27,10 @@ Settings resolved(Settings settings, const Hessian& H) {
 
 }  // namespace
 
-Engine::Engine(Problem problem, Settings settings, const Engine* previous)
+Engine::Engine(Problem problem, Settings settings, const Engine* previous, const Table& table)
     : problem_(std::move(problem)),
       settings_(resolved(std::move(settings), problem_.H())),
+      table_(table),
       presolve_(problem_),
       units_(problem_, presolve_),
       incumbent_(problem_, presolve_, Tolerance(settings_)) {
@@ -70,7 +71,7 @@ void Engine::update_q(core::VectorView q) {
 
 Plan& Engine::plan() {
   if (!plan_) {
-    plan_.emplace(Context{problem_, presolve_, units_, settings_, ordering_});
+    plan_.emplace(Context{problem_, presolve_, units_, settings_, ordering_}, table_);
   }
   return *plan_;
 }

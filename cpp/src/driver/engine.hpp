@@ -12,7 +12,8 @@ namespace fastpdip::detail {
 class Engine {
  public:
   /// Takes over from `previous` the checks and the ordering that still hold. Needs a Runtime.
-  Engine(Problem problem, Settings settings, const Engine* previous = nullptr);
+  Engine(Problem problem, Settings settings, const Engine* previous = nullptr,
+         const Table& table = table_of_methods());
   Engine(const Engine&) = delete;
   Engine& operator=(const Engine&) = delete;
   ~Engine() = default;
@@ -54,6 +55,7 @@ class Engine {
 
   Problem problem_;
   Settings settings_;
+  const Table& table_;
   Presolve presolve_;
   Convexity convexity_;
   OrderingCache ordering_;

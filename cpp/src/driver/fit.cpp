@@ -55,11 +55,15 @@ class FitData {
 class Fit {
  public:
   Fit(const FitData& data, const Settings& settings)
-      : data_(data), settings_(settings), engine_(data.problem, settings), q_(data.R.columns()) {}
+      : data_(data),
+        settings_(settings),
+        engine_(data.problem, settings, nullptr, table_without_last_resorts()),
+        q_(data.R.columns()) {}
 
   void solve(core::VectorView target, Runtime& runtime, bool keep_history, core::Result& result) {
     read_coefficients("s", target, data_.R.rows(), "rows of R", target_);
     data_.R.weigh(target_);
+    refuse_underflow("s", target_.data(), target_.size());
     Budget budget = recording_budget(settings_, runtime, keep_history, result);
     solve_normal_equations(budget);
     if (!is_final()) finish_orthogonally(budget);
@@ -102,8 +106,22 @@ class Fit {
     return *lifted_;
   }
 
+  // Whether x is inside every cone by more than an interior-point answer misses a boundary.
+  bool is_clear_of_cones(const Vector& x) const {
+    constexpr double kLeastDepth = 1e-6;
+    const Problem& problem = engine_.problem();
+    if (!problem.has_cones()) return true;
+    const Vector slack = problem.C() * x - problem.upper;
+    for (int k = 0; k < problem.cones.count(); ++k) {
+      const auto piece = problem.cones.rows_of(slack, k);
+      if (!(excess(piece) < -kLeastDepth * piece[0])) return false;
+    }
+    return true;
+  }
+
   void finish_orthogonally(Budget& budget) {
-    if (!findings_.has_point || data_.problem.has_cones() || !polishes(settings_)) return;
+    if (!findings_.has_point || !polishes(settings_) || !is_clear_of_cones(findings_.point.x))
+      return;
     const Triangulation* triangulation = data_.triangulation();
     if (triangulation == nullptr) return;
     if (!orthogonal_) {
@@ -119,7 +137,7 @@ class Fit {
       findings_.status = unproved_status(halt.limit, true);
     }
     Runtime::lift_time_limit();
-    if (is_finished) {
+    if (is_finished && is_clear_of_cones(point.x)) {
       const Quality quality = Optimality(lifted().with_target(target_), Tolerance(settings_))
                                   .judge(lifted().embed(point, orthogonal_->residual()));
       if (quality.passes() || quality.objective < findings_.quality.objective) {

@@ -189,6 +189,14 @@ const Table& table_for_simplices() {
   return table;
 }
 
+const Table& table_without_last_resorts() {
+  const Table& all = table_of_methods();
+  static const Table table(
+      all.begin(), std::find_if(all.begin(), all.end(),
+                                [](const Entry& entry) { return entry.suits == suits_diagnosis; }));
+  return table;
+}
+
 const Table& table_for_few_rows() {
   static const Table table = entries_of(
       {suits_dual_newton, suits_side_rows, suits_working_set, suits_warm_loop, suits_any_problem});

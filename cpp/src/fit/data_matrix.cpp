@@ -23,6 +23,16 @@ Vector read_root_weights(core::VectorView view, int rows) {
 
 }  // namespace
 
+void refuse_underflow(const char* name, const double* values, Offset count) {
+  constexpr double kLeastEntry = 1e-100;  // its square leaves room for a residual's
+  const double* end = values + count;
+  if (std::all_of(values, end, [](double v) { return std::abs(v) < kLeastEntry; }) &&
+      std::any_of(values, end, [](double v) { return v != 0; })) {
+    refuse(name, "every entry, times the root of its weight, is under ", kLeastEntry,
+           ", so the squares would underflow; rescale it");
+  }
+}
+
 DataMatrix::DataMatrix(const core::MatrixView& R, core::VectorView weights, bool many_targets) {
   if (const auto* dense = std::get_if<core::DenseView>(&R)) {
     check_storage("R", dense_ = *dense);
@@ -39,13 +49,16 @@ DataMatrix::DataMatrix(const core::MatrixView& R, core::VectorView weights, bool
   root_weights_ = read_root_weights(weights, rows_);
   if (!is_dense()) {
     if (root_weights_.size() > 0) sparse_ = root_weights_.asDiagonal() * sparse_;
+    refuse_underflow("R", sparse_.valuePtr(), sparse_.nonZeros());
     return;
   }
-  if (root_weights_.size() == 0 && !(many_targets && dense_.row_major && rows_ > columns_)) return;
-  check_entries();
-  copy_ = to_dense();
-  if (root_weights_.size() > 0) copy_.array().colwise() *= root_weights_.array();
-  dense_ = {copy_.data(), rows_, columns_, false};
+  if (root_weights_.size() > 0 || (many_targets && dense_.row_major && rows_ > columns_)) {
+    check_entries();
+    copy_ = to_dense();
+    if (root_weights_.size() > 0) copy_.array().colwise() *= root_weights_.array();
+    dense_ = {copy_.data(), rows_, columns_, false};
+  }
+  refuse_underflow("R", dense_.values, Offset{rows_} * columns_);
 }
 
 DataMatrix::Strided DataMatrix::entries() const {

@@ -7,6 +7,9 @@
 
 namespace fastpdip::detail {
 
+/// Refuses data that are not all zero, but so small that they would be taken for zero once squared.
+void refuse_underflow(const char* name, const double* values, Offset count);
+
 /// Immutable, and safe to share between threads. Without weights, a dense R is borrowed.
 class DataMatrix {
  public:

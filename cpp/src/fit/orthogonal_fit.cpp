@@ -1,6 +1,7 @@
 #include "fit/orthogonal_fit.hpp"
 
 #include <algorithm>
+#include <numeric>
 #include <utility>
 
 #include "runtime/memory.hpp"
@@ -44,14 +45,18 @@ Triangulation::Triangulation(const DataMatrix& R) {
   // Powers of two, so that a variable on a bound is still on it after scaling.
   units = units.unaryExpr([](double unit) { return std::ldexp(1.0, std::ilogb(unit)); });
   scaled.array().rowwise() *= units.transpose().array();
-  qr.compute(scaled);
+  const Vector sizes = scaled.cwiseAbs().rowwise().maxCoeff();
+  order.resize(R.rows());
+  std::iota(order.begin(), order.end(), 0);
+  std::stable_sort(order.begin(), order.end(), [&](int a, int b) { return sizes[a] > sizes[b]; });
+  qr.compute(scaled(order, Eigen::all));
   T = qr.matrixQR().topRows(std::min(R.rows(), R.columns())).triangularView<Eigen::Upper>();
 }
 
 OrthogonalFit::OrthogonalFit(const Triangulation& R, const Presolve& presolve)
     : R_(R), presolve_(presolve) {
   const Problem& problem = presolve.problem();
-  for (int i = 0; i < problem.rows(); ++i) {
+  for (int i = 0; i < problem.linear_rows(); ++i) {
     if (presolve.keeps(i)) rows_.push_back(i);
   }
   C_ = Matrix(problem.C())(rows_, Eigen::all) * R.units.asDiagonal();
@@ -179,7 +184,7 @@ int OrthogonalFit::find_wrong_multiplier() {
 bool OrthogonalFit::finish(const Vector& target, Solution& point, Budget& budget) {
   constexpr int kStepsPerIteration = 16;
   const int n = length(point.x);
-  target_ = R_.qr.householderQ().transpose() * target;
+  target_ = R_.qr.householderQ().transpose() * Vector(target(R_.order));
   hold_active_constraints(point);
   released_ = -1;
   work_ = 0;
@@ -208,7 +213,9 @@ bool OrthogonalFit::finish(const Vector& target, Solution& point, Budget& budget
 Vector OrthogonalFit::residual() const {
   Vector rotated = -target_;
   rotated.head(face_residual_.size()) = face_residual_;
-  return R_.qr.householderQ() * rotated;
+  Vector residual(rotated.size());
+  residual(R_.order) = Vector(R_.qr.householderQ() * rotated);
+  return residual;
 }
 
 }  // namespace fastpdip::detail

@@ -20,13 +20,16 @@ struct Triangulation {
   explicit Triangulation(const DataMatrix& R);
 
   Vector units;
+  /// The rows are factorised in this order, largest first. A small row then gets only round-off of
+  /// its own size (Powell and Reid), and a row of zeros gets none.
+  Indices order;
   Eigen::HouseholderQR<Matrix> qr;
   Matrix T;
 };
 
 class OrthogonalFit {
  public:
-  /// Only the problem's constraints are read. They must be linear.
+  /// Only the problem's bounds and linear rows are read. Its cones get zero multipliers.
   OrthogonalFit(const Triangulation& R, const Presolve& presolve);
 
   /// Minimises |Rx - target|, starting from the feasible `point` and the active set that it shows.
