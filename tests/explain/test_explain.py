@@ -177,3 +177,31 @@ def test_the_answer_of_another_problem_is_refused():
     other = fastpdip.solve_qp(np.eye(2), [1, 1], lb=0)
     with pytest.raises(ValueError, match="result: its x breaks a limit"):
         fastpdip.explain(fastpdip.QP(np.eye(2), [5, 5], lb=3), other)
+
+
+def turnover_mandate(n, cones=None):
+    """A quarter of the assets must rise to half of the fund, with a tenth of it traded at most."""
+    identity, traded = sp.identity(n), np.r_[np.zeros(n), np.ones(2 * n)]  # x, buy, sell
+    G = np.array([traded, -np.r_[np.arange(n) % 4 == 0, np.zeros(2 * n)]])
+    A = sp.vstack([sp.hstack([identity, -identity, identity]), 1 - traded])
+    return fastpdip.QP(None, traded, G, [0.1, -0.5], A, np.r_[np.full(n, 1 / n), 1], 0, cones=cones)
+
+
+@pytest.mark.parametrize("n", [500, 4000])
+def test_a_long_conflict_needs_no_solve_for_each_limit(n, monkeypatch):
+    monkeypatch.delattr(conflict, "_filter")
+    problem = turnover_mandate(n)
+    limits = explained(problem)
+    changes = [each.change for each in limits if each.datum == "h"]
+    assert changes == pytest.approx([0.4, 0.2])
+    if n == 500:
+        assert_irreducible(problem, limits, 3)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_null_space_of_sparse_rows(seed):
+    rng = np.random.default_rng(seed)
+    rows = rng.integers(-2, 3, (12, 9)) * (rng.random((12, 9)) < 0.3) * 1.0
+    basis = conflict._null_space(sp.csr_matrix(rows))
+    assert np.linalg.matrix_rank(basis) == basis.shape[1] == 12 - np.linalg.matrix_rank(rows)
+    assert abs(rows.T @ basis).max() < 1e-13

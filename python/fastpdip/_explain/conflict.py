@@ -79,7 +79,7 @@ def _null_space(rows: sp.spmatrix) -> Array | None:
     """The combinations of the rows that vanish, as columns. None if it would take too long.
 
     A row with one entry, such as a bound, can cancel whatever the others leave in its column. So
-    only the other rows and columns need a dense factorisation.
+    only the other rows and columns need a dense factorisation, less the rows that `_ties` removes.
     """
     rows = sp.csr_matrix(rows)
     singles = np.flatnonzero(np.diff(rows.indptr) == 1)
@@ -88,15 +88,47 @@ def _null_space(rows: sp.spmatrix) -> Array | None:
     others = np.setdiff1d(np.arange(rows.shape[0]), singles)
     rest = rows[others]
     columns = np.setdiff1d(rest.indices, absorbed)
-    if len(others) * max(len(columns), len(others)) > _LARGEST_DENSE_SYSTEM:
+    system = rest[:, columns].tocsc()
+    system.data /= np.repeat(np.asarray(abs(system).sum(axis=0)), np.diff(system.indptr))
+    ties = _ties(system)
+    if ties.shape[1] * max(len(columns), ties.shape[1]) > _LARGEST_DENSE_SYSTEM:
         return None
-    system = rest[:, columns].toarray().T
-    system /= abs(system).sum(axis=1, keepdims=True)
-    free = scipy.linalg.null_space(system, _NEGLIGIBLE) if system.size else np.eye(len(others))
+    free = ties @ _dense_null_space((system.T @ ties).toarray())
     basis = np.empty((rows.shape[0], free.shape[1]))
     basis[others] = free
     basis[singles] = -(rest[:, absorbed].T @ free) / rows.data[rows.indptr[singles], None]
     return basis
+
+
+def _ties(rows: sp.csc_matrix) -> sp.csc_matrix:
+    """A matrix T such that each vanishing combination of the rows is Tg, for a shorter vector g.
+
+    A column with two entries fixes the ratio of their rows' factors, so the shorter row can follow
+    the longer. In a turnover limit, for example, the row of each asset follows the limit's row.
+    """
+    count = rows.shape[0]
+    entries = rows.indptr[:-1][np.diff(rows.indptr) == 2, None] + np.arange(2)
+    lengths = np.bincount(rows.indices, minlength=count)
+    entries = np.take_along_axis(entries, lengths[rows.indices[entries]].argsort(axis=1), axis=1)
+    entries = entries[~np.isin(*rows.indices[entries].T)]  # a row that leads does not follow
+    entries = entries[np.unique(rows.indices[entries[:, 0]], return_index=True)[1]]
+    followers, leaders = rows.indices[entries].T
+    leader, ratio = np.arange(count), np.ones(count)
+    leader[followers], ratio[followers] = leaders, -np.divide(*rows.data[entries[:, ::-1]].T)
+    kept, place = np.unique(leader, return_inverse=True)
+    return sp.csc_matrix((ratio, (np.arange(count), place)), (count, len(kept)))
+
+
+def _dense_null_space(system: Array) -> Array:
+    """For a system whose rows had a 1-norm of one before any cancellation."""
+    if system.size == 0:
+        return np.eye(system.shape[1])
+    U, values, V = scipy.linalg.svd(system, full_matrices=len(system) < system.shape[1])
+    rank = np.count_nonzero(values > _NEGLIGIBLE * max(values[0], 1))
+    basis = V[rank:].T
+    # The SVD's error is small beside the whole system. A step of refinement makes each equation's
+    # residual small beside its own terms, which is what a certificate is judged by.
+    return np.asarray(basis - V[:rank].T @ ((U[:, :rank] / values[:rank]).T @ (system @ basis)))
 
 
 def _to_boundary(factors: Array, basis: Array, margins: Array) -> Array:
