@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import scipy.sparse as sp
-from scipy.optimize import linprog
+from scipy.optimize import linprog, nnls
 
 import fastpdip
 from fastpdip._explain import conflict
@@ -205,3 +205,35 @@ def test_the_null_space_of_sparse_rows(seed):
     basis = conflict._null_space(sp.csr_matrix(rows))
     assert np.linalg.matrix_rank(basis) == basis.shape[1] == 12 - np.linalg.matrix_rank(rows)
     assert abs(rows.T @ basis).max() < 1e-13
+
+
+def test_an_innocent_cone_leaves_the_conflict_to_the_linear_program(monkeypatch):
+    monkeypatch.delattr(conflict, "_filter")
+    problem = turnover_mandate(40, fastpdip.Cones.norm(np.eye(120), 1))
+    assert_irreducible(problem, explained(problem))
+
+
+@pytest.mark.parametrize("radius", [0.05, 0.2, 0.21])
+def test_a_conflict_with_a_cone_takes_about_one_solve_for_each_of_its_limits(radius, monkeypatch):
+    n, solves = 100, []
+    mean, cone = np.linspace(0, 1, n), fastpdip.Cones.norm(np.eye(n), radius)
+    problem = fastpdip.QP(None, mean, mean, A=np.ones(n), b=1, lb=0, h_lower=0.92, cones=cone)
+    monkeypatch.setattr(conflict, "solve", lambda each: solves.append(each) or fastpdip.solve(each))
+    limits = explained(problem)
+    assert len(solves) <= 2 * len(limits) + 10
+
+    def shortest(records):
+        """The least |x| that the linear limits among these allow, from SciPy's nnls."""
+        rows = {"h_lower": [mean], "b": [np.ones(n), -np.ones(n)]}
+        system = [
+            [*row, np.sign(row[-1] or 1) * each.limit]
+            for each in records
+            for row in rows.get(each.datum, [np.eye(n)[each.index]] * (each.datum == "lb"))
+        ]
+        residual = nnls(np.transpose(system), np.eye(n + 1)[n])[1] if system else 1
+        return math.sqrt(1 / residual**2 - 1)  # Lawson and Hanson's least distance program
+
+    assert limits[-1].datum == "cones"
+    assert limits[-1].change == pytest.approx(shortest(limits) - radius, rel=1e-3)
+    for each in limits[:-1]:
+        assert shortest([other for other in limits if other is not each]) < radius

@@ -3,10 +3,13 @@
 Write the linear limits as Kx <= d. Farkas multipliers are the w >= 0 with K'w = 0 and d'w < 0, and
 the irreducible conflicts are the supports of that cone's extreme rays (Gleeson and Ryan). So one
 linear program finds a conflict. Its w is unique but for scale, so moving limit k by -d'w / w_k is
-just enough. With cones, or where round-off hides the ray, the limits are tried one at a time.
+just enough. Where the conflict needs a cone, or round-off hides the ray, the limits are tried one
+at a time.
 """
 
 from __future__ import annotations
+
+import bisect
 
 import numpy as np
 import scipy.linalg
@@ -14,7 +17,7 @@ import scipy.sparse as sp
 
 from fastpdip._explain.limits import Limits, Members
 from fastpdip._input.arrays import Array
-from fastpdip._result.single import Certificate
+from fastpdip._result.single import Certificate, Status
 from fastpdip._solver.once import solve, solve_qp
 from fastpdip._solver.verify import verify
 
@@ -28,17 +31,25 @@ def find_conflict(limits: Limits, certificate: Certificate) -> tuple[Members, Ar
     """The conflict's members, and what to add to each one so that the conflict goes."""
     multipliers = limits.multipliers(certificate)
     members = np.flatnonzero((multipliers != 0) & np.isfinite(limits.limit))
-    if len(members) and not limits.is_cone[members].any():
-        for start in _sparsest_multipliers(limits, members), multipliers:
-            if (ray := _extreme_ray(limits, start)) is not None:
-                support = np.flatnonzero(ray)
-                signed = limits.sign[support] * ray[support]
-                return support, -(signed @ limits.limit[support]) / signed
-    return _filter(limits, members)
+    # A certificate blames innocent cones too, so the linear limits may clash without them.
+    linear = members[~limits.is_cone[members]]
+    starts = [_sparsest_multipliers(limits, linear)] if len(linear) else []
+    if len(linear) == len(members):
+        starts.append(multipliers)
+    for start in starts:
+        if (ray := _extreme_ray(limits, start)) is not None:
+            support = np.flatnonzero(ray)
+            signed = limits.sign[support] * ray[support]
+            return support, -(signed @ limits.limit[support]) / signed
+    forces = abs(multipliers[members]) * limits.lengths[members]
+    return _filter(limits, members[np.argsort(forces, kind="stable")])
 
 
 def _sparsest_multipliers(limits: Limits, members: Members) -> Array:
-    """The largest margin for multipliers of a given sum, with rows of length one."""
+    """The largest margin for multipliers of a given sum, with rows of length one.
+
+    Zeros if there is no margin, as when these limits can all be met.
+    """
     both_ways = np.concatenate([members, members[limits.is_equality[members]]])
     direction = np.where(np.arange(len(both_ways)) < len(members), 1.0, -1.0)
     rows = limits.rows[both_ways]
@@ -48,8 +59,9 @@ def _sparsest_multipliers(limits: Limits, members: Members) -> Array:
     weights = np.random.default_rng(0).uniform(1, 1.1, len(signed))
     A = sp.vstack([rows.T @ sp.diags(signed), sp.csr_matrix(weights)], format="csc")
     b = np.append(np.zeros(rows.shape[1]), 1)
-    found = solve_qp(None, signed * limits.limit[both_ways], A=A, b=b, lb=0).x
-    return np.bincount(both_ways, found * scale, len(limits.limit)).astype(float)
+    found = solve_qp(None, signed * limits.limit[both_ways], A=A, b=b, lb=0)
+    shares = found.x if found.objective < 0 else 0
+    return np.bincount(both_ways, shares * scale, len(limits.limit)).astype(float)
 
 
 def _extreme_ray(limits: Limits, start: Array) -> Array | None:
@@ -146,22 +158,34 @@ def _to_boundary(factors: Array, basis: Array, margins: Array) -> Array:
     return factors
 
 
-def _filter(limits: Limits, members: Members) -> tuple[Members, Array]:
+def _filter(limits: Limits, queue: Members) -> tuple[Members, Array]:
     """The deletion filter. A limit is needed if moving it is enough, and otherwise it goes.
 
-    Each proof that the others clash without it also drops the limits that have no multiplier.
+    `queue` has the least likely members first, and bisection drops as many of those as it can.
+    A needed limit goes to the back. It stays needed as others go, but its change may shrink, so it
+    is tried again if any went after it.
     """
-    if solve(limits.problem_of(members)).status == "optimal":
+
+    def status_without(count: int) -> Status:
+        return solve(limits.problem_of(np.sort(queue[count:]))).status
+
+    if status_without(0) == "optimal":
         raise ValueError("result: its certificate is not one of this problem")
+    counts = range(1, len(queue))
+    queue = queue[bisect.bisect(counts, False, key=lambda k: status_without(k) != "infeasible") :]
     changes: dict[int, float] = {}
-    while untried := [each for each in members.tolist() if each not in changes]:
-        result = solve(limits.problem_of(members, untried[0]))
+    while (tried := int(queue[0])) not in changes:
+        members = np.sort(queue)
+        result = solve(limits.problem_of(members, tried))
         if result.certificate is None:
-            changes[untried[0]] = result.x[-1] if result.status == "optimal" else np.nan
+            changes[tried] = result.x[-1] if result.status == "optimal" else np.nan
+            queue = np.roll(queue, -1)
             continue
+        # The proof that the others clash also drops the limits that have no multiplier in it.
         proof = result.certificate
         sizes = limits.cones.sizes[limits.index[members[limits.is_cone[members]]]]
         is_used = np.concatenate([proof.z, proof.z_cone[np.cumsum(sizes) - sizes]]) != 0
-        members = members[is_used & (members != untried[0])]
-        changes.clear()  # a smaller conflict may need a smaller change
+        queue = queue[1:][np.isin(queue[1:], members[is_used])]
+        changes.clear()
+    members = np.sort(queue)
     return members, np.array([changes[each] for each in members.tolist()])
