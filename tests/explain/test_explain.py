@@ -237,3 +237,18 @@ def test_a_conflict_with_a_cone_takes_about_one_solve_for_each_of_its_limits(rad
     assert limits[-1].change == pytest.approx(shortest(limits) - radius, rel=1e-3)
     for each in limits[:-1]:
         assert shortest([other for other in limits if other is not each]) < radius
+
+
+@pytest.mark.parametrize("scale", [1e-12, 1e12])
+def test_no_price_is_lost_to_the_objectives_units(scale):
+    for seed in range(30):
+        rng = np.random.default_rng(seed)
+        F, q, G = rng.normal(size=(12, 12)), rng.normal(size=12), rng.normal(size=(4, 12))
+        limits = {"G": G, "h": 0.3, "lb": -0.2, "ub": 9, "cones": fastpdip.Cones.norm(F, 1)}
+        P = seed % 2 * np.eye(12)
+        scaled = fastpdip.QP(scale * P, scale * q, **limits)
+        found = fastpdip.explain(scaled, fastpdip.solve(scaled, polish=False))
+        exact = explained(fastpdip.QP(P, q, **limits))
+        assert [(each.datum, each.index) for each in found if each.price] == [
+            (each.datum, each.index) for each in exact if each.price
+        ], seed

@@ -32,9 +32,10 @@ def explain(problem: SimplexQP | QP, result: Result) -> Explanation:
     parts = result.x, result.y, result.z, result.z_lb, result.z_ub, result.z_cone
     if tuple(map(len, parts)) != problem._sizes():
         raise ValueError("result: its sizes are not those of the problem")
-    limits = Limits(problem._checked_copy())
+    problem = problem._checked_copy()
+    limits = Limits(problem)
     if result.certificate is None:
-        records = _prices(limits, result, -1.0 if problem.maximize else 1.0)
+        records = _prices(limits, result, problem)
     elif result.status == "unbounded":
         records = _missing_bounds(limits, result.certificate)
     else:
@@ -43,7 +44,7 @@ def explain(problem: SimplexQP | QP, result: Result) -> Explanation:
     return Explanation(result.status, records)
 
 
-def _prices(limits: Limits, result: Result, sense: float) -> list[Limit]:
+def _prices(limits: Limits, result: Result, problem: SimplexQP | QP) -> list[Limit]:
     values, multipliers = limits.values(result.x), limits.multipliers(result)
     slacks = limits.sign * (limits.limit - values)
     slacks[limits.is_equality] = -np.abs(slacks[limits.is_equality])
@@ -53,11 +54,12 @@ def _prices(limits: Limits, result: Result, sense: float) -> list[Limit]:
     # At an interior point no slack is zero, and no multiplier. Of each pair, the one that is
     # smaller on its own scale is the one that tends to zero.
     forces = np.abs(multipliers) * limits.lengths
-    binds = slacks / sizes <= forces / (1 + forces.max(initial=0))
+    slope = np.abs(problem.q).max(initial=0) or 1.0  # the scale where no limit binds
+    binds = slacks / sizes <= forces / (slope + forces.max(initial=0))
     binds |= (forces > 0) & (slacks <= _ROUND_OFF * sizes)
     multipliers = np.where(binds, multipliers, 0)
     shown = np.flatnonzero(np.isfinite(limits.limit) & (binds | ~limits.is_bound))
-    prices = 0.0 - sense * limits.sign * multipliers
+    prices = 0.0 - (-1 if problem.maximize else 1) * limits.sign * multipliers
     return limits.records(shown, value=values[shown], price=prices[shown])
 
 
