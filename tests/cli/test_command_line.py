@@ -135,3 +135,9 @@ def test_explain_names_the_rows_that_clash(tmp_path, capsys):
     main(["solve", str(path), "--explain", "--json"])
     first = json.loads(capsys.readouterr().out)["explanation"][0]
     assert (first["name"], first["price"]) == ("need", None)
+
+
+def test_a_name_sends_no_commands_to_the_terminal(tmp_path, capsys):
+    fastpdip.write(fastpdip.QP([[1]], pd.Series({"a\x1b[2J": 1.0})), tmp_path / "p.npz")
+    main(["solve", str(tmp_path / "p.npz")])
+    assert capsys.readouterr().out.splitlines()[-1].split() == [r"a\x1b[2J", "-1"]

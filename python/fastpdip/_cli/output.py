@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from fastpdip._explain import Explanation
+from fastpdip._explain.table import Explanation, printable
 from fastpdip._files.storage import atomic_file
 from fastpdip._result.single import Names, Result
 
@@ -73,7 +73,7 @@ def as_text(result: Result, names: Names) -> str:
     ]
     if np.isnan(result.x).all():
         return "\n".join(lines)
-    labels = _labels(result, names)
+    labels = list(map(printable, _labels(result, names)))
     shown = (
         np.arange(len(labels))
         if len(labels) <= _MOST_SHOWN

@@ -72,7 +72,7 @@ class Explanation(Sequence[Limit]):
     def _cells(self, most: int) -> list[list[str]]:
         figures = "limit", *_LAYOUTS[self.status][1]
         return [["datum", "name", *figures]] + [
-            [each.datum, _printable(each.name), *(f"{getattr(each, f):.7g}" for f in figures)]
+            [each.datum, printable(each.name), *(f"{getattr(each, f):.7g}" for f in figures)]
             for each in self[:most]
         ]
 
@@ -112,7 +112,7 @@ class Explanation(Sequence[Limit]):
         )
 
 
-def _printable(name: Any) -> str:
+def printable(name: Any) -> str:
     """A name from a file must not break the table, or send commands to a terminal."""
     text = str(name)
     return text if text.isprintable() else repr(text)[1:-1]
