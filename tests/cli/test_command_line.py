@@ -141,3 +141,8 @@ def test_a_name_sends_no_commands_to_the_terminal(tmp_path, capsys):
     fastpdip.write(fastpdip.QP([[1]], pd.Series({"a\x1b[2J": 1.0})), tmp_path / "p.npz")
     main(["solve", str(tmp_path / "p.npz")])
     assert capsys.readouterr().out.splitlines()[-1].split() == [r"a\x1b[2J", "-1"]
+
+
+def test_explain_says_why_it_has_no_table(file, capsys):
+    assert main(["solve", file, "--explain", "--method", "path-following", "--max-iter", "1"]) == 1
+    assert "--explain: a result that is max_iter has no explanation" in capsys.readouterr().err

@@ -81,6 +81,8 @@ def _solve(arguments: argparse.Namespace) -> int:
         output.save(result, problem.names, arguments.out)
     can_explain = result.status in ("optimal", "infeasible", "unbounded")
     explanation = fastpdip.explain(problem, result) if arguments.explain and can_explain else None
+    if arguments.explain and not can_explain:
+        _show_warning(f"--explain: a result that is {result.status} has no explanation")
     if arguments.json:
         print(output.as_json(result, problem.names, explanation))
     else:
