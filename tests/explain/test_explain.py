@@ -252,3 +252,9 @@ def test_no_price_is_lost_to_the_objectives_units(scale):
         assert [(each.datum, each.index) for each in found if each.price] == [
             (each.datum, each.index) for each in exact if each.price
         ], seed
+
+
+def test_a_batch_with_repeated_labels_is_refused_by_name():
+    problems = [fastpdip.QP(np.eye(2), pd.Series(1.0, list(names))) for names in ("ab", "aa")]
+    with pytest.raises(ValueError, match=r"problems\[1\]: repeats the label 'a'"):
+        fastpdip.solve_many(problems).to_pandas()

@@ -87,7 +87,14 @@ class BatchResult(Sequence[Result]):
         labels = [axes.variables.labels for axes in self._axes] or [None]
         sizes = {len(row) for row in self._points[0]} if len(labels) > 1 else set()
         if len(sizes) > 1 or any(each != labels[0] for each in labels):
-            table = pd.DataFrame([result.to_pandas() for result in self])
+            rows = [result.to_pandas() for result in self]
+            for at, row in enumerate(rows):
+                for label in row.index[row.index.duplicated()][:1]:
+                    raise ValueError(
+                        f"problems[{at}]: repeats the label {label!r}, so its variables cannot "
+                        f"be aligned with the other problems'"
+                    )
+            table = pd.DataFrame(rows)
             return table.set_axis(pd.RangeIndex(len(self)))
         index, columns = (each and pd.Index(each) for each in (self._index, labels[0]))
         return pd.DataFrame(self.x, index, columns, copy=True)
