@@ -225,3 +225,12 @@ def test_an_unproved_finish_by_qr_is_still_the_point_returned(seed):
     R[:, 0] = R[:, 1] + 1e-10 * rng.normal(size=20)
     result = fastpdip.solve_ls(R, s)
     assert result.objective <= np.linalg.lstsq(R, s, rcond=None)[1][0] / 2 * (1 + 1e-3)
+
+
+@pytest.mark.parametrize("columns", [[0, 1], ["x", "y"], [0, 1, 2]])
+def test_labelled_targets_in_columns_are_never_read_as_rows(columns):
+    R = pd.DataFrame(np.eye(2), ["jan", "feb"])
+    targets = pd.DataFrame(1.0, ["feb", "jan"], columns)
+    with pytest.raises(ValueError, match="s: is indexed like R's rows; transpose it"):
+        fastpdip.solve_ls(R, targets)
+    assert fastpdip.solve_ls(R, targets.T).x == pytest.approx(np.ones((len(columns), 2)))

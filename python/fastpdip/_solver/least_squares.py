@@ -83,4 +83,10 @@ def _targets(s: Any, count: int, index: Axis, observations: Axis) -> Array:
         s = arrays.real_array("s", s)
     if np.ndim(s) != 2 or s.shape == (count, 1) != (1, 1):
         return arrays.vector("s", s, observations)
+    if is_labelled(s) and (names := observations.names):
+        rows, columns = map(set, (s if hasattr(s, "axes") else s.to_pandas()).axes)
+        if rows == set(names) != columns:
+            raise ValueError(
+                "s: is indexed like R's rows; transpose it, to put one target in each row"
+            )
     return arrays.dense_matrix("s", arrays.matrix("s", s, index, observations))
