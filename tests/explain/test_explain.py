@@ -15,21 +15,42 @@ from fastpdip._explain.limits import Limits
 from support import data
 
 SIDES = {"h": [1], "ub": [1], "h_lower": [-1], "lb": [-1], "b": [1, -1]}
+FEASIBLE, INFEASIBLE = 0, 2  # linprog's statuses
 
 
 def explained(problem):
     return fastpdip.explain(problem, fastpdip.solve(problem))
 
 
+def rows_of(problem, limits):
+    G, A, identity = map(sp.csr_matrix, (problem.G, problem.A, sp.identity(len(problem.q))))
+    matrices = {"h": G, "h_lower": G, "b": A, "lb": identity, "ub": identity}
+    return sp.vstack(
+        [sign * matrices[each.datum][each.index] for each in limits for sign in SIDES[each.datum]]
+    )
+
+
+def status_of(rows, limits, moved=None, share=1.0):
+    ends = [
+        sign * (each.limit + (share * each.change if each is moved else 0))
+        for each in limits
+        for sign in SIDES[each.datum]
+    ]
+    return linprog(np.zeros(rows.shape[1]), rows, ends, bounds=(None, None)).status
+
+
 def can_be_met(problem, limits, moved=None, share=1.0):
-    n, rows, ends = len(problem.q), [], []
-    G, A, identity = map(sp.csr_matrix, (problem.G, problem.A, sp.identity(n)))
-    for each in limits:
-        row = {"h": G, "h_lower": G, "b": A}.get(each.datum, identity)[each.index]
-        for sign in SIDES[each.datum]:
-            rows.append(sign * row)
-            ends.append(sign * (each.limit + (share * each.change if each is moved else 0)))
-    return not rows or linprog(np.zeros(n), sp.vstack(rows), ends, bounds=(None, None)).status == 0
+    return not limits or status_of(rows_of(problem, limits), limits, moved, share) == FEASIBLE
+
+
+def assert_every_change_is_enough(problem, limits):
+    """A limit whose move ends the conflict cannot be left out of it."""
+    rows = rows_of(problem, limits)
+    rows = rows[:, np.unique(rows.indices)]
+    assert status_of(rows, limits) == INFEASIBLE
+    statuses = [status_of(rows, limits, each, 1.001) for each in limits]
+    assert INFEASIBLE not in statuses
+    assert statuses.count(FEASIBLE) >= 0.95 * len(limits)  # HiGHS gives up on a few of qual's
 
 
 def assert_irreducible(problem, limits, most=12):
@@ -78,7 +99,7 @@ def test_the_infeasible_netlib_problems():
         limits = explained(problem)
         assert limits
         if path.stem.lower() not in ("cplex2", "klein1"):  # round-off hides these from HiGHS
-            assert_irreducible(problem, limits, 4)
+            assert_every_change_is_enough(problem, limits)
 
 
 @pytest.mark.parametrize(
