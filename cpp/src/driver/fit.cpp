@@ -22,13 +22,13 @@ class FitData {
       : R(view.R, view.weights, many_targets), normal(R), problem(read_constraints(view)) {}
 
   /// Null if it would cost too much.
-  const Triangulation* triangulation() const {
+  const ScaledQr* scaled_qr() const {
     const std::lock_guard<std::mutex> lock(mutex_);
     const double row_entries = 1.0 * problem.rows() * problem.variables();
-    if (!triangulation_ && Triangulation::is_affordable(R) && row_entries < kMostDenseRowEntries) {
-      triangulation_ = std::make_unique<Triangulation>(R);
+    if (!scaled_qr_ && ScaledQr::is_affordable(R) && row_entries < kMostDenseRowEntries) {
+      scaled_qr_ = std::make_unique<ScaledQr>(R);
     }
-    return triangulation_.get();
+    return scaled_qr_.get();
   }
 
   const DataMatrix R;
@@ -48,7 +48,7 @@ class FitData {
   }
 
   mutable std::mutex mutex_;
-  mutable std::unique_ptr<Triangulation> triangulation_;
+  mutable std::unique_ptr<ScaledQr> scaled_qr_;
 };
 
 /// One thread's solver.
@@ -122,10 +122,10 @@ class Fit {
   void finish_orthogonally(Budget& budget) {
     if (!findings_.has_point || !polishes(settings_) || !is_clear_of_cones(findings_.point.x))
       return;
-    const Triangulation* triangulation = data_.triangulation();
-    if (triangulation == nullptr) return;
+    const ScaledQr* scaled_qr = data_.scaled_qr();
+    if (scaled_qr == nullptr) return;
     if (!orthogonal_) {
-      orthogonal_ = std::make_unique<OrthogonalFit>(*triangulation, engine_.presolve());
+      orthogonal_ = std::make_unique<OrthogonalFit>(*scaled_qr, engine_.presolve());
     }
     Solution point = findings_.point;
     bool is_finished = false;

@@ -246,7 +246,7 @@ void BoxQp::pivot(double work_limit) {
   }
 }
 
-const Vector& BoxQp::relax(int sweeps) {
+const Vector& BoxQp::sweep_coordinates(int sweeps) {
   moves_ = -x;
   for (int sweep = 0; sweep < sweeps; ++sweep) {
     for (int i = 0; i < size(); ++i) {

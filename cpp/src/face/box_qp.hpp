@@ -18,7 +18,7 @@ class BoxQp {
   const Vector& minimise(double work_limit);
   /// Does `sweeps` sweeps of projected over-relaxation (SOR), which needs no factor and need not
   /// reach the minimum. Returns how x moved.
-  const Vector& relax(int sweeps);
+  const Vector& sweep_coordinates(int sweeps);
   /// All multiply-adds since construction.
   double work() const { return work_; }
   bool is_factored() const { return is_factored_; }

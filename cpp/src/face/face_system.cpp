@@ -157,15 +157,15 @@ void FaceSystem::half_solve_transposed(Vector& v) {
   v = whitening_.transpose() * v;
 }
 
-// K u + A'w = force + A'shift has the same solution. The second pass refines the first.
+// K u + A'w = top + A'shift has the same solution. The second pass refines the first.
 void FaceSystem::solve_densely(const Vector& rhs, Vector& solution) {
   const int n = length(free_.index), m = length(rows_), count = length(independent_);
   Vector shift = Vector::Zero(m), slope(count), w(count);
   shift(independent_) = rhs.tail(m)(independent_);
   solution.setZero(n + m);
-  const Vector force = rhs.head(n) + A_.transpose() * rhs.tail(m);
+  const Vector top = rhs.head(n) + A_.transpose() * rhs.tail(m);
   for (int pass = 0; pass < 2; ++pass) {
-    Vector u = force;
+    Vector u = top;
     if (pass > 0) u -= multiply(solution.head(n)) + A_.transpose() * solution.tail(m);
     half_solve(u);
     slope = Vector(shift - A_ * solution.head(n))(independent_) -
@@ -240,14 +240,14 @@ void FaceSystem::solve_sparsely(const Vector& rhs, Vector& solution) {
   solution << found.head(n), found.segment(lifted_n, m);
 }
 
-void FaceSystem::solve(const Vector& force, const Vector& shift, Vector& u, Vector& w) {
+void FaceSystem::solve(const Vector& top, const Vector& shift, Vector& u, Vector& w) {
   const int n = length(free_.index), m = length(rows_);
   u.setZero(problem_.variables());
   w.setZero(problem_.rows());
   if (n == 0) return;
   const Eigen::Map<const Vector> scale(free_.scale.data(), n);
   Vector rhs(n + m), solution;
-  rhs << force(free_.index).cwiseProduct(scale), shift(rows_).cwiseProduct(row_scale_);
+  rhs << top(free_.index).cwiseProduct(scale), shift(rows_).cwiseProduct(row_scale_);
   if (solver_) {
     solve_sparsely(rhs, solution);
   } else {

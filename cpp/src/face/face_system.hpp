@@ -1,7 +1,7 @@
 // The optimality conditions on a face, as a linear system in its free variables F and active rows
 // R:
 //
-//     [ H_FF  C_RF' ] [u]   [force]
+//     [ H_FF  C_RF' ] [u]   [ top ]
 //     [ C_RF    0   ] [w] = [shift]
 //
 // Derivatives and paths are solves with it. Where it is singular, u is the least-squares solution
@@ -21,7 +21,7 @@ class FaceSystem {
   /// A face near the last one updates its factor.
   void factor(const Indices& free, const Indices& rows);
   /// All four have the problem's full sizes, and u and w are zero off the face.
-  void solve(const Vector& force, const Vector& shift, Vector& u, Vector& w);
+  void solve(const Vector& top, const Vector& shift, Vector& u, Vector& w);
 
  private:
   void scale();

@@ -144,9 +144,9 @@ void GeneralFace::size_parts() {
   for (int i = 0; i < model_.variables(); ++i) {
     const int part = model_.part[i];
     const double product = residuals_.product[i],
-                 force = residuals_.dual[i] - product - model_.c[i];
+                 transposed_product = residuals_.dual[i] - product - model_.c[i];
     extent_[part] = std::max(extent_[part], std::abs(point_.x[i]));
-    gradient_[part] = std::max({gradient_[part], std::abs(product), std::abs(force)});
+    gradient_[part] = std::max({gradient_[part], std::abs(product), std::abs(transposed_product)});
   }
 }
 

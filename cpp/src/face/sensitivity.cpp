@@ -129,9 +129,9 @@ Sensitivity::Sensitivity(const Problem& problem, const Solution& answer)
   system_.factor(free, rows);
 }
 
-Vector Sensitivity::padded(Vector force) const {
-  if (problem_.has_cones()) force.conservativeResizeLike(Vector::Zero(flat_.variables()));
-  return force;
+Vector Sensitivity::padded(Vector top) const {
+  if (problem_.has_cones()) top.conservativeResizeLike(Vector::Zero(flat_.variables()));
+  return top;
 }
 
 // The system is symmetric. So the weights on the multipliers enter it as changes in the limits do
@@ -173,7 +173,7 @@ Vector Sensitivity::push_forward(const core::Perturbation& change) {
   const int n = problem_.variables(), k = problem_.equalities, m = problem_.inequalities();
   const Vector lb = or_zero(change.lb, n), ub = or_zero(change.ub, n),
                h_lower = or_zero(change.h_lower, m), h = or_zero(change.h, m);
-  Vector held(n), force(n), shift(problem_.rows()), u, w;
+  Vector held(n), top(n), shift(problem_.rows()), u, w;
   shift.tail(problem_.cones.rows()) = -or_zero(change.offset, problem_.cones.rows());
   shift.head(k) = or_zero(change.b, k);
   for (int i = 0; i < m; ++i) shift[k + i] = row_side_[k + i] > 0 ? h[i] : h_lower[i];
@@ -183,8 +183,8 @@ Vector Sensitivity::push_forward(const core::Perturbation& change) {
       problem_.visit_column(j, [&](int i, double value) { shift[i] -= value * held[j]; });
     }
   }
-  problem_.H().multiply(held.data(), force.data());
-  system_.solve(padded(-force - or_zero(change.q, n)), shift, u, w);
+  problem_.H().multiply(held.data(), top.data());
+  system_.solve(padded(-top - or_zero(change.q, n)), shift, u, w);
   return u.head(n) + held;
 }
 

@@ -19,7 +19,7 @@ class Sensitivity {
   Vector push_forward(const core::Perturbation& change);
 
  private:
-  Vector padded(Vector force) const;
+  Vector padded(Vector top) const;
 
   const Problem& problem_;
   Problem flat_;  // with the cones' faces as further variables and equalities, if there are cones

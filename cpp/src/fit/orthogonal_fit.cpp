@@ -33,12 +33,12 @@ Vector solve_and_project(const Eigen::ColPivHouseholderQR<Matrix>& qr, Vector& v
 
 }  // namespace
 
-bool Triangulation::is_affordable(const DataMatrix& R) {
+bool ScaledQr::is_affordable(const DataMatrix& R) {
   const double entries = 1.0 * R.rows() * R.columns();
   return entries * std::min(R.rows(), R.columns()) <= kMostQrWork && fits_in_memory(32 * entries);
 }
 
-Triangulation::Triangulation(const DataMatrix& R) {
+ScaledQr::ScaledQr(const DataMatrix& R) {
   Matrix scaled = R.to_dense();
   units = scaled.colwise().norm();
   units = (units.array() > 0).select(units.cwiseInverse(), 1);
@@ -53,7 +53,7 @@ Triangulation::Triangulation(const DataMatrix& R) {
   T = qr.matrixQR().topRows(std::min(R.rows(), R.columns())).triangularView<Eigen::Upper>();
 }
 
-OrthogonalFit::OrthogonalFit(const Triangulation& R, const Presolve& presolve)
+OrthogonalFit::OrthogonalFit(const ScaledQr& R, const Presolve& presolve)
     : R_(R), presolve_(presolve) {
   const Problem& problem = presolve.problem();
   for (int i = 0; i < problem.linear_rows(); ++i) {
@@ -80,7 +80,7 @@ void OrthogonalFit::hold_active_constraints(const Solution& point) {
   const int n = length(point.x);
   u_ = point.x.cwiseQuotient(R_.units).cwiseMax(lower_.head(n)).cwiseMin(upper_.head(n));
   side_.assign(lower_.size(), 0);
-  is_needed_.assign(lower_.size(), 0);
+  must_stay_held_.assign(lower_.size(), 0);
   for (int j = 0; j < n; ++j) side_[j] = u_[j] == upper_[j] ? 1 : u_[j] == lower_[j] ? -1 : 0;
   for (int k = 0; k < length(rows_); ++k) {
     const double y = point.y[rows_[k]];
@@ -145,11 +145,11 @@ bool OrthogonalFit::advance(const Vector& step) {
   }
   u_ = (u_ + share * step).cwiseMax(lower_.head(n)).cwiseMin(upper_.head(n));
   const int released = std::exchange(released_, -1);
-  if (share > 0 && released >= 0) is_needed_.assign(is_needed_.size(), 0);
+  if (share > 0 && released >= 0) must_stay_held_.assign(must_stay_held_.size(), 0);
   if (blocker < 0) return true;
   side_[blocker] = (blocker < n ? step[blocker] : change[blocker - n]) > 0 ? 1 : -1;
   if (blocker < n) u_[blocker] = limit(blocker);
-  if (blocker == released && share == 0) is_needed_[blocker] = 1;
+  if (blocker == released && share == 0) must_stay_held_[blocker] = 1;
   return false;
 }
 
@@ -174,7 +174,7 @@ int OrthogonalFit::find_wrong_multiplier() {
   for (int c = 0; c < length(side_); ++c) {
     const double inward = lower_[c] < upper_[c] ? -side_[c] * multipliers_[c] : 0;
     if (side_[c] == 0 || inward > 0) multipliers_[c] = 0;
-    if (inward <= worst || is_needed_[c] != 0) continue;
+    if (inward <= worst || must_stay_held_[c] != 0) continue;
     worst = inward;
     wrong = c;
   }

@@ -14,10 +14,10 @@ namespace fastpdip::detail {
 
 /// The QR factorisation R diag(units) = Q [T; 0], where `units` scales each nonzero column to a
 /// length in (1/2, 1]. It is computed once for all targets s of min |Rx - s|.
-struct Triangulation {
+struct ScaledQr {
   /// Whether it would take about a second or less.
   static bool is_affordable(const DataMatrix& R);
-  explicit Triangulation(const DataMatrix& R);
+  explicit ScaledQr(const DataMatrix& R);
 
   Vector units;
   /// The rows are factorised in this order, largest first. A small row then gets only round-off of
@@ -30,7 +30,7 @@ struct Triangulation {
 class OrthogonalFit {
  public:
   /// Only the problem's bounds and linear rows are read. Its cones get zero multipliers.
-  OrthogonalFit(const Triangulation& R, const Presolve& presolve);
+  OrthogonalFit(const ScaledQr& R, const Presolve& presolve);
 
   /// Minimises |Rx - target|, starting from the feasible `point` and the active set that it shows.
   /// Overwrites `point` with the optimum, or returns false if the work or the iterations run out.
@@ -48,7 +48,7 @@ class OrthogonalFit {
 
   // In the variables u = x / units. The constraints are the bounds, and then the kept rows, which
   // are scaled to length one.
-  const Triangulation& R_;
+  const ScaledQr& R_;
   const Presolve& presolve_;
   Indices rows_;
   Matrix C_;
@@ -58,7 +58,7 @@ class OrthogonalFit {
   std::vector<int> side_;  // of the limit that each constraint is held on: -1, 1, or 0 if none
   // Marks constraints that blocked the very next step, at length zero, after being released. They
   // are not released again until x moves after another release, which prevents cycling.
-  std::vector<char> is_needed_;
+  std::vector<char> must_stay_held_;
   Indices free_, held_rows_;
   Eigen::ColPivHouseholderQR<Matrix> held_;  // of the held rows' transpose, on the free variables
   int released_ = -1;

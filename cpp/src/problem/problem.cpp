@@ -82,13 +82,13 @@ const ConeBasis& Problem::cone_basis() const {
   return *known_basis;
 }
 
-void Problem::multiply_transposed(const Vector& y, Vector& force) const {
+void Problem::multiply_transposed(const Vector& y, Vector& transposed_product) const {
   const SparseMatrix& rows = C();
   parallel_ranges(parts_for(2.0 * static_cast<double>(rows.nonZeros())), variables(),
                   [&](int, int begin, int end) {
                     kernels().dot_sparse_columns(begin, end, rows.outerIndexPtr(),
                                                  rows.innerIndexPtr(), rows.valuePtr(), 1, y.data(),
-                                                 force.data());
+                                                 transposed_product.data());
                   });
 }
 

@@ -59,7 +59,7 @@ struct Problem {
   const Matrix& dense_rows() const;
   bool has_dense_rows() const { return dense.rows() > 0; }
   /// C'y, into a vector of the right size.
-  void multiply_transposed(const Vector& y, Vector& force) const;
+  void multiply_transposed(const Vector& y, Vector& transposed_product) const;
   /// Calls `visit(row, value)` for each entry in a column of C.
   template <class Visit>
   void visit_column(int j, Visit visit) const {

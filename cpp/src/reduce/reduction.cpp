@@ -215,11 +215,12 @@ Vector Reduction::restore_farkas(const Vector& y) const {
   for (int i = 0; i < inner.rows(); ++i) {
     if (!presolve().keeps(i)) corner.y[i] = 0;
   }
-  Vector force(inner.variables());
-  inner.multiply_transposed(corner.y, force);
-  const Vector bound = (force.array() > 0).select(lb, ub);
+  Vector transposed_product(inner.variables());
+  inner.multiply_transposed(corner.y, transposed_product);
+  const Vector bound = (transposed_product.array() > 0).select(lb, ub);
   corner.x = bound.array().isFinite().select(bound, presolve().nearest_zero());
-  presolve().assign_bound_multipliers(bound.array().isFinite().select(-force, 0), corner);
+  presolve().assign_bound_multipliers(bound.array().isFinite().select(-transposed_product, 0),
+                                      corner);
   const Vector x = restore_point(corner.x);
   return multipliers_of(corner, x, Vector::Zero(x.size())).y;
 }

@@ -136,9 +136,9 @@ Vector VariableMap::multiply_transposed(Vector v) const {
   Vector y = Vector::Zero(definitions.empty() ? 0 : lower.size());
   for (const auto [j, row, coefficient] : definitions) y[row] = -v[j] / coefficient;
   if (!y.isZero(0)) {
-    Vector force(v.size());
-    outer->problem().multiply_transposed(y, force);
-    v += force;
+    Vector transposed_product(v.size());
+    outer->problem().multiply_transposed(y, transposed_product);
+    v += transposed_product;
   }
   Vector result = Vector::Zero(length(lb));
   for (const Selection* moved : {&selected, &helpers}) {

@@ -66,16 +66,16 @@ Judgement judge_farkas(const Problem& problem, const Certificate& certificate) {
   }
   CertificateResiduals residuals;
   for (int j = 0; j < problem.variables(); ++j) {
-    Sum force;
+    Sum transposed_product;
     problem.visit_basis_column(j, [&](int i, double entry) {
-      if (y[i] != 0) force.add_product(entry, y[i]);
+      if (y[i] != 0) transposed_product.add_product(entry, y[i]);
     });
-    const double terms = force.terms();
+    const double terms = transposed_product.terms();
     const double z_ub = earn(std::max(certificate.z_ub[j], 0.0), problem.ub[j]),
                  z_lb = earn(-std::max(certificate.z_lb[j], 0.0), problem.lb[j]);
-    force.add(z_ub);
-    force.add(z_lb);
-    residuals.add(std::abs(force.value()), terms, {Kind::farkas_equation, j});
+    transposed_product.add(z_ub);
+    transposed_product.add(z_lb);
+    residuals.add(std::abs(transposed_product.value()), terms, {Kind::farkas_equation, j});
   }
   return residuals.with_margin(margin, Kind::margin);
 }

@@ -129,7 +129,7 @@ double Optimality::allowed_slope(int j, double product) const {
   return tolerance_.absolute +
          pair_share_ * std::min(std::abs(problem_.q[j]), std::abs(product + problem_.q[j])) +
          std::max(pair_share_ * kCancelledShare, round_off_share_) *
-             (std::abs(product) + terms_.force_terms(j));
+             (std::abs(product) + terms_.transposed_terms(j));
 }
 
 /// Variable j's entry of Hx + q + C'y + z = 0.
@@ -146,8 +146,8 @@ void Optimality::judge_dual_equations(Tally& tally) {
     const double x = terms_.x()[j], q = problem_.q[j], product = terms_.product()[j];
     const double z = terms_.bound_multiplier(j);
     const DualEquation equation{
-        j, product + q + terms_.force(j) + z, terms_.of_dual_equation(j),
-        tolerance_.relative > 0 ? problem_.indefiniteness * terms_.curvature(j) : 0};
+        j, product + q + terms_.transposed_product(j) + z, terms_.of_dual_equation(j),
+        tolerance_.relative > 0 ? problem_.indefiniteness * terms_.absolute_product(j) : 0};
     require(std::abs(equation.residual) - equation.doubt, equation.sizes, {Kind::dual_equation, j},
             tally);
     tally.dual_residual = std::max(tally.dual_residual, std::abs(equation.residual));
@@ -310,9 +310,10 @@ void Optimality::judge_descent(Tally& tally) const {
                          terms_.unit_of_variable(j);
     Descent& part = parts[terms_.part_of_variable(j)];
     part.linear -= x * q;
-    part.unbalanced -= x * (product + q + terms_.force(j) + terms_.bound_multiplier(j));
+    part.unbalanced -=
+        x * (product + q + terms_.transposed_product(j) + terms_.bound_multiplier(j));
     part.allowed += std::abs(x) * (allowed_slope(j, product) + floor +
-                                   problem_.indefiniteness * terms_.curvature(j));
+                                   problem_.indefiniteness * terms_.absolute_product(j));
     part.variable = j;
   }
   for (const Descent& part : parts) {

@@ -49,8 +49,8 @@ void Terms::evaluate(const Solution& answer) {
   product_.resize(problem_.variables());
   problem_.H().multiply(x().data(), product_.data());
   read_multipliers();
-  force_.setZero(problem_.variables());
-  force_terms_.setZero(problem_.variables());
+  transposed_product_.setZero(problem_.variables());
+  transposed_terms_.setZero(problem_.variables());
   if (problem_.has_dense_rows() && !problem_.has_cones()) return sum_dense_rows();
   sum_rows();
 }
@@ -68,10 +68,10 @@ void Terms::sum_rows() {
   for (int j = 0; j < problem_.variables(); ++j) {
     const double value = x()[j], shifted = value == 0 ? 0 : shifted_size(j),
                  data = value == 0 ? 0 : data_size(j);
-    double force = 0, force_terms = 0;
+    double transposed_product = 0, transposed_terms = 0;
     problem_.visit_basis_column(j, [&](int i, double entry) {
-      force += entry * y_[i];
-      force_terms += std::abs(entry * y_[i]);
+      transposed_product += entry * y_[i];
+      transposed_terms += std::abs(entry * y_[i]);
       if (value == 0) return;
       Row& row = rows_[i];
       row.activity += entry * value;
@@ -79,8 +79,8 @@ void Terms::sum_rows() {
       row.shifted += std::abs(entry) * shifted;
       row.data += std::abs(entry) * data;
     });
-    force_[j] = force;
-    force_terms_[j] = force_terms;
+    transposed_product_[j] = transposed_product;
+    transposed_terms_[j] = transposed_terms;
   }
 }
 
@@ -106,8 +106,8 @@ void Terms::sum_dense_rows() {
     rows_[i].shifted = entries.cwiseAbs().dot(shifted_x_);
     rows_[i].data = entries.cwiseAbs().dot(data_x_);
     if (y_[i] == 0) continue;
-    force_ += y_[i] * entries;
-    force_terms_ += std::abs(y_[i]) * entries.cwiseAbs();
+    transposed_product_ += y_[i] * entries;
+    transposed_terms_ += std::abs(y_[i]) * entries.cwiseAbs();
   }
 }
 
@@ -159,19 +159,19 @@ void Terms::size_parts_by_variables() {
     const int index = part_of_variable(j);
     const double unit = unit_of_variable(j), q = problem_.q[j],
                  diagonal = problem_.H().diagonal()[j];
-    double force_terms = 0;
+    double transposed_terms = 0;
     problem_.visit_basis_column(j, [&](int i, double entry) {
       raise(rows_[i].unit, std::abs(entry) * unit);
       rows_[i].part = index;
-      if (balance_->parts.of_row[i] >= 0) force_terms += std::abs(entry * y_[i]);
+      if (balance_->parts.of_row[i] >= 0) transposed_terms += std::abs(entry * y_[i]);
     });
     Part& part = parts_[index];
     raise(part.extent, std::abs(x()[j]) / unit);
     raise(part.reach, distance_to_farther_limit(x()[j], problem_.lb[j], problem_.ub[j]) / unit);
     if (diagonal > 0) raise(part.reach, std::abs(product_[j] + q) / (diagonal * unit));
     raise(part.data_extent, data_size(j) / unit);
-    raise(part.gradient, force_terms * unit);
-    raise(part.product_terms, curvature(j) * unit);
+    raise(part.gradient, transposed_terms * unit);
+    raise(part.product_terms, absolute_product(j) * unit);
     raise(part.data_gradient, (std::abs(q) + std::abs(product_[j])) * unit);
     part.objective += std::abs(x()[j]) * (std::abs(q) + std::abs(product_[j]));
     raise(part.cost, std::abs(q) * unit);
@@ -216,7 +216,7 @@ void Terms::size_part_by_cone(int k, const Vector& at_zero) {
   raise(part.data_extent, largest(at_zero) / widest.unit);
 }
 
-double Terms::curvature(int j) const {
+double Terms::absolute_product(int j) const {
   const double own = std::abs(problem_.H().diagonal()[j] * x()[j]);
   return has_parts() ? std::max(own, curvature_[j]) : own;
 }
@@ -262,8 +262,9 @@ Sizes Terms::of_dual_equation(int j) const {
   const double q = problem_.q[j], diagonal = std::abs(problem_.H().diagonal()[j]);
   const double shifted =
       std::max(diagonal * shifted_size(j), has_parts() ? shifted_curvature_[j] : 0);
-  Sizes sizes{std::abs(product_[j] + q) + std::abs(force_[j]), shifted + force_terms_[j],
-              std::abs(q) + curvature(j) + force_terms_[j], 0,
+  Sizes sizes{std::abs(product_[j] + q) + std::abs(transposed_product_[j]),
+              shifted + transposed_terms_[j],
+              std::abs(q) + absolute_product(j) + transposed_terms_[j], 0,
               std::abs(q) + std::abs(product_[j]) + std::abs(bound_multiplier(j))};
   if (!has_parts()) return sizes;
   const Part& part = parts_[part_of_variable(j)];
@@ -271,7 +272,7 @@ Sizes Terms::of_dual_equation(int j) const {
   sizes.data += part.data_gradient / unit_of_variable(j);
   // With cones the polish often fails, so an interior-point iterate must be able to pass. It is
   // accurate only to eps_rel * |C|'|y|, so those terms count in full.
-  if (part.has_cones) sizes.shifted += force_terms_[j] / kCancelledShare;
+  if (part.has_cones) sizes.shifted += transposed_terms_[j] / kCancelledShare;
   // With cones the objective can be far larger than q and the limits suggest. So the gradient that
   // the data explain also includes the objective's terms divided by the size of x_j.
   if (part.has_cones && part.data_extent > 0) {

@@ -46,9 +46,9 @@ class Terms {
     const double z = answer_->z_ub[j] - answer_->z_lb[j];
     return std::isinf(z > 0 ? problem_.ub[j] : problem_.lb[j]) ? 0 : z;
   }
-  double force(int j) const { return force_[j]; }              ///< of C'y
-  double force_terms(int j) const { return force_terms_[j]; }  ///< of |C|'|y|
-  double curvature(int j) const;                               ///< of |H||x|
+  double transposed_product(int j) const { return transposed_product_[j]; }  ///< of C'y
+  double transposed_terms(int j) const { return transposed_terms_[j]; }      ///< of |C|'|y|
+  double absolute_product(int j) const;                                      ///< of |H||x|
   double activity(int i) const { return rows_[i].activity; }
   double round_off_of_activity(int i) const { return kEpsilon * rows_[i].absolute; }
   /// Mx + offset, in the cone's basis.
@@ -105,7 +105,7 @@ class Terms {
 
   const Problem& problem_;
   const Solution* answer_ = nullptr;
-  Vector product_, y_, force_, force_terms_;
+  Vector product_, y_, transposed_product_, transposed_terms_;
   std::vector<Row> rows_;
   Vector activity_, shifted_x_, data_x_;
   const Balance* balance_ = nullptr;

@@ -36,20 +36,20 @@ FarkasCandidate::FarkasCandidate(const Problem& problem, const Presolve& presolv
   defect_ = measure_defect();
 }
 
-Vector FarkasCandidate::force(const Vector& y) const {
-  Vector force = Vector::Zero(problem_.variables());
-  for (int j = 0; j < length(force); ++j) {
-    problem_.visit_basis_column(j, [&](int i, double entry) { force[j] += entry * y[i]; });
+Vector FarkasCandidate::combine_rows(const Vector& y) const {
+  Vector combination = Vector::Zero(problem_.variables());
+  for (int j = 0; j < length(combination); ++j) {
+    problem_.visit_basis_column(j, [&](int i, double entry) { combination[j] += entry * y[i]; });
   }
-  return force;
+  return combination;
 }
 
-Vector FarkasCandidate::bound_multipliers(const Vector& force) const {
-  return (force.array() > 0).select(lb_, ub_).array().isFinite().select(-force, 0);
+Vector FarkasCandidate::bound_multipliers(const Vector& combination) const {
+  return (combination.array() > 0).select(lb_, ub_).array().isFinite().select(-combination, 0);
 }
 
 double FarkasCandidate::measure_defect() const {
-  const Vector combination = force(y_), z = bound_multipliers(combination);
+  const Vector combination = combine_rows(y_), z = bound_multipliers(combination);
   double margin = 0;
   for (int i = 0; i < length(y_); ++i) {
     if (y_[i] != 0) margin -= y_[i] * problem_.basis_limit(i, y_[i]);
@@ -67,7 +67,7 @@ std::optional<Certificate> FarkasCandidate::complete(const Vector& y) const {
     problem_.cone_basis().write_multipliers(certificate.y);
     problem_.cone_basis().read_multipliers(as_read = certificate.y);
   }
-  presolve_.assign_bound_multipliers(bound_multipliers(force(as_read)), certificate);
+  presolve_.assign_bound_multipliers(bound_multipliers(combine_rows(as_read)), certificate);
   if (!judge_farkas(problem_, certificate).passes()) return std::nullopt;
   return certificate;
 }

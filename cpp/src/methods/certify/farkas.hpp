@@ -18,9 +18,9 @@ class FarkasCandidate {
   std::optional<Certificate> finished() const;
 
  private:
-  Vector force(const Vector& y) const;
-  /// z_ub - z_lb: what the usable bounds cancel of a force.
-  Vector bound_multipliers(const Vector& force) const;
+  Vector combine_rows(const Vector& y) const;
+  /// z_ub - z_lb: what the usable bounds cancel of C'y.
+  Vector bound_multipliers(const Vector& combination) const;
   double measure_defect() const;
   std::optional<Certificate> complete(const Vector& y) const;
 

@@ -406,9 +406,9 @@ bool DenseDual::enter(int constraint, Incumbent& incumbent) {
 bool DenseDual::is_only_proximal(const Active& active) const {
   const int i = active.constraint - n_;
   return std::any_of(linear_.begin(), linear_.end(), [&](int j) {
-    const double force = std::abs(active.multiplier * problem_.dense(j, i));
-    return force > 0 && problem_.q[j] == 0 &&
-           force < 1e-12 * root_[j] * largest(point_.x.cwiseProduct(root_));
+    const double transposed_product = std::abs(active.multiplier * problem_.dense(j, i));
+    return transposed_product > 0 && problem_.q[j] == 0 &&
+           transposed_product < 1e-12 * root_[j] * largest(point_.x.cwiseProduct(root_));
   });
 }
 

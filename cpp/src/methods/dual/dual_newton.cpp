@@ -99,18 +99,18 @@ bool DualNewton::move_centres() {
   return has_moved;
 }
 
-void DualNewton::multiply_transposed(const Vector& multipliers, Vector& force) {
+void DualNewton::multiply_transposed(const Vector& multipliers, Vector& transposed_product) {
   const int n = problem_.variables(), r = rank();
-  force.resize(n);
-  problem_.multiply_transposed(multipliers, force);
+  transposed_product.resize(n);
+  problem_.multiply_transposed(multipliers, transposed_product);
   work_ += 2.0 * static_cast<double>(problem_.C().nonZeros()) + (r + 40.0) * n;
   if (r == 0) return;
-  row_part_.resize(n);
+  factor_part_.resize(n);
   parallel_ranges(parts_for(2.0 * r * n), n, [&](int, int begin, int end) {
     kernels().dot_columns(r, end - begin, low_rank_->loadings().data() + Offset{begin} * r, r,
-                          multipliers.data() + problem_.rows(), row_part_.data() + begin);
+                          multipliers.data() + problem_.rows(), factor_part_.data() + begin);
   });
-  force += row_part_;
+  transposed_product += factor_part_;
 }
 
 // Sets x from the multipliers, and `residual_` to the dual gradient: Cx minus the active limit for
@@ -135,7 +135,7 @@ double DualNewton::measure() {
   }
   point_.activity = residual_.head(m);
   residual_.tail(r) -= dual_.tail(r);
-  in_play_.clear();
+  newton_rows_.clear();
   place_.assign(m + r, -1);
   for (int i = 0; i < m + r; ++i) {
     if (i < m) {
@@ -147,14 +147,14 @@ double DualNewton::measure() {
       terms_[i] += std::abs(limit);
       if (!presolve_.keeps(i) || (dual_[i] == 0 && residual_[i] == 0 && low < high)) continue;
     }
-    place_[i] = length(in_play_);
-    in_play_.push_back(i);
+    place_[i] = length(newton_rows_);
+    newton_rows_.push_back(i);
   }
   return largest(residual_.cwiseQuotient(terms_));
 }
 
 bool DualNewton::solve_densely() {
-  const int size = length(in_play_), r = rank();
+  const int size = length(newton_rows_), r = rank();
   if (!fits_in_memory(8.0 * size * (size + kColumnsAtOnce))) return false;
   matrix_.setZero(size, size);
   for (int first = 0; first < length(free_); first += kColumnsAtOnce) {
@@ -184,7 +184,7 @@ bool DualNewton::solve_sparsely() {
   // entries would add k^2 entries, so a long one gets a row and column of its own: B B' + u u' is
   // the Schur complement of -1 in [B B', u; u', -1].
   constexpr int kLongColumn = 30;
-  const int size = length(in_play_);
+  const int size = length(newton_rows_);
   SparseMatrix columns(size, length(free_));
   std::vector<Eigen::Triplet<double>> border_entries;
   int long_columns = 0;
@@ -324,12 +324,12 @@ void DualNewton::run(Start start, Incumbent& incumbent, Budget& budget) {
     }
     if (error < kExactError || (error < kSmallError && error > last_error / 10)) break;
     budget.begin_iteration();
-    const double work_before = work_, size = length(in_play_),
+    const double work_before = work_, size = length(newton_rows_),
                  damping = std::max(kDualDamping * error, kLeastDualDamping);
-    rhs_ = residual_(in_play_);
+    rhs_ = residual_(newton_rows_);
     damping_.setOnes(rhs_.size());
-    for (int k = 0; k < length(in_play_) - rank(); ++k) {
-      damping_[k] = damping * row_scale_[in_play_[k]];
+    for (int k = 0; k < length(newton_rows_) - rank(); ++k) {
+      damping_[k] = damping * row_scale_[newton_rows_[k]];
     }
     const double entries = static_cast<double>(problem_.C().nonZeros()) / problem_.variables();
     const double dense_cost = cholesky_cost(size) + size * size / 12 * length(free_);
@@ -337,7 +337,7 @@ void DualNewton::run(Start start, Incumbent& incumbent, Budget& budget) {
                                            10 * entries * entries * length(free_)) < dense_cost / 4;
     if (!(is_sparse ? solve_sparsely() : dense_cost < most_work_ && solve_densely())) break;
     direction_.setZero(dual_.size());
-    direction_(in_play_) = rhs_;
+    direction_(newton_rows_) = rhs_;
     const double longest = longest_step();
     multiply_transposed(direction_, cost_change_);
     const double step = search(longest);

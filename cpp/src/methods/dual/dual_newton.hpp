@@ -28,7 +28,7 @@ class DualNewton final : public Attempt {
   };
 
   int rank() const { return low_rank_ != nullptr ? low_rank_->rank() : 0; }
-  void multiply_transposed(const Vector& multipliers, Vector& force);
+  void multiply_transposed(const Vector& multipliers, Vector& transposed_product);
   double start_from(const Solution* guess);
   void weigh_linear_variables();
   bool move_centres();
@@ -48,14 +48,14 @@ class DualNewton final : public Attempt {
 
   // These hold an entry for each row of C, then one for each factor.
   Vector dual_, residual_, terms_, direction_;
-  // `in_play_` lists the entries of (y, t) that the Newton step changes. It leaves out satisfied
-  // inequalities with y_i = 0. `place_` is each entry's position in that list, or -1.
-  Indices in_play_, place_;
+  // `newton_rows_` lists the entries of (y, t) that the Newton step changes. It leaves out
+  // satisfied inequalities with y_i = 0. `place_` is each entry's position in that list, or -1.
+  Indices newton_rows_, place_;
   Vector rhs_, damping_;
 
   FacePoint point_;
   // q + C'y + Ft with the proximal terms' shift; its change along the direction; workspace for Ft.
-  Vector cost_, cost_change_, row_part_;
+  Vector cost_, cost_change_, factor_part_;
   Indices free_, linear_;
   Vector centres_;  // of the linear variables
   std::vector<Mover> movers_;

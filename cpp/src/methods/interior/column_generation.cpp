@@ -84,9 +84,9 @@ void ColumnGeneration::run(Start start, Incumbent& incumbent, Budget& budget) {
     const Findings findings = solve_by_the_loop(part->problem(), context_.settings, 0, budget);
     if (findings.status == Status::infeasible) {
       const Vector y = part->restore_farkas(findings.proof.certificate.y);
-      Vector force(n);
-      problem.multiply_transposed(y, force);
-      if (admit(force, zero) > 0) continue;
+      Vector transposed_product(n);
+      problem.multiply_transposed(y, transposed_product);
+      if (admit(transposed_product, zero) > 0) continue;
       return incumbent.offer_farkas(y, context_.units.scaling()->column, findings.source);
     }
     if (findings.status != Status::optimal) return;

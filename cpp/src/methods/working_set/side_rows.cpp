@@ -212,8 +212,8 @@ void SideRows::add_to_multipliers(const Vector& change) {
 // Minimises the augmented Lagrangian on the working set, and adds sigma (A dx - ds) to y. Computing
 // y from Ax instead would magnify the round-off of Ax by sigma.
 void SideRows::minimise_lagrangian() {
-  const Vector& moves =
-      uses_coordinate_descent() ? small_.relax(kSweeps) : small_.minimise(work_limit_ - work_);
+  const Vector& moves = uses_coordinate_descent() ? small_.sweep_coordinates(kSweeps)
+                                                  : small_.minimise(work_limit_ - work_);
   change_.resize(length(rows_));
   kernels().dot_columns(small_.size(), length(rows_), block_.data(), small_.size(), moves.data(),
                         change_.data());
