@@ -172,3 +172,10 @@ def test_cones_are_aligned():
 def test_stacked_pieces_of_a_cone_go_by_position():
     M = pd.concat([pd.DataFrame(np.zeros((1, 2))), pd.DataFrame(np.eye(2))])
     assert fastpdip.Cones(M, pd.Series([1.0, 2, 3])).offset.tolist() == [1, 2, 3]
+
+
+def test_an_update_of_q_gives_its_labels_to_a_problem_that_had_none():
+    solver = fastpdip.Solver(fastpdip.QP(np.eye(3), np.zeros(3)))
+    solver.update(q=pd.Series([-5.0, -5, 0], NAMES))
+    solver.update(ub=pd.Series({"cash": 9, "bonds": 9, "gold": 1}))
+    assert solver.solve().to_pandas().to_dict() == {"gold": 1, "bonds": 5, "cash": 0}

@@ -89,14 +89,19 @@ class Solver:
                 return
             self._catch_up()
             if len(data) == 1 and "q" in data:
-                q = arrays.vector("q", data["q"], Axis(self._problem.names))
-                with labelled_errors(self._axes):
-                    self._core.update_q(q)
-                self._problem.q = q.copy()
+                self._replace_q(data["q"])
             elif data:
                 self._replace(data)
         finally:
             self._turn.release()
+
+    def _replace_q(self, value: Any) -> None:
+        """A problem without labels takes those of q, so that later data are aligned with them."""
+        axes = self._axes.copied()
+        q = arrays.vector("q", value, axes.variables)
+        with labelled_errors(axes):
+            self._core.update_q(q)
+        self._problem.q, self._problem._variables, self._axes = q.copy(), axes.variables, axes
 
     def _replace(self, data: dict[str, Any]) -> None:
         old = self._problem
