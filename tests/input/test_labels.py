@@ -179,3 +179,30 @@ def test_an_update_of_q_gives_its_labels_to_a_problem_that_had_none():
     solver.update(q=pd.Series([-5.0, -5, 0], NAMES))
     solver.update(ub=pd.Series({"cash": 9, "bonds": 9, "gold": 1}))
     assert solver.solve().to_pandas().to_dict() == {"gold": 1, "bonds": 5, "cash": 0}
+
+
+def test_what_is_shaped_like_a_cone_is_aligned_with_its_rows():
+    M = pd.DataFrame([[0, 0], [1, 0], [0, 1]], list("tuv"), ["a", "b"])
+    problem = fastpdip.QP(np.eye(2), [-3, -4], cones=fastpdip.Cones(M, [1, 0, 0]))
+    result = fastpdip.solve(problem)
+    derivative = fastpdip.differentiate(problem, result)
+    radius = pd.Series({"v": 0, "u": 0, "t": 1})
+    assert derivative.jvp(offset=radius) == pytest.approx([0.6, 0.8])
+    assert derivative.jvp(M=M.iloc[::-1, ::-1]) == pytest.approx([-0.6, -0.8])
+    answer = {"x": result.x, "z_cone": pd.Series(result.z_cone, M.index)[::-1]}
+    assert fastpdip.verify(problem, answer).status == "optimal"
+
+
+def test_a_change_of_factors_is_aligned_with_them():
+    F = pd.DataFrame([[1, 2], [0, 1], [3, 1]], NAMES, ["market", "size"])
+    problem = fastpdip.SimplexQP(fastpdip.LowRank(F, 9), np.zeros(3))
+    for each in problem, problem.to_qp():
+        derivative = fastpdip.differentiate(each, fastpdip.solve(each))
+        assert derivative.jvp(F=F.iloc[::-1, ::-1]) == pytest.approx(derivative.jvp(F=F.to_numpy()))
+
+
+def test_changes_are_aligned_with_each_other_where_the_problem_has_no_labels():
+    problem = fastpdip.QP(np.eye(2), [-1, -9], ub=2)
+    derivative = fastpdip.differentiate(problem, fastpdip.solve(problem))
+    change = derivative.jvp(q=pd.Series({"a": 1, "b": 0}), ub=pd.Series({"b": 3, "a": 0}))
+    assert change == pytest.approx([-1, 3])

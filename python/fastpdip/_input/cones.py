@@ -20,13 +20,13 @@ class Cones:
     """
 
     _names: list[Any] | None = None  # of each piece: the label of its first row
+    _row_labels: list[Any] | None = None
 
     def __init__(self, M: Any, offset: Any, sizes: Any = None) -> None:
         columns, row_axis = Axis(), Axis()
         self.M: Any = arrays.matrix("cones.M", M, row_axis, columns)
         self._labels, rows = columns.labels, self.M.shape[0]
-        if row_axis.labels and len(set(row_axis.labels)) < rows:
-            # Pieces that pandas has stacked repeat their labels, which then give no order.
+        if row_axis.labels and not _if_distinct(row_axis.labels):
             offset = np.asarray(offset) if is_labelled(offset) else offset
         given = arrays.limits("cones.offset", offset, row_axis, rows)
         if given is not None and given.size not in (1, rows):
@@ -38,6 +38,7 @@ class Cones:
         if counts.sum() != rows:
             raise ValueError(f"cones.sizes: add up to {counts.sum():g}, but M has {rows} rows")
         self.sizes: NDArray[np.int64] = counts.astype(np.int64)
+        self._row_labels = _if_distinct(row_axis.labels)
         if labels := row_axis.names:
             self._names = [labels[first] for first in np.cumsum(self.sizes) - self.sizes]
 
@@ -54,6 +55,11 @@ class Cones:
 
     def __repr__(self) -> str:
         return f"Cones(count={len(self.sizes)}, rows={len(self.offset)})"
+
+
+def _if_distinct(labels: list[Any] | None) -> list[Any] | None:
+    """Pieces that have been stacked may repeat their labels, which then give no order."""
+    return labels if labels and len(set(labels)) == len(labels) else None
 
 
 def _stacked(matrices: list[Any]) -> Any:
@@ -80,6 +86,9 @@ def convert(value: Any, n: int, axes: Axes) -> Cones | None:
     )
     if any(part._labels for part in parts):
         cones._labels = axes.variables.labels
+    row_labels = [label for part in parts for label in part._row_labels or ()]
+    if len(row_labels) == len(cones.offset):
+        cones._row_labels = _if_distinct(row_labels)
     if any(part._names for part in parts):
         names = [name for part in parts for name in part._names or [None] * len(part.sizes)]
         cones._names = [at if name is None else name for at, name in enumerate(names)]

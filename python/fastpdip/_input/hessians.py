@@ -19,10 +19,13 @@ _BYTES_PER_FORMED_ENTRY = 40  # the array, and the sparse copies that a writer m
 class LowRank:
     """The matrix FF' + diag(d), which is never formed. F is n x r, and d >= 0 defaults to 0."""
 
+    _factor_labels: list[Any] | None = None  # of F's columns
+
     def __init__(self, F: Any, d: Any = None) -> None:
         rows = Axis()
         if is_labelled(F):
-            rows.align("F", F)
+            table = rows.align("F", F)
+            self._factor_labels = list(table.columns) if table.ndim == 2 else None
         factors = arrays.real_array("F", F)
         self.F: Array = arrays.dense_matrix("F", factors[:, None] if factors.ndim == 1 else factors)
         n = len(self.F)
@@ -31,6 +34,12 @@ class LowRank:
             raise ValueError(f"d: has {diagonal.size} entries, but F has {n} rows")
         self.d: Array = arrays.in_full(diagonal, n, 0.0)
         self._labels = rows.labels
+
+    def _with(self, F: Array, d: Array) -> LowRank:
+        """Other numbers for the same factors."""
+        other = LowRank(F, d)
+        other._factor_labels = self._factor_labels
+        return other
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -66,7 +75,7 @@ def convert(name: str, value: Any, variables: Axis) -> Any:
     if isinstance(value, LowRank):
         order = variables.order(name, value._labels)
         if order is not None:
-            value = LowRank(value.F[order], value.d[order])
+            value = value._with(value.F[order], value.d[order])
             value._labels = variables.labels
         return value
     if not is_operator(value):
@@ -114,7 +123,7 @@ def formed(value: Any) -> Any:
 def doubled(value: Any) -> Any:
     """P for this Q."""
     if isinstance(value, LowRank):
-        return LowRank(np.sqrt(2) * value.F, 2 * value.d)
+        return value._with(np.sqrt(2) * value.F, 2 * value.d)
     if is_operator(value):
         raise TypeError("Q: is an operator, which only a simplex problem can hold")
     return 2 * (value.copy() if sp.issparse(value) else value)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 import warnings
+from collections.abc import Callable
 from typing import Any, TypeVar
 
 import numpy as np
@@ -43,6 +44,21 @@ class _Problem:
     def _axes(self) -> Axes:
         cones = Axis(self.cones._names if self.cones else None)
         return Axes(self._variables, self._equalities, self._inequalities, cones)
+
+    def _axes_by_name(self) -> Callable[[str], tuple[Axis, ...]]:
+        """New axes for the values of one call, by the datum or multiplier that each is shaped like.
+
+        Where the problem has no labels, the first labelled value sets the order for the others.
+        """
+        axes, cone_rows = self._axes.copied(), Axis(self.cones._row_labels if self.cones else None)
+        factors = Axis(getattr(getattr(self, self._FIELDS[0]), "_factor_labels", None))
+        others: dict[str, tuple[Axis, ...]] = {
+            "F": (axes.variables, factors),
+            "M": (cone_rows, axes.variables),
+            "offset": (cone_rows,),
+            "z_cone": (cone_rows,),
+        }
+        return lambda name: others.get(name) or axes.of(name)
 
     def _adopt(self, check: bool, **data: Any) -> Packed:
         raise NotImplementedError

@@ -41,7 +41,7 @@ class Derivative:
         )
         _core.require_optimal(packed, point, figures)
         self._core = _core.Derivative(packed, point)
-        self._x, self._axes = result.x.copy(), problem._axes.copied()
+        self._x, self._problem = result.x.copy(), problem
         self._multipliers = {"A": result.y.copy(), "G": result.z.copy(), "M": -result.z_cone}
         n, k, m = problem._sizes()[:3]
         self._sizes = dict(zip((*VECTORS, "offset"), (n, m, m, k, n, n, len(result.z_cone))))
@@ -61,9 +61,8 @@ class Derivative:
         A sparse matrix's keeps its pattern, and P's is symmetric. A LowRank has "F" and "d" in its
         place, and an operator has none. Cones have "M" and "offset".
         """
-        found = dict(
-            zip(self._sizes, self._core.vjp(arrays.vector("dx", dx, self._axes.copied().variables)))
-        )
+        weights = arrays.vector("dx", dx, Axis(self._problem.names))
+        found = dict(zip(self._sizes, self._core.vjp(weights)))
         gradients = {self._names[name]: found[name] for name in found if name in self._names}
         x, u, P = self._x, self._weight * found["q"], self._matrices["P"]
         if isinstance(P, LowRank):
@@ -84,21 +83,21 @@ class Derivative:
         P = self._matrices["P"]
         own |= {"F": "F", "d": "d"} if isinstance(P, LowRank) else {}
         parts = {name: np.zeros(size) for name, size in self._sizes.items()}
-        x = self._x
+        x, axes_of = self._x, self._problem._axes_by_name()
         for given, value in changes.items():
-            name = own.get(given)
+            name, axes = own.get(given), axes_of(given)
             if name in parts:
-                parts[name] += self._vector(given, value, len(parts[name]))
+                parts[name] += _vector(given, value, axes, len(parts[name]))
             elif name == "d":
-                parts["q"] += self._weight * self._vector(given, value, len(x)) * x
+                parts["q"] += self._weight * _vector(given, value, axes, len(x)) * x
             elif name == "F":
-                dF = self._matrix(given, value, P.F.shape)
+                dF = _matrix(given, value, axes, P.F.shape)
                 parts["q"] += self._weight * (dF @ (x @ P.F) + P.F @ (dF.T @ x))
             elif name == "P":
-                dP = self._matrix(given, value, (len(x), len(x)))
+                dP = _matrix(given, value, axes, (len(x), len(x)))
                 parts["q"] += self._weight / 2 * (dP @ x + dP.T @ x)
             elif name is not None:
-                rows = self._matrix(given, value, self._matrices[name].shape)
+                rows = _matrix(given, value, axes, self._matrices[name].shape)
                 parts["q"] += rows.T @ self._multipliers[name]
                 for limit in {"A": ("b",), "G": ("h", "h_lower"), "M": ("offset",)}[name]:
                     parts[limit] += rows @ x if name == "M" else -(rows @ x)
@@ -106,23 +105,21 @@ class Derivative:
                 raise TypeError(f"{given}: is not a datum of this problem; it has {', '.join(own)}")
         return np.asarray(self._core.jvp(list(parts.values())))
 
-    def _vector(self, name: str, value: Any, size: int) -> Array:
-        vector = arrays.vector(name, value, *self._axes.copied().of(name) or [Axis()])
-        if len(vector) != size and np.ndim(value) > 0:
-            raise ValueError(f"{name}: has {len(vector)} entries, but needs {size}, or a scalar")
-        return vector
 
-    def _matrix(self, name: str, value: Any, shape: tuple[int, ...]) -> Any:
-        axes = self._axes.copied()
-        own = axes.of(name) or (
-            (axes.variables, Axis()) if name == "F" else (Axis(), axes.variables)
-        )
-        matrix = arrays.matrix(name, value, *own)
-        if matrix.shape != shape:
-            raise ValueError(f"{name}: has shape {matrix.shape}, but needs {shape}")
-        if not np.isfinite(matrix.data if sp.issparse(matrix) else matrix).all():
-            raise ValueError(f"{name}: has an entry that is not finite")
-        return matrix
+def _vector(name: str, value: Any, axes: tuple[Axis, ...], size: int) -> Array:
+    vector = arrays.vector(name, value, *axes)
+    if len(vector) != size and np.ndim(value) > 0:
+        raise ValueError(f"{name}: has {len(vector)} entries, but needs {size}, or a scalar")
+    return vector
+
+
+def _matrix(name: str, value: Any, axes: tuple[Axis, ...], shape: tuple[int, ...]) -> Any:
+    matrix = arrays.matrix(name, value, *axes)
+    if matrix.shape != shape:
+        raise ValueError(f"{name}: has shape {matrix.shape}, but needs {shape}")
+    if not np.isfinite(matrix.data if sp.issparse(matrix) else matrix).all():
+        raise ValueError(f"{name}: has an entry that is not finite")
+    return matrix
 
 
 def _with_own_matrices(problem: SimplexQP | QP) -> SimplexQP | QP:

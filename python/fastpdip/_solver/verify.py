@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 from fastpdip import _core
 from fastpdip._input import arrays
 from fastpdip._input.arrays import Array
-from fastpdip._input.labels import Axis
 from fastpdip._input.messages import with_labels
 from fastpdip._problems.kinds import QP, SimplexQP, check_kind
 from fastpdip._result.single import STATUSES, Certificate, Result, Status
@@ -76,10 +75,10 @@ def _vectors(
     owner: str, holder: Any, names: tuple[str, ...], problem: SimplexQP | QP
 ) -> tuple[Array | None, ...]:
     """The named parts, each aligned with the labels of what it belongs to."""
-    axes = problem._axes.copied()
+    axes_of = problem._axes_by_name()
     return tuple(
         None
         if (value := _part(holder, name)) is None
-        else arrays.vector(f"{owner}.{name}", value, *axes.of(name) or [Axis()])
+        else arrays.vector(f"{owner}.{name}", value, *axes_of(name))
         for name in names
     )
