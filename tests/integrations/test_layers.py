@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import scipy.sparse as sp
+import xarray
 
 import fastpdip
 
@@ -206,3 +207,30 @@ def test_jax_does_not_narrow_constants(jax):
     jax.config.update("jax_enable_x64", False)
     x = layers.solve_qp(np.eye(1), jax.numpy.zeros(1), lb=3_000_000_000)
     assert x.tolist() == pytest.approx([3e9])
+
+
+def test_the_problems_of_a_batch_are_aligned_by_label(layers):
+    days, names = ["mon", "tue"], ["gold", "cash"]
+    q = pd.DataFrame([[-4, -4], [-8, -8]], days, names)
+    ub = pd.DataFrame([[1, 9], [9, 3]], days, names)
+    x = layers.solve_qp(np.eye(2), q, ub=ub.iloc[::-1, ::-1])
+    assert np.asarray(x).tolist() == [[1, 4], [8, 3]]
+    G = xarray.DataArray([[[1, 0]], [[0, 1]]], [days, ["cap"], names])
+    x = layers.solve_qp(np.eye(2), q, G[::-1, :, ::-1], 0)
+    assert np.asarray(x) == pytest.approx(np.array([[0, 4], [8, 0]]))
+    with pytest.raises(ValueError, match="ub: has no label 'tue'"):
+        layers.solve_qp(np.eye(2), q, ub=ub.rename({"tue": "wed"}))
+
+
+def test_a_column_is_a_vector(layers):
+    q, ub = pd.Series({"gold": -4, "cash": -4}), pd.Series({"cash": 9, "gold": 1})
+    x = layers.solve_qp(np.eye(2), q.to_frame(), np.eye(2), [[3], [2]], ub=ub.to_frame())
+    assert np.asarray(x) == pytest.approx([1, 2])
+
+
+def test_a_column_has_a_column_for_its_gradient(torch):
+    from fastpdip.integrations import torch as layers
+
+    q = torch.ones(2, 1, requires_grad=True)
+    layers.solve_qp(np.eye(2), q).sum().backward()
+    assert q.grad.tolist() == [[-1], [-1]]

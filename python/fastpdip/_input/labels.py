@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 _BY_VARIABLE = "q", "lb", "ub", "d", "x", "z_lb", "z_ub", "point", "direction", "warm_start", "dx"
 
 
-def _is_xarray(value: Any) -> bool:
+def _is_xarray(value: Any, dimensions: tuple[int, ...] = (1, 2)) -> bool:
     xarray = sys.modules.get("xarray")
-    return xarray is not None and isinstance(value, xarray.DataArray) and value.ndim in (1, 2)
+    return xarray is not None and isinstance(value, xarray.DataArray) and value.ndim in dimensions
 
 
 def is_labelled(value: Any) -> bool:
@@ -18,6 +18,11 @@ def is_labelled(value: Any) -> bool:
     return pandas is not None and (
         isinstance(value, (pandas.Series, pandas.DataFrame)) or _is_xarray(value)
     )
+
+
+def is_labelled_stack(value: Any) -> bool:
+    """A batch of labelled matrices, which xarray alone can hold."""
+    return _is_xarray(value, (3,))
 
 
 def _is_default(labels: list[Any]) -> bool:
@@ -58,7 +63,11 @@ class Axis:
         return [place[label] for label in self.labels]
 
     def align(self, name: str, value: Any, axis: int = 0) -> Any:
-        """`value`, which is labelled, as a pandas object with that axis in this order."""
+        """The labelled `value` with that axis in this order: a pandas object, unless a stack."""
+        if is_labelled_stack(value):
+            dimension = value.dims[axis]
+            order = self.order(name, list(value.get_index(dimension)))
+            return value if order is None else value.isel({dimension: order})
         if _is_xarray(value):
             value = value.to_pandas()
         order = self.order(name, list(value.axes[axis]))

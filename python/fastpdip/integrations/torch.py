@@ -79,7 +79,7 @@ class _PullBack(torch.autograd.Function):  # type: ignore[misc]
 
 def _on_host(name: str, value: Any) -> Any:
     if not torch.is_tensor(value):
-        return value if value is None else torch.tensor(value)
+        return value if value is None else torch.from_numpy(value.copy())
     if value.is_complex():
         raise TypeError(f"{name}: has complex numbers; only real ones are allowed")
     return (value if value.layout == torch.strided else value.to_dense()).cpu().double()
