@@ -234,3 +234,9 @@ def test_a_column_has_a_column_for_its_gradient(torch):
     q = torch.ones(2, 1, requires_grad=True)
     layers.solve_qp(np.eye(2), q).sum().backward()
     assert q.grad.tolist() == [[-1], [-1]]
+
+
+def test_a_constant_is_taken_and_an_empty_problem_is_refused(layers):
+    assert np.asarray(layers.solve_qp(np.eye(2), [1, 2], constant=3.0)).tolist() == [-1, -2]
+    with pytest.raises(ValueError, match="q: is empty"):
+        layers.solve_qp(np.eye(0), [])

@@ -39,6 +39,8 @@ class Layer:
         if not given["q"]:
             raise ValueError("q: must be a vector, or a batch of them")
         n = given["q"][-1]
+        if n == 0:
+            raise ValueError("q: is empty; a problem needs at least one variable")
         m, k = (
             0 if not s or 0 in s[-2:] else s[-2] if len(s) > 1 else 1
             for s in (given["G"], given["A"])

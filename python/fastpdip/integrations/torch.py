@@ -122,6 +122,7 @@ def solve_qp(
     ub: Any = None,
     *,
     h_lower: Any = None,
+    constant: Any = 0.0,
     cones: Any = None,
     full: bool = False,
     **settings: Any,
@@ -129,7 +130,7 @@ def solve_qp(
     """x for min x'Px/2 + q'x with h_lower <= Gx <= h, Ax = b, lb <= x <= ub.
 
     Any datum but `cones` may have a leading batch axis. A problem that is not solved raises, unless
-    `full` asks for x, y, z, z_lb, z_ub and the booleans `solved`.
+    `full` asks for x, y, z, z_lb, z_ub and the booleans `solved`. `constant` changes none of them.
     """
     return _solve((P, G, A, q, h_lower, h, b, lb, ub), settings, full, cones=cones)
 
