@@ -201,6 +201,7 @@ def test_limits_in_single_precision_may_disagree_by_their_round_off(torch):
     )
 
 
+@pytest.mark.filterwarnings("error")
 def test_jax_does_not_narrow_constants(jax):
     from fastpdip.integrations import jax as layers
 

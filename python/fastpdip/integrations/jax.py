@@ -90,7 +90,8 @@ def _solve(
     values, constants = arguments.convert(data, _is_array, is_simplex, groups, cones)
     shapes = [v if v is None else v.shape for v in values]
     layer = Layer(shapes, constants, settings, not full, round_off)
-    answers = _differentiable(layer, values, jnp.result_type(float, *floating.values()))
+    dtype = jnp.result_type(float, *map(jax.dtypes.canonicalize_dtype, floating.values()))
+    answers = _differentiable(layer, values, dtype)
     parts = layer.split(answers)
     return LayerResult._make([*parts[:5], ~jnp.isnan(answers[..., 0])]) if full else parts[0]
 
