@@ -178,3 +178,16 @@ def test_a_child_solves_though_the_parent_held_the_lock_of_the_blas():
             os._exit(fastpdip.solve(problem, threads=1).status != "optimal")
         print(os.wait()[1])
     """).split() == ["0"]
+
+
+def test_a_jacobian_in_q_shares_p_among_its_rows():
+    pytest.importorskip("torch")
+    assert run("""
+        import torch
+        from fastpdip.integrations.torch import solve_qp
+        jacobian = torch.func.jacrev(lambda q: solve_qp(np.eye(len(q)), q, threads=1))
+        torch.set_num_threads(1)
+        jacobian(torch.ones(2))
+        cap(300_000_000)
+        print(torch.allclose(jacobian(torch.ones(400)), -torch.eye(400)))
+    """).split() == ["True"]

@@ -19,7 +19,9 @@ class _Mapped:
     Every array comes with the same count of new leading axes, of size 1 where not mapped.
     """
 
-    def __init__(self, layer: Layer, data: Sequence[Any], *others: tuple[Any, int]) -> None:
+    def __init__(
+        self, layer: Layer, data: Sequence[Any], wanted: Sequence[bool], *others: tuple[Any, int]
+    ) -> None:
         given = [(d, len(s)) for d, s in zip(data, layer.shapes) if s is not None]
         self.axes = np.broadcast_shapes(*(d.shape[: d.ndim - own] for d, own in (*given, *others)))
         self.layer, self.data, self._inner = (
@@ -29,17 +31,15 @@ class _Mapped:
         )
         if self.axes:
             # A gradient is owed for each mapped index, even for a datum that they share.
-            self.data = [
-                self._joined(*each, bool(others)) for each in zip(DATA, self.data, layer.shapes)
-            ]
+            self.data = list(map(self._joined, DATA, self.data, layer.shapes, wanted))
             self.layer = replace(layer, shapes=[d if d is None else d.shape for d in self.data])
 
-    def _joined(self, name: str, datum: Any, shape: Any, always: bool) -> Any:
+    def _joined(self, name: str, datum: Any, shape: Any, is_wanted: bool) -> Any:
         own, batch = self._inner.own_shape(name), self._inner.batch
         if datum is None or 0 in own:
             return None
         leading = datum.shape[: len(self.axes)]
-        if not always and np.prod(leading) == 1 and len(shape) <= len(own) and name != "q":
+        if not is_wanted and np.prod(leading) == 1 and len(shape) <= len(own) and name != "q":
             return datum.reshape(shape)
         padded = datum.reshape(*leading, *[1] * (len(batch) + len(own) - len(shape)), *shape)
         return np.broadcast_to(padded, (*self.axes, *batch, *own)).reshape(-1, *own)
@@ -56,7 +56,7 @@ class _Mapped:
 
 
 def forward(layer: Layer, data: Sequence[Any]) -> Array:
-    mapped = _Mapped(layer, data)
+    mapped = _Mapped(layer, data, [False] * len(DATA))
     return mapped.layer.forward(mapped.data).reshape(*mapped.axes, *layer.batch, sum(layer.widths))
 
 
@@ -65,7 +65,7 @@ def backward(
 ) -> list[Array]:
     """A gradient for each datum that is wanted."""
     own = len(layer.batch) + 1
-    mapped = _Mapped(layer, data, (answers, own), (cotangents, own))
+    mapped = _Mapped(layer, data, wanted, (answers, own), (cotangents, own))
 
     def rows(array: Any) -> Array:
         full = np.broadcast_to(array, (*mapped.axes, *layer.batch, array.shape[-1]))
