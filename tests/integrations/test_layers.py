@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import scipy.sparse as sp
+import threadpoolctl
 import xarray
 
 import fastpdip
@@ -241,3 +242,14 @@ def test_a_constant_is_taken_and_an_empty_problem_is_refused(layers):
     assert np.asarray(layers.solve_qp(np.eye(2), [1, 2], constant=3.0)).tolist() == [-1, -2]
     with pytest.raises(ValueError, match="q: is empty"):
         layers.solve_qp(np.eye(0), [])
+
+
+def test_threads_covers_the_blas(layers):
+    def limits():
+        pools = threadpoolctl.threadpool_info()
+        return [pool["num_threads"] for pool in pools if pool["user_api"] == "blas"]
+
+    p, before, seen = fastpdip.generate(200, 20, 0.4, seed=0), limits(), []
+    layers.solve_simplex(p.Q, p.q, p.groups, threads=1, callback=lambda _: seen.append(limits()))
+    assert {min(each) for each in seen} == {1}
+    assert limits() == before

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,6 +15,7 @@ from fastpdip._input.messages import with_labels
 from fastpdip._sensitivity.arguments import DATA, Constants
 from fastpdip._sensitivity.derivative import SIMPLEX_NAMES, VECTORS
 from fastpdip._sensitivity.rounded import solve_within_round_off
+from fastpdip._solver.blas import limited
 
 Shapes = Sequence[tuple[int, ...] | None]
 
@@ -109,12 +110,15 @@ class Layer:
     def _count(self) -> int:
         return self.batch[0] if self.batch else 1
 
+    def _run(self, call: Callable[..., Any], *arguments: Any) -> Any:
+        return limited(self.settings, self.widths[0], call, *arguments, self.settings)
+
     def forward(self, data: Sequence[Any]) -> Array:
         """A row for each problem. It is NaN if that one is not solved, unless the layer raises."""
         if self._count == 0:
             return np.empty((0, sum(self.widths)))
         rows = self._rows(data)
-        parts, failures = _core.solve_stack(*self._stack(rows), self.widths, self.settings)
+        parts, failures = self._run(_core.solve_stack, *self._stack(rows), self.widths)
         answers = np.hstack(parts)
         for index, (status, message) in sorted(failures.items()):
             answers[index] = np.nan
@@ -141,7 +145,7 @@ class Layer:
                 for each in (answers, cotangents)
             )
             stack = self._stack(self._rows(data))
-            parts = _core.vjp_stack(*stack, widths, points, weights, self.settings)
+            parts = self._run(_core.vjp_stack, *stack, widths, points, weights)
         x, y, z = self.split(np.where(np.isnan(answers), 0, answers))[:3]
         found = dict(zip(VECTORS, parts))
         u = found["q"]
