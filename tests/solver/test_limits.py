@@ -191,3 +191,34 @@ def test_a_jacobian_in_q_shares_p_among_its_rows():
         cap(300_000_000)
         print(torch.allclose(jacobian(torch.ones(400)), -torch.eye(400)))
     """).split() == ["True"]
+
+
+def test_rows_that_would_not_fit_are_refused_before_any_work():
+    output = run("""
+        from concurrent.futures import ThreadPoolExecutor
+        n = 10_000
+        problem, rows = fastpdip.QP(sp.identity(n), np.zeros(n)), np.zeros((n // 10, n))
+        cap(150_000_000)
+        print(refusal(lambda: fastpdip.solve_many(problem, sp.identity(n))))
+        print(refusal(lambda: fastpdip.solve_many(problem, rows, executor=ThreadPoolExecutor(1))))
+    """).splitlines()
+    assert "q: the results of this batch needs 2400 MB" in output[0]
+    assert "q: the results of this batch needs 240 MB" in output[1]
+
+
+def test_a_layer_that_would_not_fit_is_refused():
+    pytest.importorskip("torch")
+    output = run("""
+        import torch
+        from fastpdip.integrations.torch import solve_qp
+        jacobian = torch.func.jacrev(lambda P: solve_qp(P, np.ones(len(P)), threads=1))
+        torch.set_num_threads(1)
+        jacobian(torch.eye(2))
+        cap(300_000_000)
+        print(refusal(lambda: solve_qp(np.eye(2), np.ones((10**4, 2)), np.ones((10**5, 2)), 1)))
+        for n in 260, 400:
+            print(refusal(lambda: jacobian(torch.eye(n))))
+    """).splitlines()
+    assert "the result of this batch" in output[0]
+    assert "the gradient of this batch" in output[1]
+    assert "P: a copy for each mapped index" in output[2]

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -118,6 +120,8 @@ class Layer:
         if self._count == 0:
             return np.empty((0, sum(self.widths)))
         rows = self._rows(data)
+        # The core's parts are copied once, to join them.
+        _core.require_memory(16.0 * self._count * sum(self.widths), "the result of this batch")
         parts, failures = self._run(_core.solve_stack, *self._stack(rows), self.widths)
         answers = np.hstack(parts)
         for index, (status, message) in sorted(failures.items()):
@@ -133,11 +137,18 @@ class Layer:
                 raise error(f"{place} is {status}: {with_labels(message, self.constants.axes)}")
         return answers
 
+    def _require_room_for_gradients(self, wanted: Sequence[bool]) -> None:
+        """A gradient is a sum of two products, and answers and cotangents are copied."""
+        numbers = self._count * sum(self.widths)
+        numbers += sum(math.prod(shape or ()) for shape in compress(self.shapes, wanted))
+        _core.require_memory(3 * 8.0 * numbers, "the gradient of this batch")
+
     def backward(
         self, data: Sequence[Any], answers: Array, cotangents: Any, wanted: Sequence[bool]
     ) -> list[Array | None]:
         """The gradient of the sum of cotangents times answers, for each datum that is wanted."""
         widths = [self._own[name][0] for name in VECTORS]
+        self._require_room_for_gradients(wanted)
         parts = [np.empty((0, width)) for width in widths]
         if self._count:
             points, weights = (

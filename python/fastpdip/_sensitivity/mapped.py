@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from fastpdip import _core
 from fastpdip._input.arrays import Array
 from fastpdip._sensitivity.arguments import DATA
 from fastpdip._sensitivity.layer import Layer
@@ -42,7 +43,9 @@ class _Mapped:
         if not is_wanted and np.prod(leading) == 1 and len(shape) <= len(own) and name != "q":
             return datum.reshape(shape)
         padded = datum.reshape(*leading, *[1] * (len(batch) + len(own) - len(shape)), *shape)
-        return np.broadcast_to(padded, (*self.axes, *batch, *own)).reshape(-1, *own)
+        spread = np.broadcast_to(padded, (*self.axes, *batch, *own))
+        _core.require_memory(8.0 * spread.size, f"{name}: a copy for each mapped index")
+        return spread.reshape(-1, *own)
 
     def split(self, name: str, gradient: Any, shape: tuple[int, ...]) -> Any:
         if gradient is None:

@@ -66,6 +66,7 @@ def _rows_of(problem: Problem, q: Any, index: Axis, variables: Axis) -> Array:
     if q is None:
         raise TypeError("q: is needed with one problem: a row for each solve")
     rows = arrays.matrix("q", q, index, variables)
+    _require_room_for_rows(problem, rows.shape[0])
     rows = (
         arrays.dense_matrix("q", rows)
         if len(rows.shape) == 2 and rows.shape[0]
@@ -98,11 +99,15 @@ def require_room(name: str, numbers: int) -> None:
     _core.require_memory(8 * numbers, f"{name}: the results of this batch")
 
 
+def _require_room_for_rows(problem: Problem, count: int) -> None:
+    require_room("q", count * (sum(problem._sizes()) + SUMMARY_SIZE))
+
+
 def _solve_rows(
     problem: Problem, q: Array, settings: dict[str, Any], progress: Progress = None
 ) -> BatchResult:
     sizes = problem._sizes()
-    require_room("q", len(q) * (sum(sizes) + SUMMARY_SIZE))
+    _require_room_for_rows(problem, len(q))  # on a worker, which may have less than the caller
     summary, points, notes, attempts = limited(
         settings,
         sizes[0],
