@@ -146,7 +146,8 @@ def test_without_highspy_the_message_says_what_to_install(tmp_path, monkeypatch)
 
 
 @pytest.mark.parametrize(
-    ("old", "new"), [("\n", "\r"), ("3 x", "3\u00a0x"), ("x + y", "x\u00a0+ y")]
+    ("old", "new"),
+    [("\n", "\r"), ("3 x", "3\u00a0x"), ("x + y", "x\u00a0+ y"), ("x + y", "x\u200b + \ufeffy")],
 )
 def test_line_ends_and_wide_spaces_in_an_lp_file(tmp_path, old, new):
     (tmp_path / "plain.lp").write_text(TYPED)

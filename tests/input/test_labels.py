@@ -206,3 +206,9 @@ def test_changes_are_aligned_with_each_other_where_the_problem_has_no_labels():
     derivative = fastpdip.differentiate(problem, fastpdip.solve(problem))
     change = derivative.jvp(q=pd.Series({"a": 1, "b": 0}), ub=pd.Series({"b": 3, "a": 0}))
     assert change == pytest.approx([-1, 3])
+
+
+def test_names_that_look_alike_stay_apart_in_a_qps_file(tmp_path):
+    q = pd.Series({"gold": -1, "gold\u200b": -2})
+    fastpdip.write(fastpdip.QP(np.eye(2), q), tmp_path / "p.qps")
+    assert fastpdip.solve(fastpdip.read(tmp_path / "p.qps")).x.tolist() == [1, 2]

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
+from fastpdip._files.storage import INVISIBLE
 from fastpdip._input.hessians import formed
 from fastpdip._problems.kinds import QP, SimplexQP
 
@@ -26,7 +27,7 @@ def write(problem: QP | SimplexQP, stream: Any) -> None:
 
 def _words(labels: list[Any] | None, prefix: str, places: range, taken: set[str]) -> list[str]:
     """Free form has no room for spaces. Names that clash, or read as comments, are replaced."""
-    names = ["_".join(str(label).split()) for label in labels or ()]
+    names = ["_".join(INVISIBLE.sub("", str(label)).split()) for label in labels or ()]
     is_usable = all(name[:1] not in "*#$" and name.strip("'").upper() != "MARKER" for name in names)
     while not is_usable or len(set(names) - taken) != len(places):
         names, prefix, is_usable = [f"{prefix}{at}" for at in places], f"{prefix}_", True

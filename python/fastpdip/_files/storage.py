@@ -20,6 +20,9 @@ from fastpdip._progress import reading_bar
 COMPRESSIONS = {".gz": ("gzip", b"\x1f\x8b"), ".bz2": ("bz2", b"BZh"), ".xz": ("lzma", b"\xfd7zXZ")}
 
 _WIDE_SPACE = re.compile(r"[^\S\x00-\x7f]")
+# The zero-width space, the marks of direction, the word joiner and the byte-order mark. Text that
+# was pasted or joined brings them along, and a name with one would be a second name.
+INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\ufeff]")
 _CHUNK = 1 << 22
 _MEMORY_PER_BYTE = 8  # the text, and the numbers and matrices made from it
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
@@ -49,7 +52,7 @@ def read_text(path: Path) -> bytes:
     data = b"".join(chunks)
     if data.isascii() and 0 not in data[:2]:
         return data
-    return _WIDE_SPACE.sub(" ", _decode(data)).encode()
+    return _WIDE_SPACE.sub(" ", INVISIBLE.sub("", _decode(data))).encode()
 
 
 def _read_chunk(stream: Any, codec: str | None) -> Any:
