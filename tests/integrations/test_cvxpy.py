@@ -140,3 +140,9 @@ def test_data_that_are_refused_give_a_solver_error():
     x = cp.Variable(2)
     with pytest.raises(cp.SolverError):
         cp.Problem(cp.Minimize(1e200 * cp.sum(x)), [x >= 0]).solve(solver=FastPDIP())
+
+
+def test_a_solved_problem_can_be_sent_to_a_worker():
+    problem = cp.Problem(cp.Minimize(cp.square(cp.Variable(nonneg=True) + 2)))
+    problem.solve(solver=FastPDIP())
+    assert pickle.loads(pickle.dumps(problem)).solve(solver=FastPDIP()) == pytest.approx(4)

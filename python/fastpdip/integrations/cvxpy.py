@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 import sys
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -36,6 +36,17 @@ _STATUSES = {
     "stopped": keys.USER_LIMIT,
 }
 _VECTORS = {"q": 1, "h": 5, "b": 6, "lb": 7, "ub": 8}  # by their places in a packed problem
+
+
+class _LastSolve(NamedTuple):
+    """What a CVXPY problem keeps for a warm start. A pickle or a deep copy of it starts cold."""
+
+    solver: Any = None
+    packed: Any = None
+    settings: dict[str, Any] | None = None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _LastSolve, ()
 
 
 class FastPDIP(ConicSolver):  # type: ignore[misc]
@@ -93,14 +104,14 @@ class FastPDIP(ConicSolver):  # type: ignore[misc]
         settings.pop("use_quad_obj", None)
         _core.check_settings(settings)
         packed, cache = _pack(data), {} if solver_cache is None else solver_cache
-        solver, old, old_settings = cache.get(self.name(), (None, None, None))
+        solver, old, old_settings = cache.get(self.name(), _LastSolve())
         n = len(packed[1])
         try:
             if warm_start and old_settings == settings:
                 limited(settings, n, _update, solver, packed, old)
             else:
                 solver = limited(settings, n, _core.Solver, packed, settings)
-            cache[self.name()] = solver, packed, settings
+            cache[self.name()] = _LastSolve(solver, packed, settings)
             return unpack(limited(settings, n, solver.solve, True))
         except (ValueError, MemoryError) as error:
             raise SolverError(str(error)) from error
