@@ -102,3 +102,14 @@ def test_damage_that_would_crash_scipy_is_refused(tmp_path, place, value):
     (tmp_path / "p.mat").write_bytes(content)
     with pytest.raises(ValueError, match="not a readable .mat file .*numbers"):
         fastpdip.read(tmp_path / "p.mat")
+
+
+@pytest.mark.parametrize("name", ["H", "f"])
+def test_column_pointers_that_end_at_zero_are_refused(tmp_path, name):
+    variables = {"H": np.eye(2), "f": np.ones((1, 2))}
+    scipy.io.savemat(tmp_path / "p.mat", variables | {name: sp.csc_matrix(variables[name])})
+    good, bad = (np.array(pointers, "i4").tobytes() for pointers in ([0, 1, 2], [0, 2, 0]))
+    content = (tmp_path / "p.mat").read_bytes()
+    (tmp_path / "p.mat").write_bytes(content.replace(good, bad))
+    with pytest.raises(ValueError, match=f"{name}: is a malformed sparse matrix"):
+        fastpdip.read(tmp_path / "p.mat")

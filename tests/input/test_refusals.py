@@ -122,3 +122,16 @@ def test_data_spoiled_after_the_problem_was_made():
 def test_something_that_is_not_a_problem():
     with pytest.raises(TypeError, match="problem: must be a SimplexQP or a QP"):
         fastpdip.solve(EYE)
+
+
+def test_an_index_out_of_range_never_reaches_scipy():
+    bad, problem = sp.csc_matrix(([1.0], [10**9], [0, 1]), (1, 1)), fastpdip.QP([[1]], [0])
+    derivative = fastpdip.differentiate(problem, fastpdip.solve(problem))
+    for name, call in {
+        "q": lambda: fastpdip.solve_qp([[1]], bad),
+        "cones.M": lambda: fastpdip.Cones(bad, 1),
+        "F": lambda: fastpdip.Cones.norm(bad, 1),
+        "P": lambda: derivative.jvp(P=bad),
+    }.items():
+        with pytest.raises(ValueError, match=f"{name}: is a malformed sparse matrix"):
+            call()

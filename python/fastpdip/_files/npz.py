@@ -20,6 +20,7 @@ from fastpdip._files.restore import (
     row_names_of,
     version_for,
 )
+from fastpdip._input.arrays import check_indices
 from fastpdip._input.cones import Cones
 from fastpdip._input.hessians import LowRank
 from fastpdip._problems.kinds import QP, SimplexQP
@@ -109,4 +110,7 @@ def _field(arrays: dict[str, Any], name: str) -> Any:
     if f"{name}.format" not in arrays:
         return arrays[name]
     parts = tuple(arrays[f"{name}.{part}"] for part in ("data", "indices", "indptr"))
-    return _COMPRESSED[str(arrays[f"{name}.format"])](parts, shape=tuple(arrays[f"{name}.shape"]))
+    kind = _COMPRESSED[str(arrays[f"{name}.format"])]
+    matrix = kind(parts, shape=tuple(arrays[f"{name}.shape"]))
+    check_indices(name, matrix)
+    return matrix

@@ -34,8 +34,24 @@ def check_unmasked(name: str, value: Any) -> None:
             raise ValueError(f"{name}: has masked entries")
 
 
+def check_indices(name: str, value: Any) -> None:
+    """SciPy trusts a compressed matrix's indices, so wrong ones crash its conversions.
+
+    Its own `check_format` passes any pointers if the last one is zero.
+    """
+    if not (sp.issparse(value) and value.format in ("csc", "csr")):
+        return
+    starts, end = value.indptr, value.shape[0 if value.format == "csc" else -1]
+    indices = value.indices[: starts[-1]]
+    if (starts[1:] < starts[:-1]).any():
+        raise ValueError(f"{name}: is a malformed sparse matrix (its pointers decrease)")
+    if ((indices < 0) | (indices >= end)).any():
+        raise ValueError(f"{name}: is a malformed sparse matrix (an index is out of range)")
+
+
 def real_array(name: str, value: Any) -> Array:
     check_unmasked(name, value)
+    check_indices(name, value)
     try:
         array = np.asarray(value.toarray() if sp.issparse(value) else value)
     except ValueError:

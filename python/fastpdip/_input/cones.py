@@ -25,6 +25,7 @@ class Cones:
     def __init__(self, M: Any, offset: Any, sizes: Any = None) -> None:
         columns, row_axis = Axis(), Axis()
         self.M: Any = arrays.matrix("cones.M", M, row_axis, columns)
+        arrays.check_indices("cones.M", self.M)
         self._labels, rows = columns.labels, self.M.shape[0]
         if row_axis.labels and not _if_distinct(row_axis.labels):
             offset = np.asarray(offset) if is_labelled(offset) else offset
@@ -49,6 +50,7 @@ class Cones:
             raise TypeError("limit: must be one number")
         columns = Axis()
         rows = arrays.matrix("F", F, Axis(), columns)
+        arrays.check_indices("F", rows)
         cone = cls(_stacked([np.zeros((1, rows.shape[1])), rows]), 0)
         cone.offset[0], cone._labels = arrays.vector("limit", limit, Axis()).item(), columns.labels
         return cone

@@ -115,6 +115,7 @@ def _vector(name: str, value: Any, axes: tuple[Axis, ...], size: int) -> Array:
 
 def _matrix(name: str, value: Any, axes: tuple[Axis, ...], shape: tuple[int, ...]) -> Any:
     matrix = arrays.matrix(name, value, *axes)
+    arrays.check_indices(name, matrix)
     if matrix.shape != shape:
         raise ValueError(f"{name}: has shape {matrix.shape}, but needs {shape}")
     if not np.isfinite(matrix.data if sp.issparse(matrix) else matrix).all():

@@ -9,7 +9,6 @@ import numpy as np
 import scipy.sparse as sp
 
 from fastpdip import _core
-from fastpdip._files.restore import damage_reported
 from fastpdip._input import arrays
 from fastpdip._input.labels import Axis
 
@@ -39,10 +38,8 @@ class Scope:
         value = self._variables[name]
         if sp.issparse(value):
             _core.require_memory(8.0 * max(value.shape), f"the variable {name}")
-            with damage_reported(".mat"):
-                # Version 4 files give coordinates, which SciPy has checked already.
-                value = value.tocsc()
-                value.check_format(full_check=True)
+            arrays.check_indices(name, value)
+            value = value.tocsc()  # version 4 files give coordinates, which SciPy has checked
         # MATLAB cannot tell a scalar from a 1 x 1 matrix.
         return value.item() if isinstance(value, np.ndarray) and value.size == 1 else value
 
