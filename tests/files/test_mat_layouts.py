@@ -113,3 +113,15 @@ def test_column_pointers_that_end_at_zero_are_refused(tmp_path, name):
     (tmp_path / "p.mat").write_bytes(content.replace(good, bad))
     with pytest.raises(ValueError, match=f"{name}: is a malformed sparse matrix"):
         fastpdip.read(tmp_path / "p.mat")
+
+
+@pytest.mark.parametrize(
+    "other", [np.full((1, 3), "a", object), np.full((1, 3), "a", [("a", object)])]
+)
+def test_a_cell_or_a_struct_that_claims_more_members_than_it_has(tmp_path, other):
+    scipy.io.savemat(tmp_path / "p.mat", {"H": P, "f": q, "notes": {"inner": other, "none": {}}})
+    assert fastpdip.read(tmp_path / "p.mat").q.tolist() == q
+    good, bad = (np.array([5, 8, 1, count], "i4").tobytes() for count in (3, 10**7))
+    (tmp_path / "p.mat").write_bytes((tmp_path / "p.mat").read_bytes().replace(good, bad))
+    with pytest.raises(ValueError, match="lacks its members"):
+        fastpdip.read(tmp_path / "p.mat")

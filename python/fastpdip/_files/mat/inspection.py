@@ -5,7 +5,9 @@ from __future__ import annotations
 import math
 import struct
 import zlib
+from collections.abc import Iterator
 from contextlib import suppress
+from itertools import islice
 from typing import Any
 
 from fastpdip import _core
@@ -14,6 +16,7 @@ _HEADER = 128  # bytes
 _ARRAY, _COMPRESSED = 14, 15  # types of element
 _NUMBER_TYPES = frozenset((1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18))
 _SPARSE_CLASS, _CLASSES_OF_NUMBERS, _COMPLEX_FLAG = 5, range(4, 16), 0x800
+_CELL_CLASS, _STRUCT_CLASS, _OBJECT_CLASS = 1, 2, 3
 
 
 def check_file(file: Any) -> None:
@@ -70,8 +73,9 @@ def _check_types(variable: bytes, order: str) -> None:
         at += 8
         if kind == _ARRAY and expected <= 0:
             if size > 0:
-                expected = _count_elements(words(variable, at + 8)[0])
-                at += 16
+                flags = words(variable, at + 8)[0]
+                expected, at = _count_elements(flags), at + 16
+                _check_members(memoryview(variable)[at : at + size], order, flags & 0xFF)
             continue
         if kind >> 16:  # a small element, whose data lie within its tag
             kind, size = kind & 0xFFFF, 0
@@ -80,6 +84,34 @@ def _check_types(variable: bytes, order: str) -> None:
         at, expected = at + size + -size % 8, expected - 1
     if expected > 0:
         raise ValueError("an array lacks its numbers")
+
+
+def _check_members(content: memoryview, order: str, kind: int) -> None:
+    """SciPy makes room for all members of a cell or a struct before it reads the first."""
+    if kind not in (_CELL_CLASS, _STRUCT_CLASS, _OBJECT_CLASS):
+        return
+    # A shape and a name; then an object's class; then the width and the text of the fields' names.
+    shape, *parts = islice(
+        _elements(content, order), {_CELL_CLASS: 2, _STRUCT_CLASS: 4}.get(kind, 5)
+    )
+    count = math.prod(struct.unpack(f"{order}{len(shape) // 4}I", shape))
+    fields = 1 if kind == _CELL_CLASS else len(parts[-1]) // _width(parts[-2], order)
+    if 8 * count * fields > len(content):  # each has a tag
+        raise ValueError("a cell or a struct lacks its members")
+    _core.require_memory(8.0 * count, "reading this file")
+
+
+def _width(content: memoryview, order: str) -> int:
+    return max(1, int(struct.unpack(order + "I", content)[0]))
+
+
+def _elements(content: memoryview, order: str) -> Iterator[memoryview]:
+    while content:
+        kind, size = struct.unpack_from(order + "II", content)
+        start, size = (4, kind >> 16) if kind >> 16 else (8, size)
+        end = start + size
+        yield content[start:end]
+        content = content[end + -end % 8 :]
 
 
 def _count_elements(flags: int) -> int:
