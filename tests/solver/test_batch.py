@@ -2,6 +2,7 @@
 
 import multiprocessing
 import os
+import pickle
 import signal
 import time
 from concurrent.futures import CancelledError, ProcessPoolExecutor, ThreadPoolExecutor
@@ -14,7 +15,7 @@ from distributed import Client, LocalCluster
 
 import fastpdip
 from fastpdip._input.dask_operator import DaskOperator
-from fastpdip._solver import parcel
+from fastpdip._solver import executors, parcel
 from support import judge, planted
 
 PROBLEM = fastpdip.generate(12, 2, 0.8, seed=0)
@@ -187,6 +188,9 @@ def test_a_parcel_keeps_values_layouts_and_sharing():
         shared,
         shared.T,
         np.arange(3),
+        np.arange(3, dtype=np.int32),
+        np.ones(1),
+        np.ones(1, np.int32),
         np.empty((0, 2)),
         np.float32([1]),
         np.array(2.0),
@@ -197,9 +201,19 @@ def test_a_parcel_keeps_values_layouts_and_sharing():
     for new, old in zip(opened, arrays):
         np.testing.assert_array_equal(new, old, strict=True)
         assert new.flags.writeable
+        assert new.flags.aligned
 
 
 def test_a_masked_block_is_refused():
     Q = da.from_array(np.ma.masked_equal(np.eye(4) + 1, 1), chunks=2)
     with pytest.raises(ValueError, match="Q: .*masked"):
         fastpdip.solve_simplex(Q, np.arange(4.0))
+
+
+def test_a_chunk_stays_packed_on_its_way_through_the_scheduler(monkeypatch):
+    chunk = executors._InOnePiece([PROBLEM])
+    with monkeypatch.context() as patch:
+        patch.delattr(parcel, "wrap")
+        patch.delattr(parcel, "unwrap")
+        chunk = pickle.loads(pickle.dumps(chunk))
+    assert chunk.opened()[0].q.tolist() == PROBLEM.q.tolist()

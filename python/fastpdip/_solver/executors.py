@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import pickle
 import queue
 import sys
 import uuid
@@ -75,23 +74,25 @@ class _Opaque:
         return self
 
 
-class _InOnePiece(_Opaque):
-    """Dask would send each array in a frame of its own, which is slow for many small ones."""
+class _InOnePiece:
+    """Dask would send each array in a frame of its own, which is slow for many small ones.
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    The value is packed once, and stays packed while the scheduler loads the task and sends it on.
+    """
+
+    def __init__(self, value: Any) -> None:
         from fastpdip._solver import parcel
 
-        return _from_one_piece, (pickle.dumps(parcel.wrap(self.value)),)
+        self._parcel = parcel.wrap(value)
+
+    def opened(self) -> Any:
+        from fastpdip._solver import parcel
+
+        return parcel.unwrap(self._parcel)
 
 
-def _from_one_piece(content: bytes) -> _InOnePiece:
-    from fastpdip._solver import parcel
-
-    return _InOnePiece(parcel.unwrap(pickle.loads(content)))
-
-
-def _dask_chunk(task: Task, shared: _Opaque, chunk: _Opaque) -> _Opaque:
-    return _InOnePiece(task(shared.value, *chunk.value))
+def _dask_chunk(task: Task, shared: _Opaque, chunk: _InOnePiece) -> _InOnePiece:
+    return _InOnePiece(task(shared.value, *chunk.opened()))
 
 
 def _on_dask(
@@ -108,7 +109,7 @@ def _on_dask(
     place = {future.key: index for index, future in enumerate(futures)}
     try:
         for future in as_completed(futures, loop=client.loop):
-            yield place[future.key], future.result().value
+            yield place[future.key], future.result().opened()
     finally:
         client.cancel([source, *futures])
 

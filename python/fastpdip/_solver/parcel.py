@@ -7,57 +7,49 @@ answer six more, which is longer than its solve takes. Here they all go into one
 from __future__ import annotations
 
 import io
-import itertools
 import pickle
 from typing import Any, NamedTuple
 
 import cloudpickle
 import numpy as np
 
-_EIGHT_BYTE_TYPES = np.dtype(np.float64), np.dtype(np.int64)
+_WORD = 8  # bytes; each array starts at a multiple, so that it is aligned
+_PACKED_TYPES = frozenset(map(np.dtype, (np.float64, np.int64, np.int32)))
 
 
 class Parcel(NamedTuple):
-    outline: bytes  # a pickle of the value, with a number in place of each array
-    shapes: list[tuple[int, ...]]
-    types: list[np.dtype[Any]]
-    starts: list[int]
+    outline: bytes  # a pickle of the value, with a shape, a type and a start in place of each array
     block: bytes
 
 
-def wrap(value: Any) -> Parcel:
-    arrays: list[Any] = []
-    places: dict[int, int] = {}
+def _in_block(shape: tuple[int, ...], dtype: np.dtype[Any], start: int) -> Any:
+    """The outline names this function, and `unwrap` puts one that has the block in its place."""
+    raise pickle.UnpicklingError("the outline of a parcel was opened without its block")
 
-    def take_out(part: Any) -> int | None:
-        if type(part) is not np.ndarray:
-            return None
-        if part.dtype not in _EIGHT_BYTE_TYPES or not part.flags.c_contiguous:
-            return None
-        place = places.setdefault(id(part), len(arrays))
-        if place == len(arrays):
-            arrays.append(part)
-        return place
+
+def wrap(value: Any) -> Parcel:
+    outline, block = io.BytesIO(), io.BytesIO()
 
     class Pickler(cloudpickle.Pickler):  # type: ignore[misc]
-        persistent_id = staticmethod(take_out)
+        def reducer_override(self, part: Any) -> Any:
+            if type(part) is np.ndarray and part.dtype in _PACKED_TYPES and part.flags.c_contiguous:
+                start = block.seek(-block.tell() % _WORD, io.SEEK_CUR)
+                block.write(part.tobytes())
+                return _in_block, (part.shape, part.dtype, start)
+            return super().reducer_override(part)
 
-    outline = io.BytesIO()
     Pickler(outline).dump(value)
-    return Parcel(
-        outline.getvalue(),
-        [array.shape for array in arrays],
-        [array.dtype for array in arrays],
-        [0, *itertools.accumulate(array.nbytes for array in arrays)],
-        b"".join(arrays),
-    )
+    block.write(b"\0")  # an empty array may start here, past the padding of the last one
+    return Parcel(outline.getvalue(), block.getvalue())
 
 
 def unwrap(parcel: Parcel) -> Any:
-    block, places = bytearray(parcel.block), zip(parcel.shapes, parcel.types, parcel.starts)
-    arrays: list[Any] = [np.ndarray(shape, dtype, block, start) for shape, dtype, start in places]
+    block = bytearray(parcel.block)
 
     class Unpickler(pickle.Unpickler):
-        persistent_load = staticmethod(arrays.__getitem__)
+        def find_class(self, module: str, name: str) -> Any:
+            if (module, name) == (__name__, _in_block.__name__):
+                return lambda shape, dtype, start: np.ndarray(shape, dtype, block, start)
+            return super().find_class(module, name)
 
     return Unpickler(io.BytesIO(parcel.outline)).load()
