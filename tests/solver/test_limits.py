@@ -222,3 +222,17 @@ def test_a_layer_that_would_not_fit_is_refused():
     assert "the result of this batch" in output[0]
     assert "the gradient of this batch" in output[1]
     assert "P: a copy for each mapped index" in output[2]
+
+
+def test_compressed_arrays_that_would_not_fit_are_refused_with_their_need(tmp_path):
+    output = run(f"""
+        from scipy.io import savemat
+        n, mat, npz = 5000, "{tmp_path}/p.mat", "{tmp_path}/p.npz"
+        savemat(mat, dict(problem=dict(H=np.zeros((n, n)), f=np.ones(n))), do_compression=True)
+        np.savez_compressed(npz, P=np.zeros((n, n), np.int8))
+        cap(100_000_000)
+        for path in mat, npz:
+            print(refusal(lambda: fastpdip.read(path)))
+    """).splitlines()
+    assert "needs 200 MB" in output[0]
+    assert "needs 225 MB" in output[1]

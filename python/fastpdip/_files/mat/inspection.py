@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import math
 import struct
 import zlib
@@ -13,6 +14,7 @@ from typing import Any
 from fastpdip import _core
 
 _HEADER = 128  # bytes
+_DESCRIPTION = 1 << 16  # bytes that hold a variable's class, shape and name many times over
 _ARRAY, _COMPRESSED = 14, 15  # types of element
 _NUMBER_TYPES = frozenset((1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18))
 _SPARSE_CLASS, _CLASSES_OF_NUMBERS, _COMPLEX_FLAG = 5, range(4, 16), 0x800
@@ -26,11 +28,24 @@ def check_file(file: Any) -> None:
     if matlab.matfile_version(file)[0] == 0:
         _core.require_memory(_size_as_doubles(file), "reading this file")
         return
-    module = matlab if hasattr(matlab, "varmats_from_mat") else matlab._mio5  # private in old SciPy
-    parts = [part for _, part in module.varmats_from_mat(file)]
+    parts = list(_one_file_for_each_variable(file))
     _core.require_memory(sum(map(_size_in_memory, parts)), "reading this file")
     for part in parts:
         _check_types(*_unpacked(part))
+
+
+def _one_file_for_each_variable(file: Any) -> Iterator[bytes]:
+    """SciPy's own way to split a file unpacks a block of each variable, which can take 100 MB."""
+    file.seek(0)
+    content, at = file.read(), _HEADER
+    while at < len(content):
+        end = at + 8 + struct.unpack_from(_byte_order(content) + "II", content, at)[1]
+        yield content[:_HEADER] + content[at:end]
+        at = end
+
+
+def _byte_order(content: bytes) -> str:
+    return "<" if content[_HEADER - 2 : _HEADER] == b"IM" else ">"
 
 
 def _size_as_doubles(file: Any) -> float:
@@ -42,25 +57,25 @@ def _size_as_doubles(file: Any) -> float:
     )
 
 
-def _unpacked(part: Any, most: int | None = None) -> tuple[bytes, str]:
+def _unpacked(content: bytes, most: int | None = None) -> tuple[bytes, str]:
     """The one variable of a file, or its first bytes, and the byte order."""
-    content = part.getvalue()
-    order = "<" if content[_HEADER - 2 : _HEADER] == b"IM" else ">"
+    order = _byte_order(content)
     if struct.unpack_from(order + "I", content, _HEADER)[0] != _COMPRESSED:
         return content[_HEADER : most and _HEADER + most], order
-    most = most or _stated_size(part) + 8
+    most = most or _stated_size(content) + 8
     return zlib.decompressobj().decompress(memoryview(content)[_HEADER + 8 :], most), order
 
 
-def _stated_size(part: Any) -> int:
+def _stated_size(part: bytes) -> int:
     """From the variable's tag, which also covers what a struct or a cell holds."""
     tag, order = _unpacked(part, 8)
     return int(struct.unpack(order + "II", tag)[1])
 
 
-def _size_in_memory(part: Any) -> float:
+def _size_in_memory(part: bytes) -> float:
+    start = io.BytesIO(part[:_HEADER] + _unpacked(part, _DESCRIPTION)[0])
     with suppress(TypeError):
-        return max(_stated_size(part), _size_as_doubles(part))
+        return max(_stated_size(part), _size_as_doubles(start))
     return _stated_size(part)
 
 
