@@ -9,9 +9,10 @@
 
 namespace fastpdip::detail {
 
-/// What a pass over the columns before `end` costs, in the multiply-adds of a dense product.
+/// The work of a pass over the columns before `end`, as `parts_for` counts it. It is set low,
+/// because a shared pass also moves its vectors between the cores' caches.
 inline double work_of_columns(const int* starts, int end) {
-  constexpr double kPerEntry = 6, kPerColumn = 12;
+  constexpr double kPerEntry = 1, kPerColumn = 4;
   return kPerEntry * starts[end] + kPerColumn * end;
 }
 
@@ -40,7 +41,7 @@ void gather_by_columns(const int* starts, int columns, const Body& body) {
 template <class Body>
 void scatter_by_columns(const int* starts, int columns, double* sum, Offset size,
                         const Body& body) {
-  constexpr double kWorkPerCopiedEntry = 12;  // so that the copies cost far less than they save
+  constexpr double kWorkPerCopiedEntry = 4;  // so that the copies cost far less than they save
   const double work = work_of_columns(starts, columns);
   const int parts = static_cast<int>(std::min<double>(
       parts_for(work), 1 + work / (kWorkPerCopiedEntry * static_cast<double>(size) + 1)));

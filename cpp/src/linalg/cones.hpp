@@ -3,8 +3,8 @@
 
 #include <cmath>
 
-#include "linalg/column_shares.hpp"
 #include "linalg/types.hpp"
+#include "runtime/threads.hpp"
 
 namespace fastpdip::detail {
 
@@ -22,7 +22,8 @@ struct Cones {
   /// Calls `body(k)` for each cone, from any thread.
   template <class Body>
   void for_each(const Body& body) const {
-    gather_by_columns(starts.data(), count(), [&](int begin, int end) {
+    constexpr double kWorkPerCone = 25;
+    parallel_ranges(parts_for(kWorkPerCone * count()), count(), [&](int, int begin, int end) {
       for (int k = begin; k < end; ++k) body(k);
     });
   }

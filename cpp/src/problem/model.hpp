@@ -24,7 +24,7 @@ struct Bounds {
 
   /// Into how many shares a pass over `size` bounds is cut.
   static int parts(int size) {
-    constexpr double kWorkPerBound = 20;
+    constexpr double kWorkPerBound = 5;
     return parts_for(kWorkPerBound * size);
   }
   /// Calls `body(begin, end)` on shares of the list, in parallel. The upper bounds wait for the
