@@ -113,8 +113,13 @@ inline py::tuple solve_stack(const py::tuple& first, const StrideList& strides,
   const Settings settings = read_settings(keywords);
   Rows points(count, widths);
   std::map<std::ptrdiff_t, std::pair<std::string, std::string>> failures;
+  std::map<std::ptrdiff_t, std::vector<std::string>> warnings;  // of the first row that has any
   std::mutex turn;
   const auto collect = [&](std::ptrdiff_t row, const core::Result& result) {
+    if (!result.warnings.empty()) {
+      const std::lock_guard<std::mutex> lock(turn);
+      if (warnings.empty() || row < warnings.begin()->first) warnings = {{row, result.warnings}};
+    }
     if (result.status == Status::optimal) {
       return points.fill(row, std::array{&result.x, &result.y, &result.z, &result.z_lb,
                                          &result.z_ub, &result.z_cone});
@@ -123,7 +128,7 @@ inline py::tuple solve_stack(const py::tuple& first, const StrideList& strides,
     failures[row] = {to_string(result.status), result.message};
   };
   without_gil([&] { core::solve_many(stack, settings, collect); });
-  return py::make_tuple(points.arrays(), failures);
+  return py::make_tuple(points.arrays(), failures, warnings);
 }
 
 inline py::list vjp_stack(const py::tuple& first, const StrideList& strides, std::ptrdiff_t count,

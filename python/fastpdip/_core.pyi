@@ -40,7 +40,7 @@ def solve_stack(
     widths: Sequence[int],
     settings: dict[str, Any],
     /,
-) -> tuple[list[Any], dict[int, tuple[str, str]]]: ...
+) -> tuple[list[Any], dict[int, tuple[str, str]], dict[int, list[str]]]: ...
 def vjp_stack(
     first: _Packed,
     strides: Sequence[int],

@@ -253,3 +253,10 @@ def test_threads_covers_the_blas(layers):
     layers.solve_simplex(p.Q, p.q, p.groups, threads=1, callback=lambda _: seen.append(limits()))
     assert {min(each) for each in seen} == {1}
     assert limits() == before
+
+
+def test_an_asymmetric_matrix_warns_once_for_a_batch(layers):
+    with pytest.warns(UserWarning, match="symmetric") as caught:
+        x = layers.solve_qp(np.array([[1, 0.3], [0.1, 1]]), np.full((3, 2), -1.2))
+    assert len(caught) == 1
+    assert np.asarray(x) == pytest.approx(np.ones((3, 2)))

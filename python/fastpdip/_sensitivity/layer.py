@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
+import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from itertools import compress
+from itertools import chain, compress
 from typing import Any
 
 import numpy as np
@@ -122,7 +123,9 @@ class Layer:
         rows = self._rows(data)
         # The core's parts are copied once, to join them.
         _core.require_memory(16.0 * self._count * sum(self.widths), "the result of this batch")
-        parts, failures = self._run(_core.solve_stack, *self._stack(rows), self.widths)
+        parts, failures, doubts = self._run(_core.solve_stack, *self._stack(rows), self.widths)
+        for text in chain.from_iterable(doubts.values()):
+            warnings.warn(with_labels(text, self.constants.axes), stacklevel=2)
         answers = np.hstack(parts)
         for index, (status, message) in sorted(failures.items()):
             answers[index] = np.nan
