@@ -194,6 +194,13 @@ def test_an_interior_point_has_the_limits_of_the_exact_answer(seed):
     ]
 
 
+def test_an_answer_in_another_order_of_labels_is_refused():
+    P = pd.DataFrame(np.diag([1.0, 2, 3]), list("abc"), list("abc"))
+    result = fastpdip.solve_qp(P.iloc[::-1, ::-1], -np.ones(3), ub=0.4)
+    with pytest.raises(ValueError, match="result: .*labels"):
+        fastpdip.explain(fastpdip.QP(P, -np.ones(3), ub=0.4), result)
+
+
 def test_the_answer_of_another_problem_is_refused():
     other = fastpdip.solve_qp(np.eye(2), [1, 1], lb=0)
     with pytest.raises(ValueError, match="result: its x breaks a limit"):

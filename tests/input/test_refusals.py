@@ -135,3 +135,9 @@ def test_an_index_out_of_range_never_reaches_scipy():
     }.items():
         with pytest.raises(ValueError, match=f"{name}: is a malformed sparse matrix"):
             call()
+
+
+@pytest.mark.parametrize("kind", [fastpdip.QP, fastpdip.SimplexQP])
+def test_a_problem_gives_a_hint_for_another_librarys_keyword(kind):
+    with pytest.raises(TypeError, match=f"bounds: is not data of a {kind.__name__}; .*lb and ub"):
+        kind([[1]], [0], bounds=(0, 1))

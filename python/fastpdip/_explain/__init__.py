@@ -32,6 +32,8 @@ def explain(problem: SimplexQP | QP, result: Result) -> Explanation:
     parts = result.x, result.y, result.z, result.z_lb, result.z_ub, result.z_cone
     if tuple(map(len, parts)) != problem._sizes():
         raise ValueError("result: its sizes are not those of the problem")
+    if result._names and problem.names and result._names != problem.names:
+        raise ValueError("result: its variables' labels are not the problem's, in the same order")
     problem = problem._checked_copy()
     limits = Limits(problem)
     if result.certificate is None:
@@ -53,10 +55,10 @@ def _prices(limits: Limits, result: Result, problem: SimplexQP | QP) -> list[Lim
         raise ValueError("result: its x breaks a limit, so it is not an answer of this problem")
     # At an interior point no slack is zero, and no multiplier. Of each pair, the one that is
     # smaller on its own scale is the one that tends to zero.
-    forces = np.abs(multipliers) * limits.lengths
+    strengths = np.abs(multipliers) * limits.lengths
     slope = np.abs(problem.q).max(initial=0) or 1.0  # the scale where no limit binds
-    binds = slacks / sizes <= forces / (slope + forces.max(initial=0))
-    binds |= (forces > 0) & (slacks <= _ROUND_OFF * sizes)
+    binds = slacks / sizes <= strengths / (slope + strengths.max(initial=0))
+    binds |= (strengths > 0) & (slacks <= _ROUND_OFF * sizes)
     multipliers = np.where(binds, multipliers, 0)
     shown = np.flatnonzero(np.isfinite(limits.limit) & (binds | ~limits.is_bound))
     prices = 0.0 - (-1 if problem.maximize else 1) * limits.sign * multipliers

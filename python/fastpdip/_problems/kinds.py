@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import copy
 import warnings
-from collections.abc import Callable
-from typing import Any, TypeVar
+from collections.abc import Callable, Iterable
+from typing import Any, NoReturn, TypeVar
 
 import numpy as np
 import scipy.sparse as sp
 
 from fastpdip import _core
-from fastpdip._input import convert, hessians
+from fastpdip._input import convert, hessians, hints
 from fastpdip._input.arrays import Array, bounds_in_full, in_full
 from fastpdip._input.cones import Cones
 from fastpdip._input.convert import Packed
@@ -31,9 +31,15 @@ class _Problem:
     ub: Array
     cones: Cones | None = None
 
-    def __init__(self) -> None:
+    def __init__(self, unknown_keywords: Iterable[str] = ()) -> None:
+        for name in unknown_keywords:
+            raise self._unknown_datum(name)
         self.maximize = False
         self._variables, self._equalities, self._inequalities = Axis(), Axis(), Axis()
+
+    def _unknown_datum(self, name: str) -> TypeError:
+        hint = hints.for_keyword(name, self._FIELDS)
+        return TypeError(f"{name}: is not data of a {type(self).__name__}; {hint}")
 
     @property
     def names(self) -> list[Any] | None:
@@ -122,8 +128,9 @@ class SimplexQP(_Problem):
         totals: Any = 1.0,
         lb: Any = 0.0,
         ub: Any = None,
+        **unknown: NoReturn,
     ) -> None:
-        super().__init__()
+        super().__init__(unknown)
         self._adopt(True, Q=Q, q=q, groups=groups, totals=totals, lb=lb, ub=ub)
 
     def _adopt(self, check: bool, **data: Any) -> Packed:
@@ -196,8 +203,9 @@ class QP(_Problem):
         h_lower: Any = None,
         constant: float = 0.0,
         cones: Any = None,
+        **unknown: NoReturn,
     ) -> None:
-        super().__init__()
+        super().__init__(unknown)
         self._adopt(
             True,
             P=P,

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from fastpdip import _core
-from fastpdip._input import arrays, hints
+from fastpdip._input import arrays
 from fastpdip._input.labels import Axis
 from fastpdip._input.messages import labelled_errors
 from fastpdip._problems.kinds import QP, SimplexQP, check_kind
@@ -110,8 +110,7 @@ class Solver:
         self._has_unchecked_hessian |= old._FIELDS[0] in data
         for name in data:
             if name not in old._FIELDS:
-                hint = hints.for_keyword(name, old._FIELDS)
-                raise TypeError(f"{name}: is not data of a {type(old).__name__}; {hint}")
+                raise old._unknown_datum(name)
         problem, packed = updated(old, data)
         same_hessian = not self._has_unchecked_hessian
         with labelled_errors(problem._axes):
