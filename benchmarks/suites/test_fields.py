@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 import fastpdip
+import loops
 import peers
 from makers import fields
 from memory import peak_of_a_first_solve
-from support import judge
 
 PEERS = {
     fields.dispatch: ("PIQP", peers.piqp),
@@ -21,43 +21,20 @@ PEERS = {
 }
 
 
-def own(problems):
-    if len(problems) == 1:
-        return [fastpdip.solve(problems[0]).x]
-    solver = fastpdip.Solver(problems[0])
-    return [solver.update(P=p.P, q=p.q) or solver.solve().x for p in problems]
-
-
-def daqp_loop(problems):
-    model, xs = pytest.importorskip("daqp").Model(), []
-    model.setup(*peers.daqp_arguments(problems[0]))
-    for p in problems:
-        model.update(H=p.P, f=p.q)
-        xs.append(model.solve()[0].copy())
-    return xs
-
-
 def rival(job, problems):
     if job not in PEERS:
-        return "DAQP", partial(daqp_loop, problems)
+        return "DAQP", loops.daqp(problems)
     name, adapter = PEERS[job]
-    call = adapter(problems[0], None)
-    return name, lambda: [call().x]
+    return name, loops.single(adapter, problems)
 
 
 @pytest.mark.parametrize("is_peer", [False, True])
 @pytest.mark.parametrize("job", fields.JOBS)
 def test_job(job, is_peer, timed, seed):
     problems = job(np.random.default_rng(seed))
-    last, error = problems[-1], 1e-5 if is_peer else 1e-9
-    best = fastpdip.solve(last, method="mehrotra").objective
-    solver, call = rival(job, problems) if is_peer else ("fastpdip", partial(own, problems))
-
-    def is_right(xs):
-        apart = abs(judge.objective(last, xs[-1]) - best)
-        return apart < error * abs(best) and judge.violation(last, xs[-1]) < error
-
-    timed(job.__name__.replace("_", "-"), solver, call, is_right, once=is_peer and job in PEERS)
+    solver, call = rival(job, problems) if is_peer else ("fastpdip", loops.own(problems))
+    is_right = loops.check(problems, 1e-5 if is_peer else 1e-9)
+    timed(job.__name__.replace("_", "-"), solver, call, is_right)
 
 
 @pytest.mark.parametrize("job", fields.JOBS)
@@ -67,9 +44,10 @@ def test_ten_times_the_data(job, note, seed):
         problems, seconds = job(np.random.default_rng(seed), scale), []
         peak = peak_of_a_first_solve(problems[0])
         assert fastpdip.solve(problems[0]).status == "optimal"
+        call = loops.own(problems)
         for _ in range(2):
             start = time.perf_counter()
-            own(problems)
+            call()
             seconds.append(time.perf_counter() - start)
         return min(seconds), peak / 1e6
 
