@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "linalg/powers_of_two.hpp"
 #include "linalg/random.hpp"
 #include "reduce/steps/steps.hpp"
 
@@ -20,7 +21,7 @@ struct Multiple {
 /// rows.
 std::vector<Multiple> find_candidates(const Presolve& outer) {
   constexpr Offset kSampledPerRow = 64;
-  constexpr double kSameFingerprint = 1e-13, kOtherSign = 1.375;
+  constexpr double kOtherSign = 1.375;
   const Problem& problem = outer.problem();
   const int step = std::max<int>(1, problem.C().nonZeros() / (kSampledPerRow * problem.rows()));
   Vector first = Vector::Zero(problem.rows()), sum = first;
@@ -35,25 +36,26 @@ std::vector<Multiple> find_candidates(const Presolve& outer) {
       sum[i] += weight * std::abs(value) * ((value > 0) == (first[i] > 0) ? 1 : kOtherSign);
     });
   }
-  std::vector<std::pair<double, int>> prints;
-  for (int i = 0; i < problem.linear_rows(); ++i) {
-    if (outer.keeps(i) && first[i] != 0) {
-      prints.emplace_back(sum[i] / std::abs(first[i]) + outer.entries(i), i);
-    }
-  }
-  std::sort(prints.begin(), prints.end());
+  // An open hash table of leaders. Fingerprints that differ by round-off almost always agree in
+  // all but their last 16 bits, and a pair that is missed costs only time.
+  const auto key_of = [&](int i) {
+    return static_cast<std::uint64_t>(bits_of(sum[i] / std::abs(first[i]) + outer.entries(i))) >>
+           16U;
+  };
+  std::size_t slots = 4;
+  while (slots < 2 * static_cast<std::size_t>(outer.kept_rows())) slots *= 2;
+  Indices leaders(slots, -1);
   std::vector<Multiple> candidates;
-  for (auto begin = prints.begin(), end = begin; begin != prints.end(); begin = end) {
-    end = std::find_if(begin, prints.end(), [&](auto each) {
-      return each.first > (1 + kSameFingerprint) * begin->first;
-    });
-    const int leader =
-        std::min_element(begin, end, [](auto a, auto b) { return a.second < b.second; })->second;
-    for (auto each = begin; each != end; ++each) {
-      const int row = each->second;
-      if (row != leader && outer.entries(row) == outer.entries(leader)) {
-        candidates.push_back({row, leader, first[row] / first[leader]});
-      }
+  for (int i = 0; i < problem.linear_rows(); ++i) {
+    if (!outer.keeps(i) || first[i] == 0) continue;
+    const std::uint64_t key = key_of(i);
+    std::size_t slot = (key * 0x9E3779B97F4A7C15U >> 32U) & (slots - 1);
+    while (leaders[slot] >= 0 && key_of(leaders[slot]) != key) slot = (slot + 1) & (slots - 1);
+    const int leader = leaders[slot];
+    if (leader < 0) {
+      leaders[slot] = i;
+    } else if (outer.entries(i) == outer.entries(leader)) {
+      candidates.push_back({i, leader, first[i] / first[leader]});
     }
   }
   return candidates;
