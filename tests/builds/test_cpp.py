@@ -3,7 +3,6 @@
 import json
 import platform
 import shutil
-from types import SimpleNamespace
 
 import pytest
 
@@ -13,32 +12,6 @@ from support.builds import ROOT, code_blocks, copy_of_sources, run
 pytestmark = pytest.mark.builds
 
 NATIVE = "-march=native" if platform.machine() == "x86_64" else ""
-
-
-@pytest.fixture(scope="module")
-def installed(tmp_path_factory):
-    """A static library, built with Eigen fetched and with Python's headers out of reach."""
-    folder = tmp_path_factory.mktemp("installed")
-    source, build, prefix = (
-        copy_of_sources(folder),
-        folder / "source/build",
-        folder / "source/installed",
-    )
-    hidden = [f"-DCMAKE_DISABLE_FIND_PACKAGE_{name}=ON" for name in ("Eigen3", "Python", "Python3")]
-    # Unoptimised code inlines nothing, so every Eigen symbol is there to clash with a host's.
-    run(
-        "cmake",
-        "-S",
-        source,
-        "-B",
-        build,
-        "-GNinja",
-        "-DFASTPDIP_BUILD_TESTS=ON",
-        "-DCMAKE_BUILD_TYPE=None",
-        *hidden,
-    )
-    run("sh", "-c", *code_blocks(ROOT / "docs/cpp.md", "sh"), cwd=source)
-    return SimpleNamespace(build=build, prefix=prefix, eigen=prefix / "include/fastpdip/eigen3")
 
 
 def consume(folder, app, project=ROOT / "tests/builds/consumer", **options):
@@ -60,13 +33,6 @@ def consume(folder, app, project=ROOT / "tests/builds/consumer", **options):
     )
 
 
-def test_the_cpp_tests_pass(installed, capsys):
-    report = run("ctest", "--test-dir", installed.build, "--verbose", "--parallel", "2")
-    with capsys.disabled():
-        print("", *(line for line in report.splitlines() if " ok  " in line), sep="\n")
-    assert "100% tests passed" in report
-
-
 def test_find_package_from_a_host_with_other_instruction_sets(installed, tmp_path):
     assert (installed.eigen / "COPYING.MPL2").exists()
     for name, language in ("app.cpp", "cpp"), ("CMakeLists.txt", "cmake"):
@@ -81,12 +47,14 @@ def test_find_package_from_a_host_with_other_instruction_sets(installed, tmp_pat
     assert [line.split()[0] for line in output.splitlines()] == ["optimal"] * 3
 
 
+@pytest.mark.other_builds
 def test_a_host_that_asks_for_an_earlier_version(installed, tmp_path):
     example = ROOT / "cpp/examples/portfolio.cpp"
     output, _ = consume(tmp_path, example, WAY="find_package", CMAKE_PREFIX_PATH=installed.prefix)
     assert [line.split()[0] for line in output.splitlines()] == ["optimal:"] * 2
 
 
+@pytest.mark.other_builds
 @pytest.mark.parametrize("flags", ["", "-DEIGEN_DEFAULT_TO_ROW_MAJOR"])
 def test_what_a_larger_code_base_asks(installed, tmp_path, flags):
     output, command = consume(
@@ -98,6 +66,14 @@ def test_what_a_larger_code_base_asks(installed, tmp_path, flags):
     )
     assert [line.split()[-1] for line in output.splitlines()] == ["ok"] * 14, output
     assert str(installed.eigen) in command
+
+
+@pytest.mark.usefixtures("installed")
+def test_the_cpp_tests_pass(background, capsys):
+    report = background.report.result()
+    with capsys.disabled():
+        print("", *(line for line in report.splitlines() if " ok  " in line), sep="\n")
+    assert "100% tests passed" in report
 
 
 def configure(folder, *options):

@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 ROOT = Path(__file__).resolve().parents[2]
 
@@ -33,3 +34,15 @@ def copy_of_sources(folder):
 
 def code_blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.DOTALL | re.MULTILINE)
+
+
+def install_library(folder):
+    """A static library, built with Eigen fetched and with Python's headers out of reach."""
+    source = copy_of_sources(folder)
+    build, prefix = source / "build", source / "installed"
+    hidden = [f"-DCMAKE_DISABLE_FIND_PACKAGE_{name}=ON" for name in ("Eigen3", "Python", "Python3")]
+    # Unoptimised code inlines nothing, so every Eigen symbol is there to clash with a host's.
+    options = "-GNinja", "-DFASTPDIP_BUILD_TESTS=ON", "-DCMAKE_BUILD_TYPE=None"
+    run("cmake", "-S", source, "-B", build, *options, *hidden)
+    run("sh", "-c", *code_blocks(ROOT / "docs/cpp.md", "sh"), cwd=source)
+    return SimpleNamespace(build=build, prefix=prefix, eigen=prefix / "include/fastpdip/eigen3")
