@@ -120,8 +120,9 @@ class Fit {
   }
 
   void finish_orthogonally(Budget& budget) {
-    if (!findings_.has_point || !polishes(settings_) || !is_clear_of_cones(findings_.point.x))
+    if (!findings_.has_point || !polishes(settings_) || !is_clear_of_cones(findings_.point.x)) {
       return;
+    }
     const ScaledQr* scaled_qr = data_.scaled_qr();
     if (scaled_qr == nullptr) return;
     if (!orthogonal_) {

@@ -48,7 +48,8 @@ ScaledQr::ScaledQr(const DataMatrix& R) {
   const Vector sizes = scaled.cwiseAbs().rowwise().maxCoeff();
   order.resize(R.rows());
   std::iota(order.begin(), order.end(), 0);
-  std::stable_sort(order.begin(), order.end(), [&](int a, int b) { return sizes[a] > sizes[b]; });
+  std::sort(order.begin(), order.end(),
+            [&](int a, int b) { return sizes[a] == sizes[b] ? a < b : sizes[a] > sizes[b]; });
   qr.compute(scaled(order, Eigen::all));
   T = qr.matrixQR().topRows(std::min(R.rows(), R.columns())).triangularView<Eigen::Upper>();
 }

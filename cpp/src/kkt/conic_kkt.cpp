@@ -85,8 +85,9 @@ ConicKkt::ConicKkt(const NewtonBlocks& blocks)
 }
 
 bool ConicKkt::factor(const Vector& diagonal) {
-  if (!ldl_)
+  if (!ldl_) {
     ldl_ = std::make_unique<CondensedLdl>(lower_, ordering_, CondensedLdl::Entries::changing);
+  }
   shift_.head(size_) = diagonal;
   shift_.segment(variables_, size_ - variables_) *= -1;
   auto slot = slots_.begin();

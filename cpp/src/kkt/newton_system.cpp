@@ -23,8 +23,9 @@ bool NewtonSystem::update(const Iterate& iterate) {
   model_.bounds.share_out([&](int begin, int end) {
     inverse_s_.segment(begin, end - begin) = iterate.s.segment(begin, end - begin).cwiseInverse();
     inverse_z_.segment(begin, end - begin) = iterate.z.segment(begin, end - begin).cwiseInverse();
-    for (int j = begin; j < end; ++j)
+    for (int j = begin; j < end; ++j) {
       theta_[model_.bounds.index[j]] += iterate.z[j] * inverse_s_[j];
+    }
   });
   for (const int i : model_.pinned) theta_[i] = model_.pinning_weight();
   return update(theta_);
@@ -166,8 +167,9 @@ Outcome NewtonSystem::direction(const Iterate& iterate, const Residuals& residua
   });
   const Outcome outcome = solve(dual_, primal_, accuracy, near_last, step);
   Rates rates = expand_bounds(iterate, residuals, primal_share, target, step);
-  if (cones.count() > 0)
+  if (cones.count() > 0) {
     rates.raise_to(expand_cones(iterate, residuals, primal_share, accuracy, step));
+  }
   longest_ = {rates.s > 0 ? 1 / rates.s : kInfinity, rates.z > 0 ? 1 / rates.z : kInfinity};
   return outcome;
 }

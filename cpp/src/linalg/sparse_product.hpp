@@ -49,8 +49,9 @@ void multiply_both_ways(const SparseMatrix& A, const double* x, double* sum, con
                         const Take& take) {
   scatter_by_columns(A.outerIndexPtr(), static_cast<int>(A.cols()), sum, A.rows(),
                      [&](int begin, int end, double* own) {
-                       for (int j = begin; j < end; ++j)
+                       for (int j = begin; j < end; ++j) {
                          take(j, add_and_dot_column(A, j, x[j], own, y));
+                       }
                      });
 }
 
@@ -63,8 +64,9 @@ inline void add_product(const SparseMatrix& A, const double* x, double* sum) {
                        for (int j = begin; j < end; ++j) {
                          const int run = start_of_run(A, j), count = A.outerIndexPtr()[j + 1] - run;
                          const double weight = x[j];
-                         for (int k = A.outerIndexPtr()[j]; k < run; ++k)
+                         for (int k = A.outerIndexPtr()[j]; k < run; ++k) {
                            own[rows[k]] += values[k] * weight;
+                         }
                          if (count > 0) {
                            kernels().add_columns(count, 1, values + run, 0, nullptr, &weight,
                                                  own + rows[run]);

@@ -27,8 +27,9 @@ class PivotSearch {
   /// Takes the variable's best row, if any will do.
   std::optional<Definition> take(int j) {
     const int least_entries = static_cast<int>(problem_.C().col(j).nonZeros()) - dropped_rows_;
-    if (least_entries > 2 && adds_entries(least_entries, shortest_equality_ - 1))
+    if (least_entries > 2 && adds_entries(least_entries, shortest_equality_ - 1)) {
       return std::nullopt;
+    }
     int entries = 0;
     bool is_barred = false;
     std::optional<Definition> best;
