@@ -28,11 +28,15 @@ def extra_memory(call):
     return resident("VmHWM") - before, resident("VmRSS") - before
 
 
+def in_a_new_process(function, *arguments):
+    """There no thread has workspace left from an earlier solve, and no earlier test still runs."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
+        return process.submit(function, *arguments).result()
+
+
 def _peak_of_a_solve(problem):
     return extra_memory(lambda: fastpdip.solve(problem))[0]
 
 
 def peak_of_a_first_solve(problem):
-    """In a new process, where no thread has workspace left from an earlier solve."""
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
-        return process.submit(_peak_of_a_solve, problem).result()
+    return in_a_new_process(_peak_of_a_solve, problem)

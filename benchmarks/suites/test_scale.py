@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import fastpdip
-from memory import extra_memory
+from memory import extra_memory, in_a_new_process
 from support import judge
 
 
@@ -40,7 +40,7 @@ def test_a_dense_q_is_not_copied(note, seed):
     assert peak < Q.nbytes / 2
 
 
-def test_memory_stays_flat_over_100000_solves(note, seed):
+def held_after_100000_solves(seed):
     p = fastpdip.generate(20, 4, 0.5, seed=seed)
     general = fastpdip.QP(p.Q, p.q, p.q, 0.0, p.A, 1, 0)
     solver = fastpdip.Solver(p)
@@ -57,6 +57,10 @@ def test_memory_stays_flat_over_100000_solves(note, seed):
                 assert result.status == "optimal"
 
     solve(1000)
-    _, held = extra_memory(partial(solve, 25_000))
+    return extra_memory(partial(solve, 25_000))[1]
+
+
+def test_memory_stays_flat_over_100000_solves(note, seed):
+    held = in_a_new_process(held_after_100000_solves, seed)
     note(f"100,000 solves: {held / 1e3:.0f} kB more held")
     assert held < 1e6
