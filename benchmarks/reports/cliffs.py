@@ -94,9 +94,10 @@ def compare(problem: fastpdip.QP) -> tuple[float, str]:
 def main(count: int = 300, seed: int = 0) -> None:
     warnings.simplefilter("ignore")
     rows = sorted(((*compare(problem), name) for name, problem in sweep(count, seed)), reverse=True)
-    for ratio, outcome, name in rows[:20]:
-        print(f"{ratio:6.2f}x  {name}: {outcome}")
-    print(f"worst {rows[0][0]:.2f}x; over 2x on {sum(row[0] > 2 for row in rows)} of {count}")
+    print(f"The figure is over 2 on {sum(row[0] > 2 for row in rows)} of {count} problems.")
+    print("\n| worst problems | the default | ratio |\n|---|---|---|")
+    for ratio, outcome, name in rows[:5]:
+        print(f"| {name} | {outcome} | {ratio:.1f} |")
 
 
 if __name__ == "__main__":

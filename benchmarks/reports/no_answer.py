@@ -6,6 +6,7 @@ Each maker takes a margin. The problem is solvable by that margin if it is posit
 or unbounded by it otherwise.
 """
 
+import itertools
 import timeit
 
 import numpy as np
@@ -79,22 +80,20 @@ def measure(problem):
     return seconds, fastpdip.solve(problem)
 
 
+def neighbours(family):
+    """For each margin and seed: the ratio of the times, and the two statuses."""
+    for margin, seed in itertools.product(MARGINS, range(SEEDS)):
+        solvable, without = (
+            measure(family(np.random.default_rng(seed), each)) for each in (margin, -margin)
+        )
+        yield without[0] / solvable[0], f"{solvable[1].status}, {without[1].status}"
+
+
 if __name__ == "__main__":
-    print("| family | margin | status | time over the solvable neighbour's | iterations |")
-    print("|---|---|---|---|---|")
-    every = []
+    print("| family | statuses of a pair | median | worst |\n|---|---|---|---|")
     for family in FAMILIES:
-        for margin in MARGINS:
-            pairs = [
-                [measure(family(np.random.default_rng(seed), each)) for each in (margin, -margin)]
-                for seed in range(SEEDS)
-            ]
-            ratios = [without[0] / solvable[0] for solvable, without in pairs]
-            every += ratios
-            statuses = {f"{a[1].status}, {b[1].status}" for a, b in pairs}
-            counts = [max(pair[side][1].iterations for pair in pairs) for side in (0, 1)]
-            print(
-                f"| {family.__name__} | {margin:g} | {'; '.join(sorted(statuses))} |",
-                f"{np.median(ratios):.1f} (worst {max(ratios):.1f}) | {counts[0]}, {counts[1]} |",
-            )
-    print(f"median {np.median(every):.2f}, worst {max(every):.2f}")
+        ratios, statuses = zip(*neighbours(family))
+        print(
+            f"| {family.__name__} | {'; '.join(sorted(set(statuses)))} |",
+            f"{np.median(ratios):.1f} | {max(ratios):.1f} |",
+        )

@@ -26,6 +26,7 @@ def seconds(problem):
 
 
 def main():
+    print("| edits at once | cases | median | within 2 | worst |\n|---|---|---|---|---|")
     for count in 1, 2:
         ratios = {}
         for model in rewordings.MODELS:
@@ -40,8 +41,8 @@ def main():
                 ratios[name] = seconds(worded.problem(sparse=True)) / seconds(before)
         values, worst = np.array(list(ratios.values())), max(ratios, key=ratios.get)
         print(
-            f"{count} at once: {len(values)} cases, median {np.median(values):.2f}, "
-            f"{np.mean(values <= 2):.0%} within 2, worst {ratios[worst]:.1f} ({worst})"
+            f"| {count} | {len(values)} | {np.median(values):.2f} | {np.mean(values <= 2):.0%} |",
+            f"{ratios[worst]:.1f} ({worst}) |",
         )
 
 

@@ -29,6 +29,10 @@ def _load(name: str) -> dict:
     return json.loads((ROOT / f"benchmarks/results/{name}.json").read_text())
 
 
+def printed(name: str) -> str:
+    return (ROOT / "benchmarks/results" / name).read_text().strip()
+
+
 def leads() -> list[Lead]:
     saved, found = _load("suites"), []
     for problem, times in saved["times"].items():

@@ -2,8 +2,9 @@
 
 python benchmarks/reports/tables.py [--check]
 
-A table stands between `<!-- table: NAME -->` and `<!-- end -->`. NAME is a key of TABLES, or else
-one or more suites. With --check nothing is written, and a page that is out of date is an error.
+A table stands between `<!-- table: NAME -->` and `<!-- end -->`. NAME is a key of TABLES, a
+Markdown file that a report has printed into benchmarks/results, or else one or more suites.
+With --check nothing is written, and a page that is out of date is an error.
 """
 
 import re
@@ -15,6 +16,7 @@ import saved
 
 PAGES = "README.md", "docs/benchmarks.md"
 FAMILIES = {
+    "jobs that no method was written for": ("untuned",),
     "simplices": ("simplices", "low_rank"),
     "applied problems, singly and in loops": ("applied", "repeated"),
     "jobs from other fields": ("fields",),
@@ -88,11 +90,15 @@ TABLES = {
 }
 
 
+def content(name: str) -> str:
+    if name in TABLES:
+        return TABLES[name]()
+    return saved.printed(name) if name.endswith(".md") else of_suites(name.split())
+
+
 def filled(text: str) -> str:
     def fill(match: re.Match[str]) -> str:
-        name = match[1]
-        content = TABLES[name]() if name in TABLES else of_suites(name.split())
-        return f"<!-- table: {name} -->\n\n{content}\n\n<!-- end -->"
+        return f"<!-- table: {match[1]} -->\n\n{content(match[1])}\n\n<!-- end -->"
 
     return re.sub(r"<!-- table: (.*?) -->.*?<!-- end -->", fill, text, flags=re.DOTALL)
 

@@ -1,5 +1,5 @@
 // Our sparse LDL', its ordering and our GMRES, each timed beside Eigen's on the same Newton
-// systems.
+// systems and on one thread. Each figure is Eigen's time, or its fill, over ours.
 #include <Eigen/OrderingMethods>
 #include <chrono>
 #include <cstdio>
@@ -78,7 +78,6 @@ void compare(const char* name, const SparseMatrix& A) {
 }  // namespace
 
 int main() {
-  std::printf("Eigen's time, or its fill, over ours, on one thread\n");
   std::printf(
       "| network | our factor | LDL' | GMRES | ordering | fill |\n|---|---|---|---|---|---|\n");
   compare("chain of 20,000", network(20'000, [](int k) { return k / 2 + 1 + k % 2; }));
