@@ -162,6 +162,19 @@ def test_a_few_variables_in_every_row_cost_no_square_of_the_rows(shared):
     judge.assert_optimal(problem, result, 1e-6)
 
 
+@pytest.mark.parametrize("seed", range(5))
+def test_nearly_dependent_limits_do_not_jam_newtons_method_on_the_dual(seed):
+    """Every limit is violated at first, and few bind in the end."""
+    rng, n, m = np.random.default_rng(seed), 2000, 120
+    G = rng.random((m, 6)) @ rng.random((6, n)) + 0.05 * rng.random((m, n))
+    h = G.sum(axis=1) * rng.uniform(0.2, 0.202, m)
+    problem = QP(sp.diags(rng.uniform(0.5, 2, n)), -rng.random(n), G, h, lb=0, ub=1)
+    result = fastpdip.solve(problem)
+    assert [attempt.name for attempt in result.attempts] == ["dual-newton"]
+    assert result.iterations <= 8
+    judge.assert_optimal(problem, result, 1e-9)
+
+
 def test_caps_that_the_total_implies_do_not_change_the_method():
     rng, n = np.random.default_rng(0), 300
     F = rng.normal(size=(n, 5)) + 1

@@ -153,10 +153,18 @@ double DualNewton::measure() {
   return largest(residual_.cwiseQuotient(terms_));
 }
 
-bool DualNewton::solve_densely() {
+// The sign that the multiplier of row i must keep in this step: its own, or that of the row's
+// violation if it is zero. It is zero for an equality or a factor, whose multiplier has any sign.
+int DualNewton::required_sign(int i) const {
+  if (i >= problem_.rows() || problem_.lower[i] >= problem_.upper[i]) return 0;
+  return (dual_[i] != 0 ? dual_[i] : residual_[i]) > 0 ? 1 : -1;
+}
+
+// The lower triangle of the sum of u u' over the free variables, where u is the variable's column
+// of [C; F'] in the Newton rows, divided by sqrt(d_j).
+void DualNewton::form_gram(Block gram) {
   const int size = length(newton_rows_), r = rank();
-  if (!fits_in_memory(8.0 * size * (size + kColumnsAtOnce))) return false;
-  matrix_.setZero(size, size);
+  for (int k = 0; k < size; ++k) std::fill_n(&gram(0, k), size, 0.0);
   for (int first = 0; first < length(free_); first += kColumnsAtOnce) {
     const int count = std::min(kColumnsAtOnce, length(free_) - first);
     block_.setZero(size, count);
@@ -168,15 +176,40 @@ bool DualNewton::solve_densely() {
       });
       if (r > 0) block_.col(k).tail(r) = root * low_rank_->loadings().col(j);
     }
-    subtract_gram(whole(block_), whole(matrix_));
+    subtract_gram(whole(block_), gram);
   }
-  matrix_ = -matrix_;
-  matrix_.diagonal() += damping_ + 16 * kEpsilon * matrix_.diagonal();
-  work_ += cholesky_cost(size) + size * (size / 12.0 + 8) * length(free_);
-  if (!cholesky(whole(matrix_))) return false;
-  solve_lower(whole(matrix_), rhs_.data());
-  solve_lower_transposed(whole(matrix_), rhs_.data());
-  return true;
+  for (int k = 0; k < size; ++k) {
+    for (int i = k; i < size; ++i) gram(i, k) = -gram(i, k);
+  }
+  work_ += size * (size / 12.0 + 8) * length(free_);
+}
+
+// Maximises the quadratic model of the dual function over the multipliers that keep their signs. A
+// Newton step that is clipped afterwards can jam: when rows are nearly dependent, it takes two
+// multipliers far across zero in opposite directions, and clipping one of them spoils the ascent.
+bool DualNewton::solve_densely() {
+  const int size = length(newton_rows_);
+  if (!fits_in_memory(8.0 * size * (6 * size + kColumnsAtOnce))) return false;
+  model_.resize(size);
+  const Block K = model_.matrix();
+  form_gram(K);
+  for (int k = 0; k < size; ++k) {
+    const int i = newton_rows_[k], sign = required_sign(i);
+    model_.least_pivot[k] = 16 * kEpsilon * K(k, k);
+    K(k, k) += damping_[k];
+    model_.lb[k] = sign > 0 ? -dual_[i] : -kInfinity;
+    model_.ub[k] = sign < 0 ? -dual_[i] : kInfinity;
+  }
+  model_.x.setZero();
+  model_.gradient = -rhs_;
+  model_.noise = kEpsilon * terms_(newton_rows_);
+  model_.block_failures_allowed = 1;
+  const double work_before = model_.work();
+  model_.begin();
+  model_.minimise(work_before + most_work_ - work_);
+  work_ += model_.work() - work_before;
+  rhs_ = model_.x;
+  return model_.is_factored() && rhs_.allFinite();
 }
 
 bool DualNewton::solve_sparsely() {
@@ -218,15 +251,15 @@ bool DualNewton::solve_sparsely() {
   return true;
 }
 
-// Returns the longest step at which no inequality's multiplier changes sign. If that is under
-// `kShortStep`, the multipliers that a full step would take across zero are aimed at zero instead.
-// Where the result is still an ascent direction, it replaces `direction_` and the step may be 1.
+// Returns the longest step at which no inequality's multiplier changes sign. That is at least 1
+// after `solve_densely`, but `solve_sparsely` ignores the signs. If it is under `kShortStep`, the
+// multipliers that a full step would take across zero are aimed at zero instead. Where the result
+// is still an ascent direction, it replaces `direction_` and the step may be 1.
 double DualNewton::longest_step() {
   Vector stopped = direction_;
   double longest = kInfinity;
   for (int i = 0; i < problem_.rows(); ++i) {
-    const double side = dual_[i] != 0 ? dual_[i] : residual_[i];
-    if (problem_.lower[i] >= problem_.upper[i] || side * direction_[i] >= 0) continue;
+    if (required_sign(i) * direction_[i] >= 0) continue;
     if (dual_[i] == 0) stopped[i] = direction_[i] = 0;
     if (dual_[i] == 0) continue;
     longest = std::min(longest, -dual_[i] / direction_[i]);

@@ -7,6 +7,7 @@
 // d_j (x_j - centre_j)^2 / 2. Near the answer, centre_j is moved to x_j before each step.
 #pragma once
 
+#include "face/box_qp.hpp"
 #include "hessian/low_rank_hessian.hpp"
 #include "methods/attempt.hpp"
 
@@ -33,6 +34,8 @@ class DualNewton final : public Attempt {
   void weigh_linear_variables();
   bool move_centres();
   double measure();
+  int required_sign(int i) const;
+  void form_gram(Block gram);
   bool solve_densely();
   bool solve_sparsely();
   double longest_step();
@@ -59,7 +62,8 @@ class DualNewton final : public Attempt {
   Indices free_, linear_;
   Vector centres_;  // of the linear variables
   std::vector<Mover> movers_;
-  Matrix matrix_, block_;
+  BoxQp model_;  // of the negated dual function, in the step's entries on `newton_rows_`
+  Matrix block_;
   bool has_point_ = false;
 };
 
