@@ -52,6 +52,22 @@ TEST(sparse_ldl_solves_quasi_definite_systems_with_light_and_heavy_fill) {
   }
 }
 
+// The clique still has most of the flops when the chain is added, but too few for each column.
+TEST(supernodes_are_not_used_where_nearly_all_columns_are_short) {
+  constexpr int kClique = 90;
+  for (const int chain : {0, 2000}) {
+    const int n = kClique + chain;
+    std::vector<Eigen::Triplet<double>> entries;
+    for (int j = 0; j < n; ++j) {
+      const int end = j < kClique ? kClique : std::min(j + 2, n);
+      for (int i = j; i < end; ++i) entries.emplace_back(i, j, 1);
+    }
+    SparseMatrix lower(n, n);
+    lower.setFromTriplets(entries.begin(), entries.end());
+    CHECK(SymbolicFactor(lower).is_heavy() == (chain == 0));
+  }
+}
+
 // The spokes stand among the hubs, with from no hub to four each, and some hubs meet directly.
 TEST(condensed_ldl_solves_and_follows_new_entries) {
   constexpr int kSize = 300, kHubEvery = 15;

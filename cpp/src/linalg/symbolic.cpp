@@ -9,8 +9,9 @@
 namespace fastpdip::detail {
 namespace {
 
-// Flops for each entry of L, and in all, above which supernodes beat column-by-column updates.
-constexpr double kHeavyFill = 25;
+// Flops for each column of L, and in all, above which supernodes beat column-by-column updates. A
+// short column is a supernode of its own, with a fixed overhead that the long ones must pay for.
+constexpr double kHeavyFlopsPerColumn = 500;
 constexpr double kHeavyFlops = 7e4;
 // A simplicial factorisation cannot be interrupted, so it must be short.
 constexpr double kLongestSimplicial = 5e8;
@@ -219,8 +220,8 @@ void SymbolicFactor::gather_dense_tail() {
 }
 
 bool SymbolicFactor::is_heavy() const {
-  return dense_from < length(below) || (flops > kHeavyFill * entries && flops > kHeavyFlops) ||
-         flops > kLongestSimplicial;
+  return dense_from < length(below) || flops > kLongestSimplicial ||
+         flops > std::max(kHeavyFlopsPerColumn * length(below), kHeavyFlops);
 }
 
 double SymbolicFactor::bytes() const { return (is_heavy() ? 12 : 28) * entries; }
