@@ -142,7 +142,19 @@ def test_data_that_are_refused_give_a_solver_error():
         cp.Problem(cp.Minimize(1e200 * cp.sum(x)), [x >= 0]).solve(solver=FastPDIP())
 
 
-def test_a_solved_problem_can_be_sent_to_a_worker():
+# Whether a whole solved problem pickles is CVXPY's affair: in 1.10 none does, with any solver.
+def test_the_solver_and_what_it_leaves_on_a_problem_can_be_pickled():
     problem = cp.Problem(cp.Minimize(cp.square(cp.Variable(nonneg=True) + 2)))
-    problem.solve(solver=FastPDIP())
-    assert pickle.loads(pickle.dumps(problem)).solve(solver=FastPDIP()) == pytest.approx(4)
+    solver = FastPDIP(eps_rel=1e-10)
+    problem.solve(solver=solver)
+    sent = solver, problem._solver_cache, problem.solver_stats
+    solver_copy, problem._solver_cache, stats = pickle.loads(pickle.dumps(sent))
+    assert solver_copy == solver
+    assert stats.extra_stats.objective == pytest.approx(4)
+    assert problem.solve(solver=solver_copy) == pytest.approx(4)
+
+
+def test_a_problem_and_a_solver_can_be_sent_to_a_worker():
+    problem = cp.Problem(cp.Minimize(cp.square(cp.Variable(nonneg=True) + 2)))
+    problem, solver = pickle.loads(pickle.dumps((problem, FastPDIP())))
+    assert problem.solve(solver=solver) == pytest.approx(4)
