@@ -1,6 +1,7 @@
 // Each factorisation is checked by multiplying its solution back.
 #include "check.hpp"
 #include "linalg/condensed_ldl.hpp"
+#include "linalg/definiteness.hpp"
 #include "linalg/dense.hpp"
 #include "linalg/random.hpp"
 #include "linalg/updated_cholesky.hpp"
@@ -33,6 +34,22 @@ TEST(dense_cholesky_solves_and_sees_a_negative_pivot) {
     factor = a;
     factor(n - 1, n - 1) = -1;
     CHECK(!cholesky(whole(factor)));
+  }
+}
+
+// I - (1 - least) vv', for a unit vector v, has the eigenvalues 1 and `least`.
+TEST(definiteness_follows_the_least_eigenvalue_and_single_precision_needs_a_margin) {
+  for (const int n : {2, 23, 48, 49, 250}) {
+    const Vector v =
+        Vector::NullaryExpr(n, [](Eigen::Index i) { return 1 + uniform(i); }).normalized();
+    for (const double least : {-1e-11, 1e-11, 1e-7, 0.1}) {
+      const Matrix a = Matrix::Identity(n, n) - (1 - least) * v * v.transpose();
+      const LowerRows read = [&](int begin, int end, double* rows) {
+        Eigen::Map<Matrix>(rows, end, end - begin) = a.block(0, begin, end, end - begin);
+      };
+      CHECK(is_positive_definite(n, read) == (least > 0));
+      CHECK(is_clearly_positive_definite(n, read) == (least > 0.01));
+    }
   }
 }
 

@@ -63,6 +63,28 @@ Matrix expected(const Inputs& in) {
   return out;
 }
 
+// Two strips of min(i, j) + 1, whose factor is all ones.
+template <class Real>
+bool factors_exactly(const StripKernel<Real>& kernel) {
+  const int rows = kernel.rows;
+  Eigen::Matrix<Real, -1, -1> strips(rows, 3 * rows);
+  for (int i = 0; i < rows; ++i) {
+    for (int j = 0; j < rows; ++j) strips(i, j) = Real(std::min(i, j) + 1);
+    for (int j = 0; j < 2 * rows; ++j) strips(i, rows + j) = Real(std::min(rows + i, j) + 1);
+  }
+  Real *top = strips.data(), *bottom = &strips(0, rows);
+  const bool is_positive = kernel.factor_square(0, top, top) &&
+                           kernel.factor_square(0, top, bottom) &&
+                           kernel.factor_square(rows, bottom, bottom);
+  return is_positive && strips.maxCoeff() == 1 && strips.sum() == Real(rows * (2 * rows + 1));
+}
+
+TEST(every_variant_factorises_strips_in_both_precisions) {
+  for (int index = 0; const Kernels* variant = kernel_variant(index); ++index) {
+    CHECK(factors_exactly(variant->single_strips) && factors_exactly(variant->double_strips));
+  }
+}
+
 TEST(every_kernel_variant_agrees_with_the_portable_one) {
   for (const int n : {1, 2, 3, 5, 7, 8, 9, 15, 16, 17, 24, 25, 31, 33, 47, 64, 131}) {
     const Inputs inputs(n);

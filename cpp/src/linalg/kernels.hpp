@@ -12,6 +12,19 @@ struct ColumnScan {
   double peak;           ///< the largest |t|
 };
 
+/// Cholesky's method on a lower triangle that is stored in strips of `rows` rows. Each strip is
+/// column-major, and ends with its square on the diagonal.
+template <class Real>
+struct StripKernel {
+  /// A sum is subtracted from its entry after this many terms, which bounds its round-off.
+  static constexpr int kDepth = 64;
+  int rows;
+  /// Overwrites the square of `strip` that starts at column `first` with that square of L. `top` is
+  /// the strip whose diagonal is in those columns, and may be `strip` itself. False at a pivot that
+  /// is not positive.
+  bool (*factor_square)(int first, const Real* top, Real* strip);
+};
+
 struct Kernels {
   using Stride = std::ptrdiff_t;
   const char* name;
@@ -37,6 +50,8 @@ struct Kernels {
                             const double* w);
   /// Whether `rows` rises strictly.
   bool (*rises)(int count, const int* rows);
+  StripKernel<float> single_strips;
+  StripKernel<double> double_strips;
 };
 
 /// The fastest variant that this CPU runs.

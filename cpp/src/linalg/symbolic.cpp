@@ -58,12 +58,11 @@ Indices degree_limits(const Graph& graph) {
 }
 
 double search_cost(const Graph& graph, int most_degree) {
-  double visits = 0;
+  double cost = 0;
   for (int i = 0; i < graph.size(); ++i) {
-    const double degree = graph.degree(i);
-    if (degree <= most_degree) visits += 20 + degree * (10 + degree / 2);
+    if (graph.degree(i) <= most_degree) cost += ordering_cost(graph.degree(i), graph.size());
   }
-  return kCostPerVisit * visits;
+  return cost;
 }
 
 // Liu's algorithm. The subtrees of the elimination tree among the first k nodes are the connected
@@ -126,6 +125,11 @@ Indices count_below(const Graph& graph, const Indices& position, const Indices& 
 }
 
 }  // namespace
+
+double ordering_cost(double degree, double size) {
+  const double searched = std::min(degree, kDenseRow * std::sqrt(size));
+  return kCostPerVisit * (20 + searched * (10 + searched / 2));
+}
 
 SparseMatrix permuted(const SparseMatrix& lower, const Indices& position, Triangle triangle) {
   const int n = static_cast<int>(lower.cols());

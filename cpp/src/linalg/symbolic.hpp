@@ -28,6 +28,9 @@ struct SymbolicFactor {
   void gather_dense_tail();
 };
 
+/// What a node of this degree adds to the search for an order of `size` nodes, in multiply-adds.
+double ordering_cost(double degree, double size);
+
 enum class Triangle : std::uint8_t { lower, upper };
 
 /// A triangle of the matrix with row and column i moved to position[i]. Rows are unsorted.

@@ -6,6 +6,7 @@ namespace fastpdip::detail {
 namespace {
 
 struct Quad {
+  using Real = double;
   static constexpr int width = 4, registers = 16;
   __m256d v;
 
@@ -40,7 +41,19 @@ struct Quad {
   }
 };
 
-constexpr Kernels kAvx2 = KernelBodies<Quad>::table("avx2");
+struct Floats8 {
+  using Real = float;
+  static constexpr int width = 8, registers = 16;
+  __m256 v;
+
+  static Floats8 all(float value) { return {_mm256_set1_ps(value)}; }
+  static Floats8 load(const float* from, int /*lanes*/) { return {_mm256_loadu_ps(from)}; }
+  void store(float* to, int /*lanes*/) const { _mm256_storeu_ps(to, v); }
+  friend Floats8 operator-(Floats8 a, Floats8 b) { return {_mm256_sub_ps(a.v, b.v)}; }
+  friend Floats8 fma(Floats8 a, Floats8 b, Floats8 c) { return {_mm256_fmadd_ps(a.v, b.v, c.v)}; }
+};
+
+constexpr Kernels kAvx2 = KernelBodies<Quad>::table<Floats8>("avx2");
 
 }  // namespace
 

@@ -6,6 +6,7 @@ namespace fastpdip::detail {
 namespace {
 
 struct Octet {
+  using Real = double;
   static constexpr int width = 8, registers = 32;
   __m512d v;
 
@@ -36,7 +37,21 @@ struct Octet {
   double top() const { return _mm512_reduce_max_pd(v); }
 };
 
-constexpr Kernels kAvx512 = KernelBodies<Octet>::table("avx512");
+struct Floats16 {
+  using Real = float;
+  static constexpr int width = 16, registers = 32;
+  __m512 v;
+
+  static Floats16 all(float value) { return {_mm512_set1_ps(value)}; }
+  static Floats16 load(const float* from, int /*lanes*/) { return {_mm512_loadu_ps(from)}; }
+  void store(float* to, int /*lanes*/) const { _mm512_storeu_ps(to, v); }
+  friend Floats16 operator-(Floats16 a, Floats16 b) { return {_mm512_sub_ps(a.v, b.v)}; }
+  friend Floats16 fma(Floats16 a, Floats16 b, Floats16 c) {
+    return {_mm512_fmadd_ps(a.v, b.v, c.v)};
+  }
+};
+
+constexpr Kernels kAvx512 = KernelBodies<Octet>::table<Floats16>("avx512");
 
 }  // namespace
 

@@ -1,10 +1,13 @@
 // The kernels, written once over a SIMD `Pack`. Each variant's Pack has internal linkage, and
-// nothing here calls the standard library, so no code built with wider flags can leak to a CPU
-// that lacks them.
+// nothing here calls an inline function of the standard library, so no code built with wider flags
+// can leak to a CPU that lacks them.
 //
 // A Pack has `width` lanes and offers all, load, gather, store, fma, +, -, *, peak, sum and top.
-// Loads and stores take a lane count, and missing lanes read as zero.
+// Loads and stores take a lane count, and missing lanes read as zero. A Pack of floats needs only
+// all, fma, - and whole loads and stores.
 #pragma once
+
+#include <cmath>
 
 #include "linalg/kernels.hpp"
 
@@ -13,6 +16,7 @@ namespace fastpdip::detail {
 template <class Pack>
 struct KernelBodies {
   using Stride = Kernels::Stride;
+  using Real = typename Pack::Real;
   static constexpr int kWidth = Pack::width;
 
   /// Calls body(offset, lanes) over [0, size), with all lanes but for the last call.
@@ -151,22 +155,24 @@ struct KernelBodies {
   static constexpr int kStripDepth = 128;
 
   template <int Packs, int Columns>
-  static void subtract_tile(int rows, int depth, const Pack* strip, const double* b,
-                            Stride b_stride, double* c, Stride c_stride) {
+  static void subtract_tile(int rows, int depth, const Real* strip, const Real* b, Stride b_stride,
+                            Real* c, Stride c_stride) {
     Pack sum[Columns][Packs];
     for (auto& column : sum) {
       for (Pack& each : column) each = Pack::all(0);
     }
-    for (int l = 0; l < depth; ++l, strip += Packs, b += b_stride) {
+    for (int l = 0; l < depth; ++l, strip += Packs * kWidth, b += b_stride) {
+      Pack a[Packs];
+      for (int p = 0; p < Packs; ++p) a[p] = Pack::load(strip + p * kWidth, kWidth);
       for (int j = 0; j < Columns; ++j) {
         const Pack weight = Pack::all(b[j]);
-        for (int p = 0; p < Packs; ++p) sum[j][p] = fma(strip[p], weight, sum[j][p]);
+        for (int p = 0; p < Packs; ++p) sum[j][p] = fma(a[p], weight, sum[j][p]);
       }
     }
     for (int j = 0; j < Columns; ++j) {
       for (int p = 0; p < Packs; ++p) {
         const int lanes = p + 1 < Packs ? kWidth : rows - p * kWidth;
-        double* target = c + j * c_stride + Stride{p} * kWidth;
+        Real* target = c + j * c_stride + Stride{p} * kWidth;
         (Pack::load(target, lanes) - sum[j][p]).store(target, lanes);
       }
     }
@@ -175,11 +181,12 @@ struct KernelBodies {
   template <int Packs>
   static void subtract_strip(int rows, int columns, int depth, const double* a, Stride a_stride,
                              const double* b, Stride b_stride, double* c, Stride c_stride) {
-    Pack strip[kStripDepth * Packs];
+    alignas(Pack) double strip[kStripDepth * Packs * kWidth];
     for (int l = 0; l < depth; ++l) {
       for (int p = 0; p < Packs; ++p) {
         const int lanes = p + 1 < Packs ? kWidth : rows - p * kWidth;
-        strip[l * Packs + p] = Pack::load(a + l * a_stride + Stride{p} * kWidth, lanes);
+        Pack::load(a + l * a_stride + Stride{p} * kWidth, lanes)
+            .store(strip + (l * Packs + p) * kWidth, kWidth);
       }
     }
     int j = 0;
@@ -208,6 +215,52 @@ struct KernelBodies {
               c + i, c_stride);
       }
     }
+  }
+
+  static constexpr int kStripRows = 3 * kWidth;
+
+  // Subtracts columns [from, j) of a square from its column j, and divides by the root of the
+  // pivot.
+  static bool finish_column(int from, int j, const Real* top, Real* square) {
+    // Adding and subtracting this rounds tiny entries to zero, so that no product is subnormal.
+    const Pack flush = Pack::all(sizeof(Real) == sizeof(float) ? 0x1p-30F : Real(0x1p-100));
+    Real* column = square + j * kStripRows;
+    for (int i = 0; i < kStripRows; i += kWidth) {
+      Pack sum = Pack::load(column + i, kWidth);
+      for (int k = from * kStripRows; k < j * kStripRows; k += kStripRows) {
+        sum = fma(Pack::load(square + k + i, kWidth), Pack::all(-top[k + j]), sum);
+      }
+      sum.store(column + i, kWidth);
+    }
+    if (top == square && !(column[j] > 0)) return false;
+    const Real root = top == square ? Real(std::sqrt(double{column[j]})) : top[j * kStripRows + j];
+    for (int i = 0; i < kStripRows; i += kWidth) {
+      (fma(Pack::load(column + i, kWidth), Pack::all(1 / root), flush) - flush)
+          .store(column + i, kWidth);
+    }
+    for (int i = 0; top == square && i < j; ++i) column[i] = 0;
+    return true;
+  }
+
+  static bool factor_square(int first, const Real* top, Real* strip) {
+    constexpr int kDepth = StripKernel<Real>::kDepth;
+    constexpr int kColumns = kStripRows % kTileColumns == 0 ? kTileColumns : kStripRows / 2;
+    const auto subtract = [&](int from, int depth, int j) {
+      subtract_tile<3, kColumns>(kStripRows, depth, strip + Stride{from} * kStripRows,
+                                 top + Stride{from} * kStripRows + j, kStripRows,
+                                 strip + Stride{first + j} * kStripRows, kStripRows);
+    };
+    for (int l = 0; l < first; l += kDepth) {
+      for (int j = 0; j < kStripRows; j += kColumns) {
+        subtract(l, first - l < kDepth ? first - l : kDepth, j);
+      }
+    }
+    const Stride square = Stride{first} * kStripRows;
+    for (int j = 0; j < kStripRows; ++j) {
+      if (j > 0 && j % kColumns == 0) subtract(first, j, j);
+      if (!finish_column(j - j % kColumns, j, top + square, strip + square)) return false;
+    }
+    return true;
   }
 
   static ColumnScan scan_column(int count, const int* rows, const double* values,
@@ -248,12 +301,21 @@ struct KernelBodies {
     return falls == 0;
   }
 
+  template <class FloatPack>
   static constexpr Kernels table(const char* name) {
-    return {name,          dot,
-            add_columns,   dot_columns,
-            add_symmetric, dot_sparse_columns,
-            gather,        subtract_product,
-            scan_column,   rises};
+    using Single = KernelBodies<FloatPack>;
+    return {name,
+            dot,
+            add_columns,
+            dot_columns,
+            add_symmetric,
+            dot_sparse_columns,
+            gather,
+            subtract_product,
+            scan_column,
+            rises,
+            {Single::kStripRows, Single::factor_square},
+            {kStripRows, factor_square}};
   }
 };
 

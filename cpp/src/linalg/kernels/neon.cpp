@@ -6,6 +6,7 @@ namespace fastpdip::detail {
 namespace {
 
 struct NeonPair {
+  using Real = double;
   static constexpr int width = 2, registers = 32;
   float64x2_t v;
 
@@ -34,7 +35,19 @@ struct NeonPair {
   double top() const { return vmaxvq_f64(v); }
 };
 
-constexpr Kernels kNeon = KernelBodies<NeonPair>::table("neon");
+struct Floats4 {
+  using Real = float;
+  static constexpr int width = 4, registers = 32;
+  float32x4_t v;
+
+  static Floats4 all(float value) { return {vdupq_n_f32(value)}; }
+  static Floats4 load(const float* from, int /*lanes*/) { return {vld1q_f32(from)}; }
+  void store(float* to, int /*lanes*/) const { vst1q_f32(to, v); }
+  friend Floats4 operator-(Floats4 a, Floats4 b) { return {vsubq_f32(a.v, b.v)}; }
+  friend Floats4 fma(Floats4 a, Floats4 b, Floats4 c) { return {vfmaq_f32(c.v, a.v, b.v)}; }
+};
+
+constexpr Kernels kNeon = KernelBodies<NeonPair>::table<Floats4>("neon");
 
 }  // namespace
 

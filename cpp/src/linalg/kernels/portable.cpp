@@ -4,14 +4,16 @@
 namespace fastpdip::detail {
 namespace {
 
+template <class Number>
 struct Pair {
+  using Real = Number;
   static constexpr int width = 2, registers = 16;
-  double low, high;
+  Real low, high;
 
-  static Pair all(double value) { return {value, value}; }
-  static Pair load(const double* from, int lanes) { return {from[0], lanes > 1 ? from[1] : 0}; }
-  static Pair gather(const double* from, const int* at) { return {from[at[0]], from[at[1]]}; }
-  void store(double* to, int lanes) const {
+  static Pair all(Real value) { return {value, value}; }
+  static Pair load(const Real* from, int lanes) { return {from[0], lanes > 1 ? from[1] : 0}; }
+  static Pair gather(const Real* from, const int* at) { return {from[at[0]], from[at[1]]}; }
+  void store(Real* to, int lanes) const {
     to[0] = low;
     if (lanes > 1) to[1] = high;
   }
@@ -19,15 +21,15 @@ struct Pair {
   friend Pair operator-(Pair a, Pair b) { return {a.low - b.low, a.high - b.high}; }
   friend Pair operator*(Pair a, Pair b) { return {a.low * b.low, a.high * b.high}; }
   friend Pair fma(Pair a, Pair b, Pair c) { return a * b + c; }
-  static double larger(double a, double b) { return a > b ? a : b; }
+  static Real larger(Real a, Real b) { return a > b ? a : b; }
   Pair peak(Pair t) const {
     return {larger(low, larger(t.low, -t.low)), larger(high, larger(t.high, -t.high))};
   }
-  double sum() const { return low + high; }
-  double top() const { return larger(low, high); }
+  Real sum() const { return low + high; }
+  Real top() const { return larger(low, high); }
 };
 
-constexpr Kernels kPortable = KernelBodies<Pair>::table("portable");
+constexpr Kernels kPortable = KernelBodies<Pair<double>>::table<Pair<float>>("portable");
 
 }  // namespace
 
