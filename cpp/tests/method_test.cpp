@@ -18,7 +18,7 @@ Findings follow_alone(const std::string& name, const Problem& problem) {
     if (row.name == name) table.push_back(row);
   }
   return findings_of(problem, [&](const Context& context, Incumbent& incumbent, Budget& budget) {
-    Plan(context, table).follow({}, incumbent, budget, [](const Attempt&) {});
+    Plan(context, table).follow({}, incumbent, budget);
   });
 }
 

@@ -67,23 +67,6 @@ def test_convexity_is_proved_where_p_is_factorised():
         fastpdip.solve_qp(indefinite(200), np.ones(200), lb=0, ub=1, linear_solver="cholesky")
 
 
-def test_an_unproved_answer_says_so():
-    problem = fastpdip.generate(1000, 200, 0.4, seed=0)
-    quick, proved = fastpdip.solve(problem), fastpdip.solve(problem, check_convexity=True)
-    assert (quick.convexity_proved, proved.convexity_proved) == (False, True)
-    assert "not proved" in quick.message
-    assert "not proved" not in proved.message
-
-
-def test_a_solver_remembers_a_refusal():
-    solver = fastpdip.Solver(fastpdip.QP(indefinite(200, -1e-3), np.full(200, 1e-3), lb=-1, ub=1))
-    with pytest.raises(fastpdip.NonConvexError):
-        solver.solve()
-    solver.update(q=np.full(200, 1e3))
-    with pytest.raises(fastpdip.NonConvexError):
-        solver.solve()
-
-
 def test_a_result_pickled_without_the_later_fields_opens():
     result = fastpdip.solve_qp(np.eye(2), [1, 1])
     del result.method, result.convexity_proved

@@ -18,7 +18,7 @@ from support.rewordings import (
 
 
 def names(result):
-    return [attempt.name for attempt in result.attempts]
+    return [attempt.name for attempt in result.attempts if attempt.name != "convexity"]
 
 
 def reworded(model, *edits):

@@ -11,7 +11,7 @@ from support import planted
 
 
 def names(result):
-    return [attempt.name for attempt in result.attempts]
+    return [attempt.name for attempt in result.attempts if attempt.name != "convexity"]
 
 
 def portfolio(n=300):

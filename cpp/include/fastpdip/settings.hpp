@@ -20,7 +20,7 @@ namespace fastpdip {
   X(std::optional<bool>, polish, std::nullopt,                                                    \
     "finish on the active set; auto is on, except for path-following")                            \
   X(std::optional<bool>, check_convexity, std::nullopt,                                           \
-    "true proves convexity, false trusts the caller, auto proves it where that is cheap")         \
+    "auto takes the cheapest proof, true none that rests on chance, false trusts the caller")     \
   X(std::optional<int>, threads, std::nullopt, "most threads; all available if not given")        \
   X(bool, verbose, false, "print the iteration table")                                            \
   X(double, sigma, 0.05, "path-following: each step aims at sigma times the complementarity")     \

@@ -1,156 +1,140 @@
 #include "convexity/convexity.hpp"
 
 #include <algorithm>
-#include <fastpdip/errors.hpp>
+#include <array>
 
-#include "convexity/curvature.hpp"
+#include "convexity/cholesky_proof.hpp"
+#include "convexity/lanczos.hpp"
 #include "runtime/text.hpp"
+#include "runtime/threads.hpp"
 
 namespace fastpdip::detail {
 namespace {
 
-// Shares of the largest eigenvalue: down to the first is round-off, and down to the second warns.
-constexpr double kRoundOffEigenvalue = -1e-7, kToleratedEigenvalue = -1e-5;
-// Limits on minus the least eigenvalue of H, scaled to a unit diagonal. The verifier allows for at
-// most `kMostIndefiniteness`, which covers float32's round-off. If a factorisation succeeds with
-// the shift `kLeastIndefiniteness`, H counts as positive semidefinite.
-constexpr double kMostIndefiniteness = 1e-6, kLeastIndefiniteness = 1e-9;
-constexpr int kAlwaysExact = 100;
-constexpr int kQuickSteps = 6;
-constexpr int kCarefulSteps = 60;
+// The verifier allows for no more indefiniteness than this, which covers float32's round-off.
+constexpr double kMostIndefiniteness = 1e-6;
+// Up to this size, an H that is not plainly convex has its eigenvalues computed.
+constexpr int kMostExactSize = 100;
 
-[[noreturn]] void refuse_curvature(const Problem& problem, const std::string& evidence) {
-  throw NonConvexError(
-      text(problem.hessian->name,
-           ": the objective is not convex along the equality constraints: ", evidence));
+// Gershgorin's bound on minus the least scaled eigenvalue. It stops at the first column that shows
+// more than round-off, so a failure costs next to nothing.
+double lack_of_dominance(const Hessian& H) {
+  std::array<double, kMostParts> lack{};
+  parallel_ranges(parts_for(H.product_cost()), H.size(), [&](int part, int begin, int end) {
+    double most = 0;
+    for (int j = begin; j < end && most <= kRoundOffEigenvalue; ++j) {
+      const std::optional<StoredColumn> column = H.stored_column(j);
+      double sum = column ? 0 : kInfinity;
+      for (int k = 0; column && k < column->count; ++k) {
+        sum += std::abs(column->weight * column->values[k]);
+      }
+      const double diagonal = H.diagonal()[j];
+      if (sum > (2 + most) * diagonal) most = diagonal > 0 ? sum / diagonal - 2 : kInfinity;
+    }
+    lack[part] = most;
+  });
+  return *std::max_element(lack.begin(), lack.end());
 }
 
-// Values that were once float32 carry its round-off, whatever they are held in now.
+// Values that were once float32 carry its round-off, whatever they are held in now. Integers fit in
+// float32 too, but have none.
 bool is_single_precision(const Hessian& H) {
+  bool has_fraction = false;
   for (int j = 0; j < H.size(); ++j) {
     const std::optional<StoredColumn> column = H.stored_column(j);
-    const auto fits = [](double value) {
-      return std::abs(value) < 1e38 && static_cast<float>(value) == value;
-    };
-    if (!column || !std::all_of(column->values, column->values + column->count, fits)) return false;
+    if (!column) return false;
+    for (int k = 0; k < column->count; ++k) {
+      const double value = column->values[k];
+      if (std::abs(value) > std::numeric_limits<float>::max()) return false;
+      if (static_cast<float>(value) != value) return false;
+      // From 1 / epsilon on, every float32 is a whole number.
+      has_fraction = has_fraction || std::trunc(value) != value ||
+                     std::abs(value) * std::numeric_limits<float>::epsilon() > 2;
+    }
   }
-  return true;
+  return has_fraction;
 }
 
-/// From the least eigenvalue, or a bound on it.
-Convexity verdict_on(const Problem& problem, const Spectrum& spectrum, bool proved) {
-  const double ratio = spectrum.ratio();
-  const auto evidence = [ratio] {
-    return text("after diagonal scaling, it has an eigenvalue of ", ratio, " times the largest");
-  };
-  if (ratio < kToleratedEigenvalue) refuse_curvature(problem, evidence());
-  Convexity convexity{proved, ratio < 0 ? std::min(-spectrum.least, kMostIndefiniteness) : 0};
-  if (ratio < kRoundOffEigenvalue && !is_single_precision(problem.H())) {
-    convexity.warnings.push_back(text(problem.hessian->name, ": is slightly indefinite: ",
-                                      evidence(), "; it is solved as if convex"));
+/// `least` is minus the least eigenvalue, or a bound on it, and `share` that over the largest.
+Convexity verdict(const Problem& problem, double least, double share, const char* relation) {
+  Convexity convexity{share <= kToleratedEigenvalue, std::min(least, kMostIndefiniteness)};
+  if (share <= kRoundOffEigenvalue) return convexity;
+  const std::string evidence = text("after diagonal scaling, it has an eigenvalue ", relation, " ",
+                                    -share, " times the largest");
+  if (!convexity.proved) {
+    convexity.refusal =
+        text(problem.hessian->name,
+             ": the objective is not convex along the equality constraints: ", evidence);
+  } else if (!is_single_precision(problem.H())) {
+    convexity.warning = text(problem.hessian->name, ": is slightly indefinite: ", evidence,
+                             "; it is solved as if convex");
   }
   return convexity;
 }
 
-Convexity examine(const Problem& problem, const Curvature& curvature, double most_work) {
-  const int n = problem.variables();
-  if (n <= kAlwaysExact) {
-    return verdict_on(problem, curvature.exact(), true);
-  }
-  const Spectrum spectrum = curvature.lanczos(kCarefulSteps);
-  Convexity convexity =
-      verdict_on(problem, curvature.is_constrained() ? spectrum : Spectrum{}, false);
-  const double size = std::max({spectrum.largest, -spectrum.least, 1e6 * spectrum.noise, kEpsilon});
-  const std::optional<bool> positive =
-      curvature.is_positive(-kRoundOffEigenvalue * size, size, most_work);
-  if (!positive) {
-    const double least = problem.hessian->minors_hold ? 0 : curvature.least_along_pairs();
-    return least < spectrum.least ? verdict_on(problem, {least, size}, false) : convexity;
-  }
+Convexity verdict(const Problem& problem, const Spectrum& spectrum, double noise) {
+  if (spectrum.least >= -noise) return {true};
+  return verdict(problem, -spectrum.least, -spectrum.least / spectrum.size(), "of");
+}
+
+// The least of a few shifts that leaves a factor bounds the least eigenvalue.
+Convexity verdict_by_shifts(const Problem& problem, CholeskyProof& proof, const Spectrum& seen,
+                            double noise) {
+  const double size = std::max(seen.size(), noise / kRoundOffEigenvalue);
   const auto holds_with = [&](double shift) {
-    return curvature.is_positive(shift, size, kInfinity).value_or(false);
+    return shift > -seen.least && proof.is_positive(shift, size);
   };
-  if (*positive) {
-    return {true, holds_with(kLeastIndefiniteness)
-                      ? 0
-                      : std::min(kMostIndefiniteness, -kRoundOffEigenvalue * size)};
+  if (holds_with(std::min(size, 1.0) * kRoundOffEigenvalue / 100)) return {true};
+  for (const double share : {kRoundOffEigenvalue, kToleratedEigenvalue}) {
+    if (holds_with(share * size)) return verdict(problem, share * size, share, "of no less than");
   }
-  if (!holds_with(-kToleratedEigenvalue * size)) {
-    refuse_curvature(problem, text("after diagonal scaling, it has an eigenvalue below ",
-                                   kToleratedEigenvalue, " times the largest"));
-  }
-  convexity = {true, kMostIndefiniteness};
-  if (is_single_precision(problem.H())) return convexity;
-  convexity.warnings.push_back(
-      text(problem.hessian->name, ": is slightly indefinite, by less than ", -kToleratedEigenvalue,
-           " of its largest eigenvalue; it is solved as if convex"));
-  return convexity;
-}
-
-void learn(const Problem& problem, const Presolve& presolve, double most_work, Convexity& known) {
-  try {
-    Convexity found = examine(problem, Curvature(problem, presolve), most_work);
-    known.proved = found.proved;
-    known.indefiniteness = found.indefiniteness;
-    known.warnings = std::move(found.warnings);
-    known.work_allowed = most_work;
-  } catch (const NonConvexError& error) {
-    known.refusal = error.what();
-    throw;
-  }
+  return verdict(problem, 0, std::nextafter(kToleratedEigenvalue, 1), "below");
 }
 
 }  // namespace
 
-void screen_convexity(const Problem& problem, const Presolve& presolve, Convexity& known) {
-  if (!known.refusal.empty()) throw NonConvexError(known.refusal);
-  if (known.screened || known.proved) return;
-  const bool minors_hold = problem.hessian->minors_hold;
-  if (minors_hold && is_diagonally_dominant(problem.H())) {
-    known.proved = true;
-  } else if (problem.variables() <= kAlwaysExact) {
-    prove_convexity(problem, presolve, kInfinity, known);
-  } else if (!minors_hold ||
-             Curvature(problem, presolve).lanczos(kQuickSteps).ratio() < kRoundOffEigenvalue) {
-    investigate_convexity(problem, presolve, known);
+// How many steps Lanczos's method needs shows only as it runs, and what a sparse factor costs only
+// once it is ordered. So that method goes first, for as long as it promises to be the cheaper.
+Convexity judge_convexity(const Problem& problem, const Presolve& presolve,
+                          bool may_rest_on_chance) {
+  if (const double lack = lack_of_dominance(problem.H()); lack <= kRoundOffEigenvalue) {
+    return {true, lack > kRoundOff * problem.variables() ? lack : 0};
   }
-  known.screened = true;
+  Subspace subspace(problem, presolve);
+  Lanczos lanczos(subspace);
+  const auto is_decided_before = [&](CholeskyProof& rival) {
+    if (!may_rest_on_chance) return false;
+    if (lanczos.decides_within(rival.cost())) return true;
+    rival.order();
+    return lanczos.decides_within(rival.cost());
+  };
+  const double noise = subspace.noise();
+  {
+    CholeskyProof quick(subspace, CholeskyProof::Rows::helpful);
+    if (is_decided_before(quick)) return verdict(problem, lanczos.spectrum(), noise);
+    if (quick.is_positive(noise)) return {true};
+  }
+  if (problem.variables() <= kMostExactSize) {
+    return verdict(problem, subspace.exact_spectrum(), noise);
+  }
+  if (Convexity seen = verdict(problem, lanczos.spectrum(), noise); !seen.proved) return seen;
+  CholeskyProof full(subspace, CholeskyProof::Rows::all);
+  if (is_decided_before(full)) return verdict(problem, lanczos.spectrum(), noise);
+  return verdict_by_shifts(problem, full, lanczos.spectrum(), noise);
 }
 
-void prove_convexity(const Problem& problem, const Presolve& presolve, double most_work,
-                     Convexity& known) {
-  if (!known.refusal.empty()) throw NonConvexError(known.refusal);
-  if (known.proved || most_work <= 2 * known.work_allowed || factor_cost(problem.H()) > most_work) {
-    return;
-  }
-  const std::optional<bool> plain =
-      problem.hessian->minors_hold ? is_plainly_convex(problem.H(), most_work) : false;
-  known.proved = plain.value_or(false);
-  if (!known.proved && (plain.has_value() || std::isinf(most_work))) {
-    learn(problem, presolve, most_work, known);
-  }
-  known.work_allowed = most_work;
-}
-
-void investigate_convexity(const Problem& problem, const Presolve& presolve, Convexity& known) {
-  if (!known.proved && known.work_allowed < kAffordableWork) {
-    learn(problem, presolve, kAffordableWork, known);
-  }
-}
-
-bool same_grounds_for_convexity(const Problem& a, const Presolve& a_presolve, const Problem& b,
-                                const Presolve& b_presolve) {
+bool inherits_convexity(const Presolve& presolve, const Presolve& old) {
+  const Problem &a = presolve.problem(), &b = old.problem();
   if (a.hessian != b.hessian || a.rows() != b.rows() || a.cones.rows() != b.cones.rows() ||
       a.labels != b.labels) {
     return false;
   }
-  const auto fixed = [](const Presolve& presolve) {
-    return presolve.lb().array() == presolve.ub().array();
+  const auto frees = [](const Vector& low, const Vector& high, const Vector& old_low,
+                        const Vector& old_high) {
+    return (low.array() < high.array() && old_low.array() >= old_high.array()).any();
   };
-  const auto equalities = [](const Problem& problem) {
-    return problem.lower.array() >= problem.upper.array();
-  };
-  if ((fixed(a_presolve) != fixed(b_presolve)).any() || (equalities(a) != equalities(b)).any()) {
+  if (frees(presolve.lb(), presolve.ub(), old.lb(), old.ub()) ||
+      frees(a.lower, a.upper, b.lower, b.upper)) {
     return false;
   }
   return a.has_groups() || SparseMatrix(a.C() - b.C()).coeffs().isZero(0);

@@ -1,5 +1,7 @@
 #include "driver/engine.hpp"
 
+#include <fastpdip/errors.hpp>
+
 #include "driver/printing.hpp"
 #include "driver/report.hpp"
 #include "hessian/dense_hessian.hpp"
@@ -9,8 +11,8 @@
 namespace fastpdip::detail {
 namespace {
 
-// A proof of convexity is cheap beside a solve that took this many times its work.
-constexpr double kSolvePerProof = 16;
+// A proof of convexity that takes this many seconds, and most of the call, is mentioned.
+constexpr double kLongProof = 1;
 
 Settings resolved(Settings settings, const Hessian& H) {
   const bool matrix_free = H.form() == Hessian::Form::matrix_free;
@@ -36,10 +38,11 @@ Engine::Engine(Problem problem, Settings settings, const Engine* previous, const
       incumbent_(problem_, presolve_, Tolerance(settings_)) {
   convexity_.proved = problem_.hessian->known_convex;
   if (previous != nullptr) ordering_ = previous->ordering_;
-  if (previous != nullptr &&
-      same_grounds_for_convexity(problem_, presolve_, previous->problem_, previous->presolve_)) {
+  if (previous != nullptr && !convexity_.proved && previous->convexity_.proved &&
+      inherits_convexity(presolve_, previous->presolve_)) {
     convexity_ = previous->convexity_;
   }
+  problem_.indefiniteness = convexity_.indefiniteness;
   problem_.is_strictly_convex = false;
   const bool has_new_hessian =
       previous != nullptr && previous->problem_.hessian != problem_.hessian;
@@ -56,7 +59,7 @@ Engine::Engine(Problem problem, Settings settings, const Engine* previous, const
   plan();
   Runtime::enforce_time_limit();
   try {
-    check_convexity_first();
+    prove_convexity();
   } catch (const Halt&) {
     return;  // the solve takes it up again, and reports the time limit
   }
@@ -134,46 +137,17 @@ bool Engine::update(const core::Changes& changes) {
   return true;
 }
 
-// Data that are indefinite by their own round-off are judged by it.
-void Engine::adopt_indefiniteness() {
-  if (problem_.indefiniteness == convexity_.indefiniteness) return;
+void Engine::prove_convexity() {
+  if (may_claim_optimum()) return;
+  if (convexity_.refusal.empty()) {
+    const auto start = std::chrono::steady_clock::now();
+    convexity_ = judge_convexity(problem_, presolve_, !settings_.check_convexity.has_value());
+    proof_time_ = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+  }
+  if (!convexity_.proved) throw NonConvexError(convexity_.refusal);
+  // Data that are indefinite by their own round-off are judged by it.
+  if (problem_.indefiniteness != convexity_.indefiniteness) forget_plan();
   problem_.indefiniteness = convexity_.indefiniteness;
-  if (plan_) plan_->update_indefiniteness();
-}
-
-bool Engine::learn_indefiniteness() {
-  if (trusts_caller() || problem_.indefiniteness > 0) return false;
-  investigate_convexity(problem_, presolve_, convexity_);
-  adopt_indefiniteness();
-  return problem_.indefiniteness > 0;
-}
-
-void Engine::check_convexity_first() {
-  if (trusts_caller()) return;
-  if (settings_.check_convexity == true) {
-    prove_convexity(problem_, presolve_, kInfinity, convexity_);
-  }
-  if (const Attempt* first = plan().first()) check_convexity_before(*first);
-  screen_convexity(problem_, presolve_, convexity_);
-  adopt_indefiniteness();
-}
-
-void Engine::check_convexity_before(const Attempt& attempt) {
-  if (trusts_caller()) return;
-  if (Runtime::met_negative_curvature()) investigate_convexity(problem_, presolve_, convexity_);
-  if (attempt.factorises()) prove_convexity(problem_, presolve_, kAnyWork, convexity_);
-  adopt_indefiniteness();
-}
-
-void Engine::check_convexity_after(const Budget& budget) {
-  if (trusts_caller()) return;
-  if (Runtime::met_negative_curvature() || !incumbent_.is_settled()) {
-    investigate_convexity(problem_, presolve_, convexity_);
-  }
-  const bool was_factorised =
-      incumbent_.findings().source.method == Method::mehrotra && plan().factorises();
-  prove_convexity(problem_, presolve_, was_factorised ? kAnyWork : budget.work() / kSolvePerProof,
-                  convexity_);
 }
 
 std::optional<Limit> Engine::search(Start start, Budget& budget) {
@@ -185,15 +159,12 @@ std::optional<Limit> Engine::search(Start start, Budget& budget) {
     }
     if (incumbent_.is_settled()) return std::nullopt;
     budget.end_attempt();
-    check_convexity_first();
+    prove_convexity();
     if (const Contradiction* contradiction = plan().structure().contradiction()) {
       budget.begin_attempt("presolve");
       incumbent_.offer(*contradiction);
     }
-    plan().follow(start, incumbent_, budget,
-                  [this](const Attempt& attempt) { check_convexity_before(attempt); });
-    budget.end_attempt();
-    check_convexity_after(budget);
+    plan().follow(start, incumbent_, budget);
   } catch (const Halt& halt) {
     return halt.limit;
   } catch (const TooLargeError&) {
@@ -215,7 +186,7 @@ const Findings& Engine::find(Start start, Budget& budget) {
   if ((limit || presolve_.contradiction()) && !incumbent_.has_point() && !incumbent_.is_settled()) {
     plan().offer_start(incumbent_);
   }
-  return incumbent_.conclude(limit);
+  return incumbent_.conclude(limit, may_claim_optimum());
 }
 
 void Engine::solve(Start start, Runtime& runtime, bool keep_history, core::Result& result) {
@@ -224,9 +195,15 @@ void Engine::solve(Start start, Runtime& runtime, bool keep_history, core::Resul
   report(problem_, findings, convexity_.proved, result);
   result.iterations = budget.iterations();
   result.warnings = problem_.hessian->warnings;
-  result.warnings.insert(result.warnings.end(), convexity_.warnings.begin(),
-                         convexity_.warnings.end());
+  if (!convexity_.warning.empty()) result.warnings.push_back(convexity_.warning);
   result.solve_time = runtime.elapsed();
+  if (const std::optional<double> time = std::exchange(proof_time_, std::nullopt)) {
+    result.attempts.insert(result.attempts.begin(), {"convexity", 0, *time});
+    if (*time > std::max(kLongProof, result.solve_time / 2)) {
+      result.message +=
+          "; most of the time went to proving convexity, which check_convexity=False skips";
+    }
+  }
   if (settings_.verbose) print_outcome(settings_, result);
 }
 

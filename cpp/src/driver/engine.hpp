@@ -28,8 +28,6 @@ class Engine {
   }
 
   bool is_convexity_proved() const { return convexity_.proved; }
-  /// Tests convexity as a failed solve would. True if H then proves indefinite by its round-off.
-  bool learn_indefiniteness();
 
   void update_q(core::VectorView q);
   void set_constant(double constant) { problem_.constant = constant; }
@@ -47,17 +45,16 @@ class Engine {
   Plan& plan();
   void forget_plan();
   bool replace_hessian(const core::DenseView& view);
-  void check_convexity_first();
-  void check_convexity_before(const Attempt& attempt);
-  void check_convexity_after(const Budget& budget);
-  void adopt_indefiniteness();
-  bool trusts_caller() const { return settings_.check_convexity == false; }
+  /// Throws NonConvexError.
+  void prove_convexity();
+  bool may_claim_optimum() const { return convexity_.proved || settings_.check_convexity == false; }
 
   Problem problem_;
   Settings settings_;
   const Table& table_;
   Presolve presolve_;
   Convexity convexity_;
+  std::optional<double> proof_time_;  // until a result has reported it
   OrderingCache ordering_;
   Units units_;
   Incumbent incumbent_;

@@ -33,13 +33,16 @@ Path solve_path(const ProblemView& problem, VectorView direction, const Settings
   Settings inner = settings;
   inner.verbose = false;
   inner.callback = nullptr;
+  std::unique_ptr<detail::Engine> first;  // its proof of convexity serves the later solves
   const auto solve = [&](const detail::Problem& each) {
     detail::Runtime own(inner, false, runtime.elapsed());
-    detail::Engine engine(each, inner);
+    auto engine = std::make_unique<detail::Engine>(each, inner, first.get());
     Result result;
-    engine.solve({}, own, false, result);
+    engine->solve({}, own, false, result);
     if (result.status == Status::time_limit) throw detail::Halt{detail::Limit::time};
-    return engine.findings();
+    detail::Findings findings = engine->findings();
+    if (!first) first = std::move(engine);
+    return findings;
   };
   Path path;
   detail::Runtime::enforce_time_limit();

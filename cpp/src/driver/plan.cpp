@@ -38,15 +38,6 @@ bool Plan::update_limits() {
   return given_.structure.update_limits();
 }
 
-void Plan::update_indefiniteness() {
-  given_.update_q();
-  if (!chain_) return;
-  chain_->copy_indefiniteness();
-  for (std::unique_ptr<Stage>* each : {&smallest_, &plainest_}) {
-    if (*each) (*each)->update_q();
-  }
-}
-
 void Plan::renew_units(bool warm) {
   if (!chain_) return;
   reduce();
@@ -122,26 +113,8 @@ Attempt* Plan::attempt(int index, Form form) {
   return slot.attempt.get();
 }
 
-const Attempt* Plan::first() {
-  reduce();
-  for (int index = 0; index < length(table_); ++index) {
-    if (const Attempt* found = attempt(index, table_[index].form)) return found;
-  }
-  return nullptr;
-}
-
-bool Plan::factorises() {
-  reduce();
-  for (int index = 0; index < length(table_); ++index) {
-    const Attempt* found = attempt(index, table_[index].form);
-    if (found != nullptr && found->factorises()) return true;
-  }
-  return false;
-}
-
 // A warm start is from the best point of the attempts before, or else from the caller's guess.
-void Plan::try_entry(int index, Form form, Start start, Incumbent& incumbent, Budget& budget,
-                     const Prepare& prepare) {
+void Plan::try_entry(int index, Form form, Start start, Incumbent& incumbent, Budget& budget) {
   const Entry& entry = table_[index];
   if (incumbent.has_point()) start = {&incumbent.findings().point, false, true};
   const bool is_warm = start.guess != nullptr && entry.starts != Starts::cold;
@@ -150,7 +123,6 @@ void Plan::try_entry(int index, Form form, Start start, Incumbent& incumbent, Bu
   if (method == nullptr) return;
   const auto take = [&](Start from) {
     if (incumbent.is_settled() || !method->is_needed(incumbent)) return;
-    prepare(*method);
     const Route route = chain_->route(form);
     for (; named_links_ < route.size(); ++named_links_) {
       budget.begin_attempt(route.begin()[named_links_].name);
@@ -185,18 +157,18 @@ void Plan::offer_contradictions(Incumbent& incumbent, Budget& budget) {
 }
 
 // Mapping an answer back may lose digits, so the last resorts also get the problem as it was given.
-void Plan::follow(Start start, Incumbent& incumbent, Budget& budget, const Prepare& prepare) {
+void Plan::follow(Start start, Incumbent& incumbent, Budget& budget) {
   reduce();
   named_links_ = 0;
   offer_contradictions(incumbent, budget);
   for (int index = 0; index < length(table_); ++index) {
-    try_entry(index, table_[index].form, start, incumbent, budget, prepare);
+    try_entry(index, table_[index].form, start, incumbent, budget);
   }
   if (incumbent.is_settled() || distinct(Form::smallest) == Form::given) return;
   incumbent.forget_failures();
   for (int index = 0; index < length(table_); ++index) {
     if (table_[index].form == Form::smallest) {
-      try_entry(index, Form::given, start, incumbent, budget, prepare);
+      try_entry(index, Form::given, start, incumbent, budget);
     }
   }
 }

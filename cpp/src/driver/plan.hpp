@@ -1,35 +1,25 @@
 // The table of methods, applied to one problem and its reduced forms.
 #pragma once
 
-#include <functional>
-
 #include "driver/table.hpp"
 
 namespace fastpdip::detail {
 
 class Plan {
  public:
-  using Prepare = std::function<void(const Attempt&)>;
-
   explicit Plan(const Context& context, const Table& table = table_of_methods());
 
   /// Of the problem as it was given.
   Structure& structure() { return given_.structure; }
-  /// Null if no entry suits.
-  const Attempt* first();
-  bool factorises();
 
   void update_q();
   /// After limits have changed that fix and free nothing. False if it must be made anew.
   bool update_limits();
-  /// It may be called between two attempts.
-  void update_indefiniteness();
   /// Before a solve with new data, as Units::renew.
   void renew_units(bool warm);
 
-  /// Tries the table's entries in turn until the problem is settled. `prepare` is shown each
-  /// attempt first.
-  void follow(Start start, Incumbent& incumbent, Budget& budget, const Prepare& prepare);
+  /// Tries the table's entries in turn until the problem is settled.
+  void follow(Start start, Incumbent& incumbent, Budget& budget);
   /// A point for a solve that ended before it had one.
   void offer_start(Incumbent& incumbent);
 
@@ -57,8 +47,7 @@ class Plan {
   Stage& stage(Form form);
   /// Null unless the entry suits that form.
   Attempt* attempt(int index, Form form);
-  void try_entry(int index, Form form, Start start, Incumbent& incumbent, Budget& budget,
-                 const Prepare& prepare);
+  void try_entry(int index, Form form, Start start, Incumbent& incumbent, Budget& budget);
 
   const Table& table_;
   Stage given_;

@@ -76,7 +76,7 @@ Findings solve_without_rows(const Context& context, const std::vector<char>& lef
     return findings;
   };
   try {
-    plan.follow({guess != nullptr ? &start : nullptr}, inner, budget, [](const Attempt&) {});
+    plan.follow({guess != nullptr ? &start : nullptr}, inner, budget);
   } catch (const Halt&) {
     Runtime::lift_time_limit();
     Findings findings = conclude();

@@ -97,7 +97,7 @@ void report(const Problem& problem, const Findings& findings, bool convexity_pro
     result.message += ", and " + describe(problem, findings.quality);
   }
   if (!convexity_proved && !has_certificate) {
-    result.message += "; convexity is assumed, not proved (check_convexity=True proves it)";
+    result.message += "; convexity is assumed, not proved";
   }
   result.certificate.reset();
   if (findings.has_point) {

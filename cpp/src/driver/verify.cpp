@@ -64,7 +64,7 @@ Claims read_claims(const core::Answer& answer, const Problem& problem) {
 namespace fastpdip::core {
 
 // The optimality conditions prove nothing of a problem that is not convex, so the problem gets the
-// tests of convexity that a solve would give it.
+// proof of convexity that a solve would give it.
 Verdict verify(const ProblemView& problem, const Answer& answer, const Settings& settings) {
   inspect(settings);
   Settings checks;
@@ -72,13 +72,10 @@ Verdict verify(const ProblemView& problem, const Answer& answer, const Settings&
   checks.check_interrupt = settings.check_interrupt;
   checks.threads = settings.threads;
   const detail::Runtime runtime(checks);
-  detail::Engine engine(detail::check_problem(problem), checks);
+  const detail::Engine engine(detail::check_problem(problem), checks);
   const detail::Claims claims = detail::read_claims(answer, engine.problem());
   const detail::Tolerance tolerance(settings);
   Verdict verdict = detail::verify(engine.problem(), claims, tolerance);
-  if (verdict.status == Status::inaccurate && claims.optimum && engine.learn_indefiniteness()) {
-    verdict = detail::verify(engine.problem(), claims, tolerance);
-  }
   if (verdict.status == Status::optimal && !engine.is_convexity_proved()) {
     verdict.message += "; convexity is assumed, not proved";
   }

@@ -105,7 +105,6 @@ bool BoxQp::factor_columns() {
     }
     work_ += cholesky_cost(count);
     if (cholesky(L)) return true;
-    if (shift > kShifts[1]) Runtime::report_negative_curvature();
   }
   return false;
 }

@@ -24,7 +24,6 @@ constexpr double kStepsBeforePlanning = 4, kStepsBeforeOrdering = 300;
 constexpr double kCostsBeforeFactor = 2;
 // Below this share of the first residual, the recurrence no longer follows the true one.
 constexpr double kLeastReduction = 1e-13;
-constexpr double kCurvatureNoise = 1e-10;  // of the diagonal: a singular H leaves this much
 
 double inner(const Vector& a, const Vector& b) {
   return kernels().dot(length(a), a.data(), b.data());
@@ -158,10 +157,6 @@ Outcome ProjectedCg::iterate(double target, double work_limit) {
     product_ += system_.d.cwiseProduct(p_);
     work_ += (factored_ ? 2 : 1) * step_cost();
     const double curvature = inner(p_, product_);
-    if (curvature < 0 &&
-        curvature < -kCurvatureNoise * p_.cwiseAbs2().dot(system_.H->diagonal().cwiseAbs())) {
-      Runtime::report_negative_curvature();
-    }
     if (!(curvature > 0 && rz > 0)) return Outcome::not_converged;
     dx_ += (rz / curvature) * p_;
     r_ -= (rz / curvature) * product_;

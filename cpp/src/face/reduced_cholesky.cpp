@@ -11,7 +11,7 @@ namespace {
 // How far d must exceed a direction's curvature for its diagonal to stand in for its column.
 constexpr double kDwarfs = 10;
 // Relative shifts of the diagonal. The first covers round-off in a singular H.
-constexpr double kFirstShift = 1e-14, kSuspectShift = 1e-8, kLastShift = 1e-3;
+constexpr double kFirstShift = 1e-14, kLastShift = 1e-3;
 
 }  // namespace
 
@@ -77,7 +77,6 @@ bool ReducedCholesky::factor(const SimplexSystem& system) {
   for (;;) {
     assemble(system, shift);
     if (cholesky(lower())) return true;
-    if (shift >= kSuspectShift) Runtime::report_negative_curvature();
     if (shift >= kLastShift) return false;
     shift *= 1e3;
   }

@@ -97,7 +97,6 @@ bool RefinedSolver::strengthen() {
   while (std::min(rho_, delta_) < kMostRegularisation) {
     next_rho_ = rho_ = std::min(rho_ * kStrengthening, kMostRegularisation);
     next_delta_ = delta_ = std::min(delta_ * kStrengthening, kMostRegularisation);
-    if (rho_ > 1e-5) Runtime::report_negative_curvature();
     if (factor()) return true;
   }
   return false;

@@ -37,8 +37,6 @@ class Attempt {
   virtual void run(Start start, Incumbent& incumbent, Budget& budget) = 0;
   /// After a run that settled nothing.
   virtual void offer_best(Incumbent& incumbent) = 0;
-  /// Whether it factorises all of H, beside which a proof of convexity is cheap.
-  virtual bool factorises() const { return false; }
 };
 
 /// Runs it, and takes its best point unless it has settled the problem.

@@ -187,9 +187,10 @@ Status unproved_status(std::optional<Limit> limit, bool has_point) {
                                     : Status::stopped;
 }
 
-const Findings& Incumbent::conclude(std::optional<Limit> limit) {
+const Findings& Incumbent::conclude(std::optional<Limit> limit, bool is_convex) {
   const Status unproved = unproved_status(limit, has_point());
-  findings_.status = limit == Limit::callback ? unproved : proved().value_or(unproved);
+  findings_.status =
+      limit == Limit::callback || !is_convex ? unproved : proved().value_or(unproved);
   if (findings_.status != Status::unbounded) findings_.start_of_ray.resize(0);
   if (findings_.status == Status::infeasible || findings_.status == Status::unbounded) {
     findings_.has_point = false;

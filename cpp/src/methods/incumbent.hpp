@@ -88,7 +88,8 @@ class Incumbent {
   const Findings& findings() const { return findings_; }
   const Solution& previous() const { return previous_; }
 
-  const Findings& conclude(std::optional<Limit> limit);
+  /// The optimality conditions prove nothing unless the problem `is_convex`.
+  const Findings& conclude(std::optional<Limit> limit, bool is_convex = true);
 
  private:
   std::optional<Status> proved() const;

@@ -114,10 +114,6 @@ Change Chain::update(Form last) {
   return Change::shape;
 }
 
-void Chain::copy_indefiniteness() {
-  for (const Route::Link& link : links_) link.reduction->copy_indefiniteness();
-}
-
 bool needs_interior_point(const Presolve& presolve) {
   const Problem& problem = presolve.problem();
   const double n = problem.variables(), m = presolve.kept_rows();

@@ -52,7 +52,6 @@ class Chain {
   /// reduced problem is at its old address, with its old matrices. Routes must be asked for again
   /// in any case. After an exception the chain cannot be used.
   Change update(Form last);
-  void copy_indefiniteness();
 
   Route route(Form form) const {
     return {links_.data(), form == Form::given      ? 0

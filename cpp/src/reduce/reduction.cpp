@@ -101,7 +101,7 @@ void Reduction::map_costs() {
   Problem& inner = inner_->problem;
   inner.constant = outer().constant + origin.dot(product / 2 + outer().q);
   inner.q = map_.multiply_transposed(product + outer().q);
-  copy_indefiniteness();
+  inner_->problem.indefiniteness = outer().indefiniteness;
 }
 
 Solution Reduction::embed(const Solution& outer) const {

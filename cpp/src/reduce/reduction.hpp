@@ -32,7 +32,6 @@ class Reduction {
   /// The same after new limits or costs, in the matrices and at the address of the `earlier`
   /// reduction's inner problem. After a change of shape, neither can be used.
   Change take_over(const Reduction& earlier);
-  void copy_indefiniteness() { inner_->problem.indefiniteness = outer().indefiniteness; }
 
   const Problem& problem() const { return inner_->problem; }
   const Presolve& presolve() const { return *inner_->presolve; }

@@ -37,13 +37,10 @@ class Budget {
   void end_iteration(const Figures& figures, bool polish);
   /// While an auxiliary problem is solved, records repeat the last figures of the caller's.
   void set_auxiliary(bool auxiliary) { auxiliary_ = auxiliary; }
-  /// Multiply-adds. Unlike the clock, they are the same on every run.
-  void add_work(double work) { work_ += work; }
 
   /// Whether an attempt may go on, and still leave the last resort of the plan its steps.
   bool has_spare_iterations() const;
   int iterations() const { return iterations_; }
-  double work() const { return work_; }
   const Runtime& runtime() const { return runtime_; }
 
  private:
@@ -55,7 +52,6 @@ class Budget {
   std::optional<AttemptRecord> open_attempt_;  // with the iterations and the time at its start
   Figures figures_;
   int iterations_ = 0;
-  double work_ = 0;
   bool auxiliary_ = false;
 };
 

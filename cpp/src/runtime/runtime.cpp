@@ -59,14 +59,6 @@ void Runtime::lift_time_limit() {
   if (current_runtime != nullptr) current_runtime->limit_.reset();
 }
 
-void Runtime::report_negative_curvature() {
-  if (current_runtime != nullptr) current_runtime->negative_curvature_ = true;
-}
-
-bool Runtime::met_negative_curvature() {
-  return current_runtime != nullptr && current_runtime->negative_curvature_;
-}
-
 double Runtime::elapsed() const {
   return spent_ + std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
 }

@@ -27,9 +27,6 @@ class Runtime {
   static bool may_use_blas();
   /// Long computations call this between pieces. Throws Halt, or whatever the interrupt hook does.
   static void poll();
-  /// Cheap evidence against convexity, met in passing. It earns the problem an exact test.
-  static void report_negative_curvature();
-  static bool met_negative_curvature();
 
   /// The time limit holds from here until it is lifted or reached. It halts once, so that the best
   /// point can still be judged.
@@ -45,7 +42,6 @@ class Runtime {
   std::optional<double> limit_;
   double spent_, last_interrupt_check_ = 0;
   bool batch_worker_;
-  bool negative_curvature_ = false;
 };
 
 }  // namespace fastpdip::detail

@@ -357,7 +357,7 @@ void DualNewton::run(Start start, Incumbent& incumbent, Budget& budget) {
     }
     if (error < kExactError || (error < kSmallError && error > last_error / 10)) break;
     budget.begin_iteration();
-    const double work_before = work_, size = length(newton_rows_),
+    const double size = length(newton_rows_),
                  damping = std::max(kDualDamping * error, kLeastDualDamping);
     rhs_ = residual_(newton_rows_);
     damping_.setOnes(rhs_.size());
@@ -382,7 +382,6 @@ void DualNewton::run(Start start, Incumbent& incumbent, Budget& budget) {
                 .select(0, dual_ + step * direction_);
     cost_ += step * cost_change_;
     last_error = std::exchange(error, measure());
-    budget.add_work(work_ - work_before);
     budget.end_iteration(figures(), true);
     // Gives up if the largest relative residual did not change. That happens in a network, where a
     // step changes only the rows next to the free variables, so a long path would need many steps.

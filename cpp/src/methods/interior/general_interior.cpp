@@ -281,14 +281,6 @@ bool GeneralInterior::finish(FaceEffort effort, Method method, Incumbent& incumb
   return false;
 }
 
-// With a large H, `automatic` may never need its factor, so only a run can tell.
-bool GeneralInterior::factorises() const {
-  constexpr int kAlwaysFactorised = 500;
-  const LinearSolver solver = source(Method::mehrotra).linear_solver;
-  return solver == LinearSolver::automatic ? context_.problem.variables() <= kAlwaysFactorised
-                                           : solver != LinearSolver::gmres;
-}
-
 Source GeneralInterior::source(Method method) const {
   return {method, loop_ ? loop_->newton().solver().kind() : context_.settings.linear_solver};
 }

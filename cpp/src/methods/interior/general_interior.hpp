@@ -26,7 +26,6 @@ class GeneralInterior final : public Attempt {
   bool is_needed(const Incumbent& incumbent) override { return !incumbent.has_ray(); }
   void run(Start start, Incumbent& incumbent, Budget& budget) override;
   void offer_best(Incumbent& incumbent) override;
-  bool factorises() const override;
 
   /// Whether the last run's residuals became small, in its own scaling.
   bool has_come_near() const;

@@ -9,7 +9,6 @@ namespace {
 // fallen by this factor since the last try.
 constexpr double kSettledShare = 0.01, kRetryGain = 1e-2;
 constexpr double kWarmCentring = 0.01;  // how far a guess is moved toward the centre
-constexpr double kProductsPerStep = 10;
 
 }  // namespace
 
@@ -66,7 +65,6 @@ void SimplexInterior::run(Start start, Incumbent& incumbent, Budget& budget) {
   while (!loop_->has_stalled()) {
     budget.begin_iteration();
     if (!loop_->step()) return;
-    budget.add_work(kProductsPerStep * problem_.H->product_cost());
     Quality quality = measure(iterate);
     if (loop_->method() == Method::path_following) quality = as_the_report(quality);
     if (quality.error < best_error_ || quality.passes()) {
@@ -142,11 +140,6 @@ void SimplexInterior::offer_best(Incumbent& incumbent) {
   measure(best_);
   offer(best_, incumbent);
   working_set_.offer_best(incumbent);
-}
-
-bool SimplexInterior::factorises() const {
-  const LinearSolver solver = context_.settings.linear_solver;
-  return solver == LinearSolver::ldl || solver == LinearSolver::cholesky;
 }
 
 Source SimplexInterior::source() const {

@@ -23,7 +23,6 @@ class SimplexInterior final : public Attempt {
   }
   void run(Start start, Incumbent& incumbent, Budget& budget) override;
   void offer_best(Incumbent& incumbent) override;
-  bool factorises() const override;
 
  private:
   void build_model();

@@ -16,7 +16,7 @@ constexpr double kNoise = 64 * kEpsilon;
 // A candidate whose violation has shrunk below this share was explained by those let in before it.
 constexpr double kStillViolated = 0.25;
 // A pivot is held to this share of its terms, so a flat direction gives a long step, not a failure.
-constexpr double kLeastPivot = 1e-14, kSuspectPivot = -1e-8;
+constexpr double kLeastPivot = 1e-14;
 // A descent costs as much as an entry, so a large face lets in several variables between two.
 constexpr double kColumnsPerPending = 6;
 constexpr Offset kCandidatesPerEntry = 4;  // most turn out to be explained by others
@@ -114,11 +114,7 @@ void Exchange::enter(int variable, double reduced_cost) {
   const auto along = [this](int i) { return column_.along(slot_[i], slot_[pivot_of(i)]); };
   double* column = factor_.next_column();
   for (int j = 0; j < length(columns_); ++j) column[j] = along(columns_[j]);
-  const double norm_bound = problem_.root[variable] + problem_.root[pivot_of(variable)];
-  if (factor_.append(along(variable), reduced_cost, least_pivot(variable, reduced_cost)) <
-      kSuspectPivot * norm_bound * norm_bound) {
-    Runtime::report_negative_curvature();
-  }
+  factor_.append(along(variable), reduced_cost, least_pivot(variable, reduced_cost));
   columns_.push_back(variable);
   role_[variable] = Role::column;
   work_ += 0.5 * length(columns_) * (length(columns_) + 30);

@@ -66,7 +66,6 @@ bool ProjectedNewton::find_direction(double reduction, double work_limit) {
     problem_.H().multiply(conjugate_.data(), product_.data());
     work_ += product_cost_;
     const double curvature = kernels().dot(n, conjugate_.data(), product_.data());
-    if (curvature < 0) Runtime::report_negative_curvature();
     if (!(curvature > 0)) break;
     const double step = size / curvature, last_size = size;
     direction_ += step * conjugate_;
@@ -119,7 +118,6 @@ void ProjectedNewton::run(Start start, Incumbent& incumbent, Budget& budget) {
       return;
     }
     budget.begin_iteration();
-    const double work_before = work_;
     const double forcing =
         churn_ > 0 ? std::clamp(kForcingPerChurn * churn_, kTightestForcing, kLoosestForcing)
                    : kTightestForcing * kTightestForcing;
@@ -127,7 +125,6 @@ void ProjectedNewton::run(Start start, Incumbent& incumbent, Budget& budget) {
     const double last_slope = slope_, last_churn = churn_;
     measure();
     has_point_ = true;
-    budget.add_work(work_ - work_before);
     budget.end_iteration(point_.figures(problem_, presolve_), true);
     if (churn_ + last_churn == 0 && slope_ > last_slope / 2) return;  // round-off is what is left
   }

@@ -386,13 +386,11 @@ bool SideRows::is_stuck(int round) {
 
 void SideRows::advance(int round, Budget& budget) {
   budget.begin_iteration();
-  const double work_before = work();
   if (!has_final_penalty()) {
     if (round > 0 && !small_.only_block_pivots) adjust_penalty(round);
     is_assembled_ = false;
   }
   take_round(round);
-  budget.add_work(work() - work_before);
 }
 
 void SideRows::run(Start start, Incumbent& incumbent, Budget& budget) {

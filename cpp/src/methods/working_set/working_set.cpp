@@ -112,9 +112,7 @@ void WorkingSet::descend(Rounds& method, double work_limit, Budget& budget) {
   for (int idle = 0; idle < kPatience && method.work() < work_limit && method.find_work(point_);) {
     const double before = point_.variable, gap_before = point_.quality.gap;
     budget.begin_iteration();
-    const double work_before = method.work();
     method.step(point_, work_limit);
-    budget.add_work(method.work() - work_before);
     measure();
     if (terms_have_vanished() && snap_to_bounds()) std::swap(point_, snapped_);
     budget.end_iteration(point_.quality, true);
@@ -270,7 +268,6 @@ bool WorkingSet::find_support_by_sweeps(Incumbent& incumbent, Budget& budget) {
     const double last_gap = point_.quality.gap;
     budget.begin_iteration();
     block_descent_.sweep(point_, round_work);
-    budget.add_work(round_work);
     measure();
     budget.end_iteration(point_.quality, true);
     const double last_setup = std::exchange(setup, exchange_setup_cost());

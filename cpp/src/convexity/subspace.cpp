@@ -1,0 +1,121 @@
+#include "convexity/subspace.hpp"
+
+#include <Eigen/Eigenvalues>
+#include <Eigen/QR>
+
+#include "hessian/dense_hessian.hpp"
+#include "linalg/symbolic.hpp"
+#include "runtime/memory.hpp"
+
+namespace fastpdip::detail {
+
+std::unique_ptr<Hessian> written_out(const Hessian& H) {
+  const int n = H.size();
+  require_memory(8.0 * n * n, "check_convexity: forming the operator");
+  Buffer<double> values;
+  values.room(Offset{n} * n);
+  Vector unit = Vector::Zero(n);
+  for (int j = 0; j < n; ++j) {
+    unit[j] = 1;
+    H.multiply(unit.data(), values.data() + Offset{j} * n);
+    unit[j] = 0;
+  }
+  return std::make_unique<DenseHessian>(n, std::move(values), 1);
+}
+
+Subspace::Subspace(const Problem& problem, const Presolve& presolve) : H_(problem.H()) {
+  Vector size = H_.diagonal().cwiseAbs().cwiseSqrt();
+  if (!problem.hessian->minors_hold) {
+    // In an indefinite H a diagonal entry can be far smaller than its row, by chance.
+    const Vector ones = Vector::Ones(size.size());
+    Vector sums(size.size());
+    H_.multiply_absolute(ones.data(), sums.data());
+    size = size.cwiseMax(sums / (length(size) * problem.hessian->root[0]));
+  }
+  const double least = (size.array() > 0).select(size, kInfinity).minCoeff();
+  scale_ = size.cwiseMax(std::isfinite(least) ? least : 1).cwiseInverse();
+  scale_ = (presolve.lb().array() == presolve.ub().array()).select(0, scale_);
+  read_rows(problem);
+}
+
+void Subspace::read_rows(const Problem& problem) {
+  Indices place(problem.rows(), -1);
+  int count = 0;
+  for (int i = 0; i < problem.linear_rows(); ++i) {
+    if (problem.lower[i] >= problem.upper[i]) place[i] = count++;
+  }
+  Vector squares = Vector::Zero(count);
+  rows_.resize(count, problem.variables());
+  for (int j = 0; j < problem.variables(); ++j) {
+    rows_.startVec(j);
+    if (scale_[j] == 0 || count == 0) continue;
+    int entries = 0;
+    problem.visit_column(j, [&](int i, double value) {
+      if (place[i] < 0 || value == 0) return;
+      squares[place[i]] += std::pow(rows_.insertBack(place[i], j) = value * scale_[j], 2);
+      ++entries;
+    });
+    has_disjoint_rows_ = has_disjoint_rows_ && entries <= 1;
+  }
+  rows_.finalize();
+  squares = squares.cwiseSqrt();
+  for (int k = 0; k < rows_.nonZeros(); ++k)
+    rows_.valuePtr()[k] /= squares[rows_.innerIndexPtr()[k]];
+}
+
+// No column of the scaled H sums to more than its number of entries. The cap keeps the noise of a
+// very large H well under kRoundOffEigenvalue.
+double Subspace::noise() const {
+  return std::min(kRoundOff * H_.size(), kRoundOffEigenvalue / 100);
+}
+
+void Subspace::project(Vector& u) {
+  if (has_disjoint_rows_) {
+    const Vector sums = rows_ * u;
+    u.noalias() -= rows_.transpose() * sums;
+    return;
+  }
+  const Offset n = rows_.cols(), m = rows_.rows();
+  Vector rhs = Vector::Constant(n + m, 1 / kPenalty), solution(n + m);
+  if (!projector_) {
+    OrderingCache ordering;
+    auto factor = std::make_unique<SparseKkt>(SparseMatrix(n, n), rows_, ordering);
+    rhs.head(n).setOnes();
+    factor->factor(rhs);
+    projector_ = std::move(factor);
+  }
+  rhs << u, Vector::Zero(m);
+  projector_->apply(rhs, solution);
+  u = solution.head(n);
+}
+
+double Subspace::projection_cost() const {
+  const auto entries = static_cast<double>(rows_.nonZeros());
+  return has_disjoint_rows_ ? 4 * entries : ordering_cost(0, 0) * entries;
+}
+
+Spectrum Subspace::exact_spectrum() const {
+  Indices free;
+  for (int j = 0; j < H_.size(); ++j) {
+    if (scale_[j] > 0) free.push_back(j);
+  }
+  const int n = length(free);
+  const std::unique_ptr<Hessian> entries = written_out(H_);
+  Matrix reduced(n, n);
+  for (int k = 0; k < n; ++k) {
+    entries->gather(free[k], free.data(), n, reduced.col(k).data());
+    reduced.col(k).array() *= scale_[free[k]] * scale_(free).array();
+  }
+  if (n > 0 && rows_.rows() > 0) {
+    Eigen::ColPivHouseholderQR<Matrix> qr(n, rows_.rows());
+    qr.setThreshold(1e-12).compute(Matrix(Matrix(rows_.transpose())(free, Eigen::indexing::all)));
+    const Matrix basis = Matrix(qr.householderQ()).rightCols(n - qr.rank());
+    reduced = basis.transpose() * reduced * basis;
+  }
+  if (reduced.size() == 0) return {};
+  const Vector eigenvalues =
+      Eigen::SelfAdjointEigenSolver<Matrix>(reduced, Eigen::EigenvaluesOnly).eigenvalues();
+  return {eigenvalues.minCoeff(), eigenvalues.maxCoeff()};
+}
+
+}  // namespace fastpdip::detail
