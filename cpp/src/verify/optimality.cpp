@@ -28,8 +28,9 @@ struct Optimality::Tally : Quality {
   }
 
   double along_x = 0, pair_sizes = 0;
-  double quadratic = 0, linear_terms = 0, gap_round_off = 0;  // of the variables that are not fixed
-  Judgement widest{0, {Kind::gap_at_variable}};               // what adds most to the gap
+  // Of the variables that are not fixed: x'Hx, q'x, |q|'|x|, and the absolute terms of the gap.
+  double quadratic = 0, linear = 0, linear_terms = 0, gap_terms = 0, gap_doubt = 0;
+  Judgement widest{0, {Kind::gap_at_variable}};  // what adds most to the gap
   bool may_hide_descent = false;
 };
 
@@ -44,15 +45,19 @@ Optimality::Optimality(const Problem& problem, Tolerance tolerance)
       pair_share_(std::max(tolerance.relative, kFinestPair)),
       terms_(problem) {}
 
-double Optimality::round_off(const Sizes& sizes) const {
-  return round_off_share_ * (sizes.absolute + sizes.floor);
+double Optimality::within_data(double excuse, const Sizes& sizes) const {
+  return std::min(excuse, most_excused_ * sizes.data);
+}
+
+double Optimality::cancellation(const Sizes& sizes, double share) const {
+  return within_data(share * sizes.shifted + round_off_share_ * (sizes.absolute + sizes.floor),
+                     sizes);
 }
 
 double Optimality::allowance(const Sizes& sizes, double relative) const {
   if (tolerance_.relative == 0) return tolerance_.absolute;
   return tolerance_.absolute + relative * sizes.balanced +
-         std::min(relative * kCancelledShare * sizes.shifted + round_off(sizes),
-                  most_excused_ * sizes.data);
+         cancellation(sizes, relative * kCancelledShare);
 }
 
 void Optimality::require(double residual, const Sizes& sizes, Condition condition,
@@ -137,17 +142,23 @@ struct Optimality::DualEquation {
   int j;
   double residual;
   Sizes sizes;
-  double doubt;  ///< a P that is indefinite by its own round-off gives Hx no better than this
+  double doubt;
 };
+
+// An H that is indefinite by its own round-off gives (Hx)_j no better than this.
+double Optimality::doubt(int j, const Sizes& sizes) const {
+  if (tolerance_.relative == 0 || problem_.indefiniteness == 0) return 0;
+  return problem_.indefiniteness * std::min(terms_.absolute_product(j), sizes.data);
+}
 
 void Optimality::judge_dual_equations(Tally& tally) {
   if (terms_.has_parts()) negligible_multipliers_.setConstant(problem_.rows(), kInfinity);
   for (int j = 0; j < problem_.variables(); ++j) {
     const double x = terms_.x()[j], q = problem_.q[j], product = terms_.product()[j];
     const double z = terms_.bound_multiplier(j);
-    const DualEquation equation{
-        j, product + q + terms_.transposed_product(j) + z, terms_.of_dual_equation(j),
-        tolerance_.relative > 0 ? problem_.indefiniteness * terms_.absolute_product(j) : 0};
+    const Sizes sizes = terms_.of_dual_equation(j);
+    const DualEquation equation{j, product + q + terms_.transposed_product(j) + z, sizes,
+                                doubt(j, sizes)};
     require(std::abs(equation.residual) - equation.doubt, equation.sizes, {Kind::dual_equation, j},
             tally);
     tally.dual_residual = std::max(tally.dual_residual, std::abs(equation.residual));
@@ -167,8 +178,10 @@ inline void Optimality::add_to_gap(const DualEquation& equation, Tally& tally) c
   tally.along_x += x * residual;
   tally.widest.require(std::abs(x * residual), 1, {Kind::gap_at_variable, j});
   tally.quadratic += x * product;
+  tally.linear += x * problem_.q[j];
   tally.linear_terms += std::abs(x * problem_.q[j]);
-  tally.gap_round_off += std::abs(x) * (round_off_share_ * sizes.absolute + doubt);
+  tally.gap_terms += std::abs(x) * sizes.absolute;
+  tally.gap_doubt += std::abs(x) * doubt;
   // The objective falls against the residual's sign, which matters only where no bound is.
   const double fall = std::max(std::isinf(problem_.ub[j]) ? -residual : -kInfinity,
                                std::isinf(problem_.lb[j]) ? residual : -kInfinity);
@@ -205,8 +218,9 @@ void Optimality::judge_bound_pair(int j, double negligible_multiplier, Tally& ta
   const double whole = terms_.has_parts()
                            ? product_length(terms_.part_of_variable(j), terms_.unit_of_variable(j))
                            : 0;
-  const double negligible_slack =
-      pair_share_ * (terms_.length_of_variable(j) + whole) + round_off(terms_.of_bound(j, 0));
+  Sizes sizes = terms_.of_bound(j, limit);
+  sizes.shifted = terms_.length_of_variable(j);
+  const double negligible_slack = pair_share_ * whole + cancellation(sizes, pair_share_);
   tally.require(
       z * slack,
       tolerance_.absolute + z * negligible_slack + (slack + whole) * negligible_multiplier,
@@ -220,12 +234,12 @@ void Optimality::judge_row_pairs(Tally& tally) const {
     const double limit = (y > 0 ? problem_.upper : problem_.lower)[i], z = std::abs(y);
     const double slack = y > 0 ? limit - terms_.activity(i) : terms_.activity(i) - limit;
     tally.add_pair(z * slack, {Kind::gap_at_row, i});
-    tally.gap_round_off += z * round_off_share_ * std::abs(limit);
+    tally.gap_terms += z * std::abs(limit);
     if (tolerance_.relative == 0 || slack <= 0 || problem_.lower[i] >= problem_.upper[i]) continue;
     const Sizes sizes = terms_.of_row(i, limit);
     const double whole =
         terms_.has_parts() ? product_length(terms_.part_of_row(i), terms_.unit_of_row(i)) : 0;
-    const double negligible_slack = pair_share_ * (sizes.shifted + whole) + round_off(sizes);
+    const double negligible_slack = pair_share_ * whole + cancellation(sizes, pair_share_);
     const double negligible_multiplier = terms_.has_parts() ? negligible_multipliers_[i] : 0;
     tally.require(
         z * slack,
@@ -244,11 +258,11 @@ void Optimality::judge_cone_pairs(Tally& tally) const {
     double allowed = tolerance_.absolute;
     for (int i = 0; i < length(s); ++i) {
       const Sizes sizes = sizes_of_cone_row(first + i);
-      noise[i] = round_off_share_ * sizes.absolute;
+      noise[i] = within_data(round_off_share_ * sizes.absolute, sizes);
       const double whole = terms_.has_parts() ? product_length(terms_.part_of_row(first + i),
                                                                terms_.unit_of_row(first + i))
                                               : 0;
-      allowed += std::abs(z[i]) * (pair_share_ * (sizes.balanced + whole) + round_off(sizes));
+      allowed += std::abs(z[i]) * (pair_share_ * (sizes.balanced + whole) + cancellation(sizes, 0));
       if (whole > 0) allowed += (sizes.balanced + whole) * negligible_multipliers_[first + i];
     }
     // Round-off in s changes the violation |u| - t. That change times the cone's multiplier is the
@@ -256,41 +270,77 @@ void Optimality::judge_cone_pairs(Tally& tally) const {
     const double round_off = (z[0] + (pivot > 0 ? z[pivot] : 0)) *
                              (excess(moved_inward(s, pivot, noise, -1), pivot) - excess(s, pivot));
     tally.add_pair(s.dot(z), {Kind::gap_at_row, first});
-    tally.gap_round_off += round_off;
+    tally.gap_terms += round_off / round_off_share_;
     if (tolerance_.relative > 0) tally.require(s.dot(z), allowed + round_off, {Kind::cone_pair, k});
   }
 }
 
-// In twice the working precision, so that a gap which passes does so in exact arithmetic.
-double Optimality::precise_gap() const {
-  std::vector<Sum> gradient = precise_product(problem_.H(), terms_.x().data());
-  Sum gap;
+// In twice the working precision, so that a gap which passes does so in exact arithmetic. The
+// absolute test counts the fixed variables too.
+void Optimality::sum_gap_precisely(Tally& tally) const {
+  std::vector<Sum> residual = precise_product(problem_.H(), terms_.x().data());
+  std::vector<Sum> activity(problem_.rows());
+  Sum along_x;
+  tally.gap = tally.pair_sizes = 0;
+  const auto add_pair = [&tally](double product) {
+    tally.gap += product;
+    tally.pair_sizes += std::abs(product);
+  };
   for (int j = 0; j < problem_.variables(); ++j) {
-    const double z = terms_.bound_multiplier(j);
-    gradient[j].add(problem_.q[j]);
-    gap.add_product(terms_.x()[j], gradient[j]);
-    if (z != 0) gap.add_product(z, (z > 0 ? problem_.ub : problem_.lb)[j]);
+    const double x = terms_.x()[j], z = terms_.bound_multiplier(j);
+    residual[j].add(problem_.q[j]);
+    residual[j].add(z);
+    problem_.visit_basis_column(j, [&](int i, double entry) {
+      residual[j].add_product(entry, terms_.y()[i]);
+      activity[i].add_product(entry, x);
+    });
+    if (problem_.is_fixed(j) && tolerance_.relative > 0) continue;
+    along_x.add_product(x, residual[j]);
+    if (z != 0) add_pair(z * ((z > 0 ? problem_.ub : problem_.lb)[j] - x));
   }
-  for (int i = 0; i < problem_.rows(); ++i) {
-    if (const double y = terms_.y()[i]; y != 0) gap.add_product(y, problem_.basis_limit(i, y));
+  const auto pair = [&](int i) {
+    const double y = terms_.y()[i];
+    return y == 0 ? 0 : -y * activity[i].plus(-problem_.basis_limit(i, y));
+  };
+  for (int i = 0; i < problem_.linear_rows(); ++i) add_pair(pair(i));
+  for (int k = 0; k < problem_.cones.count(); ++k) {
+    Sum product;
+    for (int i = 0; i < problem_.cones.size(k); ++i) product.add(pair(problem_.cones.row(k) + i));
+    add_pair(product.value());
   }
-  return std::abs(gap.value());
+  tally.along_x = along_x.value();
+}
+
+// The gap's own terms grow with the multipliers, and with the square of x along a ray. So their
+// round-off counts only up to a share of the objective, or of what its cheapest variable would
+// cost.
+double Optimality::allowed_gap(const Tally& tally) const {
+  Sizes sizes;
+  sizes.absolute = tally.gap_terms;
+  sizes.data = std::abs(tally.quadratic) / 2 + std::abs(tally.linear);
+  for (int k = 0; terms_.has_parts() && k < length(terms_.parts()); ++k) {
+    const Terms::Part& part = terms_.parts()[k];
+    sizes.floor += kVanishedShare * std::max(part.extent, part.data_extent) * part.cost_per_unit();
+    if (part.extent == 0 && part.data_extent == 0) continue;
+    sizes.data +=
+        std::isinf(part.data_gradient) ? kInfinity : part.data_extent * part.least_cost_per_unit();
+  }
+  return tolerance_.absolute + cancellation(sizes, 0) + tally.gap_doubt +
+         tolerance_.relative * (std::abs(tally.quadratic) / 2 + tally.linear_terms);
 }
 
 void Optimality::judge_gap(Tally& tally) const {
-  tally.gap = std::abs(tally.gap + tally.along_x);
-  if (tolerance_.relative == 0) {
-    if (tally.passes()) tally.gap = precise_gap();
-    return tally.require(tally.gap, tolerance_.absolute, tally.widest.worst);
+  const bool is_absolute = tolerance_.relative == 0;
+  const auto size = [&] {
+    return is_absolute ? std::abs(tally.along_x + tally.gap)
+                       : std::abs(tally.along_x) + tally.pair_sizes;
+  };
+  const double allowed = is_absolute ? tolerance_.absolute : allowed_gap(tally);
+  if (tally.passes() && (is_absolute || std::abs(size() - allowed) < kEpsilon * tally.gap_terms)) {
+    sum_gap_precisely(tally);
   }
-  double allowed = tolerance_.absolute + tally.gap_round_off +
-                   tolerance_.relative * (std::abs(tally.quadratic) / 2 + tally.linear_terms);
-  for (int k = 0; terms_.has_parts() && k < length(terms_.parts()); ++k) {
-    const Terms::Part& part = terms_.parts()[k];
-    allowed += round_off_share_ * kVanishedShare * std::max(part.extent, part.data_extent) *
-               part.cost_per_unit();
-  }
-  tally.require(std::abs(tally.along_x) + tally.pair_sizes, allowed, tally.widest.worst);
+  tally.require(size(), allowed, tally.widest.worst);
+  tally.gap = std::abs(tally.along_x + tally.gap);
 }
 
 // Far along a ray, the round-off of Hx hides the ray's slope in each dual residual r, but not in
@@ -306,14 +356,15 @@ void Optimality::judge_descent(Tally& tally) const {
   for (int j = 0; j < problem_.variables(); ++j) {
     const double x = terms_.x()[j], q = problem_.q[j], product = precise[j].value();
     if (x == 0 || problem_.is_fixed(j)) continue;
-    const double floor = round_off_share_ * terms_.parts()[terms_.part_of_variable(j)].cost /
-                         terms_.unit_of_variable(j);
+    const Terms::Part& own = terms_.parts()[terms_.part_of_variable(j)];
+    const double floor =
+        round_off_share_ * std::min(own.cost, own.data_gradient) / terms_.unit_of_variable(j);
     Descent& part = parts[terms_.part_of_variable(j)];
     part.linear -= x * q;
     part.unbalanced -=
         x * (product + q + terms_.transposed_product(j) + terms_.bound_multiplier(j));
-    part.allowed += std::abs(x) * (allowed_slope(j, product) + floor +
-                                   problem_.indefiniteness * terms_.absolute_product(j));
+    part.allowed +=
+        std::abs(x) * (allowed_slope(j, product) + floor + doubt(j, terms_.of_dual_equation(j)));
     part.variable = j;
   }
   for (const Descent& part : parts) {

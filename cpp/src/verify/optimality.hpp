@@ -25,7 +25,10 @@ class Optimality {
 
   /// How far a residual may be from zero.
   double allowance(const Sizes& sizes, double relative) const;
-  double round_off(const Sizes& sizes) const;
+  /// What terms that cancel may excuse: their round-off, and `share` of their size.
+  double cancellation(const Sizes& sizes, double share) const;
+  /// Every excuse that grows with x or the multipliers is cut down by this.
+  double within_data(double excuse, const Sizes& sizes) const;
   /// With the round-off that may hide in the residual's own sum.
   void require(double residual, const Sizes& sizes, Condition condition, Tally& tally) const;
   double product_length(int part, double unit) const;
@@ -43,7 +46,9 @@ class Optimality {
   void judge_descent(Tally& tally) const;
   Sizes sizes_of_cone_row(int i) const;
   double allowed_slope(int j, double product) const;
-  double precise_gap() const;
+  double allowed_gap(const Tally& tally) const;
+  double doubt(int j, const Sizes& sizes) const;
+  void sum_gap_precisely(Tally& tally) const;
   Quality judge_present_stage();
 
   const Problem& problem_;

@@ -138,15 +138,18 @@ void Terms::add_parts() {
   }
 }
 
+// A cost counts only as far as x pays it. Otherwise a prohibitive cost on a variable that stays at
+// zero would account for multipliers of its own size, and for their round-off.
 void Terms::limit_by_data(Part& part) {
-  raise(part.data_gradient, part.curvature * part.data_extent);
+  if (part.excludes_zero) part.extent = std::min(part.extent, kMostDrift * part.data_extent);
+  const double paid = part.extent > 0 ? part.objective / part.extent : 0;
+  part.data_gradient = std::max(std::min(part.data_gradient, paid), part.least_cost_per_unit());
   // With no cost and no limit that excludes it, x = 0 is an answer, so no status can be false.
   if (!part.excludes_zero && part.cost == 0) {
     part.data_gradient = kInfinity;
   } else {
     part.product_terms = std::min(part.product_terms, kMostDrift * part.data_gradient);
   }
-  if (part.excludes_zero) part.extent = std::min(part.extent, kMostDrift * part.data_extent);
   part.gradient =
       std::max({part.gradient, part.product_terms, kVanishedShare * part.curvature * part.extent});
 }
@@ -160,10 +163,15 @@ void Terms::size_parts_by_variables() {
     const double unit = unit_of_variable(j), q = problem_.q[j],
                  diagonal = problem_.H().diagonal()[j];
     double transposed_terms = 0;
+    bool may_rest = std::isfinite((q > 0 ? problem_.lb : problem_.ub)[j]);
     problem_.visit_basis_column(j, [&](int i, double entry) {
       raise(rows_[i].unit, std::abs(entry) * unit);
       rows_[i].part = index;
-      if (balance_->parts.of_row[i] >= 0) transposed_terms += std::abs(entry * y_[i]);
+      if (balance_->parts.of_row[i] >= 0) {
+        transposed_terms += std::abs(entry * y_[i]);
+      } else if (std::isfinite((q * entry > 0 ? problem_.lower : problem_.upper)[i])) {
+        may_rest = true;
+      }
     });
     Part& part = parts_[index];
     raise(part.extent, std::abs(x()[j]) / unit);
@@ -175,6 +183,8 @@ void Terms::size_parts_by_variables() {
     raise(part.data_gradient, (std::abs(q) + std::abs(product_[j])) * unit);
     part.objective += std::abs(x()[j]) * (std::abs(q) + std::abs(product_[j]));
     raise(part.cost, std::abs(q) * unit);
+    if (!may_rest) raise(part.unavoidable_cost, std::abs(q) * unit);
+    if (q != 0) part.least_cost = std::min(part.least_cost, std::abs(q) * unit);
     raise(part.curvature, diagonal * unit * unit);
     part.excludes_zero |= distance_from_zero(problem_.lb[j], problem_.ub[j]) > 0;
   }
@@ -273,12 +283,6 @@ Sizes Terms::of_dual_equation(int j) const {
   // With cones the polish often fails, so an interior-point iterate must be able to pass. It is
   // accurate only to eps_rel * |C|'|y|, so those terms count in full.
   if (part.has_cones) sizes.shifted += transposed_terms_[j] / kCancelledShare;
-  // With cones the objective can be far larger than q and the limits suggest. So the gradient that
-  // the data explain also includes the objective's terms divided by the size of x_j.
-  if (part.has_cones && part.data_extent > 0) {
-    sizes.data +=
-        part.objective / std::max(std::abs(x()[j]), part.data_extent * unit_of_variable(j));
-  }
   return sizes;
 }
 

@@ -69,15 +69,20 @@ class Terms {
     double data_extent = 0;    ///< the largest |x| that a limit or the objective accounts for
     double product_terms = 0;  ///< the largest entry of |H||x|
     double gradient = 0;       ///< the largest of that and of |C|'|y|
-    double data_gradient =
-        0;                 ///< the largest gradient that q, Hx or the data's extent accounts for
-    double objective = 0;  ///< |x|'(|q| + |Hx|)
-    double cost = 0;       ///< the largest |q|
-    double curvature = 0;  ///< the largest diagonal entry of H
+    double data_gradient = 0;  ///< the gradient that the objective's terms account for
+    double objective = 0;      ///< |x|'(|q| + |Hx|)
+    double cost = 0;           ///< the largest |q|
+    double least_cost = kInfinity;  ///< the least |q| that is not zero
+    double unavoidable_cost = 0;    ///< the largest |q| that pushes its variable toward no bound
+    double curvature = 0;           ///< the largest diagonal entry of H
     bool excludes_zero = false, has_cones = false;
 
     /// What a unit of x is worth in the objective.
     double cost_per_unit() const { return std::max(cost, curvature * data_extent); }
+    /// The same without any cost that may be prohibitive: one that holds its variable on a bound.
+    double least_cost_per_unit() const {
+      return std::max({std::min(least_cost, cost), unavoidable_cost, curvature * data_extent});
+    }
   };
   /// The rest are for the second stage. What belongs to no part gets one that is all zeros.
   const std::vector<Part>& parts() const { return parts_; }
