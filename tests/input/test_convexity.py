@@ -214,3 +214,11 @@ def test_a_proof_that_runs_out_of_time_leaves_no_optimum():
 def test_false_trusts_the_caller():
     result = fastpdip.solve_simplex(-np.eye(2), [0, 0.1], check_convexity=False)
     assert result.x.tolist() == [1, 0]
+
+
+def test_a_tiny_cross_term_that_the_equalities_make_convex_is_accepted():
+    """x'x + e x'u with e u = Lx is x'(I + L)x, though u has no curvature of its own."""
+    n, e = 2000, 1e-8
+    eye, L = sp.identity(n), sp.diags([-1.0, 2, -1], [-1, 0, 1], (n, n))
+    P, A = sp.bmat([[2 * eye, e * eye], [e * eye, None]], "csc"), sp.hstack([L, -e * eye], "csc")
+    assert fastpdip.solve_qp(P, np.r_[np.ones(n), np.zeros(n)], A=A, b=0).convexity_proved

@@ -27,10 +27,11 @@ Subspace::Subspace(const Problem& problem, const Presolve& presolve) : H_(proble
   Vector size = H_.diagonal().cwiseAbs().cwiseSqrt();
   if (!problem.hessian->minors_hold) {
     // In an indefinite H a diagonal entry can be far smaller than its row, by chance.
-    const Vector ones = Vector::Ones(size.size());
-    Vector sums(size.size());
-    H_.multiply_absolute(ones.data(), sums.data());
-    size = size.cwiseMax(sums / (length(size) * problem.hessian->root[0]));
+    for (int j = 0; j < length(size); ++j) {
+      const StoredColumn column = H_.stored_column(j).value_or(StoredColumn{});
+      const Eigen::Map<const Vector> entries(column.values, column.count);
+      size[j] = std::max(size[j], column.weight * largest(entries) / problem.hessian->root[0]);
+    }
   }
   const double least = (size.array() > 0).select(size, kInfinity).minCoeff();
   scale_ = size.cwiseMax(std::isfinite(least) ? least : 1).cwiseInverse();
