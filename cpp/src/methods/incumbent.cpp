@@ -36,6 +36,23 @@ void Incumbent::begin() {
   receive_from({}, nullptr);
 }
 
+double Incumbent::default_tolerance() {
+  static const double tolerance = Settings().eps_rel;
+  return tolerance;
+}
+
+void Incumbent::receive_from(Route route, SimplexForm* simplices) {
+  route_ = route;
+  simplices_ = simplices;
+  early_error_ = tolerance_.relative > default_tolerance() ? tolerance_.relative : -1;
+}
+
+bool Incumbent::wants_early(double error) {
+  if (!(error <= early_error_)) return false;
+  early_error_ = error / 2;
+  return true;
+}
+
 void Incumbent::begin_diagnosis() {
   forget_failures();
   is_diagnosed_ = true;

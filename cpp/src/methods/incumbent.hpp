@@ -48,10 +48,12 @@ class Incumbent {
   void reserve();
   /// From here on, candidates are those of the problem at the end of the route. If there are
   /// `simplices`, a point on a face is made feasible on them and gets their proven gap.
-  void receive_from(Route route, SimplexForm* simplices) {
-    route_ = route;
-    simplices_ = simplices;
-  }
+  void receive_from(Route route, SimplexForm* simplices);
+  /// A method normally finishes on its active set before it offers a point, which costs little at
+  /// the default tolerance. At a looser one it offers whenever this is true of its own estimate of
+  /// the relative error. After each true, the next takes a smaller error.
+  bool wants_early(double error);
+  static double default_tolerance();
   /// Whether a verdict's indices are those of the problem that the methods see.
   bool shares_indices() const { return route_.size() == 0; }
 
@@ -110,6 +112,7 @@ class Incumbent {
   Findings findings_;
   Source proof_source_;
   bool is_infeasible_ = false, has_ray_ = false, is_feasible_ = false, is_diagnosed_ = false;
+  double early_error_ = -1;
   Route route_;
   SimplexForm* simplices_ = nullptr;
   SimplexPoint embedded_;

@@ -355,6 +355,7 @@ void DualNewton::run(Start start, Incumbent& incumbent, Budget& budget) {
       last_error = kInfinity;
       if (error < kExactError) continue;
     }
+    if (incumbent.wants_early(error) && offer(incumbent)) return;
     if (error < kExactError || (error < kSmallError && error > last_error / 10)) break;
     budget.begin_iteration();
     const double size = length(newton_rows_),

@@ -97,6 +97,8 @@ void ColumnGeneration::run(Start start, Incumbent& incumbent, Budget& budget) {
     point_.price(problem);
     linear_solver_ = findings.source.linear_solver;
     has_point_ = true;
+    if (incumbent.wants_early(0)) offer_best(incumbent);
+    if (incumbent.is_settled()) return;
     // Variables that stay on their bound with a large reduced cost leave the working set.
     const double large = largest(point_.reduced(chosen_)) * kLargeReducedCost;
     if (round < kMostColumnRounds / 2) {

@@ -72,6 +72,10 @@ void SimplexInterior::run(Start start, Incumbent& incumbent, Budget& budget) {
       best_ = iterate;
     }
     budget.end_iteration(quality, false);
+    if (quality.passes() && incumbent.wants_early(quality.gap / measured_.terms) &&
+        offer(iterate, incumbent).passes()) {
+      return;
+    }
     const bool is_settled = guess_.observe(model_, iterate) <= kSettledShare * problem_.size();
     const bool is_ending = loop_->has_stalled() || (quality.passes() && error_at_last_try > 1);
     if (polishes(context_.settings) &&

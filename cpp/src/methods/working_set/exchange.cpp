@@ -11,8 +11,11 @@
 namespace fastpdip::detail {
 namespace {
 
-// A reduced cost under this share of its terms is noise, once the gap passes.
-constexpr double kNoise = 64 * kEpsilon;
+// A reduced cost under this share of its terms is its own round-off. A small ridge that chooses
+// among exact fits gives little more, so every larger one counts, also after the gap has passed.
+constexpr double kNoise = kEpsilon / 4;
+// On the face the round-off of the factor adds to that, and another step would not remove it.
+constexpr double kFaceNoise = 64 * kEpsilon;
 // A candidate whose violation has shrunk below this share was explained by those let in before it.
 constexpr double kStillViolated = 0.25;
 // A pivot is held to this share of its terms, so a flat direction gives a long step, not a failure.
@@ -55,11 +58,9 @@ void Exchange::begin(const Vector& x) {
 
 bool Exchange::find_work(const SimplexPoint& point) {
   const double *g = point.gradient.data(), *c = problem_.c.data(), *root = problem_.root.data();
-  const double noise_share = point.quality.passes() ? kNoise : kEpsilon / 4;
+  const double face_noise = point.quality.passes() ? kFaceNoise : kNoise;
   const double spread = problem_.root.cwiseProduct(x_).norm();
-  const auto noise = [&](int i) {
-    return noise_share * (std::abs(g[i]) + std::abs(c[i]) + root[i] * spread);
-  };
+  const auto terms = [&](int i) { return std::abs(g[i]) + std::abs(c[i]) + root[i] * spread; };
   candidates_.clear();
   face_is_solved_ = true;
   for (int group = 0; group < problem_.groups.count(); ++group) {
@@ -67,11 +68,11 @@ bool Exchange::find_work(const SimplexPoint& point) {
     for (int i = problem_.groups.begin(group); i < problem_.groups.end(group); ++i) {
       const double reduced = g[i] - g[p];
       const double room_downhill = reduced < 0 ? problem_.ub[i] - x_[i] : x_[i] - problem_.lb[i];
-      if (!(room_downhill > 0 && std::abs(reduced) > noise(i) + noise(p))) continue;
+      if (!(room_downhill > 0 && std::abs(reduced) > kNoise * (terms(i) + terms(p)))) continue;
       if (role_[i] == Role::bound) {
         candidates_.push_back(
             {i, std::abs(reduced), std::abs(reduced) / (root[i] + root[p] + kTiny)});
-      } else {
+      } else if (std::abs(reduced) > face_noise * (terms(i) + terms(p))) {
         face_is_solved_ = false;
       }
     }

@@ -28,6 +28,8 @@ class Exchange {
   void step(SimplexPoint& point, double work_limit);
   /// Multiply-adds since `begin`.
   double work() const { return work_; }
+  int face_size() const { return length(columns_); }
+  static LinearSolver kind() { return LinearSolver::cholesky; }
 
  private:
   enum class Role : std::uint8_t { bound, column, pivot };

@@ -105,6 +105,10 @@ void ProjectedNewton::run(Start start, Incumbent& incumbent, Budget& budget) {
     const double terms =
         std::sqrt((point_.product.cwiseAbs() + problem_.q.cwiseAbs()).cwiseAbs2().dot(weights_));
     largest_slope = std::max(largest_slope, slope_);
+    if (incumbent.wants_early(slope_ / terms) &&
+        incumbent.offer(point_, kProjectedSource).passes()) {
+      return;
+    }
     if (slope_ <= share * terms) {
       has_point_ = false;
       if (incumbent.offer(point_, kProjectedSource).passes() || share < kEpsilon) return;

@@ -230,6 +230,11 @@ bool SideRows::uses_coordinate_descent() const {
 
 double SideRows::worst_violation() const { return largest(residual_.cwiseQuotient(row_terms_)); }
 
+double SideRows::relative_error() const {
+  const double terms = largest(point_.product) + largest(problem_.q);
+  return std::max(worst_violation(), largest(point_.reduced(violators_)) / terms);
+}
+
 void SideRows::solve_small_problem() {
   const int count = length(chosen_);
   small_.gradient << point_.reduced(chosen_), -multipliers_(slack_rows_);
@@ -405,6 +410,10 @@ void SideRows::run(Start start, Incumbent& incumbent, Budget& budget) {
       return;
     }
     if (violators_.empty() && is_stationary && meets_rows() && offer(incumbent)) return;
+    if (round > 0 && incumbent.wants_early(relative_error()) &&
+        incumbent.offer(point_, side_rows_source()).passes()) {
+      return;
+    }
     if (!can_afford_round(round)) break;
     const bool is_idle = is_stuck(round) || violators_.empty();
     idle += static_cast<int>(is_idle && has_final_penalty());

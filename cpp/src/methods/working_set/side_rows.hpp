@@ -47,6 +47,7 @@ class SideRows final : public Attempt {
   void minimise_lagrangian();
   bool uses_coordinate_descent() const;
   double worst_violation() const;
+  double relative_error() const;
   bool offer(Incumbent& incumbent);
   double work() const { return work_ + small_.work(); }
 

@@ -94,6 +94,10 @@ bool WorkingSet::offer(Incumbent& incumbent) {
   return incumbent.offer(form_, point_, source()).passes();
 }
 
+bool WorkingSet::offer_early(Incumbent& incumbent) {
+  return incumbent.wants_early(point_.quality.gap / point_.terms) && offer(incumbent);
+}
+
 void WorkingSet::offer_best(Incumbent& incumbent) {
   if (best_gap_ == kInfinity) return;
   point_.x = best_;
@@ -102,20 +106,22 @@ void WorkingSet::offer_best(Incumbent& incumbent) {
 }
 
 template <class Rounds>
-void WorkingSet::descend(Rounds& method, double work_limit, Budget& budget) {
+bool WorkingSet::descend(Rounds& method, double work_limit, Incumbent& incumbent, Budget& budget) {
   // A fall in the objective counts as progress if it exceeds round-off and, except in the exchange
   // method, the best gap so far.
   constexpr double kRealDescent = std::is_same_v<Rounds, Exchange> ? 0 : 1;
 
   double best_gap = point_.quality.gap, best_relative_gap = kInfinity;
-  int creeping = 0;
+  int creeping = 0, largest_face = 0;
   for (int idle = 0; idle < kPatience && method.work() < work_limit && method.find_work(point_);) {
     const double before = point_.variable, gap_before = point_.quality.gap;
     budget.begin_iteration();
     method.step(point_, work_limit);
+    kind_ = method.kind();
     measure();
     if (terms_have_vanished() && snap_to_bounds()) std::swap(point_, snapped_);
     budget.end_iteration(point_.quality, true);
+    if (offer_early(incumbent)) return true;
     const bool is_stuck =
         point_.variable == before && point_.quality.gap == gap_before && !point_.quality.passes();
     if (point_.quality.gap == 0 || is_stuck) break;
@@ -127,17 +133,27 @@ void WorkingSet::descend(Rounds& method, double work_limit, Budget& budget) {
     const bool sharpened =
         point_.quality.passes() && point_.worst_relative_gap < 0.7 * best_relative_gap;
     if (sharpened) best_relative_gap = point_.worst_relative_gap;
+    // The exchange method ends on the signs of its reduced costs. The last entries may change the
+    // objective by less than its round-off, and show only in the size of the face.
+    bool grew = false;
+    if constexpr (std::is_same_v<Rounds, Exchange>) {
+      grew = point_.quality.passes() && method.face_size() > largest_face;
+      if (grew) largest_face = method.face_size();
+      if (grew) work_limit = std::max(work_limit, interior_point_cost_);
+    }
     creeping = closed_in ? 0 : creeping + 1;
-    idle = (descended && creeping < kMostCreepingRounds) || closed_in || sharpened ? 0 : idle + 1;
+    idle = (descended && creeping < kMostCreepingRounds) || closed_in || sharpened || grew
+               ? 0
+               : idle + 1;
     if (closed_in) best_gap = point_.quality.gap;
   }
+  return offer(incumbent);
 }
 
 bool WorkingSet::run_exchange(double work, Incumbent& incumbent, Budget& budget) {
   exchange_holds_answer_ = false;
   kind_ = LinearSolver::cholesky;
-  descend(exchange_, exchange_.work() + work, budget);
-  exchange_holds_answer_ = offer(incumbent);
+  exchange_holds_answer_ = descend(exchange_, exchange_.work() + work, incumbent, budget);
   return exchange_holds_answer_;
 }
 
@@ -146,9 +162,7 @@ bool WorkingSet::run_face_newton(double work, Incumbent& incumbent, Budget& budg
   kind_ = LinearSolver::cg;
   const double work_limit = face_newton_.work() + work;
   for (;;) {
-    descend(face_newton_, work_limit, budget);
-    kind_ = face_newton_.kind();
-    if (offer(incumbent)) return true;
+    if (descend(face_newton_, work_limit, incumbent, budget)) return true;
     if (!point_.quality.passes() || !face_newton_.sharpen()) return false;
   }
 }
@@ -270,6 +284,7 @@ bool WorkingSet::find_support_by_sweeps(Incumbent& incumbent, Budget& budget) {
     block_descent_.sweep(point_, round_work);
     measure();
     budget.end_iteration(point_.quality, true);
+    if (offer_early(incumbent)) return true;
     const double last_setup = std::exchange(setup, exchange_setup_cost());
     pays = kLeastGain * point_.quality.gap < last_gap || last_setup - setup > round_work;
   }

@@ -38,9 +38,10 @@ class WorkingSet final : public Attempt {
   bool run_exchange(double work, Incumbent& incumbent, Budget& budget);
   bool run_face_newton(double work, Incumbent& incumbent, Budget& budget);
   bool offer(Incumbent& incumbent);
-
+  bool offer_early(Incumbent& incumbent);
   template <class Rounds>
-  void descend(Rounds& method, double work_limit, Budget& budget);
+  bool descend(Rounds& method, double work_limit, Incumbent& incumbent, Budget& budget);
+
   void consider_sparse_factor(double cost_of_loop);
   bool expects_small_support();
   void measure();
