@@ -5,6 +5,13 @@
 #include "linalg/sparse_product.hpp"
 
 namespace fastpdip::detail {
+namespace {
+
+// A step leaves this much of the dual residual for each part that it leaves of the primal one. If
+// the dual residual fell much faster than mu, x would run out along any ray that costs nothing.
+constexpr double kDualPace = 0.25;
+
+}  // namespace
 
 NewtonSystem::NewtonSystem(const Model& model, ConeScaling& scaling,
                            std::unique_ptr<NewtonSolver> solver)
@@ -155,7 +162,7 @@ Outcome NewtonSystem::direction(const Iterate& iterate, const Residuals& residua
   const double *sign = model_.bounds.sign.data(), *z = iterate.z.data(),
                *bound = residuals.bound.data(), *aim = target.data(),
                *inverse_s = inverse_s_.data();
-  dual_ = residuals.dual;
+  dual_ = (1 - kDualPace * (1 - primal_share)) * residuals.dual;
   primal_ = primal_share * residuals.primal;
   const Cones& cones = model_.cones;
   primal_.segment(cones.first_row, cones.rows()) -= cone_shift_;

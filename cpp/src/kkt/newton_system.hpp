@@ -24,8 +24,8 @@ class NewtonSystem {
   /// `predictor`.
   void aim_cones(const Iterate& iterate, double centre, double trust = 0,
                  const Iterate* predictor = nullptr);
-  /// The step that cancels the dual residual and `primal_share` of the primal one, and changes each
-  /// product s z by `target`.
+  /// The step that cancels `primal_share` of the primal residual and a little more of the dual one,
+  /// and changes each product s z by `target`.
   Outcome direction(const Iterate& iterate, const Residuals& residuals, double primal_share,
                     const Vector& target, Accuracy accuracy, bool near_last, Iterate& step);
   /// The longest steps along the last direction that keep s and z nonnegative; they may be

@@ -144,6 +144,16 @@ Scaling rescaled_at(const Problem& problem, const Scaling& old, const Solution& 
   return Rescaling(problem, old, point).run();
 }
 
+Scaling zoomed_at(const Scaling& old, const Vector& x, double share) {
+  const double unit = std::pow(nearest_power_of_two(std::sqrt(share)), 2);
+  Scaling scaling = old;
+  scaling.origin = x;
+  scaling.column *= unit;
+  scaling.row /= unit;
+  scaling.cost /= unit;
+  return scaling;
+}
+
 double distance(const Scaling& a, const Scaling& b) {
   const auto factor = [](const Vector& u, const Vector& v) {
     return largest((u.array() > 0).select(u.cwiseMax(v).cwiseQuotient(u.cwiseMin(v)), 1));

@@ -9,6 +9,10 @@ namespace fastpdip::detail {
 /// 1 at `point`, and in which each rotated cone's p and m are of one size there.
 Scaling rescaled_at(const Problem& problem, const Scaling& old, const Solution& point);
 
+/// The same problem under a magnifying glass: the origin is at x, and a unit is `share` of the old.
+/// Costs and multipliers keep their sizes.
+Scaling zoomed_at(const Scaling& old, const Vector& x, double share);
+
 /// The largest factor by which some variable, row or cost is scaled differently.
 double distance(const Scaling& a, const Scaling& b);
 

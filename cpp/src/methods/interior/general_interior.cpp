@@ -37,16 +37,33 @@ constexpr double kRoughViolation = 1e-7, kViolation = 1e-14;  // before and afte
 constexpr double kFewSwaps = 0.015;
 // Up to this violation, the point is shown to the verifier.
 constexpr double kNegligibleViolation = 1e-12;
-constexpr double kNearAnswer = 1e-6;  // an iterate that stops improving here is offered too
 constexpr double kNearMerit = 1e-4;   // a run that got this far has found the answer's sizes
+constexpr double kNearAnswer = 1e-6;  // an iterate that stops improving here is offered too
+// A run that stalls that near has met round-off, or a feasible set thinner than its regularisation.
+// Around its best point, in units this much smaller, the problem is an ordinary one again.
+constexpr double kZoom = 1e-5;
 constexpr double kOutgrown = 1e8;     // times the expected size: the scaling no longer serves
 constexpr double kOtherScaling = 30;  // a scaling must differ by this factor to be worth a run
 constexpr double kDiverging = 1e3;    // times the expected size: this may be along a ray
 
+// For each part, 0 if x = 0 is an answer there, and otherwise 1. It is one where there is no linear
+// cost and every limit allows it.
+Vector needs_nonzero_x(const Model& model) {
+  Vector needs = Vector::Zero(model.parts);
+  for (int j = 0; j < model.unknowns(); ++j) {
+    const bool has_cost = j < model.variables() && model.c[j] != 0;
+    if (has_cost || model.lb[j] > 0 || model.ub[j] < 0) needs[model.part[j]] = 1;
+  }
+  for (int i = 0; i < model.rows(); ++i) {
+    if (model.b[i] != 0) needs[model.row_part[i]] = 1;
+  }
+  return needs;
+}
+
 // In each part (a connected component), sets x or the multipliers to zero if they are all round-
-// off, because a relative test needs exact zeros there. A part with no objective gets zero
-// multipliers too. It does nothing unless `failing_part` is such a part, or is -1. Returns whether
-// anything changed.
+// off or zero is an answer, because a relative test needs exact zeros there. A part with no
+// objective gets zero multipliers too. It does nothing unless `failing_part` is such a part, or is
+// -1. Returns whether anything changed.
 bool clear_vanishing_parts(const Model& model, int failing_part, Iterate& iterate) {
   constexpr double kVanished = 1e-12;  // in scaled units
   Vector extent = Vector::Zero(model.parts), largest_y = extent, objective = extent;
@@ -58,6 +75,9 @@ bool clear_vanishing_parts(const Model& model, int failing_part, Iterate& iterat
     largest_y[model.row_part[i]] = std::max(largest_y[model.row_part[i]], std::abs(iterate.y[i]));
   }
   bool has_changed = false;
+  const Vector needs = needs_nonzero_x(model);
+  extent.array() *= needs.array();
+  objective.array() *= needs.array();
   largest_y = (objective.array() > 0).select(largest_y, 0);
   if (failing_part >= 0 && std::min(extent[failing_part], largest_y[failing_part]) >= kVanished) {
     return false;
@@ -93,6 +113,8 @@ void GeneralInterior::prepare(const std::shared_ptr<const Scaling>& scaling, Dis
 void GeneralInterior::run(Start start, Incumbent& incumbent, Budget& budget) {
   if (start.guess == nullptr) context_.units.catch_up();
   prepare(context_.units.scaling(), Distant::dropped);
+  has_zoomed_ = false;
+  after_zoom_.reset();
   run_in_present_scaling(start, incumbent, budget);
 }
 
@@ -100,11 +122,20 @@ bool GeneralInterior::prepare_restart() {
   if (!loop_) return false;
   const bool has_dropped_limits = limits_ == Distant::dropped && form_->has_distant_limits();
   const Iterate& last = loop_->iterate();
+  if (after_zoom_) {
+    prepare(std::exchange(after_zoom_, nullptr), limits_);
+    return true;
+  }
   if (best_merit_ < kInfinity && !(has_dropped_limits && largest(last.x) > kDistantLimit)) {
     const bool is_usable = std::isfinite(last.x.sum() + last.y.sum());
     form_->restore(best_merit_ < kNearMerit || !is_usable ? best_ : last, candidate_);
     auto scaling =
         std::make_shared<Scaling>(rescaled_at(context_.problem, form_->scaling(), candidate_));
+    if (best_merit_ < kNearAnswer && !std::exchange(has_zoomed_, true)) {
+      after_zoom_ = std::move(scaling);
+      prepare(std::make_shared<Scaling>(zoomed_at(form_->scaling(), candidate_.x, kZoom)), limits_);
+      return true;
+    }
     if (distance(*scaling, form_->scaling()) > kOtherScaling) {
       prepare(std::move(scaling), limits_);
       return true;
@@ -177,7 +208,8 @@ GeneralInterior::Merit GeneralInterior::merit() const {
 }
 
 bool GeneralInterior::is_within(double share, const Merit& merit, const Figures& figures) const {
-  const double absolute = context_.settings.eps_abs, relative = context_.settings.eps_rel;
+  const double absolute = context_.settings.eps_abs,
+               relative = std::min(context_.settings.eps_rel, Incumbent::default_tolerance());
   return (merit.primal <= relative || figures.primal_residual <= absolute) &&
          (merit.dual <= relative || figures.dual_residual <= absolute) &&
          (merit.gap <= share * relative || figures.gap <= absolute);
@@ -202,6 +234,9 @@ void GeneralInterior::iterate(Incumbent& incumbent, Budget& budget) {
     budget.end_iteration(figures, false);
     if (incumbent.is_settled() || incumbent.has_ray()) return;
     if (try_to_finish(now, figures, last_try, incumbent, budget)) return;
+    // Only round-off is left in these coordinates, so the zoom does better than more steps.
+    if (!has_zoomed_ && now.gap < kEpsilon * kEpsilon / kRoundOff && now.worst() < kRoundOff)
+      return;
   }
 }
 
@@ -235,7 +270,7 @@ bool GeneralInterior::try_to_finish(const Merit& now, const Figures& figures, La
     face_->hold(loop_->iterate(), guess_.active());
     if (finish(kFaceEffort, loop_->method(), incumbent, budget)) return true;
   }
-  return is_last_resort && offer_iterate(incumbent);
+  return (is_last_resort || incumbent.wants_early(now.worst())) && offer_iterate(incumbent);
 }
 
 // First with its active bounds imposed, which gives exact zeros, and then as it is.

@@ -30,7 +30,8 @@ class GeneralInterior final : public Attempt {
   /// Whether the last run's residuals became small, in its own scaling.
   bool has_come_near() const;
   /// After a run that failed, sets up the next from what that one showed: the distant limits if it
-  /// went out to them, or else the sizes that it found. False if it showed nothing new.
+  /// went out to them, a zoom on its best point if that is nearly an answer, or else the sizes that
+  /// it found. False if it showed nothing new.
   bool prepare_restart();
   void run_in_present_scaling(Start start, Incumbent& incumbent, Budget& budget);
 
@@ -73,13 +74,15 @@ class GeneralInterior final : public Attempt {
   Iterate best_;
   double best_merit_ = kInfinity;
   Solution candidate_;
+  bool has_zoomed_ = false;
+  std::shared_ptr<const Scaling> after_zoom_;  // the scaling to try if the zoom fails
 };
 
 /// The loop again, on a model that suits what its last run found.
 class Restart final : public Attempt {
  public:
   /// Each of `most` runs can find sizes 1e6 times larger than the last.
-  explicit Restart(GeneralInterior& loop, int most = 4) : loop_(loop), most_(most) {}
+  explicit Restart(GeneralInterior& loop, int most = 5) : loop_(loop), most_(most) {}
 
   bool is_needed(const Incumbent& incumbent) override {
     return !incumbent.has_ray() && loop_.prepare_restart();
