@@ -59,20 +59,19 @@ std::vector<char> RelaxedRows::find_side_rows(const Presolve& presolve) {
   return is_side_row;
 }
 
-Findings solve_without_rows(const Context& context, const std::vector<char>& left_out,
-                            const Table& table, const Solution* guess, Incumbent& incumbent,
-                            Budget& budget) {
-  const auto relaxed = leave_out_rows(context.presolve, left_out);
-  if (!relaxed->build()) return {};
-  const Problem& problem = relaxed->problem();
-  Units units(problem, relaxed->presolve());
+Findings solve_reduced(const Context& context, const std::unique_ptr<Reduction>& reduction,
+                       const Table& table, const Solution* guess, Incumbent& incumbent,
+                       Budget& budget) {
+  if (!reduction->build() || reduction->presolve().contradiction()) return {};
+  const Problem& problem = reduction->problem();
+  Units units(problem, reduction->presolve());
   OrderingCache ordering;
-  Plan plan({problem, relaxed->presolve(), units, context.settings, ordering}, table);
-  Incumbent inner(problem, relaxed->presolve(), Tolerance(context.settings));
-  const Solution start = guess != nullptr ? relaxed->embed(*guess) : Solution{};
+  Plan plan({problem, reduction->presolve(), units, context.settings, ordering}, table);
+  Incumbent inner(problem, reduction->presolve(), Tolerance(context.settings));
+  const Solution start = guess != nullptr ? reduction->embed(*guess) : Solution{};
   const auto conclude = [&] {
     Findings findings = inner.conclude(std::nullopt);
-    if (findings.has_point) findings.point = relaxed->restore(findings.point);
+    if (findings.has_point) findings.point = reduction->restore(findings.point);
     return findings;
   };
   try {
@@ -85,15 +84,16 @@ Findings solve_without_rows(const Context& context, const std::vector<char>& lef
   }
   Findings findings = conclude();
   if (findings.status == Status::infeasible) {
-    incumbent.offer_farkas(relaxed->restore_farkas(findings.proof.certificate.y),
+    incumbent.offer_farkas(reduction->restore_farkas(findings.proof.certificate.y),
                            context.units.scaling()->column, findings.source);
   }
   return findings;
 }
 
 void RelaxedRows::run(Start start, Incumbent& incumbent, Budget& budget) {
-  Findings findings = solve_without_rows(context_, find_side_rows(context_.presolve),
-                                         table_for_simplices(), start.guess, incumbent, budget);
+  Findings findings =
+      solve_reduced(context_, leave_out_rows(context_.presolve, find_side_rows(context_.presolve)),
+                    table_for_simplices(), start.guess, incumbent, budget);
   if (findings.has_point) incumbent.offer(findings.point, findings.source);
 }
 

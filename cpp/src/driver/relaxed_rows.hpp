@@ -7,12 +7,12 @@
 
 namespace fastpdip::detail {
 
-/// Follows `table` on the problem without the marked rows. The point that it finds has all rows
-/// again. `incumbent` is offered only a proof of infeasibility, or the point at which a limit
+/// Follows `table` on a problem with rows or variables left out. The point that it finds has them
+/// all again. `incumbent` is offered only a proof of infeasibility, or the point at which a limit
 /// struck.
-Findings solve_without_rows(const Context& context, const std::vector<char>& left_out,
-                            const Table& table, const Solution* guess, Incumbent& incumbent,
-                            Budget& budget);
+Findings solve_reduced(const Context& context, const std::unique_ptr<Reduction>& reduction,
+                       const Table& table, const Solution* guess, Incumbent& incumbent,
+                       Budget& budget);
 
 class RelaxedRows final : public Attempt {
  public:

@@ -4,6 +4,7 @@
 
 #include "driver/relaxed_rows.hpp"
 #include "linalg/sparse_product.hpp"
+#include "reduce/steps/steps.hpp"
 
 namespace fastpdip::detail {
 namespace {
@@ -71,12 +72,16 @@ void RowGeneration::run(Start start, Incumbent& incumbent, Budget& budget) {
         static_cast<double>(std::count(left_out_.begin(), left_out_.end(), 1)) - least_left_out;
     if (spare < 0) return;
     Findings findings =
-        solve_without_rows(context_, left_out_, table_for_few_rows(),
-                           point.x.size() > 0 ? &point : nullptr, incumbent, budget);
+        solve_reduced(context_, leave_out_rows(presolve, left_out_), table_for_few_rows(),
+                      point.x.size() > 0 ? &point : nullptr, incumbent, budget);
     if (findings.status != Status::optimal) return;
     point = std::move(findings.point);
     const Indices violated = find_violated(point.x);
     if (violated.empty()) return (void)incumbent.offer(point, findings.source);
+    if (incumbent.wants_early(0)) {
+      Solution early = point;
+      if (incumbent.offer(early, findings.source).passes()) return;
+    }
     const int most = std::max(kLeastAdded, length(point.x));
     for (int k = 0; k < std::min(length(violated), most); ++k) left_out_[violated[k]] = 0;
   }

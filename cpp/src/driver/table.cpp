@@ -1,5 +1,6 @@
 #include "driver/table.hpp"
 
+#include "driver/prohibitive_costs.hpp"
 #include "driver/relaxed_rows.hpp"
 #include "driver/row_generation.hpp"
 #include "methods/dual/dense_dual.hpp"
@@ -28,6 +29,12 @@ bool suits_general_shortcuts(const Structure& structure) {
 bool suits_dense_dual(Structure& structure, double /*most_work*/) {
   return structure.is_reduced && structure.allows_shortcuts() &&
          DenseDual::suits(structure.context.problem, structure.context.presolve);
+}
+
+// On simplices the multipliers are taken from the variables in use.
+bool suits_prohibitive_costs(Structure& structure, double /*most_work*/) {
+  return structure.simplices() == nullptr && structure.context.presolve.kept_rows() > 0 &&
+         structure.context.settings.method != Method::path_following;
 }
 
 bool suits_column_generation(Structure& structure, double /*most_work*/) {
@@ -152,6 +159,7 @@ const Table& table_of_methods() {
   // clang-format off
   static const Table table{
     {"dense-dual",              kPlainest, Starts::warm_or_cold,   0,     suits_dense_dual,        dense_dual},
+    {"prohibitive-costs",       kSmallest, Starts::warm_or_cold,   0,     suits_prohibitive_costs, make<ProhibitiveCosts>},
     {"column-generation",       kPlainest, Starts::warm_or_cold,   0,     suits_column_generation, make<ColumnGeneration>},
     {"dual-newton",             kPlainest, Starts::warm_or_cold,   kHalf, suits_dual_newton,       make_limited<DualNewton>},
     {"projected-newton",        kPlainest, Starts::warm_or_cold,   0.25,  suits_projected_newton,  make_limited<ProjectedNewton>},
