@@ -6,13 +6,12 @@
 namespace fastpdip::detail {
 namespace {
 
-// Whether a bound lies so far beyond anything that the limits or the objective ask for that its
-// round-off is as large as the answer.
-bool swamps_answer(double bound, const Presolve& presolve) {
+// A bound over this size lies so far beyond anything that the limits or the objective ask for that
+// its round-off costs the answer digits.
+double swamping_size(const Presolve& presolve) {
   constexpr double kWide = 1e4;
-  if (bound <= 0) return false;
   const double asked = presolve.asked_size();
-  return asked > 0 && bound > kWide * asked;
+  return asked > 0 ? kWide * asked : kInfinity;
 }
 
 }  // namespace
@@ -42,24 +41,23 @@ bool Structure::must_stay_on_simplices() const {
                         context.settings.method == Method::path_following);
 }
 
-// The methods for simplices measure x from its lower bounds, so a very distant lower bound costs
-// digits. So does a very distant upper bound on a variable that is in no row: the interior-point
-// method starts halfway to it, and with a dense H the working-set method may follow a direction of
-// zero curvature as far as that bound.
+// The methods for simplices measure x from its lower bounds, so very distant ones cost digits. The
+// working-set method can do with one in each row, whose variable acts as that row's slack. A very
+// distant upper bound on a variable that is in no row costs digits too: the interior-point method
+// starts halfway to it, and with a dense H the working-set method may follow a direction of zero
+// curvature as far as that bound.
 Structure::SimplexFit Structure::simplex_fit() const {
   if (!simplices_) return SimplexFit::none;
   if (must_stay_on_simplices()) return SimplexFit::all;
   const Presolve& presolve = context.presolve;
-  if (swamps_answer(
-          presolve.lb().array().isFinite().select(-presolve.lb(), presolve.ub()).maxCoeff(),
-          presolve)) {
-    return SimplexFit::none;
-  }
-  const double cap = simplices_->largest_lone_bound();
-  if (!context.problem.H().is_very_sparse()) {
-    return swamps_answer(cap, presolve) ? SimplexFit::none : SimplexFit::all;
-  }
-  return cap < distant_size(presolve) ? SimplexFit::all : SimplexFit::working_set;
+  const double swamping = swamping_size(presolve), cap = simplices_->largest_lone_bound();
+  const Offset distant =
+      (presolve.lb().array().isFinite().select(-presolve.lb(), presolve.ub()).array() > swamping)
+          .count();
+  const bool is_sparse = context.problem.H().is_very_sparse();
+  if (distant > presolve.kept_rows() || (!is_sparse && cap > swamping)) return SimplexFit::none;
+  return distant > 0 || (is_sparse && cap >= distant_size(presolve)) ? SimplexFit::working_set
+                                                                     : SimplexFit::all;
 }
 
 bool Structure::update_q() {

@@ -357,7 +357,9 @@ bool DenseDual::is_far_from_bounds() const {
 }
 
 // A dependent normal gives a direction in which the multipliers move and x does not. The first of
-// them to reach zero makes room; if none does, the direction proves infeasibility.
+// them to reach zero makes room. If none does, the direction proves infeasibility, or else the
+// violation is round-off. A normal counts as dependent within the angle sqrt(kDependent), so a
+// smaller part of that direction is noise, and a step to its zero would make the multipliers huge.
 bool DenseDual::enter(int constraint, Incumbent& incumbent) {
   const double side = value(constraint) > upper(constraint) ? 1 : -1;
   const double violation = side * (value(constraint) - limit({constraint, side, 0}));
@@ -378,7 +380,7 @@ bool DenseDual::enter(int constraint, Incumbent& incumbent) {
     int blocker = -1;
     for (int k = 0; k < count; ++k) {
       const bool falls = active_[k].side * target_[k] * normals_.col(k).norm() <
-                         -kDependent * normals_.col(count).norm();
+                         -std::sqrt(kDependent) * normals_.col(count).norm();
       if (!falls || -active_[k].multiplier / target_[k] >= ratio) continue;
       ratio = -active_[k].multiplier / target_[k];
       blocker = k;
@@ -390,7 +392,8 @@ bool DenseDual::enter(int constraint, Incumbent& incumbent) {
         if (active_[k].constraint >= n_) point_.y[active_[k].constraint - n_] = target_[k];
       }
       incumbent.offer_farkas(point_.y, point_.plausible_sizes(), kDenseDualSource);
-      return false;
+      states_[constraint] = State::implied;
+      return multiplier == 0 && !incumbent.is_settled();
     }
     for (int k = 0; k < count; ++k) active_[k].multiplier += ratio * target_[k];
     multiplier += ratio * side;
