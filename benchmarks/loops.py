@@ -25,14 +25,14 @@ def _updates(problems: list[QP]) -> list[dict[str, Array]]:
     return [{name: getattr(p, name) for name in names} for p in problems[1:]]
 
 
-def own(problems: list[QP]) -> Callable[[], Array]:
+def own(problems: list[QP], **settings: bool) -> Callable[[], Array]:
     """The call to time, which returns the last x."""
     if len(problems) == 1:
-        return lambda: fastpdip.solve(problems[0]).x
+        return lambda: fastpdip.solve(problems[0], **settings).x
     updates = _updates(problems)
 
     def call() -> Array:
-        solver = fastpdip.Solver(problems[0])
+        solver = fastpdip.Solver(problems[0], **settings)
         x = solver.solve().x
         for update in updates:
             solver.update(**update)

@@ -13,6 +13,7 @@ LIMIT, SHIFT = 30.0, 0.01  # seconds: for one solve, and added inside the geomet
 # A suite also times fastpdip in other ways, and those are no peers.
 PEERS = {"PIQP dense", "PIQP", "DAQP", "HiGHS", "Clarabel", "OSQP", "LIBSVM", "cvxcla", "qpth"}
 PEERS |= {"QOCO", "SciPy nnls"}
+TRUSTING = "fastpdip trusting"
 
 
 class Lead(NamedTuple):
@@ -23,6 +24,7 @@ class Lead(NamedTuple):
     seconds: float
     peer: str
     ratio: float
+    trusting_ratio: float | None  # with check_convexity=False, where that was timed
 
 
 def _load(name: str) -> dict:
@@ -38,7 +40,9 @@ def leads() -> list[Lead]:
     for problem, times in saved["times"].items():
         peer = min(set(times) & PEERS, key=times.get, default=None)
         if peer and (own := times.get("fastpdip")):
-            found.append(Lead(problem, saved["suites"][problem], own, peer, times[peer] / own))
+            trusting = times[peer] / times[TRUSTING] if TRUSTING in times else None
+            suite = saved["suites"][problem]
+            found.append(Lead(problem, suite, own, peer, times[peer] / own, trusting))
     return found
 
 
@@ -48,7 +52,7 @@ def other_times() -> list[tuple[str, str, float]]:
         (problem, name, seconds / times["fastpdip"])
         for problem, times in _load("suites")["times"].items()
         for name, seconds in times.items()
-        if "fastpdip" in times and name not in PEERS | {"fastpdip"}
+        if "fastpdip" in times and name not in PEERS | {"fastpdip", TRUSTING}
     ]
 
 

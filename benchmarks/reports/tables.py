@@ -36,14 +36,16 @@ def rounded(value: float) -> str:
 
 
 def of_suites(names: list[str]) -> str:
-    rows = [
-        (lead.problem, rounded(1e3 * lead.seconds), lead.peer, f"{rounded(lead.ratio)}x")
-        for lead in saved.leads()
-        if lead.suite in names
-    ]
-    if not rows:
+    leads = [lead for lead in saved.leads() if lead.suite in names]
+    if not leads:
         raise ValueError(f"no problem of {names} has been saved")
-    return table(("problem", "fastpdip (ms)", "fastest peer", "ratio"), rows)
+    header = ["problem", "fastpdip (ms)", "fastest peer", "ratio"]
+    rows = [[x.problem, rounded(1e3 * x.seconds), x.peer, f"{rounded(x.ratio)}x"] for x in leads]
+    if any(lead.trusting_ratio for lead in leads):
+        header.append("with `check_convexity=False`")
+        for row, lead in zip(rows, leads):
+            row.append(f"{rounded(lead.trusting_ratio or lead.ratio)}x")
+    return table(header, rows)
 
 
 def summary() -> str:
@@ -54,7 +56,9 @@ def summary() -> str:
     for family, suites in FAMILIES.items():
         leads = sorted((x for x in saved.leads() if x.suite in suites), key=lambda x: x.ratio)
         median = rounded(float(np.median([lead.ratio for lead in leads])))
-        rows.append((family, len(leads), f"{median}x", named(leads[0]), named(leads[-1])))
+        trusting = rounded(float(np.median([x.trusting_ratio or x.ratio for x in leads])))
+        beside = f" ({trusting}x)" if any(lead.trusting_ratio for lead in leads) else ""
+        rows.append((family, len(leads), f"{median}x{beside}", named(leads[0]), named(leads[-1])))
     for run, name in PUBLIC_SETS.items():
         ratios = saved.leads_over_piqp(saved.public_times()[run])
         figures = (f"{rounded(float(pick(ratios)))}x PIQP" for pick in (np.median, min, max))

@@ -48,6 +48,12 @@ def test_fastpdip(case, timed):
     timed(name, "fastpdip", own_call(p, usual_form(p)), within(OWN_ERROR, p))
 
 
+def test_fastpdip_trusting_convexity(case, timed):
+    name, p = case
+    call = own_call(p, usual_form(p), check_convexity=False)
+    timed(name, "fastpdip trusting", call, within(OWN_ERROR, p))
+
+
 def test_fastpdip_from_csc(case, timed):
     name, p = case
     if not name.startswith("random"):
