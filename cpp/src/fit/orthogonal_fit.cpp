@@ -50,7 +50,7 @@ ScaledQr::ScaledQr(const DataMatrix& R) {
   std::iota(order.begin(), order.end(), 0);
   std::sort(order.begin(), order.end(),
             [&](int a, int b) { return sizes[a] == sizes[b] ? a < b : sizes[a] > sizes[b]; });
-  qr.compute(scaled(order, Eigen::all));
+  qr.compute(scaled(order, Eigen::indexing::all));
   T = qr.matrixQR().topRows(std::min(R.rows(), R.columns())).triangularView<Eigen::Upper>();
 }
 
@@ -60,7 +60,7 @@ OrthogonalFit::OrthogonalFit(const ScaledQr& R, const Presolve& presolve)
   for (int i = 0; i < problem.linear_rows(); ++i) {
     if (presolve.keeps(i)) rows_.push_back(i);
   }
-  C_ = Matrix(problem.C())(rows_, Eigen::all) * R.units.asDiagonal();
+  C_ = Matrix(problem.C())(rows_, Eigen::indexing::all) * R.units.asDiagonal();
   row_scales_ = C_.rowwise().norm().cwiseInverse();
   C_.array().colwise() *= row_scales_.array();
   const auto stacked = [&](const Vector& bounds, const Vector& limits) {
@@ -101,7 +101,7 @@ Vector OrthogonalFit::step_to_face_optimum() {
   }
   const int count = length(free_);
   const bool has_rows = count > 0 && !held_rows_.empty();
-  Matrix columns = R_.T(Eigen::all, free_);
+  Matrix columns = R_.T(Eigen::indexing::all, free_);
   Vector move = Vector::Zero(count);  // in the basis of `held_`, if there are rows
   int rank = 0;
   if (has_rows) {
