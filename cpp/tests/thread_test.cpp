@@ -1,10 +1,13 @@
 #include <atomic>
+#include <filesystem>
+#include <fstream>
 #include <new>
 
 #include "check.hpp"
 #include "linalg/minimum_degree.hpp"
 #include "linalg/random.hpp"
 #include "linalg/sparse_product.hpp"
+#include "runtime/control_group.hpp"
 #include "runtime/runtime.hpp"
 #include "runtime/threads.hpp"
 
@@ -12,6 +15,31 @@ namespace thread_test {
 namespace {
 
 using namespace fastpdip::detail;
+
+TEST(the_limits_are_those_of_the_own_control_group_and_of_those_above_it) {
+  const std::filesystem::path root = "control-groups";
+  const auto put = [&](const std::string& name, const char* content) {
+    std::filesystem::create_directories((root / name).parent_path());
+    std::ofstream(root / name) << content;
+  };
+  std::filesystem::remove_all(root);
+  CHECK(std::isinf(processor_quota(root.string())));
+  put("proc/self/cgroup", "0::/slurm/job/step\n");
+  put("sys/fs/cgroup/slurm/job/memory.max", "1000\n");
+  put("sys/fs/cgroup/slurm/job/memory.stat", "anon 300\nfile 600\n");
+  put("sys/fs/cgroup/slurm/job/cpu.max", "150000 100000\n");
+  put("sys/fs/cgroup/slurm/job/step/memory.max", "max\n");
+  put("sys/fs/cgroup/slurm/job/step/cpu.max", "max 100000\n");
+  CHECK(memory_left_in_group(100, root.string()) == 700);
+  CHECK(processor_quota(root.string()) == 1.5);
+  put("proc/self/cgroup", "4:memory:/job\n3:cpu,cpuacct:/job\n2:cpuset:/other\n");
+  put("sys/fs/cgroup/memory/job/memory.limit_in_bytes", "500\n");
+  put("sys/fs/cgroup/cpu/job/cpu.cfs_quota_us", "300000\n");
+  put("sys/fs/cgroup/cpu/job/cpu.cfs_period_us", "100000\n");
+  CHECK(memory_left_in_group(100, root.string()) == 400);
+  CHECK(processor_quota(root.string()) == 3);
+  std::filesystem::remove_all(root);
+}
 
 TEST(a_failed_allocation_on_any_thread_reaches_the_caller) {
   constexpr int kParts = 4;

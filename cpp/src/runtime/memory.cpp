@@ -1,11 +1,10 @@
 #include "runtime/memory.hpp"
 
 #include <algorithm>
-#include <cstdlib>
 #include <fastpdip/errors.hpp>
-#include <fstream>
 #include <limits>
 
+#include "runtime/control_group.hpp"
 #include "runtime/text.hpp"
 
 #if defined(__unix__) || defined(__APPLE__)
@@ -22,28 +21,12 @@ constexpr double kAlwaysFits = 64e6;
 // Leaves room for the vectors that go with a factor.
 constexpr double kUsableShare = 0.85;
 
-/// The number after `key` on the first line of the file that starts with it.
-double number_in_file(const char* path, const std::string& key, double otherwise) {
-  std::ifstream file(path);
-  for (std::string line; std::getline(file, line);) {
-    if (line.compare(0, key.size(), key) != 0) continue;
-    const char* digits = line.c_str() + key.size();
-    char* end = nullptr;
-    const double value = std::strtod(digits, &end);
-    return end == digits ? otherwise : value;
-  }
-  return otherwise;
-}
-
 }  // namespace
 
 double available_memory() {
   double bytes = 1024 * number_in_file("/proc/meminfo", "MemAvailable:", kUnlimited);
   const double resident = 1024 * number_in_file("/proc/self/status", "VmRSS:", 0);
-  for (const char* cap :
-       {"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"}) {
-    bytes = std::min(bytes, number_in_file(cap, "", kUnlimited) - resident);
-  }
+  bytes = std::min(bytes, memory_left_in_group(resident));
 #if defined(__unix__) || defined(__APPLE__)
   bytes = std::min(bytes, static_cast<double>(sysconf(_SC_PHYS_PAGES)) *
                               static_cast<double>(sysconf(_SC_PAGESIZE)));

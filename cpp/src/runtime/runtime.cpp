@@ -28,12 +28,13 @@ Runtime::~Runtime() { current_runtime = outer_; }
 int Runtime::threads() {
   const Runtime* runtime = current_runtime;
   if (runtime == nullptr || runtime->batch_worker_) return 1;
-  const int cores = available_cores();
-  return std::min(runtime->settings_.threads.value_or(cores), cores);
+  return std::min(runtime->settings_.threads.value_or(default_threads()), available_cores());
 }
 
 bool Runtime::may_use_blas() {
-  return current_runtime == nullptr || !current_runtime->batch_worker_;
+  const Runtime* runtime = current_runtime;
+  if (runtime == nullptr) return true;
+  return !runtime->batch_worker_ && (runtime->settings_.threads || !is_short_of_quota());
 }
 
 void Runtime::poll() {

@@ -3,13 +3,16 @@
 #include <algorithm>
 #include <atomic>
 #include <chrono>
+#include <cmath>
 #include <condition_variable>
+#include <cstdlib>
 #include <exception>
 #include <mutex>
 #include <thread>
 #include <utility>
 #include <vector>
 
+#include "runtime/control_group.hpp"
 #include "runtime/per_process.hpp"
 #include "runtime/runtime.hpp"
 
@@ -149,6 +152,21 @@ void claim_thread_storage() {
 int available_cores() {
   static const int cores = std::clamp(count_cores(), 1, kMostParts);
   return cores;
+}
+
+bool is_short_of_quota() {
+  static const bool is_short = std::ceil(processor_quota()) < count_cores();
+  return is_short;
+}
+
+int default_threads() {
+  static const int threads = [] {
+    const char* given = std::getenv("OMP_NUM_THREADS");  // NOLINT(concurrency-mt-unsafe)
+    const double asked = given != nullptr ? std::strtod(given, nullptr) : 0;
+    return static_cast<int>(std::min<double>(
+        {1.0 * available_cores(), std::ceil(processor_quota()), asked >= 1 ? asked : kMostParts}));
+  }();
+  return threads;
 }
 
 int parts_for(double work) {

@@ -5,7 +5,12 @@
 
 namespace fastpdip::detail {
 
+/// Those that the process may run on.
 int available_cores();
+/// Whether the CPU quota allows fewer. A BLAS does not look at the quota.
+bool is_short_of_quota();
+/// The least of the cores, the quota and OMP_NUM_THREADS, which pools set in their workers.
+int default_threads();
 
 /// Ends the pool's threads. The next parallel work starts new ones.
 void join_pool();
