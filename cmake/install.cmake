@@ -13,16 +13,9 @@ endif()
 
 configure_package_config_file(cmake/fastpdipConfig.cmake.in fastpdipConfig.cmake
   INSTALL_DESTINATION ${config_dir} PATH_VARS bundled_eigen_dir)
-# A shared library's binary interface, and so its SOVERSION, changes with the minor version. Releases up
-# to 0.2 promised that a request for them is met by every later one, so those requests still are.
+# A shared library's binary interface, and so its SOVERSION, changes with the minor version.
 if(BUILD_SHARED_LIBS)
   write_basic_package_version_file(fastpdipConfigVersion.cmake COMPATIBILITY SameMinorVersion)
-  file(APPEND ${PROJECT_BINARY_DIR}/fastpdipConfigVersion.cmake [[
-if(NOT PACKAGE_FIND_VERSION_RANGE AND PACKAGE_FIND_VERSION VERSION_LESS 0.3
-   AND PACKAGE_FIND_VERSION VERSION_LESS_EQUAL PACKAGE_VERSION)
-  set(PACKAGE_VERSION_COMPATIBLE TRUE)
-endif()
-]])
 else()
   write_basic_package_version_file(fastpdipConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
 endif()

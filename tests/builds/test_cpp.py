@@ -86,14 +86,14 @@ def test_the_download_of_eigen_can_be_forbidden(tmp_path):
     assert not (tmp_path / "eigen").exists()
 
 
-def test_a_shared_library_meets_requests_for_its_own_and_the_promised_versions(tmp_path):
+def test_a_shared_library_meets_requests_for_its_own_minor_version_only(tmp_path):
     configure(tmp_path, "-DBUILD_SHARED_LIBS=ON")
     major, minor = (int(part) for part in fastpdip.__version__.split(".")[:2])
     script = tmp_path / "ask.cmake"
     script.write_text(
         "include(fastpdipConfigVersion.cmake)\nmessage(STATUS ${PACKAGE_VERSION_COMPATIBLE})\n"
     )
-    for asked, answer in (1, "TRUE"), (minor, "TRUE"), (minor + 1, "FALSE"):
+    for asked, answer in (minor - 1, "FALSE"), (minor, "TRUE"), (minor + 1, "FALSE"):
         parts = {"": f"{major}.{asked}", "_MAJOR": major, "_MINOR": asked}
         request = (f"-DPACKAGE_FIND_VERSION{key}={value}" for key, value in parts.items())
         assert answer in run(

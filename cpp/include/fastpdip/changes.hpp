@@ -9,9 +9,8 @@
 namespace fastpdip {
 
 /// A pointer to any Eigen matrix or vector: dynamic or of fixed size, a Map, a block, or sparse.
-/// What it points to is read at each update. `Datum` is the type of a copy, and `Plain` the usual
-/// type.
-template <class Datum, class Plain>
+/// What it points to is read at each update. `Datum` is the type of a copy.
+template <class Datum>
 class DataPointer {
  public:
   DataPointer(std::nullptr_t = nullptr) {}
@@ -19,16 +18,9 @@ class DataPointer {
   DataPointer(const Object* object)
       : object_(object),
         view_([](const void* at) { return packed_view(*static_cast<const Object*>(at)); }),
-        copy_([](const void* at) { return Datum(*static_cast<const Object*>(at)); }) {
-    if constexpr (std::is_base_of_v<Plain, Object>) plain_ = object;
-  }
+        copy_([](const void* at) { return Datum(*static_cast<const Object*>(at)); }) {}
 
   explicit operator bool() const { return object_ != nullptr; }
-  bool operator==(const void* other) const { return object_ == other; }
-  bool operator!=(const void* other) const { return object_ != other; }
-  /// These two are for a pointer to a `Plain`.
-  const Plain* operator->() const { return plain_; }
-  const Plain& operator*() const { return *plain_; }
 
   /// Its values are null unless the object's lie together in memory.
   core::DenseView view() const { return object_ != nullptr ? view_(object_) : core::DenseView{}; }
@@ -52,16 +44,15 @@ class DataPointer {
   }
 
   const void* object_ = nullptr;
-  const Plain* plain_ = nullptr;
   core::DenseView (*view_)(const void*) = nullptr;
   Datum (*copy_)(const void*) = nullptr;
 };
 
 /// Null leaves a datum as it is. For a SimplexQP, `P` is Q and `b` the totals.
 struct Changes {
-  DataPointer<Hessian, DenseMatrix> P{};
-  DataPointer<Matrix, DenseMatrix> G{}, A{};
-  DataPointer<Limits, Eigen::VectorXd> q{}, h_lower{}, h{}, b{}, lb{}, ub{};
+  DataPointer<Hessian> P{};
+  DataPointer<Matrix> G{}, A{};
+  DataPointer<Limits> q{}, h_lower{}, h{}, b{}, lb{}, ub{};
 
   /// One datum, which is whichever of the two fits it.
   static Changes of(core::Datum datum, const DenseMatrix& matrix, const Eigen::VectorXd& vector) {

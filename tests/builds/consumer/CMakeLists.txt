@@ -10,7 +10,7 @@ if(HOST_EIGEN)
 endif()
 
 if(WAY STREQUAL "find_package")
-  find_package(fastpdip 0.1 REQUIRED)
+  find_package(fastpdip REQUIRED)
 elseif(WAY STREQUAL "add_subdirectory")
   add_subdirectory(${SOURCE} fastpdip)
 else()
