@@ -22,12 +22,24 @@ bool differs(double known, double value) { return !std::isnan(known) && known !=
 
 }  // namespace
 
-void Builder::warn(Remark warning, LineNumber line) {
-  const bool is_new =
-      std::none_of(model.warnings.begin(), model.warnings.end(),
-                   [&](const Remark& old) { return old.pattern == warning.pattern; });
-  warning.line = line;
-  if (is_new) model.warnings.push_back(std::move(warning));
+// A range extends an L row down, a G row up, and an E row toward its own sign.
+Model Builder::finish() {
+  constexpr double kNoLimit = 1e20;
+  const auto as_limit = [](double value) {
+    return std::abs(value) >= kNoLimit ? std::copysign(HUGE_VAL, value) : value;
+  };
+  for (std::size_t row = 0; row < kinds_.size(); ++row) {
+    const char kind = kinds_[row];
+    const double rhs = std::isnan(rhs_[row]) ? 0 : as_limit(rhs_[row]), range = ranges_[row];
+    const double width = !std::isnan(range) ? as_limit(std::abs(range))
+                         : kind == 'E'      ? 0
+                                            : HUGE_VAL;
+    const bool extends_down = kind == 'L' || (kind == 'E' && range < 0);
+    const double far = (std::isinf(width) ? 0 : rhs) + (extends_down ? -width : width);
+    model.row_lower.push_back(extends_down ? far : rhs);
+    model.row_upper.push_back(extends_down ? rhs : far);
+  }
+  return std::move(model);
 }
 
 int Builder::row_of(Word name) const {
@@ -38,11 +50,7 @@ int Builder::row_of(Word name) const {
 
 int Builder::add_column(Word name) {
   const auto [found, is_new] = columns_.try_emplace(name, static_cast<int>(model.names.size()));
-  if (is_new) {
-    model.names.push_back(name);
-    model.lower.push_back(kUnset);
-    model.upper.push_back(kUnset);
-  }
+  if (is_new) model.add_column(name);
   return found->second;
 }
 
@@ -53,8 +61,9 @@ int Builder::column_of(Word name, LineNumber line) {
   if (!adds_columns_ || (set != first_sets_.end() && set->second == name)) {
     throw remark("the column {!r} is not in COLUMNS", name);
   }
-  warn(remark("the column {!r} is not in COLUMNS; it and any like it are added, in no row", name),
-       line);
+  model.warn(
+      remark("the column {!r} is not in COLUMNS; it and any like it are added, in no row", name),
+      line);
   model.has_added_columns = true;
   return add_column(name);
 }
@@ -84,16 +93,16 @@ void Builder::row(const DataLine& line) {
   const auto [entry, is_new] = rows_.try_emplace(name, kUnusedRow);
   if (!is_new) throw remark("the row {!r} is declared twice", name);
   if (line.section == "USERCUTS") {
-    warn(remark("the rows of USERCUTS are hints for integer problems, and are left out"));
+    model.warn(remark("the rows of USERCUTS are hints for integer problems, and are left out"));
   } else if (kind == "N") {
     if (objective_name_.empty()) objective_name_ = name;
     if (name == objective_name_) entry->second = kObjective;
   } else {
-    entry->second = static_cast<int>(model.kinds.size());
+    entry->second = static_cast<int>(kinds_.size());
     model.row_names.push_back(name);
-    model.kinds += kind;
-    model.rhs.push_back(kUnset);
-    model.ranges.push_back(kUnset);
+    kinds_ += kind;
+    rhs_.push_back(kUnset);
+    ranges_.push_back(kUnset);
   }
 }
 
@@ -146,7 +155,8 @@ bool Builder::is_in_first_set(Word section, Word name) {
   if (name.empty()) return true;
   const Word first = first_sets_.try_emplace(section, name).first->second;
   if (first == name) return true;
-  warn({"only the first set of " + std::string(section) + ", {!r}, is used", {std::string(first)}});
+  model.warn(
+      {"only the first set of " + std::string(section) + ", {!r}, is used", {std::string(first)}});
   return false;
 }
 
@@ -159,8 +169,7 @@ void Builder::row_limits(const DataLine& line) {
     const double value = limit(fields[at + 1]);
     if (row == kUnusedRow || !is_in_first_set(line.section, is_named ? fields[0] : "")) continue;
     if (row == kObjective && !is_rhs) continue;
-    double& known =
-        row == kObjective ? model.objective_rhs : (is_rhs ? model.rhs : model.ranges)[row];
+    double& known = row == kObjective ? model.objective_rhs : (is_rhs ? rhs_ : ranges_)[row];
     if (differs(known, value)) {
       throw remark("the row {!r} already has another value in {}", fields[at], line.section);
     }
@@ -205,9 +214,9 @@ void Builder::bound(const DataLine& line) {
   if (!is_in_first_set(line.section, at == 2 ? fields[1] : "")) return;
   const auto set = [&](double& known, double given) {
     if (differs(known, given)) {
-      warn(remark("{!r} already has that bound; the last is used, where HiGHS uses the first",
-                  fields[at]),
-           line.number);
+      model.warn(remark("{!r} already has that bound; the last is used, where HiGHS uses the first",
+                        fields[at]),
+                 line.number);
     }
     known = given;
   };
@@ -224,6 +233,9 @@ void Builder::begin_quadratic(const DataLine& line) {
   const int row = names_row ? row_of(line.fields[1]) : kObjective;
   if (row == kObjective && line.section == "QCMATRIX") {
     throw remark("QCMATRIX names the objective, whose terms belong in QMATRIX");
+  }
+  if (row >= 0 && !quadratic_rows_.insert(row).second) {
+    throw remark("the row {!r} has two quadratic sections", line.fields[1]);
   }
   is_in_quadratic_row_ = row != kObjective;
   if (is_in_quadratic_row_) model.quadratic_rows.push_back({row, line.section == "QSECTION"});

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <map>
+#include <set>
 #include <unordered_map>
 
 #include "fields.hpp"
@@ -39,8 +40,8 @@ class Builder {
   int row_of(Word name) const;
   bool has_name(Word name) const { return rows_.count(name) != 0 || has_column(name); }
 
-  /// Only the first warning of each kind is kept.
-  void warn(Remark warning, LineNumber line = 0);
+  /// Adds the rows' limits, and gives the model away.
+  Model finish();
 
   Model model;
 
@@ -53,8 +54,11 @@ class Builder {
   std::size_t place_of_free_column(const DataLine& line) const;
 
   std::unordered_map<Word, int> rows_, columns_;
+  std::set<int> quadratic_rows_;
   std::map<Word, Word> first_sets_;
   std::string objective_name_;
+  std::string kinds_;  // E, L or G for each row
+  std::vector<double> rhs_, ranges_;
   std::optional<Remark> open_marker_;
   int last_column_ = -1;
   bool adds_columns_, relaxes_;

@@ -1,6 +1,7 @@
-// What an MPS file says. Its names are views of the file's text.
+// What an MPS or LP file says. Its names are views of the file's text.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <limits>
 #include <optional>
@@ -58,12 +59,26 @@ struct Cone {
 };
 
 struct Model {
+  void add_column(Word name) {
+    names.push_back(name);
+    lower.push_back(kUnset);
+    upper.push_back(kUnset);
+  }
+
+  /// Only the first warning of each kind is kept.
+  void warn(Remark warning, LineNumber line = 0) {
+    const auto is_alike = [&](const Remark& old) { return old.pattern == warning.pattern; };
+    warning.line = line;
+    if (std::none_of(warnings.begin(), warnings.end(), is_alike)) {
+      warnings.push_back(std::move(warning));
+    }
+  }
+
   std::optional<bool> maximize;
   bool is_negated = false;  ///< the entries are those of minus the objective to maximise
   bool is_from_glpk = false, has_added_columns = false;
   std::vector<Word> names, row_names;
-  std::string kinds;  ///< E, L or G for each row
-  std::vector<double> rhs, ranges, lower, upper;
+  std::vector<double> row_lower, row_upper, lower, upper;
   double objective_rhs = kUnset;
   Entries linear, quadobj, qmatrix, qsection;
   std::vector<QuadraticRow> quadratic_rows;

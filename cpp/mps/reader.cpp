@@ -94,7 +94,7 @@ class Reader {
     }
     Model& model = builder_.model;
     model.is_negated = is_from_pulp4_ && is_sense_in_comment_ && model.maximize == true;
-    return std::move(model);
+    return builder_.finish();
   }
 
  private:
@@ -164,8 +164,8 @@ class Reader {
       section_ = {};
       return true;
     }
-    builder_.warn(remark("{} comes after ENDATA; the rest of the file is left out", next->name),
-                  number_);
+    builder_.model.warn(
+        remark("{} comes after ENDATA; the rest of the file is left out", next->name), number_);
     is_finished_ = true;
     return false;
   }

@@ -1,4 +1,4 @@
-// The lines and sections of a QPS or MPS file.
+// The readers of QPS, MPS and LP files.
 #pragma once
 
 #include <functional>
@@ -13,5 +13,8 @@ using Progress = std::function<void(std::size_t)>;
 /// `text` is UTF-8, in free or fixed form. A fault is thrown as a Remark. With `relaxes`, integer
 /// variables are read as continuous.
 Model read(Word text, bool relaxes, const Progress& progress);
+
+/// The same for the LP format. A row with no name gets an empty one.
+Model read_lp(Word text, bool relaxes, const Progress& progress);
 
 }  // namespace fastpdip::mps

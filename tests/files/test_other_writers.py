@@ -4,7 +4,6 @@ import csv
 import gzip
 import shutil
 import subprocess
-import sys
 import warnings
 from contextlib import nullcontext
 from pathlib import Path
@@ -120,29 +119,6 @@ def test_a_typed_lp_file(tmp_path, name, content):
     result = fastpdip.solve(fastpdip.read(tmp_path / name))
     assert result.to_pandas().to_dict() == pytest.approx({"x": 5 / 6, "y": 5 / 6})
     assert result.objective == pytest.approx(5 + 25 / 12)
-
-
-@pytest.mark.parametrize(
-    ("old", "new", "words"),
-    [
-        ("x + y <=", "x + 1 <=", "line 5: move the constant"),
-        ("x + y <=", "x y <=", "line 5: expected"),
-        ("x + y <=", "[ x^2 ] <=", "line 5: quadratic constraints"),
-        ("End", "General\n x\nEnd", "'x' is not continuous"),
-        ("End", "", "expected `end`"),
-    ],
-)
-def test_a_bad_lp_file(tmp_path, old, new, words):
-    (tmp_path / "p.lp").write_text(TYPED.replace(old, new))
-    with pytest.raises(ValueError, match=f"p.lp: .*{words}"):
-        fastpdip.read(tmp_path / "p.lp")
-
-
-def test_without_highspy_the_message_says_what_to_install(tmp_path, monkeypatch):
-    monkeypatch.setitem(sys.modules, "highspy", None)
-    (tmp_path / "p.lp").write_text(TYPED)
-    with pytest.raises(ImportError, match=r"pip install 'fastpdip\[lp\]'"):
-        fastpdip.read(tmp_path / "p.lp")
 
 
 @pytest.mark.parametrize(

@@ -175,7 +175,8 @@ def test_a_long_read_draws_a_bar_only_at_a_terminal(tmp_path, capsys, monkeypatc
             "    b         a         -1.0\nENDATA",
             "line 38: .* QUADOBJ takes one triangle",
         ),
-        ("QUADOBJ", "QCMATRIX less", "'less' has limits on both sides"),
+        ("QUADOBJ", "QSECTION less", "'less' has limits on both sides"),
+        ("QUADOBJ", "QCMATRIX less", "no mirror image; QCMATRIX takes both triangles"),
         ("RANGES", "RANGE", "line 24: 'RANGE' is not a section"),
         ("ENDATA\n", "", "ends without ENDATA"),
     ],
@@ -262,6 +263,7 @@ def test_round_trips_with_highs(tmp_path, seed):
 
 
 @pytest.mark.filterwarnings("ignore:line .* is not in COLUMNS")  # HiGHS's empty columns
+@pytest.mark.filterwarnings("ignore:.*cannot hold every label")
 def test_the_public_files_read_as_highs_reads_them(tmp_path):
     for path in data.files("qps", "*.QPS", 1):
         (tmp_path / "copy.mps").write_bytes(path.read_bytes())

@@ -47,9 +47,9 @@ class _Domain(NamedTuple):
 class _Lines:
     """The lines that are neither blank nor comments. An error names the last one taken."""
 
-    def __init__(self, text: bytes) -> None:
-        _core.require_memory(_BYTES_PER_LINE * text.count(b"\n"), "reading this file")
-        lines = enumerate(text.decode().splitlines(), 1)
+    def __init__(self, text: str) -> None:
+        _core.require_memory(_BYTES_PER_LINE * text.count("\n"), "reading this file")
+        lines = enumerate(text.splitlines(), 1)
         self._left = (
             (at, words) for at, line in lines if (words := line.partition("#")[0].split())
         )
@@ -114,7 +114,7 @@ class _Lines:
         return sp.csr_matrix((list(entries.values()), places), (1, *shape)[-2:], float)
 
 
-def parse(text: bytes, relax: bool) -> Reading:
+def parse(text: str, relax: bool) -> Reading:
     lines, warning_texts = _Lines(text), []
     blocks: dict[str, Any] = {}
     while keyword := lines.keyword():

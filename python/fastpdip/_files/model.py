@@ -1,4 +1,4 @@
-"""The QP that an MPS file means. The core splits the file into its sections' entries."""
+"""The QP that an MPS or LP file means. The core splits the file into its sections' entries."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ import scipy.sparse as sp
 
 from fastpdip import _core
 from fastpdip._errors import NonConvexError
-from fastpdip._files import cones
+from fastpdip._files import cones, quadratic
 from fastpdip._files.restore import Reading, labelled, split_names, split_rows
 from fastpdip._input.arrays import Array, bounds_in_full
 from fastpdip._input.cones import Cones
@@ -38,14 +38,14 @@ class _Entries(NamedTuple):
         raise ValueError(f"line {second}: repeats an entry of line {first}{hint}")
 
 
-def parse(text: bytes, relax: bool) -> Reading:
-    """`text` is UTF-8."""
+def parse(text: str, relax: bool, is_lp: bool) -> Reading:
     with reading_bar(len(text), "parsing") as progress:
-        model = _core.read_mps(text, relax, progress)
+        model = _core.read_model(text, is_lp, relax, progress)
     names, warning_texts = model["names"], model["warnings"]
-    n, m = len(names), len(model["kinds"])
+    row_names = [name or f"R{row}" for row, name in enumerate(model["row_names"])]
+    n, m = len(names), len(row_names)
     if n == 0:
-        raise ValueError("has no variables: COLUMNS is missing or empty")
+        raise ValueError("has no variables" + ("" if is_lp else ": COLUMNS is missing or empty"))
     linear = _Entries(*model["linear"])
     C = linear._replace(rows=linear.rows + 1).matrix((m + 1, n)).tocsr()  # the objective is row 0
     # GLPK alone does not negate the constant.
@@ -60,36 +60,23 @@ def parse(text: bytes, relax: bool) -> Reading:
             "restored; writeMPS(..., with_objsense=True) leaves no doubt"
         )
     sign = -1.0 if model["maximize"] and not model["is_negated"] else 1.0
-    rows, limits, bounds = C[1:], np.array(_row_limits(model)), _bounds(model, warning_texts)
-    quadratic = _quadratic_rows(model, n)
-    is_linear = ~np.isin(np.arange(m), list(quadratic))
-    all_cones = _listed_cones(model, n) + [
-        _cone_of(model["row_names"][i], Q, rows[i], *limits[:, i], **bounds)
-        for i, Q in quadratic.items()
-    ]
+    limits = np.array([_filled(model[side], 0.0) for side in ("row_lower", "row_upper")])
+    rows, bounds = C[1:], _bounds(model, warning_texts)
+    is_linear, curved = _quadratic_rows(model, row_names, rows, limits, bounds)
     problem = QP(
         sign * _hessian(model, (n, n)),
         sign * C[0].toarray().ravel() + 0.0,
-        **split_rows(rows[is_linear] if quadratic else rows, *limits[:, is_linear]),
+        **split_rows(rows[is_linear] if curved else rows, *limits[:, is_linear]),
         **bounds,
-        cones=all_cones,
+        cones=_listed_cones(model, n) + curved,
         constant=0.0 if np.isnan(constant) else sign * constant + 0.0,
     )
-    row_names = split_names(list(compress(model["row_names"], is_linear)), *limits[:, is_linear])
-    return labelled(problem, bool(model["maximize"]), names, row_names), warning_texts
+    split = split_names(list(compress(row_names, is_linear)), *limits[:, is_linear])
+    return labelled(problem, bool(model["maximize"]), names, split), warning_texts
 
 
 def _filled(values: Array, otherwise: Any) -> Array:
     return bounds_in_full(np.where(np.isnan(values), otherwise, values), len(values), 0.0)
-
-
-def _row_limits(model: dict[str, Any]) -> tuple[Array, Array]:
-    kinds = np.frombuffer(model["kinds"], "S1")
-    rhs, ranges = _filled(model["rhs"], 0.0), _filled(model["ranges"], np.nan)
-    width = np.where(np.isnan(ranges), np.where(kinds == b"E", 0, np.inf), abs(ranges))
-    extends_down = (kinds == b"L") | ((kinds == b"E") & (ranges < 0))
-    far = np.where(np.isinf(width), 0, rhs) + np.where(extends_down, -width, width)
-    return np.where(extends_down, far, rhs), np.where(extends_down, rhs, far)
 
 
 def _bounds(model: dict[str, Any], warning_texts: list[str]) -> dict[str, Any]:
@@ -116,39 +103,52 @@ def _bounds(model: dict[str, Any], warning_texts: list[str]) -> dict[str, Any]:
 def _hessian(model: dict[str, Any], shape: tuple[int, int]) -> Any:
     return (
         _from_triangle(_Entries(*model["quadobj"]), shape)
-        + _from_square(_Entries(*model["qmatrix"]), shape)
+        + _from_square(_Entries(*model["qmatrix"]), shape, "QMATRIX")
         + _from_section(_Entries(*model["qsection"]), shape, model["warnings"])
     ).tocsc()
 
 
-def _quadratic_rows(model: dict[str, Any], n: int) -> dict[int, Any]:
-    """For each row with quadratic terms, the Q of x'Qx."""
-    found: dict[int, Any] = {}
-    for row, is_triangle, columns in model["quadratic_rows"]:
-        entries, shape = _Entries(*columns), (n, n)
-        if row in found:
-            raise ValueError(f"the row {model['row_names'][row]!r} has two quadratic sections")
-        if is_triangle:
-            Q = _from_section(entries, shape, model["warnings"]) / 2
-        else:
-            given = entries.matrix(shape)
-            Q = (given + given.T) / 2
-        if row >= 0 and Q.nnz:
-            found[row] = Q.tocoo()
-    return found
-
-
-def _cone_of(name: str, Q: Any, a: Any, low: float, high: float, lb: Array, ub: Array) -> Cones:
-    a.eliminate_zeros()
-    try:
-        if np.isfinite(low) and np.isfinite(high):
-            raise NonConvexError("has limits on both sides, so it is not convex")
-        if np.isinf(low) and np.isinf(high):
-            return Cones(a[:0], None)
-        sign, limit = (1, high) if np.isfinite(high) else (-1, -low)
-        return cones.named(cones.from_quadratic(sign * Q, sign * a, limit, lb, ub), [name])
-    except NonConvexError as error:
-        raise NonConvexError(f"the quadratic constraint {name!r} {error}") from None
+def _quadratic_rows(
+    model: dict[str, Any], row_names: list[str], rows: Any, limits: Array, bounds: dict[str, Array]
+) -> tuple[Any, list[Cones]]:
+    """Which rows are linear, and the cones of the others."""
+    (m, n), (owners, is_triangle), entries = rows.shape, *model["quadratic_rows"]
+    i, j, values, lines = entries
+    if len(values) == 0:
+        return np.ones(m, bool), []
+    keys, places = np.unique(np.tile(owners, 2) * np.int64(n) + np.r_[i, j], return_inverse=True)
+    given, shape = np.reshape(places, (2, -1)), (len(keys),) * 2
+    halves, squares = (
+        _Entries(*given[:, at], values[at], lines[at]) for at in (is_triangle > 0, is_triangle == 0)
+    )
+    Q = _from_section(halves, shape, model["warnings"]) / 2 + _from_square(
+        squares, shape, "QCMATRIX"
+    )
+    owners, variables = np.divmod(keys, n)
+    sign = np.isfinite(limits[1]) * 2.0 - 1
+    Q = sp.csr_matrix(
+        sp.diags(sign[owners] * np.isfinite(limits).any(axis=0)[owners]) @ (Q + Q.T) / 2
+    )
+    Q.eliminate_zeros()
+    is_used = Q.getnnz(axis=1) > 0
+    curved, owners = np.unique(owners[is_used], return_inverse=True)
+    is_linear = ~np.isin(np.arange(m), curved)
+    names = [f"the quadratic constraint {row_names[row]!r}" for row in curved]
+    for name in compress(names, np.isfinite(limits[:, curved]).all(axis=0)):
+        raise NonConvexError(f"{name} has limits on both sides, so it is not convex")
+    if is_linear.all():
+        return is_linear, []
+    rows.eliminate_zeros()
+    # A row with one entry may be what gives t its sign in x'x <= t^2.
+    alone, known = is_linear & (rows.getnnz(axis=1) == 1), np.array([bounds["lb"], bounds["ub"]])
+    for extreme, side, implied in zip(
+        (np.maximum, np.minimum), known, np.sort(limits[:, alone] / rows[alone].data, axis=0)
+    ):
+        extreme.at(side, rows[alone].indices, implied)
+    a, limit = sp.csr_matrix(sp.diags(sign) @ rows), np.where(sign > 0, limits[1], -limits[0])
+    arguments = Q[is_used][:, is_used], (owners, variables[is_used]), a[curved], limit[curved]
+    found = quadratic.as_cones(*arguments, known, names, model["warnings"])
+    return is_linear, [cones.named(found, [row_names[row] for row in curved])]
 
 
 def _listed_cones(model: dict[str, Any], n: int) -> list[Cones]:
@@ -180,13 +180,14 @@ def _from_triangle(entries: _Entries, shape: tuple[int, int]) -> Any:
     return half + sp.tril(half, -1).T
 
 
-def _from_square(entries: _Entries, shape: tuple[int, int]) -> Any:
+def _from_square(entries: _Entries, shape: tuple[int, int], section: str) -> Any:
     whole = entries.matrix(shape)
     if (whole != whole.T).nnz:
         mirrored = np.asarray(whole[entries.columns, entries.rows]).ravel()
+        other = "QUADOBJ" if section == "QMATRIX" else "QSECTION"
         for line in entries.lines[(mirrored == 0) & (entries.values != 0)][:1]:
             raise ValueError(
                 f"line {line}: this entry has no mirror image; "
-                f"QMATRIX takes both triangles, and QUADOBJ one"
+                f"{section} takes both triangles, and {other} one"
             )
     return whole
