@@ -86,6 +86,13 @@ class Fit {
   void solve_normal_equations(Budget& budget) {
     findings_.status = Status::numerical_error;
     findings_.has_point = false;
+    if (data_.normal.is_out_of_time()) {
+      // With no objective and no time left, this gives the plan's starting point.
+      findings_ = engine_.find({}, budget);
+      if (findings_.status != Status::infeasible) findings_.status = Status::time_limit;
+      if (findings_.has_point) restate_figures();
+      findings_.quality.gap = findings_.quality.dual_residual = kInfinity;
+    }
     if (!data_.normal.hessian()) return;
     data_.R.multiply_transposed(target_, q_);
     q_ = -q_;
@@ -213,7 +220,9 @@ namespace fastpdip::core {
 Result solve_ls(const FitView& fit, VectorView s, const Settings& settings) {
   inspect(settings);
   detail::Runtime runtime(settings);
+  detail::Runtime::enforce_time_limit();
   const detail::FitData data(fit, false);
+  detail::Runtime::lift_time_limit();
   Result result;
   detail::Fit(data, settings).solve(s, runtime, true, result);
   return result;

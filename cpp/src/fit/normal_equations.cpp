@@ -6,6 +6,7 @@
 #include "input/checks.hpp"
 #include "linalg/dense.hpp"
 #include "runtime/memory.hpp"
+#include "runtime/runtime.hpp"
 #include "verify/terms.hpp"
 
 namespace fastpdip::detail {
@@ -20,7 +21,13 @@ constexpr double kReliablePivot = 1e-10, kRidge = 1e-13;
 }  // namespace
 
 NormalEquations::NormalEquations(const DataMatrix& R) : R_(R) {
-  std::unique_ptr<Hessian> H = form_hessian();
+  std::unique_ptr<Hessian> H;
+  try {
+    H = form_hessian();
+  } catch (const Halt&) {
+    R.check_entries();
+    is_out_of_time_ = true;
+  }
   if (!H) return;
   if (!are_coefficients(H->diagonal().data(), H->size())) {
     R.check_entries();

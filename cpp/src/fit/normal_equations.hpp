@@ -23,6 +23,8 @@ class NormalEquations {
   /// good as an orthogonal factorisation would have made it.
   Quality judge(const Problem& problem, const Findings& findings, const Vector& target,
                 Tolerance tolerance, Workspace& space) const;
+  /// Whether the time limit struck while R was multiplied out.
+  bool is_out_of_time() const { return is_out_of_time_; }
 
  private:
   std::unique_ptr<Hessian> form_hessian();
@@ -31,6 +33,7 @@ class NormalEquations {
   const DataMatrix& R_;
   std::shared_ptr<const CheckedHessian> hessian_;
   mutable Matrix factor_;  // L, with LL' = R'R; empty unless that is clearly positive definite
+  bool is_out_of_time_ = false;
 };
 
 }  // namespace fastpdip::detail

@@ -1,6 +1,7 @@
 #include "hessian/low_rank_hessian.hpp"
 
 #include "linalg/kernels.hpp"
+#include "runtime/runtime.hpp"
 #include "runtime/threads.hpp"
 
 namespace fastpdip::detail {
@@ -46,6 +47,9 @@ void LowRankHessian::gather(int column, const int* rows, int count, double* entr
                                    : kernels().dot(rank(), loadings_.col(rows[k]).data(),
                                                    loadings_.col(column).data());
   }
+  // Callers look at the clock every so many columns, and here a column may be long work.
+  constexpr Offset kWorkPerPoll = 100'000;
+  if (Offset{count} * rank() > kWorkPerPoll) Runtime::poll();
 }
 
 void LowRankHessian::select(const Selection& selection, std::unique_ptr<Hessian>& result) const {
