@@ -5,6 +5,7 @@
 #include <fastpdip/core.hpp>
 #include <utility>
 
+#include "messages.hpp"
 #include "mps.hpp"
 #include "plain.hpp"
 #include "problems.hpp"
@@ -177,6 +178,8 @@ void translate_errors(std::exception_ptr error) {  // NOLINT(performance-unneces
   };
   try {
     if (error) std::rethrow_exception(error);
+  } catch (const InputError& cause) {
+    py::set_error(PyExc_ValueError, py::cast(cause.message()));
   } catch (const NonConvexError& cause) {
     raise("NonConvexError", cause);
   } catch (const TooLargeError& cause) {
@@ -196,7 +199,7 @@ PYBIND11_MODULE(_core, module) {
              [](const py::dict& keywords) { core::inspect(read_settings(keywords)); });
   module.def("lend_blas", lend_blas);
   module.def("require_memory", core::require_memory);
-  module.def("read_mps", read_mps);
+  module.def("read_model", read_model);
   module.def("inspect", inspect);
   module.def("solve", solve);
   module.def("verify", verify);

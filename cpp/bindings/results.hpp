@@ -11,6 +11,8 @@
 #include <map>
 #include <mutex>
 
+#include "messages.hpp"
+
 namespace fastpdip::python {
 
 namespace py = pybind11;

@@ -112,8 +112,8 @@ inline py::tuple solve_stack(const py::tuple& first, const StrideList& strides,
   const core::Stack stack = stack_view(first, strides, count);
   const Settings settings = read_settings(keywords);
   Rows points(count, widths);
-  std::map<std::ptrdiff_t, std::pair<std::string, std::string>> failures;
-  std::map<std::ptrdiff_t, std::vector<std::string>> warnings;  // of the first row that has any
+  std::map<std::ptrdiff_t, std::pair<const char*, Message>> failures;
+  std::map<std::ptrdiff_t, std::vector<Message>> warnings;  // of the first row that has any
   std::mutex turn;
   const auto collect = [&](std::ptrdiff_t row, const core::Result& result) {
     if (!result.warnings.empty()) {

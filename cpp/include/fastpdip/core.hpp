@@ -24,7 +24,7 @@ struct Guess {
 };
 
 struct Inspection {
-  std::vector<std::string> warnings;
+  std::vector<Message> warnings;
   bool symmetrised = false;  ///< the Hessian's symmetric part will stand in for it
 };
 
@@ -154,13 +154,9 @@ class FASTPDIP_API Derivative {
   std::unique_ptr<State> state_;
 };
 
-/// Each vector of `answers` and `dx` holds one row for each problem. `collect` runs on any thread.
-FASTPDIP_API void vjp_many(
-    const Stack& stack, const Guess& answers, VectorView dx, const Settings& settings,
-    const std::function<void(std::ptrdiff_t index, const Perturbation& gradient)>& collect);
-
-/// The same for a weighted sum of x and the multipliers. An answer whose x is NaN has a gradient of
-/// zero.
+/// The gradient of a weighted sum of x and the multipliers. Each vector of `answers` and `weights`
+/// holds one row for each problem, and `collect` runs on any thread. An answer whose x is NaN has a
+/// gradient of zero.
 FASTPDIP_API void vjp_many(
     const Stack& stack, const Guess& answers, const Guess& weights, const Settings& settings,
     const std::function<void(std::ptrdiff_t index, const Perturbation& gradient)>& collect);

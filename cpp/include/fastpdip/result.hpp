@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <fastpdip/export.hpp>
+#include <fastpdip/message.hpp>
 #include <optional>
 #include <string>
 #include <vector>
@@ -66,7 +67,7 @@ struct Verdict {
   /// `optimal`, `infeasible` or `unbounded` where the answer proves it, and otherwise `inaccurate`.
   Status status = Status::inaccurate;
   double error = 0;  ///< the worst residual over its allowance; at most 1 where the answer passes
-  std::string message;  ///< names the row or the variable of that residual
+  Message message;   ///< names the row or the variable of that residual
 };
 
 /// The part of a result whose size does not depend on the problem's.
@@ -89,8 +90,8 @@ struct BasicResult : Summary {
   Vector x, y, z, z_lb, z_ub;
   std::optional<BasicCertificate<Vector>> certificate;
   std::vector<Iteration> history;
-  std::string message;
-  std::vector<std::string> warnings;  ///< about input that did not stop the solve
+  Message message;
+  std::vector<Message> warnings;  ///< about input that did not stop the solve
   Vector z_cone{};  ///< each piece lies in its cone; the left side above gains -M'z_cone
   std::vector<AttemptRecord> attempts{};  ///< what ran, in order
 };

@@ -3,6 +3,7 @@
 #include <array>
 
 #include "driver/printing.hpp"
+#include "runtime/text.hpp"
 #include "verify/words.hpp"
 
 namespace fastpdip {
@@ -90,11 +91,10 @@ void report(const Problem& problem, const Findings& findings, bool convexity_pro
   result.method = findings.source.method;
   result.linear_solver = findings.source.linear_solver;
   result.convexity_proved = convexity_proved;
-  result.message = findings.proof.reason.empty()
-                       ? kStatusWords.at(static_cast<std::size_t>(findings.status)).reason
-                       : findings.proof.reason.c_str();
+  result.message = kStatusWords.at(static_cast<std::size_t>(findings.status)).reason;
+  if (!findings.proof.reason.empty()) result.message = findings.proof.reason;
   if (findings.status == Status::inaccurate) {
-    result.message += ", and " + describe(problem, findings.quality);
+    result.message = text(result.message, ", and ", describe(problem, findings.quality));
   }
   if (!convexity_proved && !has_certificate) {
     result.message += "; convexity is assumed, not proved";
@@ -120,7 +120,7 @@ void report(const Problem& problem, const Findings& findings, bool convexity_pro
   result.certificate->point.assign(findings.start_of_ray.begin(), findings.start_of_ray.end());
 }
 
-void report_refusal(Status status, const char* reason, const Problem* problem,
+void report_refusal(Status status, const Message& reason, const Problem* problem,
                     core::Result& result) {
   result = {};
   clear_point(problem, result);

@@ -15,7 +15,7 @@ void report(const Problem& problem, const Findings& findings, bool convexity_pro
             core::Result& result);
 
 /// For a batch, in place of an exception. The sizes are those of the problem, or zero if unknown.
-void report_refusal(Status status, const char* reason, const Problem* problem,
+void report_refusal(Status status, const Message& reason, const Problem* problem,
                     core::Result& result);
 
 }  // namespace fastpdip::detail

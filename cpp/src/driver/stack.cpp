@@ -123,11 +123,6 @@ void solve_many(const Stack& stack, const Settings& settings, const Collector& c
   });
 }
 
-void vjp_many(const Stack& stack, const Guess& answers, VectorView dx, const Settings& settings,
-              const std::function<void(std::ptrdiff_t, const Perturbation&)>& collect) {
-  vjp_many(stack, answers, Guess{dx, {}, {}, {}, {}}, settings, collect);
-}
-
 void vjp_many(const Stack& stack, const Guess& answers, const Guess& weights,
               const Settings& settings,
               const std::function<void(std::ptrdiff_t, const Perturbation&)>& collect) {

@@ -26,6 +26,8 @@ bool or_refusal(const Problem* problem, core::Result& result, const Attempt& att
     return true;
   } catch (const NonConvexError& error) {
     report_refusal(Status::nonconvex, error.what(), problem, result);
+  } catch (const InputError& error) {
+    report_refusal(Status::invalid, error.message(), problem, result);
   } catch (const std::invalid_argument& error) {
     report_refusal(Status::invalid, error.what(), problem, result);
   } catch (const std::bad_alloc&) {

@@ -16,7 +16,8 @@ Vector read_root_weights(core::VectorView view, int rows) {
   const Vector weights = read_values("weights", view, rows, "rows of R", 1);
   int lowest = 0;
   if (weights.minCoeff(&lowest) < 0) {
-    refuse("weights", "entry ", lowest, " is ", weights[lowest], "; none may be negative");
+    refuse("weights", "entry ", mention("weights", lowest), " is ", weights[lowest],
+           "; none may be negative");
   }
   return weights.cwiseSqrt();
 }
@@ -73,7 +74,7 @@ void DataMatrix::check_entries() const {
   const Strided R = entries();
   for (int i = 0; i < rows_; ++i) {
     for (int j = 0; j < columns_; ++j) {
-      if (!is_coefficient(R(i, j))) refuse_coefficient("R", text("(", i, ", ", j, ")"), R(i, j));
+      if (!is_coefficient(R(i, j))) refuse_coefficient("R", mention_entry("R", i, j), R(i, j));
     }
   }
 }

@@ -1,6 +1,7 @@
 // A Hessian together with what its check found.
 #pragma once
 
+#include <fastpdip/message.hpp>
 #include <string>
 
 #include "hessian/hessian.hpp"
@@ -16,7 +17,7 @@ struct CheckedHessian {
   bool known_convex = false;  ///< by its form alone
   bool is_diagonal = false;
   bool symmetrised = false;
-  std::vector<std::string> warnings;
+  std::vector<Message> warnings;
 };
 
 /// For a Hessian that was made from a checked one.

@@ -29,7 +29,7 @@ Vector broadcast(const char* name, core::VectorView view, Offset size, const cha
 
 void check_coefficients(const char* name, const double* values, Offset size) {
   const double* bad = std::find_if_not(values, values + size, is_coefficient);
-  if (bad != values + size) refuse_coefficient(name, text(bad - values), *bad);
+  if (bad != values + size) refuse_coefficient(name, mention(name, bad - values), *bad);
 }
 
 void check_shape(const char* name, Offset rows, Offset columns) {
@@ -68,7 +68,7 @@ SparseMatrix from_sparse(const core::SparseView& view, bool canonical) {
 
 }  // namespace
 
-void refuse_coefficient(const char* name, const std::string& place, double value) {
+void refuse_coefficient(const char* name, const Message& place, double value) {
   if (std::isnan(value)) refuse(name, "entry ", place, " is NaN");
   if (std::isinf(value)) refuse(name, "entry ", place, " is infinite");
   refuse(name, "entry ", place, " is ", value, ", past the limit of ", kLargestCoefficient,
@@ -94,9 +94,10 @@ Vector read_bounds(const char* name, core::VectorView view, Offset size, const c
   Vector bounds = broadcast(name, view, size, counted, otherwise);
   for (Offset i = 0; i < size && view.size > 0; ++i) {
     if (std::abs(bounds[i]) < kInfiniteBound) continue;
-    if (std::isnan(bounds[i])) refuse_coefficient(name, text(i), bounds[i]);
+    if (std::isnan(bounds[i])) refuse_coefficient(name, mention(name, i), bounds[i]);
     if ((bounds[i] > 0) != (unbounded > 0)) {
-      refuse(name, "entry ", i, " is ", bounds[i], ", which is infinite on the wrong side");
+      refuse(name, "entry ", mention(name, i), " is ", bounds[i],
+             ", which is infinite on the wrong side");
     }
     bounds[i] = unbounded;
   }
@@ -162,7 +163,7 @@ SparseMatrix read_matrix(const char* name, const core::MatrixView& view, Offset 
   for (int j = 0; j < columns && !is_sound; ++j) {
     for (SparseMatrix::InnerIterator entry(matrix, j); entry; ++entry) {
       if (!is_coefficient(entry.value())) {
-        refuse_coefficient(name, text("(", entry.index(), ", ", j, ")"), entry.value());
+        refuse_coefficient(name, mention_entry(name, entry.index(), j), entry.value());
       }
     }
   }

@@ -2,8 +2,8 @@
 // cause.
 #pragma once
 
+#include <fastpdip/errors.hpp>
 #include <fastpdip/views.hpp>
-#include <stdexcept>
 
 #include "linalg/compressed.hpp"
 #include "runtime/text.hpp"
@@ -15,7 +15,7 @@ constexpr double kLargestCoefficient = 1e100;  // its square, summed, must not o
 
 template <class... Parts>
 [[noreturn]] void refuse(const char* name, const Parts&... parts) {
-  throw std::invalid_argument(text(name, ": ", parts...));
+  throw InputError(text(name, ": ", parts...));
 }
 
 inline bool is_coefficient(double value) { return std::abs(value) <= kLargestCoefficient; }
@@ -23,7 +23,7 @@ inline bool is_coefficient(double value) { return std::abs(value) <= kLargestCoe
 inline bool are_coefficients(const double* values, Offset size) {
   return Eigen::Map<const Vector>(values, size).lpNorm<1>() <= kLargestCoefficient;
 }
-[[noreturn]] void refuse_coefficient(const char* name, const std::string& place, double value);
+[[noreturn]] void refuse_coefficient(const char* name, const Message& place, double value);
 
 /// Copies `size` coefficients into `vector`, which is left alone if they are refused.
 void read_coefficients(const char* name, core::VectorView view, Offset size, const char* counted,

@@ -68,16 +68,17 @@ class Scrutiny {
   /// `lower` is entry (i, j) and `upper` is (j, i), for i >= j.
   void see(int i, int j, double lower, double upper) {
     if (!is_coefficient(lower)) {
-      refuse_coefficient(checked_.name, text("(", i, ", ", j, ")"), lower);
+      refuse_coefficient(checked_.name, mention_entry(checked_.name, i, j), lower);
     }
     if (!is_coefficient(upper)) {
-      refuse_coefficient(checked_.name, text("(", j, ", ", i, ")"), upper);
+      refuse_coefficient(checked_.name, mention_entry(checked_.name, j, i), upper);
     }
     const double size = std::max(std::abs(lower), std::abs(upper)), bound = root_[i] * root_[j];
     largest_ = std::max(largest_, size);
     if (i == j || size == 0) return;
     has_lower_ |= lower != 0;
     has_upper_ |= upper != 0;
+    has_pair_ |= lower != 0 && upper != 0;
     if (std::abs(lower + upper) / 2 > kMinorSlack * bound) checked_.minors_hold = false;
     const double asymmetry = std::abs(lower - upper) / std::max(size, bound);
     if (asymmetry > worst_.asymmetry) worst_ = {asymmetry, i, j, lower, upper};
@@ -86,17 +87,20 @@ class Scrutiny {
   /// Returns whether the symmetric part must be used.
   bool conclude() {
     const char* name = checked_.name;
-    if (worst_.asymmetry > kRoundOffAsymmetry && has_lower_ != has_upper_) {
-      refuse(name, "is ", has_upper_ ? "upper" : "lower",
-             " triangular, which is ambiguous. If it is half of a symmetric matrix, pass ", name,
-             " + ", name, ".T - diag(", name, ".diagonal()); if it is the whole form, pass (", name,
-             " + ", name, ".T) / 2");
+    if (worst_.asymmetry > kRoundOffAsymmetry && !has_pair_) {
+      refuse(name, "is ",
+             !has_lower_   ? "upper triangular"
+             : !has_upper_ ? "lower triangular"
+                           : "triangular but for its order, with each pair only once",
+             ", which is ambiguous. If it is half of a symmetric matrix, pass ", name, " + ", name,
+             ".T - diag(", name, ".diagonal()); if it is the whole form, pass (", name, " + ", name,
+             ".T) / 2");
     }
     if (worst_.asymmetry > kRoundOffAsymmetry) {
-      checked_.warnings.push_back(text(name, ": is not symmetric: entry (", worst_.i, ", ",
-                                       worst_.j, ") is ", worst_.lower, " and (", worst_.j, ", ",
-                                       worst_.i, ") is ", worst_.upper,
-                                       "; its symmetric part is used"));
+      checked_.warnings.push_back(
+          text(name, ": is not symmetric: entry ", mention_entry(name, worst_.i, worst_.j), " is ",
+               worst_.lower, " and ", mention_entry(name, worst_.j, worst_.i), " is ", worst_.upper,
+               "; its symmetric part is used"));
     }
     checked_.symmetrised = worst_.asymmetry > kNegligibleAsymmetry;
     return checked_.symmetrised;
@@ -114,7 +118,7 @@ class Scrutiny {
   Vector root_;
   Pair worst_;
   double largest_ = 0;
-  bool has_lower_ = false, has_upper_ = false;
+  bool has_lower_ = false, has_upper_ = false, has_pair_ = false;
 };
 
 class HessianReader {
@@ -203,12 +207,13 @@ class HessianReader {
       if (is_coefficient(loadings.col(i).squaredNorm())) continue;
       int k = 0;
       while (k + 1 < F.columns && is_coefficient(loadings(k, i) * loadings(k, i))) ++k;
-      refuse_coefficient("F", text("(", i, ", ", k, ")"), loadings(k, i));
+      refuse_coefficient("F", mention_entry("F", i, k), loadings(k, i));
     }
     const Vector d = read_values("d", view.d, n_, "rows of F", 0);
     int lowest = 0;
     if (d.minCoeff(&lowest) < 0) {
-      refuse("d", "entry ", lowest, " is ", d[lowest], "; FF' + diag(d) needs d >= 0");
+      refuse("d", "entry ", mention("d", lowest), " is ", d[lowest],
+             "; FF' + diag(d) needs d >= 0");
     }
     loadings *= std::sqrt(weight_);
     checked_.H = std::make_unique<LowRankHessian>(std::move(loadings), weight_ * d);

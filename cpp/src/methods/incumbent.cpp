@@ -30,7 +30,7 @@ void Incumbent::begin() {
   findings_.has_point = is_infeasible_ = has_ray_ = is_feasible_ = false;
   findings_.source = {};
   findings_.quality = {};
-  findings_.proof.reason.clear();
+  findings_.proof.reason = "";
   findings_.start_of_ray.resize(0);
   forget_failures();
   receive_from({}, nullptr);

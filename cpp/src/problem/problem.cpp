@@ -61,13 +61,13 @@ const SparseMatrix& Problem::C() const {
   return sums;
 }
 
-std::string Problem::name_of_row(int row) const {
-  if (has_groups()) return text("group ", row);
-  if (row < equalities) return text("row ", row, " of A");
-  if (row < linear_rows()) return text("row ", row - equalities, " of G");
+Message Problem::name_of_row(int row) const {
+  if (has_groups()) return text("group ", mention("totals", row));
+  if (row < equalities) return text("row ", mention("A", row), " of A");
+  if (row < linear_rows()) return text("row ", mention("G", row - equalities), " of G");
   const auto after =
       std::upper_bound(cones.starts.begin(), cones.starts.end(), row - cones.first_row);
-  return text("cone ", after - cones.starts.begin() - 1);
+  return text("cone ", mention("cones", after - cones.starts.begin() - 1));
 }
 
 const Balance& Problem::balance() const {

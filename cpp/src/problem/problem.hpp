@@ -38,7 +38,7 @@ struct Problem {
   }
   bool has_limit(int row) const { return lower[row] > -kInfinity || upper[row] < kInfinity; }
   /// As the caller knows it.
-  std::string name_of_row(int row) const;
+  Message name_of_row(int row) const;
   /// The limit that a multiplier of this sign leans on, in the cones' basis.
   double basis_limit(int row, double y) const {
     if (cones.holds(row)) return -cone_basis().offset[row - cones.first_row];

@@ -89,7 +89,7 @@ void Presolve::count_entries() {
   }
 }
 
-Certificate& Presolve::contradict(std::string reason) {
+Certificate& Presolve::contradict(Message reason) {
   const Vector none = Vector::Zero(problem_.variables());
   contradiction_ = {std::move(reason), {{{}, Vector::Zero(problem_.rows()), none, none}}};
   return contradiction_->certificate;
@@ -138,8 +138,8 @@ void Presolve::check_bounds() {
           lb_[j] == problem_.lb[j] ? lb_[j] : std::max(ub_[j], problem_.lb[j]), problem_.ub[j]);
       continue;
     }
-    Solution& certificate =
-        contradict(text("variable ", j, " must be at least ", lb_[j], " and at most ", ub_[j]));
+    Solution& certificate = contradict(
+        text("variable ", mention("x", j), " must be at least ", lb_[j], " and at most ", ub_[j]));
     assign(j, 1, certificate);
     assign(j, -1, certificate);
     return;
@@ -192,8 +192,8 @@ void Presolve::check_cones() {
     }
     std::fill_n(kept_.begin() + cones.row(k), cones.size(k), 0);
     if (excess(piece) <= kRoundOff * terms) continue;
-    Solution& certificate =
-        contradict(text("cone ", k, " has no free variable, and is broken by ", excess(piece)));
+    Solution& certificate = contradict(text(
+        "cone ", mention("cones", k), " has no free variable, and is broken by ", excess(piece)));
     cones.rows_of(certificate.y, k) = piece / (radius(piece) + kTiny);
     certificate.y[cones.row(k)] = -1;
     assign_bound_multipliers(-(problem_.C().transpose() * certificate.y), certificate);

@@ -9,7 +9,7 @@ namespace fastpdip::detail {
 
 /// Infeasibility that shows without solving. It is a candidate for the verifier, like any other.
 struct Contradiction {
-  std::string reason;
+  Message reason;
   Certificate certificate;
 };
 
@@ -70,7 +70,7 @@ class Presolve {
   void check_rows();
   void check_cones();
   void assign(int variable, double z_bounds, Solution& solution) const;
-  Certificate& contradict(std::string reason);
+  Certificate& contradict(Message reason);
 
   const Problem& problem_;
   double noise_ = 0;

@@ -274,8 +274,9 @@ Sizes Terms::of_dual_equation(int j) const {
       std::max(diagonal * shifted_size(j), has_parts() ? shifted_curvature_[j] : 0);
   Sizes sizes{std::abs(product_[j] + q) + std::abs(transposed_product_[j]),
               shifted + transposed_terms_[j],
-              std::abs(q) + absolute_product(j) + transposed_terms_[j], 0,
-              std::abs(q) + std::abs(product_[j]) + std::abs(bound_multiplier(j))};
+              std::max(std::abs(q) + absolute_product(j) + transposed_terms_[j],
+                       std::abs(bound_multiplier(j))),
+              0, std::abs(q) + std::abs(product_[j]) + std::abs(bound_multiplier(j))};
   if (!has_parts()) return sizes;
   const Part& part = parts_[part_of_variable(j)];
   sizes.floor = part.gradient / unit_of_variable(j);

@@ -1,5 +1,6 @@
 #include "verify/verdict.hpp"
 
+#include "runtime/text.hpp"
 #include "verify/certificates.hpp"
 #include "verify/optimality.hpp"
 #include "verify/words.hpp"
@@ -10,7 +11,7 @@ namespace {
 Verdict verdict_of(const Problem& problem, Status claimed, const Judgement& judgement,
                    const char* prefix = "") {
   return {judgement.passes() ? claimed : Status::inaccurate, judgement.error,
-          prefix + describe(problem, judgement)};
+          text(prefix, describe(problem, judgement))};
 }
 
 // Without a point to start from, the one nearest to zero within the bounds is tried.

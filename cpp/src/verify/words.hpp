@@ -8,6 +8,6 @@
 namespace fastpdip::detail {
 
 /// Names a judgement's worst residual, with its row or variable, and says how large it is.
-std::string describe(const Problem& problem, const Judgement& judgement);
+Message describe(const Problem& problem, const Judgement& judgement);
 
 }  // namespace fastpdip::detail
