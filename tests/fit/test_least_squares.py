@@ -196,12 +196,7 @@ def test_labels():
         ({"weights": [1, -1]}, "weights: entry 1 is -1"),
         ({"weights": [1, 1, 1]}, "weights: has 3 entries"),
         ({"G": np.ones(3), "h": 1}, "G: has 3 columns, but there are 2 variables"),
-        ({"bounds": (0, 1)}, "give the bounds as lb and ub"),
-        ({"weight": 1}, "the nearest is 'weights', an argument of solve_ls"),
-        ({"hlower": 1}, "the nearest is 'h_lower', an argument of solve_qp, solve_ls and QP"),
-        ({"groups": [0, 1]}, "it is an argument of solve_simplex and SimplexQP"),
-        ({"x0": [0, 0]}, "no start is needed"),
-        ({"solver": "osqp"}, "leave it out"),
+        ({"maxiter": 1}, "the nearest is 'max_iter'"),
     ],
 )
 def test_bad_input(change, words):

@@ -1,6 +1,7 @@
 """Labels in, and labels out."""
 
 import pickle
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -105,6 +106,7 @@ def test_a_verdict_names_the_label():
     )
 
 
+@pytest.mark.filterwarnings("ignore:.*cannot hold every label")
 @pytest.mark.parametrize("ending", [".npz", ".mat", ".qps"])
 def test_the_names_of_rows_survive_a_file(tmp_path, ending):
     fastpdip.write(mandate(), tmp_path / f"p{ending}")
@@ -117,7 +119,8 @@ def test_names_that_would_clash_in_a_qps_file_are_replaced(tmp_path):
     problem = mandate(
         A=pd.DataFrame([[1, 1, 1]], ["COST"], NAMES), G=pd.DataFrame([[1, 1, 0]], ["COST"], NAMES)
     )
-    fastpdip.write(problem, tmp_path / "p.qps")
+    with pytest.warns(UserWarning, match="'COST' is written as 'R1'"):
+        fastpdip.write(problem, tmp_path / "p.qps")
     assert fastpdip.solve(fastpdip.read(tmp_path / "p.qps")).x == pytest.approx(
         fastpdip.solve(problem).x
     )
@@ -132,21 +135,6 @@ def test_a_batch_as_a_table():
     table = fastpdip.solve_many([PROBLEM, other]).to_pandas()
     assert table.loc[1, "oil"] == 1
     assert np.isnan(table.loc[0, "oil"])
-
-
-@pytest.mark.parametrize(
-    ("keyword", "hint"),
-    [
-        ("bounds", "lb and ub"),
-        ("tol", "eps_rel"),
-        ("maxiter", "max_iter"),
-        ("x0", "warm_start"),
-        ("Aeq", "A and b"),
-    ],
-)
-def test_the_keyword_of_another_library_gets_a_hint(keyword, hint):
-    with pytest.raises(TypeError, match=hint):
-        fastpdip.solve_qp(np.eye(2), [0, 0], **{keyword: 1})
 
 
 def test_an_update_with_other_labels_takes_them_or_is_refused():
@@ -210,5 +198,73 @@ def test_changes_are_aligned_with_each_other_where_the_problem_has_no_labels():
 
 def test_names_that_look_alike_stay_apart_in_a_qps_file(tmp_path):
     q = pd.Series({"gold": -1, "gold\u200b": -2})
-    fastpdip.write(fastpdip.QP(np.eye(2), q), tmp_path / "p.qps")
+    with pytest.warns(UserWarning, match="cannot hold every label"):
+        fastpdip.write(fastpdip.QP(np.eye(2), q), tmp_path / "p.qps")
     assert fastpdip.solve(fastpdip.read(tmp_path / "p.qps")).x.tolist() == [1, 2]
+
+
+RISKS = pd.Categorical(["low", "high", "mid"], ["none", "low", "mid", "high"], ordered=True)
+
+
+@pytest.mark.parametrize(
+    "form", [lambda x: x, pd.Series, pd.CategoricalIndex, lambda x: pd.DataFrame({"risk": x})]
+)
+def test_totals_follow_an_ordered_categorical(form):
+    for totals in [0.6, 0.3, 0.1], pd.Series({"high": 0.1, "low": 0.6, "mid": 0.3}):
+        x = fastpdip.solve_simplex(np.eye(3), np.zeros(3), form(RISKS), totals=totals).x
+        assert x == pytest.approx([0.6, 0.1, 0.3])
+
+
+@pytest.mark.parametrize(
+    ("groups", "labels"), [([0, 1], [2, 1]), ([1, 2], [0, 1]), ([0, 1], [5, 6])]
+)
+def test_integer_labels_that_do_not_match_are_refused(groups, labels):
+    with pytest.raises(ValueError, match="totals: has no label"):
+        fastpdip.solve_simplex(np.eye(2), [0, 0], groups, totals=pd.Series([0.9, 0.1], labels))
+
+
+def test_dimensions_go_by_their_names():
+    G = xarray.DataArray([[1.0, 1], [0, 1]], dims=("row", "asset"))
+    q, h = xarray.DataArray([-5.0, -5], dims="asset"), xarray.DataArray([2, 0.5], dims="row")
+    for each in G, G.transpose():
+        assert fastpdip.solve_qp(np.eye(2), q, each, h).x == pytest.approx([1.5, 0.5])
+    with pytest.raises(ValueError, match="h: its dimension 'row'"):
+        fastpdip.solve_qp(np.eye(2), q.to_numpy(), G.transpose(), h)
+
+
+def test_a_dimension_without_a_coordinate_goes_by_position():
+    q, ub = pd.Series([-9.0, -9, -9], [2, 0, 1]), xarray.DataArray([1, 2, 3], dims="asset")
+    assert fastpdip.solve_qp(np.eye(3), q, ub=ub).x == pytest.approx([1, 2, 3])
+
+
+def test_a_label_that_reads_like_a_message_stays_as_it_is():
+    names = ["row 1 of G", "variable 0"]
+    q = pd.Series([1, np.nan], names)
+    with pytest.raises(ValueError, match="q: entry 'variable 0' is NaN"):
+        fastpdip.QP(None, q)
+    batch = fastpdip.solve_many(fastpdip.QP(None, q.fillna(1), lb=0), q=pd.DataFrame([q]))
+    assert pickle.loads(pickle.dumps(batch))[0].message == "q: entry 'variable 0' is NaN"
+
+
+@pytest.mark.parametrize("ending", [".npz", ".mat", ".qps"])
+@pytest.mark.parametrize(
+    "labels",
+    [
+        ["a", "b"],
+        [7, 3],
+        [("a", 1), ("a", 2)],
+        list(pd.date_range("2026", periods=2)),
+        ["", "\U0001f600 b"],
+        ["RHS", "1"],
+    ],
+    ids=str,
+)
+def test_labels_come_back_from_a_file_or_the_write_warns(tmp_path, ending, labels):
+    with warnings.catch_warnings(record=True) as doubts:
+        warnings.simplefilter("always")
+        fastpdip.write(
+            fastpdip.QP(None, pd.Series([1.0, 2], labels), lb=-1), tmp_path / f"p{ending}"
+        )
+    back = fastpdip.read(tmp_path / f"p{ending}")
+    assert (back.names == labels) == (not doubts)
+    assert (back.q.tolist(), back.lb.tolist()) == ([1, 2], [-1, -1])

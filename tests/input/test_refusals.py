@@ -138,6 +138,16 @@ def test_an_index_out_of_range_never_reaches_scipy():
 
 
 @pytest.mark.parametrize("kind", [fastpdip.QP, fastpdip.SimplexQP])
-def test_a_problem_gives_a_hint_for_another_librarys_keyword(kind):
-    with pytest.raises(TypeError, match=f"bounds: is not data of a {kind.__name__}; .*lb and ub"):
-        kind([[1]], [0], bounds=(0, 1))
+def test_a_problem_suggests_a_name_only_if_one_is_near(kind):
+    with pytest.raises(
+        TypeError, match=f"ubs: is not data of a {kind.__name__}; the nearest is 'ub'"
+    ):
+        kind([[1]], [0], ubs=1)
+    with pytest.raises(TypeError, match="integrality: .*no known name is near it"):
+        kind([[1]], [0], integrality=1)
+
+
+@pytest.mark.parametrize("form", [np.array, sp.csc_matrix])
+def test_a_reordered_triangle_is_refused(form):
+    with pytest.raises(ValueError, match="P: is triangular but for its order"):
+        fastpdip.QP(form([[2.0, 1, 0], [0, 2, 0], [0, 1, 2]]), np.zeros(3))

@@ -8,8 +8,9 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
+from fastpdip import _core
 from fastpdip._errors import TooLargeError
-from fastpdip._input.labels import Axis, is_labelled
+from fastpdip._input.labels import Axis, aligned, aligned_vector
 
 Array = NDArray[np.float64]
 
@@ -74,7 +75,7 @@ def vector(name: str, value: Any, axis: Axis) -> Array:
             return value
     if value is None:
         raise TypeError(f"{name}: must be a vector, not None")
-    array = real_array(name, axis.align_vector(name, value) if is_labelled(value) else value)
+    array = real_array(name, aligned_vector(name, value, axis))
     if sum(size > 1 for size in array.shape) > 1:
         raise ValueError(f"{name}: must be a vector, but has shape {array.shape}")
     return np.ascontiguousarray(array.reshape(-1))
@@ -141,11 +142,7 @@ def matrix(name: str, value: Any, rows: Axis, columns: Axis) -> Any:
         return dense_matrix(name, value)
     if sp.issparse(value):
         return sparse_matrix(name, value)
-    if is_labelled(value):
-        if value.ndim == 2:
-            value = rows.align(name, value)
-        value = columns.align(name, value, value.ndim - 1)
-    return dense_matrix(name, value)
+    return dense_matrix(name, aligned(name, value, rows, columns))
 
 
 def pack_matrix(value: Any) -> Any:
@@ -157,6 +154,7 @@ def pack_matrix(value: Any) -> Any:
 
 def in_full(values: Array | None, count: int, otherwise: float) -> Array:
     """Checked limits as a new array with an entry for each thing."""
+    _core.require_memory(8 * count, "a vector of limits")
     return np.full(count, otherwise if values is None or values.size == 0 else values)
 
 

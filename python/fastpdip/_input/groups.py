@@ -9,7 +9,7 @@ import scipy.sparse as sp
 from numpy.typing import NDArray
 
 from fastpdip._input import arrays
-from fastpdip._input.labels import Axis, is_labelled
+from fastpdip._input.labels import Axis, aligned_vector, is_labelled
 
 Labels = NDArray[np.int64]
 
@@ -24,10 +24,16 @@ def convert(groups: Any, n: int, variables: Axis, rows: Axis) -> Labels | None:
         return np.ascontiguousarray(groups)
     if sp.issparse(groups):
         return _from_matrix(arrays.sparse_matrix("groups", groups), n)
-    if is_labelled(groups):
-        if groups.ndim == 2 and groups.shape[1] == n > 1:
-            return _from_matrix(arrays.matrix("groups", groups, rows, variables), n)
-        groups = variables.align("groups", groups).to_numpy()
+    if is_labelled(groups) and groups.ndim == 2 and groups.shape != (n, 1):
+        return _from_matrix(arrays.matrix("groups", groups, rows, variables), n)
+    kind: Any = getattr(groups, "dtype", None)
+    kind = groups.dtypes.iloc[0] if kind is None and is_labelled(groups) else kind
+    groups = aligned_vector("groups", groups, variables)
+    if getattr(kind, "ordered", False):
+        codes = kind.categories.get_indexer(np.ravel(groups))
+        ranks = _from_labels(np.where(codes < 0, np.nan, codes), n, rows)
+        rows.labels = kind.categories[np.unique(codes)].tolist()
+        return ranks
     if isinstance(groups, (str, bytes, dict, set)) or not np.iterable(groups):
         raise TypeError(
             f"groups: must be labels, lists of indices or a 0/1 matrix, not {type(groups).__name__}"

@@ -11,7 +11,7 @@ import scipy.sparse as sp
 from fastpdip import _core
 from fastpdip._input import arrays
 from fastpdip._input.arrays import Array
-from fastpdip._input.labels import Axis, is_labelled
+from fastpdip._input.labels import Axis, aligned
 
 _BYTES_PER_FORMED_ENTRY = 40  # the array, and the sparse copies that a writer makes
 
@@ -22,18 +22,16 @@ class LowRank:
     _factor_labels: list[Any] | None = None  # of F's columns
 
     def __init__(self, F: Any, d: Any = None) -> None:
-        rows = Axis()
-        if is_labelled(F):
-            table = rows.align("F", F)
-            self._factor_labels = list(table.columns) if table.ndim == 2 else None
-        factors = arrays.real_array("F", F)
+        rows, columns = Axis(), Axis()
+        axes = (rows,) if getattr(F, "ndim", 2) == 1 else (rows, columns)
+        factors = arrays.real_array("F", aligned("F", F, *axes))
         self.F: Array = arrays.dense_matrix("F", factors[:, None] if factors.ndim == 1 else factors)
         n = len(self.F)
         diagonal = arrays.limits("d", d, rows, n)
         if diagonal is not None and diagonal.size not in (1, n):
             raise ValueError(f"d: has {diagonal.size} entries, but F has {n} rows")
         self.d: Array = arrays.in_full(diagonal, n, 0.0)
-        self._labels = rows.labels
+        self._labels, self._factor_labels = rows.labels, columns.labels
 
     def _with(self, F: Array, d: Array) -> LowRank:
         """Other numbers for the same factors."""
@@ -79,7 +77,10 @@ def convert(name: str, value: Any, variables: Axis) -> Any:
             value._labels = variables.labels
         return value
     if not is_operator(value):
-        return arrays.matrix(name, value, variables, variables)
+        matrix = arrays.matrix(name, value, variables, variables)
+        if matrix.shape[0] == 1 != matrix.shape[1]:
+            raise ValueError(f"{name}: must be square, but has shape {np.shape(value)}")
+        return matrix
     arrays.check_real(name, np.dtype(value.dtype))
     if len(value.shape) != 2 or value.shape[0] != value.shape[1]:
         raise ValueError(f"{name}: must be square, but has shape {value.shape}")

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import copy
 import sys
 from typing import Any, NamedTuple
+
+import numpy as np
 
 _BY_VARIABLE = "q", "lb", "ub", "d", "x", "z_lb", "z_ub", "point", "direction", "warm_start", "dx"
 
 
-def _is_xarray(value: Any, dimensions: tuple[int, ...] = (1, 2)) -> bool:
+def _is_xarray(value: Any) -> bool:
     xarray = sys.modules.get("xarray")
-    return xarray is not None and isinstance(value, xarray.DataArray) and value.ndim in dimensions
+    return xarray is not None and isinstance(value, xarray.DataArray) and value.ndim > 0
 
 
 def is_labelled(value: Any) -> bool:
@@ -20,9 +23,11 @@ def is_labelled(value: Any) -> bool:
     )
 
 
-def is_labelled_stack(value: Any) -> bool:
-    """A batch of labelled matrices, which xarray alone can hold."""
-    return _is_xarray(value, (3,))
+def labels_of(value: Any) -> list[list[Any] | None]:
+    """For each dimension. In xarray, one with no coordinate goes by position."""
+    if _is_xarray(value):
+        return [list(value.indexes[d]) if d in value.indexes else None for d in value.dims]
+    return [list(each) for each in value.axes]
 
 
 def _is_default(labels: list[Any]) -> bool:
@@ -32,7 +37,9 @@ def _is_default(labels: list[Any]) -> bool:
 class Axis:
     """The order of the variables, or of a matrix's rows, as set by the first labelled argument."""
 
-    __slots__ = ("labels", "owner")
+    # xarray's names for this axis, and for the axes that have crossed it in a matrix
+    dimensions: frozenset[Any] = frozenset()
+    crossing: frozenset[Any] = frozenset()
 
     def __init__(self, labels: list[Any] | None = None, owner: str = "the problem") -> None:
         self.labels = labels
@@ -51,10 +58,13 @@ class Axis:
             return None
         place = {label: at for at, label in enumerate(own)}
         missing = [label for label in self.labels if label not in place]
-        if missing and (_is_default(own) or _is_default(self.labels)):
-            # 0, 1, 2, ... beside real labels is pandas' way of having none.
-            if _is_default(self.labels):
-                self.labels, self.owner = own, name
+        # 0, 1, 2, ... beside wholly other labels is pandas' way of having none. The numbers of
+        # groups are no such index.
+        are_numbers = self.owner == "groups" and isinstance(own[0], int)
+        if len(missing) == len(own) and _is_default(self.labels) and not are_numbers:
+            self.labels, self.owner = own, name
+            return None
+        if len(missing) == len(own) and _is_default(own):
             return None
         if missing:
             raise ValueError(f"{name}: has no label {missing[0]!r}, which {self.owner} has")
@@ -62,20 +72,42 @@ class Axis:
             raise ValueError(f"{name}: has repeated labels, in another order than {self.owner}")
         return [place[label] for label in self.labels]
 
-    def align(self, name: str, value: Any, axis: int = 0) -> Any:
-        """The labelled `value` with that axis in this order: a pandas object, unless a stack."""
-        if is_labelled_stack(value):
-            dimension = value.dims[axis]
-            order = self.order(name, list(value.get_index(dimension)))
-            return value if order is None else value.isel({dimension: order})
-        if _is_xarray(value):
-            value = value.to_pandas()
-        order = self.order(name, list(value.axes[axis]))
-        return value if order is None else value.take(order, axis=axis)
 
-    def align_vector(self, name: str, value: Any) -> Any:
-        is_row = value.ndim == 2 and value.shape[0] == 1 and value.shape[1] > 1
-        return self.align(name, value, int(is_row))
+def aligned(name: str, value: Any, *axes: Axis) -> Any:
+    """A labelled value as an array whose last dimensions follow `axes`. Any other as it is."""
+    if not is_labelled(value):
+        return value
+    axes = ((Axis(),) * value.ndim + axes)[-value.ndim :]
+    places = _places(name, value.dims, axes) if _is_xarray(value) else range(value.ndim)
+    array, labels = np.asarray(value).transpose(places), labels_of(value)
+    for at, (place, axis) in enumerate(zip(places, axes)):
+        if (order := axis.order(name, labels[place])) is not None:
+            array = array.take(order, at)
+    return array
+
+
+def aligned_vector(name: str, value: Any, axis: Axis) -> Any:
+    """It may be a table of one row or one column."""
+    is_column = is_labelled(value) and value.ndim == 2 and value.shape[1] == 1
+    return aligned(name, value, *((axis, Axis()) if is_column else (axis,)))
+
+
+def _places(name: str, dimensions: tuple[Any, ...], axes: tuple[Axis, ...]) -> list[int]:
+    """For each axis, the dimension that has its name. The others keep their order."""
+    names = [None if str(each).startswith("dim_") else each for each in dimensions]  # the defaults
+    places = list(range(len(axes)))
+    for at, axis in enumerate(axes):
+        known = [k for k, place in enumerate(places) if names[place] in axis.dimensions]
+        if known and not any(axes[k] is axis for k in known):
+            places.insert(at, places.pop(known[0]))
+    for axis, own in zip(axes, (names[place] for place in places)):
+        if own in axis.crossing - axis.dimensions:
+            raise ValueError(
+                f"{name}: its dimension {own!r} is another axis in an earlier argument"
+            )
+        axis.dimensions |= {own} - {None}
+        axis.crossing |= set(names) - {own, None} if axes.count(axis) == 1 else set()
+    return places
 
 
 class Axes(NamedTuple):
@@ -91,11 +123,13 @@ class Axes(NamedTuple):
         return cls(Axis(), Axis(), Axis(), Axis())
 
     def copied(self) -> Axes:
-        return Axes(*(Axis(axis.labels, axis.owner) for axis in self))
+        return Axes(*map(copy.copy, self))
 
     def of(self, datum: str) -> tuple[Axis, ...]:
         """An axis for each dimension of a datum or of a part of an answer, if it is known."""
-        x, y, z, _ = self
+        x, y, z, cones = self
+        if datum in ("F", "cones"):
+            return (x if datum == "F" else cones,)
         if datum in ("P", "Q", "A", "G"):
             return {"A": y, "G": z}.get(datum, x), x
         if datum in ("b", "totals", "y"):

@@ -10,7 +10,7 @@ import numpy as np
 from fastpdip._input.cones import Cones
 from fastpdip._input.convert import Packed
 from fastpdip._input.hessians import LowRank
-from fastpdip._input.labels import Axis, is_labelled
+from fastpdip._input.labels import Axis, is_labelled, labels_of
 from fastpdip._problems.kinds import QP, SimplexQP
 
 _AXES = "_variables", "_equalities", "_inequalities"
@@ -78,8 +78,7 @@ def _labels_of(name: str, value: Any) -> list[list[Any] | None]:
         return [value._labels]
     if not is_labelled(value):
         return []
-    table = value if hasattr(value, "axes") else value.to_pandas()
-    labels = [Axis(list(each)).names for each in table.axes]
+    labels = [Axis(each).names for each in labels_of(value)]
     if name in ("G", "A"):
         return [None, *labels][-2:]
-    return [labels[-1] if table.shape[0] == 1 else labels[0]]
+    return [labels[-1] if value.shape[0] == 1 else labels[0]]

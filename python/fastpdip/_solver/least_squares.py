@@ -10,7 +10,7 @@ import scipy.sparse as sp
 from fastpdip import _core
 from fastpdip._input import arrays, convert, hessians
 from fastpdip._input.arrays import Array
-from fastpdip._input.labels import Axes, Axis, is_labelled
+from fastpdip._input.labels import Axes, Axis, is_labelled, labels_of
 from fastpdip._input.messages import labelled_errors, with_labels
 from fastpdip._progress import progress_bar
 from fastpdip._result.attempts import AttemptTable
@@ -62,7 +62,7 @@ def solve_ls(
             arguments = fit, targets, sizes, settings, bar if progress else None
             summary, points, notes, attempts = limited(settings, n, _core.solve_ls_rows, *arguments)
     for row, (message, *rest) in notes.items():
-        notes[row] = with_labels(message, Axes.unlabelled(), **by_observation), *rest
+        notes[row] = with_labels(message, axes, **by_observation), *rest
     batch = BatchResult(summary, points, notes, False, (), AttemptTable(*attempts))
     batch._axes, batch._index = [axes], index.labels
     return batch
@@ -83,8 +83,8 @@ def _targets(s: Any, count: int, index: Axis, observations: Axis) -> Array:
         s = arrays.real_array("s", s)
     if np.ndim(s) != 2 or s.shape == (count, 1) != (1, 1):
         return arrays.vector("s", s, observations)
-    if is_labelled(s) and (names := observations.names):
-        rows, columns = map(set, (s if hasattr(s, "axes") else s.to_pandas()).axes)
+    if is_labelled(s) and not observations.dimensions and (names := observations.names):
+        rows, columns = (set(each or ()) for each in labels_of(s))
         if rows == set(names) != columns:
             raise ValueError(
                 "s: is indexed like R's rows; transpose it, to put one target in each row"
