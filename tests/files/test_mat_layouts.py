@@ -48,14 +48,24 @@ def test_linprog(tmp_path):
 
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_no_numbers_are_dropped_without_a_word(tmp_path, layout):
-    extras = {"upper": [1, 1], "more": {"Ain": sp.identity(2)}, "cell": np.array([1, "a"], object)}
-    with pytest.warns(UserWarning, match="no part of the problem: upper, cell, more.Ain$"):
+    extras = {"upper": [1, 1], "more": {"data": sp.identity(2)}, "cell": np.array([1, "a"], object)}
+    with pytest.warns(UserWarning, match="no part of the problem: upper, cell, more.data$"):
         read(tmp_path, LAYOUTS[layout] | extras)
 
 
-def test_a_second_name_for_one_datum_is_reported(tmp_path):
-    with pytest.warns(UserWarning, match="no part of the problem: lb$"):
-        read(tmp_path, LAYOUTS["piqp"] | {"lb": [1, 1]})
+@pytest.mark.parametrize("layout", ["piqp", "quadprog", "qpsolvers"])
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [("x_lb", [1, 1]), ("UB", [1, 1]), ("Ain", ROW), ("vtype", "BC"), ("intcon", 1), ("l", 0)],
+)
+def test_a_part_of_a_problem_that_is_not_read_is_refused(tmp_path, layout, name, value):
+    with pytest.raises(ValueError, match=f"p.mat: ({name}|lb): "):
+        read(tmp_path, LAYOUTS[layout] | {name: value})
+
+
+def test_integers_may_be_relaxed(tmp_path):
+    scipy.io.savemat(tmp_path / "p.mat", {"problem": LAYOUTS["quadprog"] | {"intcon": [1, 2]}})
+    assert fastpdip.solve(fastpdip.read(tmp_path / "p.mat", relax=True)).x[0] == pytest.approx(0.5)
 
 
 @pytest.mark.parametrize(
@@ -64,6 +74,7 @@ def test_a_second_name_for_one_datum_is_reported(tmp_path):
         ({"H": P, "f": q, "A": ROW}, "A: is given without b"),
         ({"H": P, "f": q, "Aeq": ROW, "beq": [1, 2]}, "beq: has 2 entries, but Aeq has 1 rows"),
         ({"H": P, "f": q, "Aineq": [[1, 2, 3]], "bineq": 1}, "Aineq: has 3 columns"),
+        ({"Q": P, "f": q}, "Q: may belong to the problem"),
         ({"H": np.triu(P), "f": q}, "triangular"),
         ({"one": {"H": P, "f": q}, "two": {"H": P, "f": q}}, "but holds 2"),
     ],

@@ -1,5 +1,6 @@
 """Memory caps, time limits and Ctrl-C, each in a process of its own."""
 
+import os
 import subprocess
 import sys
 import textwrap
@@ -149,7 +150,8 @@ def test_paths_and_lists_that_would_not_fit_are_refused():
     assert "path" in output[1]
 
 
-def test_a_write_that_is_killed_leaves_nothing(tmp_path):
+def test_a_write_that_is_killed_leaves_the_old_file_and_nothing_that_others_can_read(tmp_path):
+    (tmp_path / "p.qps").write_text("old")
     output = run(f"""
         from pathlib import Path
         from fastpdip._files.storage import atomic_file
@@ -160,7 +162,8 @@ def test_a_write_that_is_killed_leaves_nothing(tmp_path):
         print(os.WTERMSIG(os.wait()[1]) == signal.SIGTERM)
     """)
     assert output.strip() == "True"
-    assert list(tmp_path.iterdir()) == []
+    assert (tmp_path / "p.qps").read_text() == "old"
+    assert [each.stat().st_mode & 0o777 for each in tmp_path.glob("*.tmp")] == [0o600]
 
 
 def test_a_child_solves_though_the_parent_held_the_lock_of_the_blas():
@@ -236,3 +239,25 @@ def test_compressed_arrays_that_would_not_fit_are_refused_with_their_need(tmp_pa
     """).splitlines()
     assert "needs 200 MB" in output[0]
     assert "needs 225 MB" in output[1]
+
+
+@pytest.mark.skipif((os.cpu_count() or 1) < 2, reason="needs two cores")
+def test_the_default_threads_follow_omp_num_threads(monkeypatch):
+    monkeypatch.setenv("OMP_NUM_THREADS", "1")
+    output = run("""
+        count = lambda: len(os.listdir("/proc/self/task"))
+        for settings in {}, {"threads": 2}:
+            before = count()
+            fastpdip.solve_simplex(np.eye(800) + 0.01, np.zeros(800), **settings)
+            print(count() - before)
+    """)
+    assert output.split() == ["0", "1"]
+
+
+def test_a_fit_that_runs_out_of_time_while_r_is_multiplied_out_has_a_point():
+    output = run("""
+        R = np.random.default_rng(0).normal(size=(3000, 200))
+        result = fastpdip.solve_ls(R, np.ones(3000), lb=0, time_limit=1e-9)
+        print(result.status, result.objective, result.x.any(), result.gap)
+    """)
+    assert output.split() == ["time_limit", "1500.0", "False", "inf"]

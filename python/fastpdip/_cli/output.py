@@ -104,10 +104,12 @@ def save(result: Result, names: Names, path: Path) -> None:
         if path.suffix.lower() == ".json":
             stream.write(f"{as_json(result, names)}\n".encode())
         elif path.suffix.lower() == ".csv":
-            text = io.StringIO()
-            csv.writer(text, lineterminator="\n").writerows(
-                [("name", "value"), *zip(map(_as_cell, _labels(result, names)), result.x.tolist())]
-            )
+            text, cells = io.StringIO(), list(map(_as_cell, _labels(result, names)))
+            # Unquoted, these would end the cell in some spreadsheets.
+            has_breaks = any(mark in "".join(cells) for mark in "\r\t;")
+            quoting: Any = csv.QUOTE_NONNUMERIC if has_breaks else csv.QUOTE_MINIMAL
+            writer = csv.writer(text, lineterminator="\n", quoting=quoting)
+            writer.writerows([("name", "value"), *zip(cells, result.x.tolist())])
             stream.write(text.getvalue().encode())
         else:
             arrays = {name: getattr(result, name) for name in _SCALARS + _VECTORS}

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from fastpdip._errors import NonConvexError, TooLargeError
-from fastpdip._files import cbf, lp, mat, mps_reader, mps_writer, npz
+from fastpdip._files import cbf, mat, model, mps_writer, npz
 from fastpdip._files.storage import COMPRESSIONS, atomic_file, read_text
 from fastpdip._input.hessians import is_operator
 from fastpdip._problems.kinds import QP, SimplexQP, check_kind
@@ -41,12 +41,14 @@ def read(path: str | os.PathLike[str], *, relax: bool = False) -> QP | SimplexQP
         if file.suffix.lower() == ".npz":
             return npz.read(file)
         if file.suffix.lower() == ".mat":
-            problem, warning_texts = mat.read(file)
+            problem, warning_texts = mat.read(file, bool(relax))
+        elif _text_ending(file) == ".cbf":
+            problem, warning_texts = cbf.parse(read_text(file), bool(relax))
         else:
-            parse = {".lp": lp.parse, ".cbf": cbf.parse}.get(_text_ending(file))
-            if parse is None and not _is_mps(file):
+            is_lp = _text_ending(file) == ".lp"
+            if not is_lp and not _is_mps(file):
                 hint = " (read as QPS, since the name does not end in .lp, .cbf, .mat or .npz)"
-            problem, warning_texts = (parse or mps_reader.parse)(read_text(file), bool(relax))
+            problem, warning_texts = model.parse(read_text(file), bool(relax), is_lp)
     except MemoryError as error:
         cause = error if isinstance(error, TooLargeError) else "does not fit in memory"
         raise TooLargeError(f"{file}: {cause}") from None
@@ -59,7 +61,10 @@ def read(path: str | os.PathLike[str], *, relax: bool = False) -> QP | SimplexQP
 
 
 def write(problem: QP | SimplexQP, path: str | os.PathLike[str]) -> None:
-    """Writes .qps or .mps (perhaps compressed), .mat or .npz. A failed write changes nothing."""
+    """Writes .qps or .mps (perhaps compressed), .mat or .npz. A failed write changes nothing.
+
+    It warns of a label that `read` would not give back as it is.
+    """
     check_kind("problem", problem)
     file = _path_of(path)
     ending = file.suffix.lower()
@@ -72,5 +77,10 @@ def write(problem: QP | SimplexQP, path: str | os.PathLike[str]) -> None:
         raise ValueError("cones: a QPS file cannot hold them; write .npz or .mat")
     if isinstance(problem, SimplexQP) and is_operator(problem.Q):
         raise TypeError("problem: its Q is an operator, which has no entries to write")
+    problem = problem._checked_copy()
     with atomic_file(file) as stream:
-        writer(problem._checked_copy(), stream)
+        written = writer(problem, stream)
+    for axis, names in zip(problem._axes, written):
+        for old, new in [pair for pair in zip(axis.names or (), names) if pair[0] != pair[1]][:1]:
+            change = f"{old!r} is written as {new!r}, and any like it likewise"
+            warnings.warn(f"{file}: this format cannot hold every label; {change}", stacklevel=2)

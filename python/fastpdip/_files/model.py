@@ -109,46 +109,59 @@ def _hessian(model: dict[str, Any], shape: tuple[int, int]) -> Any:
 
 
 def _quadratic_rows(
-    model: dict[str, Any], row_names: list[str], rows: Any, limits: Array, bounds: dict[str, Array]
+    model: dict[str, Any], row_names: list[str], rows: Any, limits: Any, bounds: dict[str, Array]
 ) -> tuple[Any, list[Cones]]:
     """Which rows are linear, and the cones of the others."""
-    (m, n), (owners, is_triangle), entries = rows.shape, *model["quadratic_rows"]
-    i, j, values, lines = entries
-    if len(values) == 0:
-        return np.ones(m, bool), []
-    keys, places = np.unique(np.tile(owners, 2) * np.int64(n) + np.r_[i, j], return_inverse=True)
-    given, shape = np.reshape(places, (2, -1)), (len(keys),) * 2
+    Q, owners, variables = _stacked_products(model, np.isfinite(limits).any(axis=0))
+    curved, places = np.unique(owners, return_inverse=True)
+    is_linear = ~np.isin(np.arange(len(row_names)), curved)
+    if len(curved) == 0:
+        return is_linear, []
+    names, (low, high) = (
+        [f"the quadratic constraint {row_names[i]!r}" for i in curved],
+        limits[:, curved],
+    )
+    for name in compress(names, np.isfinite(high - low)):
+        raise NonConvexError(f"{name} has limits on both sides, so it is not convex")
+    rows.eliminate_zeros()
+    sign, known = (
+        np.where(np.isfinite(high), 1.0, -1.0),
+        _implied_bounds(rows[is_linear], limits[:, is_linear], bounds),
+    )
+    Q, a = (sp.csr_matrix(sp.diags(by) @ M) for by, M in ((sign[places], Q), (sign, rows[curved])))
+    found = quadratic.as_cones(
+        Q, (places, variables), a, np.minimum(high, -low), known, names, model["warnings"]
+    )
+    return is_linear, [cones.named(found, [row_names[i] for i in curved])]
+
+
+def _stacked_products(model: dict[str, Any], has_limit: Any) -> tuple[Any, Any, Any]:
+    """The Q of all rows' x'Qx as blocks of one matrix, and the row and variable at each place."""
+    (owners, is_triangle), (i, j, values, lines) = model["quadratic_rows"]
+    n = len(model["names"])
+    keys, places = np.unique(
+        np.tile(owners.astype(np.int64), 2) * n + np.r_[i, j], return_inverse=True
+    )
+    entries, shape = (*places.reshape(2, -1), values, lines), (len(keys), len(keys))
     halves, squares = (
-        _Entries(*given[:, at], values[at], lines[at]) for at in (is_triangle > 0, is_triangle == 0)
+        _Entries._make(part[(is_triangle == kind) & has_limit[owners]] for part in entries)
+        for kind in (1, 0)
     )
     Q = _from_section(halves, shape, model["warnings"]) / 2 + _from_square(
         squares, shape, "QCMATRIX"
     )
-    owners, variables = np.divmod(keys, n)
-    sign = np.isfinite(limits[1]) * 2.0 - 1
-    Q = sp.csr_matrix(
-        sp.diags(sign[owners] * np.isfinite(limits).any(axis=0)[owners]) @ (Q + Q.T) / 2
-    )
-    Q.eliminate_zeros()
+    Q = sp.csr_matrix(Q + Q.T) / 2
     is_used = Q.getnnz(axis=1) > 0
-    curved, owners = np.unique(owners[is_used], return_inverse=True)
-    is_linear = ~np.isin(np.arange(m), curved)
-    names = [f"the quadratic constraint {row_names[row]!r}" for row in curved]
-    for name in compress(names, np.isfinite(limits[:, curved]).all(axis=0)):
-        raise NonConvexError(f"{name} has limits on both sides, so it is not convex")
-    if is_linear.all():
-        return is_linear, []
-    rows.eliminate_zeros()
-    # A row with one entry may be what gives t its sign in x'x <= t^2.
-    alone, known = is_linear & (rows.getnnz(axis=1) == 1), np.array([bounds["lb"], bounds["ub"]])
-    for extreme, side, implied in zip(
-        (np.maximum, np.minimum), known, np.sort(limits[:, alone] / rows[alone].data, axis=0)
-    ):
-        extreme.at(side, rows[alone].indices, implied)
-    a, limit = sp.csr_matrix(sp.diags(sign) @ rows), np.where(sign > 0, limits[1], -limits[0])
-    arguments = Q[is_used][:, is_used], (owners, variables[is_used]), a[curved], limit[curved]
-    found = quadratic.as_cones(*arguments, known, names, model["warnings"])
-    return is_linear, [cones.named(found, [row_names[row] for row in curved])]
+    return Q[is_used][:, is_used], keys[is_used] // n, keys[is_used] % n
+
+
+def _implied_bounds(rows: Any, limits: Array, bounds: dict[str, Array]) -> Array:
+    """With the rows of one entry, which may be what gives t its sign in x'x <= t^2."""
+    is_single, known = rows.getnnz(axis=1) == 1, np.array([bounds["lb"], bounds["ub"]])
+    low, high = np.sort(limits[:, is_single] / rows[is_single].data, axis=0)
+    np.maximum.at(known[0], rows[is_single].indices, low)
+    np.minimum.at(known[1], rows[is_single].indices, high)
+    return known
 
 
 def _listed_cones(model: dict[str, Any], n: int) -> list[Cones]:

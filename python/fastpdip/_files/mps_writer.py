@@ -16,13 +16,17 @@ from fastpdip._problems.kinds import QP, SimplexQP
 _NO_LIMIT = 1e30
 
 
-def write(problem: QP | SimplexQP, stream: Any) -> None:
+def write(problem: QP | SimplexQP, stream: Any) -> list[Any]:
+    """Returns the labels of each axis, as they will be read."""
+    problem = problem.to_qp() if isinstance(problem, SimplexQP) else problem
+    k, m = len(problem.b), len(problem.h)
+    names = _words(problem._variables.names, "x", range(len(problem.q)), set())
+    rows = _words(problem._equalities.names, "R", range(k), set())
+    rows += _words(problem._inequalities.names, "R", range(k, k + m), set(rows))
     text = io.TextIOWrapper(stream, encoding="utf-8", newline="\n")
-    text.writelines(
-        f"{line}\n"
-        for line in _lines(problem.to_qp() if isinstance(problem, SimplexQP) else problem)
-    )
+    text.writelines(f"{line}\n" for line in _lines(problem, names, rows))
     text.detach()
+    return [names, rows[:k], rows[k:]]
 
 
 def _words(labels: list[Any] | None, prefix: str, places: range, taken: set[str]) -> list[str]:
@@ -32,14 +36,6 @@ def _words(labels: list[Any] | None, prefix: str, places: range, taken: set[str]
     while not is_usable or len(set(names) - taken) != len(places):
         names, prefix, is_usable = [f"{prefix}{at}" for at in places], f"{prefix}_", True
     return names
-
-
-def _row_names(problem: QP) -> tuple[str, list[str]]:
-    """That of the objective, and those of the rows of A and then of G."""
-    k, m = len(problem.b), len(problem.h)
-    names = _words(problem._equalities.names, "R", range(k), set())
-    names += _words(problem._inequalities.names, "R", range(k, k + m), set(names))
-    return _words(["COST"], "COST", range(1), set(names))[0], names
 
 
 def _row(index: int, low: float, high: float) -> tuple[str, float, float | None]:
@@ -80,12 +76,9 @@ def _canonical(matrix: Any) -> Any:
     return matrix
 
 
-def _lines(problem: QP) -> Iterator[str]:
-    names, sign = (
-        _words(problem.names, "x", range(len(problem.q)), set()),
-        -1.0 if problem.maximize else 1.0,
-    )
-    objective, row_names = _row_names(problem)
+def _lines(problem: QP, names: list[str], row_names: list[str]) -> Iterator[str]:
+    sign = -1.0 if problem.maximize else 1.0
+    (objective,) = _words(["COST"], "COST", range(1), set(row_names))
     rows: list[tuple[str, float, float | None]] = [
         ("E", value, None) for value in problem.b.tolist()
     ]

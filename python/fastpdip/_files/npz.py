@@ -29,7 +29,8 @@ _CONE_PARTS = "M", "offset", "sizes"
 _COMPRESSED = {"csc": sp.csc_matrix, "csr": sp.csr_matrix}
 
 
-def write(problem: QP | SimplexQP, stream: Any) -> None:
+def write(problem: QP | SimplexQP, stream: Any) -> list[Any]:
+    """Returns the labels of each axis, as they will be read."""
     arrays: dict[str, Any] = {
         "format_version": version_for(problem),
         "kind": "SimplexQP" if isinstance(problem, SimplexQP) else "QP",
@@ -49,6 +50,15 @@ def write(problem: QP | SimplexQP, stream: Any) -> None:
         else:
             arrays[name] = value
     np.savez_compressed(stream, **arrays)
+    return [_labels(arrays.get(key, "null")) or () for key in ("names", *ROW_NAMES)]
+
+
+def _labels(stored: Any) -> Any:
+    """JSON has turned a MultiIndex's tuples into lists."""
+    labels = json.loads(str(stored))
+    if not isinstance(labels, list):
+        return labels
+    return [tuple(each) if isinstance(each, list) else each for each in labels]
 
 
 def read(path: Path) -> QP | SimplexQP:
@@ -64,8 +74,8 @@ def read(path: Path) -> QP | SimplexQP:
         problem: QP | SimplexQP = labelled(
             kind(**{name: _field(arrays, name) for name in kind._FIELDS}),
             bool(arrays["maximize"]),
-            json.loads(str(arrays["names"])),
-            {key: json.loads(str(arrays[key])) for key in ROW_NAMES if key in arrays},
+            _labels(arrays["names"]),
+            {key: _labels(arrays[key]) for key in ROW_NAMES if key in arrays},
         )
     except KeyError as error:
         raise ValueError(f"lacks the array {error}") from None

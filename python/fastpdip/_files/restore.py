@@ -59,8 +59,7 @@ def labelled(
             continue
         if not isinstance(labels, list) or len(labels) != count:
             raise ValueError(f"{key}: must be a list of {count}, one for each")
-        # JSON has turned a MultiIndex's tuples into lists.
-        axis.labels = [tuple(each) if isinstance(each, list) else each for each in labels]
+        axis.labels = labels
         if key == "cone_names" and problem.cones:
             problem.cones._names = axis.labels
     return problem

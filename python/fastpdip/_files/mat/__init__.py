@@ -12,7 +12,7 @@ import scipy.sparse as sp
 
 from fastpdip._files.mat.inspection import check_file
 from fastpdip._files.mat.layouts import problem_in
-from fastpdip._files.restore import Reading, damage_reported, row_names_of, version_for
+from fastpdip._files.restore import ROW_NAMES, Reading, damage_reported, version_for
 from fastpdip._input.hessians import formed
 from fastpdip._problems.kinds import QP, SimplexQP
 
@@ -20,7 +20,8 @@ from fastpdip._problems.kinds import QP, SimplexQP
 _PIQP_NAMES = {"q": "c", "h_lower": "h_l", "h": "h_u", "lb": "x_l", "ub": "x_u"}
 
 
-def write(problem: QP | SimplexQP, stream: Any) -> None:
+def write(problem: QP | SimplexQP, stream: Any) -> list[Any]:
+    """Returns the labels of each axis, as they will be read."""
     from scipy.io import savemat
 
     if isinstance(problem, SimplexQP):
@@ -45,13 +46,14 @@ def write(problem: QP | SimplexQP, stream: Any) -> None:
         name: value.copy() if sp.issparse(value) else value for name, value in variables.items()
     }
     variables |= {"format_version": version_for(problem), "maximize": problem.maximize}
-    for key, names in ({"names": problem.names} | row_names_of(problem)).items():
-        if names is not None:
-            variables[key] = np.array([str(name) for name in names], dtype=object)
+    labels = [[str(name) for name in axis.names or ()] for axis in problem._axes]
+    keys = "names", *ROW_NAMES
+    variables |= {key: np.array(names, object) for key, names in zip(keys, labels) if names}
     savemat(stream, variables, do_compression=True, oned_as="column")
+    return labels
 
 
-def read(path: Path) -> Reading:
+def read(path: Path, relax: bool) -> Reading:
     from scipy.io import loadmat, matlab
 
     with path.open("rb") as file, damage_reported(".mat"), warnings.catch_warnings():
@@ -63,4 +65,5 @@ def read(path: Path) -> Reading:
         # Where SciPy has this option, it warns unless it is given.
         options = {"spmatrix": True} if "spmatrix" in inspect.signature(loadmat).parameters else {}
         loaded = loadmat(file, **options)
-    return problem_in({name: value for name, value in loaded.items() if not name.startswith("__")})
+    variables = {name: value for name, value in loaded.items() if not name.startswith("__")}
+    return problem_in(variables, relax)

@@ -10,7 +10,15 @@ import scipy.sparse as sp
 from fastpdip._files.mat import sedumi
 from fastpdip._files.mat.rows import Rows, rows_in
 from fastpdip._files.mat.scopes import Scope, Variables, scopes_of
-from fastpdip._files.restore import ROW_NAMES, Reading, check_version, counts_of, labelled, mirrored
+from fastpdip._files.restore import (
+    RELAX_HINT,
+    ROW_NAMES,
+    Reading,
+    check_version,
+    counts_of,
+    labelled,
+    mirrored,
+)
 from fastpdip._input import arrays
 from fastpdip._input.arrays import Array
 from fastpdip._input.cones import Cones
@@ -27,9 +35,16 @@ _MARKS = (
     (("Q", "q"), (None, "f")),
 )
 _LOWER_BOUNDS, _UPPER_BOUNDS = ("x_l", "x_lb", "lb"), ("x_u", "x_ub", "ub")
+# What is part of a problem in some layout here, or to MATLAB's, CPLEX's, Gurobi's or MOSEK's own
+# functions. Names of over one letter count in either case.
+_PARTS = """
+    H P Q f c q A G b h l u at aeq beq aineq bineq ain bin a_eq b_eq a_ub b_ub h_l h_u h_lower x_l
+    x_u x_lb x_ub lb ub cone_m cone_offset cone_sizes intcon socconstraints nonlcon ctype sostype
+    sos qc lhs rhs obj objcon sense vtype modelsense quadcon cones blc buc blx bux cfix qosubi ints
+"""
 
 
-def problem_in(variables: Variables) -> Reading:
+def problem_in(variables: Variables, relax: bool) -> Reading:
     scopes = list(scopes_of(variables))
     for rank in _MARKS:
         found = [(s, marks) for s in scopes for marks in rank if s.has_all(filter(None, marks))]
@@ -53,6 +68,17 @@ def problem_in(variables: Variables) -> Reading:
     names, *row_names = map(scope.take_names, ("names", *ROW_NAMES), counts_of(problem))
     maximize = bool(scope.take_number("maximize", False))
     problem = labelled(problem, maximize, names, dict(zip(ROW_NAMES, row_names)))
+    if relax:
+        scope.take("intcon")
+    for each in scopes:
+        for name in each.unused_parts(_PARTS.split()):
+            cause = (
+                "may belong to the problem, but this layout has no use for it; remove or rename it"
+            )
+            cause = (
+                f"integer variables are not supported; {RELAX_HINT}" if name == "intcon" else cause
+            )
+            raise ValueError(f"{each.prefix}{name}: {cause}")
     if unused := [name for each in scopes for name in each.unused_numbers()]:
         scope.warning_texts.append(
             f"these variables are no part of the problem: {', '.join(unused)}"

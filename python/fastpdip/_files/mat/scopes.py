@@ -14,6 +14,8 @@ from fastpdip._input.labels import Axis
 
 Variables = dict[str, Any]
 
+_BYTES_PER_ROW = 200  # a sparse matrix declares a size that the problem's vectors then take
+
 
 class Scope:
     """The file's variables, or a struct's fields, and which of them have been used."""
@@ -37,7 +39,7 @@ class Scope:
         self._used.add(name)
         value = self._variables[name]
         if sp.issparse(value):
-            _core.require_memory(8.0 * max(value.shape), f"the variable {name}")
+            _core.require_memory(_BYTES_PER_ROW * max(value.shape), f"the variable {name}")
             arrays.check_indices(name, value)
             value = value.tocsc()  # version 4 files give coordinates, which SciPy has checked
         # MATLAB cannot tell a scalar from a 1 x 1 matrix.
@@ -66,6 +68,14 @@ class Scope:
     def pass_over_size(self, name: str, size: int) -> None:
         if np.array_equal(np.ravel(self._variables.get(name, [])), [size]):
             self._used.add(name)
+
+    def unused_parts(self, parts: list[str]) -> Iterator[str]:
+        """An object's fields cannot be read, but its class may show it to be a constraint."""
+        for name, value in self._variables.items():
+            is_part = (name if len(name) == 1 else name.lower()) in parts and self.first_given(name)
+            is_object = type(value).__name__ == "MatlabOpaque"
+            if name not in self._used and (is_part or (is_object and "Constraint" in repr(value))):
+                yield name
 
     def unused_numbers(self) -> list[str]:
         return [
