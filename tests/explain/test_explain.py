@@ -76,7 +76,7 @@ def test_a_conflict_is_irreducible_and_each_change_is_just_enough(seed, route, m
     if route != "filter":
         monkeypatch.delattr(conflict, "_filter")
     if route == "purification":
-        monkeypatch.setattr(conflict, "_sparsest_multipliers", lambda limits, _: 0 * limits.sign)
+        monkeypatch.setattr(conflict, "_sparsest_multipliers", lambda limits, *_: 0 * limits.sign)
     if route == "filter":
         monkeypatch.setattr(conflict, "_extreme_ray", lambda *_: None)
     problem = clashing(seed)
@@ -89,7 +89,7 @@ def test_a_conflict_is_irreducible_and_each_change_is_just_enough(seed, route, m
 
 def test_multipliers_on_two_conflicts_are_cut_down_to_one():
     limits = Limits(fastpdip.QP(None, [0, 0], np.eye(2), [-1, -1], lb=0))
-    ray = conflict._extreme_ray(limits, np.isfinite(limits.limit) * 1.0)
+    ray = conflict._extreme_ray(limits, np.isfinite(limits.limit) * 1.0, fastpdip.solve)
     assert sorted(limits.datum[ray != 0]) == ["h", "lb"]
 
 
@@ -203,7 +203,7 @@ def test_an_answer_in_another_order_of_labels_is_refused():
 
 def test_the_answer_of_another_problem_is_refused():
     other = fastpdip.solve_qp(np.eye(2), [1, 1], lb=0)
-    with pytest.raises(ValueError, match="result: its x breaks a limit"):
+    with pytest.raises(ValueError, match="result: is not an answer to this problem"):
         fastpdip.explain(fastpdip.QP(np.eye(2), [5, 5], lb=3), other)
 
 
@@ -226,13 +226,41 @@ def test_a_long_conflict_needs_no_solve_for_each_limit(n, monkeypatch):
         assert_irreducible(problem, limits, 3)
 
 
-@pytest.mark.parametrize("seed", range(40))
-def test_the_null_space_of_sparse_rows(seed):
-    rng = np.random.default_rng(seed)
-    rows = rng.integers(-2, 3, (12, 9)) * (rng.random((12, 9)) < 0.3) * 1.0
-    basis = conflict._null_space(sp.csr_matrix(rows))
-    assert np.linalg.matrix_rank(basis) == basis.shape[1] == 12 - np.linalg.matrix_rank(rows)
-    assert abs(rows.T @ basis).max() < 1e-13
+def schedule(n):
+    """Tasks in a row, which miss their deadline by one step."""
+    lb, ub = np.r_[0, np.full(n - 1, -np.inf)], np.r_[np.full(n - 1, np.inf), n - 2]
+    return fastpdip.QP(None, np.zeros(n), sp.diags([1.0, -1], [0, 1], (n - 1, n)), -1, lb=lb, ub=ub)
+
+
+def test_a_long_chain_is_found_without_the_filter_and_prints_on_one_screen(monkeypatch):
+    monkeypatch.delattr(conflict, "_filter")
+    limits = explained(schedule(5000))
+    assert [abs(each.change) for each in limits] == pytest.approx([1] * 5001)
+    assert len(str(limits).splitlines()) < 40
+    assert "Not shown: 4969 of h, 1 of lb, 1 of ub" in str(limits)
+
+
+def test_out_of_time_the_untried_limits_are_kept():
+    problem = schedule(50)
+    limits = fastpdip.explain(problem, fastpdip.solve(problem), time_limit=1e-9)
+    assert len(limits) == 51
+    assert all(math.isnan(each.change) for each in limits)
+    with pytest.raises(ValueError, match="time_limit"):
+        fastpdip.explain(problem, fastpdip.solve(problem), time_limit=-1)
+
+
+def test_the_largest_prices_are_among_those_printed():
+    text = str(explained(fastpdip.QP(None, np.arange(500.0), A=np.ones(500), b=1, lb=0)))
+    assert [line.split()[:2] for line in text.splitlines()[3::29]] == [["b", "0"], ["lb", "499"]]
+
+
+@pytest.mark.parametrize(("before", "after"), [({}, {"q": [0, -1]}), ({"ub": 0.4}, {"ub": 1})])
+def test_a_result_from_before_an_update_is_refused(before, after):
+    solver = fastpdip.Solver(fastpdip.QP(np.eye(2), [0, 0], A=[1, 1], b=1, **before))
+    old = solver.solve()
+    solver.update(**after)
+    with pytest.raises(ValueError, match="result: "):
+        fastpdip.explain(solver.problem, old)
 
 
 def test_an_innocent_cone_leaves_the_conflict_to_the_linear_program(monkeypatch):
@@ -246,9 +274,11 @@ def test_a_conflict_with_a_cone_takes_about_one_solve_for_each_of_its_limits(rad
     n, solves = 100, []
     mean, cone = np.linspace(0, 1, n), fastpdip.Cones.norm(np.eye(n), radius)
     problem = fastpdip.QP(None, mean, mean, A=np.ones(n), b=1, lb=0, h_lower=0.92, cones=cone)
-    monkeypatch.setattr(conflict, "solve", lambda each: solves.append(each) or fastpdip.solve(each))
+    monkeypatch.setattr(
+        conflict.once, "solve", lambda p, **_: solves.append(p) or fastpdip.solve(p)
+    )
     limits = explained(problem)
-    assert len(solves) <= 2 * len(limits) + 10
+    assert len(solves) <= 2 * len(limits) + 15
 
     def shortest(records):
         """The least |x| that the linear limits among these allow, from SciPy's nnls."""

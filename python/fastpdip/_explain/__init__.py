@@ -2,25 +2,32 @@
 
 from __future__ import annotations
 
+import time
+
 import numpy as np
 
+from fastpdip import _core
 from fastpdip._explain.conflict import find_conflict
 from fastpdip._explain.limits import Limits
 from fastpdip._explain.table import Explanation, Limit
 from fastpdip._problems.kinds import QP, SimplexQP, check_kind
 from fastpdip._result.single import Certificate, Result
+from fastpdip._solver.verify import require_answer
 
 __all__ = ["Explanation", "Limit", "explain"]
 
 _ROUND_OFF = 1e-9  # a share of the size of a limit's terms
 
 
-def explain(problem: SimplexQP | QP, result: Result) -> Explanation:
+def explain(
+    problem: SimplexQP | QP, result: Result, *, time_limit: float | None = None
+) -> Explanation:
     """The limits behind a result.
 
     For `optimal`, each finite limit of a row or a cone and each bound that binds, with its value
     and its price. For `infeasible`, one irreducible conflict, with how far each of its limits would
-    have to move. For `unbounded`, the bounds that are missing along the ray.
+    have to move; a limit that is still untried after `time_limit` seconds is kept. For
+    `unbounded`, the bounds that are missing along the ray.
     """
     check_kind("problem", problem)
     if not isinstance(result, Result):
@@ -29,19 +36,17 @@ def explain(problem: SimplexQP | QP, result: Result) -> Explanation:
         raise ValueError(
             f"result: is {result.status}; only an optimal, infeasible or unbounded one is explained"
         )
-    parts = result.x, result.y, result.z, result.z_lb, result.z_ub, result.z_cone
-    if tuple(map(len, parts)) != problem._sizes():
-        raise ValueError("result: its sizes are not those of the problem")
-    if result._names and problem.names and result._names != problem.names:
-        raise ValueError("result: its variables' labels are not the problem's, in the same order")
+    _core.check_settings({"time_limit": time_limit})
+    deadline = time.monotonic() + (np.inf if time_limit is None else time_limit)
     problem = problem._checked_copy()
+    require_answer(problem, result)
     limits = Limits(problem)
     if result.certificate is None:
         records = _prices(limits, result, problem)
     elif result.status == "unbounded":
         records = _missing_bounds(limits, result.certificate)
     else:
-        members, changes = find_conflict(limits, result.certificate)
+        members, changes = find_conflict(limits, result.certificate, deadline)
         records = limits.records(members, change=changes)
     return Explanation(result.status, records)
 
@@ -51,8 +56,6 @@ def _prices(limits: Limits, result: Result, problem: SimplexQP | QP) -> list[Lim
     slacks = limits.sign * (limits.limit - values)
     slacks[limits.is_equality] = -np.abs(slacks[limits.is_equality])
     sizes = limits.lengths * (1 + np.abs(result.x).max(initial=0))
-    if (slacks < -2 * result.primal_residual - _ROUND_OFF * sizes).any():
-        raise ValueError("result: its x breaks a limit, so it is not an answer of this problem")
     # At an interior point no slack is zero, and no multiplier. Of each pair, the one that is
     # smaller on its own scale is the one that tends to zero.
     strengths = np.abs(multipliers) * limits.lengths

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import html
 import math
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from typing import Any, ClassVar, overload
@@ -22,8 +23,8 @@ _LAYOUTS = {
     ),
     Status.UNBOUNDED: ("The objective improves without end where these bounds are missing.", ()),
 }
-_UNDECIDED = "Where the change is nan, round-off could not decide whether the limit is needed."
-_MOST_IN_REPR = 60
+_UNDECIDED = "Where the change is nan, round-off or the time limit left open whether it is needed."
+_MOST_SHOWN = 30
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,7 @@ class Limit:
 
 
 class Explanation(Sequence[Limit]):
-    """A sequence of Limit. `str` is the whole table, and `repr` and a notebook show its top."""
+    """A sequence of Limit. It prints as a table that fits a screen."""
 
     def __init__(self, status: Status, limits: Sequence[Limit]) -> None:
         self.status, self._limits = status, list(limits)
@@ -69,44 +70,48 @@ class Explanation(Sequence[Limit]):
         names = [field.name for field in fields(Limit)]
         return pd.DataFrame({name: [getattr(each, name) for each in self] for name in names})
 
-    def _cells(self, most: int) -> list[list[str]]:
+    def _shown(self) -> list[Limit]:
+        """Half of the room is kept for rows and cones, and the rest goes to the largest prices."""
+        prices = [-abs(each.price) if self.status == Status.OPTIMAL else 0 for each in self]
+        is_bound = [each.datum in ("lb", "ub") for each in self]
+        by_price = sorted(range(len(self)), key=lambda at: (prices[at], is_bound[at]))
+        rows = [at for at in by_price if not is_bound[at]][: _MOST_SHOWN // 2]
+        return [self[at] for at in sorted(list(dict.fromkeys(rows + by_price))[:_MOST_SHOWN])]
+
+    def _cells(self) -> list[list[str]]:
         figures = "limit", *_LAYOUTS[self.status][1]
         return [["datum", "name", *figures]] + [
             [each.datum, printable(each.name), *(f"{getattr(each, f):.7g}" for f in figures)]
-            for each in self[:most]
+            for each in self._shown()
         ]
 
-    def _notes(self, most: int) -> list[str]:
+    def _notes(self) -> list[str]:
         notes = [f"{self.status}: {_LAYOUTS[self.status][0]}"]
         if self.status == Status.INFEASIBLE and any(math.isnan(each.change) for each in self):
             notes.append(_UNDECIDED)
-        if len(self) > most:
-            notes.append(f"The first {most} of {len(self)}; print() and to_pandas() give all.")
+        if len(self) > _MOST_SHOWN:
+            rest = Counter(each.datum for each in self) - Counter(x.datum for x in self._shown())
+            counts = ", ".join(f"{count} of {datum}" for datum, count in rest.items())
+            notes.append(f"Not shown: {counts}. to_pandas() and --json give all.")
         return notes
 
-    def _as_text(self, most: int) -> str:
-        cells = self._cells(most)
+    def __repr__(self) -> str:
+        cells = self._cells()
         widths = [max(map(len, column)) for column in zip(*cells)]
         lines = (
             "  ".join(f"{cell:{'<' if k < 2 else '>'}{widths[k]}}" for k, cell in enumerate(row))
             for row in cells
         )
-        return "\n".join([*self._notes(most), *lines])
-
-    def __str__(self) -> str:
-        return self._as_text(len(self))
-
-    def __repr__(self) -> str:
-        return self._as_text(_MOST_IN_REPR)
+        return "\n".join([*self._notes(), *lines])
 
     def _repr_html_(self) -> str:
         def row(tag: str, cells: list[str]) -> str:
             return "<tr>" + "".join(f"<{tag}>{html.escape(c)}</{tag}>" for c in cells) + "</tr>"
 
-        head, *body = self._cells(_MOST_IN_REPR)
+        head, *body = self._cells()
         # The classes keep a notebook from reading a name with dollar signs as mathematics.
         return (
-            f"<p>{' '.join(self._notes(_MOST_IN_REPR))}</p>"
+            f"<p>{' '.join(self._notes())}</p>"
             f'<table class="tex2jax_ignore mathjax_ignore"><thead>{row("th", head)}</thead>'
             f"<tbody>{''.join(row('td', cells) for cells in body)}</tbody></table>"
         )

@@ -15,6 +15,7 @@ from fastpdip._input.hessians import LowRank
 from fastpdip._input.labels import Axis
 from fastpdip._problems.kinds import QP, SimplexQP, check_kind
 from fastpdip._result.single import Result
+from fastpdip._solver.verify import require_answer
 
 VECTORS = "q", "h_lower", "h", "b", "lb", "ub"  # in the order of the binding
 SIMPLEX_NAMES = {"P": "Q", "q": "q", "b": "totals", "lb": "lb", "ub": "ub"}
@@ -31,16 +32,10 @@ class Derivative:
             raise ValueError(
                 f"result: is {result.status}, and only an optimal one has a derivative"
             )
-        point = result.x, result.y, result.z, result.z_lb, result.z_ub, result.z_cone
-        if tuple(map(len, point)) != problem._sizes():
-            raise ValueError("result: its sizes are not those of the problem")
         problem = _with_own_matrices(problem)
-        packed, figures = (
-            problem._pack(),
-            (result.primal_residual, result.dual_residual, result.gap),
-        )
-        _core.require_optimal(packed, point, figures)
-        self._core = _core.Derivative(packed, point)
+        require_answer(problem, result)
+        point = result.x, result.y, result.z, result.z_lb, result.z_ub, result.z_cone
+        self._core = _core.Derivative(problem._pack(), point)
         self._x, self._problem = result.x.copy(), problem
         self._multipliers = {"A": result.y.copy(), "G": result.z.copy(), "M": -result.z_cone}
         n, k, m = problem._sizes()[:3]

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from fastpdip import _core
 from fastpdip._input import arrays
 from fastpdip._input.arrays import Array
-from fastpdip._input.messages import with_labels
+from fastpdip._input.messages import labelled_errors, with_labels
 from fastpdip._problems.kinds import QP, SimplexQP, check_kind
 from fastpdip._result.single import STATUSES, Certificate, Result, Status
 
@@ -65,6 +65,23 @@ def verify(
         {name: value for name, value in tolerances.items() if value is not None},
     )
     return Verdict(STATUSES[status], error, with_labels(message, problem._axes))
+
+
+def require_answer(problem: SimplexQP | QP, result: Result) -> None:
+    """Refuses the result of another problem, or one from before an update."""
+    point = tuple(getattr(result, name) for name in _POINT)
+    if tuple(map(len, point)) != problem._sizes():
+        raise ValueError("result: its sizes are not those of the problem")
+    if result._names and problem.names and result._names != problem.names:
+        raise ValueError("result: its variables' labels are not the problem's, in the same order")
+    if result.certificate is None:
+        figures = result.primal_residual, result.dual_residual, result.gap
+        with labelled_errors(problem._axes):
+            return _core.require_optimal(problem._pack(), point, figures)
+    proof = _vectors("result.certificate", result.certificate, _CERTIFICATE, problem)
+    status, *_ = _core.verify(problem._pack(), (None,) * 6, proof, {"check_convexity": False})
+    if STATUSES[status] != result.status:
+        raise ValueError("result: its certificate is not one of this problem, as its data now are")
 
 
 def _part(holder: Any, name: str) -> Any:
