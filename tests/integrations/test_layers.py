@@ -260,3 +260,57 @@ def test_an_asymmetric_matrix_warns_once_for_a_batch(layers):
         x = layers.solve_qp(np.array([[1, 0.3], [0.1, 1]]), np.full((3, 2), -1.2))
     assert len(caught) == 1
     assert np.asarray(x) == pytest.approx(np.ones((3, 2)))
+
+
+def test_each_limit_is_widened_by_its_own_precision_only():
+    torch = pytest.importorskip("torch")
+    layer = importlib.import_module("fastpdip.integrations.torch")
+    data = np.eye(4), np.zeros(4), np.ones(4)
+    lb = torch.zeros(4, dtype=torch.bfloat16)
+    assert not layer.solve_qp(*data, 99.99, np.ones(4), 100.0, lb, full=True).solved
+    ub = torch.full((50,), 0.02)  # in float32 these add up to less than 1
+    x = layer.solve_simplex(np.eye(50), np.zeros(50), ub=ub)
+    assert (x <= ub).all()
+    assert x.sum().item() == pytest.approx(1)
+
+
+def test_a_layer_keeps_its_own_constants():
+    torch = pytest.importorskip("torch")
+    layer = importlib.import_module("fastpdip.integrations.torch")
+    Q, groups = sp.identity(4, format="csc"), np.array([0, 0, 1, 1])
+    q = torch.zeros(4, requires_grad=True)
+    x = layer.solve_simplex(Q, q, groups)
+    groups[:], Q.data[:] = [0, 1, 0, 1], 9
+    x[0].backward()
+    assert q.grad.tolist() == pytest.approx([-0.25, 0.25, 0, 0])
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_torch_compiles_around_a_layer_and_no_tracer_records_it():
+    torch = pytest.importorskip("torch")
+    from torch.fx.experimental.proxy_tensor import make_fx
+
+    layer = importlib.import_module("fastpdip.integrations.torch")
+    Q, q = np.eye(3), torch.tensor([0.0, -1, 5])
+
+    def weights(costs):
+        return layer.solve_simplex(Q, 1 * costs)
+
+    compiled = torch.compile(weights, backend="aot_eager")
+    assert compiled(q).tolist() == compiled(q.flip(0)).flip(0).tolist() == [0.25, 0.75, 0]
+    for trace in make_fx(weights), lambda costs: torch.jit.trace(weights, costs):
+        with pytest.raises(RuntimeError, match="cannot be traced"):
+            trace(q)
+
+
+def test_jax_compiles_nothing_for_a_repeated_vmap():
+    jax = pytest.importorskip("jax")
+    layer = importlib.import_module("fastpdip.integrations.jax")
+    gradients = jax.vmap(
+        jax.grad(lambda cap: layer.solve_simplex(np.eye(3), [0, -1, 5], ub=cap)[0])
+    )
+    caps, events = jax.numpy.array([0.6, 0.9]), []
+    gradients(caps)
+    jax.monitoring.register_event_duration_secs_listener(lambda name, *_, **__: events.append(name))
+    assert gradients(caps).tolist() == [-1, 0]
+    assert not any("backend_compile" in name for name in events)

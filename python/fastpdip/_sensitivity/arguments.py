@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -17,11 +18,10 @@ from fastpdip._input.cones import pack as pack_cones
 from fastpdip._input.convert import Packed
 from fastpdip._input.groups import Labels
 from fastpdip._input.groups import convert as convert_groups
-from fastpdip._input.labels import Axes, Axis, is_labelled, is_labelled_stack
+from fastpdip._input.labels import Axes, Axis, aligned, is_labelled
 from fastpdip._sensitivity.derivative import SIMPLEX_NAMES, VECTORS
 
 DATA = "P", "G", "A", *VECTORS  # in the order of the binding's strides
-CONSTRAINTS = tuple(name for name in DATA if name not in ("P", "q"))
 
 
 class LayerResult(NamedTuple):
@@ -44,6 +44,7 @@ class Constants:
     matrices: dict[str, Any] = field(default_factory=dict)  # those that are sparse or LowRank
     groups: Labels | None = None
     cones: Cones | None = None
+    epsilons: dict[str, float] = field(default_factory=dict)  # of limits in narrow floating types
 
     def pack(self, data: dict[str, Any]) -> Packed:
         P, G, A, q, h_lower, h, b, lb, ub = (data[name] for name in DATA)
@@ -55,9 +56,17 @@ class Constants:
 
 
 def convert(
-    data: Sequence[Any], is_tensor: Callable[[Any], bool], is_simplex: bool, groups: Any, cones: Any
+    data: Sequence[Any],
+    is_tensor: Callable[[Any], bool],
+    finfo: Callable[[Any], Any],
+    is_simplex: bool,
+    groups: Any,
+    cones: Any,
 ) -> tuple[list[Any], Constants]:
-    """The data as tensors, float64 arrays or None, and the constants."""
+    """The data as tensors, float64 arrays or None, and the constants.
+
+    All but the tensors are copies, since the backward pass may come after the caller changes them.
+    """
     given, constants = dict(zip(DATA, data)), Constants(is_simplex)
     axes, batch = constants.axes, Axis()
 
@@ -66,20 +75,20 @@ def convert(
         value, label = given[name], SIMPLEX_NAMES.get(name, name) if is_simplex else name
         if value is None:
             return
+        kind = getattr(value, "dtype", None)
+        if name in VECTORS[1:] and "float" in str(kind) and getattr(kind, "itemsize", 8) < 8:
+            constants.epsilons[name] = float((finfo if is_tensor(value) else np.finfo)(kind).eps)
         if is_tensor(value):
             given[name] = value[:, 0] if _is_column(value, count) else value
             return
         if hessians.is_operator(value):
             raise TypeError(f"{label}: a layer needs its entries, which an operator does not give")
         if name == "P" and isinstance(value, hessians.LowRank):
-            constants.matrices[name], given[name] = (
-                hessians.convert(label, value, axes.variables),
-                None,
-            )
+            constants.matrices[name] = hessians.convert(label, value, axes.variables)
         elif name not in VECTORS and sp.issparse(value):
-            constants.matrices[name], given[name] = arrays.sparse_matrix(label, value), None
+            constants.matrices[name] = arrays.sparse_matrix(label, value)
         else:
-            given[name] = _array(label, value, (batch, *axes.of(name)), count)
+            given[name] = _array(label, value, (batch, *axes.of(name)), count).copy()
 
     def shape_of(name: str) -> tuple[int, ...]:
         return tuple(np.shape(constants.matrices.get(name, given[name])))
@@ -99,7 +108,9 @@ def convert(
     for name, count in {"h_lower": m, "h": m, "b": k, "lb": n, "ub": n}.items():
         take(name, count)
     constants.cones = convert_cones(cones, n, axes)
-    return list(given.values()), constants
+    for name in "matrices", "groups", "cones":
+        setattr(constants, name, copy.deepcopy(getattr(constants, name)))
+    return [None if name in constants.matrices else given[name] for name in DATA], constants
 
 
 def _is_column(value: Any, count: int) -> bool:
@@ -109,12 +120,8 @@ def _is_column(value: Any, count: int) -> bool:
 
 def _array(name: str, value: Any, axes: tuple[Axis, ...], count: int) -> Array:
     """`axes` are that of the batch, and then the datum's own."""
-    has_labels = is_labelled(value) or is_labelled_stack(value)
-    value = value if has_labels else arrays.real_array(name, value)
+    value = value if is_labelled(value) else arrays.real_array(name, value)
     if _is_column(value, count):
         return arrays.vector(name, value, axes[-1])
-    for place, axis in zip(range(value.ndim - 1, -1, -1), reversed(axes)) if has_labels else ():
-        is_shared_by_batch = axis is axes[0] and value.shape[place] == 1
-        if not is_shared_by_batch:
-            value = axis.align(name, value, place)
-    return arrays.real_array(name, value)
+    is_shared_by_batch = value.ndim == len(axes) and value.shape[0] == 1
+    return arrays.real_array(name, aligned(name, value, *axes[is_shared_by_batch:]))

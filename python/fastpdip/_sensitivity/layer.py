@@ -34,7 +34,6 @@ class Layer:
     constants: Constants
     settings: dict[str, Any]
     raises: bool
-    round_off: float  # of the narrowest type in which the constraints came
 
     def __post_init__(self) -> None:
         _core.check_settings(self.settings)
@@ -129,11 +128,9 @@ class Layer:
         answers = np.hstack(parts)
         for index, (status, message) in sorted(failures.items()):
             answers[index] = np.nan
-            if self.round_off > np.finfo(float).eps and status in ("infeasible", "inaccurate"):
+            if self.constants.epsilons and status in ("infeasible", "inaccurate"):
                 member = self._member(rows, index)
-                answers[index] = solve_within_round_off(
-                    member, self.constants, self.round_off, self.settings
-                )
+                answers[index] = solve_within_round_off(member, self.constants, self.settings)
             if self.raises and np.isnan(answers[index, 0]):
                 place = f"problem {index} of the batch" if self.batch else "the problem"
                 error = NonConvexError if status == "nonconvex" else ValueError

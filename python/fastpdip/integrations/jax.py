@@ -16,7 +16,7 @@ except ImportError as error:
     raise ImportError("fastpdip.integrations.jax needs JAX: pip install jax") from error
 
 from fastpdip._sensitivity import arguments, mapped
-from fastpdip._sensitivity.arguments import CONSTRAINTS, DATA, LayerResult
+from fastpdip._sensitivity.arguments import DATA, LayerResult
 from fastpdip._sensitivity.layer import Layer
 
 __all__ = ["solve_qp", "solve_simplex"]
@@ -53,10 +53,22 @@ def _backward_on_host(
 
 
 def _call(function: Any, results: Any, *given: Any) -> Any:
-    """Outside a transformation it is called directly, so that errors keep their types."""
-    if any(isinstance(leaf, jax.core.Tracer) for leaf in jax.tree.leaves(given)):
-        return jax.pure_callback(function, results, *given, vmap_method="expand_dims")
-    return jax.tree.map(jnp.asarray, function(*given))
+    """Only a traced program gets a callback. Outside one, each callback would be compiled and kept.
+
+    So `vmap` hands its arrays on with a leading axis, and concrete arrays go straight to the host,
+    where errors also keep their types.
+    """
+    if not any(isinstance(leaf, jax.core.Tracer) for leaf in jax.tree.leaves(given)):
+        return jax.tree.map(jnp.asarray, function(*given))
+
+    def map_on_host(size: int, is_mapped: Any, *mapped: Any) -> tuple[Any, Any]:
+        spread = jax.tree.map(lambda x, has: x if has else x[None], list(mapped), is_mapped)
+        longer = jax.tree.map(lambda x: jax.ShapeDtypeStruct((size, *x.shape), x.dtype), results)
+        return _call(function, longer, *spread), jax.tree.map(lambda _: True, results)
+
+    callback = jax.custom_batching.custom_vmap(partial(jax.pure_callback, function, results))
+    callback.def_vmap(map_on_host)
+    return callback(*given)
 
 
 def _is_array(value: Any) -> bool:
@@ -83,13 +95,10 @@ def _solve(
         if jnp.issubdtype(kind, jnp.complexfloating):
             raise TypeError(f"{name}: has complex numbers; only real ones are allowed")
     floating = {name: kind for name, kind in types.items() if jnp.issubdtype(kind, jnp.floating)}
-    round_off = max(
-        (float(jnp.finfo(floating[n]).eps) for n in CONSTRAINTS if n in floating), default=0
-    )
     groups = np.asarray(groups) if _is_array(groups) else groups
-    values, constants = arguments.convert(data, _is_array, is_simplex, groups, cones)
+    values, constants = arguments.convert(data, _is_array, jnp.finfo, is_simplex, groups, cones)
     shapes = [v if v is None else v.shape for v in values]
-    layer = Layer(shapes, constants, settings, not full, round_off)
+    layer = Layer(shapes, constants, settings, not full)
     dtype = jnp.result_type(float, *map(jax.dtypes.canonicalize_dtype, floating.values()))
     answers = _differentiable(layer, values, dtype)
     parts = layer.split(answers)
@@ -106,7 +115,7 @@ def _differentiable(layer: Layer, data: Sequence[Any], dtype: Any) -> Any:
     solve = partial(_call, partial(_forward_on_host, layer, constants, dtype), results)
 
     def forward(*given: Any) -> tuple[Any, Any]:
-        values = [each if each is None else each.value for each in given]
+        values = [each if each is None else jnp.asarray(each.value) for each in given]
         x, words = solve(values)
         # Which data are perturbed is kept in the structure, so that it stays static.
         return x, (

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
@@ -13,7 +14,7 @@ except ImportError as error:
     raise ImportError("fastpdip.integrations.torch needs PyTorch: pip install torch") from error
 
 from fastpdip._sensitivity import arguments, mapped
-from fastpdip._sensitivity.arguments import CONSTRAINTS, DATA, LayerResult
+from fastpdip._sensitivity.arguments import DATA, LayerResult
 from fastpdip._sensitivity.layer import Layer
 
 __all__ = ["solve_qp", "solve_simplex"]
@@ -79,13 +80,21 @@ class _PullBack(torch.autograd.Function):  # type: ignore[misc]
 
 def _on_host(name: str, value: Any) -> Any:
     if not torch.is_tensor(value):
-        return value if value is None else torch.from_numpy(value.copy())
+        return value if value is None else torch.from_numpy(value)
     if value.is_complex():
         raise TypeError(f"{name}: has complex numbers; only real ones are allowed")
     return (value if value.layout == torch.strided else value.to_dense()).cpu().double()
 
 
-def _solve(
+def _solve(*given: Any, **options: Any) -> Any:
+    """A solve cannot be traced. Under `torch.compile` it runs between the compiled parts."""
+    run = (
+        torch.compiler.disable(_solve_eagerly) if torch.compiler.is_compiling() else _solve_eagerly
+    )
+    return run(*given, **options)
+
+
+def _solve_eagerly(
     data: Sequence[Any],
     settings: dict[str, Any],
     full: bool,
@@ -94,18 +103,20 @@ def _solve(
     cones: Any = None,
 ) -> Any:
     """x has the tensors' widest floating type, and their first device that is not the CPU."""
+    recorder = sys.modules.get("torch.fx.experimental.proxy_tensor")
+    if torch.jit.is_tracing() or (recorder and recorder.get_proxy_mode()):
+        raise RuntimeError("a fastpdip layer cannot be traced or exported: x would be a constant")
     given = {name: value for name, value in zip(DATA, data) if torch.is_tensor(value)}
-    types = {name: value.dtype for name, value in given.items() if value.is_floating_point()}
-    dtype = max(types.values(), key=lambda each: each.itemsize, default=torch.float64)
+    types = [value.dtype for value in given.values() if value.is_floating_point()]
+    dtype = max(types, key=lambda each: each.itemsize, default=torch.float64)
     device = next((value.device for value in given.values() if value.device.type != "cpu"), "cpu")
-    round_off = max(
-        (torch.finfo(types[name]).eps for name in CONSTRAINTS if name in types), default=0
-    )
     groups = np.asarray(groups.cpu()) if torch.is_tensor(groups) else groups
-    values, constants = arguments.convert(data, torch.is_tensor, is_simplex, groups, cones)
+    values, constants = arguments.convert(
+        data, torch.is_tensor, torch.finfo, is_simplex, groups, cones
+    )
     tensors = list(map(_on_host, DATA, values))
     shapes = [t if t is None else tuple(t.shape) for t in tensors]
-    layer = Layer(shapes, constants, settings, not full, round_off)
+    layer = Layer(shapes, constants, settings, not full)
     parts = layer.split(_Solve.apply(layer, *tensors))[: 5 if full else 1]
     parts = [part.to(dtype, copy=True).to(device) for part in parts]
     return LayerResult._make([*parts, ~parts[0][..., 0].isnan()]) if full else parts[0]
