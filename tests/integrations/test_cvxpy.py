@@ -158,3 +158,30 @@ def test_a_problem_and_a_solver_can_be_sent_to_a_worker():
     problem = cp.Problem(cp.Minimize(cp.square(cp.Variable(nonneg=True) + 2)))
     problem, solver = pickle.loads(pickle.dumps((problem, FastPDIP())))
     assert problem.solve(solver=solver) == pytest.approx(4)
+
+
+def test_a_refusal_names_what_the_model_needs():
+    x, X = cp.Variable(), cp.Variable((2, 2), PSD=True)
+    for objective, words in (cp.exp(x), "ExpCone"), (cp.trace(X), "PSD"):
+        with pytest.raises(cp.SolverError, match=words):
+            cp.Problem(cp.Minimize(objective)).solve(solver=FastPDIP())
+
+
+@pytest.mark.filterwarnings("ignore:Solution may be inaccurate")
+def test_optimal_inaccurate_is_only_for_an_answer_that_nearly_passes():
+    rng, x = np.random.default_rng(0), cp.Variable(4)
+    F, q = rng.normal(size=(4, 4)), rng.normal(size=4)
+    near = cp.Problem(cp.Minimize(q @ x), [cp.norm(F @ x) <= 1])
+    near.solve(solver=FastPDIP(), eps_rel=0, eps_abs=1e-30, max_iter=10_000)
+    assert near.status == "optimal_inaccurate"
+    failures = 0
+    for _ in range(20):
+        A = 1e12 * rng.integers(1, 10, (2, 4)) * rng.choice([-1, 1], (2, 4))
+        limits = [cp.norm(A @ x) <= 1, A[0] @ x >= 2]
+        far = cp.Problem(cp.Minimize(cp.sum_squares(x) + q @ x), limits)
+        try:
+            far.solve(solver=FastPDIP())
+        except cp.SolverError as error:
+            failures += "nothing near an answer" in str(error)
+        assert far.status != "optimal_inaccurate"
+    assert failures > 0

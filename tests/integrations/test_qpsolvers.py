@@ -58,3 +58,11 @@ def test_the_times_are_reported():
     solution = qpsolvers.solve_problem(qpsolvers.Problem(COVARIANCE, MEAN), solver="fastpdip")
     assert solution.build_time > 0
     assert solution.solve_time > 0
+
+
+def test_errors_are_those_of_qpsolvers():
+    register()
+    with pytest.raises(qpsolvers.ProblemError, match="not convex"):
+        qpsolvers.solve_qp(-np.eye(2), np.ones(2), solver="fastpdip")
+    with pytest.raises(qpsolvers.ParamError, match="max_iters: is not a setting"):
+        qpsolvers.solve_qp(np.eye(2), np.ones(2), solver="fastpdip", max_iters=1)

@@ -35,6 +35,7 @@ _STATUSES = {
     "time_limit": keys.USER_LIMIT,
     "stopped": keys.USER_LIMIT,
 }
+_NEARLY = 1e-6  # the tolerance of `optimal_inaccurate`
 _VECTORS = {"q": 1, "h": 5, "b": 6, "lb": 7, "ub": 8}  # by their places in a packed problem
 
 
@@ -68,6 +69,15 @@ class FastPDIP(ConicSolver):  # type: ignore[misc]
 
     def supports_quad_obj(self) -> bool:
         return True
+
+    def can_solve(self, form: Any) -> bool:
+        """CVXPY's own refusal would give no cause. With no solver named, this is asked last."""
+        if super().can_solve(form):
+            return True
+        cones = form.cones(quad_obj=form.has_quadratic_objective()) - {*self.SUPPORTED_CONSTRAINTS}
+        needs = ", ".join(sorted(cone.__name__ for cone in cones))
+        needs = "integer variables" if form.is_mixed_integer() else f"the cones {needs}"
+        raise SolverError(f"FASTPDIP cannot solve this problem, which needs {needs}")
 
     def import_solver(self) -> None:
         """It is imported with this module."""
@@ -112,9 +122,15 @@ class FastPDIP(ConicSolver):  # type: ignore[misc]
             else:
                 solver = limited(settings, n, _core.Solver, packed, settings)
             cache[self.name()] = _LastSolve(solver, packed, settings)
-            return unpack(limited(settings, n, solver.solve, True))
+            raw = limited(settings, n, solver.solve, True)
         except (ValueError, MemoryError) as error:
             raise SolverError(str(error)) from error
+        result = unpack(raw)
+        if result.status == "inaccurate" and not _nearly_passes(
+            packed, raw[1], result, data[keys.B]
+        ):
+            raise SolverError(f"FASTPDIP found nothing near an answer: {result.message}")
+        return result
 
     def invert(self, solution: fastpdip.Result, inverse_data: Any) -> Any:
         status = _STATUSES.get(solution.status, keys.SOLVER_ERROR)
@@ -142,6 +158,15 @@ class FastPDIP(ConicSolver):  # type: ignore[misc]
         return duals
 
 
+def _nearly_passes(packed: Packed, point: Packed, result: fastpdip.Result, limits: Any) -> bool:
+    """Beside a row's large terms a violation may be small, and yet as large as its limit."""
+    error = _core.verify(
+        packed, point, (None,) * 8, {"eps_rel": _NEARLY, "check_convexity": False}
+    )[1]
+    size = np.abs(limits).max(initial=1, where=np.isfinite(limits))
+    return bool(error <= 1 and result.primal_residual <= _NEARLY * size)
+
+
 def _rows(matrix: Any, first: int, end: int, sign: float = 1) -> Packed | None:
     """A packed copy of some rows of a CSC matrix. SciPy's slicing takes ten times as long."""
     if first == end:
@@ -149,15 +174,8 @@ def _rows(matrix: Any, first: int, end: int, sign: float = 1) -> Packed | None:
     kept = ((matrix.indices >= first) & (matrix.indices < end)).nonzero()[0]
     starts, rows = kept.searchsorted(matrix.indptr), matrix.indices[kept] - first
     values, columns = sign * matrix.data[kept], len(starts) - 1
-    return (
-        "sparse",
-        starts.astype(np.int32),
-        rows.astype(np.int32),
-        values,
-        end - first,
-        columns,
-        False,
-    )
+    indices = starts.astype(np.int32), rows.astype(np.int32)
+    return "sparse", *indices, values, end - first, columns, False
 
 
 def _cones(M: Any, offset: Any, sizes: Any) -> Packed:

@@ -16,6 +16,7 @@ except ImportError as error:
     ) from error
 
 import fastpdip
+from fastpdip import _core
 
 __all__ = ["register"]
 
@@ -30,25 +31,24 @@ def register() -> None:
             names.append(_NAME)
 
 
+def _solve(problem: Any, initvals: Any, settings: dict[str, Any]) -> fastpdip.Result:
+    if initvals is None:
+        return fastpdip.solve_qp(*problem.unpack(), **settings)
+    # A sparse qpsolvers.solve_ls adds the residuals as variables, but no guess for them.
+    guess = np.ravel(initvals)
+    guess = np.pad(guess, (0, max(np.size(problem.q) - len(guess), 0)))
+    return fastpdip.Solver(fastpdip.QP(*problem.unpack()), **settings).solve(guess)
+
+
 def _solve_problem(problem: Any, initvals: Any = None, **settings: Any) -> Any:
     start = time.perf_counter()
-    arguments = (
-        problem.P,
-        problem.q,
-        problem.G,
-        problem.h,
-        problem.A,
-        problem.b,
-        problem.lb,
-        problem.ub,
-    )
-    if initvals is None:
-        result = fastpdip.solve_qp(*arguments, **settings)
-    else:
-        # A sparse qpsolvers.solve_ls adds the residuals as variables, but no guess for them.
-        guess = np.ravel(initvals)
-        guess = np.pad(guess, (0, max(np.size(problem.q) - len(guess), 0)))
-        result = fastpdip.Solver(fastpdip.QP(*arguments), **settings).solve(guess)
+    failure = qpsolvers.ParamError
+    try:
+        _core.check_settings(settings)
+        failure = qpsolvers.ProblemError
+        result = _solve(problem, initvals, settings)
+    except (TypeError, ValueError) as error:
+        raise failure(str(error)) from error
     solution = qpsolvers.Solution(problem)
     solution.found = result.status == "optimal"
     solution.extras = {"result": result, "status": str(result.status)}
@@ -56,11 +56,7 @@ def _solve_problem(problem: Any, initvals: Any = None, **settings: Any) -> Any:
     solution.build_time = time.perf_counter() - start - result.solve_time
     if not np.isnan(result.x).any():
         has_box = problem.lb is not None or problem.ub is not None
-        solution.obj, solution.x, solution.y, solution.z = (
-            result.objective,
-            result.x,
-            result.y,
-            result.z,
-        )
+        solution.obj, solution.x = result.objective, result.x
+        solution.y, solution.z = result.y, result.z
         solution.z_box = result.z_ub - result.z_lb if has_box else np.empty(0)
     return solution
