@@ -32,6 +32,17 @@ struct Range {
   bool is_unset() const { return std::isnan(lower) && std::isnan(upper); }
 };
 
+/// What people type, or a word processor makes of it, would otherwise become one more variable.
+bool looks_like_an_expression(Word name) {
+  const Word stem = name.substr(0, name.find_first_of("[({"));
+  // The minus sign, the en dash, the multiplication sign and a raised 2.
+  for (const Word sign : {"\xe2\x88\x92", "\xe2\x80\x93", "\xc3\x97", "\xc2\xb2"}) {
+    if (stem.find(sign) != Word::npos) return true;
+  }
+  return name.front() == '(' || name.back() == ';' || name.back() == '!' ||
+         std::count(name.begin(), name.end(), '(') != std::count(name.begin(), name.end(), ')');
+}
+
 class LpReader {
  public:
   LpReader(Word text, bool relaxes, const Progress& progress)
@@ -86,8 +97,9 @@ void LpReader::refuse(Remark fault) const {
 }
 
 void LpReader::expected(const char* what) const {
-  if (next().is(Kind::end))
+  if (next().is(Kind::end)) {
     refuse(remark("expected {}, but the file ends; it may be cut short", what));
+  }
   Remark fault = remark("expected {}, but found {!r}", what, shortened(next().text));
   fault.line = next().line;
   throw Remark(std::move(fault));
@@ -133,15 +145,14 @@ double LpReader::read_number() {
 }
 
 int LpReader::read_variable() {
-  // A word processor turns a minus into U+2212 or an en dash, which would begin another name.
-  const Word start = next().text.substr(0, 3);
-  if (!next().is(Kind::name) || is_limit(next()) || start == "\xe2\x88\x92" ||
-      start == "\xe2\x80\x93") {
-    expected("a variable");
-  }
+  if (!next().is(Kind::name) || is_limit(next())) expected("a variable");
   const Word name = take().text;
   const auto [found, is_new] = columns_.try_emplace(name, static_cast<int>(model_.names.size()));
   if (!is_new) return found->second;
+  if (looks_like_an_expression(name)) {
+    refuse(remark("{!r} is no name, and the format has no such expression; write a plain sum",
+                  shortened(name)));
+  }
   model_.add_column(name);
   last_entry_.push_back(0);
   const std::size_t slash = name.rfind('/');

@@ -60,3 +60,16 @@ def test_convexity_is_judged_as_an_objectives_is(tmp_path):
 def test_a_cone_written_as_squares_takes_its_signs_from_rows_too(tmp_path, Q, rest, best):
     problem = read(tmp_path, [0, 1, 1], Q, 0.0, rest=rest)
     assert fastpdip.solve(problem).objective == pytest.approx(best)
+
+
+def test_a_steep_linear_term_does_not_round_the_limit_away(tmp_path):
+    problem = read(tmp_path, [0, -1], np.eye(2), 1.0, "1e8 x0", " x0 >= 0")
+    assert fastpdip.solve(problem).objective == pytest.approx(-1)
+
+
+def test_scips_two_halves_of_a_square_are_added(tmp_path):
+    (tmp_path / "p.mps").write_text(
+        "NAME\nROWS\n N o\n L c\nCOLUMNS\n x o -1\nRHS\n b c 4\n"
+        "QCMATRIX c\n x x .5\n x x .5\nENDATA\n"
+    )
+    assert fastpdip.solve(fastpdip.read(tmp_path / "p.mps")).x == pytest.approx([2])

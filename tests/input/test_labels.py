@@ -268,3 +268,26 @@ def test_labels_come_back_from_a_file_or_the_write_warns(tmp_path, ending, label
     back = fastpdip.read(tmp_path / f"p{ending}")
     assert (back.names == labels) == (not doubts)
     assert (back.q.tolist(), back.lb.tolist()) == ([1, 2], [-1, -1])
+
+
+def test_a_cone_or_a_factor_with_its_dimensions_swapped_is_refused():
+    q = xarray.DataArray([-9.0, -9], dims="asset")
+    F = xarray.DataArray([[1.0, 1], [0, 0]], dims=("asset", "row"))
+    assert fastpdip.solve_qp(fastpdip.LowRank(F, 1), q).x == pytest.approx([3, 9])
+    with pytest.raises(ValueError, match="dimension 'asset'"):
+        fastpdip.solve_qp(fastpdip.LowRank(F.T, 1), q)
+    with pytest.raises(ValueError, match="dimension 'asset'"):
+        fastpdip.solve_qp(np.eye(2), q, cones=fastpdip.Cones.norm(F, 1))
+
+
+def test_a_list_of_labelled_rows_is_aligned():
+    x = fastpdip.solve_qp(Q, np.zeros(3), A=[pd.Series({"cash": 1, "bonds": 0, "gold": 0})], b=1).x
+    assert x == pytest.approx([0, 0, 1])
+
+
+def test_labels_are_not_dropped_beside_repeated_ones_or_in_a_regrouping():
+    with pytest.raises(ValueError, match="offset: has repeated labels"):
+        fastpdip.Cones(pd.DataFrame(np.eye(3), list("tuu")), pd.Series([0, 0, 1], list("uut")))
+    solver = fastpdip.Solver(fastpdip.SimplexQP(np.eye(2), [0, 0], [0, 1], totals=[2, 5]))
+    with pytest.raises(ValueError, match="totals: must be given again"):
+        solver.update(groups=[1, 2])

@@ -60,8 +60,9 @@ void Subspace::read_rows(const Problem& problem) {
   }
   rows_.finalize();
   squares = squares.cwiseSqrt();
-  for (int k = 0; k < rows_.nonZeros(); ++k)
+  for (int k = 0; k < rows_.nonZeros(); ++k) {
     rows_.valuePtr()[k] /= squares[rows_.innerIndexPtr()[k]];
+  }
 }
 
 // No column of the scaled H sums to more than its number of entries. The cap keeps the noise of a

@@ -16,8 +16,9 @@ double size_above_gap(const Vector& sizes) {
   // Each pass moves down to the least size that is within that factor.
   for (double level = sizes.maxCoeff();;) {
     const double next = (kProhibitive * sizes.array() > level).select(sizes, level).minCoeff();
-    if (next == level)
+    if (next == level) {
       return (sizes.array() > 0 && sizes.array() < level).any() ? level : kInfinity;
+    }
     level = next;
   }
 }

@@ -147,10 +147,15 @@ def _stacked_products(model: dict[str, Any], has_limit: Any) -> tuple[Any, Any, 
         _Entries._make(part[(is_triangle == kind) & has_limit[owners]] for part in entries)
         for kind in (1, 0)
     )
+    # SCIP writes each square as two halves.
+    is_square = squares.rows == squares.columns
+    diagonal = np.bincount(squares.rows[is_square], squares.values[is_square], len(keys))
+    squares = _Entries._make(part[~is_square] for part in squares)
     Q = _from_section(halves, shape, model["warnings"]) / 2 + _from_square(
         squares, shape, "QCMATRIX"
     )
-    Q = sp.csr_matrix(Q + Q.T) / 2
+    Q = sp.csr_matrix((Q + Q.T) / 2 + sp.diags(diagonal, shape=shape, dtype=float))
+    Q.eliminate_zeros()
     is_used = Q.getnnz(axis=1) > 0
     return Q[is_used][:, is_used], keys[is_used] // n, keys[is_used] % n
 

@@ -47,11 +47,10 @@ def as_cones(
     for at in np.flatnonzero((saddles > 0) & ~is_cone)[:1]:
         raise NonConvexError(f"{names[at]} is not convex")
     # With r = limit - a'x, |Fx|^2 <= r is 4k |Fx|^2 <= (r + k)^2 - (r - k)^2 for any k > 0. Those
-    # sums keep r's digits if k has its size. As a power of 4, k has an exact root.
+    # sums keep the limit's digits if k has its size. As a power of 4, k has an exact root.
     is_rotated, starts = ~is_cone & (has_slope | (limit < 0)), owners.searchsorted(range(count))
-    size = np.maximum(
-        abs(limit), np.maximum.reduceat((a[owners, variables].A1 / units) ** 2, starts)
-    )
+    slopes = np.maximum.reduceat((a[owners, variables].A1 / units) ** 2, starts)
+    size = np.where(limit, abs(limit), slopes)
     k = 4 ** np.round(np.log2(np.where(size, size, np.maximum.reduceat(units**2, starts))) / 2)
     first = np.where(is_rotated, limit + k, np.sqrt(limit.clip(0)))
     second = np.where(is_rotated, limit - k, np.sqrt((-limit).clip(0)))

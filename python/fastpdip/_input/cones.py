@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from fastpdip._input import arrays
 from fastpdip._input.arrays import Array
-from fastpdip._input.labels import Axes, Axis, is_labelled
+from fastpdip._input.labels import Axes, Axis, is_labelled, labels_of
 
 
 class Cones:
@@ -21,14 +21,17 @@ class Cones:
 
     _names: list[Any] | None = None  # of each piece: the label of its first row
     _row_labels: list[Any] | None = None
+    _columns = Axis()  # with xarray's names for M's dimensions
 
     def __init__(self, M: Any, offset: Any, sizes: Any = None) -> None:
         columns, row_axis = Axis(), Axis()
         self.M: Any = arrays.matrix("cones.M", M, row_axis, columns)
         arrays.check_indices("cones.M", self.M)
-        self._labels, rows = columns.labels, self.M.shape[0]
-        if row_axis.labels and not _if_distinct(row_axis.labels):
-            offset = np.asarray(offset) if is_labelled(offset) else offset
+        self._labels, self._columns, rows = columns.labels, columns, self.M.shape[0]
+        # Stacked pieces repeat their labels, which then say nothing against a plain index.
+        is_stacked = row_axis.labels and not _if_distinct(row_axis.labels)
+        if is_stacked and is_labelled(offset) and not Axis(labels_of(offset)[0]).names:
+            offset = np.asarray(offset)
         given = arrays.limits("cones.offset", offset, row_axis, rows)
         if given is not None and given.size not in (1, rows):
             raise ValueError(f"cones.offset: has {given.size} entries, but M has {rows} rows")
@@ -53,6 +56,7 @@ class Cones:
         arrays.check_indices("F", rows)
         cone = cls(_stacked([np.zeros((1, rows.shape[1])), rows]), 0)
         cone.offset[0], cone._labels = arrays.vector("limit", limit, Axis()).item(), columns.labels
+        cone._columns = columns
         return cone
 
     def __repr__(self) -> str:
@@ -78,6 +82,7 @@ def convert(value: Any, n: int, axes: Axes) -> Cones | None:
             raise TypeError(f"cones: must be a Cones or a list of them, not {type(part).__name__}")
         if part.M.shape[1] != n:
             raise ValueError(f"cones.M: has {part.M.shape[1]} columns, but there are {n} variables")
+        axes.variables.meet("cones.M", part._columns.dimensions, part._columns.crossing)
     if not any(len(part.offset) for part in parts):
         return None
     orders = [axes.variables.order("cones.M", part._labels) for part in parts]

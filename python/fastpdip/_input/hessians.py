@@ -20,6 +20,7 @@ class LowRank:
     """The matrix FF' + diag(d), which is never formed. F is n x r, and d >= 0 defaults to 0."""
 
     _factor_labels: list[Any] | None = None  # of F's columns
+    _rows = Axis()  # with xarray's names for F's dimensions
 
     def __init__(self, F: Any, d: Any = None) -> None:
         rows, columns = Axis(), Axis()
@@ -31,7 +32,7 @@ class LowRank:
         if diagonal is not None and diagonal.size not in (1, n):
             raise ValueError(f"d: has {diagonal.size} entries, but F has {n} rows")
         self.d: Array = arrays.in_full(diagonal, n, 0.0)
-        self._labels, self._factor_labels = rows.labels, columns.labels
+        self._labels, self._factor_labels, self._rows = rows.labels, columns.labels, rows
 
     def _with(self, F: Array, d: Array) -> LowRank:
         """Other numbers for the same factors."""
@@ -71,6 +72,7 @@ def convert(name: str, value: Any, variables: Axis) -> Any:
     if value is None:
         return None
     if isinstance(value, LowRank):
+        variables.meet(name, value._rows.dimensions, value._rows.crossing)
         order = variables.order(name, value._labels)
         if order is not None:
             value = value._with(value.F[order], value.d[order])

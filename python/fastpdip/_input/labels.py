@@ -50,6 +50,15 @@ class Axis:
         """The labels, unless they only count."""
         return None if self.labels is None or _is_default(self.labels) else self.labels
 
+    def meet(self, name: str, dimensions: frozenset[Any], crossing: frozenset[Any]) -> None:
+        """Takes in an argument's names for this axis and its others, unless they are swapped."""
+        swapped = (dimensions & self.crossing) | (crossing & self.dimensions)
+        if swapped and not dimensions & self.dimensions:
+            raise ValueError(
+                f"{name}: its dimension {min(swapped, key=str)!r} is another axis elsewhere"
+            )
+        self.dimensions, self.crossing = self.dimensions | dimensions, self.crossing | crossing
+
     def order(self, name: str, own: list[Any] | None) -> list[int] | None:
         """Where each label of this axis stands among `own`. None if they need no reordering."""
         if self.labels is None:
@@ -75,6 +84,11 @@ class Axis:
 
 def aligned(name: str, value: Any, *axes: Axis) -> Any:
     """A labelled value as an array whose last dimensions follow `axes`. Any other as it is."""
+    if isinstance(value, (list, tuple)) and value and is_labelled(value[0]):
+        return [
+            aligned(name, each, *axes[-each.ndim :]) if is_labelled(each) else each
+            for each in value
+        ]
     if not is_labelled(value):
         return value
     axes = ((Axis(),) * value.ndim + axes)[-value.ndim :]
@@ -101,12 +115,8 @@ def _places(name: str, dimensions: tuple[Any, ...], axes: tuple[Axis, ...]) -> l
         if known and not any(axes[k] is axis for k in known):
             places.insert(at, places.pop(known[0]))
     for axis, own in zip(axes, (names[place] for place in places)):
-        if own in axis.crossing - axis.dimensions:
-            raise ValueError(
-                f"{name}: its dimension {own!r} is another axis in an earlier argument"
-            )
-        axis.dimensions |= {own} - {None}
-        axis.crossing |= set(names) - {own, None} if axes.count(axis) == 1 else set()
+        others = {*names} - {own, None} if axes.count(axis) == 1 else ()
+        axis.meet(name, frozenset({own} - {None}), frozenset(others))
     return places
 
 

@@ -33,10 +33,10 @@ def updated(old: SimplexQP | QP, changes: dict[str, Any]) -> tuple[SimplexQP | Q
             setattr(start, key, Axis())
     new, packed = start._replaced(data | changes)
     if "groups" in changes and "totals" in kept and new._equalities.names != old._equalities.names:
-        if new._equalities.names is None:
-            new._equalities = copy.copy(old._equalities)
-        elif old._equalities.names is not None:
+        before, after = old._equalities, new._equalities
+        if (before.names and after.names) or {*(before.labels or ())} & {*(after.labels or ())}:
             raise ValueError("totals: must be given again, since groups has other labels")
+        new._equalities = after if after.names else copy.copy(before)
     for key, count in zip(_AXES, new._sizes()):
         if len(getattr(new, key).labels or ()) not in (0, count):
             setattr(new, key, Axis())

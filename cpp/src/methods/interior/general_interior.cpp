@@ -235,8 +235,9 @@ void GeneralInterior::iterate(Incumbent& incumbent, Budget& budget) {
     if (incumbent.is_settled() || incumbent.has_ray()) return;
     if (try_to_finish(now, figures, last_try, incumbent, budget)) return;
     // Only round-off is left in these coordinates, so the zoom does better than more steps.
-    if (!has_zoomed_ && now.gap < kEpsilon * kEpsilon / kRoundOff && now.worst() < kRoundOff)
+    if (!has_zoomed_ && now.gap < kEpsilon * kEpsilon / kRoundOff && now.worst() < kRoundOff) {
       return;
+    }
   }
 }
 

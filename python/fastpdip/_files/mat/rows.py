@@ -43,7 +43,7 @@ class Rows:
                 raise ValueError(
                     f"{name}: has {len(values)} entries, but {matrix} has {C.shape[0]} rows"
                 )
-            is_infinite = abs(values) >= _NEARLY_INFINITE
+            is_infinite = (abs(values) >= _NEARLY_INFINITE) & (name in ("l", "u"))
             values = np.where(is_infinite, np.copysign(np.inf, values), values)
             block.append(np.broadcast_to(values, C.shape[0]))
         return tuple(block)
