@@ -20,7 +20,7 @@ CholeskyProof::CholeskyProof(const Subspace& subspace, Rows rows)
     : subspace_(subspace), rows_(rows), row_lengths_(subspace.rows().rows(), 0) {
   const SparseMatrix& equalities = subspace.rows();
   for (int k = 0; k < equalities.nonZeros(); ++k) ++row_lengths_[equalities.innerIndexPtr()[k]];
-  const bool is_operator = H().form() == Hessian::Form::matrix_free;
+  const bool is_operator = H().is_operator();
   if (rows == Rows::helpful && !is_operator) {
     add_components();
     return;
@@ -61,7 +61,7 @@ void CholeskyProof::add_components() {
 }
 
 void CholeskyProof::add_block(const Indices& variables) {
-  double sparse_cost = H().form() == Hessian::Form::sparse ? 0 : kInfinity;
+  double sparse_cost = H().is_sparse() ? 0 : kInfinity;
   for (int k = 0; k < length(variables) && sparse_cost < kInfinity; ++k) {
     const double count = H().stored_column(variables[k]).value_or(StoredColumn{}).count;
     sparse_cost += ordering_cost(count, length(variables));
@@ -126,7 +126,7 @@ void CholeskyProof::order() {
     }
     rest_rows_.finalize();
   }
-  if (H().form() != Hessian::Form::sparse) {
+  if (!H().is_sparse()) {
     factor_ = std::make_unique<DenseCholesky>(*rest_hessian_, rest_rows_);
     return;
   }
@@ -163,7 +163,7 @@ bool CholeskyProof::is_positive(const DenseBlock& block, double shift) const {
 }
 
 bool CholeskyProof::is_positive(double shift, double size) {
-  if (H().form() == Hessian::Form::matrix_free) entries_ = written_out(H());
+  if (H().is_operator()) entries_ = written_out(H());
   order();
   for (const DenseBlock& block : blocks_) {
     if (!is_positive(block, shift)) return false;

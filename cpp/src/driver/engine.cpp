@@ -15,7 +15,7 @@ namespace {
 constexpr double kLongProof = 1;
 
 Settings resolved(Settings settings, const Hessian& H) {
-  const bool matrix_free = H.form() == Hessian::Form::matrix_free;
+  const bool matrix_free = H.is_operator();
   LinearSolver& solver = settings.linear_solver;
   if (settings.method == Method::path_following && solver == LinearSolver::automatic) {
     solver = matrix_free ? LinearSolver::gmres : LinearSolver::ldl;
@@ -119,8 +119,7 @@ bool Engine::update(const core::Changes& changes) {
     return false;
   }
   if (!dense_dual_ && has_limits &&
-      (problem_.H().form() == Hessian::Form::matrix_free ||
-       changes_equalities(changes, problem_))) {
+      (problem_.H().is_operator() || changes_equalities(changes, problem_))) {
     return false;
   }
   if (changes.hessian.values != nullptr && !replace_hessian(changes.hessian)) return false;

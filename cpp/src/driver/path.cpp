@@ -24,7 +24,7 @@ Path solve_path(const ProblemView& problem, VectorView direction, const Settings
   inspect(settings);
   const detail::Runtime runtime(settings);
   detail::Problem checked = detail::check_problem(problem);
-  if (checked.H().form() == detail::Hessian::Form::matrix_free) {
+  if (checked.H().is_operator()) {
     detail::refuse("Q", "solve_path needs its entries, which an operator does not give");
   }
   if (checked.has_cones()) detail::refuse("cones", "solve_path follows linear constraints only");

@@ -26,7 +26,7 @@ Structure::Structure(const Context& context, bool is_reduced)
   if (problem.has_cones() && context.settings.method == Method::path_following) {
     refuse("method", "path-following cannot serve cones; use auto or mehrotra");
   }
-  const bool is_operator = problem.H().form() == Hessian::Form::matrix_free;
+  const bool is_operator = problem.H().is_operator();
   const bool may_choose = is_default(context.settings) && !is_operator;
   if (context.presolve.contradiction() || (may_choose && context.presolve.has_far_box())) return;
   allows_shortcuts_ = may_choose;
@@ -36,9 +36,9 @@ Structure::Structure(const Context& context, bool is_reduced)
 }
 
 bool Structure::must_stay_on_simplices() const {
-  return simplices_ && (context.problem.H().form() == Hessian::Form::matrix_free ||
-                        context.settings.linear_solver == LinearSolver::cg ||
-                        context.settings.method == Method::path_following);
+  return simplices_ &&
+         (context.problem.H().is_operator() || context.settings.linear_solver == LinearSolver::cg ||
+          context.settings.method == Method::path_following);
 }
 
 // The methods for simplices measure x from its lower bounds, so very distant ones cost digits. The

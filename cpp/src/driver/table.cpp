@@ -48,8 +48,7 @@ bool suits_dual_newton(Structure& structure, double /*most_work*/) {
   const Context& context = structure.context;
   return suits_general_shortcuts(structure) &&
          (structure.simplices() == nullptr ||
-          (context.problem.H().form() == Hessian::Form::low_rank &&
-           context.presolve.kept_rows() <= kFewGroups)) &&
+          (context.problem.H().has_factors() && context.presolve.kept_rows() <= kFewGroups)) &&
          DualNewton::suits(context.problem, context.presolve);
 }
 

@@ -20,7 +20,11 @@ class FaceHessian final : public Hessian {
   /// So that what follows does not depend, even in its round-off, on what came before.
   void forget() { directions_.clear(); }
 
-  Form form() const override { return Form::dense; }
+  Abilities abilities() const override {
+    Abilities own;
+    own.is_dense = true;
+    return own;
+  }
   double product_cost() const override { return 0.5 * order() * order(); }
   void multiply(const double* x, double* product) const override;
   void gather(int column, const int* rows, int count, double* entries) const override;

@@ -60,7 +60,7 @@ void FaceSystem::factor(const Indices& free, const Indices& rows) {
   if (free.empty()) return;
   scale();
   const bool is_small = length(free) + length(rows) <= kLargestDenseFace;
-  if (is_small && H_->form() != Hessian::Form::matrix_free) return factor_densely();
+  if (is_small && !H_->is_operator()) return factor_densely();
   factor_sparsely();
 }
 
@@ -200,7 +200,7 @@ void FaceSystem::factor_sparsely() {
     H_ = std::make_unique<SparseHessian>(sparse_diagonal(diagonal), 1);
   }
   const NewtonBlocks blocks{*H_, A_, nullptr, 1, ordering_};
-  if (H_->form() == Hessian::Form::matrix_free) {
+  if (H_->is_operator()) {
     solver_ = make_newton_solver(LinearSolver::gmres, blocks);
   } else {
     solver_ = has_needed_factor_ ? make_newton_solver(LinearSolver::automatic, blocks)

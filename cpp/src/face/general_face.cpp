@@ -1,7 +1,5 @@
 #include "face/general_face.hpp"
 
-#include "hessian/precise_product.hpp"
-
 namespace fastpdip::detail {
 namespace {
 
@@ -48,7 +46,7 @@ bool GeneralFace::factor() {
 // is in effect moved to the point, and an offset in x costs no digits.
 void GeneralFace::measure_precisely() {
   const int n = model_.variables(), m = model_.rows();
-  std::vector<Sum> dual = precise_product(*model_.H, point_.x.data()), primal(m);
+  std::vector<Sum> dual = model_.H->multiply_precisely(point_.x.data()), primal(m);
   residuals_.product.resize(n);
   residuals_.dual.resize(model_.unknowns());
   residuals_.primal.resize(m);

@@ -39,8 +39,7 @@ void ProjectedCg::bind(const Hessian& H, const Groups& groups, double curvature)
   sparse_factor_.reset();
   planned_ = nullptr;
   for (Vector* each : {&z_, &p_, &product_}) each->resize(H.size());
-  if (H.form() == Hessian::Form::low_rank && choice_ != LinearSolver::cg &&
-      as_low_rank(H) == nullptr) {
+  if (H.has_factors() && choice_ != LinearSolver::cg && as_low_rank(H) == nullptr) {
     Selection all{Indices(H.size()), {}};
     std::iota(all.index.begin(), all.index.end(), 0);
     H.select(all, low_rank_copy_);
@@ -69,15 +68,14 @@ double ProjectedCg::solves_per_update() const {
 }
 
 double ProjectedCg::planned_factor_cost() {
-  const Hessian::Form form = system_.H->form();
-  if (choice_ == LinearSolver::cg || form == Hessian::Form::matrix_free) return kInfinity;
-  const bool worth_ordering = form == Hessian::Form::sparse && choice_ == LinearSolver::automatic &&
+  if (choice_ == LinearSolver::cg || system_.H->is_operator()) return kInfinity;
+  const bool worth_ordering = system_.H->is_sparse() && choice_ == LinearSolver::automatic &&
                               !sparse_factor_ &&
                               work_ - work_at_update_ > kStepsBeforeOrdering * step_cost() &&
                               fits_in_memory(100 * system_.H->product_cost());
   if (worth_ordering) sparse_factor_ = std::make_unique<SparseSimplexFactor>(system_);
   if (factor_cost_ >= 0 && !worth_ordering) return factor_cost_;
-  if (!dense_factor_ && form == Hessian::Form::low_rank) {
+  if (!dense_factor_ && system_.H->has_factors()) {
     dense_factor_ = std::make_unique<Woodbury>();
   }
   if (!dense_factor_) dense_factor_ = std::make_unique<ReducedCholesky>();

@@ -27,6 +27,38 @@ SparseMatrix Hessian::to_sparse() const {
   return matrix;
 }
 
+std::vector<Sum> Hessian::multiply_precisely(const double* x) const {
+  std::vector<Sum> product(size());
+  Indices rows(size());
+  std::iota(rows.begin(), rows.end(), 0);
+  Vector entries(size());
+  for (int j = 0; j < size(); ++j) {
+    if (x[j] == 0) continue;
+    const std::optional<StoredColumn> stored = stored_column(j);
+    if (!stored) gather(j, rows.data(), size(), entries.data());
+    const StoredColumn column = stored.value_or(StoredColumn{nullptr, entries.data(), size(), 1});
+    const double factor = column.weight * x[j];  // a weight is a power of two
+    for (int k = 0; k < column.count; ++k) {
+      if (column.values[k] != 0) product[column.row(k)].add_product(column.values[k], factor);
+    }
+  }
+  return product;
+}
+
+// It ends once all are joined, which in a dense H is after the first column.
+void Hessian::join_components(const std::vector<char>& is_marked, DisjointSets& sets) const {
+  const Offset marked = std::count(is_marked.begin(), is_marked.end(), 1);
+  for (int j = 0, first = -1; j < size() && sets.joins() + 1 < marked; ++j) {
+    if (is_marked[j] == 0) continue;
+    const std::optional<StoredColumn> column = stored_column(j);
+    if (!column) sets.join(first, j);
+    for (int k = 0; column && k < column->count; ++k) {
+      const int i = column->row(k);
+      if (i > j && column->values[k] != 0 && is_marked[i] != 0) sets.join(j, i);
+    }
+  }
+}
+
 // From the sum of a column's squared correlations, which is 1 for a diagonal matrix.
 bool Hessian::is_weakly_coupled() const {
   constexpr int kSample = 4;

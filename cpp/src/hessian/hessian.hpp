@@ -1,11 +1,11 @@
 // The symmetric matrix H of the objective x'Hx/2, in whichever form the caller holds it.
 #pragma once
 
-#include <cstdint>
 #include <memory>
 #include <optional>
 
-#include "linalg/types.hpp"
+#include "linalg/disjoint_sets.hpp"
+#include "linalg/sum.hpp"
 
 namespace fastpdip::detail {
 
@@ -31,7 +31,15 @@ struct StoredColumn {
 /// Immutable, and safe to share between threads unless a class says otherwise.
 class Hessian {
  public:
-  enum class Form : std::uint8_t { dense, sparse, low_rank, matrix_free };
+  /// What the methods may ask of it. With none of these it is used through its products, and
+  /// through `gather` where a factor pays.
+  struct Abilities {
+    bool is_dense = false;     ///< its entries are stored in full, so a column is cheap
+    bool is_sparse = false;    ///< its entries are few, so `to_sparse` is cheap
+    bool has_factors = false;  ///< a selection from it is a LowRankHessian
+    bool is_convex = false;    ///< by its form, so it needs no proof
+    bool is_operator = false;  ///< only its products are known, so `gather` fails
+  };
 
   Hessian() = default;
   Hessian(const Hessian&) = delete;
@@ -40,7 +48,11 @@ class Hessian {
 
   int size() const { return length(diagonal_); }
   const Vector& diagonal() const { return diagonal_; }
-  virtual Form form() const = 0;
+  virtual Abilities abilities() const = 0;
+  bool is_dense() const { return abilities().is_dense; }
+  bool is_sparse() const { return abilities().is_sparse; }
+  bool has_factors() const { return abilities().has_factors; }
+  bool is_operator() const { return abilities().is_operator; }
   /// Multiply-adds in one product, weighted to compare across forms.
   virtual double product_cost() const = 0;
 
@@ -48,19 +60,25 @@ class Hessian {
   virtual void multiply(const double* x, double* product) const = 0;
   /// The size of the terms summed in each entry of Hx, which sets its round-off.
   virtual void multiply_absolute(const double* x, double* product) const = 0;
-  /// H[rows, column]. Not for the matrix-free form.
+  /// Hx in twice the working precision, for gradients whose terms cancel. By default it reads the
+  /// columns in which x is not zero.
+  virtual std::vector<Sum> multiply_precisely(const double* x) const;
+  /// Joins the variables that H connects, among those that are marked. By default those are its
+  /// stored entries, or else all.
+  virtual void join_components(const std::vector<char>& is_marked, DisjointSets& sets) const;
+  /// H[rows, column]. Not for an operator.
   virtual void gather(int column, const int* rows, int count, double* entries) const = 0;
   /// Nothing, unless the entries are held as such.
   virtual std::optional<StoredColumn> stored_column(int /*column*/) const { return std::nullopt; }
   /// The Hessian in the selected variables, built in `result`'s storage where it can be. It may
   /// refer to this one.
   virtual void select(const Selection& selection, std::unique_ptr<Hessian>& result) const = 0;
-  /// Both triangles, with sorted rows. Not for the matrix-free form.
+  /// Both triangles, with sorted rows. Not for an operator.
   virtual SparseMatrix to_sparse() const;
   /// Whether H is so nearly diagonal, going by a sample of columns, that CG converges quickly. Not
-  /// for the matrix-free form.
+  /// for an operator.
   bool is_weakly_coupled() const;
-  bool is_very_sparse() const { return form() == Form::sparse && product_cost() < 20.0 * size(); }
+  bool is_very_sparse() const { return is_sparse() && product_cost() < 20.0 * size(); }
 
  protected:
   void select_diagonal(const Hessian& source, const Selection& selection);

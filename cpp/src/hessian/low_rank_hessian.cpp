@@ -41,6 +41,24 @@ void LowRankHessian::multiply_absolute(const double* x, double* product) const {
   }
 }
 
+std::vector<Sum> LowRankHessian::multiply_precisely(const double* x) const {
+  std::vector<Sum> exposure(rank()), product(size());
+  for (int j = 0; j < size(); ++j) {
+    for (int k = 0; k < rank() && x[j] != 0; ++k) exposure[k].add_product(loadings_(k, j), x[j]);
+  }
+  for (int j = 0; j < size(); ++j) {
+    product[j].add_product(d_[j], x[j]);
+    for (int k = 0; k < rank(); ++k) product[j].add_product(loadings_(k, j), exposure[k]);
+  }
+  return product;
+}
+
+void LowRankHessian::join_components(const std::vector<char>& is_marked, DisjointSets& sets) const {
+  for (int j = 0, first = -1; j < size(); ++j) {
+    if (is_marked[j] != 0 && !loadings_.col(j).isZero(0)) sets.join(first, j);
+  }
+}
+
 void LowRankHessian::gather(int column, const int* rows, int count, double* entries) const {
   for (int k = 0; k < count; ++k) {
     entries[k] = rows[k] == column ? diagonal_[column]

@@ -44,6 +44,17 @@ void MappedHessian::multiply(const double* x, double* product) const {
   collect(product);
 }
 
+std::vector<Sum> MappedHessian::multiply_precisely(const double* x) const {
+  spread(x);
+  const std::vector<Sum> of_source = source_.multiply_precisely(source_x_.data());
+  std::vector<Sum> product(size());
+  for (int k = 0; k < size(); ++k) {
+    const int j = selection_.index[k];
+    if (j >= 0) product[k].add_product(selection_.scale_of(k), of_source[j]);
+  }
+  return product;
+}
+
 void MappedHessian::multiply_absolute(const double* x, double* product) const {
   spread(x);
   source_.multiply_absolute(source_x_.data(), source_product_.data());
@@ -82,7 +93,7 @@ void MappedHessian::select(const Selection& selection, std::unique_ptr<Hessian>&
 }
 
 SparseMatrix MappedHessian::to_sparse() const {
-  if (form() != Form::sparse) return Hessian::to_sparse();
+  if (!is_sparse()) return Hessian::to_sparse();
   std::unique_ptr<Hessian> copy;
   source_.select(selection_, copy);
   return copy->to_sparse();
@@ -91,8 +102,7 @@ SparseMatrix MappedHessian::to_sparse() const {
 std::unique_ptr<Hessian> view_or_copy(const Hessian& H, const Selection& selection) {
   const double n = H.size();
   std::unique_ptr<Hessian> result;
-  if (H.form() == Hessian::Form::low_rank || length(selection.index) <= kCopiedSize ||
-      H.product_cost() < n * n / 10) {
+  if (H.has_factors() || length(selection.index) <= kCopiedSize || H.product_cost() < n * n / 10) {
     H.select(selection, result);
   } else {
     result = std::make_unique<MappedHessian>(H, selection);

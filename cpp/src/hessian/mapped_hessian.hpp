@@ -11,7 +11,8 @@ class MappedHessian final : public Hessian {
  public:
   MappedHessian(const Hessian& source, const Selection& selection);
 
-  Form form() const override { return source_.form(); }
+  Abilities abilities() const override { return source_.abilities(); }
+  std::vector<Sum> multiply_precisely(const double* x) const override;
   double product_cost() const override { return source_.product_cost(); }
   void multiply(const double* x, double* product) const override;
   void multiply_absolute(const double* x, double* product) const override;

@@ -59,6 +59,14 @@ void OperatorHessian::multiply_absolute(const double* x, double* product) const 
   result = result.cwiseAbs();
 }
 
+std::vector<Sum> OperatorHessian::multiply_precisely(const double* x) const {
+  Vector plain(size());
+  multiply(x, plain.data());
+  std::vector<Sum> product(size());
+  for (int j = 0; j < size(); ++j) product[j].add(plain[j]);
+  return product;
+}
+
 void OperatorHessian::gather(int /*column*/, const int* /*rows*/, int /*count*/,
                              double* /*entries*/) const {
   throw std::logic_error("the entries of an operator were asked for");

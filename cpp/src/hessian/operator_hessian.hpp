@@ -14,7 +14,13 @@ class OperatorHessian final : public Hessian {
   /// An empty `diagonal` is estimated. It only preconditions, so a rough one will do.
   OperatorHessian(int size, Product product, const Vector& diagonal, double weight);
 
-  Form form() const override { return Form::matrix_free; }
+  Abilities abilities() const override {
+    Abilities own;
+    own.is_operator = true;
+    return own;
+  }
+  /// It is the ordinary product, since the caller gives no other.
+  std::vector<Sum> multiply_precisely(const double* x) const override;
   double product_cost() const override { return 100.0 * size(); }
   void multiply(const double* x, double* product) const override;
   void multiply_absolute(const double* x, double* product) const override;

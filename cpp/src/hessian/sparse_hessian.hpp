@@ -19,7 +19,11 @@ class SparseHessian final : public Hessian {
   SparseHessian(Columns columns, const Vector& diagonal, double weight);
   SparseHessian(const SparseMatrix& matrix, double weight);
 
-  Form form() const override { return Form::sparse; }
+  Abilities abilities() const override {
+    Abilities own;
+    own.is_sparse = true;
+    return own;
+  }
   double product_cost() const override { return 2.0 * columns_.starts[size()] + 8.0 * size(); }
   void multiply(const double* x, double* product) const override;
   void multiply_absolute(const double* x, double* product) const override;

@@ -217,7 +217,6 @@ class HessianReader {
     }
     loadings *= std::sqrt(weight_);
     checked_.H = std::make_unique<LowRankHessian>(std::move(loadings), weight_ * d);
-    checked_.known_convex = true;
   }
 
   void operator()(const core::OperatorView& view) {
@@ -310,6 +309,7 @@ std::shared_ptr<const CheckedHessian> check_hessian(const char* name, const core
   HessianReader reader(*checked, size, weight);
   std::visit(reader, view);
   reader.set_root();
+  checked->known_convex = checked->known_convex || checked->H->abilities().is_convex;
   return checked;
 }
 

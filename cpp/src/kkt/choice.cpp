@@ -111,7 +111,7 @@ std::unique_ptr<NewtonSolver> cheapest(const NewtonBlocks& blocks) {
 std::unique_ptr<NewtonSolver> make_solver_for_one_system(const NewtonBlocks& blocks) {
   constexpr double kStepsPerOrdering = 150;
   const bool has_disjoint_rows = blocks.A.nonZeros() <= blocks.variables();
-  if (!has_disjoint_rows || blocks.H.form() != Hessian::Form::sparse ||
+  if (!has_disjoint_rows || !blocks.H.is_sparse() ||
       blocks.H.product_cost() <= 4.0 * blocks.variables()) {
     return cheapest(blocks);
   }

@@ -12,7 +12,7 @@ LoopCost::LoopCost(const Presolve& presolve) : problem_(presolve.problem()) {
   const double n = H.size(), rank = low_rank != nullptr ? low_rank->rank() : 0,
                m = presolve.kept_rows() + rank;
   const double entries = presolve.kept_entries() + rank * n;
-  if (H.form() == Hessian::Form::dense || H.form() == Hessian::Form::matrix_free) {
+  if (H.is_dense() || H.is_operator()) {
     least_factor_ = cholesky_cost(n) + entries * n / 12 + 12 * H.product_cost();
   } else {
     // Each entry meets the others of its column or of its row, whichever is eliminated first.

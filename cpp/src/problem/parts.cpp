@@ -1,29 +1,10 @@
 #include "problem/parts.hpp"
 
-#include "hessian/low_rank_hessian.hpp"
 #include "linalg/disjoint_sets.hpp"
 #include "problem/problem.hpp"
 
 namespace fastpdip::detail {
 namespace {
-
-void join_by_curvature(const Problem& problem, DisjointSets& sets) {
-  const Hessian& H = problem.H();
-  const Offset free = (problem.lb.array() != problem.ub.array()).count();
-  const auto* low_rank = as_low_rank(H);
-  int first_implicit = -1;
-  for (int j = 0; j < H.size() && sets.joins() + 1 < free; ++j) {
-    if (problem.is_fixed(j)) continue;
-    if (const std::optional<StoredColumn> column = H.stored_column(j)) {
-      for (int k = 0; k < column->count; ++k) {
-        const int i = column->row(k);
-        if (i > j && column->values[k] != 0 && !problem.is_fixed(i)) sets.join(j, i);
-      }
-    } else if (low_rank == nullptr || !low_rank->loadings().col(j).isZero(0)) {
-      sets.join(first_implicit, j);
-    }
-  }
-}
 
 std::vector<char> linking_rows(const Problem& problem) {
   Indices entries(problem.rows(), 0);
@@ -59,7 +40,9 @@ Parts find_parts(const Problem& problem) {
     }
     std::fill(first, end, member);
   }
-  join_by_curvature(problem, sets);
+  std::vector<char> is_free(n);
+  for (int j = 0; j < n; ++j) is_free[j] = static_cast<char>(!problem.is_fixed(j));
+  problem.H().join_components(is_free, sets);
   for (int j = 0; j < n; ++j) {
     if (problem.is_fixed(j)) continue;
     parts.of_variable[j] = sets.root(j) == j ? parts.count++ : parts.of_variable[sets.root(j)];

@@ -108,7 +108,7 @@ bool SimplexForm::orient(int group, double low, double high) {
   const auto is_usable = [&](double floor, double total) {
     return std::isfinite(floor) && std::isfinite(total) &&
            (total == 0 || -floor <= kLargestLowerBound * std::abs(total) ||
-            problem_.H().form() == Hessian::Form::matrix_free);
+            problem_.H().is_operator());
   };
   const bool has_slack = selection_.index[first + count - 1] < 0;
   // With a slack, the total is cut down to the largest sum that the bounds allow, so that a distant
@@ -179,7 +179,7 @@ void SimplexForm::build_hessian() {
     identity &= j == i;
     simplex_.root[i] = j < 0 ? 0 : root[j] * std::abs(selection_.scale_of(i));
   }
-  if (!identity && size <= kCopiedSize && problem_.H().form() == Hessian::Form::dense) {
+  if (!identity && size <= kCopiedSize && problem_.H().is_dense()) {
     problem_.H().select(selection_, mapped_);
   } else if (!identity) {
     mapped_ = std::make_unique<MappedHessian>(problem_.H(), selection_);

@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "hessian/low_rank_hessian.hpp"
-#include "hessian/precise_product.hpp"
 #include "hessian/sparse_hessian.hpp"
 
 namespace fastpdip::detail {
@@ -26,7 +25,7 @@ void StandardForm::move_origin() {
   origin_ =
       (presolve_.lb().array() == presolve_.ub().array()).select(presolve_.lb(), scaling_->origin);
   product_at_origin_ = origin_.isZero(0) ? std::vector<Sum>(problem_.variables())
-                                         : precise_product(problem_.H(), origin_.data());
+                                         : problem_.H().multiply_precisely(origin_.data());
 }
 
 void StandardForm::choose_variables_and_rows() {

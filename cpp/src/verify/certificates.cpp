@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "hessian/precise_product.hpp"
 #include "verify/optimality.hpp"
 
 namespace fastpdip::detail {
@@ -81,7 +80,7 @@ Judgement judge_farkas(const Problem& problem, const Certificate& certificate) {
 }
 
 Judgement judge_ray(const Problem& problem, const Vector& ray) {
-  const std::vector<Sum> curvature = precise_product(problem.H(), ray.data());
+  const std::vector<Sum> curvature = problem.H().multiply_precisely(ray.data());
   Vector curvature_terms(ray.size());
   problem.H().multiply_absolute(ray.data(), curvature_terms.data());
   std::vector<Sum> rows(problem.rows());

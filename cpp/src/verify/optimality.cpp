@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "hessian/precise_product.hpp"
-
 namespace fastpdip::detail {
 namespace {
 
@@ -278,7 +276,7 @@ void Optimality::judge_cone_pairs(Tally& tally) const {
 // In twice the working precision, so that a gap which passes does so in exact arithmetic. The
 // absolute test counts the fixed variables too.
 void Optimality::sum_gap_precisely(Tally& tally) const {
-  std::vector<Sum> residual = precise_product(problem_.H(), terms_.x().data());
+  std::vector<Sum> residual = problem_.H().multiply_precisely(terms_.x().data());
   std::vector<Sum> activity(problem_.rows());
   Sum along_x;
   tally.gap = tally.pair_sizes = 0;
@@ -351,7 +349,7 @@ void Optimality::judge_descent(Tally& tally) const {
     double linear = 0, unbalanced = 0, allowed = 0;
     int variable = 0;
   };
-  const std::vector<Sum> precise = precise_product(problem_.H(), terms_.x().data());
+  const std::vector<Sum> precise = problem_.H().multiply_precisely(terms_.x().data());
   std::vector<Descent> parts(terms_.parts().size());
   for (int j = 0; j < problem_.variables(); ++j) {
     const double x = terms_.x()[j], q = problem_.q[j], product = precise[j].value();

@@ -36,9 +36,8 @@ constexpr Source kDenseDualSource{Method::working_set, LinearSolver::cholesky};
 bool DenseDual::suits(const Problem& problem, const Presolve& presolve, bool has_changing_hessian) {
   const int n = problem.variables(), m = problem.rows();
   const Hessian& H = problem.H();
-  if (problem.has_cones() || H.form() == Hessian::Form::matrix_free ||
-      1.0 * n * m > kMostDenseEntries || !(H.diagonal().minCoeff() >= 0) ||
-      2 * (H.diagonal().array() > 0).count() <= n) {
+  if (problem.has_cones() || H.is_operator() || 1.0 * n * m > kMostDenseEntries ||
+      !(H.diagonal().minCoeff() >= 0) || 2 * (H.diagonal().array() > 0).count() <= n) {
     return false;
   }
   // On simplices most weights end at zero, which suits the primal methods, unless H is nearly
@@ -56,7 +55,7 @@ bool DenseDual::suits(const Problem& problem, const Presolve& presolve, bool has
            (n <= kTinyDual || has_changing_hessian || H.is_weakly_coupled());
   }
   if (n <= kFewVariables) return true;
-  return n <= kLargestDenseDual && H.form() == Hessian::Form::dense && 4.0 * m > n &&
+  return n <= kLargestDenseDual && H.is_dense() && 4.0 * m > n &&
          4 * problem.C().nonZeros() > Offset{n} * m;
 }
 

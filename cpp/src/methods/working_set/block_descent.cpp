@@ -21,8 +21,7 @@ bool BlockDescent::suits(const SimplexProblem& problem) {
   for (int group = 0; group < problem.groups.count(); ++group) {
     block_entries += std::pow(problem.groups.end(group) - problem.groups.begin(group), 2);
   }
-  const Hessian::Form form = problem.H->form();
-  return (form == Hessian::Form::dense || form == Hessian::Form::sparse) &&
+  return (problem.H->is_dense() || problem.H->is_sparse()) &&
          4 * block_entries < problem.H->product_cost();
 }
 

@@ -111,9 +111,8 @@ void FaceNewton::copy_face() {
   chosen.resize(size);
   const Hessian& H = *problem_.H;
   const double order = size - face_.groups.count(), share = 1.0 * size / problem_.size();
-  const bool dense = H.form() == Hessian::Form::dense;
-  const bool dense_enough =
-      H.form() == Hessian::Form::sparse && order * order < share * share * H.product_cost();
+  const bool dense = H.is_dense();
+  const bool dense_enough = H.is_sparse() && order * order < share * share * H.product_cost();
   if (dense_enough ||
       (dense && order <= std::max<double>(kAlwaysCopied, kLargestCopiedShare * problem_.size()))) {
     reduced_.build(H, chosen_, face_.groups);

@@ -22,7 +22,7 @@ constexpr Source kProjectedSource{Method::working_set, LinearSolver::cg};
 bool ProjectedNewton::suits(const Problem& problem, const Presolve& presolve) {
   const Hessian& H = problem.H();
   return presolve.kept_rows() == 0 && H.size() >= kLeastProjected && H.diagonal().minCoeff() > 0 &&
-         H.form() != Hessian::Form::low_rank &&
+         !H.has_factors() &&
          (H.product_cost() < 0.1 * H.size() * H.size() || H.is_weakly_coupled());
 }
 

@@ -45,10 +45,10 @@ WorkingSet::WorkingSet(SimplexForm& form, const Settings& settings, const LoopCo
       block_descent_(problem_),
       face_newton_(problem_, settings.linear_solver == LinearSolver::cg ? LinearSolver::cg
                                                                         : LinearSolver::automatic),
-      has_entries_(problem_.H->form() != Hessian::Form::matrix_free),
+      has_entries_(!problem_.H->is_operator()),
       product_cost_(problem_.H->product_cost() + 30.0 * problem_.size() + 1000),
       named_(settings.linear_solver) {
-  const bool is_sparse = problem_.H->form() == Hessian::Form::sparse;
+  const bool is_sparse = problem_.H->is_sparse();
   interior_point_cost_ = std::min(
       is_sparse ? loop_cost.with_factor(cholesky_cost(problem_.size()) + 10 * product_cost_)
                 : loop_cost.without_fill(),
@@ -299,8 +299,8 @@ bool WorkingSet::find_support_by_sweeps(Incumbent& incumbent, Budget& budget) {
 // Runs after the first projected Newton attempt has failed. For a sparse H it goes on for the cost
 // of a fill-reducing ordering. It then computes one, and sets the budget from the factor's cost.
 bool WorkingSet::persevere(Incumbent& incumbent, Budget& budget) {
-  if (problem_.H->form() == Hessian::Form::sparse &&
-      problem_.H->product_cost() < kOrderingProducts * problem_.size() && !is_ordered_) {
+  if (problem_.H->is_sparse() && problem_.H->product_cost() < kOrderingProducts * problem_.size() &&
+      !is_ordered_) {
     if (run_face_newton(kOrderingProducts * product_cost_, incumbent, budget)) return true;
     OrderingCache ordering;
     is_ordered_ = true;
