@@ -1,11 +1,8 @@
 #include "driver/table.hpp"
 
-#include "driver/prohibitive_costs.hpp"
-#include "driver/relaxed_rows.hpp"
-#include "driver/row_generation.hpp"
+#include "driver/generation.hpp"
 #include "methods/dual/dense_dual.hpp"
 #include "methods/dual/dual_newton.hpp"
-#include "methods/interior/column_generation.hpp"
 #include "methods/interior/diagnosis.hpp"
 #include "methods/working_set/projected_newton.hpp"
 #include "methods/working_set/side_rows.hpp"
@@ -38,9 +35,7 @@ bool suits_prohibitive_costs(Structure& structure, double /*most_work*/) {
 }
 
 bool suits_column_generation(Structure& structure, double /*most_work*/) {
-  const Context& context = structure.context;
-  return structure.allows_shortcuts() && context.problem.has_cones() &&
-         ColumnGeneration::suits(context.problem, context.presolve);
+  return structure.allows_shortcuts() && structure.context.problem.has_cones();
 }
 
 // On simplices it pays only for a factor model with few groups.
@@ -80,12 +75,11 @@ bool suits_relaxed_rows(Structure& structure, double /*most_work*/) {
   const Context& context = structure.context;
   return structure.allows_shortcuts() && !context.problem.has_cones() &&
          structure.simplices() == nullptr &&
-         2 * (context.problem.H().diagonal().array() > 0).count() > context.problem.variables() &&
-         !RelaxedRows::find_side_rows(context.presolve).empty();
+         2 * (context.problem.H().diagonal().array() > 0).count() > context.problem.variables();
 }
 
 bool suits_row_generation(Structure& structure, double /*most_work*/) {
-  return suits_general_shortcuts(structure) && RowGeneration::suits(structure.context.presolve);
+  return suits_general_shortcuts(structure);
 }
 
 bool suits_working_set(Structure& structure, double most_work) {
@@ -134,6 +128,38 @@ Made dense_dual(Structure& structure, double /*most_work*/) {
   return method->factor(structure.context.problem.H()) ? method : nullptr;
 }
 
+Table rows_named(std::initializer_list<std::string_view> names) {
+  Table table;
+  for (const Entry& entry : table_of_methods()) {
+    if (std::count(names.begin(), names.end(), entry.name) > 0) table.push_back(entry);
+  }
+  return table;
+}
+
+Made prohibitive_costs(Structure& structure, double /*most_work*/) {
+  return std::make_shared<Generation>(structure.context, Generation::Of::columns,
+                                      prohibitive_columns, Generation::Rounds::trial,
+                                      table_without_last_resorts());
+}
+
+Made column_generation(Structure& structure, double /*most_work*/) {
+  return std::make_shared<Generation>(structure.context, Generation::Of::columns, resting_columns,
+                                      Generation::Rounds::many, rows_named({"interior-point"}));
+}
+
+Made relaxed_rows(Structure& structure, double /*most_work*/) {
+  return std::make_shared<Generation>(structure.context, Generation::Of::rows, side_rows,
+                                      Generation::Rounds::trial,
+                                      rows_named({"simplex-working-set"}));
+}
+
+Made row_generation(Structure& structure, double /*most_work*/) {
+  return std::make_shared<Generation>(structure.context, Generation::Of::rows, spare_inequalities,
+                                      Generation::Rounds::many,
+                                      rows_named({"dual-newton", "side-rows", "simplex-working-set",
+                                                  "interior-point", "rescaled-interior-point"}));
+}
+
 Made working_set(Structure& structure, double /*most_work*/) { return structure.working_set(); }
 
 Made simplex_loop(Structure& structure, double /*most_work*/) {
@@ -158,13 +184,13 @@ const Table& table_of_methods() {
   // clang-format off
   static const Table table{
     {"dense-dual",              kPlainest, Starts::warm_or_cold,   0,     suits_dense_dual,        dense_dual},
-    {"prohibitive-costs",       kSmallest, Starts::warm_or_cold,   0,     suits_prohibitive_costs, make<ProhibitiveCosts>},
-    {"column-generation",       kPlainest, Starts::warm_or_cold,   0,     suits_column_generation, make<ColumnGeneration>},
+    {"prohibitive-costs",       kSmallest, Starts::warm_or_cold,   0,     suits_prohibitive_costs, prohibitive_costs},
+    {"column-generation",       kPlainest, Starts::warm_or_cold,   0,     suits_column_generation, column_generation},
     {"dual-newton",             kPlainest, Starts::warm_or_cold,   kHalf, suits_dual_newton,       make_limited<DualNewton>},
     {"projected-newton",        kPlainest, Starts::warm_or_cold,   0.25,  suits_projected_newton,  make_limited<ProjectedNewton>},
-    {"relaxed-rows",            kPlainest, Starts::warm_or_cold,   0,     suits_relaxed_rows,      make<RelaxedRows>},
+    {"relaxed-rows",            kPlainest, Starts::warm_or_cold,   0,     suits_relaxed_rows,      relaxed_rows},
     {"side-rows",               kPlainest, Starts::warm_then_cold, kHalf, suits_side_rows,         make_limited<SideRows>},
-    {"row-generation",          kPlainest, Starts::warm_or_cold,   0,     suits_row_generation,    make<RowGeneration>},
+    {"row-generation",          kPlainest, Starts::warm_or_cold,   0,     suits_row_generation,    row_generation},
     {"simplex-working-set",     kPlainest, Starts::warm_then_cold, kHalf, suits_working_set,       working_set},
     {"simplex-working-set",     kPlainest, Starts::warm,           0,     suits_warm_working_set,  working_set},
     {"simplex-interior-point",  kPlainest, Starts::warm,           0,     suits_warm_simplex_loop, simplex_loop},
@@ -179,34 +205,11 @@ const Table& table_of_methods() {
   return table;
 }
 
-namespace {
-
-Table entries_of(std::initializer_list<bool (*)(Structure&, double)> conditions) {
-  Table table;
-  for (const Entry& entry : table_of_methods()) {
-    if (std::count(conditions.begin(), conditions.end(), entry.suits) > 0) table.push_back(entry);
-  }
-  return table;
-}
-
-}  // namespace
-
-const Table& table_for_simplices() {
-  static const Table table = entries_of({suits_working_set});
-  return table;
-}
-
 const Table& table_without_last_resorts() {
   const Table& all = table_of_methods();
   static const Table table(
       all.begin(), std::find_if(all.begin(), all.end(),
                                 [](const Entry& entry) { return entry.suits == suits_diagnosis; }));
-  return table;
-}
-
-const Table& table_for_few_rows() {
-  static const Table table = entries_of(
-      {suits_dual_newton, suits_side_rows, suits_working_set, suits_warm_loop, suits_any_problem});
   return table;
 }
 

@@ -25,9 +25,5 @@ const Table& table_of_methods();
 /// It ends with the first run of the interior-point method, for a caller that has a better
 /// fallback.
 const Table& table_without_last_resorts();
-/// Its one entry that is quick on simplices and suits nothing else.
-const Table& table_for_simplices();
-/// Its entries for a problem with few rows, without the last resorts.
-const Table& table_for_few_rows();
 
 }  // namespace fastpdip::detail
