@@ -76,3 +76,17 @@ def test_groups_with_upper_bounds_only_reach_the_methods_for_simplices():
     A = np.kron(np.eye(count), np.ones(classes))
     result = fastpdip.solve_qp(F @ F.T, 1 - Y, A=A, b=0, ub=10 * Y)
     assert (result.status, names(result)[-1]) == ("optimal", "simplex-working-set")
+
+
+def test_simplices_with_upper_bounds_only_are_not_taken_for_a_ray():
+    """With features in raw units, the multipliers carry round-off that looks like descent."""
+    rng = np.random.default_rng(6)
+    count, classes = 80, 4
+    for _ in range(8):
+        label = rng.integers(classes, size=count)
+        features = rng.normal(size=(classes, 5))[label] + rng.normal(size=(count, 5)) + 2
+        F = np.kron(features * 10 ** rng.uniform(0, 3, 5), np.eye(classes))
+        Y, A = np.eye(classes)[label].ravel(), np.kron(np.eye(count), np.ones(classes))
+        result = fastpdip.solve_qp(F @ F.T, 1 - Y, A=A, b=0, ub=10 * Y)
+        assert result.status == "optimal"
+        assert "interior-point" not in names(result)

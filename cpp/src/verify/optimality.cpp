@@ -12,6 +12,32 @@ using Kind = Condition::Kind;
 // resolves them further than this.
 constexpr double kFinestPair = 1e-9;
 
+/// Whether each variable might move without end. A bound stops it, and so does a row's limit if no
+/// variable can move that row back without end.
+std::vector<char> may_run_off(const Problem& problem) {
+  const auto is_open = [&](int j, double move) {
+    return std::isinf((move > 0 ? problem.ub : problem.lb)[j]);
+  };
+  Vector lower = problem.lower, upper = problem.upper;
+  for (int j = 0; j < problem.variables(); ++j) {
+    problem.visit_column(j, [&](int i, double entry) {
+      if (is_open(j, entry) || problem.cones.holds(i)) lower[i] = -kInfinity;
+      if (is_open(j, -entry) || problem.cones.holds(i)) upper[i] = kInfinity;
+    });
+  }
+  std::vector<char> runs_off(problem.variables(), 0);
+  for (int j = 0; j < problem.variables(); ++j) {
+    for (const double move : {-1.0, 1.0}) {
+      bool is_free = is_open(j, move);
+      problem.visit_column(j, [&](int i, double entry) {
+        is_free = is_free && std::isinf((move * entry > 0 ? upper : lower)[i]);
+      });
+      if (is_free) runs_off[j] = 1;
+    }
+  }
+  return runs_off;
+}
+
 }  // namespace
 
 struct Optimality::Tally : Quality {
@@ -347,25 +373,27 @@ void Optimality::judge_gap(Tally& tally) const {
 void Optimality::judge_descent(Tally& tally) const {
   struct Descent {
     double linear = 0, unbalanced = 0, allowed = 0;
-    int variable = 0;
+    int variable = -1;  // one that might run off along a ray
   };
+  const std::vector<char> runs_off = may_run_off(problem_);
   const std::vector<Sum> precise = problem_.H().multiply_precisely(terms_.x().data());
   std::vector<Descent> parts(terms_.parts().size());
   for (int j = 0; j < problem_.variables(); ++j) {
     const double x = terms_.x()[j], q = problem_.q[j], product = precise[j].value();
+    Descent& part = parts[terms_.part_of_variable(j)];
+    if (runs_off[j] != 0) part.variable = j;
     if (x == 0 || problem_.is_fixed(j)) continue;
     const Terms::Part& own = terms_.parts()[terms_.part_of_variable(j)];
     const double floor =
         round_off_share_ * std::min(own.cost, own.data_gradient) / terms_.unit_of_variable(j);
-    Descent& part = parts[terms_.part_of_variable(j)];
     part.linear -= x * q;
     part.unbalanced -=
         x * (product + q + terms_.transposed_product(j) + terms_.bound_multiplier(j));
     part.allowed +=
         std::abs(x) * (allowed_slope(j, product) + floor + doubt(j, terms_.of_dual_equation(j)));
-    part.variable = j;
   }
   for (const Descent& part : parts) {
+    if (part.variable < 0) continue;
     tally.require(std::min(part.linear, part.unbalanced), part.allowed,
                   {Kind::descent, part.variable});
   }
