@@ -21,7 +21,8 @@ include(GNUInstallDirs)
 include(cmake/eigen.cmake)
 find_package(Threads REQUIRED)
 
-file(GLOB sources CONFIGURE_DEPENDS cpp/src/*/*.cpp cpp/src/methods/*/*.cpp cpp/src/reduce/*/*.cpp)
+file(GLOB sources CONFIGURE_DEPENDS cpp/src/*/*.cpp cpp/src/*/*/*.cpp)
+list(FILTER sources EXCLUDE REGEX "/linalg/kernels/[^/]*$")  # cmake/kernels.cmake adds those
 add_library(fastpdip ${sources})
 add_library(fastpdip::fastpdip ALIAS fastpdip)
 include(cmake/kernels.cmake)

@@ -1,8 +1,8 @@
 // Each row of the table alone, so that no later row can hide its failure.
 #include "check.hpp"
-#include "driver/plan.hpp"
 #include "findings.hpp"
 #include "methods/interior/start.hpp"
+#include "plan/plan.hpp"
 #include "planted_arrays.hpp"
 
 namespace method_test {

@@ -2,8 +2,8 @@
 //   (H + diag(d) + A' diag(e)^-1 A) dx = rhs_x + A' (rhs_y / e).
 #pragma once
 
+#include "cones/cone_scaling.hpp"
 #include "hessian/hessian.hpp"
-#include "kkt/cone_scaling.hpp"
 #include "kkt/factorization.hpp"
 
 namespace fastpdip::detail {

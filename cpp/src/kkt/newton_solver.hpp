@@ -10,8 +10,8 @@
 #include <fastpdip/result.hpp>
 #include <memory>
 
+#include "cones/cone_scaling.hpp"
 #include "hessian/hessian.hpp"
-#include "kkt/cone_scaling.hpp"
 #include "linalg/groups.hpp"
 #include "linalg/ordering.hpp"
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kkt/newton_solver.hpp"
-#include "methods/incumbent.hpp"
+#include "plan/incumbent.hpp"
 #include "reduce/scaling.hpp"
 #include "runtime/budget.hpp"
 

@@ -5,8 +5,8 @@
 // where only the last `slacks` rows, the inequalities, have a w.
 #pragma once
 
+#include "cones/cones.hpp"
 #include "hessian/hessian.hpp"
-#include "linalg/cones.hpp"
 #include "linalg/groups.hpp"
 #include "runtime/threads.hpp"
 

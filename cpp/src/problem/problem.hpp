@@ -4,9 +4,9 @@
 #include <fastpdip/views.hpp>
 #include <optional>
 
+#include "cones/cone_basis.hpp"
 #include "hessian/checked_hessian.hpp"
 #include "problem/balance.hpp"
-#include "problem/cone_basis.hpp"
 
 namespace fastpdip::detail {
 

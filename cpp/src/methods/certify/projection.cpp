@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
+#include "cones/cone_basis.hpp"
 #include "hessian/sparse_hessian.hpp"
 #include "kkt/newton_solver.hpp"
-#include "problem/cone_basis.hpp"
 
 namespace fastpdip::detail {
 namespace {

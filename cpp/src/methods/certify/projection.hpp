@@ -8,7 +8,7 @@
 
 #include <functional>
 
-#include "linalg/cones.hpp"
+#include "cones/cones.hpp"
 
 namespace fastpdip::detail {
 

@@ -1,9 +1,9 @@
 // The interior-point method on the scaled standard form, followed by a polish on the active set.
 #pragma once
 
-#include "face/general_face.hpp"
 #include "methods/attempt.hpp"
 #include "methods/interior/active_guess.hpp"
+#include "methods/interior/general_face.hpp"
 #include "methods/interior/loop.hpp"
 #include "reduce/standard_form.hpp"
 

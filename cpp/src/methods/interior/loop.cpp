@@ -1,6 +1,6 @@
 #include "methods/interior/loop.hpp"
 
-#include "face/projected_cg.hpp"
+#include "kkt/simplex/projected_cg.hpp"
 
 namespace fastpdip::detail {
 namespace {

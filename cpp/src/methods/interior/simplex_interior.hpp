@@ -3,7 +3,7 @@
 
 #include "methods/interior/active_guess.hpp"
 #include "methods/interior/loop.hpp"
-#include "methods/working_set/working_set.hpp"
+#include "methods/projected/working_set.hpp"
 
 namespace fastpdip::detail {
 

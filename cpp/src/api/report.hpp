@@ -1,0 +1,21 @@
+// A verdict, in the form and the words that the caller gets.
+#pragma once
+
+#include <fastpdip/core.hpp>
+
+#include "plan/incumbent.hpp"
+
+namespace fastpdip::detail {
+
+/// A budget that writes its attempts, and perhaps its iterations, into `result`.
+Budget recording_budget(const Settings& settings, const Runtime& runtime, bool keep_history,
+                        core::Result& result);
+
+void report(const Problem& problem, const Findings& findings, bool convexity_proved,
+            core::Result& result);
+
+/// For a batch, in place of an exception. The sizes are those of the problem, or zero if unknown.
+void report_refusal(Status status, const Message& reason, const Problem* problem,
+                    core::Result& result);
+
+}  // namespace fastpdip::detail

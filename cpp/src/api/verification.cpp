@@ -1,0 +1,101 @@
+// core::verify: reads an answer, and shows it to the verifier.
+#include "input/checks.hpp"
+#include "input/problem_check.hpp"
+#include "plan/engine.hpp"
+#include "verify/verdict.hpp"
+
+namespace fastpdip::detail {
+namespace {
+
+// An entry that is not finite is no bad input here: it is an answer that proves nothing.
+Vector read_part(const std::string& name, core::VectorView view, int size, const char* counted) {
+  if (view.size == 0) return Vector::Zero(size);
+  if (view.size != size || view.data == nullptr) {
+    refuse(name.c_str(), "has ", view.size, " entries, but there are ", size, " ", counted);
+  }
+  return Eigen::Map<const Vector>(view.data, size);
+}
+
+std::optional<Solution> read_point(const std::string& name, const core::Guess& given,
+                                   const Problem& problem) {
+  const int n = problem.variables();
+  Solution point{read_part(name + ".x", given.x, n, "variables"), Vector(problem.rows()),
+                 read_part(name + ".z_lb", given.z_lb, n, "variables"),
+                 read_part(name + ".z_ub", given.z_ub, n, "variables")};
+  point.y.head(problem.equalities) =
+      read_part(name + ".y", given.y, problem.equalities, "equalities");
+  point.y.segment(problem.equalities, problem.inequalities()) =
+      read_part(name + ".z", given.z, problem.inequalities(), "rows of G");
+  point.y.tail(problem.cones.rows()) =
+      -read_part(name + ".z_cone", given.z_cone, problem.cones.rows(), "rows of M");
+  if (point.x.allFinite() && point.y.allFinite() && point.z_lb.allFinite() &&
+      point.z_ub.allFinite()) {
+    return point;
+  }
+  return std::nullopt;
+}
+
+Claims read_claims(const core::Answer& answer, const Problem& problem) {
+  Claims claims;
+  std::optional<Solution> point = read_point("answer", answer.point, problem);
+  if (answer.point.x.size > 0) claims.optimum = std::move(point);
+  const core::Guess& given = answer.certificate;
+  const std::optional<Solution> proof = read_point("answer.certificate", given, problem);
+  if (!proof) return claims;
+  if (given.y.size + given.z.size + given.z_lb.size + given.z_ub.size + given.z_cone.size > 0) {
+    Vector y_lower = Vector::Zero(problem.rows());
+    y_lower.segment(problem.equalities, problem.inequalities()) = read_part(
+        "answer.certificate.z_lower", answer.z_lower, problem.inequalities(), "rows of G");
+    claims.farkas = {*proof, std::move(y_lower)};
+  }
+  if (given.x.size > 0) claims.ray = proof->x;
+  if (answer.start_of_ray.size > 0) {
+    claims.start_of_ray = read_part("answer.certificate.point", answer.start_of_ray,
+                                    problem.variables(), "variables");
+  } else if (claims.optimum) {
+    claims.start_of_ray = claims.optimum->x;
+  }
+  return claims;
+}
+
+}  // namespace
+}  // namespace fastpdip::detail
+
+namespace fastpdip::core {
+
+// The optimality conditions prove nothing of a problem that is not convex, so the problem gets the
+// proof of convexity that a solve would give it.
+Verdict verify(const ProblemView& problem, const Answer& answer, const Settings& settings) {
+  inspect(settings);
+  Settings checks;
+  checks.check_convexity = settings.check_convexity;
+  checks.check_interrupt = settings.check_interrupt;
+  checks.threads = settings.threads;
+  const detail::Runtime runtime(checks);
+  const detail::Engine engine(detail::check_problem(problem), checks);
+  const detail::Claims claims = detail::read_claims(answer, engine.problem());
+  const detail::Tolerance tolerance(settings);
+  Verdict verdict = detail::verify(engine.problem(), claims, tolerance);
+  if (verdict.status == Status::optimal && !engine.is_convexity_proved()) {
+    verdict.message += "; convexity is assumed, not proved";
+  }
+  return verdict;
+}
+
+// The answer may come from a solve with any tolerance, so its own figures set the test.
+void require_optimal(const ProblemView& problem, const Guess& answer, const Summary& figures) {
+  Settings settings;
+  settings.eps_rel = 1e-6;
+  settings.eps_abs = 10 * std::max({figures.primal_residual, figures.dual_residual, figures.gap});
+  const detail::Runtime runtime(settings);
+  const detail::Problem checked = detail::check_problem(problem);
+  const Verdict verdict =
+      detail::verify(checked, detail::read_claims({answer}, checked), detail::Tolerance(settings));
+  if (verdict.status != Status::optimal) {
+    detail::refuse(
+        "result",
+        "is not an answer to this problem, whose data may have changed since: ", verdict.message);
+  }
+}
+
+}  // namespace fastpdip::core

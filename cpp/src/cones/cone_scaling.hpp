@@ -1,0 +1,75 @@
+// Nesterov and Todd's scaling W of each cone, for which W z = W^-1 s. With J = diag(1, -I) and w'Jw
+// = 1, W^2 = eta^2 (2ww' - J). It is the cone's block of e in the Newton system.
+#pragma once
+
+#include "cones/cones.hpp"
+
+namespace fastpdip::detail {
+
+class ConeScaling {
+ public:
+  explicit ConeScaling(const Cones& cones)
+      : cones_(cones),
+        eta_(cones.count()),
+        w_(cones.rows()),
+        eigenvalues_(cones.rows()),
+        mirrors_(cones.rows()) {
+    set_all(1);
+  }
+
+  const Cones& cones() const { return cones_; }
+  double eta(int k) const { return eta_[k]; }
+  auto w(int k) const { return cones_.piece(w_, k); }
+
+  /// From s and z inside the cones.
+  void update(const Vector& s, const Vector& z);
+  /// W^2 = weight I.
+  void set(int k, double weight);
+  void set_all(double weight);
+  /// The limit of the scaling at a pair on the boundaries, where s lies along (1, direction).
+  void set_on_boundary(int k, double ratio, const Vector& direction);
+
+  /// Each multiplies a vector of the cones' entries in place, by W or W^2 or, if `inverse`, their
+  /// inverses.
+  void multiply(bool inverse, Eigen::Ref<Vector> v) const;
+  void multiply_twice(bool inverse, Eigen::Ref<Vector> v) const;
+
+  /// Let u be the unit vector along w's tail. W^2 has one large eigenvalue along (1, u), one small
+  /// one along (1, -u), and eta^2 in all other directions. The ratio of the first two can exceed
+  /// 1 / epsilon, so in any other basis the small one is lost to round-off.
+  const Vector& eigenvalues() const { return eigenvalues_; }
+  /// Writes a piece in the eigenvectors of cone k, and back.
+  void to_eigenbasis(int k, double* piece) const {
+    if (mirrors_[cones_.starts[k]] == 0) return;
+    reflect(k, piece);
+    turn_first_two(piece);
+  }
+  void from_eigenbasis(int k, double* piece) const {
+    if (mirrors_[cones_.starts[k]] == 0) return;
+    turn_first_two(piece);
+    reflect(k, piece);
+  }
+
+ private:
+  void decompose(int k);
+  void reflect(int k, double* piece) const {
+    const double* mirror = &mirrors_[cones_.starts[k]];
+    const int size = cones_.size(k);
+    double along = 0;
+    for (int i = 1; i < size; ++i) along += mirror[i] * piece[i];
+    for (int i = 1; i < size; ++i) piece[i] = mirror[0] * (along * mirror[i] - piece[i]);
+  }
+  static void turn_first_two(double* piece) {
+    const double first = std::sqrt(0.5) * piece[0], second = std::sqrt(0.5) * piece[1];
+    piece[0] = first + second;
+    piece[1] = first - second;
+  }
+
+  const Cones& cones_;
+  Vector eta_, w_, eigenvalues_;
+  // A sign and Householder's vector for each cone, which exchange u and the first axis of the tail.
+  // The sign is 0 where W is a multiple of I.
+  Vector mirrors_;
+};
+
+}  // namespace fastpdip::detail

@@ -1,0 +1,63 @@
+#include "kkt/simplex/diagonal_projector.hpp"
+
+#include <algorithm>
+
+namespace fastpdip::detail {
+
+void DiagonalProjector::bind(const Groups& groups) {
+  constexpr int kLongGroup = 12;
+  groups_ = &groups;
+  sums_.resize(groups.count());
+  label_.clear();
+  if (groups.variables() >= Offset{kLongGroup} * groups.count()) return;
+  label_.resize(groups.variables());
+  for (int group = 1; group < groups.count(); ++group) label_[groups.begin(group)] = 1;
+  for (int i = 1; i < length(label_); ++i) label_[i] += label_[i - 1];
+}
+
+template <class Term>
+void DiagonalProjector::sum_groups(const Term& term) {
+  if (!label_.empty()) {
+    sums_.setZero();
+    for (int i = 0; i < length(label_); ++i) sums_[label_[i]] += term.coeff(i);
+    return;
+  }
+  for (int group = 0; group < groups_->count(); ++group) {
+    sums_[group] =
+        term.segment(groups_->begin(group), groups_->end(group) - groups_->begin(group)).sum();
+  }
+}
+
+template <class Visit>
+void DiagonalProjector::visit_members(const Visit& visit) const {
+  if (!label_.empty()) {
+    for (int i = 0; i < length(label_); ++i) visit(i, sums_[label_[i]]);
+    return;
+  }
+  for (int group = 0; group < groups_->count(); ++group) {
+    const double sum = sums_[group];
+    for (int i = groups_->begin(group), end = groups_->end(group); i < end; ++i) visit(i, sum);
+  }
+}
+
+void DiagonalProjector::set_diagonal(const Vector& diagonal) {
+  weight_ = diagonal.cwiseInverse();
+  sum_groups(weight_);
+  inverse_total_ = sums_.cwiseInverse();
+}
+
+const Vector& DiagonalProjector::centre(Vector& r) {
+  sum_groups(weight_.cwiseProduct(r));
+  sums_.array() *= inverse_total_.array();
+  visit_members([data = r.data()](int i, double mean) { data[i] -= mean; });
+  return sums_;
+}
+
+void DiagonalProjector::impose_sums(const double* sums, Vector& z) {
+  sum_groups(z);
+  if (sums != nullptr) sums_ -= Eigen::Map<const Vector>(sums, sums_.size());
+  sums_.array() *= inverse_total_.array();
+  visit_members([&](int i, double excess) { z[i] -= weight_[i] * excess; });
+}
+
+}  // namespace fastpdip::detail

@@ -1,0 +1,457 @@
+#include "methods/active_set/side_rows.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "hessian/low_rank_hessian.hpp"
+#include "linalg/kernels.hpp"
+
+namespace fastpdip::detail {
+namespace {
+
+// The penalty parameter, as a multiple of the objective's curvature. It starts small, so that the
+// objective chooses the first working sets. At its final value, a few updates of the multipliers
+// satisfy the rows to round-off.
+constexpr double kFirstPenalty = 0.1, kFinalPenalty = 1e6;
+constexpr int kMostEarlyRounds = 6, kMostUpdates = 8, kMostIdleRounds = 3;
+constexpr int kLeastBatch = 48, kMostBatch = 256;
+constexpr double kFaceGrowth = 0.6;
+// The product that forms K reads this many entries above the diagonal, so they must be finite.
+constexpr int kGramBand = 256;
+// The penalty parameter grows by `kPenaltyGrowth` if the worst relative violation of a row exceeds
+// `kFarViolation` and has not halved since the last round.
+constexpr double kPenaltyGrowth = 100, kFarViolation = 0.03;
+constexpr int kBlockFailures = 2;
+constexpr int kSweeps = 30, kLeastRelaxed = 150;
+constexpr double kSlopeNoise = 64 * kEpsilon, kPivotFloor = 1e-14;
+constexpr double kLeastRowTerms = 1e-3;  // of what a typical x would give
+// A smaller relative change of the penalty term in one round counts as none.
+constexpr double kStuckChange = 1e-6;
+constexpr double kRowsMet = 1e-14;  // of their terms
+
+Source side_rows_source() { return {Method::working_set, LinearSolver::cholesky}; }
+
+}  // namespace
+
+bool SideRows::suits(const Problem& problem, const Presolve& presolve, double most_work) {
+  constexpr double kRounds = 12;
+  const double m = presolve.kept_rows(), size = m + kLeastBatch;
+  // A mostly linear objective needs several pivots for each row. With many rows, that beats the
+  // interior-point method only if C is at least a tenth dense.
+  const bool is_linear = 2 * (problem.H().diagonal().array() > 0).count() < problem.variables();
+  if (is_linear && m > kLeastBatch &&
+      10.0 * static_cast<double>(problem.C().nonZeros()) < m * problem.variables()) {
+    return false;
+  }
+  return kRounds * (cholesky_cost(size) + size * size * (10 + m / 12)) < most_work;
+}
+
+SideRows::SideRows(const Context& context, double most_work)
+    : problem_(context.problem),
+      presolve_(context.presolve),
+      most_work_(most_work),
+      place_(problem_.rows(), -1) {
+  for (int i = 0; i < problem_.rows(); ++i) {
+    if (!presolve_.keeps(i)) continue;
+    place_[i] = length(rows_);
+    if (problem_.lower[i] < problem_.upper[i]) slack_rows_.push_back(place_[i]);
+    rows_.push_back(i);
+  }
+}
+
+// Finds each variable's weight, and each row's sigma for a penalty of 1. That sigma makes the row's
+// term in H + A' sigma A as large as H's own diagonal, on average over the row's variables.
+void SideRows::weigh() {
+  const int n = problem_.variables();
+  const Vector& diagonal = problem_.H().diagonal();
+  const double mean = diagonal.lpNorm<1>() / n, slope = problem_.q.lpNorm<1>() / n;
+  const Eigen::ArrayXd width = presolve_.ub() - presolve_.lb();
+  double extent = largest(problem_.lower.cwiseMax(-problem_.upper).cwiseMax(0));
+  if (extent == 0) extent = width.isFinite().select(width, 0).maxCoeff();
+  const double linear = slope / (extent > 0 ? extent : 1), typical = mean > 0     ? mean
+                                                                     : linear > 0 ? linear
+                                                                                  : 1;
+  weight_ = (diagonal.array() > 0).select(diagonal, typical).cwiseSqrt();
+  Vector sums = Vector::Constant(problem_.rows(), kTiny), counts = Vector::Zero(problem_.rows());
+  // A sample of the columns says enough of long rows.
+  const int step = std::max<int>(1, problem_.C().nonZeros() / (2000 * (length(rows_) + Offset{1})));
+  for (int j = 0; j < n; ++j) {
+    if (j % step != 0 && problem_.C().col(j).nonZeros() > 1) continue;
+    const double inverse = 1 / (weight_[j] * weight_[j]);
+    problem_.visit_column(j, [&](int i, double value) {
+      sums[i] += value * value * inverse;
+      ++counts[i];
+    });
+  }
+  unit_sigma_ = counts(rows_).cwiseMax(1).cwiseQuotient(sums(rows_));
+}
+
+void SideRows::set_penalty(double penalty) {
+  penalty_ = penalty;
+  sigma_ = penalty * unit_sigma_;
+  owes_update_ = true;
+}
+
+// A cold start is x = 0, where a variable with lb < 0 < ub is free. If the diagonal Newton step
+// -q_j / H_jj carries most such variables to a bound, those start on that bound instead.
+void SideRows::hold_steep_variables() {
+  const Vector &lb = presolve_.lb(), &ub = presolve_.ub();
+  const Vector aim = (-problem_.q.cwiseQuotient(weight_.cwiseAbs2())).cwiseMax(lb).cwiseMin(ub);
+  const auto is_free = lb.array() < 0 && ub.array() > 0;
+  const auto is_steep = is_free && (aim.array() == lb.array() || aim.array() == ub.array());
+  if (2 * is_steep.count() > is_free.count()) point_.x = is_steep.select(aim, point_.x);
+}
+
+// False if the first factor alone would take much of the work allowed.
+bool SideRows::place_start(const Solution* guess) {
+  point_.x = guess != nullptr ? guess->x : Vector::Zero(problem_.variables());
+  point_.x = point_.x.cwiseMax(presolve_.lb()).cwiseMin(presolve_.ub());
+  if (guess == nullptr) hold_steep_variables();
+  const auto free =
+      (point_.x.array() > presolve_.lb().array() && point_.x.array() < presolve_.ub().array())
+          .count();
+  if (4 * cholesky_cost(static_cast<double>(free + length(slack_rows_))) > most_work_) return false;
+  point_.y.setZero(problem_.rows());
+  point_.multiply(problem_);
+  multipliers_ = guess != nullptr ? Vector(guess->y(rows_)) : Vector::Zero(length(rows_));
+  slack_ = point_.activity(rows_).cwiseMax(problem_.lower(rows_)).cwiseMin(problem_.upper(rows_));
+  for (const int k : slack_rows_) {
+    const double limit = (multipliers_[k] > 0 ? problem_.upper : problem_.lower)[rows_[k]];
+    if (std::isinf(limit)) multipliers_[k] = 0;
+    if (multipliers_[k] != 0) slack_[k] = limit;
+  }
+  residual_ = point_.activity(rows_) - slack_;
+  const bool is_near = guess != nullptr && (!multipliers_.isZero(0) || largest(residual_) == 0);
+  const bool can_meet_rows = free > 0 && (residual_.isZero(0) || 2 * free > problem_.variables());
+  set_penalty(is_near || rows_.empty() || can_meet_rows ? kFinalPenalty : kFirstPenalty);
+  return true;
+}
+
+// Lists the violators: variables on a bound whose reduced cost points off it. Returns how many free
+// ones are not yet stationary.
+int SideRows::find_violators() {
+  const Vector &x = point_.x, &g = point_.reduced, &lb = presolve_.lb(), &ub = presolve_.ub();
+  const double spread = weight_.cwiseProduct(x).norm();
+  noise_ = kSlopeNoise *
+           (point_.product.cwiseAbs() + problem_.q.cwiseAbs() + g.cwiseAbs() + spread * weight_);
+  score_.resize(x.size());
+  violators_.clear();
+  int unsettled = 0;
+  for (int j = 0; j < length(x); ++j) {
+    if (!((g[j] < 0 ? x[j] < ub[j] : x[j] > lb[j]) && std::abs(g[j]) > noise_[j])) continue;
+    if (x[j] > lb[j] && x[j] < ub[j]) {
+      unsettled += static_cast<int>(std::abs(g[j]) > 16 * noise_[j]);
+    } else {
+      violators_.push_back(j);
+      score_[j] = std::abs(g[j]) / weight_[j];
+    }
+  }
+  return unsettled;
+}
+
+void SideRows::choose_working_set() {
+  chosen_.clear();
+  for (int j = 0; j < problem_.variables(); ++j) {
+    if (point_.x[j] > presolve_.lb()[j] && point_.x[j] < presolve_.ub()[j]) chosen_.push_back(j);
+  }
+  batch_ = std::max(batch_, static_cast<int>(kFaceGrowth * length(chosen_)));
+  const int count = std::min(length(violators_), batch_);
+  const auto end = violators_.begin() + count;
+  std::nth_element(violators_.begin(), end, violators_.end(),
+                   [this](int a, int b) { return score_[a] > score_[b]; });
+  chosen_.insert(chosen_.end(), violators_.begin(), end);
+  std::sort(chosen_.begin(), chosen_.end());
+}
+
+// K = H + A' sigma A on the working set, with a low-rank H's loadings as further rows.
+void SideRows::assemble() {
+  const int count = length(chosen_), size = count + length(slack_rows_), m = length(rows_);
+  const auto* low_rank = as_low_rank(problem_.H());
+  const int rank = low_rank != nullptr ? low_rank->rank() : 0;
+  small_.resize(size);
+  block_.setZero(size, m);
+  scaled_block_.setZero(size, m + rank);
+  const Block K = small_.matrix();
+
+  for (int k = 0; k < count; ++k) {
+    const int j = chosen_[k];
+    problem_.visit_column(j, [&](int i, double value) {
+      if (place_[i] >= 0) block_(k, place_[i]) = value;
+    });
+    if (rank > 0) scaled_block_.row(k).tail(rank) = low_rank->loadings().col(j);
+  }
+  for (int k = count; k < size; ++k) block_(k, slack_rows_[k - count]) = -1;
+  scaled_block_.leftCols(m) = block_ * sigma_.cwiseSqrt().asDiagonal();
+  const Block entries = low_rank == nullptr ? hessian_.read(problem_.H(), chosen_) : Block{};
+  for (int k = 0; k < size; ++k) {
+    const int top = std::max(k - kGramBand, 0), held = low_rank == nullptr ? std::max(count, k) : k;
+    std::fill(&K(top, k), &K(k, k), 0.0);
+    if (held > k) std::copy_n(&entries(k, k), held - k, &K(k, k));
+    std::fill_n(&K(0, k) + held, size - held, 0.0);
+    if (k < count && low_rank != nullptr) K(k, k) = low_rank->d()[chosen_[k]];
+  }
+  negated_block_ = -scaled_block_;
+  if (m + rank > 0) subtract_lower_product(whole(scaled_block_), whole(negated_block_), K);
+  for (int k = 0; k < size; ++k) {
+    small_.least_pivot[k] =
+        kPivotFloor * (std::abs(K(k, k)) + (k < count ? std::pow(weight_[chosen_[k]], 2) : 0));
+  }
+  small_.lb << presolve_.lb()(chosen_), problem_.lower(rows_)(slack_rows_);
+  small_.ub << presolve_.ub()(chosen_), problem_.upper(rows_)(slack_rows_);
+  small_.x << point_.x(chosen_), slack_(slack_rows_);
+  small_.begin();
+  work_ += 1.0 * size * size * (6 + (m + rank) / 12.0) + 8.0 * size * m;
+}
+
+void SideRows::add_to_multipliers(const Vector& change) {
+  multipliers_ += change;
+  kernels().add_columns(small_.size(), length(rows_), block_.data(), small_.size(), nullptr,
+                        change.data(), small_.gradient.data());
+}
+
+// Minimises the augmented Lagrangian on the working set, and adds sigma (A dx - ds) to y. Computing
+// y from Ax instead would magnify the round-off of Ax by sigma.
+void SideRows::minimise_lagrangian() {
+  const Vector& moves = uses_coordinate_descent() ? small_.sweep_coordinates(kSweeps)
+                                                  : small_.minimise(work_limit_ - work_);
+  change_.resize(length(rows_));
+  kernels().dot_columns(small_.size(), length(rows_), block_.data(), small_.size(), moves.data(),
+                        change_.data());
+  residual_ += change_;
+  multipliers_ += sigma_.cwiseProduct(change_);
+}
+
+// Where block pivots have failed on a large face, coordinate descent is used until the face has
+// settled, because single pivots would be too many.
+bool SideRows::uses_coordinate_descent() const {
+  return penalty_ < kFinalPenalty && small_.block_failures_allowed <= 0 &&
+         length(chosen_) > kLeastRelaxed;
+}
+
+double SideRows::worst_violation() const { return largest(residual_.cwiseQuotient(row_terms_)); }
+
+double SideRows::relative_error() const {
+  const double terms = largest(point_.product) + largest(problem_.q);
+  return std::max(worst_violation(), largest(point_.reduced(violators_)) / terms);
+}
+
+void SideRows::solve_small_problem() {
+  const int count = length(chosen_);
+  small_.gradient << point_.reduced(chosen_), -multipliers_(slack_rows_);
+  const double spread = weight_.cwiseProduct(point_.x).norm();
+  small_.noise << noise_(chosen_), kSlopeNoise * spread * unit_sigma_(slack_rows_).cwiseSqrt();
+  if (std::exchange(owes_update_, false)) add_to_multipliers(sigma_.cwiseProduct(residual_));
+  minimise_lagrangian();
+  if (small_.only_block_pivots && !small_.is_factored()) return;
+  row_terms_ = block_.cwiseAbs().transpose() * small_.x.cwiseAbs() + slack_.cwiseAbs() +
+               (kLeastRowTerms * spread + kTiny) * unit_sigma_.cwiseSqrt().cwiseInverse();
+  for (int update = 0;
+       penalty_ == kFinalPenalty && update < kMostUpdates && worst_violation() > kRowsMet / 16;
+       ++update) {
+    const double before = residual_.cwiseAbs2().dot(sigma_);
+    increment_ = sigma_.cwiseProduct(residual_);
+    add_to_multipliers(increment_);
+    minimise_lagrangian();
+    if (residual_.cwiseAbs2().dot(sigma_) < before / 4) continue;
+    multipliers_ -= increment_;  // the working set cannot meet the rows
+    break;
+  }
+  point_.x(chosen_) = small_.x.head(count);
+  slack_(slack_rows_) = small_.x.tail(length(slack_rows_));
+}
+
+void SideRows::adjust_penalty(int round) {
+  const int violators = length(violators_), size = length(chosen_);
+  const bool has_settled =
+      uses_coordinate_descent()
+          ? 12.0 * violators < size ||
+                (2 * violators < size && 5.0 * violators > 3.0 * last_violators_)
+          : violators <= batch_ || round >= kMostEarlyRounds;
+  const double violation = worst_violation();
+  if (violation > kFarViolation && violation > last_violation_ / 2) {
+    set_penalty(std::min(penalty_ * kPenaltyGrowth, kFinalPenalty));
+  } else if (has_settled) {
+    set_penalty(kFinalPenalty);
+    ++small_.block_failures_allowed;
+  }
+  last_violation_ = violation;
+  last_violators_ = violators;
+}
+
+// A warm start is no better than a cold one if it has more violators than nonzeros, or if its
+// reduced costs are about as large as the terms that should cancel in them.
+bool SideRows::is_far_off() const {
+  if (length(violators_) > std::max<Offset>(kLeastBatch, (point_.x.array() != 0).count())) {
+    return true;
+  }
+  double slopes = 0, terms = 0;
+  for (int j = 0; j < problem_.variables(); ++j) {
+    if (point_.bound_multiplier(presolve_, j) != 0) continue;
+    slopes += std::abs(point_.reduced[j]) / weight_[j];
+    terms += (std::abs(point_.product[j]) + std::abs(problem_.q[j])) / weight_[j];
+  }
+  return slopes > terms / 2;
+}
+
+// With a very sparse H, most variables that enter stay free. This estimates the final number of
+// free variables, and returns whether a few factorisations of that size exceed the work that is
+// left.
+bool SideRows::face_will_exceed_budget() const {
+  constexpr double kFactors = 6;
+  if (!problem_.H().is_very_sparse()) return false;
+  const auto free =
+      (small_.x.array() > small_.lb.array() && small_.x.array() < small_.ub.array()).count();
+  return kFactors * cholesky_cost(static_cast<double>(free) *
+                                  (1 + length(violators_) / (2.0 * small_.size()))) >
+         work_limit_ - work();
+}
+
+void SideRows::take_round(int round) {
+  if (!is_assembled_ || !violators_.empty()) {
+    choose_working_set();
+    assemble();
+    is_assembled_ = true;
+  }
+  last_chosen_x_ = point_.x(chosen_);
+  // A large first face that block pivots cannot shrink is singular or nearly so.
+  small_.only_block_pivots = round == 0 && length(chosen_) > kLeastRelaxed && violators_.empty();
+  solve_small_problem();
+  if (small_.only_block_pivots && !small_.is_factored()) {
+    set_penalty(kFirstPenalty);
+    small_.block_failures_allowed = 0;
+  }
+  // A variable that moves to its other bound does not enlarge the free set, so the next batch may
+  // be twice the number of those.
+  const Vector moves = point_.x(chosen_) - last_chosen_x_;
+  const auto crossed =
+      (moves.array().abs() == (presolve_.ub()(chosen_) - presolve_.lb()(chosen_)).array()).count();
+  batch_ = std::clamp(2 * static_cast<int>(crossed), kLeastBatch, kMostBatch);
+  has_moved_ = !moves.isZero(0);
+  if (uses_coordinate_descent()) {
+    Vector moved = Vector::Zero(problem_.variables()), product(moved.size());
+    moved(chosen_) = moves;
+    problem_.H().multiply(moved.data(), product.data());
+    point_.product += product;
+    point_.multiply_rows(problem_);
+  } else {
+    point_.multiply(problem_);
+  }
+  residual_ = point_.activity(rows_) - slack_;
+  work_ += problem_.H().product_cost() / 4 + 3.0 * static_cast<double>(problem_.C().nonZeros()) +
+           60.0 * problem_.variables();
+}
+
+bool SideRows::begin(const Solution* guess) {
+  has_point_ = is_assembled_ = false;
+  work_at_start_ = work();
+  work_limit_ = work_at_start_ + most_work_;
+  weigh();
+  if (!place_start(guess)) return false;
+  batch_ = kLeastBatch;
+  last_violation_ = 1;
+  last_penalty_term_ = kInfinity;
+  small_.block_failures_allowed = kBlockFailures;
+  chosen_.clear();
+  row_terms_ = slack_.cwiseAbs().array() + kTiny;
+  return true;
+}
+
+// While the penalty is small, the multipliers get one first-order update in each round. At the
+// final penalty `solve_small_problem` has updated them. Returns whether the point is finite.
+bool SideRows::price() {
+  if (!has_final_penalty()) {
+    multipliers_ += sigma_.cwiseProduct(residual_);
+    owes_update_ = false;
+  }
+  point_.y(rows_) = multipliers_;
+  point_.price(problem_);
+  return std::isfinite(point_.reduced.sum() + point_.x.sum());
+}
+
+bool SideRows::has_final_penalty() const { return penalty_ >= kFinalPenalty; }
+
+bool SideRows::meets_rows() const { return has_final_penalty() && worst_violation() < kRowsMet; }
+
+// With the rows met and every violator in the next batch, going on is likely to cost less than the
+// next method, so the limit is doubled.
+bool SideRows::can_afford_round(int round) {
+  if (round > 1 && length(violators_) <= batch_ && meets_rows()) {
+    work_limit_ = work_at_start_ + 2 * most_work_;
+  }
+  return !(work() > work_limit_ || (round > 1 && face_will_exceed_budget()));
+}
+
+// Where the rows cannot be met, x changes by round-off alone, and so does the penalty term.
+bool SideRows::is_stuck(int round) {
+  const double term = residual_.cwiseAbs2().dot(sigma_);
+  const double change = std::abs(term - std::exchange(last_penalty_term_, term));
+  return round > 0 && (!has_moved_ || (worst_violation() > kRowsMet / kStuckChange &&
+                                       change < kStuckChange * term));
+}
+
+void SideRows::advance(int round, Budget& budget) {
+  budget.begin_iteration();
+  if (!has_final_penalty()) {
+    if (round > 0 && !small_.only_block_pivots) adjust_penalty(round);
+    is_assembled_ = false;
+  }
+  take_round(round);
+}
+
+void SideRows::run(Start start, Incumbent& incumbent, Budget& budget) {
+  if (!begin(start.guess)) return;
+  for (int round = 0, idle = 0; idle < kMostIdleRounds && budget.has_spare_iterations(); ++round) {
+    has_point_ = price();
+    if (!has_point_) return;
+    if (round > 0) budget.end_iteration(point_.figures(problem_, presolve_), true);
+    const bool is_stationary = find_violators() == 0 || idle > 0;
+    if (round == 0 && start.guess != nullptr && has_final_penalty() && is_far_off()) {
+      has_point_ = false;
+      return;
+    }
+    if (violators_.empty() && is_stationary && meets_rows() && offer(incumbent)) return;
+    if (round > 0 && incumbent.wants_early(relative_error()) &&
+        incumbent.offer(point_, side_rows_source()).passes()) {
+      return;
+    }
+    if (!can_afford_round(round)) break;
+    const bool is_idle = is_stuck(round) || violators_.empty();
+    idle += static_cast<int>(is_idle && has_final_penalty());
+    advance(round, budget);
+  }
+  // If the rows cannot be met, sigma times their residual tends to a Farkas vector.
+  Vector y = Vector::Zero(problem_.rows());
+  y(rows_) = sigma_.cwiseProduct(residual_);
+  incumbent.offer_farkas(y, point_.plausible_sizes(), side_rows_source());
+}
+
+// A row off its limits has no multiplier, and a variable within round-off of a bound is on it.
+bool SideRows::offer(Incumbent& incumbent) {
+  for (const int k : slack_rows_) {
+    const int i = rows_[k];
+    if (slack_[k] != (multipliers_[k] > 0 ? problem_.upper : problem_.lower)[i]) point_.y[i] = 0;
+  }
+  const double near = 16 * kEpsilon * largest(weight_.cwiseProduct(point_.x));
+  bool snapped = false;
+  for (const int j : chosen_) {
+    for (const double bound : {presolve_.lb()[j], presolve_.ub()[j]}) {
+      if (point_.x[j] == bound || !(weight_[j] * std::abs(point_.x[j] - bound) < near)) continue;
+      point_.x[j] = bound;
+      snapped = true;
+    }
+  }
+  if (snapped) {
+    point_.multiply(problem_);
+    point_.price(problem_);
+  }
+  return incumbent.offer(point_, side_rows_source()).passes();
+}
+
+void SideRows::offer_best(Incumbent& incumbent) {
+  if (!has_point_) return;
+  point_.multiply(problem_);
+  point_.price(problem_);
+  offer(incumbent);
+}
+
+}  // namespace fastpdip::detail

@@ -1,0 +1,110 @@
+#include "outer/fit/normal_equations.hpp"
+
+#include "hessian/dense_hessian.hpp"
+#include "hessian/low_rank_hessian.hpp"
+#include "hessian/sparse_hessian.hpp"
+#include "input/checks.hpp"
+#include "linalg/dense.hpp"
+#include "runtime/memory.hpp"
+#include "runtime/runtime.hpp"
+#include "verify/terms.hpp"
+
+namespace fastpdip::detail {
+namespace {
+
+constexpr int kAlwaysDenseGram = 256;
+constexpr double kMostGramCost = 1e8;  // of a sparse product, which cannot be interrupted
+// Shares of the diagonal. Under the first a pivot is too uncertain to bound an error with. The
+// second is then added, so that round-off cannot make the QP nonconvex or unbounded.
+constexpr double kReliablePivot = 1e-10, kRidge = 1e-13;
+
+}  // namespace
+
+NormalEquations::NormalEquations(const DataMatrix& R) : R_(R) {
+  std::unique_ptr<Hessian> H;
+  try {
+    H = form_hessian();
+  } catch (const Halt&) {
+    R.check_entries();
+    is_out_of_time_ = true;
+  }
+  if (!H) return;
+  if (!are_coefficients(H->diagonal().data(), H->size())) {
+    R.check_entries();
+    refuse("R", "the squares of a column add up to over ", kLargestCoefficient, "; rescale it");
+  }
+  const std::shared_ptr<CheckedHessian> checked = derived_hessian(std::move(H));
+  checked->name = "R";
+  checked->known_convex = true;
+  hessian_ = checked;
+}
+
+std::unique_ptr<Hessian> NormalEquations::form_hessian() {
+  const int n = R_.columns();
+  if (!R_.is_dense()) {
+    const double cost = R_.sparse_gram_cost();
+    if (cost > kMostGramCost || !fits_in_memory(40 * std::min(cost, 1.0 * n * n))) return nullptr;
+    if (n > kAlwaysDenseGram && cost < 1.0 * n * n) {
+      return std::make_unique<SparseHessian>(R_.sparse_gram(), 1);
+    }
+  } else if (n > kFewVariables && n > 2 * R_.rows()) {
+    return std::make_unique<LowRankHessian>(R_.to_dense(), Vector::Zero(n));
+  }
+  return from_dense_gram(R_.dense_gram());
+}
+
+std::unique_ptr<Hessian> NormalEquations::from_dense_gram(Matrix gram) {
+  const bool is_reliable =
+      R_.rows() >= R_.columns() && cholesky(whole(factor_ = gram)) &&
+      (factor_.diagonal().array().square() > kReliablePivot * gram.diagonal().array()).all();
+  if (!is_reliable) factor_.resize(0, 0);
+  if (!is_reliable && R_.rows() >= R_.columns()) gram.diagonal() *= 1 + kRidge;
+  auto H = std::make_unique<DenseHessian>();
+  H->assign(R_.columns(), gram.data(), 1);
+  return H;
+}
+
+// With r = Rx - s, the dual residual is e = R'r + C'y + z. The answer passes in either of two ways.
+//  1. Each e_j is negligible beside |R_j| |r|. Then x is exact for columns that differ from R's by
+//     that share.
+//  2. |L^-1 e| is at the round-off of r. That norm is the change in r that would remove e.
+Quality NormalEquations::judge(const Problem& problem, const Findings& findings,
+                               const Vector& target, Tolerance tolerance, Workspace& space) const {
+  const Solution& point = findings.point;
+  Vector &r = space.residual, &e = space.slope;
+  r.resize(R_.rows());
+  e.resize(R_.columns());
+  R_.multiply(point.x, r);
+  R_.multiply_transposed(r -= target, e);
+  e += point.z_ub - point.z_lb;
+  for (int j = 0; j < length(e); ++j) {
+    problem.visit_column(j, [&](int i, double entry) { e[j] += entry * point.y[i]; });
+  }
+  double limit_terms = 0;
+  for (int i = 0; i < problem.rows(); ++i) {
+    const double y = point.y[i];
+    if (y != 0) limit_terms += std::abs(y * (y > 0 ? problem.upper : problem.lower)[i]);
+  }
+
+  Quality quality = findings.quality;
+  quality.objective = r.squaredNorm() / 2;
+  quality.dual_residual = largest(e);
+  quality.gap = quality.complementarity;
+  const Vector& norms = hessian_->root;
+  const double negligible = kCancelledShare * tolerance.relative * std::sqrt(2 * quality.objective);
+  double error = largest(e.cwiseQuotient((negligible * norms.array() + kTiny).matrix()));
+  if (factor_.size() > 0) {
+    solve_lower(whole(factor_), e.data());
+    quality.gap += e.squaredNorm() / 2;
+    const double terms = target.norm() + norms.dot(point.x.cwiseAbs());
+    error = std::min(error, e.norm() / (negligible + kRoundOff * terms + kTiny));
+  }
+  quality.require(tolerance.relative > 0 ? error : kInfinity, 1, {Condition::Kind::dual_equation});
+  quality.require(
+      quality.complementarity,
+      tolerance.absolute + tolerance.relative * quality.objective + kRoundOff * limit_terms,
+      {Condition::Kind::gap_at_variable});
+  return quality;
+}
+
+}  // namespace fastpdip::detail

@@ -1,0 +1,219 @@
+#include "plan/incumbent.hpp"
+
+#include <algorithm>
+
+#include "methods/certify/farkas.hpp"
+#include "methods/certify/ray.hpp"
+#include "verify/certificates.hpp"
+
+namespace fastpdip::detail {
+namespace {
+
+// Finishing costs factorisations, so it waits for a candidate with a small defect, and after a
+// failure for one that is much better.
+template <class Candidate>
+std::optional<Certificate> certify(const Candidate& candidate, double& failed_defect) {
+  constexpr double kPromisingDefect = 1e-3, kGainBeforeRetry = 1e-3;
+  if (!(candidate.defect() < kInfinity)) return std::nullopt;
+  if (std::optional<Certificate> certificate = candidate.completed()) return certificate;
+  if (!(candidate.defect() < std::min(kPromisingDefect, kGainBeforeRetry * failed_defect))) {
+    return std::nullopt;
+  }
+  failed_defect = candidate.defect();
+  return candidate.finished();
+}
+
+}  // namespace
+
+void Incumbent::begin() {
+  std::swap(previous_, findings_.point);
+  findings_.has_point = is_infeasible_ = has_ray_ = is_feasible_ = false;
+  findings_.source = {};
+  findings_.quality = {};
+  findings_.proof.reason = "";
+  findings_.start_of_ray.resize(0);
+  forget_failures();
+  receive_from({}, nullptr);
+}
+
+double Incumbent::default_tolerance() {
+  static const double tolerance = Settings().eps_rel;
+  return tolerance;
+}
+
+void Incumbent::receive_from(Route route, SimplexForm* simplices) {
+  route_ = route;
+  simplices_ = simplices;
+  early_error_ = tolerance_.relative > default_tolerance() ? tolerance_.relative : -1;
+}
+
+bool Incumbent::wants_early(double error) {
+  if (!(error <= early_error_)) return false;
+  early_error_ = error / 2;
+  return true;
+}
+
+void Incumbent::begin_diagnosis() {
+  forget_failures();
+  is_diagnosed_ = true;
+}
+
+void Incumbent::forget_failures() {
+  failed_farkas_ = failed_ray_ = kInfinity;
+  is_diagnosed_ = false;
+}
+
+void Incumbent::reserve() {
+  for (Solution* each : {&findings_.point, &previous_, &restored_}) {
+    for (Vector* part : {&each->x, &each->z_lb, &each->z_ub}) part->resize(problem_.variables());
+    each->y.resize(problem_.rows());
+  }
+}
+
+void Incumbent::keep_if_best(Solution& point, const Quality& quality, Source source) {
+  const bool is_better =
+      quality.passes() || (!findings_.quality.passes() && quality.merit < findings_.quality.merit);
+  if (!is_better) return;
+  std::swap(findings_.point, point);
+  findings_.quality = quality;
+  findings_.source = source;
+  findings_.has_point = true;
+}
+
+Quality Incumbent::judge(Solution& point) {
+  if (route_.size() > 0) point = route_.restore(&Reduction::restore, std::move(point));
+  return optimality_.judge(point);
+}
+
+Vector Incumbent::restore_sizes(const Vector& sizes) const {
+  return route_.restore(&Reduction::restore_sizes, sizes);
+}
+
+Quality Incumbent::offer(Solution& point, Source source) {
+  const Quality quality = judge(point);
+  keep_if_best(point, quality, source);
+  return quality;
+}
+
+Quality Incumbent::offer(SimplexForm& form, const SimplexPoint& point, const Vector& multiplier,
+                         const Vector& z_bounds, Source source) {
+  multiplier_ = multiplier + form.simplex().offset;
+  form.restore(point.x, multiplier_, z_bounds, restored_);
+  Quality quality = judge(restored_);
+  // The proven gap of a reduced problem says nothing of a point that fails on the way back.
+  if (shares_indices() || quality.passes()) quality.gap = quality.merit = point.quality.gap;
+  if (shares_indices()) quality.objective = point.quality.objective;
+  quality.require(point.quality.error, 1, {Condition::Kind::proven_gap});
+  keep_if_best(restored_, quality, source);
+  return quality;
+}
+
+Quality Incumbent::offer(SimplexForm& form, const SimplexPoint& point, Source source) {
+  const SimplexProblem& simplex = form.simplex();
+  z_bounds_.resize(simplex.size());
+  for (int i = 0; i < simplex.size(); ++i) {
+    const double z_bounds = point.multiplier[simplex.label[i]] - point.gradient[i];
+    const double slack = z_bounds > 0 ? simplex.ub[i] - point.x[i] : point.x[i] - simplex.lb[i];
+    z_bounds_[i] = slack * simplex.curvature < std::abs(z_bounds) ? z_bounds : 0;
+  }
+  return offer(form, point, point.multiplier, z_bounds_, source);
+}
+
+Quality Incumbent::offer(const FacePoint& point, Source source) {
+  if (simplices_ != nullptr) {
+    simplices_->embed(point.x, embedded_.x);
+    simplices_->simplex().repair(embedded_.x);
+    ProvenGap(simplices_->simplex(), tolerance_).measure(embedded_);
+    const Quality quality = offer(*simplices_, embedded_, source);
+    if (quality.passes() || !embedded_.quality.passes()) return quality;
+  }
+  restored_.x = point.x;
+  restored_.y = point.y;
+  z_bounds_.resize(point.x.size());
+  const Presolve& presolve = methods_presolve();
+  for (int j = 0; j < length(z_bounds_); ++j) z_bounds_[j] = point.bound_multiplier(presolve, j);
+  presolve.assign_bound_multipliers(z_bounds_, restored_);
+  return offer(restored_, source);
+}
+
+void Incumbent::keep_proof(Contradiction proof, Source source) {
+  findings_.proof = std::move(proof);
+  proof_source_ = source;
+}
+
+// It is finished on the problem that it came from, where its face is plainest, and then once more
+// on the caller's if the way back has blurred it.
+void Incumbent::offer_farkas(const Vector& y, const Vector& sizes, Source source) {
+  const Presolve& presolve = methods_presolve();
+  auto certificate =
+      certify(FarkasCandidate(presolve.problem(), presolve, y, sizes), failed_farkas_);
+  if (certificate && !shares_indices()) {
+    const FarkasCandidate restored(problem_, presolve_,
+                                   route_.restore(&Reduction::restore_farkas, certificate->y),
+                                   restore_sizes(sizes));
+    double no_failure = kInfinity;
+    certificate = certify(restored, no_failure);
+  }
+  if (!certificate) return;
+  keep_proof({"", std::move(*certificate)}, source);
+  is_infeasible_ = true;
+}
+
+void Incumbent::offer(const Contradiction& contradiction) {
+  if (!judge_farkas(problem_, contradiction.certificate).passes()) return;
+  keep_proof(contradiction, {Method::presolve});
+  is_infeasible_ = true;
+}
+
+void Incumbent::offer_ray(const Vector& direction, const Vector& sizes, Source source) {
+  if (is_infeasible_) return;
+  auto certificate =
+      certify(RayCandidate(problem_, presolve_, route_.restore(&Reduction::restore_ray, direction),
+                           restore_sizes(sizes)),
+              failed_ray_);
+  if (!certificate) return;
+  keep_proof({"", std::move(*certificate)}, source);
+  has_ray_ = true;
+}
+
+void Incumbent::offer_feasibility(const Vector& x) {
+  judge_as_feasible(route_.restore(&Reduction::restore_point, x));
+}
+
+void Incumbent::offer_best_as_feasible() {
+  if (has_point()) judge_as_feasible(findings_.point.x);
+}
+
+void Incumbent::judge_as_feasible(const Vector& x) {
+  if (is_feasible_ || !judge_start_of_ray(problem_, x).passes()) return;
+  findings_.start_of_ray = x;
+  is_feasible_ = true;
+}
+
+std::optional<Status> Incumbent::proved() const {
+  if (is_infeasible_) return Status::infeasible;
+  if (has_ray_ && is_feasible_) return Status::unbounded;
+  if (findings_.quality.passes() && !has_ray_) return Status::optimal;
+  return std::nullopt;
+}
+
+Status unproved_status(std::optional<Limit> limit, bool has_point) {
+  if (!limit) return has_point ? Status::inaccurate : Status::numerical_error;
+  return limit == Limit::iterations ? Status::max_iter
+         : limit == Limit::time     ? Status::time_limit
+                                    : Status::stopped;
+}
+
+const Findings& Incumbent::conclude(std::optional<Limit> limit, bool is_convex) {
+  const Status unproved = unproved_status(limit, has_point());
+  findings_.status =
+      limit == Limit::callback || !is_convex ? unproved : proved().value_or(unproved);
+  if (findings_.status != Status::unbounded) findings_.start_of_ray.resize(0);
+  if (findings_.status == Status::infeasible || findings_.status == Status::unbounded) {
+    findings_.has_point = false;
+    findings_.source = proof_source_;
+  }
+  return findings_;
+}
+
+}  // namespace fastpdip::detail

@@ -1,0 +1,45 @@
+#include "plan/loop_cost.hpp"
+
+#include "hessian/low_rank_hessian.hpp"
+#include "linalg/dense.hpp"
+
+namespace fastpdip::detail {
+
+LoopCost::LoopCost(const Presolve& presolve) : problem_(presolve.problem()) {
+  constexpr double kPerUnknown = 300, kPerEntry = 30, kPerStep = 1e4;
+  const Hessian& H = problem_.H();
+  const auto* low_rank = as_low_rank(H);
+  const double n = H.size(), rank = low_rank != nullptr ? low_rank->rank() : 0,
+               m = presolve.kept_rows() + rank;
+  const double entries = presolve.kept_entries() + rank * n;
+  if (H.is_dense() || H.is_operator()) {
+    least_factor_ = cholesky_cost(n) + entries * n / 12 + 12 * H.product_cost();
+  } else {
+    // Each entry meets the others of its column or of its row, whichever is eliminated first.
+    const double stored = low_rank != nullptr ? 0 : H.product_cost() / 2;
+    least_factor_ = entries * entries / std::max(n, m) / 2 + stored * (stored / n / 12 + kPerEntry);
+  }
+  rest_of_step_ = kPerUnknown * (n + m) + kPerEntry * entries + kPerStep;
+}
+
+double LoopCost::with_factor(double work) const {
+  constexpr double kSteps = 20;
+  return kSteps * (work + rest_of_step_);
+}
+
+double LoopCost::within_envelope() const {
+  Indices first_of_row(problem_.rows(), problem_.variables());
+  double cost = 0;
+  for (int j = 0; j < problem_.variables(); ++j) {
+    const std::optional<StoredColumn> column = problem_.H().stored_column(j);
+    if (!column) return kInfinity;
+    int first = column->count > 0 ? std::min(j, column->row(0)) : j;
+    problem_.visit_column(j, [&](int i, double) {
+      first = std::min(first, first_of_row[i] = std::min(first_of_row[i], j));
+    });
+    cost += (j - first) * (j - first + 30.0);
+  }
+  return with_factor(cost);
+}
+
+}  // namespace fastpdip::detail
