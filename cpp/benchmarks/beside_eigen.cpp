@@ -42,9 +42,9 @@ SparseMatrix network(int nodes, Head head) {
 void compare(const char* name, const SparseMatrix& A) {
   const SparseMatrix H(Vector::Ones(A.cols()).asDiagonal());
   OrderingCache ordering;
-  SparseKkt own(H, A, ordering);
-  const SparseMatrix lower = own.system().lower;
-  EigenKkt eigens(own.system());
+  SparseKkt own({H}, A, ordering);
+  const SparseMatrix lower = own.lower();
+  EigenKkt eigens(own, static_cast<int>(A.rows()));
   const Vector rhs = Vector::LinSpaced(lower.cols(), 1, 2);
   Vector solution(rhs.size());
   const auto iteration = [&](Factorization& factor) {

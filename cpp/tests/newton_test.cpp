@@ -1,5 +1,6 @@
 // Eigen's solvers and our own, each alone, on a Newton system whose solution is multiplied back.
 #include "check.hpp"
+#include "hessian/low_rank_hessian.hpp"
 #include "hessian/sparse_hessian.hpp"
 #include "kkt/eigen_kkt.hpp"
 #include "linalg/eigen_gmres.hpp"
@@ -40,8 +41,8 @@ struct System {
 TEST(both_sparse_factors_solve_the_augmented_system) {
   const System system;
   OrderingCache ordering;
-  SparseKkt own(system.H, system.A, ordering);
-  EigenKkt eigens(own.system());
+  SparseKkt own({system.H}, system.A, ordering);
+  EigenKkt eigens(own, kRows);
   for (Factorization* factor : std::initializer_list<Factorization*>{&own, &eigens}) {
     Vector solution(system.rhs.size());
     CHECK(factor->factor(Vector::Ones(solution.size())) && factor->factor(system.diagonal));
@@ -52,6 +53,21 @@ TEST(both_sparse_factors_solve_the_augmented_system) {
     concave.head(kVariables).setConstant(-30);
     CHECK(factor->factor(concave) && !factor->has_convex_inertia());
   }
+}
+
+TEST(a_low_rank_hessian_adds_a_row_for_each_factor_and_is_not_multiplied_out) {
+  const System system;
+  const LowRankHessian H(Matrix::Random(3, kVariables), Vector::Zero(kVariables));
+  OrderingCache ordering;
+  SparseKkt factor(H.split(), system.A, ordering);
+  CHECK(factor.lower().nonZeros() == 5 * kVariables + kRows + 3);
+  CHECK(factor.factor(system.diagonal) && factor.has_convex_inertia());
+  Vector solution(system.rhs.size());
+  factor.apply(system.rhs, solution);
+  const Vector x = solution.head(kVariables);
+  Vector image = system.times(solution);
+  image.head(kVariables) += H.times(x) - system.H * x;
+  CHECK(largest(image - system.rhs) < 1e-12);
 }
 
 TEST(both_gmres_methods_reach_the_same_residual_in_the_same_steps) {

@@ -49,6 +49,34 @@ class ConeScaling {
     turn_first_two(piece);
     reflect(k, piece);
   }
+  /// The same for the pieces in a vector of all rows: those of every cone, or of the small ones.
+  void to_eigenbases(double* rows, bool only_small) const {
+    cones_.for_each([&](int k) {
+      if (!only_small || is_small(k)) to_eigenbasis(k, rows + cones_.row(k));
+    });
+  }
+  void from_eigenbases(double* rows, bool only_small) const {
+    cones_.for_each([&](int k) {
+      if (!only_small || is_small(k)) from_eigenbasis(k, rows + cones_.row(k));
+    });
+  }
+
+  /// Up to this size, turning a cone's rows to its eigenbasis causes little fill.
+  static constexpr int kLargestSmallCone = 5;
+  bool is_small(int k) const { return cones_.size(k) <= kLargestSmallCone; }
+  /// For a large cone, W^2 = eta^2 I + uu' - vv'. Calls `put(i, u_i, v_i)`, and returns eta^2.
+  /// u and v are W's eigenvectors for the eigenvalues eta * omega and eta / omega.
+  template <class Put>
+  double split_block(int k, Put put) const {
+    const auto own = w(k);
+    const double norm = radius(own), omega = own[0] + norm, u = std::sqrt(norm * omega),
+                 v = u / omega;
+    for (int i = 0; i < cones_.size(k); ++i) {
+      const double along = i == 0 ? 1 : norm > 0 ? own[i] / norm : 0;
+      put(i, eta_[k] * u * along, eta_[k] * v * (i == 0 ? 1 : -along));
+    }
+    return eta_[k] * eta_[k];
+  }
 
  private:
   void decompose(int k);

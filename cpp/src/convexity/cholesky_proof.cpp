@@ -64,7 +64,7 @@ void CholeskyProof::add_block(const Indices& variables) {
   double sparse_cost = H().is_sparse() ? 0 : kInfinity;
   for (int k = 0; k < length(variables) && sparse_cost < kInfinity; ++k) {
     const double count = H().stored_column(variables[k]).value_or(StoredColumn{}).count;
-    sparse_cost += ordering_cost(count, length(variables));
+    sparse_cost += node_search_cost(count, length(variables));
   }
   const double dense_cost = definiteness_cost(length(variables));
   if (dense_cost < sparse_cost && (rows_ == Rows::helpful || subspace_.has_disjoint_rows())) {
@@ -131,7 +131,7 @@ void CholeskyProof::order() {
     return;
   }
   OrderingCache ordering;
-  auto factor = std::make_unique<SparseKkt>(rest_hessian_->to_sparse(), rest_rows_, ordering);
+  auto factor = std::make_unique<SparseKkt>(rest_hessian_->split(), rest_rows_, ordering);
   cost_ += factor->fits() ? factor->factor_cost() : kInfinity;
   factor_ = std::move(factor);
 }

@@ -81,7 +81,7 @@ void Subspace::project(Vector& u) {
   Vector rhs = Vector::Constant(n + m, 1 / kPenalty), solution(n + m);
   if (!projector_) {
     OrderingCache ordering;
-    auto factor = std::make_unique<SparseKkt>(SparseMatrix(n, n), rows_, ordering);
+    auto factor = std::make_unique<SparseKkt>(SparseSplit{SparseMatrix(n, n)}, rows_, ordering);
     rhs.head(n).setOnes();
     factor->factor(rhs);
     projector_ = std::move(factor);
@@ -93,7 +93,7 @@ void Subspace::project(Vector& u) {
 
 double Subspace::projection_cost() const {
   const auto entries = static_cast<double>(rows_.nonZeros());
-  return has_disjoint_rows_ ? 4 * entries : ordering_cost(0, 0) * entries;
+  return has_disjoint_rows_ ? 4 * entries : ordering_cost(entries);
 }
 
 Spectrum Subspace::exact_spectrum() const {

@@ -5,6 +5,9 @@
 
 namespace fastpdip::detail {
 
+/// Up to this order, a sparse matrix with many entries is quicker to use as a dense one.
+constexpr int kLargestExpanded = 256;
+
 /// `weight` times a full symmetric array, borrowed or owned.
 class DenseHessian final : public Hessian {
  public:

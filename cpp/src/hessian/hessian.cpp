@@ -8,13 +8,14 @@
 
 namespace fastpdip::detail {
 
-SparseMatrix Hessian::to_sparse() const {
+SparseSplit Hessian::split() const {
   const int n = size();
   require_memory(40.0 * n * n, "linear_solver: a sparse copy of the dense Hessian");
   Indices rows(n);
   std::iota(rows.begin(), rows.end(), 0);
   Vector column(n);
-  SparseMatrix matrix(n, n);
+  SparseSplit whole{{n, n}};
+  SparseMatrix& matrix = whole.sparse;
   for (int j = 0; j < n; ++j) {
     gather(j, rows.data(), n, column.data());
     matrix.startVec(j);
@@ -24,7 +25,15 @@ SparseMatrix Hessian::to_sparse() const {
     Runtime::poll();
   }
   matrix.finalize();
-  return matrix;
+  return whole;
+}
+
+Matrix Hessian::block(const Indices& variables) const {
+  const int count = length(variables);
+  Matrix entries(count, count);
+  for (int k = 0; k < count; ++k)
+    gather(variables[k], variables.data(), count, entries.col(k).data());
+  return entries;
 }
 
 std::vector<Sum> Hessian::multiply_precisely(const double* x) const {

@@ -28,6 +28,11 @@ struct StoredColumn {
   int row(int k) const { return rows != nullptr ? rows[k] : k; }
 };
 
+/// A matrix as sparse + loadings' loadings. Both triangles of `sparse` are there, with sorted rows.
+struct SparseSplit {
+  SparseMatrix sparse, loadings{};
+};
+
 /// Immutable, and safe to share between threads unless a class says otherwise.
 class Hessian {
  public:
@@ -35,7 +40,7 @@ class Hessian {
   /// through `gather` where a factor pays.
   struct Abilities {
     bool is_dense = false;     ///< its entries are stored in full, so a column is cheap
-    bool is_sparse = false;    ///< its entries are few, so `to_sparse` is cheap
+    bool is_sparse = false;    ///< its entries are few, so `split` is cheap
     bool has_factors = false;  ///< a selection from it is a LowRankHessian
     bool is_convex = false;    ///< by its form, so it needs no proof
     bool is_operator = false;  ///< only its products are known, so `gather` fails
@@ -58,6 +63,11 @@ class Hessian {
 
   /// Hx. Zeros in x make it cheaper.
   virtual void multiply(const double* x, double* product) const = 0;
+  Vector times(const Vector& x) const {
+    Vector product(size());
+    multiply(x.data(), product.data());
+    return product;
+  }
   /// The size of the terms summed in each entry of Hx, which sets its round-off.
   virtual void multiply_absolute(const double* x, double* product) const = 0;
   /// Hx in twice the working precision, for gradients whose terms cancel. By default it reads the
@@ -68,16 +78,22 @@ class Hessian {
   virtual void join_components(const std::vector<char>& is_marked, DisjointSets& sets) const;
   /// H[rows, column]. Not for an operator.
   virtual void gather(int column, const int* rows, int count, double* entries) const = 0;
+  /// H[variables, variables], likewise.
+  Matrix block(const Indices& variables) const;
   /// Nothing, unless the entries are held as such.
   virtual std::optional<StoredColumn> stored_column(int /*column*/) const { return std::nullopt; }
   /// The Hessian in the selected variables, built in `result`'s storage where it can be. It may
   /// refer to this one.
   virtual void select(const Selection& selection, std::unique_ptr<Hessian>& result) const = 0;
-  /// Both triangles, with sorted rows. Not for an operator.
-  virtual SparseMatrix to_sparse() const;
+  /// For a sparse factorisation. By default it lists the entries. Not for an operator.
+  virtual SparseSplit split() const;
   /// Whether H is so nearly diagonal, going by a sample of columns, that CG converges quickly. Not
   /// for an operator.
   bool is_weakly_coupled() const;
+  /// Whether it has so many entries that they fill any factor.
+  bool is_full() const {
+    return !has_factors() && is_dense_enough(product_cost() / 2, size(), size());
+  }
   bool is_very_sparse() const { return is_sparse() && product_cost() < 20.0 * size(); }
 
  protected:

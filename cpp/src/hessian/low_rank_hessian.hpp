@@ -27,6 +27,7 @@ class LowRankHessian final : public Hessian {
   void multiply_absolute(const double* x, double* product) const override;
   void gather(int column, const int* rows, int count, double* entries) const override;
   void select(const Selection& selection, std::unique_ptr<Hessian>& result) const override;
+  SparseSplit split() const override { return {sparse_diagonal(d_), loadings_.sparseView()}; }
 
  private:
   Matrix loadings_;

@@ -92,17 +92,16 @@ void MappedHessian::select(const Selection& selection, std::unique_ptr<Hessian>&
   source_.select(composed(selection), result);
 }
 
-SparseMatrix MappedHessian::to_sparse() const {
-  if (!is_sparse()) return Hessian::to_sparse();
+SparseSplit MappedHessian::split() const {
+  if (is_dense()) return Hessian::split();
   std::unique_ptr<Hessian> copy;
   source_.select(selection_, copy);
-  return copy->to_sparse();
+  return copy->split();
 }
 
 std::unique_ptr<Hessian> view_or_copy(const Hessian& H, const Selection& selection) {
-  const double n = H.size();
   std::unique_ptr<Hessian> result;
-  if (H.has_factors() || length(selection.index) <= kCopiedSize || H.product_cost() < n * n / 10) {
+  if (!H.is_full() || length(selection.index) <= kFewVariables) {
     H.select(selection, result);
   } else {
     result = std::make_unique<MappedHessian>(H, selection);

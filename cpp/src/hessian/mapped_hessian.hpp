@@ -4,8 +4,6 @@
 
 namespace fastpdip::detail {
 
-constexpr int kCopiedSize = 128;  // a Hessian this small is faster copied than mapped
-
 /// Another Hessian in selected variables, without a copy. Its products serve one thread.
 class MappedHessian final : public Hessian {
  public:
@@ -18,7 +16,7 @@ class MappedHessian final : public Hessian {
   void multiply_absolute(const double* x, double* product) const override;
   void gather(int column, const int* rows, int count, double* entries) const override;
   void select(const Selection& selection, std::unique_ptr<Hessian>& result) const override;
-  SparseMatrix to_sparse() const override;
+  SparseSplit split() const override;
 
  private:
   Selection composed(const Selection& selection) const;

@@ -126,16 +126,16 @@ void SparseHessian::select_with_repeats(const Selection& selection,
     if (selection.index[k] >= 0) T.insertBack(selection.index[k], k) = selection.scale_of(k);
   }
   T.finalize();
-  result = std::make_unique<SparseHessian>(SparseMatrix(T.transpose()) * (to_sparse() * T), 1);
+  result = std::make_unique<SparseHessian>(SparseMatrix(T.transpose()) * (split().sparse * T), 1);
 }
 
-SparseMatrix SparseHessian::to_sparse() const {
+SparseSplit SparseHessian::split() const {
   // Read as rows, the columns are the same matrix, and changing the storage order sorts them.
   using ByRows = Eigen::SparseMatrix<double, Eigen::RowMajor>;
-  SparseMatrix matrix = Eigen::Map<const ByRows>(size(), size(), columns_.starts[size()],
-                                                 columns_.starts, columns_.rows, columns_.values);
-  matrix *= weight_;
-  return matrix;
+  SparseSplit whole{Eigen::Map<const ByRows>(size(), size(), columns_.starts[size()],
+                                             columns_.starts, columns_.rows, columns_.values)};
+  whole.sparse *= weight_;
+  return whole;
 }
 
 }  // namespace fastpdip::detail

@@ -34,7 +34,7 @@ class SparseHessian final : public Hessian {
                         columns_.starts[j + 1] - first, weight_};
   }
   void select(const Selection& selection, std::unique_ptr<Hessian>& result) const override;
-  SparseMatrix to_sparse() const override;
+  SparseSplit split() const override;
 
  private:
   void select_with_repeats(const Selection& selection, std::unique_ptr<Hessian>& result) const;

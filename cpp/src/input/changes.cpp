@@ -92,7 +92,8 @@ std::vector<double> read_datum(const Problem& problem, core::Datum datum) {
   const int k = problem.equalities, m = problem.inequalities();
   switch (datum) {
     case Datum::hessian:
-      return copy(Matrix(Matrix(problem.H().to_sparse()) / (problem.has_groups() ? 2 : 1)));
+      return copy(Matrix(problem.H().block(first_indices(problem.variables())) /
+                         (problem.has_groups() ? 2 : 1)));
     case Datum::G:
       return copy(problem.dense_rows().middleCols(k, m));
     case Datum::A:

@@ -18,9 +18,6 @@
 namespace fastpdip::detail {
 namespace {
 
-// A small sparse matrix this full is quicker to use as a dense one.
-constexpr int kAlwaysDense = 256;
-constexpr double kDenseShare = 0.2;
 constexpr double kMinorSlack = 1 + 1e-9;
 // Relative asymmetry: up to the first is ignored, up to the second (single precision) mended
 // silently.
@@ -168,7 +165,7 @@ class HessianReader {
     const bool canonical = check_storage(checked_.name, view);
     check_square(view.rows, view.columns);
     const SparseHessian::Columns columns{view.starts.data, view.indices.data, view.values.data};
-    if (n_ <= kAlwaysDense && columns.starts[n_] >= kDenseShare * n_ * n_ &&
+    if (n_ <= kLargestExpanded && is_dense_enough(columns.starts[n_], n_, n_) &&
         columns.starts[n_] > n_) {
       return expand(columns, view.row_major);
     }

@@ -9,14 +9,10 @@ namespace fastpdip::detail {
 
 class AdaptiveSolver final : public NewtonSolver {
  public:
-  /// `products` is how many of the iterative solver's steps one factorisation is worth.
-  AdaptiveSolver(std::unique_ptr<RefinedSolver> iterative, std::unique_ptr<NewtonSolver> direct,
-                 double products)
-      : iterative_(std::move(iterative)), direct_(std::move(direct)), products_(products) {}
+  using MakeDirect = std::function<std::shared_ptr<NewtonSolver>()>;
 
-  /// The direct solver is made only when it is needed.
-  AdaptiveSolver(std::unique_ptr<RefinedSolver> iterative,
-                 std::function<std::unique_ptr<NewtonSolver>()> make_direct, double products)
+  /// `products` is how many of the iterative solver's steps one factorisation is worth.
+  AdaptiveSolver(std::unique_ptr<RefinedSolver> iterative, MakeDirect make_direct, double products)
       : iterative_(std::move(iterative)),
         make_direct_(std::move(make_direct)),
         products_(products) {}
@@ -58,8 +54,8 @@ class AdaptiveSolver final : public NewtonSolver {
   }
 
   std::unique_ptr<RefinedSolver> iterative_;
-  std::unique_ptr<NewtonSolver> direct_;
-  std::function<std::unique_ptr<NewtonSolver>()> make_direct_;
+  std::shared_ptr<NewtonSolver> direct_;
+  MakeDirect make_direct_;
   double products_;
   Vector diagonal_;
   bool is_direct_ = false;

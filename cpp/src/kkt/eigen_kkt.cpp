@@ -4,12 +4,12 @@
 
 namespace fastpdip::detail {
 
-EigenKkt::EigenKkt(const OrderedKkt& system)
-    : rows_(system.rows),
-      ordering_(system.ordering),
+EigenKkt::EigenKkt(const SparseKkt& own, int rows)
+    : rows_(rows),
+      ordering_(own.ordering()),
       position_(ordering_->positions()),
-      upper_(permuted(system.lower, position_, Triangle::lower).transpose()),
-      own_diagonal_(system.lower.diagonal()),
+      upper_(permuted(own.lower(), position_, Triangle::lower).transpose()),
+      own_diagonal_(own.lower().diagonal()),
       work_(own_diagonal_.size()) {
   require_memory(ordering_->bytes(), "linear_solver: the sparse LDL' factor");
   ldl_.analyzePattern(upper_);

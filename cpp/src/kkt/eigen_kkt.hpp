@@ -10,7 +10,8 @@ namespace fastpdip::detail {
 
 class EigenKkt final : public Factorization {
  public:
-  explicit EigenKkt(const OrderedKkt& system);
+  /// Takes the matrix and the order of `own`, which has neither cones nor factors.
+  EigenKkt(const SparseKkt& own, int rows);
 
   bool factor(const Vector& diagonal) override;
   void apply(const Vector& rhs, Vector& solution) override;

@@ -4,6 +4,12 @@
 
 namespace fastpdip::detail {
 
+/// With this much on its diagonal, a quasi-definite factor is stable in any order.
+constexpr double kFirstRegularisation = 1e-9;
+/// Disjoint sums are independent and well scaled, so refinement soon removes a large delta, while a
+/// small one would round away the least eigenvalues of H.
+constexpr double kLeastDeltaOfGroups = 1e-6;
+
 /// An inverse of the Newton matrix, or of something near it. It does no regularisation or
 /// refinement of its own: RefinedSolver adds both.
 class Factorization {

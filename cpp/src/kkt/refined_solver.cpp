@@ -3,16 +3,13 @@
 #include <algorithm>
 #include <cmath>
 
-#include "kkt/sparse_kkt.hpp"
 #include "linalg/sparse_product.hpp"
 #include "runtime/runtime.hpp"
 
 namespace fastpdip::detail {
 namespace {
 
-// Regularisation starts where a quasi-definite factor is stable in any order, falls while it is
-// what limits the accuracy, and rises when round-off is.
-constexpr double kFirstRegularisation = 1e-9;
+// Regularisation falls while it is what limits the accuracy, and rises when round-off is.
 constexpr double kLeastRho = 1e-13;
 constexpr double kLeastDelta = 1e-16;
 constexpr double kMostRegularisation = 1e-2;
@@ -133,21 +130,14 @@ void RefinedSolver::weigh(const Vector& rhs, Accuracy accuracy) {
 
 // The weights of a cone's rows apply in its eigenbasis.
 void RefinedSolver::apply_weights(Vector& v) const {
-  if (const ConeScaling* scaling = blocks_.cones) {
-    double* rows = v.data() + blocks_.variables();
-    scaling->cones().for_each(
-        [&](int k) { scaling->to_eigenbasis(k, rows + scaling->cones().row(k)); });
-  }
+  if (blocks_.cones != nullptr) blocks_.cones->to_eigenbases(v.data() + blocks_.variables(), false);
   v.array() *= weight_.array();
 }
 
 void RefinedSolver::remove_weights(Vector& v) const {
   v.array() /= weight_.array();
-  if (const ConeScaling* scaling = blocks_.cones) {
-    double* rows = v.data() + blocks_.variables();
-    scaling->cones().for_each(
-        [&](int k) { scaling->from_eigenbasis(k, rows + scaling->cones().row(k)); });
-  }
+  if (blocks_.cones != nullptr)
+    blocks_.cones->from_eigenbases(v.data() + blocks_.variables(), false);
 }
 
 double RefinedSolver::weighted_size(const Vector& v) {

@@ -1,5 +1,13 @@
-// `ldl`: the augmented system as it stands, by sparse LDL'.
+// `ldl`: the augmented system by sparse LDL'. For H = S + FF' its lower triangle is
+//
+//   [ S + diag(d)                ]
+//   [      A       -diag(e)      ]
+//   [      F'         0      -I  ],
+//
+// so FF' is never multiplied out. Cones add their blocks to e, and those change with each factor.
 #pragma once
+
+#include <array>
 
 #include "kkt/factorization.hpp"
 #include "kkt/newton_solver.hpp"
@@ -7,36 +15,43 @@
 
 namespace fastpdip::detail {
 
-// Disjoint sums are independent and well scaled, so refinement soon removes a large delta, while a
-// small one would round away the least eigenvalues of H.
-constexpr double kLeastDeltaOfGroups = 1e-6;
-
-/// The augmented matrix without d and e, and its order of elimination.
-struct OrderedKkt {
-  OrderedKkt(const SparseMatrix& H, const SparseMatrix& A, OrderingCache& cache);
-
-  int rows;  ///< of A
-  SparseMatrix lower;
-  OrderingCache ordering;
-};
-
 class SparseKkt final : public Factorization {
  public:
   /// Only orders the matrix. The factor's memory is claimed by the first `factor`.
-  SparseKkt(const SparseMatrix& H, const SparseMatrix& A, OrderingCache& ordering);
+  SparseKkt(const SparseSplit& H, const SparseMatrix& A, OrderingCache& ordering,
+            const ConeScaling* cones = nullptr);
 
-  const OrderedKkt& system() const { return system_; }
+  /// Without d and e. It is given up by the first `factor`.
+  const SparseMatrix& lower() const { return lower_; }
+  const OrderingCache& ordering() const { return ordering_; }
   bool fits() const;
   bool factor(const Vector& diagonal) override;
-  void apply(const Vector& rhs, Vector& solution) override { ldl_->solve(rhs, solution); }
-  bool has_convex_inertia() const override { return ldl_->negative_pivots() == system_.rows; }
-  double factor_cost() const override { return system_.ordering->cost(); }
-  double apply_cost() const override { return system_.ordering->solve_cost(); }
+  void apply(const Vector& rhs, Vector& solution) override;
+  bool has_convex_inertia() const override { return ldl_->negative_pivots() == rows_ + rank_; }
+  double factor_cost() const override { return ordering_->cost(); }
+  double apply_cost() const override { return ordering_->solve_cost(); }
 
  private:
-  OrderedKkt system_;
-  Vector shift_;
+  /// The part of a column of A in a small cone's rows.
+  struct ConeColumn {
+    int cone, index;
+    std::array<double, ConeScaling::kLargestSmallCone> values;
+  };
+
+  void assemble(const SparseSplit& H, const SparseMatrix& A);
+  /// Calls `put(row, column, value)` for the cones' entries under the diagonal, always in one
+  /// order, and writes those on it into `shift_`.
+  template <class Put>
+  void visit_cone_entries(Put put);
+
+  const ConeScaling* cones_;
+  int variables_, rows_, rank_;
+  SparseMatrix lower_;
+  std::vector<ConeColumn> cone_columns_;
+  Indices cone_slots_;  // where those entries stand in `lower_`
+  OrderingCache ordering_;
   std::unique_ptr<CondensedLdl> ldl_;
+  Vector shift_, work_;
 };
 
 }  // namespace fastpdip::detail

@@ -7,6 +7,10 @@
 
 namespace fastpdip::detail {
 
+/// What an ordering costs before its graph is known: as much as this many products with the matrix.
+constexpr double kOrderingProducts = 150;
+inline double ordering_cost(double entries) { return 2 * kOrderingProducts * entries; }
+
 class Ordering {
  public:
   /// `lower` is the lower triangle, with the whole diagonal stored and sorted rows.

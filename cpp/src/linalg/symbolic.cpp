@@ -60,7 +60,7 @@ Indices degree_limits(const Graph& graph) {
 double search_cost(const Graph& graph, int most_degree) {
   double cost = 0;
   for (int i = 0; i < graph.size(); ++i) {
-    if (graph.degree(i) <= most_degree) cost += ordering_cost(graph.degree(i), graph.size());
+    if (graph.degree(i) <= most_degree) cost += node_search_cost(graph.degree(i), graph.size());
   }
   return cost;
 }
@@ -126,7 +126,7 @@ Indices count_below(const Graph& graph, const Indices& position, const Indices& 
 
 }  // namespace
 
-double ordering_cost(double degree, double size) {
+double node_search_cost(double degree, double size) {
   const double searched = std::min(degree, kDenseRow * std::sqrt(size));
   return kCostPerVisit * (20 + searched * (10 + searched / 2));
 }

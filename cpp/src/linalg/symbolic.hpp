@@ -29,7 +29,7 @@ struct SymbolicFactor {
 };
 
 /// What a node of this degree adds to the search for an order of `size` nodes, in multiply-adds.
-double ordering_cost(double degree, double size);
+double node_search_cost(double degree, double size);
 
 enum class Triangle : std::uint8_t { lower, upper };
 

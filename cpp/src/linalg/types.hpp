@@ -2,9 +2,12 @@
 
 #include <Eigen/Core>
 #include <Eigen/SparseCore>
+#include <algorithm>
 #include <cstddef>
-#include <limits>
+#include <numeric>
 #include <vector>
+
+#include "runtime/basics.hpp"
 
 namespace fastpdip::detail {
 
@@ -14,17 +17,34 @@ using SparseMatrix = Eigen::SparseMatrix<double>;
 using Indices = std::vector<int>;
 using Offset = std::ptrdiff_t;  // into a matrix, where int would overflow
 
-constexpr double kInfinity = std::numeric_limits<double>::infinity();
-constexpr double kNaN = std::numeric_limits<double>::quiet_NaN();
-constexpr double kEpsilon = std::numeric_limits<double>::epsilon();
-/// The share of a sum's terms that round-off may leave in it.
-constexpr double kRoundOff = 1e-14;
-// Keeps a divisor off zero, with room left to square the quotient.
-constexpr double kTiny = 1e-150;
+/// Up to this order, dense algebra costs less than any search for structure would.
+constexpr int kFewVariables = 128;
+
+/// Whether dense kernels would handle a matrix with this many entries as fast as sparse ones.
+inline bool is_dense_enough(double entries, double rows, double columns) {
+  constexpr double kDenseShare = 0.125;
+  return entries > kDenseShare * rows * columns;
+}
 
 template <class Container>
 int length(const Container& items) {
   return static_cast<int>(items.size());
+}
+
+/// 0, 1, ..., count - 1
+inline Indices first_indices(int count) {
+  Indices indices(count);
+  std::iota(indices.begin(), indices.end(), 0);
+  return indices;
+}
+
+/// Cuts the list down to the `count` items with the highest scores, in no order.
+template <class Scores>
+void keep_highest(Indices& items, int count, const Scores& scores) {
+  if (length(items) <= count) return;
+  std::nth_element(items.begin(), items.begin() + count, items.end(),
+                   [&](int a, int b) { return std::pair(scores[a], a) > std::pair(scores[b], b); });
+  items.resize(count);
 }
 
 /// The infinity norm, which is 0 for an empty vector.

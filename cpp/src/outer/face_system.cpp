@@ -4,8 +4,6 @@
 #include <numeric>
 #include <utility>
 
-#include "hessian/low_rank_hessian.hpp"
-#include "hessian/sparse_hessian.hpp"
 #include "linalg/kernels.hpp"
 
 namespace fastpdip::detail {
@@ -179,65 +177,38 @@ void FaceSystem::solve_densely(const Vector& rhs, Vector& solution) {
   }
 }
 
-// A low-rank H is lifted: its exposures become variables, and the rows that define them come last.
 void FaceSystem::factor_sparsely() {
-  if (const auto* low_rank = as_low_rank(*H_)) {
-    const int n = H_->size(), m = length(rows_), rank = low_rank->rank();
-    SparseMatrix lifted(m + rank, n + rank);
-    for (int j = 0; j < n + rank; ++j) {
-      lifted.startVec(j);
-      if (j >= n) lifted.insertBack(m + j - n, j) = -1;
-      if (j >= n) continue;
-      for (SparseMatrix::InnerIterator entry(A_, j); entry; ++entry) {
-        lifted.insertBack(entry.index(), j) = entry.value();
-      }
-      for (int k = 0; k < rank; ++k) lifted.insertBack(m + k, j) = low_rank->loadings()(k, j);
-    }
-    lifted.finalize();
-    A_.swap(lifted);
-    Vector diagonal = Vector::Ones(n + rank);
-    diagonal.head(n) = low_rank->d();
-    H_ = std::make_unique<SparseHessian>(sparse_diagonal(diagonal), 1);
-  }
   const NewtonBlocks blocks{*H_, A_, nullptr, 1, ordering_};
-  if (H_->is_operator()) {
-    solver_ = make_newton_solver(LinearSolver::gmres, blocks);
-  } else {
-    solver_ = has_needed_factor_ ? make_newton_solver(LinearSolver::automatic, blocks)
-                                 : make_solver_for_one_system(blocks);
-  }
+  solver_ = has_needed_factor_ || H_->is_operator()
+                ? make_newton_solver(LinearSolver::automatic, blocks)
+                : make_solver_for_one_system(blocks);
 }
 
 void FaceSystem::solve_sparsely(const Vector& rhs, Vector& solution) {
-  const int n = length(free_.index), m = length(rows_), lifted_n = H_->size(),
-            size = lifted_n + static_cast<int>(A_.rows());
-  Vector full = Vector::Zero(size), found(size), step(size);
-  full.head(n) = rhs.head(n);
-  full.segment(lifted_n, m) = rhs.tail(m);
-  const auto solves = [&](const Vector& right, Vector& left, double share) {
-    const double error = share * largest(right) + kTiny;
+  const int n = length(free_.index), m = length(rows_), size = n + m;
+  Vector step(size);
+  solution.resize(size);
+  const auto solves = [&](const Vector& right, Vector& left) {
+    const double error = kFaceAccuracy * largest(right) + kTiny;
     return solver_->solve(right, {error, error, true}, false, left) == Outcome::solved;
   };
   const auto times = [&](const Vector& v) {
     Vector image(size);
-    H_->multiply(v.data(), image.data());
-    image.head(lifted_n) += A_.transpose() * v.tail(A_.rows());
-    image.tail(A_.rows()) = A_ * v.head(lifted_n);
+    image << H_->times(v.head(n)) + A_.transpose() * v.tail(m), A_ * v.head(n);
     return image;
   };
-  const bool is_solved = solver_->update(Vector::Zero(size)) && solves(full, found, kFaceAccuracy);
-  if (!is_solved && !(largest(full - times(found)) < kFilterWeight / 100 * largest(full))) {
-    // With M the system plus a weight on its diagonal, M^-1 K M^-1 inverts K off its null space.
-    found.setZero();
-    solver_->update(Vector::Constant(size, kFilterWeight));
-    for (int k = 0; k < kFilterSteps; ++k) {
-      solves(full - times(found), step, kFaceAccuracy);
-      solves(times(step), step, kFaceAccuracy);
-      found += step;
-    }
+  if ((solver_->update(Vector::Zero(size)) && solves(rhs, solution)) ||
+      largest(rhs - times(solution)) < kFilterWeight / 100 * largest(rhs)) {
+    return;
   }
-  solution.resize(n + m);
-  solution << found.head(n), found.segment(lifted_n, m);
+  // With M the system plus a weight on its diagonal, M^-1 K M^-1 inverts K off its null space.
+  solution.setZero();
+  solver_->update(Vector::Constant(size, kFilterWeight));
+  for (int k = 0; k < kFilterSteps; ++k) {
+    solves(rhs - times(solution), step);
+    solves(times(step), step);
+    solution += step;
+  }
 }
 
 void FaceSystem::solve(const Vector& top, const Vector& shift, Vector& u, Vector& w) {

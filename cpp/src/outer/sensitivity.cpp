@@ -19,7 +19,7 @@ std::unique_ptr<Hessian> extended(const Hessian& H, const Vector& curvatures) {
     d.tail(added) = curvatures;
     return std::make_unique<LowRankHessian>(std::move(loadings), std::move(d));
   }
-  SparseMatrix entries = H.to_sparse();
+  SparseMatrix entries = H.split().sparse;
   entries.conservativeResize(n + added, n + added);
   entries.reserve(Eigen::VectorXi::Ones(n + added));
   for (int k = 0; k < added; ++k) entries.insert(n + k, n + k) = curvatures[k];

@@ -90,9 +90,6 @@ struct Problem {
   mutable std::shared_ptr<const ConeBasis> known_basis;
 };
 
-/// With no more variables than this, rows that come dense stay dense.
-constexpr int kFewVariables = 128;
-
 /// Copies a matrix of the right width into `problem.dense`, from row `first` on.
 void copy_dense_rows(const core::DenseView& view, int first, Problem& problem);
 

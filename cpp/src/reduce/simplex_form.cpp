@@ -179,7 +179,7 @@ void SimplexForm::build_hessian() {
     identity &= j == i;
     simplex_.root[i] = j < 0 ? 0 : root[j] * std::abs(selection_.scale_of(i));
   }
-  if (!identity && size <= kCopiedSize && problem_.H().is_dense()) {
+  if (!identity && size <= kFewVariables && problem_.H().is_dense()) {
     problem_.H().select(selection_, mapped_);
   } else if (!identity) {
     mapped_ = std::make_unique<MappedHessian>(problem_.H(), selection_);

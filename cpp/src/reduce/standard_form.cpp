@@ -3,9 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "hessian/low_rank_hessian.hpp"
-#include "hessian/sparse_hessian.hpp"
-
 namespace fastpdip::detail {
 
 StandardForm::StandardForm(const Problem& problem, const Presolve& presolve,
@@ -47,30 +44,18 @@ void StandardForm::choose_variables_and_rows() {
   }
 }
 
-// A lifted variable is scaled to unit curvature, in the one part that has loadings.
 void StandardForm::list_scales() {
   const Parts& parts = scaling_->parts;
-  const LowRankHessian* low_rank = as_low_rank(problem_.H());
-  int lifted_part = 0;
-  for (const int j : variable_) {
-    model_.part.push_back(parts.of_variable[j]);
-    if (low_rank == nullptr || low_rank->loadings().col(j).isZero(0)) continue;
-    lifted_ = low_rank->rank();
-    lifted_part = parts.of_variable[j];
-  }
-  model_.cones.first_row = lifted_ + length(row_) - model_.slacks - model_.cones.rows();
+  model_.cones.first_row = length(row_) - model_.slacks - model_.cones.rows();
   model_.parts = parts.count;
-  model_.part.insert(model_.part.end(), lifted_, lifted_part);
+  for (const int j : variable_) model_.part.push_back(parts.of_variable[j]);
   Indices& row_part = model_.row_part;
-  row_part.assign(lifted_, lifted_part);
   for (const int i : row_) row_part.push_back(parts.of_row[i]);
   model_.part.insert(model_.part.end(), row_part.end() - model_.slacks, row_part.end());
   weight_ = scaling_->cost(model_.part).cwiseInverse();
   row_weight_ = scaling_->cost(row_part).cwiseInverse();
-  column_scale_.resize(length(variable_) + lifted_);
-  column_scale_ << scaling_->column(variable_), row_weight_.head(lifted_).cwiseSqrt();
-  row_scale_.resize(length(row_part));
-  row_scale_ << column_scale_.tail(lifted_).cwiseInverse(), scaling_->row(row_);
+  column_scale_ = scaling_->column(variable_);
+  row_scale_ = scaling_->row(row_);
 }
 
 void StandardForm::build_turn() {
@@ -92,28 +77,20 @@ void StandardForm::build_turn() {
 }
 
 void StandardForm::build_rows() {
-  const int kept = length(variable_), n = kept + lifted_, m = length(row_scale_);
+  const int n = length(variable_), m = length(row_scale_);
   Indices place(problem_.rows(), -1);
-  for (int i = 0; i < length(row_); ++i) place[row_[i]] = lifted_ + i;
+  for (int i = 0; i < length(row_); ++i) place[row_[i]] = i;
   SparseMatrix& A = model_.A;
   A.resize(m, n);
-  A.reserve(problem_.C().nonZeros() + Offset{lifted_} * n);
+  A.reserve(problem_.C().nonZeros());
   for (int j = 0; j < n; ++j) {
     A.startVec(j);
-    const auto insert = [&](int i, double value) {
-      if (value != 0) A.insertBack(i, j) = value * row_scale_[i] * column_scale_[j];
-    };
-    if (j >= kept) {
-      insert(j - kept, -1);
-      continue;
-    }
-    for (int k = 0; k < lifted_; ++k) {
-      insert(k, as_low_rank(problem_.H())->loadings()(k, variable_[j]));
-    }
     for (const bool equality : {true, false}) {
       problem_.visit_basis_column(variable_[j], [&](int row, double value) {
         const int i = place[row];
-        if (i >= 0 && (i < m - model_.slacks) == equality) insert(i, value);
+        if (i >= 0 && (i < m - model_.slacks) == equality) {
+          A.insertBack(i, j) = value * row_scale_[i] * column_scale_[j];
+        }
       });
     }
   }
@@ -122,24 +99,21 @@ void StandardForm::build_rows() {
 }
 
 void StandardForm::build_limits() {
-  const int kept = length(variable_), n = kept + lifted_, m = length(row_scale_),
-            equalities = m - model_.slacks;
+  const int n = length(variable_), m = length(row_scale_), equalities = m - model_.slacks;
   model_.c.setZero(n);
   model_.b.setZero(m);
   model_.lb.setConstant(n + model_.slacks, -kInfinity);
   model_.ub.setConstant(n + model_.slacks, kInfinity);
-  model_.lb.head(kept) =
-      (presolve_.lb() - origin_)(variable_).cwiseQuotient(column_scale_.head(kept));
-  model_.ub.head(kept) =
-      (presolve_.ub() - origin_)(variable_).cwiseQuotient(column_scale_.head(kept));
+  model_.lb.head(n) = (presolve_.lb() - origin_)(variable_).cwiseQuotient(column_scale_);
+  model_.ub.head(n) = (presolve_.ub() - origin_)(variable_).cwiseQuotient(column_scale_);
   std::vector<Sum> taken(problem_.rows());
   for (int j = 0; j < problem_.variables(); ++j) {
     if (origin_[j] == 0) continue;
     problem_.visit_basis_column(
         j, [&](int i, double entry) { taken[i].add_product(entry, origin_[j]); });
   }
-  for (int i = lifted_; i < m; ++i) {
-    const int row = row_[i - lifted_], slack = n + i - equalities;
+  for (int i = 0; i < m; ++i) {
+    const int row = row_[i], slack = n + i - equalities;
     const auto scaled_limit = [&](double side) {
       const double limit = problem_.basis_limit(row, side);
       return std::isinf(limit) ? limit : -row_scale_[i] * taken[row].plus(-limit);
@@ -168,15 +142,8 @@ bool StandardForm::update_limits() {
 }
 
 void StandardForm::build_hessian() {
-  const int kept = length(variable_);
-  const Vector scale = column_scale_.head(kept).cwiseQuotient(weight_.head(kept).cwiseSqrt());
-  if (const LowRankHessian* low_rank = as_low_rank(problem_.H())) {
-    Vector diagonal = Vector::Ones(model_.variables());
-    diagonal.head(kept) = low_rank->d()(variable_).cwiseProduct(scale.cwiseAbs2());
-    hessian_ = std::make_unique<SparseHessian>(sparse_diagonal(diagonal), 1);
-  } else {
-    problem_.H().select({variable_, {scale.begin(), scale.end()}}, hessian_);
-  }
+  const Vector scale = column_scale_.cwiseQuotient(weight_.head(length(variable_)).cwiseSqrt());
+  problem_.H().select({variable_, {scale.begin(), scale.end()}}, hessian_);
   model_.H = hessian_.get();
 }
 
@@ -192,27 +159,25 @@ void StandardForm::update_q() {
 }
 
 void StandardForm::embed(const Solution& solution, Iterate& iterate) const {
-  const int kept = length(variable_), n = model_.variables();
+  const int n = model_.variables();
   iterate.resize(model_);
-  iterate.x.head(kept) = (solution.x - origin_)(variable_).cwiseQuotient(column_scale_.head(kept));
+  iterate.x.head(n) = (solution.x - origin_)(variable_).cwiseQuotient(column_scale_);
   const Vector activity = model_.A * iterate.x.head(n);
-  iterate.x.segment(kept, lifted_) = activity.head(lifted_);
   iterate.cone_s = (activity - model_.b).segment(model_.cones.first_row, model_.cones.rows());
   iterate.x.tail(model_.slacks) = activity.tail(model_.slacks);
   iterate.x = iterate.x.cwiseMax(model_.lb).cwiseMin(model_.ub);
   Vector y = solution.y;
   if (turn_.size() > 0) problem_.cone_basis().read_multipliers(y);
-  iterate.y.tail(length(row_)) = y(row_);
+  iterate.y = y(row_);
   iterate.y.array() /= row_scale_.array() * row_weight_.array();
   if (turn_.size() > 0) {
     iterate.y = (turn_ * iterate.y).cwiseQuotient((turn_ * turn_).eval().diagonal());
   }
-  iterate.y.head(lifted_) = activity.head(lifted_);
 
   Vector z_bounds = Vector::Zero(model_.unknowns());
-  z_bounds.head(kept) = presolve_.collect_bound_multipliers(solution)(variable_)
-                            .cwiseProduct(column_scale_.head(kept))
-                            .cwiseQuotient(weight_.head(kept));
+  z_bounds.head(n) = presolve_.collect_bound_multipliers(solution)(variable_)
+                         .cwiseProduct(column_scale_)
+                         .cwiseQuotient(weight_.head(n));
   z_bounds.tail(model_.slacks) = iterate.y.tail(model_.slacks);
   for (int j = 0; j < model_.bounds.count(); ++j) {
     iterate.s[j] = model_.bounds.distance(j, iterate.x);
@@ -222,19 +187,18 @@ void StandardForm::embed(const Solution& solution, Iterate& iterate) const {
 
 Vector StandardForm::restore_direction(const Vector& step) const {
   Vector direction = Vector::Zero(problem_.variables());
-  direction(variable_) =
-      step.head(length(variable_)).cwiseProduct(column_scale_.head(length(variable_)));
+  direction(variable_) = step.head(length(variable_)).cwiseProduct(column_scale_);
   return direction;
 }
 
 Vector StandardForm::restore_row_multipliers(Vector y) const {
   if (turn_.size() > 0) y = turn_ * y;
   Vector restored = Vector::Zero(problem_.rows());
-  for (int i = lifted_; i < model_.rows(); ++i) {
+  for (int i = 0; i < model_.rows(); ++i) {
     const int slack = model_.unknowns() - model_.rows() + i;
     const bool is_equality = i < model_.rows() - model_.slacks;
     if (is_equality || std::isfinite((y[i] > 0 ? model_.ub : model_.lb)[slack])) {
-      restored[row_[i - lifted_]] = y[i] * row_scale_[i] * row_weight_[i];
+      restored[row_[i]] = y[i] * row_scale_[i] * row_weight_[i];
     }
   }
   if (problem_.has_cones()) problem_.cone_basis().write_multipliers(restored);

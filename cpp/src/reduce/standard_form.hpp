@@ -51,10 +51,7 @@ class StandardForm {
   std::shared_ptr<const Scaling> scaling_;
   Model model_;
   std::unique_ptr<Hessian> hessian_;
-  // The caller's index of each variable and row. For H = FF' + diag(d), the model also has
-  // variables t and rows F'x - t = 0, so that its Hessian is diagonal; those come last and first.
-  Indices variable_, row_;
-  int lifted_ = 0;
+  Indices variable_, row_;  // the caller's index of each
   // The scaling in the model's order. A weight is the inverse of a cost.
   Vector column_scale_, row_scale_, weight_, row_weight_;
   // Rows are scaled in the cones' basis. This symmetric matrix then turns each rotated cone's p and

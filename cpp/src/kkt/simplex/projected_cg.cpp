@@ -16,11 +16,9 @@ namespace fastpdip::detail {
 namespace {
 
 constexpr int kMostSteps = 20000, kMostFactoredSteps = 60;
-// CG steps before the cost of a factor is estimated, and before a sparse H is ordered to count the
-// cost of its LDL'.
-constexpr double kStepsBeforePlanning = 4, kStepsBeforeOrdering = 300;
-// CG may spend this many times the cost of a factor before one is made, because a system that has
-// taken that cost once is usually nearly solved.
+constexpr double kStepsBeforePlanning = 4;  // before the cost of a factor is estimated
+// CG may spend this many times the cost of an ordering or a factor before one is made, because a
+// system that has taken that cost once is usually nearly solved.
 constexpr double kCostsBeforeFactor = 2;
 // Below this share of the first residual, the recurrence no longer follows the true one.
 constexpr double kLeastReduction = 1e-13;
@@ -69,10 +67,10 @@ double ProjectedCg::solves_per_update() const {
 
 double ProjectedCg::planned_factor_cost() {
   if (choice_ == LinearSolver::cg || system_.H->is_operator()) return kInfinity;
-  const bool worth_ordering = system_.H->is_sparse() && choice_ == LinearSolver::automatic &&
-                              !sparse_factor_ &&
-                              work_ - work_at_update_ > kStepsBeforeOrdering * step_cost() &&
-                              fits_in_memory(100 * system_.H->product_cost());
+  const bool worth_ordering =
+      system_.H->is_sparse() && choice_ == LinearSolver::automatic && !sparse_factor_ &&
+      work_ - work_at_update_ > kCostsBeforeFactor * kOrderingProducts * step_cost() &&
+      fits_in_memory(100 * system_.H->product_cost());
   if (worth_ordering) sparse_factor_ = std::make_unique<SparseSimplexFactor>(system_);
   if (factor_cost_ >= 0 && !worth_ordering) return factor_cost_;
   if (!dense_factor_ && system_.H->has_factors()) {

@@ -10,7 +10,7 @@ namespace fastpdip::detail {
 class SparseSimplexFactor final : public SimplexFactor {
  public:
   explicit SparseSimplexFactor(const SimplexSystem& system)
-      : kkt_(system.H->to_sparse(), system.groups->to_sparse(), ordering_),
+      : kkt_(system.H->split(), system.groups->to_sparse(), ordering_),
         rhs_(Vector::Zero(system.H->size() + system.groups->count())),
         solution_(rhs_.size()) {}
 
@@ -19,9 +19,8 @@ class SparseSimplexFactor final : public SimplexFactor {
   LinearSolver kind() const override { return LinearSolver::ldl; }
 
   bool factor(const SimplexSystem& system) override {
-    constexpr double kRegularisation = 1e-9;  // stable, and conjugate gradients make up for it
     solution_.setConstant(kLeastDeltaOfGroups / system.curvature);
-    solution_.head(system.d.size()) = system.d.array() + kRegularisation * system.curvature;
+    solution_.head(system.d.size()) = system.d.array() + kFirstRegularisation * system.curvature;
     claimed_ = true;
     return kkt_.factor(solution_) && kkt_.has_convex_inertia();
   }

@@ -26,7 +26,6 @@ constexpr double kShortStep = 0.01, kFlatSlope = 0.01, kWidening = 8;
 constexpr int kMostTrials = 30, kColumnsAtOnce = 256, kMostDualSteps = 120;
 constexpr double kDualProximalShare =
     1e-6;  // of the curvature that a variable meets through its rows
-constexpr double kOrderingPerPair = 300;
 
 }  // namespace
 
@@ -214,8 +213,7 @@ bool DualNewton::solve_densely() {
 
 bool DualNewton::solve_sparsely() {
   // The Newton matrix is the sum of u u' over the free variables' scaled columns u. A column with k
-  // entries would add k^2 entries, so a long one gets a row and column of its own: B B' + u u' is
-  // the Schur complement of -1 in [B B', u; u', -1].
+  // entries would add k^2 entries, so a long one stays a factor.
   constexpr int kLongColumn = 30;
   const int size = length(newton_rows_);
   SparseMatrix columns(size, length(free_));
@@ -236,18 +234,14 @@ bool DualNewton::solve_sparsely() {
     long_columns += static_cast<int>(is_long);
   }
   columns.finalize();
-  const SparseMatrix gram = columns * SparseMatrix(columns.transpose());
-  SparseMatrix border(long_columns, size);
-  border.setFromTriplets(border_entries.begin(), border_entries.end());
+  SparseSplit gram{columns * SparseMatrix(columns.transpose()), {long_columns, size}};
+  gram.loadings.setFromTriplets(border_entries.begin(), border_entries.end());
   OrderingCache ordering;
-  SparseKkt factor(gram, border, ordering);
-  work_ += factor.factor_cost() + kOrderingPerPair * static_cast<double>(gram.nonZeros());
-  Vector diagonal = Vector::Ones(size + long_columns), solution = Vector::Zero(diagonal.size());
-  diagonal.head(size) = damping_ + 16 * kEpsilon * gram.diagonal();
+  SparseKkt factor(gram, SparseMatrix(0, size), ordering);
+  work_ += factor.factor_cost() + ordering_cost(static_cast<double>(gram.sparse.nonZeros()));
+  const Vector diagonal = damping_ + 16 * kEpsilon * gram.sparse.diagonal();
   if (work_ > most_work_ || !factor.fits() || !factor.factor(diagonal)) return false;
-  solution.head(size) = rhs_;
-  factor.apply(Vector(solution), solution);
-  rhs_ = solution.head(size);
+  factor.apply(Vector(rhs_), rhs_);
   return true;
 }
 
@@ -367,7 +361,7 @@ void DualNewton::run(Start start, Incumbent& incumbent, Budget& budget) {
     }
     const double entries = static_cast<double>(problem_.C().nonZeros()) / problem_.variables();
     const double dense_cost = cholesky_cost(size) + size * size / 12 * length(free_);
-    const bool is_sparse = rank() == 0 && (kOrderingPerPair * size +
+    const bool is_sparse = rank() == 0 && (ordering_cost(size) +
                                            10 * entries * entries * length(free_)) < dense_cost / 4;
     if (!(is_sparse ? solve_sparsely() : dense_cost < most_work_ && solve_densely())) break;
     direction_.setZero(dual_.size());

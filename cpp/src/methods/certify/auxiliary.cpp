@@ -1,7 +1,5 @@
 #include "methods/certify/auxiliary.hpp"
 
-#include "hessian/low_rank_hessian.hpp"
-
 namespace fastpdip::detail {
 namespace {
 
@@ -19,20 +17,6 @@ void complete_as_linear(Problem& problem, const Triplets& entries) {
   problem.hessian = zero_hessian(problem.variables());
   problem.matrix = std::make_shared<SparseMatrix>(problem.rows(), problem.variables());
   problem.matrix->setFromTriplets(entries.begin(), entries.end());
-}
-
-/// Rows whose null space is that of H.
-SparseMatrix curvature_rows(const Hessian& H) {
-  const auto* low_rank = as_low_rank(H);
-  if (low_rank == nullptr) return H.to_sparse();
-  Triplets entries;
-  append(low_rank->loadings().sparseView(), 0, entries);
-  for (int j = 0; j < H.size(); ++j) {
-    if (low_rank->d()[j] > 0) entries.emplace_back(low_rank->rank() + j, j, 1);
-  }
-  SparseMatrix rows(low_rank->rank() + H.size(), H.size());
-  rows.setFromTriplets(entries.begin(), entries.end());
-  return rows;
 }
 
 }  // namespace
@@ -74,20 +58,23 @@ Problem least_violation_problem(const Problem& problem, const Presolve& presolve
 
 Problem steepest_ray_problem(const Problem& problem, const Vector& lb, const Vector& ub,
                              const Vector& units) {
-  const SparseMatrix flat = curvature_rows(problem.H());
+  // Hd = 0 if both the sparse part and the loadings give zero.
+  const SparseSplit H = problem.H().split();
+  const int flat = static_cast<int>(H.sparse.rows() + H.loadings.rows());
   Problem rays;
   rays.q = problem.q;
   rays.lb = recession_limits(lb).cwiseMax(-units);
   rays.ub = recession_limits(ub).cwiseMin(units);
-  rays.lower.setZero(problem.rows() + flat.rows());
+  rays.lower.setZero(problem.rows() + flat);
   rays.upper = rays.lower;
   rays.cones = problem.cones;
-  rays.cones.first_row += static_cast<int>(flat.rows());
+  rays.cones.first_row += flat;
   rays.lower.tail(problem.rows()) = recession_limits(problem.lower);
   rays.upper.tail(problem.rows()) = recession_limits(problem.upper);
   Triplets entries;
-  append(flat, 0, entries);
-  append(problem.C(), static_cast<int>(flat.rows()), entries);
+  append(H.sparse, 0, entries);
+  append(H.loadings, problem.variables(), entries);
+  append(problem.C(), flat, entries);
   complete_as_linear(rays, entries);
   return rays;
 }

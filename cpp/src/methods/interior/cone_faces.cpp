@@ -1,14 +1,9 @@
 #include "methods/interior/cone_faces.hpp"
 
+#include "kkt/factorization.hpp"
 #include "linalg/sparse_product.hpp"
 
 namespace fastpdip::detail {
-namespace {
-
-constexpr double kTipWeight =
-    1e-9;  // as small as a factor can bear; the passes of refinement remove it
-
-}  // namespace
 
 Vector ConeFaces::slack(const Iterate& point) const {
   Vector rows = -model_.b;
@@ -45,10 +40,11 @@ void ConeFaces::project(Iterate& point) const {
   }
 }
 
+// At the tip the block is as small as a factor can bear, and refinement removes it.
 void ConeFaces::weigh(const Iterate& point, ConeScaling& scaling) const {
   for (int k = 0; k < length(faces_); ++k) {
     if (faces_[k] != Face::boundary) {
-      scaling.set(k, faces_[k] == Face::tip ? kTipWeight : model_.pinning_weight());
+      scaling.set(k, faces_[k] == Face::tip ? kFirstRegularisation : model_.pinning_weight());
       continue;
     }
     const auto s = model_.cones.piece(point.cone_s, k);

@@ -21,7 +21,6 @@ constexpr int kFewCaps = 30;
 constexpr double kFirstExchange = 80, kFirstFaceNewton = 60, kCheapSetup = 5;
 // Where no factor is cheap, the loop runs on products, and takes this many on a hard problem.
 constexpr double kLoopProducts = 4000;
-constexpr double kOrderingProducts = 100;  // what an ordering costs
 // Where a sparse factor is cheap, methods that use products with H get this share of the loop's
 // cost. They get none if the loop costs under `kQuickLoopProducts` and `needs_many_products` holds.
 constexpr double kShareBeforeFactor = 0.25, kMostCoupling = 100, kQuickLoopProducts = 450;
@@ -305,7 +304,7 @@ bool WorkingSet::persevere(Incumbent& incumbent, Budget& budget) {
     OrderingCache ordering;
     is_ordered_ = true;
     consider_sparse_factor(loop_cost_.with_factor(
-        SparseKkt(problem_.H->to_sparse(), problem_.groups.to_sparse(), ordering).factor_cost()));
+        SparseKkt(problem_.H->split(), problem_.groups.to_sparse(), ordering).factor_cost()));
     if (has_cheap_factor_) return run_face_newton(interior_point_cost_ / 4, incumbent, budget);
   }
   const double work = interior_point_cost_ / 2;

@@ -12,7 +12,6 @@
 namespace fastpdip::detail {
 namespace {
 
-constexpr int kAlwaysDenseGram = 256;
 constexpr double kMostGramCost = 1e8;  // of a sparse product, which cannot be interrupted
 // Shares of the diagonal. Under the first a pivot is too uncertain to bound an error with. The
 // second is then added, so that round-off cannot make the QP nonconvex or unbounded.
@@ -44,7 +43,7 @@ std::unique_ptr<Hessian> NormalEquations::form_hessian() {
   if (!R_.is_dense()) {
     const double cost = R_.sparse_gram_cost();
     if (cost > kMostGramCost || !fits_in_memory(40 * std::min(cost, 1.0 * n * n))) return nullptr;
-    if (n > kAlwaysDenseGram && cost < 1.0 * n * n) {
+    if (n > kLargestExpanded && cost < 1.0 * n * n) {
       return std::make_unique<SparseHessian>(R_.sparse_gram(), 1);
     }
   } else if (n > kFewVariables && n > 2 * R_.rows()) {
