@@ -35,28 +35,20 @@ CholeskyProof::CholeskyProof(const Subspace& subspace, Rows rows)
   cost_ += fits_in_memory(8 * n * n + definiteness_bytes(n)) ? n * H().product_cost() : kInfinity;
 }
 
-// By breadth-first search, which in a dense H ends with the first column.
 void CholeskyProof::add_components() {
-  const Vector& scale = subspace_.scale();
-  std::vector<char> is_met(scale.size());
-  for (int j = 0; j < length(scale); ++j) is_met[j] = static_cast<char>(scale[j] == 0);
-  Offset left = (scale.array() > 0).count();
-  Indices component;
-  for (int first = 0; first < length(scale); ++first) {
-    if (std::exchange(is_met[first], 1) != 0) continue;
-    component.assign(1, first);
-    for (int at = 0; at < length(component) && length(component) < left; ++at) {
-      const StoredColumn column = H().stored_column(component[at]).value_or(StoredColumn{});
-      for (int k = 0; k < column.count; ++k) {
-        if (is_met[column.row(k)] != 0 || column.values[k] == 0) continue;
-        is_met[column.row(k)] = 1;
-        component.push_back(column.row(k));
-      }
+  const int n = H().size();
+  std::vector<char> is_free(n);
+  for (int j = 0; j < n; ++j) is_free[j] = static_cast<char>(subspace_.scale()[j] > 0);
+  DisjointSets sets(n);
+  H().join_components(is_free, sets);
+  std::vector<Indices> components(n);
+  for (int j = 0; j < n; ++j) {
+    if (is_free[j] != 0) components[sets.root(j)].push_back(j);
+  }
+  for (const Indices& component : components) {
+    if (length(component) > 1 || (!component.empty() && H().diagonal()[component[0]] < 0)) {
+      add_block(component);
     }
-    left -= length(component);
-    if (length(component) == 1 && H().diagonal()[first] >= 0) continue;
-    std::sort(component.begin(), component.end());
-    add_block(component);
   }
 }
 
@@ -116,16 +108,8 @@ CholeskyProof::DenseBlock CholeskyProof::eliminate_rows(const Indices& variables
 void CholeskyProof::order() {
   if (factor_ || rest_.index.empty()) return;
   H().select(rest_, rest_hessian_);
-  rest_rows_.resize(rows_ == Rows::all ? subspace_.rows().rows() : 0, length(rest_.index));
-  if (rows_ == Rows::all) {
-    for (int k = 0; k < length(rest_.index); ++k) {
-      rest_rows_.startVec(k);
-      for (SparseMatrix::InnerIterator entry(subspace_.rows(), rest_.index[k]); entry; ++entry) {
-        rest_rows_.insertBack(entry.index(), k) = entry.value();
-      }
-    }
-    rest_rows_.finalize();
-  }
+  const int kept_rows = rows_ == Rows::all ? length(row_lengths_) : 0;
+  cut_out(subspace_.rows(), first_indices(kept_rows), {rest_.index, {}}, rest_rows_);
   if (!H().is_sparse()) {
     factor_ = std::make_unique<DenseCholesky>(*rest_hessian_, rest_rows_);
     return;

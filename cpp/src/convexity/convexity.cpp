@@ -13,8 +13,6 @@ namespace {
 
 // The verifier allows for no more indefiniteness than this, which covers float32's round-off.
 constexpr double kMostIndefiniteness = 1e-6;
-// Up to this size, an H that is not plainly convex has its eigenvalues computed.
-constexpr int kMostExactSize = 100;
 
 // Gershgorin's bound on minus the least scaled eigenvalue. It stops at the first column that shows
 // more than round-off, so a failure costs next to nothing.
@@ -114,7 +112,7 @@ Convexity judge_convexity(const Problem& problem, const Presolve& presolve,
     if (is_decided_before(quick)) return verdict(problem, lanczos.spectrum(), noise);
     if (quick.is_positive(noise)) return {true};
   }
-  if (problem.variables() <= kMostExactSize) {
+  if (problem.variables() <= kFewVariables) {
     return verdict(problem, subspace.exact_spectrum(), noise);
   }
   if (Convexity seen = verdict(problem, lanczos.spectrum(), noise); !seen.proved) return seen;

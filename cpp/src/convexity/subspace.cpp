@@ -102,12 +102,8 @@ Spectrum Subspace::exact_spectrum() const {
     if (scale_[j] > 0) free.push_back(j);
   }
   const int n = length(free);
-  const std::unique_ptr<Hessian> entries = written_out(H_);
-  Matrix reduced(n, n);
-  for (int k = 0; k < n; ++k) {
-    entries->gather(free[k], free.data(), n, reduced.col(k).data());
-    reduced.col(k).array() *= scale_[free[k]] * scale_(free).array();
-  }
+  Matrix reduced =
+      scale_(free).asDiagonal() * written_out(H_)->block(free) * scale_(free).asDiagonal();
   if (n > 0 && rows_.rows() > 0) {
     Eigen::ColPivHouseholderQR<Matrix> qr(n, rows_.rows());
     qr.setThreshold(1e-12).compute(Matrix(Matrix(rows_.transpose())(free, Eigen::indexing::all)));

@@ -89,18 +89,14 @@ void DenseHessian::select(const Selection& selection, std::unique_ptr<Hessian>& 
     rows[k] = std::max(rows[k], 0);
   }
   const bool scaled = (scale.array() != 1).any();
-  constexpr int kColumnsBetweenPolls = 512;
-  for (int first = 0; first < n; first += kColumnsBetweenPolls) {
-    if (first > 0) Runtime::poll();
-    const int count = std::min(kColumnsBetweenPolls, n - first);
-    parallel_ranges(parts_for(2.0 * n * count), count, [&](int, int begin, int end) {
-      for (int k = first + begin; k < first + end; ++k) {
-        double* target = values + Offset{k} * n;
-        kernels().gather(n, rows.data(), scale[k], column(rows[k]), target);
-        if (scaled) Eigen::Map<Vector>(target, n).array() *= scale.array();
-      }
-    });
-  }
+  parallel_ranges(parts_for(2.0 * n * n), n, [&](int, int begin, int end) {
+    for (int k = begin; k < end; ++k) {
+      double* target = values + Offset{k} * n;
+      kernels().gather(n, rows.data(), scale[k], column(rows[k]), target);
+      if (scaled) Eigen::Map<Vector>(target, n).array() *= scale.array();
+      Runtime::spend(n);
+    }
+  });
 }
 
 }  // namespace fastpdip::detail

@@ -1,7 +1,5 @@
 #include "hessian/hessian.hpp"
 
-#include <numeric>
-
 #include "linalg/random.hpp"
 #include "runtime/memory.hpp"
 #include "runtime/runtime.hpp"
@@ -11,8 +9,7 @@ namespace fastpdip::detail {
 SparseSplit Hessian::split() const {
   const int n = size();
   require_memory(40.0 * n * n, "linear_solver: a sparse copy of the dense Hessian");
-  Indices rows(n);
-  std::iota(rows.begin(), rows.end(), 0);
+  const Indices rows = first_indices(n);
   Vector column(n);
   SparseSplit whole{{n, n}};
   SparseMatrix& matrix = whole.sparse;
@@ -38,8 +35,7 @@ Matrix Hessian::block(const Indices& variables) const {
 
 std::vector<Sum> Hessian::multiply_precisely(const double* x) const {
   std::vector<Sum> product(size());
-  Indices rows(size());
-  std::iota(rows.begin(), rows.end(), 0);
+  const Indices rows = first_indices(size());
   Vector entries(size());
   for (int j = 0; j < size(); ++j) {
     if (x[j] == 0) continue;
@@ -73,8 +69,7 @@ bool Hessian::is_weakly_coupled() const {
   constexpr int kSample = 4;
   constexpr double kWeakCoupling = 3;
   const int n = size();
-  Indices rows(n);
-  std::iota(rows.begin(), rows.end(), 0);
+  const Indices rows = first_indices(n);
   const Vector inverse = diagonal().cwiseAbs().cwiseMax(kTiny).cwiseInverse();
   Vector column(n);
   double sum = 0;

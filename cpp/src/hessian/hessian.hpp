@@ -5,18 +5,10 @@
 #include <optional>
 
 #include "linalg/disjoint_sets.hpp"
+#include "linalg/selection.hpp"
 #include "linalg/sum.hpp"
 
 namespace fastpdip::detail {
-
-/// New variables u, where u[k] stands for x[index[k]] / scale[k]. An index of -1 is a variable
-/// outside the objective; an empty scale is all ones. An index may occur twice.
-struct Selection {
-  Indices index;
-  std::vector<double> scale;
-
-  double scale_of(int k) const { return scale.empty() ? 1 : scale[k]; }
-};
 
 /// `weight` times `values`, in the rows listed, or in all rows if `rows` is null.
 struct StoredColumn {
@@ -34,7 +26,7 @@ struct SparseSplit {
 };
 
 /// Immutable, and safe to share between threads unless a class says otherwise.
-class Hessian {
+class Hessian : public Interface {
  public:
   /// What the methods may ask of it. With none of these it is used through its products, and
   /// through `gather` where a factor pays.
@@ -45,11 +37,6 @@ class Hessian {
     bool is_convex = false;    ///< by its form, so it needs no proof
     bool is_operator = false;  ///< only its products are known, so `gather` fails
   };
-
-  Hessian() = default;
-  Hessian(const Hessian&) = delete;
-  Hessian& operator=(const Hessian&) = delete;
-  virtual ~Hessian() = default;
 
   int size() const { return length(diagonal_); }
   const Vector& diagonal() const { return diagonal_; }

@@ -65,9 +65,7 @@ void LowRankHessian::gather(int column, const int* rows, int count, double* entr
                                    : kernels().dot(rank(), loadings_.col(rows[k]).data(),
                                                    loadings_.col(column).data());
   }
-  // Callers look at the clock every so many columns, and here a column may be long work.
-  constexpr Offset kWorkPerPoll = 100'000;
-  if (Offset{count} * rank() > kWorkPerPoll) Runtime::poll();
+  Runtime::spend(1.0 * count * rank());
 }
 
 void LowRankHessian::select(const Selection& selection, std::unique_ptr<Hessian>& result) const {

@@ -12,31 +12,23 @@
 #include "runtime/threads.hpp"
 
 namespace fastpdip::detail {
-namespace {
-
-// A row with over 1/6 of its entries set is cheaper to multiply out as a dense one.
-constexpr int kLongRowShare = 6;
-constexpr int kRowsAtOnce = 256;
-
-}  // namespace
 
 double DenseCholesky::bytes(const SparseMatrix& A) {
   const auto n = static_cast<double>(A.cols());
-  return 8 * n * (n + kRowsAtOnce);
+  return 8 * n * (n + kPanelColumns);
 }
 
 DenseCholesky::DenseCholesky(const Hessian& H, const SparseMatrix& A, const ConeScaling* cones)
-    : H_(H), A_(A), cones_(cones), by_rows_(A.transpose()), variables_(H.size()) {
+    : H_(H), A_(A), cones_(cones), by_rows_(A.transpose()), variables_(first_indices(H.size())) {
   require_memory(bytes(A), "linear_solver: the dense Cholesky factor");
-  std::iota(variables_.begin(), variables_.end(), 0);
   for (int i = 0; i < A.rows(); ++i) {
-    if (kLongRowShare * by_rows_.col(i).nonZeros() > H.size() && !is_cone_row(i)) {
-      long_rows_.push_back(i);
-    }
+    if (is_cone_row(i)) continue;
+    const auto entries = static_cast<double>(by_rows_.col(i).nonZeros());
+    (is_dense_enough(entries, 1, H.size()) ? long_rows_ : short_rows_).push_back(i);
   }
   if (cones != nullptr) gather_cones();
   factor_.setZero(H.size(), H.size());
-  scaled_rows_.resize(H.size(), std::min(length(long_rows_), kRowsAtOnce));
+  scaled_rows_.resize(H.size(), std::min(length(long_rows_), kPanelColumns));
 }
 
 void DenseCholesky::gather_cones() {
@@ -98,8 +90,8 @@ void DenseCholesky::add_rows() {
     for (int j = 0; j < n && !long_rows_.empty(); ++j) factor_.col(j).tail(n - j) *= -1;
   };
   negate();
-  for (int first = 0; first < length(long_rows_); first += kRowsAtOnce) {
-    const int count = std::min(kRowsAtOnce, length(long_rows_) - first);
+  for (int first = 0; first < length(long_rows_); first += kPanelColumns) {
+    const int count = std::min(kPanelColumns, length(long_rows_) - first);
     for (int k = 0; k < count; ++k) {
       const int i = long_rows_[first + k];
       scaled_rows_.col(k) = std::sqrt(inverse_e_[i]) * by_rows_.col(i);
@@ -107,15 +99,14 @@ void DenseCholesky::add_rows() {
     subtract_gram(whole(scaled_rows_).part(0, 0, n, count), whole(factor_));
   }
   negate();
-  for (int i = 0; i < A_.rows(); ++i) {
-    if (kLongRowShare * by_rows_.col(i).nonZeros() > n || is_cone_row(i)) continue;
+  for (const int i : short_rows_) {
     for (SparseMatrix::InnerIterator left(by_rows_, i); left; ++left) {
       const double weight = inverse_e_[i] * left.value();
       for (SparseMatrix::InnerIterator right = left; right; ++right) {
         factor_(right.index(), left.index()) += weight * right.value();
       }
     }
-    if (i % kRowsAtOnce == 0) Runtime::poll();
+    Runtime::spend(std::pow(by_rows_.col(i).nonZeros(), 2));
   }
 }
 
@@ -125,13 +116,13 @@ bool DenseCholesky::factor(const Vector& diagonal) {
   if (cones_ != nullptr) {
     inverse_e_.segment(cones_->cones().first_row, cones_->cones().rows()).setOnes();
   }
-  parallel_ranges(parts_for(1.0 * n * n), n, [&](int part, int begin, int end) {
+  parallel_ranges(parts_for(1.0 * n * n), n, [&](int, int begin, int end) {
     // Columns are taken from both ends in turn, so that each part has the same area.
     for (int k = begin; k < end; ++k) {
       const int j = k % 2 == 0 ? k / 2 : n - 1 - k / 2;
       H_.gather(j, &variables_[j], n - j, &factor_(j, j));
       factor_(j, j) += diagonal[j];
-      if (part == 0 && k % kRowsAtOnce == kRowsAtOnce - 1) Runtime::poll();
+      Runtime::spend(n - j);
     }
   });
   add_rows();

@@ -38,7 +38,7 @@ class DenseCholesky final : public Factorization {
   const ConeScaling* cones_;
   std::vector<ConeBlock> blocks_;
   SparseMatrix by_rows_;  // A'
-  Indices variables_, long_rows_;
+  Indices variables_, long_rows_, short_rows_;
   Matrix factor_, scaled_rows_;
   Vector inverse_e_, scaled_rhs_;
 };

@@ -12,13 +12,8 @@ constexpr double kLeastDeltaOfGroups = 1e-6;
 
 /// An inverse of the Newton matrix, or of something near it. It does no regularisation or
 /// refinement of its own: RefinedSolver adds both.
-class Factorization {
+class Factorization : public Interface {
  public:
-  Factorization() = default;
-  Factorization(const Factorization&) = delete;
-  Factorization& operator=(const Factorization&) = delete;
-  virtual ~Factorization() = default;
-
   /// `diagonal` is d, then e, all positive. False at a failed pivot.
   virtual bool factor(const Vector& diagonal) = 0;
   virtual void apply(const Vector& rhs, Vector& solution) = 0;

@@ -44,13 +44,8 @@ struct Accuracy {
 
 enum class Outcome : std::uint8_t { solved, not_converged, failed };
 
-class NewtonSolver {
+class NewtonSolver : public Interface {
  public:
-  NewtonSolver() = default;
-  NewtonSolver(const NewtonSolver&) = delete;
-  NewtonSolver& operator=(const NewtonSolver&) = delete;
-  virtual ~NewtonSolver() = default;
-
   /// Forgets what earlier systems taught it, so that a cold solve repeats bit for bit.
   virtual void reset() = 0;
   /// `diagonal` is d, then e. False if the system cannot be factorised.

@@ -21,8 +21,6 @@ BlasTable host_blas;
 constexpr double kBlasWork = 2e8;
 // No single call does more than this, so that the time limit and Ctrl-C are seen in between.
 constexpr double kWorkBetweenPolls = 4e9;
-constexpr int kLeafColumns = 8;     // the kernels' unit of columns
-constexpr int kPanelColumns = 256;  // deep enough for a product to run near peak speed
 
 /// Some BLAS builds give wrong answers to concurrent callers, so calls take turns.
 struct BlasTurn : std::mutex {};
@@ -187,6 +185,13 @@ bool cholesky(const Block& a) {
   constexpr double kLapackLag = 16;  // its factorisation overtakes ours later than its product does
   return worth_blas(1.0 * a.rows * a.rows * a.rows / 6 / kLapackLag) ? lapack_cholesky(a)
                                                                      : factor_panel(a, nullptr);
+}
+
+bool has_clear_pivots(const Block& lower, const Vector& diagonal) {
+  for (int j = 0; j < lower.columns; ++j) {
+    if (!(lower(j, j) * lower(j, j) > kClearPivot * diagonal[j])) return false;
+  }
+  return true;
 }
 
 void solve_lower(const Block& lower, double* x) {

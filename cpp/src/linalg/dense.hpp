@@ -5,6 +5,9 @@
 
 namespace fastpdip::detail {
 
+constexpr int kLeafColumns = 8;     ///< the kernels' unit of columns
+constexpr int kPanelColumns = 256;  ///< deep enough for a product to run near peak speed
+
 /// A column-major window into a matrix.
 struct Block {
   double* data;
@@ -32,13 +35,22 @@ void multiply_symmetric(int size, const double* a, const double* x, double* prod
 /// c -= a b'
 void subtract_product(const Block& a, const Block& b, const Block& c);
 
-/// c -= a b' on and below the diagonal of a tall c; above it is left anything.
+/// c -= a b' on and below the diagonal of a tall c. Above it, a band of `kPanelColumns` is read and
+/// left with anything.
 void subtract_lower_product(const Block& a, const Block& b, const Block& c);
 /// c -= a a' on the lower triangle; the upper one is left with anything.
 void subtract_gram(const Block& a, const Block& c);
 
 /// Overwrites the lower triangle with L, where a = LL'. False if `a` is not positive definite.
 bool cholesky(const Block& a);
+
+/// A pivot under this share of its diagonal entry is too uncertain to rely on: the matrix counts as
+/// singular, or the column as dependent on those before it.
+constexpr double kDependentPivot = 1e-11;
+/// Over this share, a pivot can bound an error.
+constexpr double kClearPivot = 10 * kDependentPivot;
+/// Of the Cholesky factor of a matrix with this diagonal.
+bool has_clear_pivots(const Block& lower, const Vector& diagonal);
 
 /// Overwrites a tall panel, whose top square is symmetric, with its columns of L, where the whole
 /// matrix is L diag(signs) L'. False at a zero pivot, or a negative one if `signs` is null.

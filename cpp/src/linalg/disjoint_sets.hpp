@@ -1,7 +1,6 @@
 #pragma once
 
 #include <algorithm>
-#include <numeric>
 
 #include "linalg/types.hpp"
 
@@ -10,7 +9,7 @@ namespace fastpdip::detail {
 /// Sets of the items 0 to size - 1. Each set is a tree, known by its root.
 class DisjointSets {
  public:
-  explicit DisjointSets(int size) : parent_(size) { std::iota(parent_.begin(), parent_.end(), 0); }
+  explicit DisjointSets(int size) : parent_(first_indices(size)) {}
 
   int root(int item) {
     while (parent_[item] != item) item = parent_[item] = parent_[parent_[item]];

@@ -7,15 +7,10 @@
 namespace fastpdip::detail {
 
 /// A Krylov method with the preconditioner on the right.
-class Krylov {
+class Krylov : public Interface {
  public:
   /// Sets `direction` to the preconditioned `in`, and `image` to the matrix times that.
   using Map = std::function<void(const Vector& in, Vector& direction, Vector& image)>;
-
-  Krylov() = default;
-  Krylov(const Krylov&) = delete;
-  Krylov& operator=(const Krylov&) = delete;
-  virtual ~Krylov() = default;
 
   /// One cycle from zero, until the residual has shrunk by `reduction` or `steps` are taken.
   virtual void solve(const Map& map, const Vector& rhs, int steps, double reduction,

@@ -9,8 +9,6 @@
 namespace fastpdip::detail {
 namespace {
 
-constexpr int kWorkBetweenOrderingPolls = 100'000;
-
 /// Nodes by their score, which is rounded to one of 32 steps in each doubling. Among equals, the
 /// last one in is the first out.
 class ScoreQueue {
@@ -89,7 +87,7 @@ class QuotientGraph {
   Indices last_twin_, first_with_signature_, next_with_signature_;
   std::vector<char> is_marked_;
   Indices order_;
-  Offset work_ = kWorkBetweenOrderingPolls;  // since the last poll
+  Offset work_ = 0;  // of the present pivot
 };
 
 QuotientGraph::QuotientGraph(const Graph& graph, int most_degree)
@@ -283,9 +281,7 @@ Indices QuotientGraph::eliminate_all() {
     for (const int i : members_) update_list(i, pivot);
     merge_twins();
     store_element(pivot);
-    if (work_ < kWorkBetweenOrderingPolls) continue;
-    work_ = 0;
-    Runtime::poll();
+    Runtime::spend(static_cast<double>(std::exchange(work_, 0)));
   }
   return std::move(order_);
 }

@@ -27,64 +27,41 @@ inline int start_of_run(const SparseMatrix& A, int j) {
   return high;
 }
 
-/// Adds `weight` times column j to `sum`, and returns the column's product with `y`.
-inline double add_and_dot_column(const SparseMatrix& A, int j, double weight, double* sum,
-                                 const double* y) {
+/// If it `Adds`, adds `weight` times column j to `sum`. If it `Dots`, returns that column's product
+/// with `y`.
+template <bool Adds, bool Dots>
+double use_column(const SparseMatrix& A, int j, double weight, double* sum, const double* y) {
   const int* rows = A.innerIndexPtr();
   const double* values = A.valuePtr();
   const int run = start_of_run(A, j), count = A.outerIndexPtr()[j + 1] - run;
   double dot = 0;
   for (int k = A.outerIndexPtr()[j]; k < run; ++k) {
-    dot += values[k] * y[rows[k]];
-    sum[rows[k]] += values[k] * weight;
+    if (Dots) dot += values[k] * y[rows[k]];
+    if (Adds) sum[rows[k]] += values[k] * weight;
   }
   if (count == 0) return dot;
-  kernels().add_columns(count, 1, values + run, 0, nullptr, &weight, sum + rows[run]);
-  return dot + kernels().dot(count, values + run, y + rows[run]);
+  if (Adds) kernels().add_columns(count, 1, values + run, 0, nullptr, &weight, sum + rows[run]);
+  return Dots ? dot + kernels().dot(count, values + run, y + rows[run]) : 0;
 }
 
 /// Adds Ax to `sum`, and calls `take(j, dot)` with each entry of A'y, from any thread.
-template <class Take>
+template <bool Dots = true, class Take>
 void multiply_both_ways(const SparseMatrix& A, const double* x, double* sum, const double* y,
                         const Take& take) {
-  scatter_by_columns(A.outerIndexPtr(), static_cast<int>(A.cols()), sum, A.rows(),
-                     [&](int begin, int end, double* own) {
-                       for (int j = begin; j < end; ++j) {
-                         take(j, add_and_dot_column(A, j, x[j], own, y));
-                       }
-                     });
+  const auto add_share = [&](int begin, int end, double* own) {
+    for (int j = begin; j < end; ++j) take(j, use_column<true, Dots>(A, j, x[j], own, y));
+  };
+  scatter_by_columns(A.outerIndexPtr(), static_cast<int>(A.cols()), sum, A.rows(), add_share);
 }
 
 /// sum += A x
 inline void add_product(const SparseMatrix& A, const double* x, double* sum) {
-  const int* rows = A.innerIndexPtr();
-  const double* values = A.valuePtr();
-  scatter_by_columns(A.outerIndexPtr(), static_cast<int>(A.cols()), sum, A.rows(),
-                     [&](int begin, int end, double* own) {
-                       for (int j = begin; j < end; ++j) {
-                         const int run = start_of_run(A, j), count = A.outerIndexPtr()[j + 1] - run;
-                         const double weight = x[j];
-                         for (int k = A.outerIndexPtr()[j]; k < run; ++k) {
-                           own[rows[k]] += values[k] * weight;
-                         }
-                         if (count > 0) {
-                           kernels().add_columns(count, 1, values + run, 0, nullptr, &weight,
-                                                 own + rows[run]);
-                         }
-                       }
-                     });
+  multiply_both_ways<false>(A, x, sum, nullptr, [](int, double) {});
 }
 
 /// sum += A'y
 inline void add_transposed_product(const SparseMatrix& A, const double* y, double* sum) {
-  const int* rows = A.innerIndexPtr();
-  const double* values = A.valuePtr();
-  for (int j = 0; j < A.cols(); ++j) {
-    const int run = start_of_run(A, j), count = A.outerIndexPtr()[j + 1] - run;
-    double dot = count > 0 ? kernels().dot(count, values + run, y + rows[run]) : 0;
-    for (int k = A.outerIndexPtr()[j]; k < run; ++k) dot += values[k] * y[rows[k]];
-    sum[j] += dot;
-  }
+  for (int j = 0; j < A.cols(); ++j) sum[j] += use_column<false, true>(A, j, 0, nullptr, y);
 }
 
 }  // namespace fastpdip::detail

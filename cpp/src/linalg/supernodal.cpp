@@ -11,7 +11,7 @@
 namespace fastpdip::detail {
 namespace {
 
-constexpr int kWidestSupernode = 256, kWidestDense = 1024;
+constexpr int kWidestDense = 1024;
 constexpr double kSiblingShare = 0.3;
 constexpr int kTinyUpdate =
     200;  // multiply-adds under which a kernel's set-up costs more than its work
@@ -50,7 +50,7 @@ void SupernodalLdl::partition(const SymbolicFactor& symbolic) {
   const int n = length(symbolic.parent);
   double needed = 0;
   for (int j = 0; j < n; ++j) {
-    bool joins = j > 0 && symbolic.parent[j - 1] == j && nodes_.back().width < kWidestSupernode;
+    bool joins = j > 0 && symbolic.parent[j - 1] == j && nodes_.back().width < kPanelColumns;
     if (joins) {
       const int width = nodes_.back().width + 1;
       const double stored = width * (symbolic.below[j] + (width + 1) / 2.0);
@@ -61,7 +61,7 @@ void SupernodalLdl::partition(const SymbolicFactor& symbolic) {
         symbolic.parent[j - 1] == symbolic.parent[j]) {
       const int rows = symbolic.below[symbolic.parent[j]] + 1;
       joins = std::min(symbolic.below[j - 1], symbolic.below[j]) >= kSiblingShare * rows &&
-              4 * nodes_.back().width < std::min(rows, kWidestSupernode);
+              4 * nodes_.back().width < std::min(rows, kPanelColumns);
     }
     if (j >= symbolic.dense_from) {
       joins = j > symbolic.dense_from && nodes_.back().width < kWidestDense;

@@ -7,11 +7,6 @@
 #include "linalg/kernels.hpp"
 
 namespace fastpdip::detail {
-namespace {
-
-constexpr int kSolveBlock = 8;
-
-}  // namespace
 
 void UpdatedCholesky::grow(int least) {
   if (least <= capacity_) return;
@@ -37,18 +32,19 @@ void UpdatedCholesky::assign(const Block& lower) {
   size_ = 0;
   grow(lower.columns);
   size_ = lower.columns;
-  for (int first = 0; first < size_; first += kSolveBlock) {
+  for (int first = 0; first < size_; first += kLeafColumns) {
     for (int j = first; j < size_; ++j) {
-      for (int i = first; i < std::min(first + kSolveBlock, j + 1); ++i) column(j)[i] = lower(j, i);
+      for (int i = first; i < std::min(first + kLeafColumns, j + 1); ++i)
+        column(j)[i] = lower(j, i);
     }
   }
   for (int j = 0; j < size_; ++j) inverse_diagonal_[j] = 1 / lower(j, j);
 }
 
 void UpdatedCholesky::solve_transposed(double* x) const {
-  std::array<double, kSolveBlock> sums{};
-  for (int first = 0; first < size_; first += kSolveBlock) {
-    const int end = std::min(first + kSolveBlock, size_);
+  std::array<double, kLeafColumns> sums{};
+  for (int first = 0; first < size_; first += kLeafColumns) {
+    const int end = std::min(first + kLeafColumns, size_);
     if (first > 0) {
       kernels().dot_columns(first, end - first, column(first), capacity_, x, sums.data());
     }
@@ -82,8 +78,8 @@ void UpdatedCholesky::remove(int index) {
     entries[i + 1] = cosine_[i] * bottom - sine_[i] * top;
   };
   --size_;
-  for (int first = index; first < size_; first += kSolveBlock) {
-    const int end = std::min(first + kSolveBlock, size_);
+  for (int first = index; first < size_; first += kLeafColumns) {
+    const int end = std::min(first + kLeafColumns, size_);
     for (int j = first; j < end; ++j) std::copy_n(column(j + 1), j + 2, column(j));
     // Several columns at once, because the rotations of one column wait on each other.
     for (int i = index; i < first; ++i) {
@@ -120,9 +116,9 @@ void UpdatedCholesky::newton_step(double* step) const {
 }
 
 void UpdatedCholesky::solve(double* x) const {
-  std::array<double, kSolveBlock> weights{};
+  std::array<double, kLeafColumns> weights{};
   for (int end = size_; end > 0;) {
-    const int first = (end - 1) / kSolveBlock * kSolveBlock;
+    const int first = (end - 1) / kLeafColumns * kLeafColumns;
     for (int j = end - 1; j >= first; --j) {
       const double value = x[j] *= inverse_diagonal_[j];
       weights[j - first] = -value;

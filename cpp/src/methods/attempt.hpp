@@ -24,13 +24,8 @@ struct Start {
   bool is_handed_on = false;        ///< the guess is where an earlier attempt gave up
 };
 
-class Attempt {
+class Attempt : public Interface {
  public:
-  Attempt() = default;
-  Attempt(const Attempt&) = delete;
-  Attempt& operator=(const Attempt&) = delete;
-  virtual ~Attempt() = default;
-
   /// False if what has run so far leaves it nothing to do.
   virtual bool is_needed(const Incumbent& /*incumbent*/) { return true; }
   /// Returns once the verifier is satisfied, or to give up. The budget may throw Halt.

@@ -1,7 +1,6 @@
 #include "outer/face_system.hpp"
 
 #include <Eigen/Eigenvalues>
-#include <numeric>
 #include <utility>
 
 #include "linalg/kernels.hpp"
@@ -10,8 +9,7 @@ namespace fastpdip::detail {
 namespace {
 
 constexpr int kLargestDenseFace = 800;
-constexpr double kSingularPivot = 1e-11;  // of the scaled matrices, whose diagonals are about 1
-constexpr double kUpdatedPivot = 1e-8;    // a smaller one is looked at afresh
+constexpr double kUpdatedPivot = 1e-8;  // a smaller one is looked at afresh
 constexpr int kMostUpdatesOfFace = 100;
 constexpr double kFaceAccuracy = 1e-13;
 constexpr double kFilterWeight = 1e-6;
@@ -36,16 +34,8 @@ void FaceSystem::scale() {
 }
 
 void FaceSystem::gather_rows() {
-  Indices place(problem_.rows(), -1);
-  for (int k = 0; k < length(rows_); ++k) place[rows_[k]] = k;
-  A_.resize(length(rows_), length(free_.index));
-  for (int k = 0; k < length(free_.index); ++k) {
-    A_.startVec(k);
-    problem_.visit_column(free_.index[k], [&](int i, double value) {
-      if (place[i] >= 0) A_.insertBack(place[i], k) = free_.scale[k] * value * row_scale_[place[i]];
-    });
-  }
-  A_.finalize();
+  cut_out(problem_.C(), rows_, free_, A_);
+  for (int k = 0; k < A_.nonZeros(); ++k) A_.valuePtr()[k] *= row_scale_[A_.innerIndexPtr()[k]];
 }
 
 void FaceSystem::factor(const Indices& free, const Indices& rows) {
@@ -95,19 +85,16 @@ bool FaceSystem::update(const Indices& free) {
 
 void FaceSystem::factor_densely() {
   const int n = H_->size();
-  Indices all(n);
-  std::iota(all.begin(), all.end(), 0);
-  Matrix K(n, n), rows = A_.transpose(), negated = -rows;
-  for (int j = 0; j < n; ++j) H_->gather(j, all.data(), n, K.col(j).data());
+  Matrix K = H_->block(first_indices(n)), rows = A_.transpose(), negated = -rows;
   if (rows.cols() > 0) subtract_lower_product(whole(rows), whole(negated), whole(K));
   Matrix lower = K;
   is_singular_ =
-      !cholesky(whole(lower)) || lower.diagonal().cwiseAbs2().minCoeff() < kSingularPivot;
+      !cholesky(whole(lower)) || lower.diagonal().cwiseAbs2().minCoeff() < kDependentPivot;
 
   if (is_singular_) {
     const Eigen::SelfAdjointEigenSolver<Matrix> spectrum(K);
     const Eigen::ArrayXd values = spectrum.eigenvalues();
-    whitening_ = (values > kSingularPivot).select(values.rsqrt(), 0).matrix().asDiagonal() *
+    whitening_ = (values > kDependentPivot).select(values.rsqrt(), 0).matrix().asDiagonal() *
                  spectrum.eigenvectors().transpose();
   } else {
     factor_.assign(whole(lower));
@@ -127,7 +114,7 @@ void FaceSystem::factor_rows() {
     half_solve(normal);
     const int count = length(independent_);
     kernels().dot_columns(n, count, normals_.data(), n, normal.data(), gram_.next_column());
-    if (gram_.append(normal.squaredNorm(), 0, kTiny) <= kSingularPivot * normal.squaredNorm()) {
+    if (gram_.append(normal.squaredNorm(), 0, kTiny) <= kDependentPivot * normal.squaredNorm()) {
       gram_.remove(count);
       continue;
     }
@@ -139,10 +126,9 @@ void FaceSystem::factor_rows() {
 // K u, from the caller's own H.
 Vector FaceSystem::multiply(const Vector& u) {
   const Eigen::Map<const Vector> scale(free_.scale.data(), u.size());
-  Vector full = Vector::Zero(problem_.variables()), product(full.size());
+  Vector full = Vector::Zero(problem_.variables());
   full(free_.index) = u.cwiseProduct(scale);
-  problem_.H().multiply(full.data(), product.data());
-  return product(free_.index).cwiseProduct(scale) + A_.transpose() * (A_ * u);
+  return problem_.H().times(full)(free_.index).cwiseProduct(scale) + A_.transpose() * (A_ * u);
 }
 
 void FaceSystem::half_solve(Vector& v) {

@@ -1,7 +1,6 @@
 #include "problem/balance.hpp"
 
 #include <algorithm>
-#include <numeric>
 #include <utility>
 
 #include "linalg/powers_of_two.hpp"
@@ -32,8 +31,7 @@ Balance::Balance(const Problem& problem)
   }
   // The rows of a cone share a scale, so they count as its first.
   if (problem.has_cones()) {
-    Indices leader(problem.rows());
-    std::iota(leader.begin(), leader.end(), 0);
+    Indices leader = first_indices(problem.rows());
     for (int k = 0; k < problem.cones.count(); ++k) {
       std::fill_n(&leader[problem.cones.row(k)], problem.cones.size(k), problem.cones.row(k));
     }

@@ -173,9 +173,7 @@ Vector Reduction::gradient_at(const Vector& x) const {
       count_curved(length(x), [](int j) { return j; }) ==
       count_curved(length(map_.lb), [this](int k) { return map_.selected.index[k]; });
   if (selects_all_curved && map_.helpers.index.empty()) return outer().q;
-  Vector product(x.size());
-  outer().H().multiply(x.data(), product.data());
-  return product + outer().q;
+  return outer().H().times(x) + outer().q;
 }
 
 // A defining row takes the multiplier that leaves its variable stationary. If the row is kept, its

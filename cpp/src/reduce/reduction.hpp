@@ -18,12 +18,9 @@ struct Multipliers {
 /// The most that an update has changed in a reduced problem.
 enum class Change : std::uint8_t { costs, limits, shape };
 
-class Reduction {
+class Reduction : public Interface {
  public:
   explicit Reduction(VariableMap map) : map_(std::move(map)) {}
-  Reduction(const Reduction&) = delete;
-  Reduction& operator=(const Reduction&) = delete;
-  virtual ~Reduction() = default;
 
   /// Of the outer problem's variables and kept rows.
   double removed_share() const;

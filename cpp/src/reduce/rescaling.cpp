@@ -40,11 +40,10 @@ Rescaling::Rescaling(const Problem& problem, const Scaling& old, const Solution&
       sizes_((old.column.array() > 0).select((point.x - old.origin).cwiseAbs(), 0)),
       dual_terms_(sizes_.size()),
       objective_(Vector::Zero(old.parts.count)) {
-  Vector y = point.y, gradient(sizes_.size());
+  Vector y = point.y;
   if (problem.has_cones()) problem.cone_basis().read_multipliers(y);
-  problem.H().multiply(old.origin.data(), gradient.data());
   problem.H().multiply_absolute(sizes_.data(), dual_terms_.data());
-  dual_terms_ += (gradient + problem.q).cwiseAbs();
+  dual_terms_ += (problem.H().times(old.origin) + problem.q).cwiseAbs();
   for (int j = 0; j < length(sizes_); ++j) {
     const int part = parts_.of_variable[j];
     if (part < 0) continue;

@@ -78,8 +78,7 @@ void StandardForm::build_turn() {
 
 void StandardForm::build_rows() {
   const int n = length(variable_), m = length(row_scale_);
-  Indices place(problem_.rows(), -1);
-  for (int i = 0; i < length(row_); ++i) place[row_[i]] = i;
+  const Indices place = places_in(row_, problem_.rows());
   SparseMatrix& A = model_.A;
   A.resize(m, n);
   A.reserve(problem_.C().nonZeros());

@@ -36,27 +36,6 @@ class ColumnSum {
   Indices rows_;
 };
 
-/// The selected columns, in the rows that have a place. They have at most `entries` entries.
-void copy_columns(const SparseMatrix& from, const Selection& selected, const Indices& place,
-                  Offset entries, SparseMatrix& to) {
-  to.resizeNonZeros(entries + 1);
-  const int *starts = from.outerIndexPtr(), *rows = from.innerIndexPtr();
-  const double* values = from.valuePtr();
-  int count = 0, *new_rows = to.innerIndexPtr();
-  double* new_values = to.valuePtr();
-  for (int k = 0; k < to.cols(); ++k) {
-    const double scale = selected.scale_of(k);
-    // Writes every entry and keeps those with a place: a branch here is unpredictable.
-    for (int at = starts[selected.index[k]], end = starts[selected.index[k] + 1]; at < end; ++at) {
-      new_rows[count] = place[rows[at]];
-      new_values[count] = scale * values[at];
-      count += static_cast<int>(place[rows[at]] >= 0);
-    }
-    to.outerIndexPtr()[k + 1] = count;
-  }
-  to.resizeNonZeros(count);
-}
-
 bool are_equal(const Selection& a, const Selection& b) {
   return a.index == b.index && a.scale == b.scale;
 }
@@ -153,8 +132,6 @@ std::shared_ptr<SparseMatrix> VariableMap::map_rows(const Indices& rows) const {
   const Problem& problem = outer->problem();
   const SparseMatrix& C = problem.C();
   if (is_identity() && length(rows) == problem.rows()) return problem.matrix;
-  Indices place(problem.rows(), -1);
-  for (int i = 0; i < length(rows); ++i) place[rows[i]] = i;
   // Only a definition whose variable is in other rows too spreads into them.
   std::vector<const Definition*> spreads(problem.rows(), nullptr);
   bool sums = !helpers.index.empty();
@@ -163,13 +140,12 @@ std::shared_ptr<SparseMatrix> VariableMap::map_rows(const Indices& rows) const {
     sums = sums || spreads[each.row] != nullptr;
   }
   auto matrix = std::make_shared<SparseMatrix>(length(rows), length(lb));
-  Offset entries = 0;
-  for (const int i : rows) entries += outer->entries(i);
   if (!sums) {
-    copy_columns(C, selected, place, entries, *matrix);
+    cut_out(C, rows, selected, *matrix);
     return matrix;
   }
-  matrix->reserve(entries);
+  const Indices place = places_in(rows, problem.rows());
+  matrix->reserve(C.nonZeros());
   ColumnSum sum(length(rows));
   const auto add_column = [&](int j, double scale) {
     problem.visit_column(j, [&](int i, double value) {

@@ -2,18 +2,16 @@
 #pragma once
 
 #include <fastpdip/settings.hpp>
-#include <limits>
 
+#include "runtime/basics.hpp"
 #include "runtime/runtime.hpp"
 
 namespace fastpdip::detail {
 
 /// What is told of a point, in the caller's units.
 struct Figures {
-  static constexpr double kUnknown = std::numeric_limits<double>::quiet_NaN();
-
-  double objective = kUnknown, gap = kUnknown, primal_residual = kUnknown, dual_residual = kUnknown;
-  double complementarity = kUnknown;
+  double objective = kNaN, gap = kNaN, primal_residual = kNaN, dual_residual = kNaN;
+  double complementarity = kNaN;
 };
 
 class Budget {

@@ -4,6 +4,7 @@
 #include <fastpdip/errors.hpp>
 #include <limits>
 
+#include "runtime/basics.hpp"
 #include "runtime/control_group.hpp"
 #include "runtime/text.hpp"
 
@@ -15,7 +16,6 @@
 namespace fastpdip::detail {
 namespace {
 
-constexpr double kUnlimited = std::numeric_limits<double>::infinity();
 // Below this, asking the system costs more than the allocation.
 constexpr double kAlwaysFits = 64e6;
 // Leaves room for the vectors that go with a factor.
@@ -24,7 +24,7 @@ constexpr double kUsableShare = 0.85;
 }  // namespace
 
 double available_memory() {
-  double bytes = 1024 * number_in_file("/proc/meminfo", "MemAvailable:", kUnlimited);
+  double bytes = 1024 * number_in_file("/proc/meminfo", "MemAvailable:", kInfinity);
   const double resident = 1024 * number_in_file("/proc/self/status", "VmRSS:", 0);
   bytes = std::min(bytes, memory_left_in_group(resident));
 #if defined(__unix__) || defined(__APPLE__)
@@ -32,7 +32,7 @@ double available_memory() {
                               static_cast<double>(sysconf(_SC_PAGESIZE)));
   const auto left_under = [](auto resource, const char* used) {
     rlimit limit{};
-    if (getrlimit(resource, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY) return kUnlimited;
+    if (getrlimit(resource, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY) return kInfinity;
     return static_cast<double>(limit.rlim_cur) -
            1024 * number_in_file("/proc/self/status", used, 0);
   };

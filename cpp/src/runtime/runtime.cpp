@@ -52,6 +52,14 @@ void Runtime::poll() {
   }
 }
 
+void Runtime::spend(double work) {
+  constexpr double kWorkPerPoll = 1e5;  // beside which reading the clock costs nothing
+  if (current_runtime == nullptr || (current_runtime->work_since_poll_ += work) < kWorkPerPoll)
+    return;
+  current_runtime->work_since_poll_ = 0;
+  poll();
+}
+
 void Runtime::enforce_time_limit() {
   if (current_runtime != nullptr) current_runtime->limit_ = current_runtime->settings_.time_limit;
 }

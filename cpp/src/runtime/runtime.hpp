@@ -27,6 +27,8 @@ class Runtime {
   static bool may_use_blas();
   /// Long computations call this between pieces. Throws Halt, or whatever the interrupt hook does.
   static void poll();
+  /// For small pieces, each of `work` multiply-adds. It polls whenever they add up to enough.
+  static void spend(double work);
 
   /// The time limit holds from here until it is lifted or reached. It halts once, so that the best
   /// point can still be judged.
@@ -40,7 +42,7 @@ class Runtime {
   Runtime* outer_;  // a callback may itself solve
   std::chrono::steady_clock::time_point start_;
   std::optional<double> limit_;
-  double spent_, last_interrupt_check_ = 0;
+  double spent_, last_interrupt_check_ = 0, work_since_poll_ = 0;
   bool batch_worker_;
 };
 

@@ -38,9 +38,7 @@ void ProjectedCg::bind(const Hessian& H, const Groups& groups, double curvature)
   planned_ = nullptr;
   for (Vector* each : {&z_, &p_, &product_}) each->resize(H.size());
   if (H.has_factors() && choice_ != LinearSolver::cg && as_low_rank(H) == nullptr) {
-    Selection all{Indices(H.size()), {}};
-    std::iota(all.index.begin(), all.index.end(), 0);
-    H.select(all, low_rank_copy_);
+    H.select({first_indices(H.size()), {}}, low_rank_copy_);
     system_.H = low_rank_copy_.get();
   }
 }
@@ -136,7 +134,7 @@ Outcome ProjectedCg::iterate(double target, double work_limit) {
     if (steps >= (factored_ ? kMostFactoredSteps : most_steps) || work_ > work_limit) {
       return Outcome::not_converged;
     }
-    if (steps % 8 == 7) Runtime::poll();
+    Runtime::spend(step_cost());
     double rz = size;
     if (factored_) {
       planned_->apply(r_, z_);

@@ -16,13 +16,8 @@ struct SimplexSystem {
 };
 
 /// Solves a SimplexSystem nearly enough to precondition conjugate gradients.
-class SimplexFactor {
+class SimplexFactor : public Interface {
  public:
-  SimplexFactor() = default;
-  SimplexFactor(const SimplexFactor&) = delete;
-  SimplexFactor& operator=(const SimplexFactor&) = delete;
-  virtual ~SimplexFactor() = default;
-
   /// Prepares `factor` and says what it will cost, in multiply-adds.
   virtual double plan(const SimplexSystem& system) = 0;
   /// The memory that the planned factor still has to claim.

@@ -5,12 +5,6 @@
 #include "linalg/kernels.hpp"
 
 namespace fastpdip::detail {
-namespace {
-
-// The formula cancels as the diagonal part vanishes, so that part is held to this share of H_ii.
-constexpr double kLeastDiagonalShare = 1e-10;
-
-}  // namespace
 
 double Woodbury::plan(const SimplexSystem& system) {
   const auto& H = static_cast<const LowRankHessian&>(*system.H);
@@ -19,10 +13,11 @@ double Woodbury::plan(const SimplexSystem& system) {
   return H.size() * rank * (rank / 6 + 6) + cholesky_cost(rank);
 }
 
+// The formula cancels as the diagonal part vanishes, so that part is held to a share of H_ii.
 bool Woodbury::factor(const SimplexSystem& system) {
   const auto& H = static_cast<const LowRankHessian&>(*system.H);
   const Groups& groups = *system.groups;
-  work_ = (system.d + H.d().cwiseMax(0) + kLeastDiagonalShare * H.diagonal().cwiseAbs()).array() +
+  work_ = (system.d + H.d().cwiseMax(0) + kClearPivot * H.diagonal().cwiseAbs()).array() +
           kEpsilon * system.curvature;
   projector_.bind(groups);
   projector_.set_diagonal(work_);

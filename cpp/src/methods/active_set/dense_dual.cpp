@@ -12,10 +12,6 @@ namespace {
 constexpr int kTinyDual = 20, kQuickDual = 64, kLargestDenseDual = 400, kVariablesPerGroup = 4;
 constexpr int kWatchedRows = 24;
 constexpr double kMostDenseEntries = 2e6;
-// H counts as singular if a pivot is under `kClearPivot` times its diagonal entry. A constraint's
-// normal depends on the active ones if its pivot in their Gram matrix is under `kDependent` times
-// its diagonal entry.
-constexpr double kClearPivot = 1e-10, kDependent = 1e-11;
 // Shares of a constraint's terms: under the first it holds, and under the second it may follow from
 // the active ones.
 constexpr double kHolds = 8 * kEpsilon, kImplied = 1e-10;
@@ -156,7 +152,7 @@ bool DenseDual::append(int constraint, double side) {
   }
   const double size = kernels().dot(n_, normal, normal);
   kernels().dot_columns(n_, count, normals_.data(), n_, normal, gram_.next_column());
-  if (gram_.append(size, 0, kTiny) <= kDependent * size || count == n_) {
+  if (gram_.append(size, 0, kTiny) <= kDependentPivot * size || count == n_) {
     gram_.remove(count);
     return false;
   }
@@ -357,7 +353,7 @@ bool DenseDual::is_far_from_bounds() const {
 
 // A dependent normal gives a direction in which the multipliers move and x does not. The first of
 // them to reach zero makes room. If none does, the direction proves infeasibility, or else the
-// violation is round-off. A normal counts as dependent within the angle sqrt(kDependent), so a
+// violation is round-off. A normal counts as dependent within the angle sqrt(kDependentPivot), so a
 // smaller part of that direction is noise, and a step to its zero would make the multipliers huge.
 bool DenseDual::enter(int constraint, Incumbent& incumbent) {
   const double side = value(constraint) > upper(constraint) ? 1 : -1;
@@ -379,7 +375,7 @@ bool DenseDual::enter(int constraint, Incumbent& incumbent) {
     int blocker = -1;
     for (int k = 0; k < count; ++k) {
       const bool falls = active_[k].side * target_[k] * normals_.col(k).norm() <
-                         -std::sqrt(kDependent) * normals_.col(count).norm();
+                         -std::sqrt(kDependentPivot) * normals_.col(count).norm();
       if (!falls || -active_[k].multiplier / target_[k] >= ratio) continue;
       ratio = -active_[k].multiplier / target_[k];
       blocker = k;

@@ -23,7 +23,7 @@ constexpr double kExactError = 4e-15, kSmallError = 1e-10;
 constexpr double kNearError = 1e-3;   // from here on the proximal centres follow x
 constexpr double kFarOffError = 0.5;  // a warm start with a larger error is dropped
 constexpr double kShortStep = 0.01, kFlatSlope = 0.01, kWidening = 8;
-constexpr int kMostTrials = 30, kColumnsAtOnce = 256, kMostDualSteps = 120;
+constexpr int kMostTrials = 30, kMostDualSteps = 120;
 constexpr double kDualProximalShare =
     1e-6;  // of the curvature that a variable meets through its rows
 
@@ -164,8 +164,8 @@ int DualNewton::required_sign(int i) const {
 void DualNewton::form_gram(Block gram) {
   const int size = length(newton_rows_), r = rank();
   for (int k = 0; k < size; ++k) std::fill_n(&gram(0, k), size, 0.0);
-  for (int first = 0; first < length(free_); first += kColumnsAtOnce) {
-    const int count = std::min(kColumnsAtOnce, length(free_) - first);
+  for (int first = 0; first < length(free_); first += kPanelColumns) {
+    const int count = std::min(kPanelColumns, length(free_) - first);
     block_.setZero(size, count);
     for (int k = 0; k < count; ++k) {
       const int j = free_[first + k];
@@ -188,7 +188,7 @@ void DualNewton::form_gram(Block gram) {
 // multipliers far across zero in opposite directions, and clipping one of them spoils the ascent.
 bool DualNewton::solve_densely() {
   const int size = length(newton_rows_);
-  if (!fits_in_memory(8.0 * size * (6 * size + kColumnsAtOnce))) return false;
+  if (!fits_in_memory(8.0 * size * (6 * size + kPanelColumns))) return false;
   model_.resize(size);
   const Block K = model_.matrix();
   form_gram(K);

@@ -16,8 +16,6 @@ constexpr double kFirstPenalty = 0.1, kFinalPenalty = 1e6;
 constexpr int kMostEarlyRounds = 6, kMostUpdates = 8, kMostIdleRounds = 3;
 constexpr int kLeastBatch = 48, kMostBatch = 256;
 constexpr double kFaceGrowth = 0.6;
-// The product that forms K reads this many entries above the diagonal, so they must be finite.
-constexpr int kGramBand = 256;
 // The penalty parameter grows by `kPenaltyGrowth` if the worst relative violation of a row exceeds
 // `kFarViolation` and has not halved since the last round.
 constexpr double kPenaltyGrowth = 100, kFarViolation = 0.03;
@@ -184,7 +182,8 @@ void SideRows::assemble() {
   scaled_block_.leftCols(m) = block_ * sigma_.cwiseSqrt().asDiagonal();
   const Block entries = low_rank == nullptr ? hessian_.read(problem_.H(), chosen_) : Block{};
   for (int k = 0; k < size; ++k) {
-    const int top = std::max(k - kGramBand, 0), held = low_rank == nullptr ? std::max(count, k) : k;
+    const int top = std::max(k - kPanelColumns, 0),
+              held = low_rank == nullptr ? std::max(count, k) : k;
     std::fill(&K(top, k), &K(k, k), 0.0);
     if (held > k) std::copy_n(&entries(k, k), held - k, &K(k, k));
     std::fill_n(&K(0, k) + held, size - held, 0.0);

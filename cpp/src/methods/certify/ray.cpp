@@ -20,8 +20,7 @@ double RayCandidate::measure_defect() const {
   if (!(slope > 0 && std::isfinite(slope))) return kInfinity;
   const auto can_move = lb_.array() < ub_.array();
   const Vector moving = can_move.select(sizes_, 0);
-  Vector curvature(moving.size()), curvature_terms(moving.size());
-  problem_.H().multiply(direction_.data(), curvature.data());
+  Vector curvature = problem_.H().times(direction_), curvature_terms(moving.size());
   problem_.H().multiply_absolute(moving.data(), curvature_terms.data());
   Vector change = problem_.C() * direction_, terms = problem_.C().cwiseAbs() * moving;
   for (int k = 0; k < problem_.cones.count(); ++k) {

@@ -142,11 +142,10 @@ int admit_worst(const Vector& scores, int most, Marks& left_out) {
   for (int k = 0; k < length(left_out); ++k) {
     if (left_out[k] != 0 && scores[k] > 0) candidates.push_back(k);
   }
-  const auto end = candidates.begin() + std::min(most, length(candidates));
-  std::nth_element(candidates.begin(), end, candidates.end(),
-                   [&](int a, int b) { return std::pair(scores[a], a) > std::pair(scores[b], b); });
-  std::for_each(candidates.begin(), end, [&](int k) { left_out[k] = 0; });
-  return length(candidates);
+  const int count = length(candidates);
+  keep_highest(candidates, most, scores);
+  for (const int k : candidates) left_out[k] = 0;
+  return count;
 }
 
 }  // namespace fastpdip::detail

@@ -33,9 +33,7 @@ void start_inside_cones(const Model& model, double depth, Iterate& iterate) {
 Vector place_at(const Model& model, const Vector& x, Iterate& iterate) {
   iterate.x = x;
   for (int j = 0; j < model.bounds.count(); ++j) iterate.s[j] = model.bounds.distance(j, x);
-  Vector gradient(x.size());
-  model.H->multiply(x.data(), gradient.data());
-  return gradient + model.c;
+  return model.H->times(x) + model.c;
 }
 
 }  // namespace

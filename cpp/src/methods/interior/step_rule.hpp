@@ -7,13 +7,8 @@
 
 namespace fastpdip::detail {
 
-class StepRule {
+class StepRule : public Interface {
  public:
-  StepRule() = default;
-  StepRule(const StepRule&) = delete;
-  StepRule& operator=(const StepRule&) = delete;
-  virtual ~StepRule() = default;
-
   /// Null if the Newton system could not be solved.
   virtual const Iterate* direction(const Iterate& iterate, const Residuals& residuals,
                                    NewtonSystem& newton) = 0;

@@ -1,7 +1,6 @@
 #include "methods/projected/block_descent.hpp"
 
 #include <algorithm>
-#include <numeric>
 #include <utility>
 
 #include "linalg/kernels.hpp"
@@ -26,8 +25,7 @@ bool BlockDescent::suits(const SimplexProblem& problem) {
 }
 
 void BlockDescent::read_blocks() {
-  Selection all{Indices(problem_.size()), {}};
-  std::iota(all.index.begin(), all.index.end(), 0);
+  const Selection all{first_indices(problem_.size()), {}};
   if (!problem_.H->stored_column(0)) problem_.H->select(all, copy_);
   H_ = copy_ ? copy_.get() : problem_.H;
   for (int group = 0; group < problem_.groups.count(); ++group) {

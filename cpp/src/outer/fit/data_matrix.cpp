@@ -107,12 +107,11 @@ void DataMatrix::multiply_transposed(const Vector& r, Vector& product) const {
 
 // A few rows at a time, so that their transpose stays in the cache.
 Matrix DataMatrix::dense_gram() const {
-  constexpr int kRowsInCache = 256;
   require_memory(16.0 * columns_ * columns_, "R: its Gram matrix");
   if (!is_dense()) return sparse_gram();
-  Matrix lower = Matrix::Zero(columns_, columns_), block(columns_, kRowsInCache);
-  for (int first = 0; first < rows_; first += kRowsInCache) {
-    const int count = std::min(kRowsInCache, rows_ - first);
+  Matrix lower = Matrix::Zero(columns_, columns_), block(columns_, kPanelColumns);
+  for (int first = 0; first < rows_; first += kPanelColumns) {
+    const int count = std::min(kPanelColumns, rows_ - first);
     if (dense_.row_major) {
       std::copy_n(dense_.values + Offset{first} * columns_, Offset{count} * columns_, block.data());
     } else {

@@ -13,9 +13,9 @@ namespace fastpdip::detail {
 namespace {
 
 constexpr double kMostGramCost = 1e8;  // of a sparse product, which cannot be interrupted
-// Shares of the diagonal. Under the first a pivot is too uncertain to bound an error with. The
-// second is then added, so that round-off cannot make the QP nonconvex or unbounded.
-constexpr double kReliablePivot = 1e-10, kRidge = 1e-13;
+// Without clear pivots, this share of the diagonal is added, so that round-off cannot make the QP
+// nonconvex or unbounded.
+constexpr double kRidge = 1e-13;
 
 }  // namespace
 
@@ -53,9 +53,8 @@ std::unique_ptr<Hessian> NormalEquations::form_hessian() {
 }
 
 std::unique_ptr<Hessian> NormalEquations::from_dense_gram(Matrix gram) {
-  const bool is_reliable =
-      R_.rows() >= R_.columns() && cholesky(whole(factor_ = gram)) &&
-      (factor_.diagonal().array().square() > kReliablePivot * gram.diagonal().array()).all();
+  const bool is_reliable = R_.rows() >= R_.columns() && cholesky(whole(factor_ = gram)) &&
+                           has_clear_pivots(whole(factor_), gram.diagonal());
   if (!is_reliable) factor_.resize(0, 0);
   if (!is_reliable && R_.rows() >= R_.columns()) gram.diagonal() *= 1 + kRidge;
   auto H = std::make_unique<DenseHessian>();

@@ -1,7 +1,6 @@
 #include "outer/fit/orthogonal_fit.hpp"
 
 #include <algorithm>
-#include <numeric>
 #include <utility>
 
 #include "runtime/memory.hpp"
@@ -46,8 +45,7 @@ ScaledQr::ScaledQr(const DataMatrix& R) {
   units = units.unaryExpr([](double unit) { return std::ldexp(1.0, std::ilogb(unit)); });
   scaled.array().rowwise() *= units.transpose().array();
   const Vector sizes = scaled.cwiseAbs().rowwise().maxCoeff();
-  order.resize(R.rows());
-  std::iota(order.begin(), order.end(), 0);
+  order = first_indices(R.rows());
   std::sort(order.begin(), order.end(),
             [&](int a, int b) { return sizes[a] == sizes[b] ? a < b : sizes[a] > sizes[b]; });
   qr.compute(scaled(order, Eigen::indexing::all));

@@ -11,7 +11,6 @@
 namespace fastpdip::detail {
 namespace {
 
-constexpr double kMostFill = 10;  // the dense F may have this many times the entries of its rows
 constexpr int kLargestCoupledBlock = 500;
 
 /// The factors come first. Each of the rest is a multiple of one variable, and only adds to d.
@@ -99,10 +98,7 @@ class SquaredVariables final : public Reduction {
       });
     }
     if (is_coupled) {
-      Matrix block(rank, rank);
-      for (int k = 0; k < rank; ++k) {
-        H.gather(factors_[k], factors_.data(), rank, block.col(k).data());
-      }
+      Matrix block = H.block(factors_);
       if (!cholesky(whole(block))) return nullptr;
       loadings = block.triangularView<Eigen::Lower>().transpose() * loadings;
     }
@@ -123,7 +119,7 @@ std::unique_ptr<Reduction> substitute_squared_variables(const Presolve& outer) {
   int rank = 0;
   std::vector<Definition> definitions = find_definitions(outer, rank);
   const double entries = 1.0 * rank * (problem.variables() - length(definitions));
-  if (entries == 0 || entries > kMostFill * static_cast<double>(problem.C().nonZeros()) ||
+  if (entries == 0 || !is_dense_enough(static_cast<double>(problem.C().nonZeros()), entries, 1) ||
       !fits_in_memory(32 * entries)) {
     return nullptr;
   }
