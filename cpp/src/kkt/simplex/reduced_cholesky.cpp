@@ -3,15 +3,11 @@
 #include <algorithm>
 #include <cmath>
 
-#include "runtime/runtime.hpp"
-
 namespace fastpdip::detail {
 namespace {
 
 // How far d must exceed a direction's curvature for its diagonal to stand in for its column.
 constexpr double kDwarfs = 10;
-// Relative shifts of the diagonal. The first covers round-off in a singular H.
-constexpr double kFirstShift = 1e-14, kLastShift = 1e-3;
 
 }  // namespace
 
@@ -46,47 +42,26 @@ double ReducedCholesky::plan(const SimplexSystem& system) {
   return cholesky_cost(length(kept_)) + 2.0 * length(involved_) * length(involved_);
 }
 
-double ReducedCholesky::bytes() const {
-  const double needed = 1.0 * stride() * length(kept_);
-  return needed > static_cast<double>(storage_.size()) ? 8 * needed : 0;
-}
-
-void ReducedCholesky::assemble(const SimplexSystem& system, double shift) {
-  const int order = length(kept_), count = length(involved_);
-  const Block matrix = lower();
-  const Vector &h = system.H->diagonal(), &d = system.d;
-  column_.forget();
-  for (int j = 0; j < order; ++j) {
-    const Direction& own = kept_[j];
-    column_.read(*system.H, own.variable, own.pivot, involved_.data(), own.pivot_slot, count);
-    column_.entries()[own.pivot_slot] -= d[own.pivot];
-    // The factorisation reads, though it does not use, a band above the diagonal.
-    std::fill_n(&matrix(0, j), j, 0.0);
-    for (int i = j; i < order; ++i) {
-      matrix(i, j) = column_.along(kept_[i].slot, kept_[i].pivot_slot);
-    }
-    const double terms = std::abs(h[own.variable]) + std::abs(h[own.pivot]);
-    matrix(j, j) += d[own.variable] + shift * (terms > 0 ? terms : system.curvature);
-    if (j % 256 == 255) Runtime::poll();
-  }
-}
-
 bool ReducedCholesky::factor(const SimplexSystem& system) {
-  storage_.room(Offset{stride()} * length(kept_));
-  double shift = kFirstShift;
-  for (;;) {
-    assemble(system, shift);
-    if (cholesky(lower())) return true;
-    if (shift >= kLastShift) return false;
-    shift *= 1e3;
-  }
+  const Vector &h = system.H->diagonal(), &d = system.d;
+  return factor_.factor(length(kept_), [&](int j, double* below) {
+    const Direction& own = kept_[j];
+    if (j == 0) column_.forget();
+    column_.read(*system.H, own.variable, own.pivot, involved_.data(), own.pivot_slot,
+                 length(involved_));
+    column_.entries()[own.pivot_slot] -= d[own.pivot];
+    for (int i = j; i < length(kept_); ++i)
+      below[i - j] = column_.along(kept_[i].slot, kept_[i].pivot_slot);
+    below[0] += d[own.variable];
+    const double terms = std::abs(h[own.variable]) + std::abs(h[own.pivot]);
+    return kRoundOff * (terms > 0 ? terms : system.curvature);
+  });
 }
 
 void ReducedCholesky::apply(const Vector& r, Vector& z) {
   double* reduced = room(reduced_, length(kept_));
   for (int j = 0; j < length(kept_); ++j) reduced[j] = r[kept_[j].variable] - r[kept_[j].pivot];
-  solve_lower(lower(), reduced);
-  solve_lower_transposed(lower(), reduced);
+  factor_.solve(reduced);
   for (int i = 0; i < r.size(); ++i) z[i] = inverse_diagonal_[i] * (r[i] - r[pivot_of_[i]]);
   for (int j = 0; j < length(kept_); ++j) z[kept_[j].variable] = reduced[j];
   for (int i = 0; i < r.size(); ++i) {

@@ -5,15 +5,14 @@
 
 #include "hessian/reduced_column.hpp"
 #include "kkt/simplex/simplex_factor.hpp"
-#include "linalg/dense.hpp"
-#include "runtime/buffer.hpp"
+#include "linalg/shifted_cholesky.hpp"
 
 namespace fastpdip::detail {
 
 class ReducedCholesky final : public SimplexFactor {
  public:
   double plan(const SimplexSystem& system) override;
-  double bytes() const override;
+  double bytes() const override { return factor_.bytes(length(kept_)); }
   bool factor(const SimplexSystem& system) override;
   void apply(const Vector& r, Vector& z) override;
 
@@ -23,14 +22,10 @@ class ReducedCholesky final : public SimplexFactor {
     int slot, pivot_slot;  ///< where the two stand in `involved_`
   };
 
-  Block lower() { return {storage_.data(), length(kept_), length(kept_), stride()}; }
-  int stride() const { return padded_stride(length(kept_)); }
-  void assemble(const SimplexSystem& system, double shift);
-
   std::vector<Direction> kept_;
   Indices involved_, pivot_of_;
   Vector inverse_diagonal_;  // zero for the kept variables and the pivots
-  Buffer<double> storage_;
+  ShiftedCholesky factor_;
   ReducedColumn column_;
   std::vector<double> reduced_;
 };

@@ -2,8 +2,8 @@
 // working set. It keeps the gradient in place of c, and its factor from one call to the next.
 #pragma once
 
-#include "linalg/updated_cholesky.hpp"
-#include "runtime/buffer.hpp"
+#include "linalg/shifted_cholesky.hpp"
+#include "methods/active_set/pivoting.hpp"
 
 namespace fastpdip::detail {
 
@@ -20,7 +20,7 @@ class BoxQp {
   /// reach the minimum. Returns how x moved.
   const Vector& sweep_coordinates(int sweeps);
   /// All multiply-adds since construction.
-  double work() const { return work_; }
+  double work() const { return face_.work; }
   bool is_factored() const { return is_factored_; }
   int size() const { return length(x); }
 
@@ -35,31 +35,26 @@ class BoxQp {
   bool only_block_pivots = false;  ///< `minimise` then ends at the first block pivot that fails
 
  private:
-  bool is_free(int i) const { return moves_[i] > least_move_[i] && moves_[i] < most_move_[i]; }
+  bool is_free(int i) const { return face_.x[i] > least_move_[i] && face_.x[i] < most_move_[i]; }
   int find_violators();
   void list_free();
-  bool factor_columns();
-  Block lower() {
-    return {lower_.data(), length(columns_), length(columns_), padded_stride(length(columns_))};
-  }
-  void adopt_factor();
+  bool factor_listed();
+  void set_factored(bool is_factored);
   void pivot(double work_limit);
   bool try_block_pivot();
   void enter_violators();
   bool descend();
   void commit_moves();
 
-  Buffer<double> values_, lower_;
+  Buffer<double> values_;
   int stride_ = 0;
-  UpdatedCholesky factor_;
+  Vector least_move_, most_move_;
+  Pivoting face_{least_move_, most_move_};  // its x is the move from the present x
+  ShiftedCholesky block_factor_;
   bool is_factored_ = false;
-  Indices columns_, violators_, moved_;
-  std::vector<char> in_factor_;
-  Vector moves_, least_move_, most_move_;
-  // The value of `moves_` at which `gradient` was last updated.
-  Vector committed_;
-  Vector step_, score_, inverse_root_, saved_moves_, saved_gradient_;
-  double work_ = 0;
+  Indices listed_, violators_, moved_;
+  Vector committed_;  // the move at which `gradient` was last updated
+  Vector step_, score_, inverse_root_;
 };
 
 }  // namespace fastpdip::detail

@@ -1,12 +1,11 @@
 #include "methods/active_set/exchange.hpp"
 
-#include <algorithm>
 #include <cmath>
 #include <utility>
 
 #include "linalg/kernels.hpp"
+#include "linalg/shifted_cholesky.hpp"
 #include "runtime/memory.hpp"
-#include "runtime/runtime.hpp"
 
 namespace fastpdip::detail {
 namespace {
@@ -14,79 +13,70 @@ namespace {
 // A reduced cost under this share of its terms is its own round-off. A small ridge that chooses
 // among exact fits gives little more, so every larger one counts, also after the gap has passed.
 constexpr double kNoise = kEpsilon / 4;
-// On the face the round-off of the factor adds to that, and another step would not remove it.
-constexpr double kFaceNoise = 64 * kEpsilon;
-// A candidate whose violation has shrunk below this share was explained by those let in before it.
-constexpr double kStillViolated = 0.25;
-// A pivot is held to this share of its terms, so a flat direction gives a long step, not a failure.
-constexpr double kLeastPivot = 1e-14;
-// A descent costs as much as an entry, so a large face lets in several variables between two.
-constexpr double kColumnsPerPending = 6;
-constexpr Offset kCandidatesPerEntry = 4;  // most turn out to be explained by others
-constexpr int kLeastBlockedFactor = 48;    // fewer columns are as quick to append
-constexpr int kLeastEntries = 12;          // a round may let in this many, or double the face
+constexpr int kCandidatesPerEntry = 4;   // most turn out to be explained by others
+constexpr int kLeastBlockedFactor = 48;  // fewer columns are as quick to append
+constexpr int kLeastEntries = 12;        // a round may let in this many, or double the face
 
 }  // namespace
 
+// Each group's basic variable is the one that is farthest from its bounds.
 void Exchange::begin(const Vector& x) {
-  const int n = problem_.size();
-  x_ = x;
-  factor_.clear();
-  columns_.clear();
-  waiting_.clear();
-  touched_.clear();
-  role_.assign(n, Role::bound);
-  slot_.assign(n, -1);
-  pivot_.resize(problem_.groups.count());
-  for (auto* each : {&moved_, &change_, &step_}) room(*each, n);
-  work_ = 0;
   const auto clearance = [&](int i) {
     return std::min(x[i] - problem_.lb[i], problem_.ub[i] - x[i]);
   };
+  waiting_.clear();
+  face_.basic.resize(problem_.groups.count());
   for (int group = 0; group < problem_.groups.count(); ++group) {
-    int pivot = problem_.groups.begin(group);
-    for (int i = pivot + 1; i < problem_.groups.end(group); ++i) {
+    int& basic = face_.basic[group] = problem_.groups.begin(group);
+    for (int i = basic + 1; i < problem_.groups.end(group); ++i) {
       if (clearance(i) <= 0) continue;
-      const int other = clearance(i) > clearance(pivot) ? std::exchange(pivot, i) : i;
+      const int other = clearance(i) >= clearance(basic) ? std::exchange(basic, i) : i;
       if (clearance(other) > 0) waiting_.push_back(other);
     }
-    pivot_[group] = pivot;
-    role_[pivot] = Role::pivot;
   }
-  for (const int i : waiting_) role_[i] = Role::column;
+  face_.x = x;
+  face_.assign({});
+  touched_.clear();
+  slot_.assign(x.size(), -1);
+  room(moved_, x.size());
+  for (Vector* each : {&slopes_, &scores_}) each->resize(x.size());
 }
 
+// On the face the round-off of the factor adds to the noise, and another step would not remove it.
 bool Exchange::find_work(const SimplexPoint& point) {
   const double *g = point.gradient.data(), *c = problem_.c.data(), *root = problem_.root.data();
-  const double face_noise = point.quality.passes() ? kFaceNoise : kNoise;
-  const double spread = problem_.root.cwiseProduct(x_).norm();
+  const double *x = face_.x.data(), *lb = problem_.lb.data(), *ub = problem_.ub.data();
+  const double face_noise = point.quality.passes() ? kRoundOff : kNoise;
+  const double spread = problem_.root.cwiseProduct(face_.x).norm();
   const auto terms = [&](int i) { return std::abs(g[i]) + std::abs(c[i]) + root[i] * spread; };
   candidates_.clear();
   face_is_solved_ = true;
   for (int group = 0; group < problem_.groups.count(); ++group) {
-    const int p = pivot_[group];
+    const int p = face_.basic[group];
     for (int i = problem_.groups.begin(group); i < problem_.groups.end(group); ++i) {
       const double reduced = g[i] - g[p];
-      const double room_downhill = reduced < 0 ? problem_.ub[i] - x_[i] : x_[i] - problem_.lb[i];
+      const double room_downhill = reduced < 0 ? ub[i] - x[i] : x[i] - lb[i];
       if (!(room_downhill > 0 && std::abs(reduced) > kNoise * (terms(i) + terms(p)))) continue;
-      if (role_[i] == Role::bound) {
-        candidates_.push_back(
-            {i, std::abs(reduced), std::abs(reduced) / (root[i] + root[p] + kTiny)});
+      if (!face_.is_column(i) && !problem_.is_free(i, x[i])) {
+        candidates_.push_back(i);
+        slopes_[i] = reduced;
+        scores_[i] = std::abs(reduced) / (root[i] + root[p] + kTiny);
       } else if (std::abs(reduced) > face_noise * (terms(i) + terms(p))) {
         face_is_solved_ = false;
+        if (!face_.is_column(i) && face_size() > 0) waiting_.push_back(i);
       }
     }
   }
   return !face_is_solved_ || !candidates_.empty();
 }
 
-int Exchange::touch(int variable) {
-  if (slot_[variable] < 0) {
-    slot_[variable] = length(touched_);
+void Exchange::touch(int variable) {
+  for (const int i : {face_.basic_of(variable), variable}) {
+    if (slot_[i] >= 0) continue;
+    slot_[i] = length(touched_);
     moved_[touched_.size()] = 0;
-    touched_.push_back(variable);
+    touched_.push_back(i);
   }
-  return slot_[variable];
 }
 
 void Exchange::forget_touched(int kept) {
@@ -95,30 +85,33 @@ void Exchange::forget_touched(int kept) {
   column_.forget(kept);
 }
 
-// The present slope along e_i - e_p. Leaves H (e_i - e_p) on the touched variables in `column_`.
-double Exchange::price(int variable, const Vector& gradient) {
-  const int p = pivot_of(variable);
-  touch(p);
+// Leaves H (e_i - e_p) on the touched variables in `column_`. Returns how much the moves of this
+// round have changed the slope along that direction.
+double Exchange::read_direction(int variable) {
   touch(variable);
   const int count = length(touched_);
-  work_ += 100 + 6.0 * column_.read(*problem_.H, variable, p, touched_.data(), 0, count);
-  return gradient[variable] - gradient[p] + kernels().dot(count, column_.entries(), moved_.data());
+  face_.work += 100 + 6.0 * column_.read(*problem_.H, variable, face_.basic_of(variable),
+                                         touched_.data(), 0, count);
+  return kernels().dot(count, column_.entries(), moved_.data());
 }
 
-double Exchange::least_pivot(int variable, double reduced_cost) const {
-  const double norm_bound = problem_.root[variable] + problem_.root[pivot_of(variable)];
-  return std::max(
-      kLeastPivot * (norm_bound * norm_bound + std::abs(reduced_cost) / problem_.extent), kTiny);
+// A pivot is held to its round-off, so a flat direction gives a long step, not a failure.
+double Exchange::least_pivot(int variable, double slope) const {
+  const double norm_bound = problem_.root[variable] + problem_.root[face_.basic_of(variable)];
+  return std::max(kRoundOff * (norm_bound * norm_bound + std::abs(slope) / problem_.extent), kTiny);
 }
 
-void Exchange::enter(int variable, double reduced_cost) {
-  const auto along = [this](int i) { return column_.along(slot_[i], slot_[pivot_of(i)]); };
-  double* column = factor_.next_column();
-  for (int j = 0; j < length(columns_); ++j) column[j] = along(columns_[j]);
-  factor_.append(along(variable), reduced_cost, least_pivot(variable, reduced_cost));
-  columns_.push_back(variable);
-  role_[variable] = Role::column;
-  work_ += 0.5 * length(columns_) * (length(columns_) + 30);
+bool Exchange::enter(int variable, const Vector& gradient, double first_slope) {
+  const int known = length(touched_);
+  const double slope = face_.slope(variable, gradient) + read_direction(variable);
+  if (!Pivoting::is_explained(slope, first_slope)) {
+    double* column = face_.next_column();
+    for (const int i : face_.columns()) *column++ = along(i);
+    if (face_.enter(variable, along(variable), slope, least_pivot(variable, slope), first_slope))
+      return true;
+  }
+  forget_touched(known);
+  return false;
 }
 
 // Makes the first factor by blocks, which is several times faster than appending its columns. If
@@ -126,133 +119,53 @@ void Exchange::enter(int variable, double reduced_cost) {
 void Exchange::factor_waiting(const Vector& gradient) {
   const int order = length(waiting_);
   if (!fits_in_memory(32.0 * order * order)) return;
-  for (const int i : waiting_) {
-    touch(pivot_of(i));
-    touch(i);
-  }
-  Buffer<double> storage;
-  const int stride = padded_stride(order), count = length(touched_);
-  const Block lower{storage.room(Offset{stride} * order), order, order, stride};
-  for (int j = 0; j < order; ++j) {
-    const int i = waiting_[j], p = pivot_of(i);
-    column_.read(*problem_.H, i, p, touched_.data(), 0, count);
-    // The factorisation reads, though it does not use, a band above the diagonal.
-    std::fill_n(&lower(0, j), j, 0.0);
-    for (int k = j; k < order; ++k) {
-      lower(k, j) = column_.along(slot_[waiting_[k]], slot_[pivot_of(waiting_[k])]);
-    }
-    lower(j, j) += least_pivot(i, gradient[i] - gradient[p]);
-    if (j % 256 == 255) Runtime::poll();
-  }
-  work_ += cholesky_cost(order) + 3.0 * order * count;
-  if (!cholesky(lower)) return;
-  factor_.assign(lower);
-  columns_.swap(waiting_);
+  for (const int i : waiting_) touch(i);
+  const auto read = [&](int j, double* below) {
+    const int i = waiting_[j];
+    column_.read(*problem_.H, i, face_.basic_of(i), touched_.data(), 0, length(touched_));
+    for (int k = j; k < order; ++k) below[k - j] = along(waiting_[k]);
+    return least_pivot(i, face_.slope(i, gradient));
+  };
+  ShiftedCholesky factor;
+  face_.work += cholesky_cost(order) + 3.0 * order * length(touched_);
+  if (factor.factor(order, read, 1)) face_.assign(std::exchange(waiting_, {}), factor.lower());
 }
 
-void Exchange::leave(int variable) {
-  const int group = problem_.label[variable];
-  const bool is_pivot = role_[variable] == Role::pivot;
-  int index = 0;
-  while (is_pivot ? problem_.label[columns_[index]] != group : columns_[index] != variable) ++index;
-  if (is_pivot) {
-    // With the group's first column as the new pivot, the change of basis keeps the factor
-    // triangular.
-    for (int j = index + 1; j < length(columns_); ++j) {
-      if (problem_.label[columns_[j]] == group) factor_.subtract_column(index, j);
-    }
-    pivot_[group] = columns_[index];
-    role_[columns_[index]] = Role::pivot;
-  }
-  role_[variable] = Role::bound;
-  factor_.remove(index);
-  columns_.erase(columns_.begin() + index);
-  work_ += 2.0 * (length(columns_) - index) * length(columns_);
-}
-
-// Newton steps on the face, each cut short at the first bound it meets, until one is taken whole.
-void Exchange::descend() {
-  while (!columns_.empty()) {
-    const int count = length(touched_);
-    factor_.newton_step(step_.data());
-    std::fill_n(change_.begin(), count, 0.0);
-    for (int j = 0; j < length(columns_); ++j) {
-      change_[slot_[columns_[j]]] = step_[j];
-      change_[slot_[pivot_of(columns_[j])]] -= step_[j];
-    }
-    double share = 1;
-    int blocker = -1;
-    for (int slot = 0; slot < count; ++slot) {
-      const int i = touched_[slot];
-      const double to = x_[i] + share * change_[slot];
-      if ((to >= problem_.lb[i] && to <= problem_.ub[i]) || change_[slot] == 0) continue;
-      share = std::max(
-          ((change_[slot] < 0 ? problem_.lb[i] : problem_.ub[i]) - x_[i]) / change_[slot], 0.0);
-      blocker = slot;
-    }
-    if (!std::isfinite(share)) return;
-    for (int slot = 0; slot < count; ++slot) {
-      moved_[slot] += share * change_[slot];
-      x_[touched_[slot]] += share * change_[slot];
-    }
-    factor_.scale_gradient(1 - share);
-    work_ += 0.5 * length(columns_) * length(columns_) + 20.0 * count;
-    if (blocker < 0) return;
-    const int leaving = touched_[blocker];
-    x_[leaving] = change_[blocker] < 0 ? problem_.lb[leaving] : problem_.ub[leaving];
-    leave(leaving);
-    if (count > 200) Runtime::poll();
-  }
+void Exchange::descend(const Vector& start) {
+  face_.descend();
+  for (int slot = 0; slot < length(touched_); ++slot)
+    moved_[slot] = face_.x[touched_[slot]] - start[touched_[slot]];
 }
 
 void Exchange::step(SimplexPoint& point, double work_limit) {
   const Vector& g = point.gradient;
   forget_touched(0);
-  if (length(waiting_) > kLeastBlockedFactor) factor_waiting(g);
-  for (int j = 0; j < length(columns_); ++j) {
-    touch(pivot_of(columns_[j]));
-    touch(columns_[j]);
-    step_[j] = g[columns_[j]] - g[pivot_of(columns_[j])];
-  }
-  factor_.set_gradient(step_.data());
-  for (const int i : waiting_) {
-    enter(i, price(i, g));
-    if (length(columns_) > 200) Runtime::poll();
-  }
+  if (face_size() == 0 && length(waiting_) > kLeastBlockedFactor) factor_waiting(g);
+  for (const int i : face_.columns()) touch(i);
+  face_.set_gradient(g);
+  for (const int i : waiting_) enter(i, g, 0);
   waiting_.clear();
-  if (!face_is_solved_) descend();
+  if (!face_is_solved_) descend(point.x);
 
-  int entries = std::max(kLeastEntries, length(columns_) + problem_.groups.count());
-  const auto considered =
-      candidates_.begin() + std::min<Offset>(length(candidates_), kCandidatesPerEntry * entries);
-  const auto better = [](const Candidate& a, const Candidate& b) { return a.score > b.score; };
-  std::nth_element(candidates_.begin(), considered, candidates_.end(), better);
-  std::sort(candidates_.begin(), considered, better);
+  int entries = std::max(kLeastEntries, face_size() + problem_.groups.count());
+  keep_highest(candidates_, kCandidatesPerEntry * entries, scores_);
+  std::sort(candidates_.begin(), candidates_.end(),
+            [this](int a, int b) { return scores_[a] > scores_[b]; });
   int pending = 0;  // columns let in since the last descent
-  for (auto candidate = candidates_.begin();
-       candidate != considered && entries > 0 && work_ < work_limit; ++candidate) {
-    const int i = candidate->variable, known = length(touched_);
-    const double reduced = price(i, g);
-    const auto is_explained = [&](double slope) {
-      return (x_[i] <= problem_.lb[i] ? -slope : slope) < kStillViolated * candidate->violation;
-    };
-    if (!is_explained(reduced)) enter(i, reduced);
-    if (role_[i] == Role::column && is_explained(factor_.last_slope())) leave(i);
-    if (role_[i] != Role::column) {
-      forget_touched(known);
-      continue;
-    }
+  for (auto at = candidates_.begin(); at != candidates_.end() && entries > 0 && work() < work_limit;
+       ++at) {
+    if (!enter(*at, g, slopes_[*at])) continue;
     --entries;
-    if (++pending * kColumnsPerPending < length(columns_)) continue;
-    descend();
+    if (++pending < face_.entries_per_descent()) continue;
+    descend(point.x);
     pending = 0;
-    if (known > 200) Runtime::poll();
   }
-  if (pending > 0) descend();
-  problem_.repair(x_);
-  point.x = x_;
-  work_ += problem_.H->product_cost() * std::min(1.0, 2.0 * length(touched_) / problem_.size()) +
-           30.0 * problem_.size();
+  if (pending > 0) face_.descend();
+  problem_.repair(face_.x);
+  point.x = face_.x;
+  face_.work +=
+      problem_.H->product_cost() * std::min(1.0, 2.0 * length(touched_) / problem_.size()) +
+      30.0 * problem_.size();
 }
 
 }  // namespace fastpdip::detail
