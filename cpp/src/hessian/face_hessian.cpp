@@ -8,6 +8,7 @@
 #include "linalg/dense.hpp"
 #include "linalg/kernels.hpp"
 #include "runtime/memory.hpp"
+#include "runtime/runtime.hpp"
 #include "runtime/threads.hpp"
 
 namespace fastpdip::detail {
@@ -36,32 +37,32 @@ void FaceHessian::build(const Hessian& source, const Selection& chosen, const Gr
     for (int begin = part * kDealtColumns; begin < order(); begin += parts * kDealtColumns) {
       const int end = std::min(begin + kDealtColumns, order());
       if (kept > 0) copy_old_columns(old_order, begin, end);
-      read_new_columns(source, chosen, groups, begin, end);
+      read_new_columns(source, chosen, begin, end);
     }
   });
-  directions_.clear();
-  for (int j = 0; j < order(); ++j) {
-    directions_.emplace_back(chosen.index[member_[j]], chosen.index[pivot_[j]]);
-  }
+  for (int j = 0; j < order(); ++j) directions_.push_back(direction(chosen, j));
 }
 
 void FaceHessian::choose_directions(const Groups& groups) {
-  for (Indices* each : {&member_, &pivot_, &group_}) each->clear();
+  for (Indices* each : {&member_, &pivot_, &first_}) each->clear();
   column_of_.assign(size(), -1);
+  const auto add = [this](int i, int pivot, int first) {
+    column_of_[i] = order();
+    member_.push_back(i);
+    pivot_.push_back(pivot);
+    first_.push_back(first);
+  };
   for (int group = 0; group < groups.count(); ++group) {
     // The flattest variable, so that subtracting its column cancels least.
     int pivot = groups.begin(group);
     for (int i = pivot; i < groups.end(group); ++i) {
-      pivot = std::abs(diagonal_[i]) < std::abs(diagonal_[pivot]) ? i : pivot;
+      pivot = std::abs(diagonal_[i]) <= std::abs(diagonal_[pivot]) ? i : pivot;
     }
     for (int i = groups.begin(group); i < groups.end(group); ++i) {
-      if (i == pivot) continue;
-      column_of_[i] = order();
-      member_.push_back(i);
-      pivot_.push_back(pivot);
-      group_.push_back(group);
+      if (i != pivot) add(i, pivot, groups.begin(group));
     }
   }
+  for (int i = groups.variables(); i < size(); ++i) add(i, -1, i);
 }
 
 // Both lists rise by member, so one merge pairs them. Returns how many are kept.
@@ -69,9 +70,9 @@ int FaceHessian::match_old_directions(const Selection& chosen) {
   old_column_.assign(order(), -1);
   kept_.clear();
   for (int j = 0, old = 0; j < order(); ++j) {
-    const std::pair direction(chosen.index[member_[j]], chosen.index[pivot_[j]]);
-    while (old < length(directions_) && directions_[old].first < direction.first) ++old;
-    if (old == length(directions_) || directions_[old] != direction) continue;
+    const std::pair own = direction(chosen, j);
+    while (old < length(directions_) && directions_[old].first < own.first) ++old;
+    if (old == length(directions_) || directions_[old] != own) continue;
     old_column_[j] = old;
     kept_.push_back(j);
   }
@@ -97,16 +98,16 @@ void FaceHessian::copy_old_columns(int old_order, int begin, int end) {
 }
 
 // A new column also supplies its row of the kept ones.
-void FaceHessian::read_new_columns(const Hessian& source, const Selection& chosen,
-                                   const Groups& groups, int begin, int end) {
+void FaceHessian::read_new_columns(const Hessian& source, const Selection& chosen, int begin,
+                                   int end) {
   thread_local ReducedColumn own;
   own.forget();
   for (int j = begin; j < end; ++j) {
     if (old_column_[j] >= 0) continue;
-    const int top = std::max(j - kSymmetricBand, 0),
-              from = kept_.empty() ? groups.begin(group_[top]) : 0;
-    own.read(source, chosen.index[member_[j]], chosen.index[pivot_[j]], chosen.index.data(), from,
-             size());
+    const int top = std::max(j - kSymmetricBand, 0), from = kept_.empty() ? first_[top] : 0;
+    const auto [variable, pivot] = direction(chosen, j);
+    own.read(source, variable, pivot, chosen.index.data(), from, size());
+    Runtime::spend(size());
     double* column = values_.data() + Offset{j} * order();
     for (int i = top; i < order(); ++i) column[i] = own.along(member_[i], pivot_[i]);
     for (const int i : kept_) {

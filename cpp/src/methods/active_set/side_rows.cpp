@@ -180,7 +180,8 @@ void SideRows::assemble() {
   }
   for (int k = count; k < size; ++k) block_(k, slack_rows_[k - count]) = -1;
   scaled_block_.leftCols(m) = block_ * sigma_.cwiseSqrt().asDiagonal();
-  const Block entries = low_rank == nullptr ? hessian_.read(problem_.H(), chosen_) : Block{};
+  if (low_rank == nullptr) hessian_.build(problem_.H(), {chosen_, {}}, {});
+  const Block entries = hessian_.lower();
   for (int k = 0; k < size; ++k) {
     const int top = std::max(k - kPanelColumns, 0),
               held = low_rank == nullptr ? std::max(count, k) : k;

@@ -7,7 +7,7 @@
 // harm.
 #pragma once
 
-#include "hessian/hessian_block.hpp"
+#include "hessian/face_hessian.hpp"
 #include "methods/active_set/box_qp.hpp"
 #include "methods/attempt.hpp"
 
@@ -73,7 +73,7 @@ class SideRows final : public Attempt {
   double last_violation_ = 1, last_penalty_term_ = kInfinity;
   bool has_point_ = false, is_assembled_ = false, has_moved_ = false;
 
-  HessianBlock hessian_;
+  FaceHessian hessian_;
   BoxQp small_;
   Matrix block_, scaled_block_, negated_block_;  // (A, -I) on the working set, transposed
   Vector last_chosen_x_, change_, increment_;
