@@ -57,13 +57,12 @@ bool Exchange::find_work(const SimplexPoint& point) {
       const double reduced = g[i] - g[p];
       const double room_downhill = reduced < 0 ? ub[i] - x[i] : x[i] - lb[i];
       if (!(room_downhill > 0 && std::abs(reduced) > kNoise * (terms(i) + terms(p)))) continue;
-      if (!face_.is_column(i) && !problem_.is_free(i, x[i])) {
+      if (!face_.is_column(i) && (waiting_.empty() || !problem_.is_free(i, x[i]))) {
         candidates_.push_back(i);
         slopes_[i] = reduced;
         scores_[i] = std::abs(reduced) / (root[i] + root[p] + kTiny);
       } else if (std::abs(reduced) > face_noise * (terms(i) + terms(p))) {
         face_is_solved_ = false;
-        if (!face_.is_column(i) && face_size() > 0) waiting_.push_back(i);
       }
     }
   }
