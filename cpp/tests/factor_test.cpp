@@ -74,7 +74,7 @@ TEST(supernodes_are_not_used_where_nearly_all_columns_are_short) {
   constexpr int kClique = 90;
   for (const int chain : {0, 2000}) {
     const int n = kClique + chain;
-    std::vector<Eigen::Triplet<double>> entries;
+    Triplets entries;
     for (int j = 0; j < n; ++j) {
       const int end = j < kClique ? kClique : std::min(j + 2, n);
       for (int i = j; i < end; ++i) entries.emplace_back(i, j, 1);
@@ -123,7 +123,7 @@ TEST(condensed_ldl_solves_and_follows_new_entries) {
 // for each edge, are shared too.
 TEST(a_large_network_is_solved_alike_on_one_thread_and_on_several) {
   constexpr int kSide = 110, kNodes = kSide * kSide, kEdges = 2 * kNodes;
-  std::vector<Eigen::Triplet<double>> entries;
+  Triplets entries;
   for (int edge = 0; edge < kEdges; ++edge) {
     const int tail = edge / 2, head = (tail + (edge % 2 == 0 ? 1 : kSide)) % kNodes;
     entries.emplace_back(edge, edge, 1 + uniform(edge));

@@ -2,8 +2,10 @@
 #include "check.hpp"
 #include "findings.hpp"
 #include "methods/interior/start.hpp"
-#include "plan/plan.hpp"
+#include "methods/interior/step_rule.hpp"
+#include "methods/projected/simplex_stages.hpp"
 #include "planted_arrays.hpp"
+#include "reduce/standard_form.hpp"
 
 namespace method_test {
 namespace {
@@ -13,13 +15,7 @@ using fastpdip::Settings;
 using fastpdip::Status;
 
 Findings follow_alone(const std::string& name, const Problem& problem) {
-  Table table;
-  for (const Entry& row : table_of_methods()) {
-    if (row.name == name) table.push_back(row);
-  }
-  return findings_of(problem, [&](const Context& context, Incumbent& incumbent, Budget& budget) {
-    Plan(context, table).follow({}, incumbent, budget);
-  });
+  return findings_of(problem, methods_named({name}));
 }
 
 template <class Make>
@@ -57,11 +53,8 @@ Arrays with_soft_rows(Arrays arrays) {
 }
 
 TEST(the_dense_dual_method_alone) {
-  finds_planted_answers("dense-dual", [](Random& random) {
-    Arrays arrays = with_soft_rows(general(random, 30, 8));
-    arrays.lb[0] = arrays.ub[0] = arrays.x[0];  // the table has it for reduced problems only
-    return arrays;
-  });
+  finds_planted_answers("dense-dual",
+                        [](Random& random) { return with_soft_rows(general(random, 30, 8)); });
 }
 
 // With H singular the planted x need not be the only answer, so the objectives are compared.
@@ -128,7 +121,27 @@ TEST(the_working_set_with_side_rows_alone) {
 }
 
 TEST(the_projected_newton_method_alone) {
-  finds_planted_answers("projected-newton", [](Random& random) {
+  Random random(0);
+  const Problem problem = simplices(random).problem();
+  const Settings settings;
+  const Runtime runtime(settings);
+  const Presolve presolve(problem);
+  const auto form = SimplexForm::recognise(problem, presolve);
+  ProvenGap gap(form->simplex(), Tolerance(settings));
+  SimplexPoint point;
+  ProjectedNewton newton(form->simplex(), fastpdip::LinearSolver::cg);
+  newton.begin();
+  newton.solve_diagonal(point);
+  gap.measure(point);
+  for (int round = 0; round < 20 && newton.find_work(point); ++round) {
+    newton.step(point, kInfinity);
+    gap.measure(point);
+  }
+  CHECK(point.quality.passes());
+}
+
+TEST(the_stages_alone_on_variables_in_no_group) {
+  finds_planted_answers("simplex-working-set", [](Random& random) {
     constexpr int kSize = 500;
     const Matrix noise = random.matrix(kSize, kSize) / 100;
     return plant(random, Matrix::Identity(kSize, kSize) + noise + noise.transpose(),
@@ -184,6 +197,15 @@ TEST(column_generation_alone) {
   }
 }
 
+TEST(prohibitive_costs_alone) {
+  finds_planted_answers("prohibitive-costs", [](Random& random) {
+    Arrays arrays = general(random, 30, 8);
+    const int forbidden = arrays.add_variable(1e18, 0, kInfinity, 0);
+    arrays.C(0, forbidden) = 1;
+    return arrays;
+  });
+}
+
 TEST(the_diagnosis_alone) {
   Random random(0);
   Arrays arrays = general(random, 12, 6);
@@ -218,7 +240,7 @@ TEST(the_gap_waits_for_a_dual_residual_that_inexact_steps_cannot_remove) {
   const Settings settings;
   const Runtime runtime(settings);
   const Presolve presolve(problem);
-  const StandardForm form(problem, presolve, Units(problem, presolve).scaling(), Distant::kept);
+  const StandardForm form(problem, presolve, Units(presolve).scaling(), Distant::kept);
   const Model& model = form.model();
   OrderingCache ordering;
   ConeScaling cones(model.cones);

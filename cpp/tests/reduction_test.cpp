@@ -21,12 +21,7 @@ using Edit = void (*)(Arrays&, Random&);
 using Step = std::unique_ptr<Reduction> (*)(const Presolve&);
 
 Findings solved(const Problem& problem) {
-  return findings_of(problem, [](const Context& context, Incumbent& incumbent, Budget& budget) {
-    GeneralInterior loop(context);
-    Diagnosis diagnosis(context);
-    run_attempt(loop, {}, incumbent, budget);
-    if (!incumbent.is_settled()) run_attempt(diagnosis, {}, incumbent, budget);
-  });
+  return findings_of(problem, methods_named({"interior-point", "diagnosis"}));
 }
 
 bool is_optimal(const Problem& problem, const Solution& answer) {
@@ -215,13 +210,13 @@ TEST(a_chain_keeps_its_problems_for_as_long_as_their_shape) {
   problem.q *= 2;
   problem.lb[2] = problem.ub[2] = 0.7;
   presolve.refresh(false);
-  CHECK(chain.update(Form::plainest) == Change::limits &&
+  CHECK(chain.update(Form::plainest, false).limits &&
         reduced == &chain.route(Form::plainest).presolve().problem());
   CHECK(is_optimal(
       problem, chain.route(Form::plainest).restore(&Reduction::restore, solved(*reduced).point)));
   problem.ub[2] = 1;
   presolve.refresh(false);
-  CHECK(chain.update(Form::plainest) == Change::shape);
+  CHECK(chain.update(Form::plainest, false).shape);
 }
 
 }  // namespace

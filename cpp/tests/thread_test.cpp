@@ -81,7 +81,7 @@ TEST(shares_of_a_sparse_product_have_equal_work_and_add_up) {
 
 TEST(the_time_limit_stops_an_ordering) {
   constexpr int kSize = 2000;
-  std::vector<Eigen::Triplet<double>> entries;
+  Triplets entries;
   for (int k = 0; k < 3 * kSize; ++k) {
     const int j = k / 3;
     entries.emplace_back(k % 3 == 0 ? j : j + static_cast<int>(uniform(k) * (kSize - j)), j, 1);

@@ -75,7 +75,7 @@ def test_groups_with_upper_bounds_only_reach_the_methods_for_simplices():
     Y = np.eye(classes)[rng.integers(classes, size=count)].ravel()
     A = np.kron(np.eye(count), np.ones(classes))
     result = fastpdip.solve_qp(F @ F.T, 1 - Y, A=A, b=0, ub=10 * Y)
-    assert (result.status, names(result)[-1]) == ("optimal", "simplex-working-set")
+    assert (result.status, names(result)[-1]) == ("optimal", "exchange")
 
 
 def test_simplices_with_upper_bounds_only_are_not_taken_for_a_ray():

@@ -81,7 +81,7 @@ def test_a_side_row_that_binds_gets_the_relaxed_answer_as_a_start():
     result = fastpdip.solve(problem)
     judge.assert_optimal(problem, result)
     assert names(result)[:2] == ["relaxed-rows", "simplex-working-set"]
-    assert len(names(result)) == 3
+    assert names(result)[2:] == ["block-descent", "exchange", "side-rows"]
 
 
 def test_path_following_gets_the_problem_as_it_was_given():

@@ -36,7 +36,10 @@ def test_each_method_has_its_own_name():
     assert names(fastpdip.solve(portfolio())) == ["side-rows"]
     assert names(fastpdip.solve(portfolio(), method="mehrotra")) == ["interior-point"]
     assert names(fastpdip.solve(portfolio(10))) == ["dense-dual"]
-    assert names(fastpdip.solve(fastpdip.generate(300, 9, 0.4, seed=0))) == ["simplex-working-set"]
+    assert names(fastpdip.solve(fastpdip.generate(300, 9, 0.4, seed=0))) == [
+        "simplex-working-set",
+        "projected-newton",
+    ]
     assert names(fastpdip.solve_qp(None, [1.0], lb=1, ub=0)) == ["presolve"]
 
 

@@ -1,20 +1,11 @@
 // solve_many, for rows of q and for lists of problems.
-#include <algorithm>
-#include <atomic>
-#include <chrono>
-#include <fastpdip/core.hpp>
-#include <future>
-
-#include "api/report.hpp"
 #include "api/workers.hpp"
 #include "input/checks.hpp"
 #include "input/problem_check.hpp"
-#include "plan/engine.hpp"
 
 namespace fastpdip::core {
 
-using detail::drain;
-using detail::Offset;
+using detail::Engine;
 using detail::or_refusal;
 
 void solve_many(const ProblemView& problem, const DenseView& q, const Settings& settings,
@@ -27,42 +18,33 @@ void solve_many(const ProblemView& problem, const DenseView& q, const Settings& 
     detail::refuse("q", "has ", q.columns, " columns, but there are ", checked.variables(),
                    " variables");
   }
-  std::unique_ptr<detail::Engine> first;
+  detail::Convexity convexity;
   Result refusal;
-  if (!or_refusal(&checked, refusal,
-                  [&] { first = std::make_unique<detail::Engine>(checked, settings); })) {
-    for (Offset index = 0; index < q.rows; ++index) collect(index, refusal);
+  if (!or_refusal(&checked, refusal, [&] { convexity = Engine(checked, settings).convexity(); })) {
+    for (detail::Offset index = 0; index < q.rows; ++index) collect(index, refusal);
     return;
   }
-  // Each worker compares its rows with these, which are compressed on first use.
-  if (!checked.has_groups()) first->problem().C();
-  drain(q.rows, settings, collect, progress, [&](const Settings& own) {
-    const detail::Runtime setup(own, true);
-    return [&q, &own, engine = std::make_unique<detail::Engine>(checked, own, first.get()),
-            row = detail::Vector(q.columns)](Offset index, Result& result) mutable {
-      detail::Runtime runtime(own, true);
-      detail::copy_row(q, index, row);
-      or_refusal(&engine->problem(), result, [&] {
-        engine->update_q({row.data(), q.columns});
-        engine->solve({}, runtime, false, result);
-      });
-    };
+  detail::drain<Engine>(q.rows, settings, collect, progress, [&](auto job) {
+    or_refusal(&checked, job.result, [&] {
+      if (!job.state) job.state = std::make_unique<Engine>(checked, job.settings, convexity);
+      job.state->update_q({detail::row_of(q, job.index).data(), q.columns});
+      solve_and_report(*job.state, {}, job.runtime, false, job.result);
+    });
   });
 }
 
 void solve_many(const std::vector<ProblemView>& problems, const Settings& settings,
                 const Collector& collect, const Progress& progress) {
   inspect(settings);
-  drain(detail::length(problems), settings, collect, progress, [&](const Settings& own) {
-    return [&problems, &own](Offset index, Result& result) {
-      detail::Runtime runtime(own, true);
-      std::optional<detail::Problem> checked;
-      if (!or_refusal(nullptr, result, [&] { checked = detail::check_problem(problems[index]); })) {
-        return;
-      }
-      or_refusal(&*checked, result,
-                 [&] { detail::Engine(*checked, own).solve({}, runtime, true, result); });
-    };
+  detail::drain<Engine>(detail::length(problems), settings, collect, progress, [&](auto job) {
+    detail::Problem checked;
+    if (!or_refusal(nullptr, job.result,
+                    [&] { checked = detail::check_problem(problems[job.index]); }))
+      return;
+    or_refusal(&checked, job.result, [&] {
+      Engine engine(checked, job.settings);
+      solve_and_report(engine, {}, job.runtime, true, job.result);
+    });
   });
 }
 

@@ -33,23 +33,14 @@ Path solve_path(const ProblemView& problem, VectorView direction, const Settings
   Settings inner = settings;
   inner.verbose = false;
   inner.callback = nullptr;
-  std::unique_ptr<detail::Engine> first;  // its proof of convexity serves the later solves
-  const auto solve = [&](const detail::Problem& each) {
-    detail::Runtime own(inner, false, runtime.elapsed());
-    auto engine = std::make_unique<detail::Engine>(each, inner, first.get());
-    Result result;
-    engine->solve({}, own, false, result);
-    if (result.status == Status::time_limit) throw detail::Halt{detail::Limit::time};
-    detail::Findings findings = engine->findings();
-    if (!first) first = std::move(engine);
-    return findings;
-  };
+  detail::Engine engine(std::move(checked), inner);
   Path path;
   detail::Runtime::enforce_time_limit();
   try {
-    path.status = detail::PathTracer(std::move(checked), std::move(d), settings, solve).trace(path);
+    engine.prove_convexity();
+    path.status = detail::PathTracer(engine.problem(), std::move(d), inner, runtime).trace(path);
   } catch (const detail::Halt& halt) {
-    path.status = detail::unproved_status(halt.limit, !path.t.empty());
+    path.status = detail::status_of({}, halt.limit, !path.t.empty());
   }
   path.message = words_for(path);
   return path;

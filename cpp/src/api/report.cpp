@@ -71,20 +71,8 @@ void clear_point(const Problem* problem, core::Result& result) {
   result.objective = result.gap = result.primal_residual = result.dual_residual = kNaN;
 }
 
-}  // namespace
-
-Budget recording_budget(const Settings& settings, const Runtime& runtime, bool keep_history,
-                        core::Result& result) {
-  result.history.clear();
-  result.attempts.clear();
-  Budget budget(settings, runtime, keep_history ? &result.history : nullptr,
-                settings.verbose ? print_iteration : nullptr);
-  budget.record_attempts(result.attempts);
-  return budget;
-}
-
-void report(const Problem& problem, const Findings& findings, bool convexity_proved,
-            core::Result& result) {
+void report_findings(const Problem& problem, const Findings& findings, bool convexity_proved,
+                     core::Result& result) {
   const bool has_certificate =
       findings.status == Status::infeasible || findings.status == Status::unbounded;
   result.status = findings.status;
@@ -118,6 +106,41 @@ void report(const Problem& problem, const Findings& findings, bool convexity_pro
                                        y_lower.data() + problem.linear_rows());
   }
   result.certificate->point.assign(findings.start_of_ray.begin(), findings.start_of_ray.end());
+}
+
+}  // namespace
+
+Budget recording_budget(const Settings& settings, const Runtime& runtime, bool keep_history,
+                        core::Result& result) {
+  result.history.clear();
+  result.attempts.clear();
+  Budget budget(settings, runtime, keep_history ? &result.history : nullptr,
+                settings.verbose ? print_iteration : nullptr);
+  budget.record_attempts(result.attempts);
+  return budget;
+}
+
+void report(Engine& engine, const Findings& findings, const Budget& budget, core::Result& result) {
+  constexpr double kLongProof = 1;  // seconds; if that is also most of the call, it is mentioned
+  report_findings(engine.problem(), findings, engine.convexity().proved, result);
+  result.iterations = budget.iterations();
+  result.warnings = engine.problem().hessian->warnings;
+  if (!engine.convexity().warning.empty()) result.warnings.push_back(engine.convexity().warning);
+  result.solve_time = budget.runtime().elapsed();
+  if (const std::optional<double> time = engine.take_proof_time()) {
+    result.attempts.insert(result.attempts.begin(), {"convexity", 0, *time});
+    if (*time > std::max(kLongProof, result.solve_time / 2)) {
+      result.message +=
+          "; most of the time went to proving convexity, which check_convexity=False skips";
+    }
+  }
+  if (engine.settings().verbose) print_outcome(engine.settings(), result);
+}
+
+void solve_and_report(Engine& engine, Start start, Runtime& runtime, bool keep_history,
+                      core::Result& result) {
+  Budget budget = recording_budget(engine.settings(), runtime, keep_history, result);
+  report(engine, engine.find(start, budget), budget, result);
 }
 
 void report_refusal(Status status, const Message& reason, const Problem* problem,

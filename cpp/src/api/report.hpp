@@ -3,7 +3,7 @@
 
 #include <fastpdip/core.hpp>
 
-#include "plan/incumbent.hpp"
+#include "plan/engine.hpp"
 
 namespace fastpdip::detail {
 
@@ -11,8 +11,12 @@ namespace fastpdip::detail {
 Budget recording_budget(const Settings& settings, const Runtime& runtime, bool keep_history,
                         core::Result& result);
 
-void report(const Problem& problem, const Findings& findings, bool convexity_proved,
-            core::Result& result);
+/// Completes the result that `budget` has been recording, and prints it if the settings say so.
+void report(Engine& engine, const Findings& findings, const Budget& budget, core::Result& result);
+
+/// A whole solve. It reuses the storage of `result`.
+void solve_and_report(Engine& engine, Start start, Runtime& runtime, bool keep_history,
+                      core::Result& result);
 
 /// For a batch, in place of an exception. The sizes are those of the problem, or zero if unknown.
 void report_refusal(Status status, const Message& reason, const Problem* problem,

@@ -3,11 +3,11 @@
 #include <fastpdip/core.hpp>
 #include <utility>
 
+#include "api/report.hpp"
 #include "input/changes.hpp"
 #include "input/checks.hpp"
 #include "input/guess.hpp"
 #include "input/problem_check.hpp"
-#include "plan/engine.hpp"
 #include "runtime/memory.hpp"
 #include "runtime/threads.hpp"
 
@@ -38,13 +38,13 @@ class Turn {
 struct Solver::State {
   Settings settings;
   std::unique_ptr<Engine> engine;
-  std::optional<Solution> inherited;  // the last answer of the problem that an update replaced
+  std::optional<Solution> inherited;  // the last answer of a problem of other sizes
   double setup_time = 0;              // charged to the next solve
   std::atomic<bool> busy{false};
 
   void solve(detail::Start start, Result& result) {
     Runtime runtime(settings, false, std::exchange(setup_time, 0));
-    engine->solve(start, runtime, true, result);
+    solve_and_report(*engine, start, runtime, true, result);
     inherited.reset();
   }
 
@@ -82,10 +82,13 @@ Solver::~Solver() = default;
 void Solver::update(const ProblemView& problem, bool same_hessian) {
   const Turn turn(state_->busy);
   const Runtime runtime(state_->settings);
-  const Engine& old = *state_->engine;
-  auto engine = std::make_unique<Engine>(
-      detail::check_problem(problem, same_hessian ? old.problem().hessian : nullptr),
-      state_->settings, &old);
+  Engine& old = *state_->engine;
+  detail::Problem checked =
+      detail::check_problem(problem, same_hessian ? old.problem().hessian : nullptr);
+  if (old.replace(checked)) return;
+  const bool stays_convex = same_hessian && old.convexity().holds_everywhere();
+  auto engine = std::make_unique<Engine>(std::move(checked), state_->settings,
+                                         stays_convex ? old.convexity() : detail::Convexity{});
   std::optional<Solution>& inherited = state_->inherited;
   if (const Solution* last = old.last_solution()) inherited = *last;
   if (inherited && inherited->x.size() != engine->problem().variables()) inherited.reset();
@@ -102,6 +105,7 @@ void Solver::update_q(VectorView q) {
 
 bool Solver::update_in_place(const Changes& changes) {
   const Turn turn(state_->busy);
+  const Runtime runtime(state_->settings);
   return state_->engine->update(changes);
 }
 

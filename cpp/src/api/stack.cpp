@@ -10,67 +10,46 @@
 namespace fastpdip::core {
 namespace {
 
-void shift(VectorView& view, detail::Offset by) { view.data += view.data != nullptr ? by : 0; }
+// Both take `view` on to the item at `index`, and return it if it differs from item to item.
+VectorView shift(VectorView& view, detail::Offset stride, detail::Offset index) {
+  if (stride == 0 || view.data == nullptr) return {};
+  view.data += index * stride;
+  return view;
+}
 
 template <class Matrix>
-void shift(Matrix& matrix, detail::Offset by) {
-  if (auto* dense = std::get_if<DenseView>(&matrix)) dense->values += by;
+DenseView shift(Matrix& matrix, detail::Offset stride, detail::Offset index) {
+  auto* dense = std::get_if<DenseView>(&matrix);
+  if (stride == 0 || dense == nullptr) return {};
+  dense->values += index * stride;
+  return *dense;
 }
 
-ProblemView item_of(const Stack& stack, detail::Offset index) {
-  ProblemView item = stack.first;
-  const Strides& by = stack.strides;
-  std::visit(
-      [&](auto& view) {
-        shift(view.q, index * by.q);
-        shift(view.lb, index * by.lb);
-        shift(view.ub, index * by.ub);
-      },
-      item);
-  if (auto* simplex = std::get_if<SimplexView>(&item)) {
-    shift(simplex->Q, index * by.hessian);
-    shift(simplex->totals, index * by.b);
-  } else if (auto* qp = std::get_if<QpView>(&item)) {
-    shift(qp->P, index * by.hessian);
-    shift(qp->G, index * by.G);
-    shift(qp->A, index * by.A);
-    shift(qp->h_lower, index * by.h_lower);
-    shift(qp->h, index * by.h);
-    shift(qp->b, index * by.b);
+/// One problem of a stack, and those of its data that differ from the others'.
+struct Item {
+  Item(const Stack& stack, detail::Offset index) : view(stack.first) {
+    const Strides& by = stack.strides;
+    const auto shift_shared = [&](auto& own, auto& hessian, VectorView& b) {
+      changes.hessian = shift(hessian, by.hessian, index);
+      changes.q = shift(own.q, by.q, index);
+      changes.b = shift(b, by.b, index);
+      changes.lb = shift(own.lb, by.lb, index);
+      changes.ub = shift(own.ub, by.ub, index);
+    };
+    if (auto* simplex = std::get_if<SimplexView>(&view))
+      shift_shared(*simplex, simplex->Q, simplex->totals);
+    if (auto* qp = std::get_if<QpView>(&view)) {
+      shift_shared(*qp, qp->P, qp->b);
+      changes.G = shift(qp->G, by.G, index);
+      changes.A = shift(qp->A, by.A, index);
+      changes.h_lower = shift(qp->h_lower, by.h_lower, index);
+      changes.h = shift(qp->h, by.h, index);
+    }
   }
-  return item;
-}
 
-/// What differs from one problem to the next, unless the Hessian does.
-Changes changes_of(const ProblemView& item, const Strides& by) {
-  const auto vector = [](VectorView view, detail::Offset stride) {
-    return stride != 0 ? view : VectorView{};
-  };
-  const auto matrix = [](const MatrixView& view, detail::Offset stride) {
-    return stride != 0 ? std::get<DenseView>(view) : DenseView{};
-  };
-  if (const auto* simplex = std::get_if<SimplexView>(&item)) {
-    return {{},
-            {},
-            {},
-            vector(simplex->q, by.q),
-            {},
-            {},
-            vector(simplex->totals, by.b),
-            vector(simplex->lb, by.lb),
-            vector(simplex->ub, by.ub)};
-  }
-  const auto& qp = std::get<QpView>(item);
-  return {{},
-          matrix(qp.G, by.G),
-          matrix(qp.A, by.A),
-          vector(qp.q, by.q),
-          vector(qp.h_lower, by.h_lower),
-          vector(qp.h, by.h),
-          vector(qp.b, by.b),
-          vector(qp.lb, by.lb),
-          vector(qp.ub, by.ub)};
-}
+  ProblemView view;
+  Changes changes;
+};
 
 Guess row_of(const Guess& rows, detail::Offset index, detail::Offset count) {
   const auto row = [&](VectorView all) {
@@ -84,64 +63,43 @@ Perturbation zero_like(const Guess& answer) {
   return {x, z, z, y, x, x, std::vector<double>(answer.z_cone.size)};
 }
 
-// A weight may be NaN or infinite, as a gradient on its way through a network may.
-detail::Solution read_weights(const Guess& given, const detail::Problem& problem) {
-  const auto read = [](VectorView view, int size) -> detail::Vector {
-    if (view.size == 0) return detail::Vector::Zero(size);
-    if (view.size != size) detail::refuse("dx", "must have a row for each problem");
-    return Eigen::Map<const detail::Vector>(view.data, size);
-  };
-  const int n = problem.variables(), k = problem.equalities, m = problem.inequalities();
-  if (given.x.size == 0) detail::refuse("dx", "must have a row for each problem");
-  detail::Solution weights{read(given.x, n), detail::Vector::Zero(problem.rows()),
-                           read(given.z_lb, n), read(given.z_ub, n)};
-  weights.y.head(k) = read(given.y, k);
-  weights.y.segment(k, m) = read(given.z, m);
-  return weights;
-}
-
 }  // namespace
 
 void solve_many(const Stack& stack, const Settings& settings, const Collector& collect) {
   inspect(settings);
-  const bool shares_hessian = stack.strides.hessian == 0;
-  detail::drain(stack.count, settings, collect, {}, [&](const Settings& own) {
-    return [&, engine = std::unique_ptr<detail::Engine>()](detail::Offset index,
-                                                           Result& result) mutable {
-      detail::Runtime runtime(own, true);
-      const ProblemView item = item_of(stack, index);
-      detail::or_refusal(nullptr, result, [&] {
-        const bool is_reusable = engine && shares_hessian;
-        if (!is_reusable || !engine->update(changes_of(item, stack.strides))) {
-          engine = std::make_unique<detail::Engine>(
-              detail::check_problem(item, is_reusable ? engine->problem().hessian : nullptr), own,
-              engine.get());
-        }
-        engine->solve({}, runtime, false, result);
-      });
-    };
+  detail::drain<detail::Engine>(stack.count, settings, collect, {}, [&](auto job) {
+    const Item item(stack, job.index);
+    detail::or_refusal(nullptr, job.result, [&] {
+      const bool shares_hessian = job.state && stack.strides.hessian == 0;
+      if (!shares_hessian || !job.state->update(item.changes)) {
+        detail::Problem problem = detail::check_problem(
+            item.view, shares_hessian ? job.state->problem().hessian : nullptr);
+        if (!shares_hessian || !job.state->replace(problem))
+          job.state = std::make_unique<detail::Engine>(std::move(problem), job.settings);
+      }
+      solve_and_report(*job.state, {}, job.runtime, false, job.result);
+    });
   });
 }
 
+// A weight may be NaN or infinite, as a gradient on its way through a network may.
 void vjp_many(const Stack& stack, const Guess& answers, const Guess& weights,
               const Settings& settings,
               const std::function<void(std::ptrdiff_t, const Perturbation&)>& collect) {
+  if (weights.x.size != answers.x.size) detail::refuse("dx", "must have a row for each problem");
   const auto ignore = [](detail::Offset, const Result&) {};
-  detail::drain(stack.count, settings, ignore, {}, [&](const Settings& own) {
-    return [&, hessian = std::shared_ptr<const detail::CheckedHessian>(),
-            gradient = Perturbation()](detail::Offset index, Result&) mutable {
-      const detail::Runtime runtime(own, true);
-      const Guess answer = row_of(answers, index, stack.count);
-      if (answer.x.size > 0 && std::isnan(answer.x.data[0])) {
-        return collect(index, zero_like(answer));
-      }
-      const detail::Problem problem = detail::check_problem(
-          item_of(stack, index), stack.strides.hessian == 0 ? hessian : nullptr);
-      hessian = problem.hessian;
-      detail::Sensitivity(problem, detail::read_guess(answer, problem))
-          .pull_back(read_weights(row_of(weights, index, stack.count), problem), gradient);
-      collect(index, gradient);
-    };
+  detail::drain<detail::Problem>(stack.count, settings, ignore, {}, [&](auto job) {
+    const Guess answer = row_of(answers, job.index, stack.count);
+    if (answer.x.size > 0 && std::isnan(answer.x.data[0]))
+      return collect(job.index, zero_like(answer));
+    const bool shares_hessian = job.state && stack.strides.hessian == 0;
+    job.state = std::make_unique<detail::Problem>(detail::check_problem(
+        Item(stack, job.index).view, shares_hessian ? job.state->hessian : nullptr));
+    Perturbation gradient;
+    detail::Sensitivity(*job.state, detail::read_guess(answer, *job.state))
+        .pull_back(detail::read_point("dx", row_of(weights, job.index, stack.count), *job.state),
+                   gradient);
+    collect(job.index, gradient);
   });
 }
 

@@ -1,5 +1,6 @@
 // core::verify: reads an answer, and shows it to the verifier.
 #include "input/checks.hpp"
+#include "input/guess.hpp"
 #include "input/problem_check.hpp"
 #include "plan/engine.hpp"
 #include "verify/verdict.hpp"
@@ -7,40 +8,20 @@
 namespace fastpdip::detail {
 namespace {
 
-// An entry that is not finite is no bad input here: it is an answer that proves nothing.
-Vector read_part(const std::string& name, core::VectorView view, int size, const char* counted) {
-  if (view.size == 0) return Vector::Zero(size);
-  if (view.size != size || view.data == nullptr) {
-    refuse(name.c_str(), "has ", view.size, " entries, but there are ", size, " ", counted);
-  }
-  return Eigen::Map<const Vector>(view.data, size);
-}
-
-std::optional<Solution> read_point(const std::string& name, const core::Guess& given,
-                                   const Problem& problem) {
-  const int n = problem.variables();
-  Solution point{read_part(name + ".x", given.x, n, "variables"), Vector(problem.rows()),
-                 read_part(name + ".z_lb", given.z_lb, n, "variables"),
-                 read_part(name + ".z_ub", given.z_ub, n, "variables")};
-  point.y.head(problem.equalities) =
-      read_part(name + ".y", given.y, problem.equalities, "equalities");
-  point.y.segment(problem.equalities, problem.inequalities()) =
-      read_part(name + ".z", given.z, problem.inequalities(), "rows of G");
-  point.y.tail(problem.cones.rows()) =
-      -read_part(name + ".z_cone", given.z_cone, problem.cones.rows(), "rows of M");
-  if (point.x.allFinite() && point.y.allFinite() && point.z_lb.allFinite() &&
-      point.z_ub.allFinite()) {
-    return point;
-  }
-  return std::nullopt;
+// An entry that is not finite makes it an answer that proves nothing.
+std::optional<Solution> if_finite(Solution point) {
+  if (!point.x.allFinite() || !point.y.allFinite() || !point.z_lb.allFinite() ||
+      !point.z_ub.allFinite())
+    return std::nullopt;
+  return point;
 }
 
 Claims read_claims(const core::Answer& answer, const Problem& problem) {
   Claims claims;
-  std::optional<Solution> point = read_point("answer", answer.point, problem);
+  std::optional<Solution> point = if_finite(read_point("answer", answer.point, problem));
   if (answer.point.x.size > 0) claims.optimum = std::move(point);
   const core::Guess& given = answer.certificate;
-  const std::optional<Solution> proof = read_point("answer.certificate", given, problem);
+  const std::optional<Solution> proof = if_finite(read_point("answer.certificate", given, problem));
   if (!proof) return claims;
   if (given.y.size + given.z.size + given.z_lb.size + given.z_ub.size + given.z_cone.size > 0) {
     Vector y_lower = Vector::Zero(problem.rows());
@@ -76,7 +57,7 @@ Verdict verify(const ProblemView& problem, const Answer& answer, const Settings&
   const detail::Claims claims = detail::read_claims(answer, engine.problem());
   const detail::Tolerance tolerance(settings);
   Verdict verdict = detail::verify(engine.problem(), claims, tolerance);
-  if (verdict.status == Status::optimal && !engine.is_convexity_proved()) {
+  if (verdict.status == Status::optimal && !engine.convexity().proved) {
     verdict.message += "; convexity is assumed, not proved";
   }
   return verdict;

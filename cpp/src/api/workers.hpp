@@ -36,12 +36,21 @@ bool or_refusal(const Problem* problem, core::Result& result, const Attempt& att
   return false;
 }
 
-inline void copy_row(const core::DenseView& view, Offset index, Vector& row) {
-  if (view.row_major) {
-    return (void)std::copy_n(view.values + index * view.columns, view.columns, row.data());
-  }
-  for (Offset j = 0; j < view.columns; ++j) row[j] = view.values[j * view.rows + index];
+inline Vector row_of(const core::DenseView& view, Offset index) {
+  const Offset down = view.row_major ? view.columns : 1, across = view.row_major ? 1 : view.rows;
+  return Eigen::Map<const Vector, 0, Eigen::InnerStride<>>(view.values + index * down, view.columns,
+                                                           Eigen::InnerStride<>(across));
 }
+
+/// What a worker has for one item of a batch.
+template <class State>
+struct Job {
+  Offset index;
+  const Settings& settings;
+  Runtime& runtime;
+  std::unique_ptr<State>& state;  ///< what its thread has kept from earlier items; null at first
+  core::Result& result;
+};
 
 /// If the system has no thread to give, the work is left to whoever waits for it.
 template <class Work>
@@ -54,10 +63,10 @@ std::future<void> started(const Work& work) {
 }
 
 // The calling thread only watches, so that progress and Ctrl-C stay live during a long solve.
-// `make_worker(settings)` gives each thread its own function of (index, result).
-template <class MakeWorker>
+// `solve(job)` runs for each item, and then its result is collected.
+template <class State, class Solve>
 void drain(Offset count, const Settings& settings, const core::Collector& collect,
-           const core::Progress& progress, const MakeWorker& make_worker) {
+           const core::Progress& progress, const Solve& solve) {
   const Runtime runtime(settings);
   const int threads = static_cast<int>(std::min<Offset>(Runtime::threads(), count));
   const Offset chunk =
@@ -71,12 +80,13 @@ void drain(Offset count, const Settings& settings, const core::Collector& collec
   const auto work = [&] {
     claim_thread_storage();
     try {
-      auto solve = make_worker(worker_settings);
+      std::unique_ptr<State> state;
       core::Result result;
       for (Offset first = next.fetch_add(chunk); first < count; first = next.fetch_add(chunk)) {
         const Offset end = std::min(first + chunk, count);
         for (Offset index = first; index < end && !cancelled; ++index) {
-          solve(index, result);
+          Runtime own(worker_settings, true);
+          solve(Job<State>{index, worker_settings, own, state, result});
           collect(index, result);
         }
         finished += end - first;

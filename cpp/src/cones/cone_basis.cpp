@@ -47,7 +47,7 @@ ConeBasis::ConeBasis(const Cones& cones, std::shared_ptr<const SparseMatrix> C, 
     : cones(cones), C(std::move(C)), offset(-upper.tail(cones.rows())) {
   pivots = find_pivots(cones, *this->C, offset);
   if (!is_rotated()) return;
-  std::vector<Eigen::Triplet<double>> entries;
+  Triplets entries;
   entries.reserve(upper.size() + 3 * pivots.size());
   for (int i = 0; i < length(upper); ++i) entries.emplace_back(i, i, 1);
   for (int k = 0; k < cones.count(); ++k) {

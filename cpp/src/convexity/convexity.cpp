@@ -89,15 +89,10 @@ Convexity verdict_by_shifts(const Problem& problem, CholeskyProof& proof, const 
   return verdict(problem, 0, std::nextafter(kToleratedEigenvalue, 1), "below");
 }
 
-}  // namespace
-
 // How many steps Lanczos's method needs shows only as it runs, and what a sparse factor costs only
 // once it is ordered. So that method goes first, for as long as it promises to be the cheaper.
-Convexity judge_convexity(const Problem& problem, const Presolve& presolve,
-                          bool may_rest_on_chance) {
-  if (const double lack = lack_of_dominance(problem.H()); lack <= kRoundOffEigenvalue) {
-    return {true, lack > kRoundOff * problem.variables() ? lack : 0};
-  }
+Convexity judge_on_subspace(const Problem& problem, const Presolve& presolve,
+                            bool may_rest_on_chance) {
   Subspace subspace(problem, presolve);
   Lanczos lanczos(subspace);
   const auto is_decided_before = [&](CholeskyProof& rival) {
@@ -121,21 +116,18 @@ Convexity judge_convexity(const Problem& problem, const Presolve& presolve,
   return verdict_by_shifts(problem, full, lanczos.spectrum(), noise);
 }
 
-bool inherits_convexity(const Presolve& presolve, const Presolve& old) {
-  const Problem &a = presolve.problem(), &b = old.problem();
-  if (a.hessian != b.hessian || a.rows() != b.rows() || a.cones.rows() != b.cones.rows() ||
-      a.labels != b.labels) {
-    return false;
+}  // namespace
+
+Convexity judge_convexity(const Problem& problem, const Presolve& presolve,
+                          bool may_rest_on_chance) {
+  if (const double lack = lack_of_dominance(problem.H()); lack <= kRoundOffEigenvalue) {
+    return {true, lack > kRoundOff * problem.variables() ? lack : 0};
   }
-  const auto frees = [](const Vector& low, const Vector& high, const Vector& old_low,
-                        const Vector& old_high) {
-    return (low.array() < high.array() && old_low.array() >= old_high.array()).any();
-  };
-  if (frees(presolve.lb(), presolve.ub(), old.lb(), old.ub()) ||
-      frees(a.lower, a.upper, b.lower, b.upper)) {
-    return false;
+  Convexity convexity = judge_on_subspace(problem, presolve, may_rest_on_chance);
+  for (int c = 0; c < problem.variables() + problem.linear_rows(); ++c) {
+    if (presolve.is_equality(c)) convexity.equalities.push_back(c);
   }
-  return a.has_groups() || SparseMatrix(a.C() - b.C()).coeffs().isZero(0);
+  return convexity;
 }
 
 }  // namespace fastpdip::detail

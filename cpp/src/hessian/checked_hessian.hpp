@@ -31,8 +31,5 @@ std::shared_ptr<CheckedHessian> selected_hessian(const CheckedHessian& source,
                                                  const Selection& selection);
 
 std::shared_ptr<CheckedHessian> diagonal_hessian(const Vector& diagonal);
-inline std::shared_ptr<CheckedHessian> zero_hessian(int size) {
-  return diagonal_hessian(Vector::Zero(size));
-}
 
 }  // namespace fastpdip::detail

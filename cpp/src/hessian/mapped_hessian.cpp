@@ -101,7 +101,8 @@ SparseSplit MappedHessian::split() const {
 
 std::unique_ptr<Hessian> view_or_copy(const Hessian& H, const Selection& selection) {
   std::unique_ptr<Hessian> result;
-  if (!H.is_full() || length(selection.index) <= kFewVariables) {
+  if (H.has_factors() || !is_dense_enough(H.product_cost(), H.size(), H.size()) ||
+      length(selection.index) <= kFewVariables) {
     H.select(selection, result);
   } else {
     result = std::make_unique<MappedHessian>(H, selection);

@@ -29,40 +29,37 @@ void copy_limits(core::VectorView view, double side, double* limits) {
   }
 }
 
-bool changes_ties(core::VectorView low, core::VectorView high, const double* old_low,
-                  const double* old_high, int size) {
-  const double *new_low = low.data != nullptr ? low.data : old_low,
-               *new_high = high.data != nullptr ? high.data : old_high;
-  for (int i = 0; i < size; ++i) {
-    if ((new_low[i] >= new_high[i]) != (old_low[i] >= old_high[i])) return true;
-  }
-  return false;
-}
-
 }  // namespace
 
 bool are_sound(const core::Changes& changes, const Problem& problem) {
   const int n = problem.variables(), k = problem.equalities, m = problem.inequalities();
-  return is_sound(changes.q, n) && is_sound(changes.b, k) && is_sound(changes.G, m, n) &&
-         is_sound(changes.A, k, n) && are_limits(changes.h_lower, m, -1) &&
-         are_limits(changes.h, m, 1) && are_limits(changes.lb, n, -1) &&
-         are_limits(changes.ub, n, 1) &&
+  return !(problem.has_groups() && change_of(changes).rows) && is_sound(changes.q, n) &&
+         is_sound(changes.b, k) && is_sound(changes.G, m, n) && is_sound(changes.A, k, n) &&
+         are_limits(changes.h_lower, m, -1) && are_limits(changes.h, m, 1) &&
+         are_limits(changes.lb, n, -1) && are_limits(changes.ub, n, 1) &&
          (changes.hessian.values == nullptr ||
           (changes.hessian.rows == n && changes.hessian.columns == n &&
            is_plainly_sound(changes.hessian)));
 }
 
-bool changes_limits(const core::Changes& changes) {
-  return changes.h_lower.data != nullptr || changes.h.data != nullptr ||
-         changes.b.data != nullptr || changes.lb.data != nullptr || changes.ub.data != nullptr;
+Change change_of(const core::Changes& changes) {
+  return {changes.h_lower.data != nullptr || changes.h.data != nullptr ||
+              changes.b.data != nullptr || changes.lb.data != nullptr || changes.ub.data != nullptr,
+          changes.hessian.values != nullptr,
+          changes.A.values != nullptr || changes.G.values != nullptr};
 }
 
-bool changes_equalities(const core::Changes& changes, const Problem& problem) {
-  const int k = problem.equalities;
-  return changes_ties(changes.lb, changes.ub, problem.lb.data(), problem.ub.data(),
-                      problem.variables()) ||
-         changes_ties(changes.h_lower, changes.h, problem.lower.data() + k,
-                      problem.upper.data() + k, problem.inequalities());
+bool have_same_sizes(const Problem& a, const Problem& b) {
+  const auto sizes = [](const Problem& p) {
+    return std::tuple(p.variables(), p.rows(), p.equalities, p.has_groups(), p.H().is_operator());
+  };
+  return sizes(a) == sizes(b) && a.cones.starts == b.cones.starts;
+}
+
+bool have_same_rows(const Problem& a, const Problem& b) {
+  if (a.has_groups()) return a.labels == b.labels;
+  return a.upper.tail(a.cones.rows()) == b.upper.tail(a.cones.rows()) &&
+         SparseMatrix(a.C() - b.C()).coeffs().isZero(0);
 }
 
 void apply(const core::Changes& changes, Problem& problem) {
@@ -75,9 +72,8 @@ void apply(const core::Changes& changes, Problem& problem) {
   copy_limits(changes.h, 1, problem.upper.data() + k);
   copy_limits(changes.lb, -1, problem.lb.data());
   copy_limits(changes.ub, 1, problem.ub.data());
-  const bool has_rows = changes.A.values != nullptr || changes.G.values != nullptr;
-  if (has_rows || changes.hessian.values != nullptr) problem.known_balance.reset();
-  if (!has_rows) return;
+  if (!change_of(changes).keeps_matrices()) problem.known_balance.reset();
+  if (!change_of(changes).rows) return;
   problem.dense_rows();
   problem.matrix.reset();
   if (changes.A.values != nullptr) copy_dense_rows(changes.A, 0, problem);

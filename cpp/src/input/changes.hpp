@@ -1,6 +1,7 @@
 // Changes to a problem's data that keep its sizes.
 #pragma once
 
+#include "problem/change.hpp"
 #include "problem/problem.hpp"
 
 namespace fastpdip::detail {
@@ -8,11 +9,14 @@ namespace fastpdip::detail {
 /// Whether the sizes fit and every value is plainly sound. What is not gets its error from a full
 /// check.
 bool are_sound(const core::Changes& changes, const Problem& problem);
-/// Whether any limit changes, and whether that fixes or frees a variable or a row.
-bool changes_limits(const core::Changes& changes);
-bool changes_equalities(const core::Changes& changes, const Problem& problem);
+Change change_of(const core::Changes& changes);
 /// All but the Hessian.
 void apply(const core::Changes& changes, Problem& problem);
+
+/// Whether they are of one kind, with as many variables, rows of each sort and cones.
+bool have_same_sizes(const Problem& a, const Problem& b);
+/// For those that are, whether C and the cones' offsets are the same too.
+bool have_same_rows(const Problem& a, const Problem& b);
 
 std::vector<double> read_datum(const Problem& problem, core::Datum datum);
 

@@ -50,7 +50,7 @@ SparseMatrix from_sparse(const core::SparseView& view, bool canonical) {
     std::copy_n(view.indices.data, entries, matrix.innerIndexPtr());
     std::copy_n(view.values.data, entries, matrix.valuePtr());
   } else {
-    std::vector<Eigen::Triplet<double>> triplets;
+    Triplets triplets;
     triplets.reserve(entries);
     for (int j = 0; j < outer; ++j) {
       for (int k = view.starts.data[j]; k < view.starts.data[j + 1]; ++k) {

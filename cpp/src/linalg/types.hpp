@@ -14,6 +14,7 @@ namespace fastpdip::detail {
 using Vector = Eigen::VectorXd;
 using Matrix = Eigen::MatrixXd;
 using SparseMatrix = Eigen::SparseMatrix<double>;
+using Triplets = std::vector<Eigen::Triplet<double>>;
 using Indices = std::vector<int>;
 using Offset = std::ptrdiff_t;  // into a matrix, where int would overflow
 
@@ -56,6 +57,14 @@ double largest(const Eigen::MatrixBase<Expression>& v) {
 /// Eigen's own conversion reads out of bounds when the diagonal is empty.
 inline SparseMatrix sparse_diagonal(const Vector& diagonal) {
   return diagonal.size() > 0 ? SparseMatrix(diagonal.asDiagonal()) : SparseMatrix();
+}
+
+/// Appends the entries of `matrix`, with its rows numbered from `first_row`.
+inline void list_entries(const SparseMatrix& matrix, int first_row, Triplets& entries) {
+  for (int j = 0; j < matrix.cols(); ++j) {
+    for (SparseMatrix::InnerIterator entry(matrix, j); entry; ++entry)
+      entries.emplace_back(first_row + entry.index(), j, entry.value());
+  }
 }
 
 /// Makes room for `size` items and never shrinks, so that a workspace is allocated once.

@@ -1,21 +1,21 @@
 // A method as the plan sees it. It offers candidates to the verifier and never gives a status.
 #pragma once
 
-#include "kkt/newton_solver.hpp"
+#include "plan/facts.hpp"
 #include "plan/incumbent.hpp"
-#include "reduce/scaling.hpp"
-#include "runtime/budget.hpp"
 
 namespace fastpdip::detail {
 
-/// What the attempts on one problem share, from solve to solve.
-struct Context {
-  const Problem& problem;
-  const Presolve& presolve;
-  Units& units;
-  const Settings& settings;
-  OrderingCache& ordering;
-};
+/// A warm start whose relative error is this large is no better than a cold one.
+constexpr double kFarOff = 0.5;
+/// Rounds without progress after which a method gives up, or changes its ways.
+constexpr int kPatience = 3;
+/// A variable that is linear in the objective gets a proximal term with this share of the curvature
+/// that it meets through its rows. Each move of the centre multiplies the error by about this
+/// factor, but the condition number grows by its inverse.
+constexpr double kProximalShare = 1e-5;
+/// As `Result` reports the answer of an active-set method.
+constexpr Source kActiveSetSource{Method::working_set, LinearSolver::cholesky};
 
 /// Where a solve starts.
 struct Start {
@@ -24,27 +24,21 @@ struct Start {
   bool is_handed_on = false;        ///< the guess is where an earlier attempt gave up
 };
 
+enum class Curvature : std::uint8_t { unknown, convex, strictly_convex };
+
 class Attempt : public Interface {
  public:
-  /// False if what has run so far leaves it nothing to do.
-  virtual bool is_needed(const Incumbent& /*incumbent*/) { return true; }
+  /// Between solves. False if it cannot follow the change, and must be made anew.
+  virtual bool update(Change change) { return change.keeps_matrices(); }
+  /// What a factor of H, made for its own use, has shown.
+  virtual Curvature curvature() const { return Curvature::unknown; }
+  /// False if this start, or what has run so far, leaves it nothing to do.
+  virtual bool is_needed(Start /*start*/, const Incumbent& /*incumbent*/) { return true; }
   /// Returns once the verifier is satisfied, or to give up. The budget may throw Halt.
   virtual void run(Start start, Incumbent& incumbent, Budget& budget) = 0;
   /// After a run that settled nothing.
   virtual void offer_best(Incumbent& incumbent) = 0;
 };
-
-/// Runs it, and takes its best point unless it has settled the problem.
-inline void run_attempt(Attempt& attempt, Start start, Incumbent& incumbent, Budget& budget) {
-  try {
-    attempt.run(start, incumbent, budget);
-  } catch (const Halt&) {
-    Runtime::lift_time_limit();
-    if (!incumbent.is_settled()) attempt.offer_best(incumbent);
-    throw;
-  }
-  if (!incumbent.is_settled()) attempt.offer_best(incumbent);
-}
 
 inline bool polishes(const Settings& settings) {
   return settings.polish.value_or(settings.method != Method::path_following);

@@ -25,6 +25,18 @@ void FacePoint::price(const Problem& problem) {
   reduced += product + problem.q;
 }
 
+bool FacePoint::snap(const Presolve& presolve, const Vector& scales, double share) {
+  const double near = share * largest(x.cwiseProduct(scales));
+  bool has_moved = false;
+  for (int j = 0; j < length(x); ++j) {
+    const double above = x[j] - presolve.lb()[j], below = presolve.ub()[j] - x[j];
+    if (std::min(above, below) == 0 || !(std::min(above, below) * scales[j] <= near)) continue;
+    x[j] = above <= below ? presolve.lb()[j] : presolve.ub()[j];
+    has_moved = true;
+  }
+  return has_moved;
+}
+
 Figures FacePoint::figures(const Problem& problem, const Presolve& presolve) const {
   Figures figures{problem.constant + x.dot(product / 2 + problem.q), 0, 0, 0, 0};
   for (int j = 0; j < length(x); ++j) {

@@ -20,6 +20,12 @@ struct FacePoint {
   double bound_multiplier(const Presolve& presolve, int j) const {
     return x[j] == (reduced[j] > 0 ? presolve.lb() : presolve.ub())[j] ? -reduced[j] : 0;
   }
+  /// Of a constraint in the Presolve's list.
+  double value(int c) const { return c < length(x) ? x[c] : activity[c - length(x)]; }
+  double multiplier(int c) const { return c < length(x) ? -reduced[c] : y[c - length(x)]; }
+  /// Puts each variable on a bound that it breaks, or is within `share` of the largest |x| from, in
+  /// the variables x_j scale_j. Returns whether any moved.
+  bool snap(const Presolve& presolve, const Vector& scales, double share);
   /// How large each variable might be, going by this x.
   Vector plausible_sizes() const { return x.cwiseAbs().array() + largest(x); }
   Figures figures(const Problem& problem, const Presolve& presolve) const;

@@ -2,126 +2,76 @@
 
 #include <Eigen/Eigenvalues>
 
-#include "hessian/sparse_hessian.hpp"
+#include "linalg/dense.hpp"
 #include "runtime/memory.hpp"
 
 namespace fastpdip::detail {
 namespace {
 
-constexpr double kFlatEigenvalue = 1e-12;  // of the largest, at a unit diagonal
-
-using Entries = std::vector<Eigen::Triplet<double>>;
-
-/// `limits(constraint)` gives the pair of limits that the restriction has for it.
-template <class Limits>
-Restriction restrict_to(const Problem& problem, const Presolve& presolve,
-                        const std::vector<Standing>& standings, const Vector& d, Entries& entries,
-                        Limits limits) {
-  const int n = problem.variables();
-  Restriction result;
-  Indices place(problem.rows(), -1);
-  for (int j = 0; j < n; ++j) {
-    if (!standings[j].is_strong) result.variables.push_back(j);
+/// `room(c, side)` is how far constraint c may move toward a limit that it is not on.
+template <class Room>
+Problem problem_of_moves(const Presolve& presolve, const std::vector<Activity>& activities,
+                         const Vector& d, Room room) {
+  Problem moves = presolve.problem();
+  moves.q = d;
+  moves.constant = 0;
+  const int n = moves.variables();
+  for (int c = 0; c < presolve.constraints(); ++c) {
+    const auto limit = [&](int side) {
+      if (!presolve.counts(c)) return side * kInfinity;
+      return activities[c].is_strong || activities[c].side == side ? 0 : room(c, side);
+    };
+    (c < n ? moves.lb[c] : moves.lower[c - n]) = limit(-1);
+    (c < n ? moves.ub[c] : moves.upper[c - n]) = limit(1);
   }
-  for (int i = 0; i < problem.rows(); ++i) {
-    const auto [low, high] = limits(n + i);
-    if (!presolve.keeps(i) || (std::isinf(low) && std::isinf(high))) continue;
-    place[i] = length(result.rows);
-    result.rows.push_back(i);
-  }
-  Problem& inner = result.problem;
-  inner.q = d(result.variables);
-  inner.lb = inner.ub = inner.q;
-  inner.lower = inner.upper = Vector(length(result.rows));
-  for (int k = 0; k < length(result.rows); ++k) {
-    std::tie(inner.lower[k], inner.upper[k]) = limits(n + result.rows[k]);
-  }
-  for (int k = 0; k < length(result.variables); ++k) {
-    std::tie(inner.lb[k], inner.ub[k]) = limits(result.variables[k]);
-    problem.visit_column(result.variables[k], [&](int i, double value) {
-      if (place[i] >= 0) entries.emplace_back(place[i], k, value);
-    });
-  }
-  return result;
-}
-
-void complete(Problem& inner, const Entries& entries, std::unique_ptr<Hessian> H) {
-  inner.matrix = std::make_shared<SparseMatrix>(inner.rows(), inner.variables());
-  inner.matrix->setFromTriplets(entries.begin(), entries.end());
-  auto checked = derived_hessian(std::move(H));
-  checked->known_convex = true;
-  inner.hessian = std::move(checked);
+  return moves;
 }
 
 // Hs = 0 as independent rows: a basis of the range of H on the variables that have curvature.
-void forbid_curvature(const Problem& problem, Restriction& jump, Entries& entries) {
-  Indices curved, places;
-  for (int k = 0; k < length(jump.variables); ++k) {
-    if (problem.H().diagonal()[jump.variables[k]] <= 0) continue;
-    if (problem.hessian->is_diagonal) {
-      jump.problem.lb[k] = jump.problem.ub[k] = 0;
-      continue;
+void forbid_curvature(Problem& jump) {
+  Indices curved;
+  for (int j = 0; j < jump.variables(); ++j) {
+    if (jump.H().diagonal()[j] > 0 && jump.hessian->is_diagonal) jump.lb[j] = jump.ub[j] = 0;
+    if (jump.H().diagonal()[j] > 0 && !jump.is_fixed(j)) curved.push_back(j);
+  }
+  if (curved.empty()) return;
+  require_memory(60.0 * length(curved) * length(curved), "the null space of a singular face");
+  const Vector root = jump.H().diagonal()(curved).cwiseSqrt();
+  const Eigen::SelfAdjointEigenSolver<Matrix> spectrum(
+      root.cwiseInverse().asDiagonal() * jump.H().block(curved) * root.cwiseInverse().asDiagonal());
+  const Offset rank =
+      (spectrum.eigenvalues().array() > kDependentPivot * spectrum.eigenvalues().maxCoeff())
+          .count();
+  Triplets entries;
+  list_entries(jump.C(), 0, entries);
+  for (int e = 0; e < rank; ++e) {
+    for (int k = 0; k < length(curved); ++k) {
+      const double entry = spectrum.eigenvectors()(k, length(curved) - 1 - e);
+      if (std::abs(entry) > kEpsilon)
+        entries.emplace_back(jump.rows() + e, curved[k], entry * root[k]);
     }
-    curved.push_back(jump.variables[k]);
-    places.push_back(k);
   }
-  const int count = length(curved);
-  if (count == 0) return;
-  require_memory(60.0 * count * count, "the null space of a singular face");
-  const Vector root = problem.H().diagonal()(curved).cwiseSqrt();
-  Matrix block(count, count);
-  for (int k = 0; k < count; ++k) {
-    problem.H().gather(curved[k], curved.data(), count, block.col(k).data());
-  }
-  const Eigen::SelfAdjointEigenSolver<Matrix> spectrum(root.cwiseInverse().asDiagonal() * block *
-                                                       root.cwiseInverse().asDiagonal());
-  int rows = jump.problem.rows();
-  for (int e = 0; e < count; ++e) {
-    if (spectrum.eigenvalues()[e] <= kFlatEigenvalue * spectrum.eigenvalues()[count - 1]) continue;
-    for (int k = 0; k < count; ++k) {
-      const double entry = spectrum.eigenvectors()(k, e);
-      if (std::abs(entry) > kEpsilon) entries.emplace_back(rows, places[k], entry * root[k]);
-    }
-    ++rows;
-  }
-  for (Vector* limits : {&jump.problem.lower, &jump.problem.upper}) {
-    limits->conservativeResizeLike(Vector::Zero(rows));
-  }
+  for (Vector* limits : {&jump.lower, &jump.upper})
+    limits->conservativeResizeLike(Vector::Zero(limits->size() + rank));
+  jump.set_rows(entries);
 }
 
 }  // namespace
 
-Restriction jump_problem(const Problem& problem, const Presolve& presolve, const FacePoint& point,
-                         const std::vector<Standing>& standings, const Vector& d) {
-  const int n = problem.variables();
-  Entries entries;
-  Restriction jump = restrict_to(problem, presolve, standings, d, entries, [&](int c) {
-    const Standing standing = standings[c];
-    const double below =
-        c < n ? presolve.lb()[c] - point.x[c] : problem.lower[c - n] - point.activity[c - n];
-    const double above =
-        c < n ? presolve.ub()[c] - point.x[c] : problem.upper[c - n] - point.activity[c - n];
-    return std::pair(standing.is_strong || standing.side < 0 ? 0 : below,
-                     standing.is_strong || standing.side > 0 ? 0 : above);
+Problem jump_problem(const Presolve& presolve, const FacePoint& point,
+                     const std::vector<Activity>& activities, const Vector& d) {
+  Problem jump = problem_of_moves(presolve, activities, d, [&](int c, int side) {
+    return presolve.limit(c, side) - point.value(c);
   });
-  forbid_curvature(problem, jump, entries);
-  const int size = length(jump.variables);
-  complete(jump.problem, entries, std::make_unique<SparseHessian>(SparseMatrix(size, size), 1));
+  forbid_curvature(jump);
+  jump.make_linear();
   return jump;
 }
 
-Restriction slope_problem(const Problem& problem, const Presolve& presolve,
-                          const std::vector<Standing>& standings, const Vector& d) {
-  Entries entries;
-  Restriction slope = restrict_to(problem, presolve, standings, d, entries, [&](int c) {
-    const Standing standing = standings[c];
-    return std::pair(standing.is_strong || standing.side < 0 ? 0 : -kInfinity,
-                     standing.is_strong || standing.side > 0 ? 0 : kInfinity);
-  });
-  std::unique_ptr<Hessian> H;
-  problem.H().select({slope.variables, {}}, H);
-  complete(slope.problem, entries, std::move(H));
-  return slope;
+Problem slope_problem(const Presolve& presolve, const std::vector<Activity>& activities,
+                      const Vector& d) {
+  return problem_of_moves(presolve, activities, d,
+                          [](int /*c*/, int side) { return side * kInfinity; });
 }
 
 }  // namespace fastpdip::detail

@@ -11,17 +11,19 @@ constexpr int kMostSwapRounds = 4, kStepsPerConstraint = 100;
 
 }  // namespace
 
-PathTracer::PathTracer(Problem problem, Vector direction, const Settings& settings, Solve solve)
+PathTracer::PathTracer(Problem problem, Vector direction, const Settings& settings,
+                       const Runtime& runtime)
     : problem_(std::move(problem)),
       q_(problem_.q),
       d_(std::move(direction)),
       presolve_(problem_),
-      incumbent_(problem_, presolve_, Tolerance(settings)),
-      solve_(std::move(solve)),
+      incumbent_(presolve_, Tolerance(settings)),
+      settings_(settings),
+      runtime_(runtime),
       system_(problem_),
       n_(problem_.variables()),
       constraints_(n_ + problem_.rows()),
-      standings_(constraints_),
+      activities_(constraints_),
       held_(constraints_, 1) {}
 
 void PathTracer::measure(FacePoint& point, const Vector& cost, Noise& noise) const {
@@ -51,17 +53,25 @@ void PathTracer::measure(FacePoint& point, const Vector& cost, Noise& noise) con
 
 void PathTracer::classify() {
   for (int c = 0; c < constraints_; ++c) {
-    Standing& standing = standings_[c] = {};
-    if (!counts(c)) continue;
-    const double at = value(point_, c), near = noise_.value[c];
-    standing.side = upper(c) - at <= near ? 1 : at - lower(c) <= near ? -1 : 0;
-    standing.is_strong =
-        lower(c) >= upper(c) || standing.side * multiplier(point_, c) > noise_.multiplier[c];
+    Activity& activity = activities_[c] = {};
+    if (!presolve_.counts(c)) continue;
+    const double at = point_.value(c), near = noise_.value[c];
+    activity.side = presolve_.upper(c) - at <= near ? 1 : at - presolve_.lower(c) <= near ? -1 : 0;
+    activity.is_strong =
+        presolve_.is_equality(c) || activity.side * point_.multiplier(c) > noise_.multiplier[c];
   }
 }
 
+Findings PathTracer::solve(const Problem& problem) const {
+  Budget budget(settings_, runtime_);
+  Findings findings = solve_nested(Presolve(problem), settings_, nullptr, budget);
+  if (findings.limit == Limit::time) throw Halt{Limit::time};
+  Runtime::enforce_time_limit();
+  return findings;
+}
+
 bool PathTracer::solve_afresh() {
-  const Findings findings = solve_(problem_);
+  const Findings findings = solve(problem_);
   status_ = findings.status;
   if (status_ != Status::optimal) return false;
   point_.x = findings.point.x;
@@ -74,15 +84,11 @@ bool PathTracer::solve_afresh() {
 
 // Puts the point on the limits that it has reached and has it verified, or else solves anew.
 bool PathTracer::settle() {
-  const double near = kPathNoise * largest(point_.x);
-  for (int j = 0; j < n_; ++j) {
-    if (point_.x[j] - lower(j) <= near) point_.x[j] = lower(j);
-    if (upper(j) - point_.x[j] <= near) point_.x[j] = upper(j);
-  }
+  point_.snap(presolve_, Vector::Ones(n_), kPathNoise);
   measure(point_, problem_.q, noise_);
   classify();
   for (int i = 0; i < problem_.rows(); ++i) {
-    point_.y[i] = standings_[n_ + i].is_strong ? point_.y[i] : 0;
+    point_.y[i] = activities_[n_ + i].is_strong ? point_.y[i] : 0;
   }
   incumbent_.begin();
   incumbent_.offer(point_, {});
@@ -93,8 +99,8 @@ bool PathTracer::find_slope_by_swaps() {
   for (int round = 0; round < kMostSwapRounds; ++round) {
     Indices free, rows;
     for (int c = 0; c < constraints_; ++c) {
-      held_[c] =
-          static_cast<char>(standings_[c].is_strong || (standings_[c].side != 0 && held_[c] != 0));
+      held_[c] = static_cast<char>(activities_[c].is_strong ||
+                                   (activities_[c].side != 0 && held_[c] != 0));
       if (c < n_ && held_[c] == 0) free.push_back(c);
       if (c >= n_ && held_[c] != 0) rows.push_back(c - n_);
     }
@@ -112,14 +118,14 @@ bool PathTracer::find_slope_by_swaps() {
     measure(slope_, d_, slope_noise_);
     int swaps = 0;
     for (int c = 0; c < constraints_; ++c) {
-      const Standing standing = standings_[c];
-      const double rate = multiplier(slope_, c), noise = slope_noise_.multiplier[c];
+      const Activity activity = activities_[c];
+      const double rate = slope_.multiplier(c), noise = slope_noise_.multiplier[c];
       if (c < n_ && held_[c] == 0 && !(std::abs(rate) <= kSlopeResidual / kPathNoise * noise)) {
         return false;
       }
-      if (standing.is_strong || standing.side == 0) continue;
-      if (held_[c] != 0 ? standing.side * rate >= -noise
-                        : standing.side * value(slope_, c) <= slope_noise_.value[c]) {
+      if (activity.is_strong || activity.side == 0) continue;
+      if (held_[c] != 0 ? activity.side * rate >= -noise
+                        : activity.side * slope_.value(c) <= slope_noise_.value[c]) {
         continue;
       }
       held_[c] = static_cast<char>(held_[c] == 0);
@@ -131,46 +137,40 @@ bool PathTracer::find_slope_by_swaps() {
 }
 
 bool PathTracer::jump() {
-  const Restriction jump = jump_problem(problem_, presolve_, point_, standings_, d_);
-  if (jump.variables.empty()) return true;
-  const Findings findings = solve_(jump.problem);
+  const Findings findings = solve(jump_problem(presolve_, point_, activities_, d_));
   if (!findings.has_point) {
     status_ = findings.status;
     return false;
   }
   const Vector& step = findings.point.x;
-  const double terms =
-      jump.problem.q.cwiseAbs().dot(step.cwiseAbs() + point_.x(jump.variables).cwiseAbs());
-  if (!(jump.problem.q.dot(step) < -kPathNoise * terms)) return true;
-  point_.x(jump.variables) += step;
+  double terms = 0;
+  for (int j = 0; j < n_; ++j)
+    terms += activities_[j].is_strong
+                 ? 0
+                 : std::abs(d_[j]) * (std::abs(step[j]) + std::abs(point_.x[j]));
+  if (!(d_.dot(step) < -kPathNoise * terms)) return true;
+  point_.x += step;
   has_jumped_ = true;
   return settle();
 }
 
 bool PathTracer::find_slope_on_the_cone() {
-  const Restriction cone = slope_problem(problem_, presolve_, standings_, d_);
-  slope_.x.setZero(n_);
-  slope_.y.setZero(problem_.rows());
-  if (!cone.variables.empty()) {
-    const Findings findings = solve_(cone.problem);
-    if (!findings.has_point) {
-      status_ = unproved_status(std::nullopt, true);
-      return false;
-    }
-    slope_.y(cone.rows) = findings.point.y;
-    // If the direction found does not lower d'x, then dx/dt = 0 is optimal too, and is kept.
-    const double gain = -cone.problem.q.dot(findings.point.x),
-                 terms = cone.problem.q.cwiseAbs().dot(findings.point.x.cwiseAbs());
-    if (gain > kPathNoise * terms && !cone.problem.H().diagonal().isZero(0)) {
-      slope_.x(cone.variables) = findings.point.x;
-    }
+  const Findings findings = solve(slope_problem(presolve_, activities_, d_));
+  if (!findings.has_point) {
+    status_ = status_of({}, std::nullopt, true);
+    return false;
   }
+  slope_.x = findings.point.x;
+  slope_.y = findings.point.y;
+  // If the direction found does not lower d'x, then dx/dt = 0 is optimal too, and is kept.
+  const bool gains = -d_.dot(slope_.x) > kPathNoise * d_.cwiseAbs().dot(slope_.x.cwiseAbs());
+  if (!gains || slope_.x.cwiseProduct(problem_.H().diagonal()).isZero(0)) slope_.x.setZero();
   measure(slope_, d_, slope_noise_);
   for (int c = 0; c < constraints_; ++c) {
-    const Standing standing = standings_[c];
+    const Activity activity = activities_[c];
     held_[c] = static_cast<char>(
-        standing.is_strong ||
-        (standing.side != 0 && -standing.side * value(slope_, c) <= slope_noise_.value[c]));
+        activity.is_strong ||
+        (activity.side != 0 && -activity.side * slope_.value(c) <= slope_noise_.value[c]));
   }
   // Solves again on the face just found. That gives dx/dt exactly, and the one of least norm if it
   // is not unique.
@@ -184,14 +184,14 @@ bool PathTracer::advance() {
   double step = kInfinity;
   blocker_ = -1;
   for (int c = 0; c < constraints_; ++c) {
-    const Standing standing = standings_[c];
-    if (!counts(c) || lower(c) >= upper(c)) continue;
-    const double rate = held_[c] != 0 ? multiplier(slope_, c) : value(slope_, c);
+    const Activity activity = activities_[c];
+    if (!presolve_.counts(c) || presolve_.is_equality(c)) continue;
+    const double rate = held_[c] != 0 ? slope_.multiplier(c) : slope_.value(c);
     double breakpoint = kInfinity;
-    if (held_[c] == 0 && std::abs(rate) > slope_noise_.value[c] && standing.side * rate <= 0) {
-      breakpoint = ((rate > 0 ? upper(c) : lower(c)) - value(point_, c)) / rate;
-    } else if (standing.is_strong && standing.side * rate < -slope_noise_.multiplier[c]) {
-      breakpoint = -multiplier(point_, c) / rate;
+    if (held_[c] == 0 && std::abs(rate) > slope_noise_.value[c] && activity.side * rate <= 0) {
+      breakpoint = (presolve_.limit(c, rate) - point_.value(c)) / rate;
+    } else if (activity.is_strong && activity.side * rate < -slope_noise_.multiplier[c]) {
+      breakpoint = -point_.multiplier(c) / rate;
     }
     if (breakpoint >= step) continue;
     step = breakpoint;
@@ -205,7 +205,7 @@ bool PathTracer::advance() {
   point_.y += step * slope_.y;
   if (blocker_ >= n_ && held_[blocker_] != 0) point_.y[blocker_ - n_] = 0;
   if (blocker_ < n_ && held_[blocker_] == 0) {
-    point_.x[blocker_] = slope_.x[blocker_] > 0 ? upper(blocker_) : lower(blocker_);
+    point_.x[blocker_] = presolve_.limit(blocker_, slope_.x[blocker_]);
   }
   held_[blocker_] = static_cast<char>(held_[blocker_] == 0);
   return true;

@@ -4,43 +4,29 @@
 // it does not, as at a tie or on a singular face, the problems of critical_cone.hpp decide.
 #pragma once
 
-#include <functional>
-
 #include "fastpdip/core.hpp"
 #include "outer/critical_cone.hpp"
 #include "outer/face_system.hpp"
-#include "plan/incumbent.hpp"
+#include "plan/nested.hpp"
 
 namespace fastpdip::detail {
 
 class PathTracer {
  public:
-  /// Solves a problem by the whole plan.
-  using Solve = std::function<Findings(const Problem&)>;
-
-  PathTracer(Problem problem, Vector direction, const Settings& settings, Solve solve);
+  /// The problem must be convex. Each of its solves has the settings' `max_iter`.
+  PathTracer(Problem problem, Vector direction, const Settings& settings, const Runtime& runtime);
 
   /// Fills `path` as it goes, and returns the verdict that it ended on. A limit throws Halt.
   Status trace(core::Path& path);
 
  private:
-  double lower(int c) const { return c < n_ ? presolve_.lb()[c] : problem_.lower[c - n_]; }
-  double upper(int c) const { return c < n_ ? presolve_.ub()[c] : problem_.upper[c - n_]; }
-  bool counts(int c) const { return c < n_ || presolve_.keeps(c - n_); }
-  /// Of a constraint at `point`, or of their rates if that is the slope.
-  double value(const FacePoint& point, int c) const {
-    return c < n_ ? point.x[c] : point.activity[c - n_];
-  }
-  double multiplier(const FacePoint& point, int c) const {
-    return c < n_ ? -point.reduced[c] : point.y[c - n_];
-  }
-
   /// Under these, a constraint's value and its multiplier are round-off.
   struct Noise {
     Vector value, multiplier;
   };
   void measure(FacePoint& point, const Vector& cost, Noise& noise) const;
   void classify();
+  Findings solve(const Problem& problem) const;
   // These four return whether the path goes on; if not, `status_` says why.
   bool settle();
   bool solve_afresh();
@@ -55,14 +41,15 @@ class PathTracer {
   Vector q_, d_;
   Presolve presolve_;
   Incumbent incumbent_;
-  Solve solve_;
+  const Settings& settings_;
+  const Runtime& runtime_;
   FaceSystem system_;
   int n_, constraints_;
 
   double t_ = 0;
   FacePoint point_, slope_;
   Noise noise_, slope_noise_;
-  std::vector<Standing> standings_;
+  std::vector<Activity> activities_;
   std::vector<char> held_;  // the face of the slope
   int blocker_ = -1;
   bool has_jumped_ = false;

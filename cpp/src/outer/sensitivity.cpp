@@ -43,7 +43,9 @@ Problem flattened(const Problem& problem, const Solution& answer, const RowSizes
                   Indices& free, Indices& rows) {
   const Cones& cones = problem.cones;
   const Vector slack = problem.C() * answer.x - problem.upper;
-  std::vector<Eigen::Triplet<double>> entries;
+  Triplets entries;
+  list_entries(problem.C(), 0, entries);
+  const int n = problem.variables();
   std::vector<double> curvatures;
   for (int k = 0; k < cones.count(); ++k) {
     const Vector s = cones.rows_of(slack, k), z = -cones.rows_of(answer.y, k);
@@ -53,7 +55,7 @@ Problem flattened(const Problem& problem, const Solution& answer, const RowSizes
     if (weight <= std::max(kWeakMultiplier, -excess(s) / extent)) continue;
     for (int i = 0; i < cones.size(k); ++i) rows.push_back(cones.row(k) + i);
     if (s[0] / extent <= std::max(kWeakMultiplier, -excess(z) / z[0] * weight)) continue;
-    const int along = length(curvatures);
+    const int along = n + length(curvatures);
     for (int i = 0; i < cones.size(k); ++i) {
       entries.emplace_back(cones.row(k) + i, along, -unit * s[i] / s[0]);
       if (i > 0) entries.emplace_back(cones.row(k) + i, along + i, -unit);
@@ -61,16 +63,11 @@ Problem flattened(const Problem& problem, const Solution& answer, const RowSizes
       curvatures.push_back(i > 0 ? unit * unit * z[0] / s[0] : 0);
     }
   }
-  const int n = problem.variables(), added = length(curvatures);
+  const int added = length(curvatures);
   Problem flat;
   flat.q.resize(n + added);
   flat.lower = problem.lower;
-  SparseMatrix columns(problem.rows(), added);
-  columns.setFromTriplets(entries.begin(), entries.end());
-  flat.matrix = std::make_shared<SparseMatrix>(problem.rows(), n + added);
-  flat.matrix->leftCols(n) = problem.C();
-  flat.matrix->rightCols(added) = columns;
-  flat.matrix->makeCompressed();
+  flat.set_rows(entries);
   for (int k = 0; k < added; ++k) free.push_back(n + k);
   flat.hessian =
       derived_hessian(extended(problem.H(), Eigen::Map<const Vector>(curvatures.data(), added)));

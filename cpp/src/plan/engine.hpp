@@ -1,68 +1,61 @@
-// One checked problem, and whatever is worth keeping between its solves.
+// One checked problem, its verdict on convexity and its plan, kept from solve to solve and through
+// updates.
 #pragma once
 
+#include <array>
 #include <fastpdip/core.hpp>
 
 #include "convexity/convexity.hpp"
-#include "methods/active_set/dense_dual.hpp"
 #include "plan/plan.hpp"
 
 namespace fastpdip::detail {
 
-class Engine {
+class Engine : public Interface {
  public:
-  /// Takes over from `previous` the checks and the ordering that still hold. Needs a Runtime.
-  Engine(Problem problem, Settings settings, const Engine* previous = nullptr,
-         const Table& table = table_of_methods());
-  Engine(const Engine&) = delete;
-  Engine& operator=(const Engine&) = delete;
-  ~Engine() = default;
+  /// `known` is an earlier verdict on the same H and rows. Needs a Runtime, as updates do too.
+  Engine(Problem problem, const Settings& settings, Convexity known = {},
+         Methods methods = kAllMethods);
 
   const Problem& problem() const { return problem_; }
   const Presolve& presolve() const { return presolve_; }
   const Settings& settings() const { return settings_; }
-  const Findings& findings() const { return incumbent_.findings(); }
+  const Convexity& convexity() const { return convexity_; }
   /// Null unless the last solve ended at a point.
   const Solution* last_solution() const {
     return incumbent_.has_point() ? &incumbent_.findings().point : nullptr;
   }
 
-  bool is_convexity_proved() const { return convexity_.proved; }
-
   void update_q(core::VectorView q);
   void set_constant(double constant) { problem_.constant = constant; }
-  /// False, with nothing changed, if it takes a new Engine.
+  /// These two change nothing if they throw, or return false. The first does so for data that need
+  /// a full check, and the second for a problem of other sizes.
   bool update(const core::Changes& changes);
+  bool replace(Problem& problem);
   /// Claims the storage that later updates and solves on the small dense path would.
   void reserve();
-  /// One stage of a solve that has a budget of its own.
+
+  /// Throws NonConvexError, or Halt. Once it has returned, it costs nothing.
+  void prove_convexity();
   const Findings& find(Start start, Budget& budget);
-  /// Reuses the storage of `result`.
-  void solve(Start start, Runtime& runtime, bool keep_history, core::Result& result);
+  /// The seconds of a proof that no result has reported yet.
+  std::optional<double> take_proof_time() { return std::exchange(proof_time_, std::nullopt); }
 
  private:
-  std::optional<Limit> search(Start start, Budget& budget);
-  Plan& plan();
-  void forget_plan();
-  bool replace_hessian(const core::DenseView& view);
-  /// Throws NonConvexError.
-  void prove_convexity();
+  void follow_change(Change change);
+  void follow_or_undo(Change change);
+  void examine();
+  void copy_hessian(const double* values, std::shared_ptr<CheckedHessian>& own) const;
   bool may_claim_optimum() const { return convexity_.proved || settings_.check_convexity == false; }
 
-  Problem problem_;
+  Problem problem_, earlier_;  // the latter is restored if an update is refused
   Settings settings_;
-  const Table& table_;
   Presolve presolve_;
   Convexity convexity_;
-  std::optional<double> proof_time_;  // until a result has reported it
-  OrderingCache ordering_;
-  Units units_;
+  std::optional<double> proof_time_;
   Incumbent incumbent_;
-  std::unique_ptr<DenseDual> dense_dual_;        // it goes first, if it can factorise H
-  std::optional<Plan> plan_;                     // made when it is first needed
-  std::shared_ptr<CheckedHessian> own_hessian_;  // takes a copy of one that is updated in place
-  bool is_reserved_ = false;
-  bool has_new_data_ = false;
+  Plan plan_;
+  std::array<std::shared_ptr<CheckedHessian>, 2> own_hessians_;  // they take turns to hold a new H
+  bool is_small_and_dense_ = false, is_reserved_ = false;
 };
 
 }  // namespace fastpdip::detail

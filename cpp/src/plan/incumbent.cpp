@@ -27,7 +27,8 @@ std::optional<Certificate> certify(const Candidate& candidate, double& failed_de
 
 void Incumbent::begin() {
   std::swap(previous_, findings_.point);
-  findings_.has_point = is_infeasible_ = has_ray_ = is_feasible_ = false;
+  findings_.has_point = false;
+  proofs_ = {};
   findings_.source = {};
   findings_.quality = {};
   findings_.proof.reason = "";
@@ -70,14 +71,16 @@ void Incumbent::reserve() {
   }
 }
 
-void Incumbent::keep_if_best(Solution& point, const Quality& quality, Source source) {
+Quality Incumbent::keep_if_best(Solution& point, const Quality& quality, Source source) {
   const bool is_better =
       quality.passes() || (!findings_.quality.passes() && quality.merit < findings_.quality.merit);
-  if (!is_better) return;
+  if (!is_better) return quality;
   std::swap(findings_.point, point);
   findings_.quality = quality;
   findings_.source = source;
   findings_.has_point = true;
+  proofs_.optimum = quality.passes();
+  return quality;
 }
 
 Quality Incumbent::judge(Solution& point) {
@@ -91,40 +94,39 @@ Vector Incumbent::restore_sizes(const Vector& sizes) const {
 
 Quality Incumbent::offer(Solution& point, Source source) {
   const Quality quality = judge(point);
-  keep_if_best(point, quality, source);
-  return quality;
+  return keep_if_best(point, quality, source);
 }
 
-Quality Incumbent::offer(SimplexForm& form, const SimplexPoint& point, const Vector& multiplier,
+Quality Incumbent::offer(const SimplexPoint& point, const Vector& multiplier,
                          const Vector& z_bounds, Source source) {
-  multiplier_ = multiplier + form.simplex().offset;
-  form.restore(point.x, multiplier_, z_bounds, restored_);
+  multiplier_ = multiplier + simplices_->simplex().offset;
+  simplices_->restore(point.x, multiplier_, z_bounds, restored_);
   Quality quality = judge(restored_);
+  if (!simplices_->simplex().has_proven_gap) return keep_if_best(restored_, quality, source);
   // The proven gap of a reduced problem says nothing of a point that fails on the way back.
   if (shares_indices() || quality.passes()) quality.gap = quality.merit = point.quality.gap;
   if (shares_indices()) quality.objective = point.quality.objective;
   quality.require(point.quality.error, 1, {Condition::Kind::proven_gap});
-  keep_if_best(restored_, quality, source);
-  return quality;
+  return keep_if_best(restored_, quality, source);
 }
 
-Quality Incumbent::offer(SimplexForm& form, const SimplexPoint& point, Source source) {
-  const SimplexProblem& simplex = form.simplex();
+Quality Incumbent::offer(const SimplexPoint& point, Source source) {
+  const SimplexProblem& simplex = simplices_->simplex();
   z_bounds_.resize(simplex.size());
   for (int i = 0; i < simplex.size(); ++i) {
     const double z_bounds = point.multiplier[simplex.label[i]] - point.gradient[i];
     const double slack = z_bounds > 0 ? simplex.ub[i] - point.x[i] : point.x[i] - simplex.lb[i];
     z_bounds_[i] = slack * simplex.curvature < std::abs(z_bounds) ? z_bounds : 0;
   }
-  return offer(form, point, point.multiplier, z_bounds_, source);
+  return offer(point, point.multiplier, z_bounds_, source);
 }
 
 Quality Incumbent::offer(const FacePoint& point, Source source) {
-  if (simplices_ != nullptr) {
+  if (simplices_ != nullptr && simplices_->simplex().has_proven_gap) {
     simplices_->embed(point.x, embedded_.x);
     simplices_->simplex().repair(embedded_.x);
     ProvenGap(simplices_->simplex(), tolerance_).measure(embedded_);
-    const Quality quality = offer(*simplices_, embedded_, source);
+    const Quality quality = offer(embedded_, source);
     if (quality.passes() || !embedded_.quality.passes()) return quality;
   }
   restored_.x = point.x;
@@ -156,24 +158,28 @@ void Incumbent::offer_farkas(const Vector& y, const Vector& sizes, Source source
   }
   if (!certificate) return;
   keep_proof({"", std::move(*certificate)}, source);
-  is_infeasible_ = true;
+  proofs_.farkas_vector = true;
 }
 
 void Incumbent::offer(const Contradiction& contradiction) {
+  if (!shares_indices()) {
+    return offer_farkas(contradiction.certificate.y, Vector::Ones(methods_presolve().lb().size()),
+                        {Method::presolve});
+  }
   if (!judge_farkas(problem_, contradiction.certificate).passes()) return;
   keep_proof(contradiction, {Method::presolve});
-  is_infeasible_ = true;
+  proofs_.farkas_vector = true;
 }
 
 void Incumbent::offer_ray(const Vector& direction, const Vector& sizes, Source source) {
-  if (is_infeasible_) return;
+  if (proofs_.farkas_vector) return;
   auto certificate =
       certify(RayCandidate(problem_, presolve_, route_.restore(&Reduction::restore_ray, direction),
                            restore_sizes(sizes)),
               failed_ray_);
   if (!certificate) return;
   keep_proof({"", std::move(*certificate)}, source);
-  has_ray_ = true;
+  proofs_.ray = true;
 }
 
 void Incumbent::offer_feasibility(const Vector& x) {
@@ -185,29 +191,14 @@ void Incumbent::offer_best_as_feasible() {
 }
 
 void Incumbent::judge_as_feasible(const Vector& x) {
-  if (is_feasible_ || !judge_start_of_ray(problem_, x).passes()) return;
+  if (proofs_.feasible_point || !judge_start_of_ray(problem_, x).passes()) return;
   findings_.start_of_ray = x;
-  is_feasible_ = true;
-}
-
-std::optional<Status> Incumbent::proved() const {
-  if (is_infeasible_) return Status::infeasible;
-  if (has_ray_ && is_feasible_) return Status::unbounded;
-  if (findings_.quality.passes() && !has_ray_) return Status::optimal;
-  return std::nullopt;
-}
-
-Status unproved_status(std::optional<Limit> limit, bool has_point) {
-  if (!limit) return has_point ? Status::inaccurate : Status::numerical_error;
-  return limit == Limit::iterations ? Status::max_iter
-         : limit == Limit::time     ? Status::time_limit
-                                    : Status::stopped;
+  proofs_.feasible_point = true;
 }
 
 const Findings& Incumbent::conclude(std::optional<Limit> limit, bool is_convex) {
-  const Status unproved = unproved_status(limit, has_point());
-  findings_.status =
-      limit == Limit::callback || !is_convex ? unproved : proved().value_or(unproved);
+  findings_.limit = limit;
+  findings_.status = status_of(proofs_, limit, has_point(), is_convex);
   if (findings_.status != Status::unbounded) findings_.start_of_ray.resize(0);
   if (findings_.status == Status::infeasible || findings_.status == Status::unbounded) {
     findings_.has_point = false;

@@ -10,6 +10,7 @@
 #include "reduce/simplex_form.hpp"
 #include "verify/optimality.hpp"
 #include "verify/proven_gap.hpp"
+#include "verify/status.hpp"
 
 namespace fastpdip::detail {
 
@@ -28,19 +29,17 @@ struct Findings {
   Quality quality;
   /// If infeasible or unbounded. Its reason is empty where the status says all.
   Contradiction proof;
-  Vector start_of_ray;  ///< a feasible point, if unbounded
+  Vector start_of_ray;         ///< a feasible point, if unbounded
+  std::optional<Limit> limit;  ///< that ended the search
 };
-
-/// Of a search that ended without a proof.
-Status unproved_status(std::optional<Limit> limit, bool has_point);
 
 class Incumbent {
  public:
-  Incumbent(const Problem& problem, const Presolve& presolve, Tolerance tolerance)
-      : problem_(problem),
+  Incumbent(const Presolve& presolve, Tolerance tolerance)
+      : problem_(presolve.problem()),
         presolve_(presolve),
         tolerance_(tolerance),
-        optimality_(problem, tolerance) {}
+        optimality_(problem_, tolerance) {}
 
   /// Starts a solve. The last solve's point stays as `previous()`.
   void begin();
@@ -60,11 +59,11 @@ class Incumbent {
   /// The storage of `point` may be exchanged for other storage.
   Quality offer(Solution& point, Source source);
   Quality offer(const FacePoint& point, Source source);
-  /// A measured point on simplices, with -y as `multiplier` and z_ub - z_lb as `z_bounds`.
-  Quality offer(SimplexForm& form, const SimplexPoint& point, const Vector& multiplier,
-                const Vector& z_bounds, Source source);
+  /// A measured point on those simplices, with -y as `multiplier` and z_ub - z_lb as `z_bounds`.
+  Quality offer(const SimplexPoint& point, const Vector& multiplier, const Vector& z_bounds,
+                Source source);
   /// The same with the multipliers of the proven gap, for the bounds that the point is on or near.
-  Quality offer(SimplexForm& form, const SimplexPoint& point, Source source);
+  Quality offer(const SimplexPoint& point, Source source);
   /// Row multipliers that may prove infeasibility. `sizes` says how large x might plausibly be.
   void offer_farkas(const Vector& y, const Vector& sizes, Source source);
   /// A direction of endless descent proves nothing until some point is known to be feasible.
@@ -81,11 +80,9 @@ class Incumbent {
   bool is_diagnosed() const { return is_diagnosed_; }
 
   bool has_point() const { return findings_.has_point; }
-  bool is_infeasible() const { return is_infeasible_; }
-  Source proof_source() const { return proof_source_; }
-  bool has_ray() const { return has_ray_; }
-  bool is_feasible() const { return is_feasible_; }
-  bool is_settled() const { return proved().has_value(); }
+  bool has_ray() const { return proofs_.ray; }
+  bool is_feasible() const { return proofs_.feasible_point; }
+  bool is_settled() const { return proofs_.status().has_value(); }
   /// Its status is only set by `conclude`.
   const Findings& findings() const { return findings_; }
   const Solution& previous() const { return previous_; }
@@ -94,7 +91,6 @@ class Incumbent {
   const Findings& conclude(std::optional<Limit> limit, bool is_convex = true);
 
  private:
-  std::optional<Status> proved() const;
   const Presolve& methods_presolve() const {
     return shares_indices() ? presolve_ : route_.presolve();
   }
@@ -103,7 +99,7 @@ class Incumbent {
   Vector restore_sizes(const Vector& sizes) const;
   void judge_as_feasible(const Vector& x);
   void keep_proof(Contradiction proof, Source source);
-  void keep_if_best(Solution& point, const Quality& quality, Source source);
+  Quality keep_if_best(Solution& point, const Quality& quality, Source source);
 
   const Problem& problem_;
   const Presolve& presolve_;
@@ -111,7 +107,8 @@ class Incumbent {
   Optimality optimality_;
   Findings findings_;
   Source proof_source_;
-  bool is_infeasible_ = false, has_ray_ = false, is_feasible_ = false, is_diagnosed_ = false;
+  Proofs proofs_;
+  bool is_diagnosed_ = false;
   double early_error_ = -1;
   Route route_;
   SimplexForm* simplices_ = nullptr;

@@ -27,7 +27,20 @@ double LoopCost::with_factor(double work) const {
   return kSteps * (work + rest_of_step_);
 }
 
-double LoopCost::within_envelope() const {
+// Where no factor is cheap, the loop runs on products.
+double LoopCost::at_most() const {
+  constexpr double kLoopProducts = 4000;  // on a hard problem
+  const Hessian& H = problem_.H();
+  if (!most_) {
+    const double factor =
+        H.is_sparse() ? std::min(envelope_cost(), cholesky_cost(H.size())) : least_factor_;
+    most_ =
+        std::min(with_factor(factor), kLoopProducts * (H.product_cost() + 30.0 * H.size() + 1000));
+  }
+  return *most_;
+}
+
+double LoopCost::envelope_cost() const {
   Indices first_of_row(problem_.rows(), problem_.variables());
   double cost = 0;
   for (int j = 0; j < problem_.variables(); ++j) {
@@ -39,7 +52,7 @@ double LoopCost::within_envelope() const {
     });
     cost += (j - first) * (j - first + 30.0);
   }
-  return with_factor(cost);
+  return cost;
 }
 
 }  // namespace fastpdip::detail

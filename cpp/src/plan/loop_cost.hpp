@@ -10,17 +10,21 @@ class LoopCost {
  public:
   explicit LoopCost(const Presolve& presolve);
 
-  /// From counts alone. It leaves out fill that only an ordering would show, so it errs low.
-  double without_fill() const { return with_factor(least_factor_); }
-  /// For disjoint rows and a sparse H, in the order given. This shows a band without any ordering,
-  /// and errs high.
-  double within_envelope() const;
-  /// With a factor that takes this much work.
-  double with_factor(double work) const;
+  /// From counts alone. It leaves out fill that only an ordering would show.
+  double at_least() const { return with_factor(least_factor_); }
+  /// For disjoint rows. A sparse H is taken in the order given, which shows a band.
+  double at_most() const;
 
  private:
+  double with_factor(double work) const;
+  double envelope_cost() const;
+
   const Problem& problem_;
   double least_factor_ = 0, rest_of_step_ = 0;
+  mutable std::optional<double> most_;
 };
+
+/// A method other than the loop gives up at this share of the loop's cost.
+constexpr double kShareOfLoop = 0.5;
 
 }  // namespace fastpdip::detail

@@ -1,193 +1,198 @@
 #include "plan/plan.hpp"
 
+#include <fastpdip/errors.hpp>
+
 namespace fastpdip::detail {
 namespace {
 
 // A named method or linear solver asks for a factorisation, which the plainest form may make
 // dearer. But cg needs the simplices that this form may uncover.
-Form last_form(const Structure& given) {
-  const Settings& settings = given.context.settings;
+Form last_form(Facts& given) {
   if (given.contradiction() != nullptr || given.must_stay_on_simplices() ||
-      settings.method == Method::path_following || given.context.presolve.has_far_box()) {
+      given.settings.method == Method::path_following || given.presolve.has_far_box()) {
     return Form::given;
   }
-  return given.allows_shortcuts() || settings.linear_solver == LinearSolver::cg ? Form::plainest
-                                                                                : Form::smallest;
+  return given.allows_shortcuts() || given.settings.linear_solver == LinearSolver::cg
+             ? Form::plainest
+             : Form::smallest;
+}
+
+/// Runs it, and takes its best point unless it has settled the problem.
+void run_attempt(Attempt& attempt, Start start, Incumbent& incumbent, Budget& budget) {
+  try {
+    attempt.run(start, incumbent, budget);
+  } catch (const Halt&) {
+    Runtime::lift_time_limit();
+    if (!incumbent.is_settled()) attempt.offer_best(incumbent);
+    throw;
+  }
+  if (!incumbent.is_settled()) attempt.offer_best(incumbent);
 }
 
 }  // namespace
 
-Plan::Stage::Stage(const Presolve& presolve, const Context& outer, const Table& table)
-    : units(std::make_unique<Units>(presolve.problem(), presolve)),
-      structure({presolve.problem(), presolve, *units, outer.settings, outer.ordering}, true),
-      slots(table.size()) {}
-
-void Plan::Stage::update_q() {
-  if (!structure.update_q()) slots.assign(slots.size(), {});
-}
-
-Plan::Plan(const Context& context, const Table& table) : table_(table), given_(context, table) {}
-
-void Plan::update_q() {
-  given_.update_q();
-  has_new_data_ = true;
-}
-
-bool Plan::update_limits() {
-  has_new_data_ = true;
-  return given_.structure.update_limits();
-}
-
-void Plan::renew_units(bool warm) {
-  if (!chain_) return;
-  reduce();
-  for (std::unique_ptr<Stage>* each : {&smallest_, &plainest_}) {
-    if (*each) (*each)->structure.context.units.renew(warm);
+void Plan::Stage::update(Change change) {
+  for (std::unique_ptr<Attempt>& each : attempts) {
+    if (each && !each->update(change)) each.reset();
   }
+  facts.update(change);
 }
 
-// The methods keep their factors and orderings for as long as the reductions keep their shape.
+void Plan::update(Change change) {
+  given_.update(change);
+  if (change_) change.add(*change_);
+  change_ = change;
+}
+
+// After an exception there is no chain, so the next solve builds one anew.
 void Plan::reduce() {
-  if (chain_ && !has_new_data_) return;
-  has_new_data_ = false;
-  const Form last = last_form(given_.structure);
-  if (!chain_) {
-    chain_ = std::make_unique<Chain>(given_.structure.context.presolve, last);
-    return;
+  if (chain_ && !change_) return;
+  const Form last = (methods_ & kReductions) != 0 ? last_form(given_.facts) : Form::given;
+  std::unique_ptr<Chain> chain = std::move(chain_);
+  Change change = std::exchange(change_, std::nullopt).value_or(Change{});
+  if (!chain || change.rows || change.shape) {
+    chain = std::make_unique<Chain>(given_.facts.presolve, last);
+    change.shape = true;
+  } else {
+    change = chain->update(last, change.hessian);
   }
-  try {
-    const Change change = chain_->update(last);
-    for (std::unique_ptr<Stage>* each : {&smallest_, &plainest_}) {
-      if (!*each) continue;
-      if (change == Change::shape ||
-          (change == Change::limits && !(*each)->structure.update_limits())) {
-        each->reset();
-      } else {
-        (*each)->update_q();
-      }
-    }
-  } catch (...) {
-    plainest_.reset();
-    smallest_.reset();
-    chain_.reset();
-    throw;
+  for (std::unique_ptr<Stage>* each : {&smallest_, &plainest_}) {
+    if (change.shape) each->reset();
+    if (*each) (*each)->update(change);
   }
-}
-
-Form Plan::distinct(Form form) const {
-  const int links = chain_->route(form).size();
-  return links == 0                                      ? Form::given
-         : links == chain_->route(Form::smallest).size() ? Form::smallest
-                                                         : form;
+  chain_ = std::move(chain);
 }
 
 Plan::Stage& Plan::stage(Form form) {
-  if (distinct(form) == Form::given) return given_;
-  std::unique_ptr<Stage>& found = distinct(form) == Form::smallest ? smallest_ : plainest_;
+  if (route(form).size() == 0) return given_;
+  const bool is_smallest = route(form).size() == route(Form::smallest).size();
+  std::unique_ptr<Stage>& found = is_smallest ? smallest_ : plainest_;
   if (!found) {
-    found =
-        std::make_unique<Stage>(chain_->route(form).presolve(), given_.structure.context, table_);
+    found = std::make_unique<Stage>(route(form).presolve(), given_.facts.settings, ordering_);
+    found->facts.is_reduced = true;
+    found->facts.smallest = &stage(Form::smallest).facts;
   }
   return *found;
 }
 
-Attempt* Plan::attempt(int index, Form form) {
-  const Entry& entry = table_[index];
-  Structure& structure = stage(form).structure;
-  if (structure.contradiction() != nullptr &&
-      (structure.is_reduced || structure.simplices() == nullptr)) {
+Attempt* Plan::attempt(int row, Form form) {
+  const Entry& entry = table_of_methods()[row];
+  if ((methods_ & Methods{1} << row) == 0) return nullptr;
+  Stage& own = stage(form);
+  // A contradiction that the verifier has rejected is round-off, which only simplices can bear.
+  if (entry.form != Form::given && own.facts.contradiction() != nullptr &&
+      (own.facts.is_reduced || own.facts.groups() == nullptr)) {
     return nullptr;
   }
   // Some settings rule out the general loop on simplices, which only the plainest form may show.
-  if (entry.form == Form::smallest && stage(Form::plainest).structure.must_stay_on_simplices()) {
+  if (entry.form == Form::smallest && stage(Form::plainest).facts.must_stay_on_simplices())
     return nullptr;
-  }
-  Stage::Slot& slot = stage(form).slots[index];
-  if (!slot.is_decided) {
-    const double most_work =
-        entry.share > 0 ? entry.share * stage(Form::smallest).structure.loop_cost().without_fill()
-                        : 0;
-    if (entry.suits(structure, most_work)) slot.attempt = entry.make(structure, most_work);
-    slot.is_decided = true;
-  }
-  return slot.attempt.get();
+  if (!entry.suits(own.facts)) return nullptr;
+  if (!own.attempts[row]) own.attempts[row] = entry.make(own.facts, own.attempts);
+  return own.attempts[row].get();
+}
+
+Curvature Plan::curvature() {
+  const Attempt* first = attempt(0, Form::given);
+  return first != nullptr ? first->curvature() : Curvature::unknown;
 }
 
 // A warm start is from the best point of the attempts before, or else from the caller's guess.
-void Plan::try_entry(int index, Form form, Start start, Incumbent& incumbent, Budget& budget) {
-  const Entry& entry = table_[index];
-  if (incumbent.has_point()) start = {&incumbent.findings().point, false, true};
-  const bool is_warm = start.guess != nullptr && entry.starts != Starts::cold;
-  if (incumbent.is_settled() || (!is_warm && entry.starts == Starts::warm)) return;
-  Attempt* method = attempt(index, form);
+void Plan::try_row(int row, Form form, Start start, Incumbent& incumbent, Budget& budget) {
+  const Entry& entry = table_of_methods()[row];
+  Attempt* method = incumbent.is_settled() ? nullptr : attempt(row, form);
   if (method == nullptr) return;
   const auto take = [&](Start from) {
-    if (incumbent.is_settled() || !method->is_needed(incumbent)) return;
-    const Route route = chain_->route(form);
-    for (; named_links_ < route.size(); ++named_links_) {
-      budget.begin_attempt(route.begin()[named_links_].name);
-    }
+    if (incumbent.is_settled() || !method->is_needed(from, incumbent)) return;
+    const Route way = route(form);
+    for (; named_links_ < way.size(); ++named_links_)
+      budget.begin_attempt(way.begin()[named_links_].name);
     budget.begin_attempt(entry.name);
     // The best point may be replaced while the method reads its start.
     Solution guess;
-    if (from.guess != nullptr && (route.size() > 0 || from.is_handed_on)) {
-      guess = route.embed(*from.guess);
+    if (from.guess != nullptr && (way.size() > 0 || from.is_handed_on)) {
+      guess = way.embed(*from.guess);
       from.guess = &guess;
     }
-    const Structure& structure = stage(form).structure;
-    incumbent.receive_from(route, structure.is_on_simplices() ? structure.simplices() : nullptr);
+    // The first row is for tiny problems, and looks for no groups that the caller has not named.
+    Facts& facts = stage(form).facts;
+    const bool is_on_groups =
+        (entry.form != Form::given || facts.problem.has_groups()) && facts.suits_stages();
+    incumbent.receive_from(way, is_on_groups ? facts.groups() : nullptr);
     run_attempt(*method, from, incumbent, budget);
   };
+  if (incumbent.has_point()) start = {&incumbent.findings().point, false, true};
+  const bool is_warm = start.guess != nullptr && entry.starts != Starts::cold;
   if (is_warm) take(start);
   if (!is_warm || entry.starts == Starts::warm_then_cold) take({});
 }
 
-// Simplices that a reduction has uncovered may be plainly empty.
+// Simplices that a reduction has uncovered may be plainly empty too.
 void Plan::offer_contradictions(Incumbent& incumbent, Budget& budget) {
-  for (const Form form : {Form::smallest, Form::plainest}) {
-    const Structure& structure = stage(form).structure;
-    if (!structure.is_reduced || structure.contradiction() == nullptr || incumbent.is_settled()) {
+  for (const Form form : {Form::given, Form::smallest, Form::plainest}) {
+    Facts& facts = stage(form).facts;
+    if (incumbent.is_settled() || (form != Form::given && !facts.is_reduced) ||
+        facts.contradiction() == nullptr)
       continue;
-    }
     budget.begin_attempt("presolve");
-    incumbent.receive_from(chain_->route(form), nullptr);
-    incumbent.offer_farkas(structure.contradiction()->certificate.y,
-                           Vector::Ones(structure.context.problem.variables()), {Method::presolve});
+    incumbent.receive_from(route(form), nullptr);
+    incumbent.offer(*facts.contradiction());
   }
 }
 
 // Mapping an answer back may lose digits, so the last resorts also get the problem as it was given.
-void Plan::follow(Start start, Incumbent& incumbent, Budget& budget) {
-  reduce();
+void Plan::try_rows(Start start, Incumbent& incumbent, Budget& budget) {
+  const std::vector<Entry>& table = table_of_methods();
   named_links_ = 0;
+  try_row(0, Form::given, start, incumbent, budget);
+  if (incumbent.is_settled()) return;
+  reduce();
   offer_contradictions(incumbent, budget);
-  for (int index = 0; index < length(table_); ++index) {
-    try_entry(index, table_[index].form, start, incumbent, budget);
-  }
-  if (incumbent.is_settled() || distinct(Form::smallest) == Form::given) return;
+  for (int row = 1; row < length(table); ++row)
+    try_row(row, table[row].form, start, incumbent, budget);
+  if (incumbent.is_settled() || route(Form::smallest).size() == 0) return;
   incumbent.forget_failures();
-  for (int index = 0; index < length(table_); ++index) {
-    if (table_[index].form == Form::smallest) {
-      try_entry(index, Form::given, start, incumbent, budget);
-    }
+  for (int row = 1; row < length(table); ++row) {
+    if (table[row].form == Form::smallest) try_row(row, Form::given, start, incumbent, budget);
   }
 }
 
+std::optional<Limit> Plan::follow(Start start, Incumbent& incumbent, Budget& budget) {
+  try {
+    try_rows(start, incumbent, budget);
+  } catch (const Halt& halt) {
+    Runtime::lift_time_limit();
+    offer_start(incumbent);
+    return halt.limit;
+  } catch (const TooLargeError&) {
+    if (!incumbent.has_point()) throw;
+  }
+  if (facts().presolve.contradiction()) offer_start(incumbent);
+  return std::nullopt;
+}
+
 void Plan::offer_start(Incumbent& incumbent) {
-  const Context& context = given_.structure.context;
-  incumbent.receive_from({}, nullptr);
-  const Source source{Method::automatic, context.settings.linear_solver};
-  if (SimplexForm* form = given_.structure.simplices()) {
+  if (incumbent.has_point() || incumbent.is_settled()) return;
+  Facts& given = facts();
+  const Source source{Method::automatic, given.settings.linear_solver};
+  incumbent.receive_from({}, given.is_simplices() ? given.groups() : nullptr);
+  if (given.is_simplices()) {
     SimplexPoint centre;
-    form->simplex().centre(centre.x);
-    ProvenGap(form->simplex(), Tolerance(context.settings)).measure(centre);
-    incumbent.offer(*form, centre, source);
+    given.groups()->simplex().centre(centre.x);
+    ProvenGap(given.groups()->simplex(), Tolerance(given.settings)).measure(centre);
+    incumbent.offer(centre, source);
     return;
   }
-  const Vector zero = Vector::Zero(context.problem.variables());
-  Solution origin{context.presolve.nearest_zero(), Vector::Zero(context.problem.rows()), zero,
-                  zero};
+  const Vector zero = Vector::Zero(given.problem.variables());
+  Solution origin{given.presolve.nearest_zero(), Vector::Zero(given.problem.rows()), zero, zero};
   incumbent.offer(origin, source);
+}
+
+Findings solve_nested(const Presolve& problem, const Settings& settings, const Solution* guess,
+                      Budget& budget, Methods methods) {
+  Plan plan(problem, settings, methods);
+  Incumbent incumbent(problem, Tolerance(settings));
+  return incumbent.conclude(plan.follow({guess}, incumbent, budget));
 }
 
 }  // namespace fastpdip::detail

@@ -1,3 +1,4 @@
+// Which method suits which problem. This file and the Facts that it reads hold all of that policy.
 #include "plan/table.hpp"
 
 #include "methods/active_set/dense_dual.hpp"
@@ -5,212 +6,169 @@
 #include "methods/active_set/side_rows.hpp"
 #include "methods/generation/generation.hpp"
 #include "methods/interior/diagnosis.hpp"
-#include "methods/projected/projected_newton.hpp"
+#include "methods/interior/simplex_interior.hpp"
 
 namespace fastpdip::detail {
 namespace {
 
-using Made = std::shared_ptr<Attempt>;
-
-constexpr double kHalf = 0.5;
 constexpr int kFewGroups = 20;
-constexpr int kSmallSimplices = 150;  // their own methods always finish in time
+// A method with one unknown for each row pays only with at least this many variables for each.
+constexpr int kVariablesPerRow = 4;
 
-bool suits_general_shortcuts(const Structure& structure) {
-  const Problem& problem = structure.context.problem;
-  return structure.allows_shortcuts() && !problem.has_cones() &&
-         (structure.simplices() == nullptr || problem.variables() > kSmallSimplices);
+// Small simplices are left to their own methods, which always finish in time.
+bool suits_general_shortcuts(Facts& facts) {
+  return facts.allows_shortcuts() && !facts.problem.has_cones() &&
+         (facts.problem.variables() > kFewVariables || !facts.is_simplices());
 }
 
-// The Engine tries it on the problem as given, before any reduction.
-bool suits_dense_dual(Structure& structure, double /*most_work*/) {
-  return structure.is_reduced && structure.allows_shortcuts() &&
-         DenseDual::suits(structure.context.problem, structure.context.presolve);
+// Past a small size it pays only where dense rows are too many for the primal working set.
+bool suits_dense_dual(Facts& facts) {
+  constexpr int kTinyDual = 20, kLargestDenseDual = 400;
+  constexpr double kMostDenseEntries = 2e6;
+  const Presolve& presolve = facts.presolve;
+  const int n = facts.problem.variables(), m = facts.problem.rows();
+  if (n > kLargestDenseDual || 1.0 * n * m > kMostDenseEntries || facts.problem.has_cones() ||
+      !facts.allows_shortcuts() || facts.is_mostly_linear()) {
+    return false;
+  }
+  // On simplices most weights end at zero, which suits the primal methods, unless H is nearly
+  // diagonal. But this method's factor is also the proof of convexity that each new H needs.
+  int groups = 0;
+  Offset members = 0;
+  for (int i = 0; i < m; ++i) {
+    if (!presolve.keeps(i) || !presolve.is_equality(n + i)) continue;
+    ++groups;
+    members += presolve.entries(i);
+  }
+  if (members == n && groups == presolve.kept_rows() && presolve.lb().allFinite()) {
+    return n <= kFewVariables && kVariablesPerRow * groups <= n &&
+           (n <= kTinyDual || facts.has_changing_hessian || facts.is_weakly_coupled());
+  }
+  return n <= kFewVariables ||
+         (facts.problem.H().is_dense() && kVariablesPerRow * m > n && presolve.has_dense_rows());
 }
+
+bool suits_reduced_dense_dual(Facts& facts) { return facts.is_reduced && suits_dense_dual(facts); }
 
 // On simplices the multipliers are taken from the variables in use.
-bool suits_prohibitive_costs(Structure& structure, double /*most_work*/) {
-  return structure.simplices() == nullptr && structure.context.presolve.kept_rows() > 0 &&
-         structure.context.settings.method != Method::path_following;
+bool suits_prohibitive_costs(Facts& facts) {
+  return facts.presolve.kept_rows() > 0 && facts.settings.method != Method::path_following &&
+         !facts.is_simplices();
 }
 
-bool suits_column_generation(Structure& structure, double /*most_work*/) {
-  return structure.allows_shortcuts() && structure.context.problem.has_cones();
+bool suits_column_generation(Facts& facts) {
+  return facts.problem.has_cones() && facts.allows_shortcuts();
 }
 
-// On simplices it pays only for a factor model with few groups.
-bool suits_dual_newton(Structure& structure, double /*most_work*/) {
-  const Context& context = structure.context;
-  return suits_general_shortcuts(structure) &&
-         (structure.simplices() == nullptr ||
-          (context.problem.H().has_factors() && context.presolve.kept_rows() <= kFewGroups)) &&
-         DualNewton::suits(context.problem, context.presolve);
+// On simplices it pays only for a factor model with few groups. With more linear variables than
+// rows, the dual is as rough as that of a linear program.
+bool suits_dual_newton(Facts& facts) {
+  const Hessian& H = facts.problem.H();
+  const auto* low_rank = as_low_rank(H);
+  const int rows = facts.presolve.kept_rows();
+  if ((low_rank == nullptr && !facts.problem.hessian->is_diagonal) ||
+      !suits_general_shortcuts(facts) ||
+      (facts.is_simplices() && (low_rank == nullptr || rows > kFewGroups))) {
+    return false;
+  }
+  const Vector& d = low_rank != nullptr ? low_rank->d() : H.diagonal();
+  const auto is_fixed = facts.presolve.lb().array() == facts.presolve.ub().array();
+  const auto is_linear = H.diagonal().array() == 0 && !is_fixed;
+  return kVariablesPerRow * (Offset{rows} + (low_rank != nullptr ? low_rank->rank() : 0)) <=
+             H.size() &&
+         (d.array() > 0 || is_fixed || is_linear).all() && is_linear.count() <= rows;
 }
 
-// Where a narrow band holds all the fill, the loop is cheap and conjugate gradients are often slow.
-bool suits_projected_newton(Structure& structure, double /*most_work*/) {
-  const Context& context = structure.context;
-  return suits_general_shortcuts(structure) &&
-         ProjectedNewton::suits(context.problem, context.presolve) &&
-         structure.loop_cost().within_envelope() > 2 * structure.loop_cost().without_fill();
+// With a mostly linear objective the relaxed answer is a vertex of the simplices, which is likely
+// to violate the rows that were left out.
+bool suits_relaxed_rows(Facts& facts) {
+  return !facts.problem.has_cones() && facts.allows_shortcuts() && !facts.is_mostly_linear() &&
+         !facts.is_simplices();
 }
 
-// Simplices with upper bounds are left to their own methods only if CG will converge quickly (H is
-// very sparse or weakly coupled), or if there are enough groups for block coordinate descent.
-bool suits_side_rows(Structure& structure, double most_work) {
-  if (!suits_general_shortcuts(structure) || suits_projected_newton(structure, 0)) return false;
-  const Context& context = structure.context;
-  const Hessian& H = context.problem.H();
-  const SimplexForm* form = structure.simplices();
-  const bool simplices_suffice =
-      structure.is_on_simplices() &&
-      (!form->simplex().capped || H.is_very_sparse() || H.is_weakly_coupled() ||
-       (context.presolve.kept_rows() > kFewGroups && BlockDescent::suits(form->simplex())));
-  return !simplices_suffice && SideRows::suits(context.problem, context.presolve, most_work);
+// Groups with upper bounds are left to their own methods only if CG will converge quickly, or if
+// they are many enough for block coordinate descent.
+bool are_groups_enough(Facts& facts) {
+  if (!facts.suits_stages()) return false;
+  const SimplexProblem& groups = facts.groups()->simplex();
+  const int rows = facts.presolve.kept_rows();
+  return !groups.capped || facts.problem.H().is_very_sparse() || facts.is_weakly_coupled() ||
+         (rows == 0 && facts.favours_products()) ||
+         (rows > kFewGroups && BlockDescent::suits(groups));
 }
 
-// Over half of the variables must have H_jj > 0. With a mostly linear objective the relaxed answer
-// is a vertex of the simplices, which is likely to violate the rows that were left out.
-bool suits_relaxed_rows(Structure& structure, double /*most_work*/) {
-  const Context& context = structure.context;
-  return structure.allows_shortcuts() && !context.problem.has_cones() &&
-         structure.simplices() == nullptr &&
-         2 * (context.problem.H().diagonal().array() > 0).count() > context.problem.variables();
+// The rows must be few enough for a dozen rounds. A mostly linear objective needs several pivots
+// for each row, and with many rows that beats the interior-point method only if they are dense.
+bool suits_side_rows(Facts& facts) {
+  constexpr double kRounds = 12;
+  const double m = facts.presolve.kept_rows(), size = m + SideRows::kLeastBatch;
+  return suits_general_shortcuts(facts) && !are_groups_enough(facts) &&
+         (m <= SideRows::kLeastBatch || !facts.is_mostly_linear() ||
+          facts.presolve.has_dense_rows()) &&
+         kRounds * (cholesky_cost(size) + size * size * (10 + m / 12)) < facts.most_work();
 }
 
-bool suits_row_generation(Structure& structure, double /*most_work*/) {
-  return suits_general_shortcuts(structure);
+bool suits_stages(Facts& facts) {
+  return facts.settings.method == Method::automatic && facts.suits_stages() &&
+         !suits_side_rows(facts);
 }
 
-bool suits_working_set(Structure& structure, double most_work) {
-  return structure.is_on_simplices() && is_default(structure.context.settings) &&
-         !suits_side_rows(structure, most_work);
-}
+bool suits_simplex_loop(Facts& facts) { return facts.suits_simplex_loop(); }
 
-// With only the linear solver named, the working set still makes the best use of a guess.
-bool suits_warm_working_set(Structure& structure, double /*most_work*/) {
-  const Settings& settings = structure.context.settings;
-  return structure.is_on_simplices() && !is_default(settings) &&
-         settings.method == Method::automatic;
-}
-
-bool suits_warm_simplex_loop(Structure& structure, double /*most_work*/) {
-  return structure.suits_simplex_loop() && structure.context.settings.method != Method::automatic;
-}
-
-bool suits_simplex_loop(Structure& structure, double /*most_work*/) {
-  return structure.suits_simplex_loop();
-}
-
-bool suits_any_problem(Structure& /*structure*/, double /*most_work*/) { return true; }
-
-bool suits_warm_loop(Structure& structure, double /*most_work*/) {
-  return !structure.is_on_simplices();
-}
+bool suits_any_problem(Facts& /*facts*/) { return true; }
 
 // Simplices are never empty or unbounded.
-bool suits_diagnosis(Structure& structure, double /*most_work*/) {
-  return structure.simplices() == nullptr;
+bool suits_diagnosis(Facts& facts) { return !facts.is_simplices(); }
+
+template <class Method, auto... Arguments>
+std::unique_ptr<Attempt> make(Facts& facts, const Attempts& /*earlier*/) {
+  return std::make_unique<Method>(facts, Arguments...);
 }
 
+/// For a method that goes on from what the interior-point method has found, if that has run.
 template <class Method>
-Made make(Structure& structure, double /*most_work*/) {
-  return std::make_shared<Method>(structure.context);
-}
-
-template <class Method>
-Made make_limited(Structure& structure, double most_work) {
-  return std::make_shared<Method>(structure.context, most_work);
-}
-
-Made dense_dual(Structure& structure, double /*most_work*/) {
-  const auto method = std::make_shared<DenseDual>(structure.context);
-  return method->factor(structure.context.problem.H()) ? method : nullptr;
-}
-
-Table rows_named(std::initializer_list<std::string_view> names) {
-  Table table;
-  for (const Entry& entry : table_of_methods()) {
-    if (std::count(names.begin(), names.end(), entry.name) > 0) table.push_back(entry);
-  }
-  return table;
-}
-
-Made prohibitive_costs(Structure& structure, double /*most_work*/) {
-  return std::make_shared<Generation>(structure.context, Generation::Of::columns,
-                                      prohibitive_columns, Generation::Rounds::trial,
-                                      table_without_last_resorts());
-}
-
-Made column_generation(Structure& structure, double /*most_work*/) {
-  return std::make_shared<Generation>(structure.context, Generation::Of::columns, resting_columns,
-                                      Generation::Rounds::many, rows_named({"interior-point"}));
-}
-
-Made relaxed_rows(Structure& structure, double /*most_work*/) {
-  return std::make_shared<Generation>(structure.context, Generation::Of::rows, side_rows,
-                                      Generation::Rounds::trial,
-                                      rows_named({"simplex-working-set"}));
-}
-
-Made row_generation(Structure& structure, double /*most_work*/) {
-  return std::make_shared<Generation>(structure.context, Generation::Of::rows, spare_inequalities,
-                                      Generation::Rounds::many,
-                                      rows_named({"dual-newton", "side-rows", "simplex-working-set",
-                                                  "interior-point", "rescaled-interior-point"}));
-}
-
-Made working_set(Structure& structure, double /*most_work*/) { return structure.working_set(); }
-
-Made simplex_loop(Structure& structure, double /*most_work*/) {
-  return std::make_shared<SimplexInterior>(structure.context, *structure.simplices(),
-                                           *structure.working_set(), structure.allows_shortcuts());
-}
-
-Made loop(Structure& structure, double /*most_work*/) { return structure.loop(); }
-
-Made early_diagnosis(Structure& structure, double /*most_work*/) {
-  return std::make_shared<Diagnosis>(structure.context, structure.loop().get());
-}
-
-Made restart(Structure& structure, double /*most_work*/) {
-  return std::make_shared<Restart>(*structure.loop());
+std::unique_ptr<Attempt> after_loop(Facts& facts, const Attempts& earlier) {
+  GeneralInterior* loop = nullptr;
+  for (const auto& each : earlier)
+    loop = loop != nullptr ? loop : dynamic_cast<GeneralInterior*>(each.get());
+  return std::make_unique<Method>(facts, loop);
 }
 
 }  // namespace
 
-const Table& table_of_methods() {
-  constexpr Form kPlainest = Form::plainest, kSmallest = Form::smallest;
+const std::vector<Entry>& table_of_methods() {
   // clang-format off
-  static const Table table{
-    {"dense-dual",              kPlainest, Starts::warm_or_cold,   0,     suits_dense_dual,        dense_dual},
-    {"prohibitive-costs",       kSmallest, Starts::warm_or_cold,   0,     suits_prohibitive_costs, prohibitive_costs},
-    {"column-generation",       kPlainest, Starts::warm_or_cold,   0,     suits_column_generation, column_generation},
-    {"dual-newton",             kPlainest, Starts::warm_or_cold,   kHalf, suits_dual_newton,       make_limited<DualNewton>},
-    {"projected-newton",        kPlainest, Starts::warm_or_cold,   0.25,  suits_projected_newton,  make_limited<ProjectedNewton>},
-    {"relaxed-rows",            kPlainest, Starts::warm_or_cold,   0,     suits_relaxed_rows,      relaxed_rows},
-    {"side-rows",               kPlainest, Starts::warm_then_cold, kHalf, suits_side_rows,         make_limited<SideRows>},
-    {"row-generation",          kPlainest, Starts::warm_or_cold,   0,     suits_row_generation,    row_generation},
-    {"simplex-working-set",     kPlainest, Starts::warm_then_cold, kHalf, suits_working_set,       working_set},
-    {"simplex-working-set",     kPlainest, Starts::warm,           0,     suits_warm_working_set,  working_set},
-    {"simplex-interior-point",  kPlainest, Starts::warm,           0,     suits_warm_simplex_loop, simplex_loop},
-    {"simplex-interior-point",  kPlainest, Starts::cold,           0,     suits_simplex_loop,      simplex_loop},
-    {"interior-point",          kSmallest, Starts::warm,           0,     suits_warm_loop,         loop},
-    {"interior-point",          kSmallest, Starts::cold,           0,     suits_any_problem,       loop},
-    {"diagnosis",               kSmallest, Starts::cold,           0,     suits_diagnosis,         early_diagnosis},
-    {"rescaled-interior-point", kSmallest, Starts::cold,           0,     suits_any_problem,       restart},
-    {"diagnosis",               kSmallest, Starts::cold,           0,     suits_diagnosis,         make<Diagnosis>},
+  static const std::vector<Entry> table{
+    {"dense-dual",              Form::given,    Starts::warm,           suits_dense_dual,         make<DenseDual>},
+    {"dense-dual",              Form::plainest, Starts::warm,           suits_reduced_dense_dual, make<DenseDual>},
+    {"prohibitive-costs",       Form::smallest, Starts::warm,           suits_prohibitive_costs,  make<Generation, prohibitive_columns>},
+    {"column-generation",       Form::plainest, Starts::warm,           suits_column_generation,  make<Generation, resting_columns>},
+    {"dual-newton",             Form::plainest, Starts::warm,           suits_dual_newton,        make<DualNewton>},
+    {"relaxed-rows",            Form::plainest, Starts::warm,           suits_relaxed_rows,       make<Generation, side_rows>},
+    {"side-rows",               Form::plainest, Starts::warm_then_cold, suits_side_rows,          make<SideRows>},
+    {"row-generation",          Form::plainest, Starts::warm,           suits_general_shortcuts,  make<Generation, spare_inequalities>},
+    {"simplex-working-set",     Form::plainest, Starts::warm_then_cold, suits_stages,             make<SimplexStages>},
+    {"simplex-interior-point",  Form::plainest, Starts::warm_then_cold, suits_simplex_loop,       make<SimplexInterior>},
+    {"interior-point",          Form::smallest, Starts::warm_then_cold, suits_any_problem,        make<GeneralInterior>},
+    {"diagnosis",               Form::smallest, Starts::cold,           suits_diagnosis,          after_loop<Diagnosis>},
+    {"rescaled-interior-point", Form::smallest, Starts::cold,           suits_any_problem,        after_loop<Restart>},
+    {"diagnosis",               Form::smallest, Starts::cold,           suits_diagnosis,          make<Diagnosis>},
   };
   // clang-format on
   return table;
 }
 
-const Table& table_without_last_resorts() {
-  const Table& all = table_of_methods();
-  static const Table table(
-      all.begin(), std::find_if(all.begin(), all.end(),
-                                [](const Entry& entry) { return entry.suits == suits_diagnosis; }));
-  return table;
+Methods methods_named(std::initializer_list<std::string_view> names) {
+  Methods methods = 0;
+  for (int k = 0; k < length(table_of_methods()); ++k) {
+    if (std::count(names.begin(), names.end(), table_of_methods()[k].name) > 0)
+      methods |= Methods{1} << k;
+  }
+  return methods;
+}
+
+Methods methods_before_last_resorts() {
+  return ~methods_named({"diagnosis", "rescaled-interior-point"});
 }
 
 }  // namespace fastpdip::detail

@@ -1,29 +1,24 @@
 // The methods, in the order in which they are tried.
 #pragma once
 
-#include "plan/structure.hpp"
+#include "methods/attempt.hpp"
 
 namespace fastpdip::detail {
 
-/// A warm start is skipped if there is no point to start from.
-enum class Starts : std::uint8_t { cold, warm, warm_or_cold, warm_then_cold };
+/// What a method does where there is a point to start from. Without one, it starts cold.
+enum class Starts : std::uint8_t { cold, warm, warm_then_cold };
+
+/// Those that have been made for one form of a problem, with a place for each row of the table.
+using Attempts = std::vector<std::unique_ptr<Attempt>>;
 
 struct Entry {
   const char* name;  ///< as Result::attempts reports it
   Form form;         ///< of the problem that it gets
   Starts starts;
-  /// It gives up at this share of the loop's cost, which the two functions get in multiply-adds.
-  double share;
-  bool (*suits)(Structure&, double most_work);
-  /// Null if the method finds that it cannot serve after all.
-  std::shared_ptr<Attempt> (*make)(Structure&, double most_work);
+  bool (*suits)(Facts&);
+  std::unique_ptr<Attempt> (*make)(Facts&, const Attempts& earlier);
 };
 
-using Table = std::vector<Entry>;
-
-const Table& table_of_methods();
-/// It ends with the first run of the interior-point method, for a caller that has a better
-/// fallback.
-const Table& table_without_last_resorts();
+const std::vector<Entry>& table_of_methods();
 
 }  // namespace fastpdip::detail

@@ -61,6 +61,20 @@ const SparseMatrix& Problem::C() const {
   return sums;
 }
 
+void Problem::set_rows(const Triplets& entries) {
+  labels.clear();
+  dense.resize(0, 0);
+  known_balance.reset();
+  matrix = std::make_shared<SparseMatrix>(rows(), variables());
+  matrix->setFromTriplets(entries.begin(), entries.end());
+}
+
+void Problem::make_linear() {
+  hessian = diagonal_hessian(Vector::Zero(variables()));
+  is_strictly_convex = false;
+  known_balance.reset();
+}
+
 Message Problem::name_of_row(int row) const {
   if (has_groups()) return text("group ", mention("totals", row));
   if (row < equalities) return text("row ", mention("A", row), " of A");

@@ -55,6 +55,10 @@ struct Problem {
   const Balance& balance() const;
   const ConeBasis& cone_basis() const;
 
+  /// For a problem that is derived from another: C becomes these entries, and H zero.
+  void set_rows(const Triplets& entries);
+  void make_linear();
+
   /// C', with a column for each row. Once it is asked for, it is kept.
   const Matrix& dense_rows() const;
   bool has_dense_rows() const { return dense.rows() > 0; }

@@ -15,8 +15,10 @@ struct SimplexProblem : Simplices {
   Indices label;  ///< each variable's group
   double indefiniteness = 0;
   bool capped = false;
-  double extent = 1;     ///< the typical size of x
-  double curvature = 1;  ///< the typical change in the gradient for a unit change in x
+  bool is_bounded = true;      ///< no variable of the open group lacks a bound
+  bool has_proven_gap = true;  ///< nor has a distant one, which would multiply round-off
+  double extent = 1;           ///< the typical size of x
+  double curvature = 1;        ///< the typical change in the gradient for a unit change in x
 
   int size() const { return length(lb); }
 };

@@ -6,9 +6,19 @@
 
 namespace fastpdip::detail {
 
+void Simplices::close_open_group(Vector& x) const {
+  if (groups.open < 0) return;
+  const int first = groups.begin(groups.open), count = groups.open_slack() - first;
+  auto members = x.segment(first, count);
+  members = members.cwiseMax(lb.segment(first, count)).cwiseMin(ub.segment(first, count));
+  x[groups.open_slack()] = totals[groups.open] - members.sum();
+}
+
 void Simplices::centre(Vector& x) const {
-  x.resize(lb.size());
+  x = (lb + ub) / 2;
+  close_open_group(x);
   for (int group = 0; group < groups.count(); ++group) {
+    if (group == groups.open) continue;
     const int first = groups.begin(group), end = groups.end(group);
     double spare = totals[group], capacity = 0;
     for (int i = first; i < end; ++i) spare -= lb[i];
@@ -22,7 +32,9 @@ void Simplices::centre(Vector& x) const {
 
 void Simplices::fill_greedily(const Vector& cost, Vector& x, Indices& work) const {
   x = lb.cwiseMax(0).cwiseMin(ub);
+  close_open_group(x);
   for (int group = 0; group < groups.count(); ++group) {
+    if (group == groups.open) continue;
     const int first = groups.begin(group), count = groups.end(group) - first;
     double missing = totals[group] - x.segment(first, count).sum();
     const double sign = missing > 0 ? 1 : -1;
@@ -47,7 +59,9 @@ void Simplices::fill_greedily(const Vector& cost, Vector& x, Indices& work) cons
 // multiplier as if no open variable were clipped, then closes those on the side that overshoots
 // more (Bitran and Hax).
 void Simplices::project(const Vector& weight, Vector& x, Indices& work) const {
+  close_open_group(x);
   for (int group = 0; group < groups.count(); ++group) {
+    if (group == groups.open) continue;
     int count = groups.end(group) - groups.begin(group);
     int* open = room(work, count);
     std::iota(open, open + count, groups.begin(group));
@@ -84,7 +98,9 @@ void Simplices::project(const Vector& weight, Vector& x, Indices& work) const {
 
 void Simplices::repair(Vector& x) const {
   x = x.cwiseMax(lb).cwiseMin(ub);
+  close_open_group(x);
   for (int group = 0; group < groups.count(); ++group) {
+    if (group == groups.open) continue;
     const int first = groups.begin(group), end = groups.end(group);
     double missing = totals[group], size = 0;
     for (int i = first; i < end; ++i) {

@@ -5,7 +5,8 @@
 
 namespace fastpdip::detail {
 
-/// lb <= x <= ub with finite lb, and each group summing to its total. It is never empty.
+/// lb <= x <= ub and each group summing to its total. It is never empty. Outside the open group, lb
+/// is finite.
 struct Simplices {
   Groups groups;
   Vector totals, lb, ub;
@@ -21,6 +22,10 @@ struct Simplices {
   void project(const Vector& weight, Vector& x, Indices& work) const;
   /// Clips x and mends the sums, moving variables off their bounds only if it must.
   void repair(Vector& x) const;
+
+ private:
+  /// Clips the open group, and sets its slack.
+  void close_open_group(Vector& x) const;
 };
 
 }  // namespace fastpdip::detail

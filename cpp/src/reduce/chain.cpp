@@ -28,10 +28,6 @@ constexpr std::array kSteps{
 // Each link holds a copy of the rows, and a cascade may remove one variable with each. So a form
 // adds no more links than this.
 constexpr int kMostLinks = 8;
-// The smallest form takes only reductions that remove this share of the rows and variables. With
-// less, the interior-point method does not gain what the copy costs. For the other methods one row
-// can matter.
-constexpr double kLeastRemovedShare = 0.1;
 
 }  // namespace
 
@@ -39,14 +35,13 @@ constexpr double kLeastRemovedShare = 0.1;
 class Chain::Search {
  public:
   /// With `earlier` links, each new one takes over the matrices of the one in its place.
-  Search(Chain& chain, const std::vector<Route::Link>* earlier)
-      : chain_(chain), earlier_(earlier) {}
+  Search(Chain& chain, const std::vector<Route::Link>* earlier, Change change)
+      : change(change), chain_(chain), earlier_(earlier) {}
 
   /// Adds links until no step applies, or one differs in shape from the earlier one.
   void reach(Form form) {
     const int most = length(chain_.links_) + kMostLinks;
-    for (int k = 0; k < length(kSteps) && length(chain_.links_) < most && change != Change::shape;
-         ++k) {
+    for (int k = 0; k < length(kSteps) && length(chain_.links_) < most && !change.shape; ++k) {
       std::unique_ptr<Reduction> reduction = find(k, form);
       if (!reduction || !complete(kSteps.at(k), *reduction)) continue;
       chain_.links_.push_back({kSteps.at(k).name, std::move(reduction)});
@@ -55,10 +50,11 @@ class Chain::Search {
     }
   }
 
-  Change change = Change::costs;
+  Change change;
 
  private:
-  // A reduction that removes too little for the smallest form is saved for the plainest.
+  // A reduction that removes too little for the interior-point method is saved for the plainest
+  // form, since for the other methods one row can matter.
   std::unique_ptr<Reduction> find(int k, Form form) {
     const Step& step = kSteps.at(k);
     const Presolve& outer =
@@ -66,7 +62,7 @@ class Chain::Search {
     if (step.form > form || (step.form < form && needs_interior_point(outer))) return nullptr;
     std::unique_ptr<Reduction>& found = found_.at(k);
     if (!std::exchange(has_looked_.at(k), true)) found = step.find(outer);
-    if (found && form == Form::smallest && found->removed_share() < kLeastRemovedShare) {
+    if (found && form == Form::smallest && found->removed_share() < kLeastChangedShare) {
       return nullptr;
     }
     return std::move(found);
@@ -77,11 +73,11 @@ class Chain::Search {
   bool complete(const Step& step, Reduction& reduction) {
     const std::size_t at = chain_.links_.size();
     if (earlier_ != nullptr && at < earlier_->size() && (*earlier_)[at].name == step.name) {
-      change = std::max(change, reduction.take_over(*(*earlier_)[at].reduction));
-      return change != Change::shape;
+      change.add(reduction.take_over(*(*earlier_)[at].reduction, change.hessian));
+      return !change.shape;
     }
     if (!reduction.build() || reduction.presolve().contradiction()) return false;
-    if (earlier_ != nullptr) change = Change::shape;
+    change.shape = earlier_ != nullptr;
     return true;
   }
 
@@ -93,9 +89,9 @@ class Chain::Search {
 
 Chain::Chain(const Presolve& given, Form last) : given_(given) { build(last, nullptr); }
 
-Change Chain::build(Form last, const std::vector<Route::Link>* earlier) {
+Change Chain::build(Form last, const std::vector<Route::Link>* earlier, Change change) {
   links_.clear();
-  Search search(*this, earlier);
+  Search search(*this, earlier, change);
   if (last >= Form::smallest) search.reach(Form::smallest);
   smallest_ = length(links_);
   if (last == Form::plainest) search.reach(Form::plainest);
@@ -103,24 +99,19 @@ Change Chain::build(Form last, const std::vector<Route::Link>* earlier) {
 }
 
 // The steps are asked again, so an updated problem is reduced exactly as a new one would be.
-Change Chain::update(Form last) {
+Change Chain::update(Form last, bool has_new_hessian) {
   const std::vector<Route::Link> earlier = std::exchange(links_, {});
   const int earlier_smallest = smallest_;
-  const Change change = build(last, &earlier);
-  if (change != Change::shape && links_.size() == earlier.size() && smallest_ == earlier_smallest) {
-    return change;
-  }
-  build(last, nullptr);
-  return Change::shape;
+  Change change = build(last, &earlier, {false, has_new_hessian});
+  change.shape = change.shape || links_.size() != earlier.size() || smallest_ != earlier_smallest;
+  if (change.shape) build(last, nullptr);
+  return change;
 }
 
 bool needs_interior_point(const Presolve& presolve) {
-  const Problem& problem = presolve.problem();
-  const double n = problem.variables(), m = presolve.kept_rows();
-  if (m <= 100) return false;
-  const double entries = presolve.kept_entries();
-  if (entries <= 1.5 * n || entries >= m * n / 10) return false;
-  return 1.5 * m > n || 5 * (problem.H().diagonal().array() != 0).count() < problem.variables();
+  const double n = presolve.problem().variables(), m = presolve.kept_rows();
+  if (m <= 100 || presolve.kept_entries() <= 1.5 * n || presolve.has_dense_rows()) return false;
+  return 1.5 * m > n || presolve.curved_share() < 0.2;
 }
 
 }  // namespace fastpdip::detail

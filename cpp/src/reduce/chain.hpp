@@ -48,10 +48,10 @@ class Chain {
   /// It goes no further than the form `last`.
   Chain(const Presolve& given, Form last);
 
-  /// After the given problem's q or limits have changed. Unless the shape has changed, every
-  /// reduced problem is at its old address, with its old matrices. Routes must be asked for again
+  /// After the given problem's q, limits or H have changed. Unless the shape has changed, every
+  /// reduced problem is at its old address, with its old rows. Routes must be asked for again
   /// in any case. After an exception the chain cannot be used.
-  Change update(Form last);
+  Change update(Form last, bool has_new_hessian);
 
   Route route(Form form) const {
     return {links_.data(), form == Form::given      ? 0
@@ -61,7 +61,7 @@ class Chain {
 
  private:
   class Search;
-  Change build(Form last, const std::vector<Route::Link>* earlier);
+  Change build(Form last, const std::vector<Route::Link>* earlier, Change change = {});
 
   const Presolve& given_;
   std::vector<Route::Link> links_;

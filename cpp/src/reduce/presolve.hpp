@@ -3,6 +3,7 @@
 
 #include <string>
 
+#include "problem/change.hpp"
 #include "problem/problem.hpp"
 
 namespace fastpdip::detail {
@@ -12,6 +13,11 @@ struct Contradiction {
   Message reason;
   Certificate certificate;
 };
+
+// Multiples of the size that x is expected to have. A limit beyond the first is distant: it says
+// nothing of where the answer is. One beyond the second stands for none, and its round-off would
+// cost the answer digits. A method may ignore either, since the verifier does not.
+constexpr double kDistant = 100, kNoLimit = 1e6;
 
 class Presolve {
  public:
@@ -38,12 +44,32 @@ class Presolve {
   double largest_forced() const;
   /// The larger of that and of the size that the objective asks of x.
   double asked_size() const;
+  double distant_size() const { return asked_size() > 0 ? kDistant * asked_size() : kInfinity; }
   bool keeps(int row) const { return kept_[row] != 0; }
   const std::vector<char>& kept() const { return kept_; }
   int entries(int row) const { return entries_[row]; }
   int kept_rows() const { return static_cast<int>(std::count(kept_.begin(), kept_.end(), 1)); }
   double kept_entries() const;
+  /// The share of the variables that have H_jj > 0.
+  double curved_share() const {
+    return static_cast<double>((problem_.H().diagonal().array() > 0).count()) /
+           problem_.variables();
+  }
+  /// Of the kept rows.
+  bool has_dense_rows() const {
+    return is_dense_enough(kept_entries(), kept_rows(), problem_.variables());
+  }
   const std::optional<Contradiction>& contradiction() const { return contradiction_; }
+
+  /// The bounds and then the rows, as one list of constraints.
+  int constraints() const { return length(lb_) + length(kept_); }
+  double lower(int c) const { return c < length(lb_) ? lb_[c] : problem_.lower[c - length(lb_)]; }
+  double upper(int c) const { return c < length(lb_) ? ub_[c] : problem_.upper[c - length(lb_)]; }
+  /// The upper limit if `side` is positive, and otherwise the lower.
+  double limit(int c, double side) const { return side > 0 ? upper(c) : lower(c); }
+  bool is_equality(int c) const { return lower(c) >= upper(c); }
+  /// False for a row that is not kept.
+  bool counts(int c) const { return c < length(lb_) || keeps(c - length(lb_)); }
 
   /// Gives each entry of `z_bounds` = z_ub - z_lb to the bound, or the row, that its limit came
   /// from.

@@ -37,21 +37,27 @@ bool Reduction::build() {
   return true;
 }
 
-Change Reduction::take_over(const Reduction& earlier) {
-  if (!map_.has_shape_of(earlier.map_)) return Change::shape;
+Change Reduction::take_over(const Reduction& earlier, bool has_new_hessian) {
+  Change change{false, has_new_hessian, false, !map_.has_shape_of(earlier.map_)};
+  if (change.shape) return change;
   list_rows();
   inner_ = earlier.inner_;
-  const Problem& inner = inner_->problem;
+  Problem& inner = inner_->problem;
+  if (has_new_hessian) {
+    inner.known_balance.reset();
+    inner.hessian = map_hessian();
+    change.shape = !inner.hessian;
+    if (change.shape) return change;
+  }
   const Vector lower = inner.lower, upper = inner.upper;
   move_origin();
   map_costs();
-  if (lower == inner.lower && upper == inner.upper && map_.lb == earlier.map_.lb &&
-      map_.ub == earlier.map_.ub) {
-    return Change::costs;
-  }
+  change.limits = lower != inner.lower || upper != inner.upper || map_.lb != earlier.map_.lb ||
+                  map_.ub != earlier.map_.ub;
   // The cones' basis depends on their offsets.
   const bool keeps_cones = upper.tail(inner.cones.rows()) == inner.upper.tail(inner.cones.rows());
-  return keeps_cones && inner_->presolve->refresh(false) ? Change::limits : Change::shape;
+  change.shape = change.limits && !(keeps_cones && inner_->presolve->refresh(false));
+  return change;
 }
 
 std::shared_ptr<const CheckedHessian> Reduction::map_hessian() const {

@@ -15,9 +15,6 @@ struct Multipliers {
   Vector z;  ///< z_ub - z_lb, for the bounds of the problem's Presolve
 };
 
-/// The most that an update has changed in a reduced problem.
-enum class Change : std::uint8_t { costs, limits, shape };
-
 class Reduction : public Interface {
  public:
   explicit Reduction(VariableMap map) : map_(std::move(map)) {}
@@ -26,9 +23,10 @@ class Reduction : public Interface {
   double removed_share() const;
   /// Builds the inner problem, which the functions below need. False if there proves to be none.
   bool build();
-  /// The same after new limits or costs, in the matrices and at the address of the `earlier`
-  /// reduction's inner problem. After a change of shape, neither can be used.
-  Change take_over(const Reduction& earlier);
+  /// The same after new limits, costs or values of H, in the rows and at the address of the
+  /// `earlier` reduction's inner problem. Returns what has changed there. After a change of shape,
+  /// neither can be used.
+  Change take_over(const Reduction& earlier, bool has_new_hessian);
 
   const Problem& problem() const { return inner_->problem; }
   const Presolve& presolve() const { return *inner_->presolve; }

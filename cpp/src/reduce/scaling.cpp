@@ -16,7 +16,7 @@ constexpr double kAllowedShare = 1e-3, kMostAllowed = 1e9;
 // c_j, and is ignored in estimating the size of x.
 constexpr double kNegligibleStep = 1e-10;
 constexpr double kLeastCurvature = 0.1;  // a variable with less must not be stretched without limit
-constexpr double kScalingRange = 8;      // how far q may grow or shrink under one scaling
+constexpr double kScalingRange = 8;      // how far the data may grow or shrink under one scaling
 
 /// Values, each of which belongs to a part.
 class Samples {
@@ -196,28 +196,37 @@ Scaling Equilibration::run() {
   scaling_.forced = presolve_.largest_forced();
   scaling_.allowed = problem_.largest_limit();
   scaling_.slope = slopes(problem_.q, scaling_);
+  scaling_.diagonal = std::move(diagonal_);
   return std::move(scaling_);
 }
 
 }  // namespace
 
-const std::shared_ptr<const Scaling>& Units::scaling() {
-  if (!scaling_) scaling_ = std::make_shared<Scaling>(Equilibration(problem_, presolve_).run());
-  return scaling_;
+const std::shared_ptr<const Scaling>& Units::scaling(bool warm) {
+  if (scaling_ && (!change_ || (warm && suits_present_data()))) return scaling_;
+  change_.reset();
+  return scaling_ = std::make_shared<Scaling>(Equilibration(presolve_.problem(), presolve_).run());
 }
 
-void Units::renew(bool warm) {
+void Units::update(Change change) {
+  if (change_) change.add(*change_);
+  change_ = change;
+}
+
+bool Units::suits_present_data() const {
+  const Problem& problem = presolve_.problem();
   const auto is_near = [](double now, double then) {
     return now <= kScalingRange * then && kScalingRange * now >= then;
   };
-  is_from_older_data_ = scaling_ && warm && is_near(presolve_.largest_forced(), scaling_->forced) &&
-                        is_near(problem_.largest_limit(), scaling_->allowed) &&
-                        slopes(problem_.q, *scaling_).binaryExpr(scaling_->slope, is_near).all();
-  if (!is_from_older_data_) scaling_.reset();
-}
-
-void Units::catch_up() {
-  if (is_from_older_data_) renew(false);
+  const auto suits_hessian = [&] {
+    return problem.H().diagonal().binaryExpr(scaling_->diagonal, is_near).all() &&
+           find_parts(problem).of_variable == scaling_->parts.of_variable;
+  };
+  const Change change = change_.value_or(Change{});
+  return !change.rows && !change.shape && (!change.hessian || suits_hessian()) &&
+         is_near(presolve_.largest_forced(), scaling_->forced) &&
+         is_near(problem.largest_limit(), scaling_->allowed) &&
+         slopes(problem.q, *scaling_).binaryExpr(scaling_->slope, is_near).all();
 }
 
 }  // namespace fastpdip::detail

@@ -13,8 +13,9 @@ namespace fastpdip::detail {
 struct Scaling {
   Parts parts;
   Vector origin, column, cost;
-  Vector row;    ///< in the cones' basis
-  Vector slope;  ///< each part's largest scaled |q|
+  Vector row;       ///< in the cones' basis
+  Vector slope;     ///< each part's largest scaled |q|
+  Vector diagonal;  ///< of the H that it was made for
 
   double forced = 0;   ///< the largest limit that keeps x or a row from zero
   double allowed = 0;  ///< the largest finite limit
@@ -26,21 +27,19 @@ struct Scaling {
 /// A problem's scaling, worked out on first use. Most solves on simplices never need it.
 class Units {
  public:
-  Units(const Problem& problem, const Presolve& presolve)
-      : problem_(problem), presolve_(presolve) {}
+  explicit Units(const Presolve& presolve) : presolve_(presolve) {}
 
-  const std::shared_ptr<const Scaling>& scaling();
-  /// After a change in q or the limits. A warm solve keeps a scaling that still suits; a cold one
-  /// never does, so that it does not depend on what came before.
-  void renew(bool warm);
-  /// Drops a scaling that was kept from older data, for an attempt that starts from scratch.
-  void catch_up();
+  /// A `warm` solve keeps a scaling from older data if it still suits. A cold one never does, so
+  /// that it does not depend on what came before.
+  const std::shared_ptr<const Scaling>& scaling(bool warm = false);
+  void update(Change change);
 
  private:
-  const Problem& problem_;
+  bool suits_present_data() const;
+
   const Presolve& presolve_;
   std::shared_ptr<const Scaling> scaling_;
-  bool is_from_older_data_ = false;
+  std::optional<Change> change_;  // since `scaling_` was made
 };
 
 }  // namespace fastpdip::detail

@@ -2,20 +2,12 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 #include <utility>
 
 #include "hessian/mapped_hessian.hpp"
 #include "runtime/text.hpp"
 
 namespace fastpdip::detail {
-namespace {
-
-// The proven gap multiplies round-off by the distance to a lower bound. One that is this much
-// larger than the total stands for "no bound", and is better served by the general path.
-constexpr double kLargestLowerBound = 1e6;
-
-}  // namespace
 
 std::unique_ptr<SimplexForm> SimplexForm::recognise(const Problem& problem,
                                                     const Presolve& presolve) {
@@ -23,10 +15,7 @@ std::unique_ptr<SimplexForm> SimplexForm::recognise(const Problem& problem,
   Indices group_of;
   Vector coefficient;
   if (!problem.has_groups() && !form->assign_groups(group_of, coefficient)) return nullptr;
-  if (problem.has_groups()) {
-    form->row_.resize(problem.rows());
-    std::iota(form->row_.begin(), form->row_.end(), 0);
-  }
+  if (problem.has_groups()) form->row_ = first_indices(problem.rows());
   if (!form->lay_out(problem.has_groups() ? problem.labels : group_of, coefficient)) {
     return nullptr;
   }
@@ -53,9 +42,12 @@ bool SimplexForm::assign_groups(Indices& group_of, Vector& coefficient) {
       coefficient[j] = entry.value();
     }
     if (group_of[j] >= 0) continue;
-    if (!std::isfinite(presolve_.ub()[j] - presolve_.lb()[j])) return false;
-    group_of[j] = length(row_);
-    row_.push_back(-1);
+    int& open = simplex_.groups.open;
+    if (open < 0) {
+      open = length(row_);
+      row_.push_back(-1);
+    }
+    group_of[j] = open;
   }
   if ((coefficient.array() == 1).all()) coefficient.resize(0);
   return true;
@@ -81,7 +73,7 @@ bool SimplexForm::lay_out(const Indices& group_of, const Vector& coefficient) {
   simplex_.lb.resize(size);
   simplex_.ub.resize(size);
   simplex_.label.resize(size);
-  simplex_.totals.resize(k);
+  simplex_.totals.setZero(k);
   sign_.setOnes(k);
   for (int group = 0; group < k; ++group) {
     for (int i = starts[group]; i < starts[group + 1]; ++i) {
@@ -93,10 +85,9 @@ bool SimplexForm::lay_out(const Indices& group_of, const Vector& coefficient) {
       if (a != 1) selection_.scale[i] = 1 / a;
     }
     const int row = row_[group];
-    if (!orient(group, row < 0 ? -kInfinity : problem_.lower[row],
-                row < 0 ? kInfinity : problem_.upper[row])) {
-      return false;
-    }
+    if (row >= 0 && !orient(group, problem_.lower[row], problem_.upper[row])) return false;
+    if (row < 0)
+      simplex_.lb[starts[group + 1] - 1] = -(simplex_.ub[starts[group + 1] - 1] = kInfinity);
   }
   return true;
 }
@@ -105,10 +96,10 @@ bool SimplexForm::lay_out(const Indices& group_of, const Vector& coefficient) {
 bool SimplexForm::orient(int group, double low, double high) {
   const int first = simplex_.groups.begin(group), count = simplex_.groups.end(group) - first;
   auto lb = simplex_.lb.segment(first, count), ub = simplex_.ub.segment(first, count);
+  // The proven gap multiplies round-off by the distance to a lower bound.
   const auto is_usable = [&](double floor, double total) {
     return std::isfinite(floor) && std::isfinite(total) &&
-           (total == 0 || -floor <= kLargestLowerBound * std::abs(total) ||
-            problem_.H().is_operator());
+           (total == 0 || -floor <= kNoLimit * std::abs(total) || problem_.H().is_operator());
   };
   const bool has_slack = selection_.index[first + count - 1] < 0;
   // With a slack, the total is cut down to the largest sum that the bounds allow, so that a distant
@@ -132,11 +123,12 @@ bool SimplexForm::orient(int group, double low, double high) {
 }
 
 void SimplexForm::check_totals() {
-  simplex_.capped = false;
+  simplex_.capped = simplex_.groups.open >= 0;
   const bool has_caps = (simplex_.ub.array() < kInfinity).any();
   double extents = 0;
   for (int group = 0; group < simplex_.groups.count(); ++group) {
     const int first = simplex_.groups.begin(group), count = simplex_.groups.end(group) - first;
+    if (row_[group] < 0) continue;
     const double total = simplex_.totals[group];
     double least = 0, most = 0, terms = std::abs(total);
     for (int i = first; i < first + count; ++i) {
@@ -146,7 +138,7 @@ void SimplexForm::check_totals() {
     }
     // A cap that the total and the lower bounds imply, as 1 is for weights, is no cap.
     for (int i = first; i < first + count && has_caps; ++i) {
-      simplex_.capped |= row_[group] < 0 || simplex_.ub[i] - simplex_.lb[i] < total - least;
+      simplex_.capped |= simplex_.ub[i] - simplex_.lb[i] < total - least;
     }
     extents +=
         std::min(std::max(total - least, 0.0), has_caps ? (most - least) / count : kInfinity);
@@ -189,6 +181,7 @@ void SimplexForm::build_hessian() {
 
 // Each group's c is moved toward zero by as much as leaves every entry's sign.
 void SimplexForm::update_q() {
+  if (simplex_.groups.open >= 0) size_open_group();
   Vector& c = simplex_.c;
   c.resize(simplex_.size());
   simplex_.offset.resize(simplex_.groups.count());
@@ -211,12 +204,16 @@ void SimplexForm::update_q() {
   simplex_.curvature = curvature > 0 ? curvature : 1;
 }
 
-double SimplexForm::largest_lone_bound() const {
-  double size = 0;
-  for (int group = 0; group < length(row_); ++group) {
-    if (row_[group] < 0) size = std::max(size, std::abs(simplex_.totals[group]));
-  }
-  return size;
+// Its lower bounds say nothing of how large x is, but the widths of its boxes do.
+void SimplexForm::size_open_group() {
+  const Groups& groups = simplex_.groups;
+  const int first = groups.begin(groups.open), count = groups.open_slack() - first;
+  const Vector widths = (simplex_.ub - simplex_.lb).segment(first, count);
+  const double asked = presolve_.asked_size();
+  simplex_.is_bounded = widths.allFinite();
+  simplex_.has_proven_gap = widths.maxCoeff() < presolve_.distant_size();
+  const double extent = simplex_.has_proven_gap ? widths.mean() : asked;
+  if (groups.count() == 1 && extent > 0) simplex_.extent = extent;
 }
 
 void SimplexForm::embed(const Vector& x, Vector& u) const {

@@ -1,8 +1,8 @@
 // Recognises capped simplices in a problem's rows, and maps between its variables and theirs.
 //
 // Disjoint rows qualify. With u = coefficient * x a row becomes a plain sum, negated if that makes
-// its lower bounds finite; an inequality gains a slack; a boxed variable in no row is a group of
-// its own with a slack. The u are ordered by group.
+// its lower bounds finite; an inequality gains a slack; the variables in no row are the open group.
+// The u are ordered by group.
 #pragma once
 
 #include "problem/simplex_problem.hpp"
@@ -19,8 +19,6 @@ class SimplexForm {
 
   const Problem& problem() const { return problem_; }
   const SimplexProblem& simplex() const { return simplex_; }
-  /// The largest bound of the variables that are in no row.
-  double largest_lone_bound() const;
   /// Set when some group's bounds cannot reach its total.
   const std::optional<Contradiction>& contradiction() const { return contradiction_; }
 
@@ -36,6 +34,7 @@ class SimplexForm {
   bool lay_out(const Indices& group_of, const Vector& coefficient);
   bool orient(int group, double low, double high);
   void check_totals();
+  void size_open_group();
   void build_hessian();
   void restore_multipliers(const Vector& multiplier, const Vector& z_bounds, Solution& solution);
 
@@ -44,7 +43,7 @@ class SimplexForm {
   SimplexProblem simplex_;
   Selection selection_;
   std::unique_ptr<Hessian> mapped_;
-  Indices row_;  // of each group; -1 for a lone variable
+  Indices row_;  // of each group; -1 for the open one
   Vector sign_;  // of each group: -1 where its row was negated
   Vector z_bounds_;
   std::optional<Contradiction> contradiction_;

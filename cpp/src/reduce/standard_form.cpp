@@ -60,7 +60,7 @@ void StandardForm::list_scales() {
 
 void StandardForm::build_turn() {
   const int m = length(row_scale_);
-  std::vector<Eigen::Triplet<double>> entries;
+  Triplets entries;
   for (int k = 0, p = model_.cones.first_row; k < problem_.cones.count(); ++k) {
     if (!presolve_.keeps(problem_.cones.row(k))) continue;
     if (const int pivot = problem_.cone_basis().pivots[k]; pivot > 0) {
@@ -125,7 +125,7 @@ void StandardForm::build_limits() {
   for (int k = 0; k < model_.unknowns(); ++k) {
     for (const double sign : {-1.0, 1.0}) {
       double& limit = (sign < 0 ? model_.lb : model_.ub)[k];
-      if (sign * limit <= kDistantLimit || std::isinf(limit)) continue;
+      if (sign * limit <= kNoLimit || std::isinf(limit)) continue;
       has_distant_limits_ = true;
       if (limits_ == Distant::dropped) limit = sign * kInfinity;
     }

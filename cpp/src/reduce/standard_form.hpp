@@ -8,8 +8,7 @@
 
 namespace fastpdip::detail {
 
-/// Limits this many times the expected size of x are distant. They usually stand for "none".
-constexpr double kDistantLimit = 1e6;
+/// What becomes of the limits beyond `kNoLimit`.
 enum class Distant : std::uint8_t { kept, dropped };
 
 class StandardForm {

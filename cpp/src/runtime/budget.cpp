@@ -5,7 +5,7 @@
 namespace fastpdip::detail {
 
 void Budget::begin_attempt(const char* name) {
-  if (attempts_ == nullptr) return;
+  if (attempts_ == nullptr || auxiliary_) return;
   end_attempt();
   open_attempt_ = {name, iterations_, runtime_.elapsed()};
 }

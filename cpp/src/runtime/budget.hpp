@@ -16,6 +16,8 @@ struct Figures {
 
 class Budget {
  public:
+  /// For a method whose single steps are cheap, this many count as one iteration.
+  static constexpr int kPivotsPerIteration = 16;
   using Printer = void (*)(const Settings&, const Iteration&);
 
   /// A null `history` keeps none, and a null `print` prints nothing.
@@ -33,7 +35,8 @@ class Budget {
   void begin_iteration() const;
   /// Throws Halt when the callback asks to stop.
   void end_iteration(const Figures& figures, bool polish);
-  /// While an auxiliary problem is solved, records repeat the last figures of the caller's.
+  /// While an auxiliary problem is solved, records repeat the last figures of the caller's, and its
+  /// attempts are not named.
   void set_auxiliary(bool auxiliary) { auxiliary_ = auxiliary; }
 
   /// Whether an attempt may go on, and still leave the last resort of the plan its steps.

@@ -115,9 +115,8 @@ Judgement judge_ray(const Problem& problem, const Vector& ray) {
 // Without the objective, which would account for a large x and so excuse more round-off.
 Judgement judge_start_of_ray(const Problem& problem, const Vector& x) {
   Problem constraints = problem;
-  constraints.hessian = zero_hessian(problem.variables());
+  constraints.make_linear();
   constraints.q.setZero();
-  constraints.known_balance.reset();
   return Optimality(constraints, {0, kStartTolerance}).judge_feasibility(x);
 }
 

@@ -69,17 +69,23 @@ void ProvenGap::measure(SimplexPoint& point) {
     const int first = groups.begin(group), end = groups.end(group);
     double multiplier = g[first], own_gap = 0, own_terms = kTiny, sum = 0, size = kTiny,
            norm_bound = 0;
+    // Without a proven gap, a distant bound counts as being no farther than the size of x.
+    const bool is_open = group == groups.open;
+    const double reach =
+        is_open && !problem_.has_proven_gap
+            ? largest(point.x.segment(first, end - 1 - first)) + kEpsilon * problem_.extent
+            : kInfinity;
     if (problem_.capped) {
-      multiplier = knapsack_multiplier(group, point.gradient);
+      multiplier = is_open ? 0 : knapsack_multiplier(group, point.gradient);
       for (int i = first; i < end; ++i) {
-        own_gap += g[i] < multiplier ? (multiplier - g[i]) * (ub[i] - x[i]) : 0;
+        own_gap += g[i] < multiplier ? (multiplier - g[i]) * std::min(ub[i] - x[i], reach) : 0;
         residual = std::max(residual, x[i] < ub[i] ? multiplier - g[i] : 0);
       }
     } else {
       for (int i = first + 1; i < end; ++i) multiplier = std::min(multiplier, g[i]);
     }
-    for (int i = first; i < end; ++i) {
-      own_gap += std::max(g[i] - multiplier, 0.0) * (x[i] - lb[i]);
+    for (int i = first; i < end - static_cast<int>(is_open); ++i) {
+      own_gap += std::max(g[i] - multiplier, 0.0) * std::min(x[i] - lb[i], reach);
       own_terms += (std::abs(g[i] - c[i]) + std::abs(c[i])) * std::abs(x[i]);
       residual = std::max(residual, x[i] > lb[i] ? g[i] - multiplier : 0);
       sum += x[i];
@@ -89,7 +95,7 @@ void ProvenGap::measure(SimplexPoint& point) {
     own_terms += kLeastTerms * norm_bound * norm_bound;
     point.multiplier[group] = multiplier;
     gap += own_gap;
-    const double own_miss = std::abs(sum - problem_.totals[group]);
+    const double own_miss = is_open ? 0 : std::abs(sum - problem_.totals[group]);
     miss = std::max(miss, own_miss);
     if (own_gap > worst_relative_gap * own_terms) worst_relative_gap = own_gap / own_terms;
     if (own_miss > relative_miss * size) relative_miss = own_miss / size;

@@ -92,6 +92,11 @@ class Solver:
                 self._replace_q(data["q"])
             elif data:
                 self._replace(data)
+        except BaseException:
+            # A matrix that is passed again may be the shared one, changed in place. Since this
+            # update was refused, what was known of the shared matrix no longer holds.
+            self._has_unchecked_hessian |= self._problem._FIELDS[0] in data
+            raise
         finally:
             self._turn.release()
 
@@ -105,14 +110,11 @@ class Solver:
 
     def _replace(self, data: dict[str, Any]) -> None:
         old = self._problem
-        # A matrix that is passed again may be the shared one, changed in place. If this update is
-        # refused, what was known of the shared matrix no longer holds.
-        self._has_unchecked_hessian |= old._FIELDS[0] in data
         for name in data:
             if name not in old._FIELDS:
                 raise old._unknown_datum(name)
         problem, packed = updated(old, data)
-        same_hessian = not self._has_unchecked_hessian
+        same_hessian = not self._has_unchecked_hessian and old._FIELDS[0] not in data
         with labelled_errors(problem._axes):
             limited(self._settings, len(packed[1]), self._core.update, packed, same_hessian)
         self._own_constraints(problem, data)

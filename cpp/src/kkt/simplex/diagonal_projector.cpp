@@ -44,11 +44,13 @@ void DiagonalProjector::set_diagonal(const Vector& diagonal) {
   weight_ = diagonal.cwiseInverse();
   sum_groups(weight_);
   inverse_total_ = sums_.cwiseInverse();
+  if (groups_->open >= 0) weight_[groups_->open_slack()] = inverse_total_[groups_->open] = 0;
 }
 
 const Vector& DiagonalProjector::centre(Vector& r) {
   sum_groups(weight_.cwiseProduct(r));
   sums_.array() *= inverse_total_.array();
+  if (groups_->open >= 0) sums_[groups_->open] = r[groups_->open_slack()];
   visit_members([data = r.data()](int i, double mean) { data[i] -= mean; });
   return sums_;
 }
@@ -56,6 +58,7 @@ const Vector& DiagonalProjector::centre(Vector& r) {
 void DiagonalProjector::impose_sums(const double* sums, Vector& z) {
   sum_groups(z);
   if (sums != nullptr) sums_ -= Eigen::Map<const Vector>(sums, sums_.size());
+  if (groups_->open >= 0) z[groups_->open_slack()] -= sums_[groups_->open];
   sums_.array() *= inverse_total_.array();
   visit_members([&](int i, double excess) { z[i] -= weight_[i] * excess; });
 }

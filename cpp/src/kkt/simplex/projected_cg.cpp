@@ -95,6 +95,7 @@ bool ProjectedCg::try_factor() {
 
 bool ProjectedCg::update(const Vector& diagonal) {
   system_.d = diagonal.head(system_.H->size());
+  if (system_.groups->open >= 0) system_.d[system_.groups->open_slack()] = 0;
   z_ = (system_.d + system_.H->diagonal().cwiseAbs()).array() +
        kEpsilon * kEpsilon * system_.curvature;
   projector_.set_diagonal(z_);

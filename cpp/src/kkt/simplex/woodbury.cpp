@@ -29,7 +29,7 @@ bool Woodbury::factor(const SimplexSystem& system) {
     exposure_.setZero(H.rank());
     kernels().add_columns(H.rank(), count, H.loadings().col(first).data(), H.rank(), nullptr,
                           &weight[first], exposure_.data());
-    exposure_ /= weight.segment(first, count).sum();
+    exposure_ /= group == groups.open ? kInfinity : weight.segment(first, count).sum();
     for (int i = first; i < first + count; ++i) {
       centred_.col(i) = root_weight_[i] * (H.loadings().col(i) - exposure_);
     }

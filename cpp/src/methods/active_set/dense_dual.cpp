@@ -1,7 +1,6 @@
 #include "methods/active_set/dense_dual.hpp"
 
 #include <algorithm>
-#include <numeric>
 #include <utility>
 
 #include "linalg/kernels.hpp"
@@ -9,134 +8,41 @@
 namespace fastpdip::detail {
 namespace {
 
-constexpr int kTinyDual = 20, kQuickDual = 64, kLargestDenseDual = 400, kVariablesPerGroup = 4;
-constexpr int kWatchedRows = 24;
-constexpr double kMostDenseEntries = 2e6;
-// Shares of a constraint's terms: under the first it holds, and under the second it may follow from
-// the active ones.
-constexpr double kHolds = 8 * kEpsilon, kImplied = 1e-10;
-constexpr int kPivotsPerRound = 16, kPivotsPerVariable = 10, kMostRefinements = 2;
-// A linear variable's proximal weight is this share of the curvature that `weigh_linear_variables`
-// finds for it. Each move of the centre multiplies the error by about this factor, but the Gram
-// matrix's condition number grows by its inverse.
-constexpr double kProximalShare = 1e-5;
-// For a singular H, each variable's proximal weight is this share of H_jj. The centres converge
-// quickly only if that is also well under H's nonzero eigenvalues.
-constexpr double kSingularShare = 1e-7;
-constexpr int kMostCentres = 8;
-constexpr Source kDenseDualSource{Method::working_set, LinearSolver::cholesky};
+// A constraint that is violated by less than this share of its terms may follow from the active
+// ones.
+constexpr double kImplied = 1e-10;
+constexpr int kPivotsPerVariable = 10, kMostRefinements = 2, kMostCentres = 8;
 
 }  // namespace
 
-// Past a small size it pays only where dense rows are too many for the primal working set.
-bool DenseDual::suits(const Problem& problem, const Presolve& presolve, bool has_changing_hessian) {
-  const int n = problem.variables(), m = problem.rows();
-  const Hessian& H = problem.H();
-  if (problem.has_cones() || H.is_operator() || 1.0 * n * m > kMostDenseEntries ||
-      !(H.diagonal().minCoeff() >= 0) || 2 * (H.diagonal().array() > 0).count() <= n) {
-    return false;
-  }
-  // On simplices most weights end at zero, which suits the primal methods, unless H is nearly
-  // diagonal. But only this method takes a new H in place, and its factor is the proof of convexity
-  // that each one needs.
-  int groups = 0;
-  Offset members = 0;
-  for (int i = 0; i < m; ++i) {
-    if (!presolve.keeps(i) || problem.lower[i] < problem.upper[i]) continue;
-    ++groups;
-    members += presolve.entries(i);
-  }
-  if (members == n && groups == presolve.kept_rows() && presolve.lb().allFinite()) {
-    return n <= kFewVariables && kVariablesPerGroup * groups <= n &&
-           (n <= kTinyDual || has_changing_hessian || H.is_weakly_coupled());
-  }
-  if (n <= kFewVariables) return true;
-  return n <= kLargestDenseDual && H.is_dense() && 4.0 * m > n &&
-         4 * problem.C().nonZeros() > Offset{n} * m;
-}
-
-DenseDual::DenseDual(const Context& context)
-    : problem_(context.problem),
-      presolve_(context.presolve),
+DenseDual::DenseDual(Facts& facts)
+    : problem_(facts.problem),
+      presolve_(facts.presolve),
       n_(problem_.variables()),
       m_(problem_.rows()),
-      panel_(2 * n_, n_),
-      normals_(n_, n_ + 1),
-      all_(n_) {
-  std::iota(all_.begin(), all_.end(), 0);
+      root_(n_),
+      has_root_(root_.factor(problem_.H())),
+      search_(presolve_),
+      normals_(n_, n_ + 1) {
   gram_.reserve(n_ + 1);
   active_.reserve(n_ + 1);
-  watched_.reserve(m_);
-  linear_.reserve(n_);
-  for (Vector* each :
-       {&shift_, &root_, &proximal_, &u_, &work_, &point_.x, &point_.product, &point_.reduced}) {
+  for (Vector* each : {&shift_, &u_, &work_, &point_.x, &point_.product, &point_.reduced})
     each->resize(n_);
-  }
   for (Vector* each : {&step_, &target_}) each->resize(n_ + 1);
-  for (Vector* each : {&inverse_norms_, &violations_, &point_.y, &point_.activity}) {
-    each->resize(m_);
-  }
+  for (Vector* each : {&point_.y, &point_.activity}) each->resize(m_);
 }
 
-bool DenseDual::factor(const Hessian& H) {
-  return invert([&] {
-    for (int j = 0; j < n_; ++j) H.gather(j, all_.data(), n_, panel_.col(j).data());
-  });
+// The proximal weights depend on which rows are kept.
+bool DenseDual::update(Change change) {
+  if (change.hessian) has_root_ = root_.factor(problem_.H());
+  if (change.hessian || change.rows || (change.shape && !root_.is_exact())) is_factored_ = false;
+  return true;
 }
 
-bool DenseDual::factor(const double* values, double weight) {
-  return invert([&] { panel_.topRows(n_) = weight * Eigen::Map<const Matrix>(values, n_, n_); });
-}
-
-// `load` writes H into the top of the panel.
-template <class Load>
-bool DenseDual::invert(const Load& load) {
-  is_factored_ = is_singular_ = false;
-  load();
-  linear_.clear();
-  for (int j = 0; j < n_; ++j) {
-    if (panel_(j, j) == 0 && panel_.col(j).head(n_).isZero(0)) linear_.push_back(j);
-  }
-  work_ = panel_.topRows(n_).diagonal();
-  for (const int j : linear_) work_[j] = 1;
-  root_ = work_.cwiseAbs().cwiseSqrt();
-  proximal_.setZero();
-  if (2 * length(linear_) >= n_) return false;
-  const auto invert_with_shift = [this](double share) {
-    panel_.topRows(n_).diagonal() = (1 + share) * work_;
-    panel_.bottomRows(n_).setZero();
-    panel_.bottomRows(n_).diagonal().setOnes();
-    return factor_and_invert(whole(panel_));
-  };
-  if (invert_with_shift(0) &&
-      (panel_.topRows(n_).diagonal().array().square() > kClearPivot * work_.array()).all()) {
-    return true;
-  }
-  if (n_ > kQuickDual) return false;  // its many pivots lose to the primal methods
-  // The proximal term would hide a slightly negative eigenvalue, so a smaller shift goes first.
-  load();
-  panel_.topRows(n_).diagonal() = (1 + kClearPivot) * work_;
-  if (!cholesky(whole(panel_).part(0, 0, n_, n_))) return false;
-  is_singular_ = true;
-  proximal_ = kSingularShare * work_;
-  load();
-  return invert_with_shift(kSingularShare);
-}
-
-double DenseDual::lower(int constraint) const {
-  return constraint < n_ ? presolve_.lb()[constraint] : problem_.lower[constraint - n_];
-}
-
-double DenseDual::upper(int constraint) const {
-  return constraint < n_ ? presolve_.ub()[constraint] : problem_.upper[constraint - n_];
-}
-
-double DenseDual::limit(const Active& active) const {
-  return active.side > 0 ? upper(active.constraint) : lower(active.constraint);
-}
-
-double DenseDual::value(int constraint) const {
-  return constraint < n_ ? point_.x[constraint] : point_.activity[constraint - n_];
+Curvature DenseDual::curvature() const {
+  return !has_root_         ? Curvature::unknown
+         : root_.is_exact() ? Curvature::strictly_convex
+                            : Curvature::convex;
 }
 
 // False, with the factor as it was, if the normal depends on the active ones. It is left in
@@ -145,10 +51,9 @@ bool DenseDual::append(int constraint, double side) {
   const int count = length(active_);
   double* normal = normals_.col(count).data();
   if (constraint < n_) {
-    normals_.col(count) = panel_.row(n_ + constraint);
+    normals_.col(count) = root_.row(constraint);
   } else {
-    kernels().dot_columns(n_, n_, &panel_(n_, 0), panel_.rows(),
-                          problem_.dense.col(constraint - n_).data(), normal);
+    root_.multiply_transposed(problem_.dense.col(constraint - n_).data(), normal);
   }
   const double size = kernels().dot(n_, normal, normal);
   kernels().dot_columns(n_, count, normals_.data(), n_, normal, gram_.next_column());
@@ -156,13 +61,13 @@ bool DenseDual::append(int constraint, double side) {
     gram_.remove(count);
     return false;
   }
-  active_.push_back({constraint, lower(constraint) < upper(constraint) ? side : 0, 0});
-  states_[constraint] = State::active;
+  active_.push_back({constraint, presolve_.is_equality(constraint) ? 0 : side, 0});
+  search_.states[constraint] = State::active;
   return true;
 }
 
 void DenseDual::remove(int place) {
-  states_[active_[place].constraint] = State::idle;
+  search_.states[active_[place].constraint] = State::idle;
   std::copy(normals_.col(place + 1).data(), normals_.col(length(active_) - 1).data() + n_,
             normals_.col(place).data());
   active_.erase(active_.begin() + place);
@@ -170,59 +75,34 @@ void DenseDual::remove(int place) {
   ++pivots_;
 }
 
-// Through a row a'x + c x_j, a linear variable meets the curvature c^2 / a'H^-1 a.
-void DenseDual::weigh_linear_variables() {
-  for (const int j : linear_) panel_(n_ + j, j) = 0;
-  const double typical = std::sqrt(problem_.H().diagonal().mean());
-  for (const int j : linear_) {
-    int row = -1;
-    double share = 0;
-    for (int i = 0; i < m_; ++i) {
-      const double own = std::abs(problem_.dense(j, i)) * inverse_norms_[i];
-      if (own <= share || !presolve_.keeps(i)) continue;
-      share = own;
-      row = i;
-    }
-    work_.setZero();
-    if (row >= 0) {
-      kernels().dot_columns(n_, n_, &panel_(n_, 0), panel_.rows(), problem_.dense.col(row).data(),
-                            work_.data());
-    }
-    const double norm = work_.norm();
-    root_[j] =
-        std::sqrt(kProximalShare) * (norm > 0 ? std::abs(problem_.dense(j, row)) / norm : typical);
-  }
-  for (const int j : linear_) {
-    panel_(n_ + j, j) = 1 / root_[j];
-    proximal_[j] = root_[j] * root_[j];
-  }
+// Leaves in `target_` the multipliers y with N'(u + Ny) + offset = 0, for the active normals N.
+template <class Offsets>
+void DenseDual::solve_for_multipliers(const double* u, const Offsets& offset) {
+  kernels().dot_columns(n_, length(active_), normals_.data(), n_, u, step_.data());
+  for (int k = 0; k < length(active_); ++k) step_[k] += offset(active_[k]);
+  gram_.set_gradient(step_.data());
+  gram_.newton_step(target_.data());
 }
 
 // Sets the shift R'(q - w centre). Without an x, the centre is zero.
 void DenseDual::centre_on(const Vector* x) {
   work_ = problem_.q;
-  if (x != nullptr) work_ -= proximal_.cwiseProduct(*x);
-  kernels().dot_columns(n_, n_, &panel_(n_, 0), panel_.rows(), work_.data(), shift_.data());
+  if (x != nullptr) work_ -= root_.weights().cwiseProduct(*x);
+  root_.multiply_transposed(work_.data(), shift_.data());
 }
 
 void DenseDual::start_from(Start start) {
-  states_.assign(n_ + m_, State::idle);
-  watched_.clear();
   const Solution* guess = start.guess;
-  if (!is_factored_) {
-    for (int i = 0; i < m_; ++i) {
-      inverse_norms_[i] = 1 / (problem_.dense_rows().col(i).norm() + kTiny);
-    }
-    weigh_linear_variables();
-  }
+  search_.begin(!is_factored_);
+  if (!is_factored_) root_.weigh_linear_variables(presolve_, search_.inverse_norms);
   if (is_factored_ && start.is_last_answer && guess != nullptr) {
     for (int k = length(active_) - 1; k >= 0; --k) {
       Active& active = active_[k];
       const int c = active.constraint;
-      states_[c] = State::active;
+      search_.states[c] = State::active;
       active.multiplier = 0;
-      if ((active.side == 0) != (lower(c) >= upper(c)) || std::isinf(limit(active)) ||
-          (c >= n_ && !presolve_.keeps(c - n_))) {
+      if ((active.side == 0) != presolve_.is_equality(c) || std::isinf(limit(active)) ||
+          !presolve_.counts(c)) {
         remove(k);
       }
     }
@@ -232,15 +112,15 @@ void DenseDual::start_from(Start start) {
   gram_.clear();
   is_factored_ = true;
   for (int i = 0; i < m_; ++i) {
-    if (presolve_.keeps(i) && problem_.lower[i] >= problem_.upper[i]) append(n_ + i, 0);
+    if (presolve_.keeps(i) && presolve_.is_equality(n_ + i)) append(n_ + i, 0);
   }
   for (int c = 0; guess != nullptr && c < n_ + m_; ++c) {
-    const double side = c >= n_                   ? guess->y[c - n_]
-                        : guess->x[c] >= upper(c) ? 1
-                        : guess->x[c] <= lower(c) ? -1
-                                                  : 0;
-    const bool is_kept = c < n_ || (presolve_.keeps(c - n_) && lower(c) < upper(c));
-    if (side != 0 && is_kept && std::isfinite(side > 0 ? upper(c) : lower(c))) {
+    const double side = c >= n_                             ? guess->y[c - n_]
+                        : guess->x[c] >= presolve_.upper(c) ? 1
+                        : guess->x[c] <= presolve_.lower(c) ? -1
+                                                            : 0;
+    const bool is_kept = c < n_ || (presolve_.counts(c) && !presolve_.is_equality(c));
+    if (side != 0 && is_kept && std::isfinite(presolve_.limit(c, side))) {
       append(c, side > 0 ? 1 : -1);
     }
   }
@@ -250,10 +130,7 @@ void DenseDual::start_from(Start start) {
 // whether it got there.
 bool DenseDual::step_multipliers() {
   const int count = length(active_);
-  kernels().dot_columns(n_, count, normals_.data(), n_, shift_.data(), step_.data());
-  for (int k = 0; k < count; ++k) step_[k] += limit(active_[k]);
-  gram_.set_gradient(step_.data());
-  gram_.newton_step(target_.data());
+  solve_for_multipliers(shift_.data(), [this](const Active& active) { return limit(active); });
   double share = 1;
   int blocker = -1;
   for (int k = 0; k < count; ++k) {
@@ -275,72 +152,16 @@ bool DenseDual::step_multipliers() {
   remove(blocker);
   // A violated constraint gets a multiplier of the right sign. So if one leaves at once, its
   // violation was round-off, and letting it in again would cycle.
-  if (leaving == entered && share == 0) states_[leaving] = State::implied;
+  if (leaving == entered && share == 0) search_.states[leaving] = State::implied;
   return false;
 }
 
-void DenseDual::find_point() {
-  for (int k = 0; k < length(active_); ++k) step_[k] = -active_[k].multiplier;
-  u_ = -shift_;
-  kernels().add_columns(n_, length(active_), normals_.data(), n_, nullptr, step_.data(), u_.data());
-  point_.x.setZero();
-  kernels().add_columns(n_, n_, &panel_(n_, 0), panel_.rows(), nullptr, u_.data(), point_.x.data());
-  has_point_ = true;
-}
-
-void DenseDual::watch_violated_rows() {
-  kernels().dot_columns(n_, m_, problem_.dense.data(), n_, point_.x.data(), point_.activity.data());
-  violations_ = (point_.activity - problem_.upper)
-                    .cwiseMax(problem_.lower - point_.activity)
-                    .cwiseProduct(inverse_norms_);
-  watched_.clear();
-  for (int i = 0; i < m_; ++i) {
-    if (violations_[i] > 0 && states_[n_ + i] == State::idle && presolve_.keeps(i) &&
-        violations_[i] > kHolds * std::abs(point_.activity[i]) * inverse_norms_[i]) {
-      watched_.push_back(i);
-    }
-  }
-  if (length(watched_) <= kWatchedRows) return;
-  std::nth_element(watched_.begin(), watched_.begin() + kWatchedRows, watched_.end(),
-                   [this](int a, int b) { return violations_[a] > violations_[b]; });
-  watched_.resize(kWatchedRows);
-}
-
-int DenseDual::most_violated_row() {
-  int worst = -1;
-  for (const int i : watched_) {
-    if (states_[n_ + i] != State::idle) continue;
-    const double activity = point_.activity[i] =
-        kernels().dot(n_, problem_.dense.col(i).data(), point_.x.data());
-    const double violation = std::max(activity - problem_.upper[i], problem_.lower[i] - activity);
-    violations_[i] = violation * inverse_norms_[i];
-    if (violation > kHolds * std::abs(activity) &&
-        (worst < 0 || violations_[i] > violations_[worst])) {
-      worst = i;
-    }
-  }
-  return worst;
-}
-
-// All rows are measured only when the bounds and the watched rows hold.
-int DenseDual::most_violated() {
-  int worst = -1;
-  double most = 0;
-  const double *x = point_.x.data(), *lb = presolve_.lb().data(), *ub = presolve_.ub().data();
-  for (int j = 0; j < n_; ++j) {
-    const double violation = std::max(x[j] - ub[j], lb[j] - x[j]);
-    if (violation <= most || states_[j] != State::idle || violation <= kHolds * std::abs(x[j])) {
-      continue;
-    }
-    most = violation;
-    worst = j;
-  }
-  int row = most_violated_row();
-  if (worst < 0 && row < 0) {
-    watch_violated_rows();
-    row = most_violated_row();
-  }
-  return row >= 0 && violations_[row] > most ? n_ + row : worst;
+// With v in `u_`, sets u = -(v + N multipliers) and adds Ru to x.
+void DenseDual::move_point(const Vector& multipliers) {
+  kernels().add_columns(n_, length(active_), normals_.data(), n_, nullptr, multipliers.data(),
+                        u_.data());
+  u_ = -u_;
+  root_.add_product(u_, point_.x);
 }
 
 // Each of many bounds would cost a pivot here, and nothing in the primal working set.
@@ -356,20 +177,19 @@ bool DenseDual::is_far_from_bounds() const {
 // violation is round-off. A normal counts as dependent within the angle sqrt(kDependentPivot), so a
 // smaller part of that direction is noise, and a step to its zero would make the multipliers huge.
 bool DenseDual::enter(int constraint, Incumbent& incumbent) {
-  const double side = value(constraint) > upper(constraint) ? 1 : -1;
-  const double violation = side * (value(constraint) - limit({constraint, side, 0}));
+  const double side = point_.value(constraint) > presolve_.upper(constraint) ? 1 : -1;
+  const double violation = side * (point_.value(constraint) - presolve_.limit(constraint, side));
   double multiplier = 0;
   ++pivots_;
   while (!append(constraint, side)) {
-    if (multiplier == 0 && violation * (constraint < n_ ? 1 : inverse_norms_[constraint - n_]) <=
-                               kImplied * largest(point_.x)) {
-      states_[constraint] = State::implied;
+    if (multiplier == 0 &&
+        violation * (constraint < n_ ? 1 : search_.inverse_norms[constraint - n_]) <=
+            kImplied * largest(point_.x)) {
+      search_.states[constraint] = State::implied;
       return true;
     }
     const int count = length(active_);
-    kernels().dot_columns(n_, count, normals_.data(), n_, normals_.col(count).data(), step_.data());
-    gram_.set_gradient(step_.data());
-    gram_.newton_step(target_.data());
+    solve_for_multipliers(normals_.col(count).data(), [](const Active&) { return 0.0; });
     target_.head(count) *= side;
     double ratio = kInfinity;
     int blocker = -1;
@@ -386,8 +206,8 @@ bool DenseDual::enter(int constraint, Incumbent& incumbent) {
       for (int k = 0; k < count; ++k) {
         if (active_[k].constraint >= n_) point_.y[active_[k].constraint - n_] = target_[k];
       }
-      incumbent.offer_farkas(point_.y, point_.plausible_sizes(), kDenseDualSource);
-      states_[constraint] = State::implied;
+      incumbent.offer_farkas(point_.y, point_.plausible_sizes(), kActiveSetSource);
+      search_.states[constraint] = State::implied;
       return multiplier == 0 && !incumbent.is_settled();
     }
     for (int k = 0; k < count; ++k) active_[k].multiplier += ratio * target_[k];
@@ -403,21 +223,18 @@ bool DenseDual::enter(int constraint, Incumbent& incumbent) {
 // Such a multiplier tends to zero as the centre moves, but never becomes exactly zero.
 bool DenseDual::is_only_proximal(const Active& active) const {
   const int i = active.constraint - n_;
-  return std::any_of(linear_.begin(), linear_.end(), [&](int j) {
+  return std::any_of(root_.linear().begin(), root_.linear().end(), [&](int j) {
     const double transposed_product = std::abs(active.multiplier * problem_.dense(j, i));
     return transposed_product > 0 && problem_.q[j] == 0 &&
-           transposed_product < 1e-12 * root_[j] * largest(point_.x.cwiseProduct(root_));
+           transposed_product <
+               1e-12 * root_.scales()[j] * largest(point_.x.cwiseProduct(root_.scales()));
   });
 }
 
 // Puts x within its bounds, and on those that it holds or is within round-off of.
 void DenseDual::measure() {
   Vector& x = point_.x;
-  const double near = kHolds * largest(x.cwiseProduct(root_));
-  for (int j = 0; j < n_; ++j) {
-    if ((x[j] - presolve_.lb()[j]) * root_[j] <= near) x[j] = presolve_.lb()[j];
-    if ((presolve_.ub()[j] - x[j]) * root_[j] <= near) x[j] = presolve_.ub()[j];
-  }
+  point_.snap(presolve_, root_.scales(), kHolds);
   point_.y.setZero();
   point_.reduced = problem_.q;
   for (const Active& active : active_) {
@@ -434,61 +251,55 @@ void DenseDual::measure() {
 
 // One Newton step on the active constraints, from the residuals of the caller's own data.
 void DenseDual::refine() {
-  const int count = length(active_);
   work_ = point_.reduced;
   for (const Active& active : active_) {
     if (active.constraint < n_) work_[active.constraint] = 0;
   }
-  kernels().dot_columns(n_, n_, &panel_(n_, 0), panel_.rows(), work_.data(), u_.data());
-  kernels().dot_columns(n_, count, normals_.data(), n_, u_.data(), step_.data());
-  for (int k = 0; k < count; ++k) {
-    const int i = active_[k].constraint - n_;
-    if (i >= 0) {
-      step_[k] -=
-          kernels().dot(n_, problem_.dense.col(i).data(), point_.x.data()) - limit(active_[k]);
-    }
-  }
-  gram_.set_gradient(step_.data());
-  gram_.newton_step(target_.data());
-  for (int k = 0; k < count; ++k) active_[k].multiplier += target_[k];
-  kernels().add_columns(n_, count, normals_.data(), n_, nullptr, target_.data(), u_.data());
-  u_ = -u_;
-  work_.setZero();
-  kernels().add_columns(n_, n_, &panel_(n_, 0), panel_.rows(), nullptr, u_.data(), work_.data());
-  point_.x += work_;
+  root_.multiply_transposed(work_.data(), u_.data());
+  solve_for_multipliers(u_.data(), [this](const Active& active) {
+    const int i = active.constraint - n_;
+    return i < 0 ? 0
+                 : limit(active) - kernels().dot(n_, problem_.dense.col(i).data(), point_.x.data());
+  });
+  for (int k = 0; k < length(active_); ++k) active_[k].multiplier += target_[k];
+  move_point(target_);
 }
 
 bool DenseDual::finish(Incumbent& incumbent) {
   measure();
-  if (!is_strictly_convex()) {
+  if (!root_.is_exact()) {
     refine();
     measure();
   }
   for (int pass = 0; pass < kMostRefinements; ++pass) {
     refine();
     measure();
-    if (incumbent.offer(point_, kDenseDualSource).passes()) return true;
+    if (incumbent.offer(point_, kActiveSetSource).passes()) return true;
   }
   return false;
 }
 
 // Returns whether it reached a point that meets every constraint.
 bool DenseDual::pivot_to_feasibility(Start start, Incumbent& incumbent, Budget& budget) {
-  while (pivots_ < kPivotsPerVariable * (n_ + kPivotsPerRound)) {
+  while (pivots_ < kPivotsPerVariable * (n_ + Budget::kPivotsPerIteration)) {
     if (!step_multipliers()) continue;
-    find_point();
+    u_ = shift_;
+    point_.x.setZero();
+    move_point(target_);
+    has_point_ = true;
     if (pivots_ == 0 && start.guess == nullptr && is_far_from_bounds()) return has_point_ = false;
-    const int violated = most_violated();
+    const int violated = search_.most_violated(point_);
     if (violated < 0) {
       has_point_ = false;
       return point_.x.allFinite();
     }
+    const double value = point_.value(violated),
+                 violation =
+                     std::max(value - presolve_.upper(violated), presolve_.lower(violated) - value);
     if (!enter(violated, incumbent)) return false;
-    if (pivots_ < rounds_ * kPivotsPerRound) continue;
+    if (pivots_ < rounds_ * Budget::kPivotsPerIteration) continue;
     // The point is optimal for the constraints so far, so only its violation is left to tell.
     const double objective = problem_.constant + u_.dot(u_ / 2 + shift_);
-    const double violation =
-        std::max(value(violated) - upper(violated), lower(violated) - value(violated));
     if (budget.has_spare_iterations()) budget.end_iteration({objective, 0, violation, 0, 0}, true);
     budget.begin_iteration();
     ++rounds_;
@@ -507,7 +318,7 @@ void DenseDual::run(Start start, Incumbent& incumbent, Budget& budget) {
   centre_on(start.guess != nullptr ? &start.guess->x : nullptr);
   for (int centres = 1, pivots_before = -1; pivot_to_feasibility(start, incumbent, budget);
        ++centres) {
-    const bool is_last = is_strictly_convex() || centres == kMostCentres;
+    const bool is_last = root_.is_exact() || centres == kMostCentres;
     // Refinement moves the centre too, so it can finish once the active set stays as it is.
     const bool is_steady = std::exchange(pivots_before, pivots_) == pivots_;
     if ((is_last || is_steady) && (finish(incumbent) || is_last)) {
@@ -517,7 +328,7 @@ void DenseDual::run(Start start, Incumbent& incumbent, Budget& budget) {
       break;
     }
     centre_on(&point_.x);
-    std::replace(states_.begin(), states_.end(), State::implied, State::idle);
+    std::replace(search_.states.begin(), search_.states.end(), State::implied, State::idle);
   }
   is_factored_ = incumbent.is_settled();
 }
@@ -526,7 +337,7 @@ void DenseDual::offer_best(Incumbent& incumbent) {
   is_factored_ = false;
   if (!has_point_ || !point_.x.allFinite()) return;
   measure();
-  incumbent.offer(point_, kDenseDualSource);
+  incumbent.offer(point_, kActiveSetSource);
 }
 
 }  // namespace fastpdip::detail

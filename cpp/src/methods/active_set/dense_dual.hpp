@@ -11,23 +11,19 @@
 #pragma once
 
 #include "linalg/updated_cholesky.hpp"
+#include "methods/active_set/inverse_root.hpp"
+#include "methods/active_set/violation_search.hpp"
 #include "methods/attempt.hpp"
 
 namespace fastpdip::detail {
 
 class DenseDual final : public Attempt {
  public:
-  static bool suits(const Problem& problem, const Presolve& presolve,
-                    bool has_changing_hessian = false);
-  explicit DenseDual(const Context& context);
+  explicit DenseDual(Facts& facts);
 
-  /// These return whether the method can run. H must be positive definite apart from a few columns
-  /// of zeros, or else small and positive semidefinite.
-  bool factor(const Hessian& H);
-  bool factor(const double* values, double weight);
-  bool is_strictly_convex() const { return linear_.empty() && !is_singular_; }
-  void forget_rows() { is_factored_ = false; }
-
+  bool update(Change change) override;
+  Curvature curvature() const override;
+  bool is_needed(Start /*start*/, const Incumbent& /*incumbent*/) override { return has_root_; }
   void run(Start start, Incumbent& incumbent, Budget& budget) override;
   void offer_best(Incumbent& incumbent) override;
 
@@ -37,24 +33,19 @@ class DenseDual final : public Attempt {
     double side;  ///< 1 at the upper limit, -1 at the lower, 0 if they are equal
     double multiplier;
   };
-  enum class State : std::uint8_t { idle, active, implied };
+  using State = ViolationSearch::State;
 
-  template <class Load>
-  bool invert(const Load& load);
-  double lower(int constraint) const;
-  double upper(int constraint) const;
-  double limit(const Active& active) const;
-  double value(int constraint) const;
+  double limit(const Active& active) const {
+    return presolve_.limit(active.constraint, active.side);
+  }
   bool append(int constraint, double side);
   void remove(int place);
-  void weigh_linear_variables();
+  template <class Offsets>
+  void solve_for_multipliers(const double* u, const Offsets& offset);
   void centre_on(const Vector* x);
   void start_from(Start start);
   bool step_multipliers();
-  void find_point();
-  int most_violated();
-  int most_violated_row();
-  void watch_violated_rows();
+  void move_point(const Vector& multipliers);
   bool is_far_from_bounds() const;
   bool enter(int constraint, Incumbent& incumbent);
   bool is_only_proximal(const Active& active) const;
@@ -66,20 +57,15 @@ class DenseDual final : public Attempt {
   const Problem& problem_;
   const Presolve& presolve_;
   int n_, m_;
-  Matrix panel_;    // H above I, factorised into L above R
+  InverseRoot root_;
+  bool has_root_;
+  ViolationSearch search_;
   Matrix normals_;  // of the active constraints, in order
   UpdatedCholesky gram_;
   bool is_factored_ = false;  // `gram_` and `normals_` belong to the present H and rows
   std::vector<Active> active_;
-  std::vector<State> states_;
-  Vector inverse_norms_, shift_, u_, work_, step_, target_;
+  Vector shift_, u_, work_, step_, target_;
   FacePoint point_;
-  Indices all_, watched_;  // rows that were violated when all were last measured
-  Vector violations_;
-  Indices linear_;
-  Vector root_;               // of H's diagonal, or of a linear variable's w
-  Vector proximal_;           // each variable's w
-  bool is_singular_ = false;  // apart from its columns of zeros
   int pivots_ = 0, rounds_ = 0;
   int entered_ = -1;  // the constraint that came in since the last step, if any
   bool has_point_ = false;

@@ -12,7 +12,6 @@
 namespace fastpdip::detail {
 namespace {
 
-constexpr int kVariablesPerRow = 4;
 // Levenberg damping adds max(kDualDamping * error, kLeastDualDamping) * row_scale_[i] to row i's
 // diagonal, where row_scale_[i] is the mean of C_ij^2 / d_j over the row. The error is the largest
 // relative residual, as `measure` returns it.
@@ -20,34 +19,17 @@ constexpr double kDualDamping = 0.1, kLeastDualDamping = 1e-7;
 // The iteration ends at an error under `kExactError`, or under `kSmallError` if the last step did
 // not reduce the error tenfold.
 constexpr double kExactError = 4e-15, kSmallError = 1e-10;
-constexpr double kNearError = 1e-3;   // from here on the proximal centres follow x
-constexpr double kFarOffError = 0.5;  // a warm start with a larger error is dropped
+constexpr double kNearError = 1e-3;  // from here on the proximal centres follow x
 constexpr double kShortStep = 0.01, kFlatSlope = 0.01, kWidening = 8;
 constexpr int kMostTrials = 30, kMostDualSteps = 120;
-constexpr double kDualProximalShare =
-    1e-6;  // of the curvature that a variable meets through its rows
 
 }  // namespace
 
-bool DualNewton::suits(const Problem& problem, const Presolve& presolve) {
-  const Hessian& H = problem.H();
-  const auto* low_rank = as_low_rank(H);
-  if (low_rank == nullptr && !problem.hessian->is_diagonal) return false;
-  const Vector& d = low_rank != nullptr ? low_rank->d() : H.diagonal();
-  const Offset equations = presolve.kept_rows() + (low_rank != nullptr ? low_rank->rank() : 0);
-  const auto is_fixed = presolve.lb().array() == presolve.ub().array();
-  const auto is_linear = H.diagonal().array() == 0 && !is_fixed;
-  // With more linear variables than rows, the dual is as rough as that of a linear program.
-  return kVariablesPerRow * equations <= H.size() &&
-         (d.array() > 0 || is_fixed || is_linear).all() &&
-         is_linear.count() <= presolve.kept_rows();
-}
-
-DualNewton::DualNewton(const Context& context, double most_work)
-    : problem_(context.problem),
-      presolve_(context.presolve),
+DualNewton::DualNewton(Facts& facts)
+    : problem_(facts.problem),
+      presolve_(facts.presolve),
       low_rank_(as_low_rank(problem_.H())),
-      most_work_(most_work) {
+      most_work_(facts.most_work()) {
   inverse_d_ = (low_rank_ != nullptr ? low_rank_->d() : problem_.H().diagonal())
                    .cwiseMax(kTiny)
                    .cwiseInverse();
@@ -68,7 +50,7 @@ DualNewton::DualNewton(const Context& context, double most_work)
   row_scale_.array() /= counts.array();
 }
 
-// A linear variable gets the proximal weight d_j = kDualProximalShare * sum_i C_ij^2 / s_i. Here
+// A linear variable gets the proximal weight d_j = kProximalShare * sum_i C_ij^2 / s_i. Here
 // s_i is the sum of C_ik^2 / d_k over the other variables, which `row_scale_` holds at this point.
 // The sum over i estimates the objective's curvature in x_j when those variables keep the rows
 // satisfied.
@@ -79,7 +61,7 @@ void DualNewton::weigh_linear_variables() {
     problem_.visit_column(j, [&](int i, double value) {
       if (presolve_.keeps(i) && row_scale_[i] > 0) curvature += value * value / row_scale_[i];
     });
-    inverse_d_[j] = 1 / (kDualProximalShare * (curvature > 0 ? curvature : typical));
+    inverse_d_[j] = 1 / (kProximalShare * (curvature > 0 ? curvature : typical));
   }
 }
 
@@ -217,7 +199,7 @@ bool DualNewton::solve_sparsely() {
   constexpr int kLongColumn = 30;
   const int size = length(newton_rows_);
   SparseMatrix columns(size, length(free_));
-  std::vector<Eigen::Triplet<double>> border_entries;
+  Triplets border_entries;
   int long_columns = 0;
   for (int k = 0; k < length(free_); ++k) {
     columns.startVec(k);
@@ -340,7 +322,7 @@ void DualNewton::run(Start start, Incumbent& incumbent, Budget& budget) {
   const int m = problem_.rows();
   work_ = 0;
   double error = start_from(start.guess), last_error = kInfinity;
-  if (start.guess != nullptr && error > kFarOffError) error = start_from(nullptr);
+  if (start.guess != nullptr && error > kFarOff) error = start_from(nullptr);
   has_point_ = true;
   for (int steps = 0; steps < kMostDualSteps && work_ < most_work_ && budget.has_spare_iterations();
        ++steps) {
@@ -370,8 +352,7 @@ void DualNewton::run(Start start, Incumbent& incumbent, Budget& budget) {
     multiply_transposed(direction_, cost_change_);
     const double step = search(longest);
     if (!std::isfinite(step)) {
-      return incumbent.offer_farkas(direction_.head(m), point_.plausible_sizes(),
-                                    {Method::working_set, LinearSolver::cholesky});
+      return incumbent.offer_farkas(direction_.head(m), point_.plausible_sizes(), kActiveSetSource);
     }
     dual_ = ((dual_ + step * direction_).array().abs() <= 2 * kEpsilon * dual_.array().abs())
                 .select(0, dual_ + step * direction_);
@@ -382,7 +363,7 @@ void DualNewton::run(Start start, Incumbent& incumbent, Budget& budget) {
     // step changes only the rows next to the free variables, so a long path would need many steps.
     if (error == last_error) break;
   }
-  has_point_ = error >= kSmallError && error < kFarOffError;
+  has_point_ = error >= kSmallError && error < kFarOff;
   if (error < kSmallError) offer(incumbent);
 }
 
@@ -391,7 +372,7 @@ bool DualNewton::offer(Incumbent& incumbent) {
   point_.product.resize(point_.x.size());
   problem_.H().multiply(point_.x.data(), point_.product.data());
   point_.price(problem_);
-  return incumbent.offer(point_, {Method::working_set, LinearSolver::cholesky}).passes();
+  return incumbent.offer(point_, kActiveSetSource).passes();
 }
 
 void DualNewton::offer_best(Incumbent& incumbent) {

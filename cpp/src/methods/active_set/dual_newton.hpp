@@ -15,9 +15,7 @@ namespace fastpdip::detail {
 
 class DualNewton final : public Attempt {
  public:
-  static bool suits(const Problem& problem, const Presolve& presolve);
-  /// It gives up after `most_work` multiply-adds.
-  DualNewton(const Context& context, double most_work);
+  explicit DualNewton(Facts& facts);
 
   void run(Start start, Incumbent& incumbent, Budget& budget) override;
   void offer_best(Incumbent& incumbent) override;

@@ -9,56 +9,23 @@
 namespace fastpdip::detail {
 namespace {
 
-// The penalty parameter, as a multiple of the objective's curvature. It starts small, so that the
-// objective chooses the first working sets. At its final value, a few updates of the multipliers
-// satisfy the rows to round-off.
-constexpr double kFirstPenalty = 0.1, kFinalPenalty = 1e6;
-constexpr int kMostEarlyRounds = 6, kMostUpdates = 8, kMostIdleRounds = 3;
-constexpr int kLeastBatch = 48, kMostBatch = 256;
+constexpr int kMostEarlyRounds = 6, kMostUpdates = 8;
+constexpr int kMostBatch = 256;
 constexpr double kFaceGrowth = 0.6;
-// The penalty parameter grows by `kPenaltyGrowth` if the worst relative violation of a row exceeds
-// `kFarViolation` and has not halved since the last round.
-constexpr double kPenaltyGrowth = 100, kFarViolation = 0.03;
 constexpr int kBlockFailures = 2;
-constexpr int kSweeps = 30, kLeastRelaxed = 150;
-constexpr double kSlopeNoise = 64 * kEpsilon, kPivotFloor = 1e-14;
+constexpr int kSweeps = 30;
 constexpr double kLeastRowTerms = 1e-3;  // of what a typical x would give
 // A smaller relative change of the penalty term in one round counts as none.
 constexpr double kStuckChange = 1e-6;
-constexpr double kRowsMet = 1e-14;  // of their terms
-
-Source side_rows_source() { return {Method::working_set, LinearSolver::cholesky}; }
 
 }  // namespace
 
-bool SideRows::suits(const Problem& problem, const Presolve& presolve, double most_work) {
-  constexpr double kRounds = 12;
-  const double m = presolve.kept_rows(), size = m + kLeastBatch;
-  // A mostly linear objective needs several pivots for each row. With many rows, that beats the
-  // interior-point method only if C is at least a tenth dense.
-  const bool is_linear = 2 * (problem.H().diagonal().array() > 0).count() < problem.variables();
-  if (is_linear && m > kLeastBatch &&
-      10.0 * static_cast<double>(problem.C().nonZeros()) < m * problem.variables()) {
-    return false;
-  }
-  return kRounds * (cholesky_cost(size) + size * size * (10 + m / 12)) < most_work;
-}
+SideRows::SideRows(Facts& facts)
+    : problem_(facts.problem),
+      presolve_(facts.presolve),
+      most_work_(facts.most_work()),
+      rows_(presolve_) {}
 
-SideRows::SideRows(const Context& context, double most_work)
-    : problem_(context.problem),
-      presolve_(context.presolve),
-      most_work_(most_work),
-      place_(problem_.rows(), -1) {
-  for (int i = 0; i < problem_.rows(); ++i) {
-    if (!presolve_.keeps(i)) continue;
-    place_[i] = length(rows_);
-    if (problem_.lower[i] < problem_.upper[i]) slack_rows_.push_back(place_[i]);
-    rows_.push_back(i);
-  }
-}
-
-// Finds each variable's weight, and each row's sigma for a penalty of 1. That sigma makes the row's
-// term in H + A' sigma A as large as H's own diagonal, on average over the row's variables.
 void SideRows::weigh() {
   const int n = problem_.variables();
   const Vector& diagonal = problem_.H().diagonal();
@@ -70,24 +37,7 @@ void SideRows::weigh() {
                                                                      : linear > 0 ? linear
                                                                                   : 1;
   weight_ = (diagonal.array() > 0).select(diagonal, typical).cwiseSqrt();
-  Vector sums = Vector::Constant(problem_.rows(), kTiny), counts = Vector::Zero(problem_.rows());
-  // A sample of the columns says enough of long rows.
-  const int step = std::max<int>(1, problem_.C().nonZeros() / (2000 * (length(rows_) + Offset{1})));
-  for (int j = 0; j < n; ++j) {
-    if (j % step != 0 && problem_.C().col(j).nonZeros() > 1) continue;
-    const double inverse = 1 / (weight_[j] * weight_[j]);
-    problem_.visit_column(j, [&](int i, double value) {
-      sums[i] += value * value * inverse;
-      ++counts[i];
-    });
-  }
-  unit_sigma_ = counts(rows_).cwiseMax(1).cwiseQuotient(sums(rows_));
-}
-
-void SideRows::set_penalty(double penalty) {
-  penalty_ = penalty;
-  sigma_ = penalty * unit_sigma_;
-  owes_update_ = true;
+  rows_.weigh(weight_);
 }
 
 // A cold start is x = 0, where a variable with lb < 0 < ub is free. If the diagonal Newton step
@@ -108,20 +58,11 @@ bool SideRows::place_start(const Solution* guess) {
   const auto free =
       (point_.x.array() > presolve_.lb().array() && point_.x.array() < presolve_.ub().array())
           .count();
-  if (4 * cholesky_cost(static_cast<double>(free + length(slack_rows_))) > most_work_) return false;
+  if (4 * cholesky_cost(static_cast<double>(free + length(rows_.inequalities))) > most_work_)
+    return false;
   point_.y.setZero(problem_.rows());
   point_.multiply(problem_);
-  multipliers_ = guess != nullptr ? Vector(guess->y(rows_)) : Vector::Zero(length(rows_));
-  slack_ = point_.activity(rows_).cwiseMax(problem_.lower(rows_)).cwiseMin(problem_.upper(rows_));
-  for (const int k : slack_rows_) {
-    const double limit = (multipliers_[k] > 0 ? problem_.upper : problem_.lower)[rows_[k]];
-    if (std::isinf(limit)) multipliers_[k] = 0;
-    if (multipliers_[k] != 0) slack_[k] = limit;
-  }
-  residual_ = point_.activity(rows_) - slack_;
-  const bool is_near = guess != nullptr && (!multipliers_.isZero(0) || largest(residual_) == 0);
-  const bool can_meet_rows = free > 0 && (residual_.isZero(0) || 2 * free > problem_.variables());
-  set_penalty(is_near || rows_.empty() || can_meet_rows ? kFinalPenalty : kFirstPenalty);
+  rows_.start(point_, guess, free);
   return true;
 }
 
@@ -130,7 +71,7 @@ bool SideRows::place_start(const Solution* guess) {
 int SideRows::find_violators() {
   const Vector &x = point_.x, &g = point_.reduced, &lb = presolve_.lb(), &ub = presolve_.ub();
   const double spread = weight_.cwiseProduct(x).norm();
-  noise_ = kSlopeNoise *
+  noise_ = kRoundOff *
            (point_.product.cwiseAbs() + problem_.q.cwiseAbs() + g.cwiseAbs() + spread * weight_);
   score_.resize(x.size());
   violators_.clear();
@@ -153,17 +94,16 @@ void SideRows::choose_working_set() {
     if (point_.x[j] > presolve_.lb()[j] && point_.x[j] < presolve_.ub()[j]) chosen_.push_back(j);
   }
   batch_ = std::max(batch_, static_cast<int>(kFaceGrowth * length(chosen_)));
-  const int count = std::min(length(violators_), batch_);
-  const auto end = violators_.begin() + count;
-  std::nth_element(violators_.begin(), end, violators_.end(),
-                   [this](int a, int b) { return score_[a] > score_[b]; });
-  chosen_.insert(chosen_.end(), violators_.begin(), end);
+  Indices entering = violators_;
+  keep_highest(entering, batch_, score_);
+  chosen_.insert(chosen_.end(), entering.begin(), entering.end());
   std::sort(chosen_.begin(), chosen_.end());
 }
 
 // K = H + A' sigma A on the working set, with a low-rank H's loadings as further rows.
 void SideRows::assemble() {
-  const int count = length(chosen_), size = count + length(slack_rows_), m = length(rows_);
+  const int count = length(chosen_), size = count + length(rows_.inequalities),
+            m = length(rows_.rows);
   const auto* low_rank = as_low_rank(problem_.H());
   const int rank = low_rank != nullptr ? low_rank->rank() : 0;
   small_.resize(size);
@@ -174,12 +114,12 @@ void SideRows::assemble() {
   for (int k = 0; k < count; ++k) {
     const int j = chosen_[k];
     problem_.visit_column(j, [&](int i, double value) {
-      if (place_[i] >= 0) block_(k, place_[i]) = value;
+      if (rows_.place[i] >= 0) block_(k, rows_.place[i]) = value;
     });
     if (rank > 0) scaled_block_.row(k).tail(rank) = low_rank->loadings().col(j);
   }
-  for (int k = count; k < size; ++k) block_(k, slack_rows_[k - count]) = -1;
-  scaled_block_.leftCols(m) = block_ * sigma_.cwiseSqrt().asDiagonal();
+  for (int k = count; k < size; ++k) block_(k, rows_.inequalities[k - count]) = -1;
+  scaled_block_.leftCols(m) = block_ * rows_.sigma.cwiseSqrt().asDiagonal();
   if (low_rank == nullptr) hessian_.build(problem_.H(), {chosen_, {}}, {});
   const Block entries = hessian_.lower();
   for (int k = 0; k < size; ++k) {
@@ -194,18 +134,18 @@ void SideRows::assemble() {
   if (m + rank > 0) subtract_lower_product(whole(scaled_block_), whole(negated_block_), K);
   for (int k = 0; k < size; ++k) {
     small_.least_pivot[k] =
-        kPivotFloor * (std::abs(K(k, k)) + (k < count ? std::pow(weight_[chosen_[k]], 2) : 0));
+        kRoundOff * (std::abs(K(k, k)) + (k < count ? std::pow(weight_[chosen_[k]], 2) : 0));
   }
-  small_.lb << presolve_.lb()(chosen_), problem_.lower(rows_)(slack_rows_);
-  small_.ub << presolve_.ub()(chosen_), problem_.upper(rows_)(slack_rows_);
-  small_.x << point_.x(chosen_), slack_(slack_rows_);
+  small_.lb << presolve_.lb()(chosen_), problem_.lower(rows_.rows)(rows_.inequalities);
+  small_.ub << presolve_.ub()(chosen_), problem_.upper(rows_.rows)(rows_.inequalities);
+  small_.x << point_.x(chosen_), rows_.slack(rows_.inequalities);
   small_.begin();
   work_ += 1.0 * size * size * (6 + (m + rank) / 12.0) + 8.0 * size * m;
 }
 
 void SideRows::add_to_multipliers(const Vector& change) {
-  multipliers_ += change;
-  kernels().add_columns(small_.size(), length(rows_), block_.data(), small_.size(), nullptr,
+  rows_.multipliers += change;
+  kernels().add_columns(small_.size(), length(rows_.rows), block_.data(), small_.size(), nullptr,
                         change.data(), small_.gradient.data());
 }
 
@@ -214,50 +154,48 @@ void SideRows::add_to_multipliers(const Vector& change) {
 void SideRows::minimise_lagrangian() {
   const Vector& moves = uses_coordinate_descent() ? small_.sweep_coordinates(kSweeps)
                                                   : small_.minimise(work_limit_ - work_);
-  change_.resize(length(rows_));
-  kernels().dot_columns(small_.size(), length(rows_), block_.data(), small_.size(), moves.data(),
-                        change_.data());
-  residual_ += change_;
-  multipliers_ += sigma_.cwiseProduct(change_);
+  change_.resize(length(rows_.rows));
+  kernels().dot_columns(small_.size(), length(rows_.rows), block_.data(), small_.size(),
+                        moves.data(), change_.data());
+  rows_.residual += change_;
+  rows_.multipliers += rows_.sigma.cwiseProduct(change_);
 }
 
 // Where block pivots have failed on a large face, coordinate descent is used until the face has
 // settled, because single pivots would be too many.
 bool SideRows::uses_coordinate_descent() const {
-  return penalty_ < kFinalPenalty && small_.block_failures_allowed <= 0 &&
-         length(chosen_) > kLeastRelaxed;
+  return !rows_.is_final() && small_.block_failures_allowed <= 0 && length(chosen_) > kFewVariables;
 }
-
-double SideRows::worst_violation() const { return largest(residual_.cwiseQuotient(row_terms_)); }
 
 double SideRows::relative_error() const {
   const double terms = largest(point_.product) + largest(problem_.q);
-  return std::max(worst_violation(), largest(point_.reduced(violators_)) / terms);
+  return std::max(rows_.worst_violation(), largest(point_.reduced(violators_)) / terms);
 }
 
 void SideRows::solve_small_problem() {
   const int count = length(chosen_);
-  small_.gradient << point_.reduced(chosen_), -multipliers_(slack_rows_);
+  small_.gradient << point_.reduced(chosen_), -rows_.multipliers(rows_.inequalities);
   const double spread = weight_.cwiseProduct(point_.x).norm();
-  small_.noise << noise_(chosen_), kSlopeNoise * spread * unit_sigma_(slack_rows_).cwiseSqrt();
-  if (std::exchange(owes_update_, false)) add_to_multipliers(sigma_.cwiseProduct(residual_));
+  small_.noise << noise_(chosen_),
+      kRoundOff * spread * rows_.unit_sigma(rows_.inequalities).cwiseSqrt();
+  if (std::exchange(rows_.owes_update, false)) add_to_multipliers(rows_.update());
   minimise_lagrangian();
   if (small_.only_block_pivots && !small_.is_factored()) return;
-  row_terms_ = block_.cwiseAbs().transpose() * small_.x.cwiseAbs() + slack_.cwiseAbs() +
-               (kLeastRowTerms * spread + kTiny) * unit_sigma_.cwiseSqrt().cwiseInverse();
+  rows_.terms = block_.cwiseAbs().transpose() * small_.x.cwiseAbs() + rows_.slack.cwiseAbs() +
+                (kLeastRowTerms * spread + kTiny) * rows_.unit_sigma.cwiseSqrt().cwiseInverse();
   for (int update = 0;
-       penalty_ == kFinalPenalty && update < kMostUpdates && worst_violation() > kRowsMet / 16;
+       rows_.is_final() && update < kMostUpdates && rows_.worst_violation() > kRoundOff / 16;
        ++update) {
-    const double before = residual_.cwiseAbs2().dot(sigma_);
-    increment_ = sigma_.cwiseProduct(residual_);
-    add_to_multipliers(increment_);
+    const double before = rows_.penalty_term();
+    const Vector increment = rows_.update();
+    add_to_multipliers(increment);
     minimise_lagrangian();
-    if (residual_.cwiseAbs2().dot(sigma_) < before / 4) continue;
-    multipliers_ -= increment_;  // the working set cannot meet the rows
+    if (rows_.penalty_term() < before / 4) continue;
+    rows_.multipliers -= increment;  // the working set cannot meet the rows
     break;
   }
   point_.x(chosen_) = small_.x.head(count);
-  slack_(slack_rows_) = small_.x.tail(length(slack_rows_));
+  rows_.slack(rows_.inequalities) = small_.x.tail(length(rows_.inequalities));
 }
 
 void SideRows::adjust_penalty(int round) {
@@ -267,14 +205,7 @@ void SideRows::adjust_penalty(int round) {
           ? 12.0 * violators < size ||
                 (2 * violators < size && 5.0 * violators > 3.0 * last_violators_)
           : violators <= batch_ || round >= kMostEarlyRounds;
-  const double violation = worst_violation();
-  if (violation > kFarViolation && violation > last_violation_ / 2) {
-    set_penalty(std::min(penalty_ * kPenaltyGrowth, kFinalPenalty));
-  } else if (has_settled) {
-    set_penalty(kFinalPenalty);
-    ++small_.block_failures_allowed;
-  }
-  last_violation_ = violation;
+  if (rows_.raise_penalty(has_settled)) ++small_.block_failures_allowed;
   last_violators_ = violators;
 }
 
@@ -290,7 +221,7 @@ bool SideRows::is_far_off() const {
     slopes += std::abs(point_.reduced[j]) / weight_[j];
     terms += (std::abs(point_.product[j]) + std::abs(problem_.q[j])) / weight_[j];
   }
-  return slopes > terms / 2;
+  return slopes > kFarOff * terms;
 }
 
 // With a very sparse H, most variables that enter stay free. This estimates the final number of
@@ -307,17 +238,18 @@ bool SideRows::face_will_exceed_budget() const {
 }
 
 void SideRows::take_round(int round) {
-  if (!is_assembled_ || !violators_.empty()) {
+  const bool is_early = !rows_.is_final();
+  if (is_early && round > 0 && !small_.only_block_pivots) adjust_penalty(round);
+  if (is_early || round == 0 || !violators_.empty()) {
     choose_working_set();
     assemble();
-    is_assembled_ = true;
   }
   last_chosen_x_ = point_.x(chosen_);
   // A large first face that block pivots cannot shrink is singular or nearly so.
-  small_.only_block_pivots = round == 0 && length(chosen_) > kLeastRelaxed && violators_.empty();
+  small_.only_block_pivots = round == 0 && length(chosen_) > kFewVariables && violators_.empty();
   solve_small_problem();
   if (small_.only_block_pivots && !small_.is_factored()) {
-    set_penalty(kFirstPenalty);
+    rows_.restart_penalty();
     small_.block_failures_allowed = 0;
   }
   // A variable that moves to its other bound does not enlarge the free set, so the next batch may
@@ -336,46 +268,40 @@ void SideRows::take_round(int round) {
   } else {
     point_.multiply(problem_);
   }
-  residual_ = point_.activity(rows_) - slack_;
+  rows_.measure(point_);
   work_ += problem_.H().product_cost() / 4 + 3.0 * static_cast<double>(problem_.C().nonZeros()) +
            60.0 * problem_.variables();
 }
 
 bool SideRows::begin(const Solution* guess) {
-  has_point_ = is_assembled_ = false;
+  has_point_ = false;
   work_at_start_ = work();
   work_limit_ = work_at_start_ + most_work_;
   weigh();
   if (!place_start(guess)) return false;
   batch_ = kLeastBatch;
-  last_violation_ = 1;
   last_penalty_term_ = kInfinity;
   small_.block_failures_allowed = kBlockFailures;
   chosen_.clear();
-  row_terms_ = slack_.cwiseAbs().array() + kTiny;
   return true;
 }
 
 // While the penalty is small, the multipliers get one first-order update in each round. At the
 // final penalty `solve_small_problem` has updated them. Returns whether the point is finite.
 bool SideRows::price() {
-  if (!has_final_penalty()) {
-    multipliers_ += sigma_.cwiseProduct(residual_);
-    owes_update_ = false;
+  if (!rows_.is_final()) {
+    rows_.multipliers += rows_.update();
+    rows_.owes_update = false;
   }
-  point_.y(rows_) = multipliers_;
+  point_.y(rows_.rows) = rows_.multipliers;
   point_.price(problem_);
   return std::isfinite(point_.reduced.sum() + point_.x.sum());
 }
 
-bool SideRows::has_final_penalty() const { return penalty_ >= kFinalPenalty; }
-
-bool SideRows::meets_rows() const { return has_final_penalty() && worst_violation() < kRowsMet; }
-
 // With the rows met and every violator in the next batch, going on is likely to cost less than the
 // next method, so the limit is doubled.
 bool SideRows::can_afford_round(int round) {
-  if (round > 1 && length(violators_) <= batch_ && meets_rows()) {
+  if (round > 1 && length(violators_) <= batch_ && rows_.are_met()) {
     work_limit_ = work_at_start_ + 2 * most_work_;
   }
   return !(work() > work_limit_ || (round > 1 && face_will_exceed_budget()));
@@ -383,68 +309,52 @@ bool SideRows::can_afford_round(int round) {
 
 // Where the rows cannot be met, x changes by round-off alone, and so does the penalty term.
 bool SideRows::is_stuck(int round) {
-  const double term = residual_.cwiseAbs2().dot(sigma_);
+  const double term = rows_.penalty_term();
   const double change = std::abs(term - std::exchange(last_penalty_term_, term));
-  return round > 0 && (!has_moved_ || (worst_violation() > kRowsMet / kStuckChange &&
+  return round > 0 && (!has_moved_ || (rows_.worst_violation() > kRoundOff / kStuckChange &&
                                        change < kStuckChange * term));
-}
-
-void SideRows::advance(int round, Budget& budget) {
-  budget.begin_iteration();
-  if (!has_final_penalty()) {
-    if (round > 0 && !small_.only_block_pivots) adjust_penalty(round);
-    is_assembled_ = false;
-  }
-  take_round(round);
 }
 
 void SideRows::run(Start start, Incumbent& incumbent, Budget& budget) {
   if (!begin(start.guess)) return;
-  for (int round = 0, idle = 0; idle < kMostIdleRounds && budget.has_spare_iterations(); ++round) {
+  for (int round = 0, idle = 0; idle < kPatience && budget.has_spare_iterations(); ++round) {
     has_point_ = price();
     if (!has_point_) return;
     if (round > 0) budget.end_iteration(point_.figures(problem_, presolve_), true);
     const bool is_stationary = find_violators() == 0 || idle > 0;
-    if (round == 0 && start.guess != nullptr && has_final_penalty() && is_far_off()) {
+    if (round == 0 && start.guess != nullptr && rows_.is_final() && is_far_off()) {
       has_point_ = false;
       return;
     }
-    if (violators_.empty() && is_stationary && meets_rows() && offer(incumbent)) return;
+    if (violators_.empty() && is_stationary && rows_.are_met() && offer(incumbent)) return;
     if (round > 0 && incumbent.wants_early(relative_error()) &&
-        incumbent.offer(point_, side_rows_source()).passes()) {
+        incumbent.offer(point_, kActiveSetSource).passes()) {
       return;
     }
     if (!can_afford_round(round)) break;
     const bool is_idle = is_stuck(round) || violators_.empty();
-    idle += static_cast<int>(is_idle && has_final_penalty());
-    advance(round, budget);
+    idle += static_cast<int>(is_idle && rows_.is_final());
+    budget.begin_iteration();
+    take_round(round);
   }
   // If the rows cannot be met, sigma times their residual tends to a Farkas vector.
   Vector y = Vector::Zero(problem_.rows());
-  y(rows_) = sigma_.cwiseProduct(residual_);
-  incumbent.offer_farkas(y, point_.plausible_sizes(), side_rows_source());
+  y(rows_.rows) = rows_.update();
+  incumbent.offer_farkas(y, point_.plausible_sizes(), kActiveSetSource);
 }
 
 // A row off its limits has no multiplier, and a variable within round-off of a bound is on it.
 bool SideRows::offer(Incumbent& incumbent) {
-  for (const int k : slack_rows_) {
-    const int i = rows_[k];
-    if (slack_[k] != (multipliers_[k] > 0 ? problem_.upper : problem_.lower)[i]) point_.y[i] = 0;
+  for (const int k : rows_.inequalities) {
+    const int i = rows_.rows[k];
+    if (rows_.slack[k] != (rows_.multipliers[k] > 0 ? problem_.upper : problem_.lower)[i])
+      point_.y[i] = 0;
   }
-  const double near = 16 * kEpsilon * largest(weight_.cwiseProduct(point_.x));
-  bool snapped = false;
-  for (const int j : chosen_) {
-    for (const double bound : {presolve_.lb()[j], presolve_.ub()[j]}) {
-      if (point_.x[j] == bound || !(weight_[j] * std::abs(point_.x[j] - bound) < near)) continue;
-      point_.x[j] = bound;
-      snapped = true;
-    }
-  }
-  if (snapped) {
+  if (point_.snap(presolve_, weight_, 16 * kEpsilon)) {
     point_.multiply(problem_);
     point_.price(problem_);
   }
-  return incumbent.offer(point_, side_rows_source()).passes();
+  return incumbent.offer(point_, kActiveSetSource).passes();
 }
 
 void SideRows::offer_best(Incumbent& incumbent) {

@@ -1,25 +1,6 @@
 #include "methods/certify/auxiliary.hpp"
 
 namespace fastpdip::detail {
-namespace {
-
-using Triplets = std::vector<Eigen::Triplet<double>>;
-
-void append(const SparseMatrix& matrix, int first_row, Triplets& entries) {
-  for (int j = 0; j < matrix.cols(); ++j) {
-    for (SparseMatrix::InnerIterator entry(matrix, j); entry; ++entry) {
-      entries.emplace_back(first_row + entry.index(), j, entry.value());
-    }
-  }
-}
-
-void complete_as_linear(Problem& problem, const Triplets& entries) {
-  problem.hessian = zero_hessian(problem.variables());
-  problem.matrix = std::make_shared<SparseMatrix>(problem.rows(), problem.variables());
-  problem.matrix->setFromTriplets(entries.begin(), entries.end());
-}
-
-}  // namespace
 
 Problem least_violation_problem(const Problem& problem, const Presolve& presolve,
                                 const Vector& units) {
@@ -29,7 +10,7 @@ Problem least_violation_problem(const Problem& problem, const Presolve& presolve
   relaxed.lower.setConstant(problem.rows(), -kInfinity);
   relaxed.upper.setConstant(problem.rows(), kInfinity);
   Triplets entries;
-  append(problem.C(), 0, entries);
+  list_entries(problem.C(), 0, entries);
   int size = n;
   relaxed.cones = problem.cones;
   relaxed.lower.tail(problem.cones.rows()) = relaxed.upper.tail(problem.cones.rows()) =
@@ -52,7 +33,8 @@ Problem least_violation_problem(const Problem& problem, const Presolve& presolve
   relaxed.ub.setConstant(size, kInfinity);
   relaxed.lb.head(n) = presolve.lb();
   relaxed.ub.head(n) = presolve.ub();
-  complete_as_linear(relaxed, entries);
+  relaxed.set_rows(entries);
+  relaxed.make_linear();
   return relaxed;
 }
 
@@ -72,10 +54,11 @@ Problem steepest_ray_problem(const Problem& problem, const Vector& lb, const Vec
   rays.lower.tail(problem.rows()) = recession_limits(problem.lower);
   rays.upper.tail(problem.rows()) = recession_limits(problem.upper);
   Triplets entries;
-  append(H.sparse, 0, entries);
-  append(H.loadings, problem.variables(), entries);
-  append(problem.C(), flat, entries);
-  complete_as_linear(rays, entries);
+  list_entries(H.sparse, 0, entries);
+  list_entries(H.loadings, problem.variables(), entries);
+  list_entries(problem.C(), flat, entries);
+  rays.set_rows(entries);
+  rays.make_linear();
   return rays;
 }
 

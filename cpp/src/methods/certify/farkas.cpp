@@ -28,11 +28,10 @@ FarkasCandidate::FarkasCandidate(const Problem& problem, const Presolve& presolv
   if (std::isfinite(defect_)) return;
   // A bound's multiplier z_j enters the margin multiplied by that bound, so cancelling a small
   // (C'y)_j with a distant bound can make the margin negative. The second try ignores such bounds.
-  constexpr double kDistantBound = 1e3;
-  lb_ = (lb_.array() < -kDistantBound * sizes_.array() && lb_.array() < ub_.array())
+  lb_ = (lb_.array() < -kDistant * sizes_.array() && lb_.array() < ub_.array())
             .select(-kInfinity, lb_);
-  ub_ = (ub_.array() > kDistantBound * sizes_.array() && lb_.array() < ub_.array())
-            .select(kInfinity, ub_);
+  ub_ =
+      (ub_.array() > kDistant * sizes_.array() && lb_.array() < ub_.array()).select(kInfinity, ub_);
   defect_ = measure_defect();
 }
 
@@ -83,7 +82,7 @@ std::optional<Certificate> FarkasCandidate::finished() const {
                            problem_.cones,
                            {}};
   system.cones.first_row = n;
-  std::vector<Eigen::Triplet<double>> entries;
+  Triplets entries;
   Vector row_sizes = Vector::Zero(problem_.rows());
   for (int j = 0; j < n; ++j) {
     problem_.visit_basis_column(j, [&](int i, double entry) {

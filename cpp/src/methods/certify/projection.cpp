@@ -63,7 +63,7 @@ void Projection::hold_violated_cone(int k) {
 
 // A cone on its boundary gives the equation of its tangent plane, which passes through zero.
 SparseMatrix Projection::held_equations() const {
-  std::vector<Eigen::Triplet<double>> entries;
+  Triplets entries;
   int count = 0;
   for (int i = 0; i < length(is_held_); ++i) {
     if (is_held_[i] != 0 && terms_[i] > 0) entries.emplace_back(count++, i, 1);

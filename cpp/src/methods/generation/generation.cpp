@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "plan/plan.hpp"
 #include "reduce/steps/steps.hpp"
 
 namespace fastpdip::detail {
@@ -18,46 +17,35 @@ int Generation::count_left_out() const {
   return static_cast<int>(std::count(left_out_.begin(), left_out_.end(), 1));
 }
 
-bool Generation::is_needed(const Incumbent& /*incumbent*/) {
-  left_out_ = restriction_(context_.presolve);
+bool Generation::is_needed(Start /*start*/, const Incumbent& /*incumbent*/) {
+  restriction_ = restrict_(facts_.presolve);
   return count_left_out() > 0;
 }
 
-// Keeps its point, also the one at which a limit strikes.
+// The point at which a limit strikes is kept only if there is no earlier one.
 Findings Generation::solve_restricted(Reduction& reduction, const Solution* guess, Budget& budget) {
   if (!reduction.build() || reduction.presolve().contradiction()) return {};
-  const Problem& problem = reduction.problem();
-  Units units(problem, reduction.presolve());
-  OrderingCache ordering;
-  Plan plan({problem, reduction.presolve(), units, context_.settings, ordering}, table_);
-  Incumbent inner(problem, reduction.presolve(), Tolerance(context_.settings));
   const Solution start = guess != nullptr ? reduction.embed(*guess) : Solution{};
-  const auto conclude = [&] {
-    const Findings& findings = inner.conclude(std::nullopt);
-    if (findings.has_point) point_ = reduction.restore(findings.point);
-    source_ = findings.source;
-    if (!is_of_rows_ && rounds_ == Rounds::many) source_.method = Method::working_set;
-    return findings;
-  };
-  try {
-    plan.follow({guess != nullptr ? &start : nullptr}, inner, budget);
-  } catch (const Halt&) {
-    Runtime::lift_time_limit();
-    conclude();
-    throw;
-  }
-  return conclude();
+  Findings findings =
+      solve_nested(reduction.presolve(), facts_.settings, guess != nullptr ? &start : nullptr,
+                   budget, restriction_.methods);
+  if (findings.has_point && !(findings.limit && point_.x.size() > 0))
+    point_ = reduction.restore(findings.point);
+  source_ = findings.source;
+  if (!is_of_rows() && !is_trial()) source_.method = Method::working_set;
+  if (findings.limit) throw Halt{*findings.limit};
+  return findings;
 }
 
 // A vertex needs n rows at most. The columns that an answer needs show only as their number grows.
 int Generation::admit(const Vector& scores) {
-  const int n = context_.problem.variables();
-  return admit_worst(scores, std::max(kLeastAdmitted, is_of_rows_ ? n : (n - count_left_out()) / 2),
-                     left_out_);
+  const int n = facts_.problem.variables();
+  return admit_worst(
+      scores, std::max(kLeastAdmitted, is_of_rows() ? n : (n - count_left_out()) / 2), left_out_);
 }
 
 Vector Generation::violations(const Vector& x) const {
-  const Problem& problem = context_.problem;
+  const Problem& problem = facts_.problem;
   const Vector activity = problem.C() * x;
   return (activity - problem.upper)
              .cwiseMax(problem.lower - activity)
@@ -68,7 +56,7 @@ Vector Generation::violations(const Vector& x) const {
 
 // How much the reduced costs would move the resting variables, in a direction that has room.
 Vector Generation::wrong_signs(const Vector& reduced_costs, const Vector& noise) const {
-  const Presolve& presolve = context_.presolve;
+  const Presolve& presolve = facts_.presolve;
   const auto has_room =
       (reduced_costs.array() > 0).select(presolve.lb(), presolve.ub()).array() != resting_.array();
   return has_room.select((reduced_costs.cwiseAbs() - noise).cwiseQuotient(lengths_), 0);
@@ -76,7 +64,7 @@ Vector Generation::wrong_signs(const Vector& reduced_costs, const Vector& noise)
 
 // If it `may_drop`, variables that stay at rest with a large reduced cost are left out again.
 Vector Generation::price_columns(bool may_drop) {
-  const Problem& problem = context_.problem;
+  const Problem& problem = facts_.problem;
   FacePoint priced{point_.x, point_.y};
   priced.multiply(problem);
   priced.price(problem);
@@ -92,45 +80,44 @@ Vector Generation::price_columns(bool may_drop) {
 }
 
 void Generation::run(Start start, Incumbent& incumbent, Budget& budget) {
-  const Problem& problem = context_.problem;
-  const Presolve& presolve = context_.presolve;
-  const bool is_trial = rounds_ == Rounds::trial;
+  const Problem& problem = facts_.problem;
+  const Presolve& presolve = facts_.presolve;
   point_ = {};
   resting_ = presolve.nearest_zero();
-  lengths_ = is_of_rows_
+  lengths_ = is_of_rows()
                  ? Vector((problem.C().cwiseAbs2() * Vector::Ones(problem.variables())).cwiseSqrt())
                  : column_lengths(presolve);
   const Solution* guess = start.guess;
   if (guess != nullptr) {
-    admit_worst((is_of_rows_ ? guess->y : guess->x - resting_).cwiseAbs(), length(left_out_),
+    admit_worst((is_of_rows() ? guess->y : guess->x - resting_).cwiseAbs(), length(left_out_),
                 left_out_);
   }
   const double least_left_out =
-      is_trial ? 1
-               : kLeastLeftOutShare * (is_of_rows_ ? presolve.kept_rows() : problem.variables());
+      is_trial() ? 1
+                 : kLeastLeftOutShare * (is_of_rows() ? presolve.kept_rows() : problem.variables());
   for (int round = 0; round < kMostGenerationRounds && count_left_out() >= least_left_out &&
-                      (is_trial || budget.has_spare_iterations());
+                      (is_trial() || budget.has_spare_iterations());
        ++round) {
-    const auto reduction = is_of_rows_ ? leave_out_rows(presolve, left_out_)
-                                       : hold_variables(presolve, left_out_, resting_);
+    const auto reduction = is_of_rows() ? leave_out_rows(presolve, left_out_)
+                                        : hold_variables(presolve, left_out_, resting_);
     const Findings findings = solve_restricted(*reduction, guess, budget);
     if (findings.status == Status::infeasible) {
       // Its Farkas vector prices the columns in place of the multipliers.
       const Vector y = reduction->restore_farkas(findings.proof.certificate.y);
-      if (is_of_rows_ || admit(wrong_signs(problem.C().transpose() * y, 0 * resting_)) == 0) {
-        return incumbent.offer_farkas(y, context_.units.scaling()->column, source_);
+      if (is_of_rows() || admit(wrong_signs(problem.C().transpose() * y, 0 * resting_)) == 0) {
+        return incumbent.offer_farkas(y, facts_.units.scaling()->column, source_);
       }
     }
-    if (is_trial) return;
+    if (is_trial()) return;
     if (findings.status == Status::infeasible) continue;
     if (findings.status != Status::optimal) return;
     if (incumbent.wants_early(0)) offer_best(incumbent);
     const bool may_drop = 3 * round < kMostGenerationRounds;
     if (incumbent.is_settled() ||
-        admit(is_of_rows_ ? violations(point_.x) : price_columns(may_drop)) == 0)
+        admit(is_of_rows() ? violations(point_.x) : price_columns(may_drop)) == 0)
       return;
     // New columns go to the interior-point method, which does better from a cold start.
-    guess = is_of_rows_ ? &point_ : nullptr;
+    guess = is_of_rows() ? &point_ : nullptr;
   }
 }
 

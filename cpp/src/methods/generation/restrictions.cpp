@@ -5,6 +5,9 @@
 namespace fastpdip::detail {
 namespace {
 
+using Of = Restriction::Of;
+using Rounds = Restriction::Rounds;
+
 // Multipliers this much larger than a cost leave it about the digits of the default tolerance.
 constexpr double kProhibitive = 1e6;
 constexpr int kLeastLeftOut = 3 * kLeastAdmitted;  // fewer are not worth a second solve
@@ -45,7 +48,7 @@ double size_above_gap(const Vector& sizes) {
 
 // Where two rows share a variable, one becomes a side row: an inequality before an equality, and
 // otherwise the row with more entries.
-Marks side_rows(const Presolve& presolve) {
+Restriction side_rows(const Presolve& presolve) {
   // With more side rows than these allow, one of them is likely to bind.
   constexpr int kMostSideRows = 20, kRowsPerSideRow = 10;
   const Problem& problem = presolve.problem();
@@ -70,13 +73,14 @@ Marks side_rows(const Presolve& presolve) {
     if (is_equality && !combines_groups(presolve, is_side_row, i)) return {};
   }
   if (count == 0 || count > most) return {};
-  return is_side_row;
+  return {is_side_row, Of::rows, Rounds::trial,
+          kReductions | methods_named({"simplex-working-set"})};
 }
 
 // Nine variables in ten must have H_jj > 0, or the relaxed problems are likely to be unbounded. A
 // vertex needs only n active rows, so of 4n or more inequalities most are usually slack. With a
 // dense H fewer will do, because the rows are then all that rules out the working-set methods.
-Marks spare_inequalities(const Presolve& presolve) {
+Restriction spare_inequalities(const Presolve& presolve) {
   const Problem& problem = presolve.problem();
   Marks is_inequality(problem.rows());
   for (int i = 0; i < problem.rows(); ++i) {
@@ -84,16 +88,17 @@ Marks spare_inequalities(const Presolve& presolve) {
   }
   const Offset count = std::count(is_inequality.begin(), is_inequality.end(), 1),
                n = problem.variables();
-  const bool is_dense = 4 * problem.H().product_cost() > static_cast<double>(n * n);
-  const bool suits = count >= kLeastLeftOut && (is_dense || count >= 4 * n) &&
-                     count >= 10 * (presolve.kept_rows() - count) &&
-                     10 * (problem.H().diagonal().array() > 0).count() >= 9 * n;
-  return suits ? is_inequality : Marks{};
+  const bool suits = count >= kLeastLeftOut && (problem.H().is_full() || count >= 4 * n) &&
+                     count >= 10 * (presolve.kept_rows() - count) && presolve.curved_share() >= 0.9;
+  if (!suits) return {};
+  return {is_inequality, Of::rows, Rounds::many,
+          kReductions | methods_named({"dual-newton", "side-rows", "simplex-working-set",
+                                       "interior-point", "rescaled-interior-point"})};
 }
 
 // A variable in few rows is usually auxiliary, such as a bound on a norm, and is cheap to keep. Of
 // the others, the cheapest and the shortest columns come first.
-Marks resting_columns(const Presolve& presolve) {
+Restriction resting_columns(const Presolve& presolve) {
   const Problem& problem = presolve.problem();
   const int n = problem.variables();
   if (n <= kLeastLeftOut + kLeastAdmitted ||
@@ -113,10 +118,10 @@ Marks resting_columns(const Presolve& presolve) {
     rests[j] = static_cast<char>(presolve.lb()[j] >= 0 && entries[j] > few);
   const Vector savings = problem.q.maxCoeff() + largest(problem.q) + kTiny - problem.q.array();
   admit_worst(savings.cwiseQuotient(column_lengths(presolve)), kLeastAdmitted, rests);
-  return rests;
+  return {rests, Of::columns, Rounds::many, kReductions | methods_named({"interior-point"})};
 }
 
-Marks prohibitive_columns(const Presolve& presolve) {
+Restriction prohibitive_columns(const Presolve& presolve) {
   const Problem& problem = presolve.problem();
   const double least = size_above_gap(
       problem.q.cwiseAbs().cwiseMax(presolve.largest_forced() * problem.H().diagonal()));
@@ -125,7 +130,7 @@ Marks prohibitive_columns(const Presolve& presolve) {
     const double cost = problem.q[j], bound = (cost > 0 ? presolve.lb() : presolve.ub())[j];
     is_held[j] = static_cast<char>(std::abs(cost) >= least && bound == 0 && !presolve.is_fixed(j));
   }
-  return is_held;
+  return {is_held, Of::columns, Rounds::trial, methods_before_last_resorts()};
 }
 
 Vector column_lengths(const Presolve& presolve) {

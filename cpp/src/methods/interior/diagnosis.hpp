@@ -10,17 +10,18 @@ namespace fastpdip::detail {
 class Diagnosis final : public Attempt {
  public:
   /// With a `loop`, it is the diagnosis that comes before that loop's restarts.
-  explicit Diagnosis(const Context& context, const GeneralInterior* loop = nullptr)
-      : context_(context), loop_(loop) {}
+  explicit Diagnosis(Facts& facts, const GeneralInterior* loop = nullptr)
+      : facts_(facts), loop_(loop) {}
 
-  bool is_needed(const Incumbent& incumbent) override;
+  bool update(Change /*change*/) override { return false; }
+  bool is_needed(Start start, const Incumbent& incumbent) override;
   void run(Start start, Incumbent& incumbent, Budget& budget) override;
   void offer_best(Incumbent& /*incumbent*/) override {}
 
  private:
   void search(Incumbent& incumbent, Budget& budget);
 
-  Context context_;
+  Facts& facts_;
   const GeneralInterior* loop_;
 };
 

@@ -8,39 +8,34 @@
 namespace fastpdip::detail {
 namespace {
 
-// A warm start whose scaled residuals are this large is no better than a cold one.
-constexpr double kFarOffResidual = 0.3;
 // The point where an active-set method gave up is far from the central path, so the loop does
 // better from a cold start. But if its residuals are under this, its face is tried first.
 constexpr double kUnfinishedResidual = 0.01;
 constexpr double kLeastWarmMu = 1e-12;
-struct Finishing {
-  double merit;  // the face is tried once the merit is under this
-  // It is tried again when mu has fallen by this factor, or by its square if the guess is the same.
-  double fall_before_retry;
-  // An iterate has no exact zeros, so it is offered only once its relative gap is under this share
-  // of eps_rel.
-  double last_resort;
+// The face is tried once the error is under the first, and again when mu has fallen by the second.
+// An iterate has no exact zeros, so it is offered only once its relative gap is under the third
+// times eps_rel.
+struct Thresholds {
+  double error, fall_before_retry, last_resort;
 };
-constexpr Finishing kFlatFinishing{1e-3, 0.1, 1e-3};
+constexpr Thresholds kFlatFinishing{1e-3, 0.1, 1e-3};
 // A cone's face is curved, so Newton's method must start nearer, and then succeeds soon or never.
-constexpr Finishing kCurvedFinishing{1e-5, 0.02, 0.1};
-constexpr double kWatchedMerit = 0.1;  // from here on the active set is guessed
+constexpr Thresholds kCurvedFinishing{1e-5, 0.02, 0.1};
 // The active set has settled if the last step changed at most this share of the bounds, and at most
 // this many. With more changes, three polishes in four fail on the public sets.
 constexpr double kUnsettledShare = 0.002, kMostUnsettled = 9;
 // The polish gives up at a relative violation over 0.1, and interior steps resume. From a warm
 // start it gets more rounds and no such limit.
 constexpr FaceEffort kFaceEffort{4, 0.1}, kWarmFaceEffort{12, kInfinity};
-constexpr double kRoughViolation = 1e-7, kViolation = 1e-14;  // before and after refinement
+constexpr double kRoughViolation = 1e-7;  // before refinement; after it, only round-off is none
 // The polish gives up if its first round swaps 5 plus this share of the bounds.
 constexpr double kFewSwaps = 0.015;
 // Up to this violation, the point is shown to the verifier.
 constexpr double kNegligibleViolation = 1e-12;
-constexpr double kNearMerit = 1e-4;   // a run that got this far has found the answer's sizes
-constexpr double kNearAnswer = 1e-6;  // an iterate that stops improving here is offered too
-// A run that stalls that near has met round-off, or a feasible set thinner than its regularisation.
-// Around its best point, in units this much smaller, the problem is an ordinary one again.
+constexpr double kNearSizes = 1e-4;  // a run that got this far has found the answer's sizes
+// A run that stalls at `kNearAnswer` has met round-off, or a feasible set thinner than its
+// regularisation. Around its best point, in units this much smaller, the problem is an ordinary one
+// again.
 constexpr double kZoom = 1e-5;
 constexpr double kOutgrown = 1e8;     // times the expected size: the scaling no longer serves
 constexpr double kOtherScaling = 30;  // a scaling must differ by this factor to be worth a run
@@ -103,16 +98,15 @@ void GeneralInterior::prepare(const std::shared_ptr<const Scaling>& scaling, Dis
       (!has_new_limits || form_->update_limits())) {
     return form_->update_q();
   }
-  best_merit_ = kInfinity;  // that iterate belongs to the old model
+  best_error_ = kInfinity;  // that iterate belongs to the old model
   face_.reset();
   loop_.reset();
   limits_ = limits;
-  form_ = std::make_unique<StandardForm>(context_.problem, context_.presolve, scaling, limits);
+  form_ = std::make_unique<StandardForm>(facts_.problem, facts_.presolve, scaling, limits);
 }
 
 void GeneralInterior::run(Start start, Incumbent& incumbent, Budget& budget) {
-  if (start.guess == nullptr) context_.units.catch_up();
-  prepare(context_.units.scaling(), Distant::dropped);
+  prepare(facts_.units.scaling(start.guess != nullptr && !start.is_handed_on), Distant::dropped);
   has_zoomed_ = false;
   after_zoom_.reset();
   run_in_present_scaling(start, incumbent, budget);
@@ -126,12 +120,12 @@ bool GeneralInterior::prepare_restart() {
     prepare(std::exchange(after_zoom_, nullptr), limits_);
     return true;
   }
-  if (best_merit_ < kInfinity && !(has_dropped_limits && largest(last.x) > kDistantLimit)) {
+  if (best_error_ < kInfinity && !(has_dropped_limits && largest(last.x) > kNoLimit)) {
     const bool is_usable = std::isfinite(last.x.sum() + last.y.sum());
-    form_->restore(best_merit_ < kNearMerit || !is_usable ? best_ : last, candidate_);
+    form_->restore(best_error_ < kNearSizes || !is_usable ? best_ : last, candidate_);
     auto scaling =
-        std::make_shared<Scaling>(rescaled_at(context_.problem, form_->scaling(), candidate_));
-    if (best_merit_ < kNearAnswer && !std::exchange(has_zoomed_, true)) {
+        std::make_shared<Scaling>(rescaled_at(facts_.problem, form_->scaling(), candidate_));
+    if (best_error_ < kNearAnswer && !std::exchange(has_zoomed_, true)) {
       after_zoom_ = std::move(scaling);
       prepare(std::make_shared<Scaling>(zoomed_at(form_->scaling(), candidate_.x, kZoom)), limits_);
       return true;
@@ -146,11 +140,11 @@ bool GeneralInterior::prepare_restart() {
 }
 
 bool GeneralInterior::has_come_near() const {
-  return best_merit_ < kNearMerit && largest(best_.x) < kDiverging;
+  return best_error_ < kNearSizes && largest(best_.x) < kDiverging;
 }
 
 void GeneralInterior::run_in_present_scaling(Start start, Incumbent& incumbent, Budget& budget) {
-  best_merit_ = kInfinity;
+  best_error_ = kInfinity;
   const Model& model = form_->model();
   if (model.variables() == 0) {
     best_.resize(model);
@@ -158,17 +152,17 @@ void GeneralInterior::run_in_present_scaling(Start start, Incumbent& incumbent, 
     return;
   }
   if (!loop_) {
-    loop_ = std::make_unique<InteriorPoint>(model, context_.settings, context_.ordering);
+    loop_ = std::make_unique<InteriorPoint>(model, facts_.settings, facts_.ordering);
     face_ = std::make_unique<GeneralFace>(model, loop_->newton());
   }
   loop_->newton().solver().reset();
   if (start.guess != nullptr) return run_warm(start, incumbent, budget);
   if (!start_least_squares(model, loop_->newton(), loop_->iterate())) return;
-  if (model.degree() == 0 && polishes(context_.settings)) {
+  if (model.degree() == 0 && polishes(facts_.settings)) {
     face_->hold(loop_->iterate(), {});
     if (finish(kFaceEffort, loop_->method(), incumbent, budget)) return;
   }
-  iterate(incumbent, budget);
+  step_from_start(incumbent, budget);
 }
 
 void GeneralInterior::run_warm(Start start, Incumbent& incumbent, Budget& budget) {
@@ -176,16 +170,16 @@ void GeneralInterior::run_warm(Start start, Incumbent& incumbent, Budget& budget
   Iterate& point = loop_->iterate();
   form_->embed(*start.guess, point);
   const Method method =
-      context_.settings.method == Method::automatic ? Method::working_set : loop_->method();
+      facts_.settings.method == Method::automatic ? Method::working_set : loop_->method();
   if (!start.is_handed_on && offer(point, method, incumbent).passes()) return;
   loop_->begin();
   const Residuals& residuals = loop_->residuals();
   const bool has_multipliers = !point.y.isZero(0) || !point.z.isZero(0);
-  const double far_off = start.is_handed_on ? kUnfinishedResidual : kFarOffResidual;
+  const double far_off = start.is_handed_on ? kUnfinishedResidual : kFarOff;
   const bool is_dual_near = residuals.dual_norm < far_off * residuals.dual_terms;
   const bool near =
       is_dual_near && residuals.primal_norm < far_off * std::max(1.0, largest(point.x));
-  if ((near || !has_multipliers) && polishes(context_.settings)) {
+  if ((near || !has_multipliers) && polishes(facts_.settings)) {
     std::vector<char> active(model.bounds.count());
     for (int j = 0; j < length(active); ++j) active[j] = static_cast<char>(point.z[j] > point.s[j]);
     face_->hold(point, active);
@@ -193,90 +187,58 @@ void GeneralInterior::run_warm(Start start, Incumbent& incumbent, Budget& budget
   }
   if (start.is_handed_on || !is_dual_near) return;
   recentre(model, kLeastWarmMu, point);
-  iterate(incumbent, budget);
+  step_from_start(incumbent, budget);
 }
 
-GeneralInterior::Merit GeneralInterior::merit() const {
+void GeneralInterior::step_from_start(Incumbent& incumbent, Budget& budget) {
+  const Model& model = form_->model();
+  const bool may_stray = limits_ == Distant::dropped && form_->has_distant_limits();
+  farthest_ = std::max(may_stray ? kNoLimit : kOutgrown, 10 * largest(loop_->iterate().x));
+  const Thresholds& own = model.cones.count() > 0 ? kCurvedFinishing : kFlatFinishing;
+  const double changes = std::min(kUnsettledShare * model.bounds.count(), kMostUnsettled);
+  iterate({own.error, changes, own.fall_before_retry}, incumbent, budget);
+}
+
+// By the model's own residuals and complementarity, each relative to its terms.
+InteriorAttempt::Progress GeneralInterior::measure(Incumbent& incumbent) {
   const Model& model = form_->model();
   const Iterate& point = loop_->iterate();
   const Residuals& residuals = loop_->residuals();
   const auto x = point.x.head(model.variables());
   const double terms = std::abs(x.dot(residuals.product)) / 2 + std::abs(x.dot(model.c));
-  return {residuals.primal_norm / std::max(1.0, largest(point.x)),
-          residuals.dual_norm / std::max(1.0, residuals.dual_terms),
-          residuals.mu * model.degree() / std::max(kNearAnswer, terms)};
+  const double extent = largest(point.x), primal = residuals.primal_norm / std::max(1.0, extent),
+               dual = residuals.dual_norm / std::max(1.0, residuals.dual_terms),
+               gap = residuals.mu * model.degree() / std::max(kNearAnswer, terms),
+               error = std::max({primal, dual, gap});
+  const Figures figures = form_->figures(point, residuals);
+  const double absolute = facts_.settings.eps_abs,
+               relative = std::min(facts_.settings.eps_rel, Incumbent::default_tolerance());
+  const auto is_within = [&](double share) {
+    return (primal <= relative || figures.primal_residual <= absolute) &&
+           (dual <= relative || figures.dual_residual <= absolute) &&
+           (gap <= share * relative || figures.gap <= absolute);
+  };
+  const double last_resort =
+      (model.cones.count() > 0 ? kCurvedFinishing : kFlatFinishing).last_resort;
+  // If only round-off is left in these coordinates, the zoom does better than more steps.
+  const bool awaits_zoom =
+      !has_zoomed_ && gap < kEpsilon * kEpsilon / kRoundOff && error < kRoundOff;
+  offer_rays(incumbent);
+  return {figures, error, is_within(1),
+          is_within(polishes(facts_.settings) ? last_resort : 1) ||
+              (loop_->idle_steps() > 0 && error < kNearAnswer),
+          awaits_zoom || extent > farthest_};
 }
 
-bool GeneralInterior::is_within(double share, const Merit& merit, const Figures& figures) const {
-  const double absolute = context_.settings.eps_abs,
-               relative = std::min(context_.settings.eps_rel, Incumbent::default_tolerance());
-  return (merit.primal <= relative || figures.primal_residual <= absolute) &&
-         (merit.dual <= relative || figures.dual_residual <= absolute) &&
-         (merit.gap <= share * relative || figures.gap <= absolute);
-}
-
-void GeneralInterior::iterate(Incumbent& incumbent, Budget& budget) {
-  const Iterate& point = loop_->iterate();
-  const bool may_stray = limits_ == Distant::dropped && form_->has_distant_limits();
-  LastTry last_try;
-  guess_.reset();
-  loop_->begin();
-  const double farthest = std::max(may_stray ? kDistantLimit : kOutgrown, 10 * largest(point.x));
-  for (int steps = 0; steps <= context_.settings.max_iter && !loop_->has_stalled() &&
-                      !(largest(point.x) > farthest);
-       ++steps) {
-    budget.begin_iteration();
-    if (!loop_->step()) return;
-    const Merit now = merit();
-    const Figures figures = form_->figures(point, loop_->residuals());
-    keep_if_best(now);
-    offer_rays(incumbent);
-    budget.end_iteration(figures, false);
-    if (incumbent.is_settled() || incumbent.has_ray()) return;
-    if (try_to_finish(now, figures, last_try, incumbent, budget)) return;
-    // Only round-off is left in these coordinates, so the zoom does better than more steps.
-    if (!has_zoomed_ && now.gap < kEpsilon * kEpsilon / kRoundOff && now.worst() < kRoundOff) {
-      return;
-    }
-  }
-}
-
-void GeneralInterior::keep_if_best(const Merit& now) {
-  if (!(now.worst() < best_merit_)) return;
-  best_merit_ = now.worst();
-  best_ = loop_->iterate();
-}
-
-// The exact answer on the guessed face is preferred. The iterate itself is the last resort. Returns
-// whether the verifier has accepted either.
-bool GeneralInterior::try_to_finish(const Merit& now, const Figures& figures, LastTry& last_try,
-                                    Incumbent& incumbent, Budget& budget) {
-  const bool has_converged = is_within(1, now, figures), polish = polishes(context_.settings);
-  if (now.worst() > kWatchedMerit && !has_converged) return false;
-  const Model& model = form_->model();
-  const Finishing& finishing = model.cones.count() > 0 ? kCurvedFinishing : kFlatFinishing;
-  const int changes = guess_.observe(model, loop_->iterate());
-  last_try.has_guess_changed = last_try.has_guess_changed || changes > 0;
-
-  const bool is_last_resort = is_within(polish ? finishing.last_resort : 1, now, figures) ||
-                              (loop_->idle_steps() > 0 && now.worst() < kNearAnswer);
-  const bool has_settled =
-      changes <= std::min(kUnsettledShare * model.bounds.count(), kMostUnsettled) &&
-      now.worst() < finishing.merit;
-  const double mu = loop_->residuals().mu;
-  const bool is_try_due =
-      mu <= std::pow(finishing.fall_before_retry, last_try.has_guess_changed ? 1 : 2) * last_try.mu;
-  if (polish && is_try_due && (has_settled || has_converged || is_last_resort)) {
-    last_try = {mu, false};
-    face_->hold(loop_->iterate(), guess_.active());
-    if (finish(kFaceEffort, loop_->method(), incumbent, budget)) return true;
-  }
-  return (is_last_resort || incumbent.wants_early(now.worst())) && offer_iterate(incumbent);
+bool GeneralInterior::finish_on_guess(bool /*is_last_resort*/, Incumbent& incumbent,
+                                      Budget& budget) {
+  face_->hold(loop_->iterate(), guess_.active());
+  return finish(kFaceEffort, loop_->method(), incumbent, budget);
 }
 
 // First with its active bounds imposed, which gives exact zeros, and then as it is.
 bool GeneralInterior::offer_iterate(Incumbent& incumbent) {
-  if (polishes(context_.settings) && form_->model().cones.count() == 0) {
+  if (polishes(facts_.settings) && form_->model().cones.count() == 0) {
     face_->hold(loop_->iterate(), guess_.active());
     if (offer(face_->point(), loop_->method(), incumbent).passes()) return true;
   }
@@ -300,7 +262,7 @@ bool GeneralInterior::finish(FaceEffort effort, Method method, Incumbent& incumb
     }
     if (swaps.count == 0) {
       if (!face_->refine(last_error < kInfinity)) return false;
-      swaps = face_->swap_violators(kViolation);
+      swaps = face_->swap_violators(kRoundOff);
     }
     if (swaps.worst > kNegligibleViolation) {
       budget.end_iteration(form_->figures(face_->point(), face_->residuals()), true);
@@ -318,7 +280,7 @@ bool GeneralInterior::finish(FaceEffort effort, Method method, Incumbent& incumb
 }
 
 Source GeneralInterior::source(Method method) const {
-  return {method, loop_ ? loop_->newton().solver().kind() : context_.settings.linear_solver};
+  return {method, loop_ ? loop_->newton().solver().kind() : facts_.settings.linear_solver};
 }
 
 int GeneralInterior::part_of(Condition condition) const {
@@ -330,7 +292,7 @@ int GeneralInterior::part_of(Condition condition) const {
       return parts.of_row[condition.index];
     case Kind::cone:
     case Kind::cone_pair:
-      return parts.of_row[context_.problem.cones.row(condition.index)];
+      return parts.of_row[facts_.problem.cones.row(condition.index)];
     case Kind::dual_equation:
     case Kind::bound_pair:
       return parts.of_variable[condition.index];
@@ -367,33 +329,17 @@ void GeneralInterior::offer_rays(Incumbent& incumbent) {
 }
 
 void GeneralInterior::offer_best(Incumbent& incumbent) {
-  if (best_merit_ < kInfinity) offer(best_, loop_->method(), incumbent);
+  if (best_error_ < kInfinity) offer(best_, loop_->method(), incumbent);
 }
 
-void Restart::run(Start /*start*/, Incumbent& incumbent, Budget& budget) {
-  for (int left = most_; budget.has_spare_iterations();) {
-    loop_.run_in_present_scaling({}, incumbent, budget);
+void Restart::run(Start start, Incumbent& incumbent, Budget& budget) {
+  constexpr int kMostRestarts = 5;  // each can find sizes 1e6 times larger than the last
+  for (int left = kMostRestarts; budget.has_spare_iterations();) {
+    loop_->run_in_present_scaling({}, incumbent, budget);
     if (incumbent.is_settled() || --left == 0) return;
-    loop_.offer_best(incumbent);
-    if (incumbent.is_settled() || !is_needed(incumbent)) return;
+    loop_->offer_best(incumbent);
+    if (incumbent.is_settled() || !is_needed(start, incumbent)) return;
   }
-}
-
-Findings solve_by_the_loop(const Problem& problem, const Settings& settings, int restarts,
-                           Budget& budget) {
-  const Presolve presolve(problem);
-  Units units(problem, presolve);
-  OrderingCache ordering;
-  const Context context{problem, presolve, units, settings, ordering};
-  GeneralInterior loop(context);
-  Restart restart(loop, restarts);
-  Incumbent incumbent(problem, presolve, Tolerance(settings));
-  if (presolve.contradiction()) incumbent.offer(*presolve.contradiction());
-  if (!incumbent.is_settled()) run_attempt(loop, {}, incumbent, budget);
-  if (restarts > 0 && !incumbent.is_settled() && restart.is_needed(incumbent)) {
-    run_attempt(restart, {}, incumbent, budget);
-  }
-  return incumbent.conclude(std::nullopt);
 }
 
 }  // namespace fastpdip::detail

@@ -1,14 +1,14 @@
 #include "methods/interior/loop.hpp"
 
 #include "kkt/simplex/projected_cg.hpp"
+#include "methods/attempt.hpp"
 
 namespace fastpdip::detail {
 namespace {
 
 constexpr double kProgress = 0.9;   // a measure must fall to this share of its best to count
 constexpr int kMostIdleSteps = 20;  // hard problems creep for a dozen, then recover
-// Mehrotra's steps can cycle. After this many idle ones, short and well-centred steps take over.
-constexpr int kIdleBeforeCaution = 3;
+// Mehrotra's steps can cycle. After `kPatience` idle ones, short and well-centred steps take over.
 constexpr double kCautiousSigma = 0.3, kCautiousEta = 0.9;
 constexpr double kLeastMu = 1e-40;  // both of a pair are then far under round-off
 
@@ -47,7 +47,7 @@ void InteriorPoint::begin() {
 }
 
 bool InteriorPoint::step() {
-  const bool cautious = method_ == Method::mehrotra && idle_steps_ >= kIdleBeforeCaution;
+  const bool cautious = method_ == Method::mehrotra && idle_steps_ >= kPatience;
   if (cautious && !cautious_rule_) {
     cautious_rule_ = make_path_following(model_, kCautiousSigma, kCautiousEta);
   }

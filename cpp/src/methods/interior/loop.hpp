@@ -11,6 +11,7 @@ class InteriorPoint {
  public:
   InteriorPoint(const Model& model, const Settings& settings, OrderingCache& ordering);
 
+  const Model& model() const { return model_; }
   Iterate& iterate() { return iterate_; }
   NewtonSystem& newton() { return newton_; }
   const Residuals& residuals() const { return residuals_; }

@@ -1,50 +1,38 @@
-// The loop on simplices, where every iterate is feasible, finished by the working-set method.
+// The loop on simplices, where every iterate is feasible, finished by the stages on simplices.
 #pragma once
 
-#include "methods/interior/active_guess.hpp"
-#include "methods/interior/loop.hpp"
-#include "methods/projected/working_set.hpp"
+#include "methods/interior/interior_attempt.hpp"
+#include "methods/projected/simplex_stages.hpp"
 
 namespace fastpdip::detail {
 
-class SimplexInterior final : public Attempt {
+class SimplexInterior final : public InteriorAttempt {
  public:
-  /// If it `yields`, it leaves a problem with a cheap sparse factor to the general loop.
-  SimplexInterior(const Context& context, SimplexForm& form, WorkingSet& working_set, bool yields)
-      : context_(context),
-        form_(form),
-        problem_(form.simplex()),
-        working_set_(working_set),
-        gap_(problem_, Tolerance(context.settings)),
-        yields_(yields) {}
+  explicit SimplexInterior(Facts& facts);
 
-  bool is_needed(const Incumbent& /*incumbent*/) override {
-    return !(yields_ && working_set_.has_quick_factor());
+  bool update(Change change) override { return change.is_of_costs_alone(); }
+  /// By default the stages have had the guess.
+  bool is_needed(Start start, const Incumbent& /*incumbent*/) override {
+    return start.guess == nullptr || facts_.settings.method != Method::automatic;
   }
   void run(Start start, Incumbent& incumbent, Budget& budget) override;
   void offer_best(Incumbent& incumbent) override;
 
  private:
-  void build_model();
   void place_start(const Solution* guess);
-  Quality measure(const Iterate& iterate);
+  void measure_gap(const Iterate& iterate);
   Quality as_the_report(Quality quality) const;
-  Quality offer(const Iterate& iterate, Incumbent& incumbent);
+  Progress measure(Incumbent& incumbent) override;
+  bool finish_on_guess(bool is_last_resort, Incumbent& incumbent, Budget& budget) override;
+  bool offer_iterate(Incumbent& incumbent) override { return offer(loop_->iterate(), incumbent); }
+  bool offer(const Iterate& iterate, Incumbent& incumbent);
   Source source() const;
 
-  Context context_;
-  SimplexForm& form_;
   const SimplexProblem& problem_;
-  WorkingSet& working_set_;
+  SimplexStages stages_;
   ProvenGap gap_;
-  bool yields_;
   Model model_;
-  std::unique_ptr<InteriorPoint> loop_;
-  ActiveGuess guess_;
   SimplexPoint measured_;
-  Iterate best_;
-  double best_error_ = kInfinity;
-  Vector x_;
 };
 
 }  // namespace fastpdip::detail

@@ -4,13 +4,13 @@
 #include <cmath>
 
 #include "linalg/random.hpp"
+#include "reduce/presolve.hpp"
 
 namespace fastpdip::detail {
 namespace {
 
 // In the scaled units of the general form:
 constexpr double kFreeWeight = 1e-6;      // a free variable is barely drawn toward zero
-constexpr double kDistant = 100;          // times the largest x: a bound beyond this has no say
 constexpr double kLeastShift = 2;         // a start too near the boundary takes many short steps
 constexpr double kWarmMuPerResidual = 5;  // times the square of the largest residual
 constexpr double kWarmMuShare = 0.1;      // of what the residuals could add to the gap
@@ -43,7 +43,7 @@ void start_inside(const Model& model, const Vector& x, Iterate& iterate) {
   Vector reduced = place_at(model, x, iterate);
   for (int group = 0; group < model.rows(); ++group) {
     const int first = model.groups->begin(group), count = model.groups->end(group) - first;
-    iterate.y[group] = -reduced.segment(first, count).minCoeff();
+    iterate.y[group] = group == model.groups->open ? 0 : -reduced.segment(first, count).minCoeff();
     reduced.segment(first, count).array() += iterate.y[group];
   }
   double mu = kEpsilon * model.curvature * model.extent * model.extent;

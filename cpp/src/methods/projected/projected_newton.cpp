@@ -1,141 +1,229 @@
 #include "methods/projected/projected_newton.hpp"
 
 #include <algorithm>
+#include <cmath>
 
-#include "linalg/kernels.hpp"
+#include "hessian/mapped_hessian.hpp"
 
 namespace fastpdip::detail {
 namespace {
 
-constexpr int kLeastProjected = 500;  // variables; below that a dense factor costs little
-// The answer is offered once the gradient on the face is under this share of its terms. That norm
-// can hide a few variables, so if the verifier objects, the share is lowered.
-constexpr double kStationary = 1e-13, kStationaryCut = 1e-2;
-// While the face is changing, a step shrinks the gradient only to this multiple of the share that
-// changes, and within these limits.
-constexpr double kForcingPerChurn = 3, kLoosestForcing = 0.1, kTightestForcing = 1e-3;
-constexpr int kMostHalvings = 20;
-constexpr Source kProjectedSource{Method::working_set, LinearSolver::cg};
+// Every group's gap must fall under this share of its own terms, so that no small block is hidden.
+constexpr double kSharp = 1e-11, kSharpening = 1e-2;
+constexpr double kLeastDiagonal = 1e-8;  // of a group's own scale: a linear variable needs a weight
+// The damping, as a share of the diagonal, is the relative gap times a factor. That starts at
+// `kDamping`, and is multiplied by it again after each step that needs no backtracking.
+constexpr double kDamping = 0.1, kLeastDamping = 1e-13;
+constexpr double kFirstGapShare = 0.01;    // stands in for the terms, which may tend to zero
+constexpr double kLeastShareInUse = 0.75;  // below which a copy of H is made anew
+constexpr int kPasses = 2;                 // Newton steps on one copy of the face
+constexpr int kMostBacktracks = 8;
+constexpr double kBacktrack = 0.3;
+// CG need only reduce the residual by `kReductionPerChange` times the share of the face that
+// changed in the last round, and at least by `kLoosestReduction`.
+constexpr double kReductionPerChange = 0.3, kLoosestReduction = 0.05;
+// CG solves to full accuracy at once if that share is under `kSettledChange` and a product on the
+// face costs under `kCheapFace` times one with all of H.
+constexpr double kSettledChange = 0.01, kCheapFace = 0.25;
+constexpr double kFaceSteps = 1000;  // of conjugate gradients, while the face is still changing
+// A dense face larger than this, and than this share of H, is used in place, not copied.
+constexpr int kAlwaysCopied = 700;
+constexpr double kLargestCopiedShare = 0.6;
 
 }  // namespace
 
-bool ProjectedNewton::suits(const Problem& problem, const Presolve& presolve) {
-  const Hessian& H = problem.H();
-  return presolve.kept_rows() == 0 && H.size() >= kLeastProjected && H.diagonal().minCoeff() > 0 &&
-         !H.has_factors() &&
-         (H.product_cost() < 0.1 * H.size() * H.size() || H.is_weakly_coupled());
-}
-
-ProjectedNewton::ProjectedNewton(const Context& context, double most_work)
-    : problem_(context.problem),
-      presolve_(context.presolve),
-      most_work_(most_work),
-      product_cost_(problem_.H().product_cost() + 10.0 * problem_.variables()),
-      product_(problem_.variables()) {}
-
-void ProjectedNewton::measure() {
-  point_.multiply(problem_);
-  point_.price(problem_);
-  work_ += 3 * product_cost_;
-  choose_face();
-}
-
-// The face holds the free variables, and those that the gradient would take off their bounds.
-void ProjectedNewton::choose_face() {
-  const auto x = point_.x.array(), g = point_.reduced.array();
-  const auto can_rise = x < presolve_.ub().array();
-  const auto can_fall = x > presolve_.lb().array();
-  const auto is_free = can_rise && can_fall;
-  weights_ = (is_free || (can_rise && g < 0) || (can_fall && g > 0))
-                 .select(problem_.H().diagonal().cwiseInverse(), 0);
-  slope_ = std::sqrt(point_.reduced.cwiseAbs2().dot(weights_));
-  const auto size = static_cast<double>((weights_.array() > 0).count());
-  churn_ = (size - static_cast<double>(is_free.count()) + blocked_) / std::max(size, 1.0);
-}
-
-// Conjugate gradients, preconditioned by the diagonal. False if they found no direction.
-bool ProjectedNewton::find_direction(double reduction, double work_limit) {
-  const int n = problem_.variables();
-  direction_.setZero(n);
-  residual_ = -point_.reduced;
-  conjugate_ = weights_.cwiseProduct(residual_);
-  double size = slope_ * slope_;
-  const double target = reduction * reduction * size;
-  for (int steps = 0; size > target && work_ < work_limit; ++steps) {
-    if (steps % 8 == 7) Runtime::poll();
-    problem_.H().multiply(conjugate_.data(), product_.data());
-    work_ += product_cost_;
-    const double curvature = kernels().dot(n, conjugate_.data(), product_.data());
-    if (!(curvature > 0)) break;
-    const double step = size / curvature, last_size = size;
-    direction_ += step * conjugate_;
-    residual_ -= step * product_;
-    product_ = weights_.cwiseProduct(residual_);
-    size = kernels().dot(n, residual_.data(), product_.data());
-    conjugate_ = product_ + size / last_size * conjugate_;
-  }
-  return size < kInfinity && !direction_.isZero(0);
-}
-
-// Backtracks along the projected path until the objective falls.
-bool ProjectedNewton::search() {
-  Vector &trial = conjugate_, &change = residual_;
-  for (int halvings = 0; halvings < kMostHalvings; ++halvings, direction_ /= 2) {
-    trial = (point_.x + direction_).cwiseMax(presolve_.lb()).cwiseMin(presolve_.ub());
-    change = trial - point_.x;
-    problem_.H().multiply(change.data(), product_.data());
-    work_ += 2 * product_cost_;
-    if (!(change.dot(point_.reduced + product_ / 2) < 0)) continue;
-    blocked_ = static_cast<int>((trial.array() != (point_.x + direction_).array()).count());
-    point_.x.swap(trial);
-    return true;
-  }
-  return false;
-}
-
-void ProjectedNewton::run(Start start, Incumbent& incumbent, Budget& budget) {
-  work_ = 0;
-  blocked_ = start.guess != nullptr ? 0 : problem_.variables();
-  point_.x = start.guess != nullptr ? start.guess->x : Vector::Zero(problem_.variables());
-  point_.x = point_.x.cwiseMax(presolve_.lb()).cwiseMin(presolve_.ub());
-  point_.y.setZero(problem_.rows());
-  measure();
-  has_point_ = true;
-  for (double largest_slope = slope_, share = kStationary; budget.has_spare_iterations();) {
-    const double terms =
-        std::sqrt((point_.product.cwiseAbs() + problem_.q.cwiseAbs()).cwiseAbs2().dot(weights_));
-    largest_slope = std::max(largest_slope, slope_);
-    if (incumbent.wants_early(slope_ / terms) &&
-        incumbent.offer(point_, kProjectedSource).passes()) {
-      return;
+void ProjectedNewton::begin() {
+  cg_.reset();
+  reduced_.forget();
+  H_ = nullptr;
+  work_ = least_terms_ = 0;
+  sharp_ = kSharp;
+  damping_factor_ = kDamping;
+  changes_ = problem_.size();
+  weight_ = problem_.H->diagonal().cwiseAbs();
+  for (int group = 0; group < problem_.groups.count(); ++group) {
+    const int first = problem_.groups.begin(group), end = problem_.groups.end(group);
+    double scale = 0;
+    for (int i = first; i < end; ++i) {
+      scale = std::max({scale, weight_[i], std::abs(problem_.c[i]) / problem_.extent});
     }
-    if (slope_ <= share * terms) {
-      has_point_ = false;
-      if (incumbent.offer(point_, kProjectedSource).passes() || share < kEpsilon) return;
-      share *= kStationaryCut;
-    }
-    const double enough = share * terms,
-                 work_limit = most_work_ * (1 + std::log10(largest_slope / slope_));
-    if (!(work_ < work_limit)) {
-      has_point_ =
-          has_point_ && slope_ < kTightestForcing * largest_slope;  // or it is no good start
-      return;
-    }
-    budget.begin_iteration();
-    const double forcing =
-        churn_ > 0 ? std::clamp(kForcingPerChurn * churn_, kTightestForcing, kLoosestForcing)
-                   : kTightestForcing * kTightestForcing;
-    if (!find_direction(std::max(forcing, enough / slope_ / 2), work_limit) || !search()) return;
-    const double last_slope = slope_, last_churn = churn_;
-    measure();
-    has_point_ = true;
-    budget.end_iteration(point_.figures(problem_, presolve_), true);
-    if (churn_ + last_churn == 0 && slope_ > last_slope / 2) return;  // round-off is what is left
+    const double least = kLeastDiagonal * (scale > 0 ? scale : problem_.curvature);
+    for (int i = first; i < end; ++i) weight_[i] = 1 / std::max(weight_[i], least);
   }
 }
 
-void ProjectedNewton::offer_best(Incumbent& incumbent) {
-  if (has_point_) incumbent.offer(point_, kProjectedSource);
+bool ProjectedNewton::sharpen() {
+  sharp_ *= kSharpening;
+  return sharp_ > kEpsilon;
+}
+
+void ProjectedNewton::aim(const SimplexPoint& point) {
+  aimed_.resize(problem_.size());
+  for (int i = 0; i < problem_.size(); ++i) {
+    aimed_[i] = point.x[i] - weight_[i] * (point.gradient[i] - point.multiplier[problem_.label[i]]);
+  }
+  problem_.project(weight_, aimed_, scratch_);
+}
+
+void ProjectedNewton::solve_diagonal(SimplexPoint& point) {
+  point.x = -problem_.c.cwiseProduct(weight_);
+  problem_.project(weight_, point.x, scratch_);
+  problem_.repair(point.x);
+}
+
+// The face holds the free variables and those that a diagonal step would move off a bound.
+bool ProjectedNewton::find_work(const SimplexPoint& point) {
+  if (point.quality.passes() && point.worst_relative_gap <= sharp_) return false;
+  aim(point);
+  on_face_.resize(problem_.size());
+  face_size_ = 0;
+  for (int group = 0; group < problem_.groups.count(); ++group) {
+    const int first = problem_.groups.begin(group), end = problem_.groups.end(group);
+    int count = 0;
+    for (int i = first; i < end; ++i) {
+      const bool free = problem_.is_free(i, point.x[i]), enters = !free && aimed_[i] != point.x[i];
+      on_face_[i] = static_cast<char>(free || enters);
+      count += on_face_[i];
+      changes_ += static_cast<int>(enters);
+    }
+    if (count == 1) std::fill(on_face_.begin() + first, on_face_.begin() + end, 0);
+    if (count > 1) face_size_ += count;
+  }
+  return face_size_ > 0;
+}
+
+bool ProjectedNewton::copy_covers_face() const {
+  if (H_ == nullptr || face_size_ < kLeastShareInUse * H_->size()) return false;
+  return std::count_if(chosen_.index.begin(), chosen_.index.end(),
+                       [this](int i) { return on_face_[i] != 0; }) == face_size_;
+}
+
+void ProjectedNewton::copy_face() {
+  Indices& chosen = chosen_.index;
+  chosen.resize(face_size_ + 1);
+  face_.groups = {};
+  int size = 0;
+  for (int group = 0; group < problem_.groups.count(); ++group) {
+    for (int i = problem_.groups.begin(group); i < problem_.groups.end(group); ++i) {
+      chosen[size] = i;
+      size += on_face_[i];
+    }
+    if (size == face_.groups.variables()) continue;
+    if (group == problem_.groups.open) face_.groups.open = face_.groups.count();
+    face_.groups.starts.push_back(size);
+  }
+  chosen.resize(size);
+  const Hessian& H = *problem_.H;
+  const double order = size - face_.groups.count(), share = 1.0 * size / problem_.size();
+  const bool dense = H.is_dense();
+  const bool dense_enough = H.is_sparse() && order * order < share * share * H.product_cost();
+  if (dense_enough ||
+      (dense && order <= std::max<double>(kAlwaysCopied, kLargestCopiedShare * problem_.size()))) {
+    reduced_.build(H, chosen_, face_.groups);
+    H_ = &reduced_;
+  } else {
+    if (dense) selected_ = std::make_unique<MappedHessian>(H, chosen_);
+    if (!dense) H.select(chosen_, selected_);
+    H_ = selected_.get();
+  }
+  for (Vector* each :
+       {&x_, &gradient_, &face_weight_, &face_.lb, &face_.ub, &product_, &damping_}) {
+    each->resize(size);
+  }
+  cg_.bind(*H_, face_.groups, problem_.curvature);
+  work_ += 3 * share * H.product_cost();
+}
+
+// Far from the answer the step is damped, as in Levenberg's method: on a singular face an undamped
+// one is enormous, and projects to nothing useful.
+void ProjectedNewton::restrict_to_face(const SimplexPoint& point) {
+  if (!copy_covers_face()) copy_face();
+  if (least_terms_ == 0) least_terms_ = kFirstGapShare * point.quality.gap + kTiny;
+  const double relative_gap = std::min(1.0, point.quality.gap / (point.terms + least_terms_));
+  const double damping = std::max(kLeastDamping, damping_factor_ * relative_gap);
+  face_.totals.setZero(face_.groups.count());
+  for (int group = 0; group < face_.groups.count(); ++group) {
+    for (int k = face_.groups.begin(group); k < face_.groups.end(group); ++k) {
+      const int i = chosen_.index[k];
+      face_.totals[group] += x_[k] = point.x[i];
+      gradient_[k] = point.gradient[i] - point.multiplier[problem_.label[i]];
+      face_weight_[k] = weight_[i];
+      face_.lb[k] = problem_.lb[i];
+      face_.ub[k] = problem_.ub[i];
+      damping_[k] = damping / weight_[i];
+      if (on_face_[i] == 0) pin(k);
+    }
+  }
+}
+
+void ProjectedNewton::pin(int k) {
+  face_.lb[k] = face_.ub[k] = x_[k];
+  damping_[k] = 1e40 * problem_.curvature;
+}
+
+// Backtracks along the projected path until the objective falls. Variables that land on a bound are
+// pinned there for the rest of the round; returns how many.
+int ProjectedNewton::search(const Vector& direction) {
+  trial_ = x_ + direction;
+  trial_ = (face_.lb.array() == face_.ub.array()).select(x_, trial_);
+  if (((trial_ - face_.lb).array() >= 0).all() && ((face_.ub - trial_).array() >= 0).all()) {
+    x_.swap(trial_);
+    damping_factor_ *= kDamping;
+    return 0;
+  }
+  double share = 1;
+  for (int tries = 0; tries < kMostBacktracks; ++tries) {
+    face_.project(face_weight_, trial_, scratch_);
+    change_ = trial_ - x_;
+    H_->multiply(change_.data(), product_.data());
+    work_ += H_->product_cost() + 40.0 * H_->size();
+    if (change_.dot(gradient_ + product_ / 2) < 0) {
+      x_.swap(trial_);
+      gradient_ += product_;
+      if (tries == 0) damping_factor_ *= kDamping;
+      int pinned = 0;
+      for (int k = 0; k < length(x_); ++k) {
+        if (face_.is_free(k, x_[k]) || face_.lb[k] == face_.ub[k]) continue;
+        pin(k);
+        ++pinned;
+      }
+      return pinned;
+    }
+    damping_factor_ = kDamping;
+    share = std::min(share, problem_.extent / largest(direction)) * kBacktrack;
+    trial_ = x_ + share * direction;
+  }
+  return 0;
+}
+
+void ProjectedNewton::step(SimplexPoint& point, double work_limit) {
+  restrict_to_face(point);
+  const int size = length(x_);
+  // While the face is still changing, an exact step on it would be wasted.
+  const double needed = std::min(0.03 * sharp_ / point.worst_relative_gap, 0.01);
+  const double changed = std::min(1.0, 1.0 * changes_ / size);
+  const bool settled =
+      changed < kSettledChange && H_->product_cost() < kCheapFace * problem_.H->product_cost();
+  const double reduction =
+      settled ? needed
+              : std::max(needed, std::min(kLoosestReduction, changed * kReductionPerChange));
+  const double most_work = changes_ > 0 ? kFaceSteps * cg_.step_cost() : kInfinity;
+  changes_ = 0;
+  for (int pass = 0; pass < kPasses && work() < work_limit; ++pass) {
+    if (!cg_.update(damping_) ||
+        cg_.descend(gradient_, reduction, std::min(work_limit - work(), most_work)) ==
+            Outcome::failed) {
+      break;
+    }
+    const int pinned = search(cg_.step());
+    changes_ += pinned;
+    if (pinned == 0) break;
+  }
+  if (x_.allFinite()) {
+    for (int k = 0; k < size; ++k) point.x[chosen_.index[k]] = x_[k];
+    problem_.repair(point.x);
+  }
+  work_ += problem_.H->product_cost() + 60.0 * problem_.size();
 }
 
 }  // namespace fastpdip::detail

@@ -1,38 +1,59 @@
-// For bounds alone, where many variables end up free and products with H are cheap: Bertsekas's
-// projected Newton method, with each step from conjugate gradients. Any number of variables may
-// reach or leave their bounds in one step, and nothing is factorised.
+// The method for large faces, on simplices or within bounds alone: projected Newton steps, in which
+// many variables enter and leave at once. Each round copies H on the face, so its work shrinks with
+// the support, and groups with one free variable drop out altogether.
 #pragma once
 
-#include "methods/attempt.hpp"
+#include "hessian/face_hessian.hpp"
+#include "kkt/simplex/projected_cg.hpp"
+#include "verify/proven_gap.hpp"
 
 namespace fastpdip::detail {
 
-class ProjectedNewton final : public Attempt {
+class ProjectedNewton {
  public:
-  static bool suits(const Problem& problem, const Presolve& presolve);
-  /// It gets `most_work` multiply-adds, and as many again for each digit that it gains.
-  ProjectedNewton(const Context& context, double most_work);
+  ProjectedNewton(const SimplexProblem& problem, LinearSolver choice)
+      : problem_(problem), cg_(choice) {}
 
-  void run(Start start, Incumbent& incumbent, Budget& budget) override;
-  void offer_best(Incumbent& incumbent) override;
+  void begin();
+  bool has_begun() const { return sharp_ > 0; }
+  /// What it has learnt belongs to one start.
+  void end() { sharp_ = 0; }
+  /// Sets x to the minimiser of the objective with H cut down to its diagonal.
+  void solve_diagonal(SimplexPoint& point);
+
+  /// Chooses the next face. False if `point` is already the answer.
+  bool find_work(const SimplexPoint& point);
+  void step(SimplexPoint& point, double work_limit);
+  /// Asks more of the answer from here on. False once that would be round-off.
+  bool sharpen();
+  /// Multiply-adds since `begin`.
+  double work() const { return work_ + cg_.work(); }
+  LinearSolver kind() const { return cg_.kind(); }
 
  private:
-  void measure();
-  void choose_face();
-  bool find_direction(double reduction, double work_limit);
-  bool search();
+  void aim(const SimplexPoint& point);
+  bool copy_covers_face() const;
+  void copy_face();
+  void restrict_to_face(const SimplexPoint& point);
+  void pin(int k);
+  int search(const Vector& direction);
 
-  const Problem& problem_;
-  const Presolve& presolve_;
-  double most_work_, product_cost_, work_ = 0;
-  FacePoint point_;
-  bool has_point_ = false;
+  const SimplexProblem& problem_;
+  ProjectedCg cg_;
+  Vector weight_, aimed_;
+  std::vector<char> on_face_;
+  Indices scratch_;
+  int face_size_ = 0;
+  int changes_ = 0;  // variables that entered or left in the last round
+  double work_ = 0, least_terms_ = 0, sharp_ = 0, damping_factor_ = 0;
 
-  Vector weights_;    // 1 / H_jj on the face, and zero off it
-  double slope_ = 0;  // the gradient's norm in those weights
-  double churn_ = 0;  // the share of the face that is new, or that the last step took to a bound
-  int blocked_ = 0;   // how many that step took to a bound
-  Vector direction_, residual_, conjugate_, product_;
+  // The problem on the copied variables, which include the face.
+  Selection chosen_;
+  Simplices face_;
+  const Hessian* H_ = nullptr;
+  FaceHessian reduced_;
+  std::unique_ptr<Hessian> selected_;
+  Vector x_, gradient_, face_weight_, damping_, trial_, change_, product_;
 };
 
 }  // namespace fastpdip::detail

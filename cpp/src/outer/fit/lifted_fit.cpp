@@ -18,32 +18,18 @@ Vector with_inserted(const Vector& whole, int at, const Vector& part) {
 LiftedFit::LiftedFit(const DataMatrix& R, const Problem& constraints)
     : variables_(R.columns()), equalities_(constraints.equalities), residuals_(R.rows()) {
   const int n = variables_, k = equalities_, m = residuals_;
-  const SparseMatrix data = R.to_sparse();
+  const SparseMatrix data = R.to_sparse().pruned();
   const Offset entries = data.nonZeros() + constraints.C().nonZeros() + m;
-  require_memory(40.0 * static_cast<double>(entries) + 640.0 * m,
+  require_memory(60.0 * static_cast<double>(entries) + 640.0 * m,
                  "R: a fit with its residuals as variables");
-  problem_.matrix = std::make_shared<SparseMatrix>(constraints.rows() + m, n + m);
-  SparseMatrix& C = *problem_.matrix;
-  C.reserve(entries);
-  for (int j = 0; j < n; ++j) {
-    C.startVec(j);
-    SparseMatrix::InnerIterator own(constraints.C(), j);
-    for (; own && own.index() < k; ++own) C.insertBack(own.index(), j) = own.value();
-    for (SparseMatrix::InnerIterator entry(data, j); entry; ++entry) {
-      if (entry.value() != 0) C.insertBack(k + entry.index(), j) = entry.value();
-    }
-    for (; own; ++own) C.insertBack(m + own.index(), j) = own.value();
-  }
-  for (int i = 0; i < m; ++i) {
-    C.startVec(n + i);
-    C.insertBack(k + i, n + i) = -1;
-  }
-  C.finalize();
-
-  const std::shared_ptr<CheckedHessian> hessian =
-      diagonal_hessian(with_inserted(Vector::Zero(n), n, Vector::Ones(m)));
-  hessian->known_convex = true;
-  problem_.hessian = hessian;
+  Triplets triplets;
+  triplets.reserve(entries);
+  list_entries(constraints.C(), 0, triplets);
+  for (auto& entry : triplets)
+    entry = {entry.row() + (entry.row() < k ? 0 : m), entry.col(), entry.value()};
+  list_entries(data, k, triplets);
+  for (int i = 0; i < m; ++i) triplets.emplace_back(k + i, n + i, -1);
+  problem_.hessian = diagonal_hessian(with_inserted(Vector::Zero(n), n, Vector::Ones(m)));
   problem_.q.setZero(n + m);
   problem_.lb = with_inserted(constraints.lb, n, Vector::Constant(m, -kInfinity));
   problem_.ub = with_inserted(constraints.ub, n, Vector::Constant(m, kInfinity));
@@ -52,6 +38,7 @@ LiftedFit::LiftedFit(const DataMatrix& R, const Problem& constraints)
   problem_.equalities = k + m;
   problem_.cones = constraints.cones;
   problem_.cones.first_row += m;
+  problem_.set_rows(triplets);
 }
 
 const Problem& LiftedFit::with_target(const Vector& target) {

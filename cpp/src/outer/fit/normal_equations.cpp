@@ -7,7 +7,6 @@
 #include "linalg/dense.hpp"
 #include "runtime/memory.hpp"
 #include "runtime/runtime.hpp"
-#include "verify/terms.hpp"
 
 namespace fastpdip::detail {
 namespace {
@@ -62,47 +61,20 @@ std::unique_ptr<Hessian> NormalEquations::from_dense_gram(Matrix gram) {
   return H;
 }
 
-// With r = Rx - s, the dual residual is e = R'r + C'y + z. The answer passes in either of two ways.
-//  1. Each e_j is negligible beside |R_j| |r|. Then x is exact for columns that differ from R's by
-//     that share.
-//  2. |L^-1 e| is at the round-off of r. That norm is the change in r that would remove e.
-Quality NormalEquations::judge(const Problem& problem, const Findings& findings,
-                               const Vector& target, Tolerance tolerance, Workspace& space) const {
-  const Solution& point = findings.point;
-  Vector &r = space.residual, &e = space.slope;
-  r.resize(R_.rows());
-  e.resize(R_.columns());
-  R_.multiply(point.x, r);
-  R_.multiply_transposed(r -= target, e);
+FitResidual NormalEquations::measure(const Problem& problem, const Solution& point, const Vector& r,
+                                     const Vector& target) const {
+  FitResidual residual{r.norm(), target.norm(), Vector(R_.columns())};
+  Vector& e = residual.dual;
+  R_.multiply_transposed(r, e);
   e += point.z_ub - point.z_lb;
   for (int j = 0; j < length(e); ++j) {
     problem.visit_column(j, [&](int i, double entry) { e[j] += entry * point.y[i]; });
   }
-  double limit_terms = 0;
-  for (int i = 0; i < problem.rows(); ++i) {
-    const double y = point.y[i];
-    if (y != 0) limit_terms += std::abs(y * (y > 0 ? problem.upper : problem.lower)[i]);
-  }
-
-  Quality quality = findings.quality;
-  quality.objective = r.squaredNorm() / 2;
-  quality.dual_residual = largest(e);
-  quality.gap = quality.complementarity;
-  const Vector& norms = hessian_->root;
-  const double negligible = kCancelledShare * tolerance.relative * std::sqrt(2 * quality.objective);
-  double error = largest(e.cwiseQuotient((negligible * norms.array() + kTiny).matrix()));
-  if (factor_.size() > 0) {
-    solve_lower(whole(factor_), e.data());
-    quality.gap += e.squaredNorm() / 2;
-    const double terms = target.norm() + norms.dot(point.x.cwiseAbs());
-    error = std::min(error, e.norm() / (negligible + kRoundOff * terms + kTiny));
-  }
-  quality.require(tolerance.relative > 0 ? error : kInfinity, 1, {Condition::Kind::dual_equation});
-  quality.require(
-      quality.complementarity,
-      tolerance.absolute + tolerance.relative * quality.objective + kRoundOff * limit_terms,
-      {Condition::Kind::gap_at_variable});
-  return quality;
+  if (factor_.size() == 0) return residual;
+  Vector change = e;
+  solve_lower(whole(factor_), change.data());
+  residual.remedy = change.norm();
+  return residual;
 }
 
 }  // namespace fastpdip::detail

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "outer/fit/data_matrix.hpp"
-#include "plan/incumbent.hpp"
+#include "verify/fit_rule.hpp"
 
 namespace fastpdip::detail {
 
@@ -15,14 +15,9 @@ class NormalEquations {
   /// Null where R is sparse and R'R would be far from it.
   const std::shared_ptr<const CheckedHessian>& hessian() const { return hessian_; }
 
-  /// The storage of one thread's tests.
-  struct Workspace {
-    Vector residual, slope;
-  };
-  /// The figures of an answer to the QP, on R and s. They pass only if the QP's did, and x is as
-  /// good as an orthogonal factorisation would have made it.
-  Quality judge(const Problem& problem, const Findings& findings, const Vector& target,
-                Tolerance tolerance, Workspace& space) const;
+  /// Of an answer to the QP, whose residual Rx - s is r.
+  FitResidual measure(const Problem& problem, const Solution& point, const Vector& r,
+                      const Vector& target) const;
   /// Whether the time limit struck while R was multiplied out.
   bool is_out_of_time() const { return is_out_of_time_; }
 

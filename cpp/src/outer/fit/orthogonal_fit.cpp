@@ -181,7 +181,6 @@ int OrthogonalFit::find_wrong_multiplier() {
 }
 
 bool OrthogonalFit::finish(const Vector& target, Solution& point, Budget& budget) {
-  constexpr int kStepsPerIteration = 16;
   const int n = length(point.x);
   target_ = R_.qr.householderQ().transpose() * Vector(target(R_.order));
   hold_active_constraints(point);
@@ -190,7 +189,7 @@ bool OrthogonalFit::finish(const Vector& target, Solution& point, Budget& budget
   bool is_optimal = false;
   while (!is_optimal && work_ < kMostFinishWork && budget.has_spare_iterations()) {
     budget.begin_iteration();
-    for (int steps = 0; steps < kStepsPerIteration && !is_optimal; ++steps) {
+    for (int steps = 0; steps < Budget::kPivotsPerIteration && !is_optimal; ++steps) {
       Runtime::poll();
       if (!advance(step_to_face_optimum())) continue;
       released_ = find_wrong_multiplier();

@@ -8,7 +8,6 @@ namespace {
 
 // A point within this share of a range from one end of it belongs to that end, not to the middle.
 constexpr double kEndShare = 1.0 / 6;
-constexpr double kLeastMovedShare = 0.1;  // fewer variables are not worth a copy of the problem
 
 enum class Anchor : std::uint8_t { zero, lower, upper, centre };
 
@@ -62,7 +61,7 @@ class Anchors {
     if (lb == 0 || lb == -ub) return Anchor::zero;
     if (ub == 0) return Anchor::upper;
     if (!distant_) {
-      distant_ = distant_size(outer_);
+      distant_ = outer_.distant_size();
       reaches_bounds_ = reaches_bounds(outer_);
     }
     if (!reaches_bounds_ && !outer_.problem().is_linear(j)) return Anchor::zero;
@@ -100,7 +99,7 @@ std::unique_ptr<Reduction> move_origin(const Presolve& outer) {
   Anchors anchors(outer);
   int moved = 0;
   for (int j = 0; j < n; ++j) moved += static_cast<int>(anchors.of(j) != Anchor::zero);
-  if (moved <= kLeastMovedShare * n) return nullptr;
+  if (moved <= kLeastChangedShare * n) return nullptr;
   VariableMap map(outer);
   for (int j = 0; j < n; ++j) {
     const Anchor anchor = anchors.of(j);

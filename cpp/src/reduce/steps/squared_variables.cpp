@@ -16,7 +16,7 @@ constexpr int kLargestCoupledBlock = 500;
 /// The factors come first. Each of the rest is a multiple of one variable, and only adds to d.
 std::vector<Definition> find_definitions(const Presolve& outer, int& factors) {
   const Problem& problem = outer.problem();
-  const double distant = distant_size(outer);
+  const double distant = outer.distant_size();
   std::vector<char> claimed(problem.rows(), 0);
   std::vector<Definition> found, multiples;
   for (int j = 0; j < problem.variables(); ++j) {

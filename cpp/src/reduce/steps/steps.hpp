@@ -6,12 +6,8 @@
 
 namespace fastpdip::detail {
 
-/// A bound of this size or more probably stands for none. The plainest form may ignore it, since
-/// the verifier does not.
-inline double distant_size(const Presolve& presolve) {
-  const double asked = presolve.asked_size();
-  return asked > 0 ? 100 * asked : kInfinity;
-}
+/// A reduction that changes a smaller share of a problem does not gain what its copy costs.
+constexpr double kLeastChangedShare = 0.1;
 
 /// Whether the rows are many, sparse and overlapping, and not few beside the curved variables.
 /// Unless most of them go, no active-set method suits such a problem, and small changes to it gain
