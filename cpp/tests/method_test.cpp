@@ -240,7 +240,7 @@ TEST(the_gap_waits_for_a_dual_residual_that_inexact_steps_cannot_remove) {
   const Settings settings;
   const Runtime runtime(settings);
   const Presolve presolve(problem);
-  const StandardForm form(problem, presolve, Units(presolve).scaling(), Distant::kept);
+  const StandardForm form(presolve, Units(presolve).scaling(), Distant::kept);
   const Model& model = form.model();
   OrderingCache ordering;
   ConeScaling cones(model.cones);

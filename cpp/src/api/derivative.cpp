@@ -23,7 +23,7 @@ Derivative::Derivative(const ProblemView& problem, const Guess& answer, const Se
     : state_(std::make_unique<State>()) {
   inspect(state_->settings = settings);
   const detail::Runtime runtime(state_->settings);
-  state_->problem = detail::check_problem(problem);
+  state_->problem = detail::check_problem(problem, nullptr, detail::Rotation::ignored);
   state_->sensitivity = std::make_unique<detail::Sensitivity>(
       state_->problem, detail::read_guess(answer, state_->problem));
 }

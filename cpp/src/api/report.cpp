@@ -58,7 +58,12 @@ void copy_solution(const Problem& problem, const Solution& solution, Target& tar
   target.y.assign(y, z);
   const int cone_rows = solution.y.size() > 0 ? problem.cones.rows() : 0;
   target.z.assign(z, y + solution.y.size() - cone_rows);
-  copy(Vector(0 - solution.y.tail(cone_rows).array()), target.z_cone);
+  target.z_cone.clear();
+  if (cone_rows == 0) return;
+  Vector given = problem.turn ? Vector(problem.turn->transpose() * solution.y) : solution.y;
+  for (int k = 0; k < problem.cones.count(); ++k)
+    second_order_cone().move_into_dual(problem.cones.rows_of(given, k));
+  copy(Vector(0 - given.tail(cone_rows).array()), target.z_cone);
 }
 
 void clear_point(const Problem* problem, core::Result& result) {

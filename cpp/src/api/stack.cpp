@@ -94,7 +94,8 @@ void vjp_many(const Stack& stack, const Guess& answers, const Guess& weights,
       return collect(job.index, zero_like(answer));
     const bool shares_hessian = job.state && stack.strides.hessian == 0;
     job.state = std::make_unique<detail::Problem>(detail::check_problem(
-        Item(stack, job.index).view, shares_hessian ? job.state->hessian : nullptr));
+        Item(stack, job.index).view, shares_hessian ? job.state->hessian : nullptr,
+        detail::Rotation::ignored));
     Perturbation gradient;
     detail::Sensitivity(*job.state, detail::read_guess(answer, *job.state))
         .pull_back(detail::read_point("dx", row_of(weights, job.index, stack.count), *job.state),

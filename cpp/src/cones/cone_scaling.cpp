@@ -51,6 +51,26 @@ void ConeScaling::multiply(bool inverse, Eigen::Ref<Vector> v) const {
   });
 }
 
+// With l = Wz, the Jordan product o, and the predictor's steps ds_p and dz_p, the equation is
+//   l o (W dz + W^-1 ds) = centre (1, 0) - l o l - (W dz_p) o (W^-1 ds_p).
+Vector ConeScaling::correction(Vector lambda, double centre, Vector ds, Vector dz) const {
+  multiply(false, lambda);
+  multiply(true, ds);
+  multiply(false, dz);
+  Vector shifts(cones_.rows());
+  cones_.for_each([&](int k) {
+    const auto l = cones_.piece(lambda, k), a = cones_.piece(ds, k), b = cones_.piece(dz, k);
+    auto shift = cones_.piece(shifts, k);
+    shift = -a[0] * b - b[0] * a;
+    shift[0] = centre - a.dot(b);
+    const double first = (2 * l[0] * shift[0] - l.dot(shift)) / std::pow(root_determinant(l), 2);
+    shift = (shift - first * l) / l[0];
+    shift[0] = first;
+  });
+  multiply(false, shifts);
+  return shifts;
+}
+
 void ConeScaling::decompose(int k) {
   const auto own = w(k);
   const double length = radius(own), omega = own[0] + length, square = eta_[k] * eta_[k];

@@ -1,10 +1,36 @@
-// Nesterov and Todd's scaling W of each cone, for which W z = W^-1 s. With J = diag(1, -I) and w'Jw
-// = 1, W^2 = eta^2 (2ww' - J). It is the cone's block of e in the Newton system.
+// What the interior-point method needs of second-order cones: the block, the corrector and the
+// step.
+//
+// All follow from Nesterov and Todd's scaling W of each cone, for which W z = W^-1 s. With J =
+// diag(1, -I) and w'Jw = 1, W^2 = eta^2 (2ww' - J). It is the cone's block of e in the Newton
+// system.
 #pragma once
 
 #include "cones/cones.hpp"
 
 namespace fastpdip::detail {
+
+/// The root of t^2 - |u|^2, for a piece inside.
+template <class V>
+double root_determinant(const V& piece) {
+  const double norm = radius(piece);
+  return std::sqrt(std::max(piece[0] - norm, kEpsilon / 2 * piece[0]) * (piece[0] + norm));
+}
+
+/// 1 / a, for the longest step a that keeps piece + a * change in the cone. It is at most 0 if
+/// every step does.
+template <class V, class D>
+double rate_of_exit(const V& piece, const D& change) {
+  const double inverse = 1 / root_determinant(piece);
+  double along = piece[0] * change[0], squares = 0;
+  for (Eigen::Index i = 1; i < piece.size(); ++i) along -= piece[i] * change[i];
+  along *= inverse;
+  const double share = inverse * (along + change[0]) / (inverse * piece[0] + 1);
+  for (Eigen::Index i = 1; i < piece.size(); ++i) {
+    squares += std::pow(change[i] - share * piece[i], 2);
+  }
+  return inverse * (std::sqrt(squares) - along);
+}
 
 class ConeScaling {
  public:
@@ -33,6 +59,10 @@ class ConeScaling {
   /// inverses.
   void multiply(bool inverse, Eigen::Ref<Vector> v) const;
   void multiply_twice(bool inverse, Eigen::Ref<Vector> v) const;
+
+  /// For the step's equation ds = correction - s - W^2 dz, which takes each product of s and z to
+  /// `centre`, less that of the predictor's `ds` and `dz`. `lambda` comes as z.
+  Vector correction(Vector lambda, double centre, Vector ds, Vector dz) const;
 
   /// Let u be the unit vector along w's tail. W^2 has one large eigenvalue along (1, u), one small
   /// one along (1, -u), and eta^2 in all other directions. The ratio of the first two can exceed

@@ -1,9 +1,9 @@
-// Second-order cones: consecutive pieces (t, u) of a vector, with |u| <= t in each.
+// A problem's cones: consecutive pieces of a vector, each with its kind.
 #pragma once
 
 #include <cmath>
 
-#include "linalg/types.hpp"
+#include "cones/kind.hpp"
 #include "runtime/threads.hpp"
 
 namespace fastpdip::detail {
@@ -11,13 +11,23 @@ namespace fastpdip::detail {
 struct Cones {
   int first_row = 0;  ///< where the pieces begin among a problem's rows
   Indices starts{0};
+  std::vector<const ConeKind*> kinds;
 
   int count() const { return length(starts) - 1; }
   int rows() const { return starts.back(); }
   int size(int k) const { return starts[k + 1] - starts[k]; }
   int row(int k) const { return first_row + starts[k]; }
   bool holds(int row) const { return row >= first_row && row < first_row + rows(); }
-  void add(int size) { starts.push_back(rows() + size); }
+  const ConeKind& kind(int k) const { return *kinds[k]; }
+  bool has(const ConeKind& kind) const { return std::count(kinds.begin(), kinds.end(), &kind) > 0; }
+  void add(int size, const ConeKind& kind = second_order_cone()) {
+    starts.push_back(rows() + size);
+    kinds.push_back(&kind);
+  }
+  /// For the multipliers of all rows.
+  void move_into_duals(Vector& y) const {
+    for (int k = 0; k < count(); ++k) kind(k).move_into_dual(y.segment(row(k), size(k)));
+  }
 
   /// Calls `body(k)` for each cone, from any thread.
   template <class Body>
@@ -39,7 +49,8 @@ struct Cones {
   }
 };
 
-// Most cones have three entries, for which plain loops beat Eigen's.
+// |u| for a second-order piece (t, u). Most cones have three entries, for which plain loops beat
+// Eigen's.
 template <class V>
 double radius(const V& piece) {
   double squares = 0;
@@ -51,28 +62,6 @@ double radius(const V& piece) {
 template <class V>
 double excess(const V& piece) {
   return radius(piece) - piece[0];
-}
-
-/// The root of t^2 - |u|^2, for a piece inside.
-template <class V>
-double root_determinant(const V& piece) {
-  const double norm = radius(piece);
-  return std::sqrt(std::max(piece[0] - norm, kEpsilon / 2 * piece[0]) * (piece[0] + norm));
-}
-
-/// 1 / a, for the longest step a that keeps piece + a * change in the cone. It is at most 0 if
-/// every step does.
-template <class V, class D>
-double rate_of_exit(const V& piece, const D& change) {
-  const double inverse = 1 / root_determinant(piece);
-  double along = piece[0] * change[0], squares = 0;
-  for (Eigen::Index i = 1; i < piece.size(); ++i) along -= piece[i] * change[i];
-  along *= inverse;
-  const double share = inverse * (along + change[0]) / (inverse * piece[0] + 1);
-  for (Eigen::Index i = 1; i < piece.size(); ++i) {
-    squares += std::pow(change[i] - share * piece[i], 2);
-  }
-  return inverse * (std::sqrt(squares) - along);
 }
 
 }  // namespace fastpdip::detail

@@ -58,8 +58,7 @@ bool have_same_sizes(const Problem& a, const Problem& b) {
 
 bool have_same_rows(const Problem& a, const Problem& b) {
   if (a.has_groups()) return a.labels == b.labels;
-  return a.upper.tail(a.cones.rows()) == b.upper.tail(a.cones.rows()) &&
-         SparseMatrix(a.C() - b.C()).coeffs().isZero(0);
+  return a.cones.kinds == b.cones.kinds && SparseMatrix(a.C() - b.C()).coeffs().isZero(0);
 }
 
 void apply(const core::Changes& changes, Problem& problem) {

@@ -15,7 +15,7 @@ void apply(const core::Changes& changes, Problem& problem);
 
 /// Whether they are of one kind, with as many variables, rows of each sort and cones.
 bool have_same_sizes(const Problem& a, const Problem& b);
-/// For those that are, whether C and the cones' offsets are the same too.
+/// For those that are, whether C and the cones' kinds are the same too.
 bool have_same_rows(const Problem& a, const Problem& b);
 
 std::vector<double> read_datum(const Problem& problem, core::Datum datum);

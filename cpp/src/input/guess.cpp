@@ -1,5 +1,6 @@
 #include "input/guess.hpp"
 
+#include "cones/rotation.hpp"
 #include "input/checks.hpp"
 
 namespace fastpdip::detail {
@@ -26,6 +27,7 @@ Solution read_point(const std::string& name, const core::Guess& given, const Pro
   point.y.segment(k, m) = read(".z", given.z, m, "rows of G");
   point.y.tail(problem.cones.rows()) =
       -read(".z_cone", given.z_cone, problem.cones.rows(), "rows of M");
+  if (problem.turn) point.y = turned_multipliers(*problem.turn, point.y);
   point.z_lb = read(".z_lb", given.z_lb, n, "variables");
   point.z_ub = read(".z_ub", given.z_ub, n, "variables");
   return point;

@@ -4,6 +4,7 @@
 #include <fastpdip/errors.hpp>
 #include <utility>
 
+#include "cones/rotation.hpp"
 #include "input/checks.hpp"
 #include "input/hessian_check.hpp"
 #include "runtime/memory.hpp"
@@ -105,6 +106,20 @@ void read_cones(const core::ConesView& view, Problem& problem) {
   stack(linear, M, *problem.matrix);
 }
 
+void recognise_rotated_cones(Problem& problem) {
+  Cones& cones = problem.cones;
+  const Indices places = find_differences(cones, problem.C(), problem.upper.tail(cones.rows()));
+  const SparseMatrix turn = turning(cones, places, problem.rows(), 1);
+  if (turn.size() == 0) return;
+  for (int k = 0; k < cones.count(); ++k) {
+    if (places[k] > 0) cones.kinds[k] = &rotated_cone();
+  }
+  *problem.matrix = SparseMatrix(turn * problem.C()).pruned();
+  problem.lower.tail(cones.rows()) = problem.upper.tail(cones.rows()) =
+      Vector(turn * problem.upper).tail(cones.rows());
+  problem.turn = std::make_shared<SparseMatrix>(turn);
+}
+
 bool is_plain_or_absent(const core::MatrixView& view, int columns) {
   constexpr Offset kMostRows = 50'000;
   const auto* dense = std::get_if<core::DenseView>(&view);
@@ -170,11 +185,12 @@ void read(const core::QpView& view, Problem& problem) {
 
 }  // namespace
 
-Problem check_problem(const core::ProblemView& view,
-                      std::shared_ptr<const CheckedHessian> hessian) {
+Problem check_problem(const core::ProblemView& view, std::shared_ptr<const CheckedHessian> hessian,
+                      Rotation rotation) {
   Problem problem;
   problem.hessian = std::move(hessian);
   std::visit([&](const auto& kind) { read(kind, problem); }, view);
+  if (problem.has_cones() && rotation == Rotation::recognised) recognise_rotated_cones(problem);
   return problem;
 }
 

@@ -28,7 +28,6 @@ DenseCholesky::DenseCholesky(const Hessian& H, const SparseMatrix& A, const Cone
   }
   if (cones != nullptr) gather_cones();
   factor_.setZero(H.size(), H.size());
-  scaled_rows_.resize(H.size(), std::min(length(long_rows_), kPanelColumns));
 }
 
 void DenseCholesky::gather_cones() {
@@ -83,22 +82,12 @@ void DenseCholesky::divide_by_e(Eigen::Ref<Vector> rows) const {
   }
 }
 
-// factor_ += A' diag(e)^-1 A. The dense kernels only subtract, so they work on its negative.
+// factor_ += A' diag(e)^-1 A
 void DenseCholesky::add_rows() {
-  const int n = H_.size();
-  const auto negate = [&] {
-    for (int j = 0; j < n && !long_rows_.empty(); ++j) factor_.col(j).tail(n - j) *= -1;
+  const auto scaled_row = [this](int k, Eigen::Ref<Vector> row) {
+    row += std::sqrt(inverse_e_[long_rows_[k]]) * by_rows_.col(long_rows_[k]);
   };
-  negate();
-  for (int first = 0; first < length(long_rows_); first += kPanelColumns) {
-    const int count = std::min(kPanelColumns, length(long_rows_) - first);
-    for (int k = 0; k < count; ++k) {
-      const int i = long_rows_[first + k];
-      scaled_rows_.col(k) = std::sqrt(inverse_e_[i]) * by_rows_.col(i);
-    }
-    subtract_gram(whole(scaled_rows_).part(0, 0, n, count), whole(factor_));
-  }
-  negate();
+  add_gram(length(long_rows_), scaled_row, whole(factor_));
   for (const int i : short_rows_) {
     for (SparseMatrix::InnerIterator left(by_rows_, i); left; ++left) {
       const double weight = inverse_e_[i] * left.value();

@@ -39,7 +39,7 @@ class DenseCholesky final : public Factorization {
   std::vector<ConeBlock> blocks_;
   SparseMatrix by_rows_;  // A'
   Indices variables_, long_rows_, short_rows_;
-  Matrix factor_, scaled_rows_;
+  Matrix factor_;
   Vector inverse_e_, scaled_rhs_;
 };
 

@@ -70,30 +70,14 @@ Outcome NewtonSystem::solve(const Vector& dual, const Vector& primal, Accuracy a
   return outcome;
 }
 
-// With l = Wz, the Jordan product o, and the predictor's steps ds_p and dz_p, the equation is
-//   l o (W dz + W^-1 ds) = centre (1, 0) - l o l - trust (W dz_p) o (W^-1 ds_p).
 void NewtonSystem::aim_cones(const Iterate& iterate, double centre, double trust,
                              const Iterate* predictor) {
-  const Cones& cones = model_.cones;
-  if (cones.count() == 0) return;
-  Vector lambda = iterate.cone_z(model_), ds = Vector::Zero(cones.rows()), dz = ds;
-  scaling_.multiply(false, lambda);
-  if (predictor != nullptr) {
-    scaling_.multiply(true, ds = predictor->cone_s);
-    scaling_.multiply(false, dz = trust * predictor->cone_z(model_));
-  }
-  cone_shift_.resize(cones.rows());
-  cones.for_each([&](int k) {
-    const auto l = cones.piece(lambda, k), a = cones.piece(ds, k), b = cones.piece(dz, k);
-    auto shift = cones.piece(cone_shift_, k);
-    shift = -a[0] * b - b[0] * a;
-    shift[0] = centre - a.dot(b);
-    const double first = (2 * l[0] * shift[0] - l.dot(shift)) / std::pow(root_determinant(l), 2);
-    shift = (shift - first * l) / l[0];
-    shift[0] = first;
-  });
-  scaling_.multiply(false, cone_shift_);
-  cone_shift_ -= iterate.cone_s;
+  if (model_.cones.count() == 0) return;
+  const Vector none = Vector::Zero(model_.cones.rows());
+  cone_shift_ = scaling_.correction(
+                    iterate.cone_z(model_), centre, predictor != nullptr ? predictor->cone_s : none,
+                    predictor != nullptr ? Vector(trust * predictor->cone_z(model_)) : none) -
+                iterate.cone_s;
 }
 
 // Sets ds and dz from dx. Returns the largest rates at which an s and a z fall, relative to their

@@ -9,6 +9,22 @@
 
 namespace fastpdip::detail {
 
+/// Calls `body(part, sum)` for each part, to add to the `size` entries of `sum`. Each part but the
+/// first adds to zeros of its own, and those are then added in order.
+template <class Body>
+void sum_shares(int parts, double* sum, Offset size, const Body& body) {
+  if (parts == 1) return body(0, sum);
+  thread_local std::vector<double> buffer;
+  double* copies = room(buffer, size * (parts - 1));
+  parallel_for(parts, [&](int part) {
+    double* own = part == 0 ? sum : copies + size * (part - 1);
+    if (part > 0) std::fill_n(own, size, 0.0);
+    body(part, own);
+  });
+  for (int part = 1; part < parts; ++part)
+    Eigen::Map<Vector>(sum, size) += Eigen::Map<Vector>(copies + size * (part - 1), size);
+}
+
 /// The work of a pass over the columns before `end`, as `parts_for` counts it. It is set low,
 /// because a shared pass also moves its vectors between the cores' caches.
 inline double work_of_columns(const int* starts, int end) {
@@ -36,8 +52,7 @@ void gather_by_columns(const int* starts, int columns, const Body& body) {
   });
 }
 
-/// Calls `body(begin, end, sum)` on each share of the columns, to add to the `size` entries of
-/// `sum`. Each share but the first adds to zeros of its own, and those are then added in order.
+/// Calls `body(begin, end, sum)` on each share of the columns, as `sum_shares` does.
 template <class Body>
 void scatter_by_columns(const int* starts, int columns, double* sum, Offset size,
                         const Body& body) {
@@ -45,18 +60,10 @@ void scatter_by_columns(const int* starts, int columns, double* sum, Offset size
   const double work = work_of_columns(starts, columns);
   const int parts = static_cast<int>(std::min<double>(
       parts_for(work), 1 + work / (kWorkPerCopiedEntry * static_cast<double>(size) + 1)));
-  if (parts == 1) return body(0, columns, sum);
-  thread_local std::vector<double> buffer;
-  double* copies = room(buffer, size * (parts - 1));
-  parallel_for(parts, [&](int part) {
-    double* own = part == 0 ? sum : copies + size * (part - 1);
-    if (part > 0) std::fill_n(own, size, 0.0);
+  sum_shares(parts, sum, size, [&](int part, double* own) {
     body(first_column_of(part, parts, starts, columns),
          first_column_of(part + 1, parts, starts, columns), own);
   });
-  for (int part = 1; part < parts; ++part) {
-    Eigen::Map<Vector>(sum, size) += Eigen::Map<Vector>(copies + size * (part - 1), size);
-  }
 }
 
 }  // namespace fastpdip::detail

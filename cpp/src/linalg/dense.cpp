@@ -6,6 +6,7 @@
 #include <fastpdip/blas.hpp>
 #include <mutex>
 
+#include "linalg/column_shares.hpp"
 #include "linalg/kernels.hpp"
 #include "runtime/per_process.hpp"
 #include "runtime/runtime.hpp"
@@ -89,21 +90,14 @@ bool lapack_cholesky(const Block& a) {
 
 void multiply_symmetric(int size, const double* a, const double* x, double* product) {
   const int parts = parts_for(0.5 * size * size);
-  thread_local std::vector<double> buffer;
-  double* shares = room(buffer, Offset{size} * (parts - 1));
   // Cuts the triangle into strips of equal area.
   const auto edge = [&](int part) {
     return size - static_cast<int>(size * std::sqrt(1 - 1.0 * part / parts));
   };
-  parallel_for(parts, [&](int part) {
-    double* share = part == 0 ? product : shares + Offset{size} * (part - 1);
-    std::fill_n(share, size, 0.0);
+  std::fill_n(product, size, 0.0);
+  sum_shares(parts, product, size, [&](int part, double* share) {
     kernels().add_symmetric(size, edge(part), edge(part + 1), a, x, share);
   });
-  for (int part = 1; part < parts; ++part) {
-    Eigen::Map<Vector>(product, size) +=
-        Eigen::Map<Vector>(shares + Offset{size} * (part - 1), size);
-  }
 }
 
 void subtract_product(const Block& a, const Block& b, const Block& c) {
@@ -130,6 +124,16 @@ void subtract_lower_product(const Block& a, const Block& b, const Block& c) {
     int top = j;
     for (; top + kStripRows < end; top += kStripRows) subtract(top, top + kStripRows);
     subtract(top, c.rows);
+  }
+}
+
+void add_gram(int count, const std::function<void(int, Eigen::Ref<Vector>)>& fill, const Block& c) {
+  Matrix panel, negated;
+  for (int first = 0; first < count; first += kPanelColumns) {
+    panel.setZero(c.rows, std::min(kPanelColumns, count - first));
+    for (int k = 0; k < panel.cols(); ++k) fill(first + k, panel.col(k));
+    subtract_lower_product(whole(panel), whole(negated = -panel), c);
+    Runtime::spend(static_cast<double>(panel.size()) * c.rows);
   }
 }
 

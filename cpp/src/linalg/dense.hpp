@@ -1,6 +1,8 @@
 // Dense factorisations and products: the host's BLAS for large sizes, own kernels otherwise.
 #pragma once
 
+#include <functional>
+
 #include "linalg/types.hpp"
 
 namespace fastpdip::detail {
@@ -38,6 +40,9 @@ void subtract_product(const Block& a, const Block& b, const Block& c);
 /// c -= a b' on and below the diagonal of a tall c. Above it, a band of `kPanelColumns` is read and
 /// left with anything.
 void subtract_lower_product(const Block& a, const Block& b, const Block& c);
+/// Adds uu' to the lower triangle of c for `count` vectors u, each of which `fill(k, u)` writes
+/// over zeros. Above it is as for `subtract_lower_product`.
+void add_gram(int count, const std::function<void(int, Eigen::Ref<Vector>)>& fill, const Block& c);
 /// c -= a a' on the lower triangle; the upper one is left with anything.
 void subtract_gram(const Block& a, const Block& c);
 

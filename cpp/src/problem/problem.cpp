@@ -91,11 +91,6 @@ const Balance& Problem::balance() const {
   return *known_balance;
 }
 
-const ConeBasis& Problem::cone_basis() const {
-  if (!known_basis) known_basis = std::make_shared<ConeBasis>(cones, matrix, upper);
-  return *known_basis;
-}
-
 void Problem::multiply_transposed(const Vector& y, Vector& transposed_product) const {
   const SparseMatrix& rows = C();
   parallel_ranges(parts_for(2.0 * static_cast<double>(rows.nonZeros())), variables(),

@@ -4,7 +4,7 @@
 #include <fastpdip/views.hpp>
 #include <optional>
 
-#include "cones/cone_basis.hpp"
+#include "cones/cones.hpp"
 #include "hessian/checked_hessian.hpp"
 #include "problem/balance.hpp"
 
@@ -21,6 +21,8 @@ struct Problem {
   int equalities = 0;               ///< the rows of A
   /// The last rows of C are M. Both their limits are -offset, and C x less those lies in the cones.
   Cones cones;
+  std::shared_ptr<const SparseMatrix>
+      turn;        ///< from the caller's rows to these, if a cone is rotated
   Indices labels;  ///< for a simplex problem, each variable's row; otherwise empty
 
   const Hessian& H() const { return *hessian->H; }
@@ -39,11 +41,8 @@ struct Problem {
   bool has_limit(int row) const { return lower[row] > -kInfinity || upper[row] < kInfinity; }
   /// As the caller knows it.
   Message name_of_row(int row) const;
-  /// The limit that a multiplier of this sign leans on, in the cones' basis.
-  double basis_limit(int row, double y) const {
-    if (cones.holds(row)) return -cone_basis().offset[row - cones.first_row];
-    return y > 0 ? upper[row] : lower[row];
-  }
+  /// The limit that a multiplier of this sign leans on.
+  double limit(int row, double y) const { return y > 0 ? upper[row] : lower[row]; }
   /// Of those that are finite.
   double largest_limit() const;
   /// Limits are often differences that were meant to be zero. One under this size is taken for
@@ -51,9 +50,8 @@ struct Problem {
   double limit_noise() const;
   /// Built on first use where the rows came as labels or as a small dense array.
   const SparseMatrix& C() const;
-  /// These two follow from the data alone, and are worked out on first use.
+  /// It follows from the data alone, and is worked out on first use.
   const Balance& balance() const;
-  const ConeBasis& cone_basis() const;
 
   /// For a problem that is derived from another: C becomes these entries, and H zero.
   void set_rows(const Triplets& entries);
@@ -78,20 +76,11 @@ struct Problem {
     const double* values = matrix->valuePtr();
     for (int k = starts[j], end = starts[j + 1]; k < end; ++k) visit(rows[k], values[k]);
   }
-  /// The same, with the cones' rows in their basis.
-  template <class Visit>
-  void visit_basis_column(int j, Visit visit) const {
-    if (!has_cones()) return visit_column(j, visit);
-    for (SparseMatrix::InnerIterator entry(*cone_basis().C, j); entry; ++entry) {
-      visit(entry.index(), entry.value());
-    }
-  }
 
   mutable Matrix dense;
   mutable double dense_peak = 0;  ///< no entry of `dense` is larger in absolute value
   mutable std::shared_ptr<SparseMatrix> matrix;  ///< shared by copies, since Eigen cannot move it
   mutable std::shared_ptr<const Balance> known_balance;  ///< whoever changes H or C resets it
-  mutable std::shared_ptr<const ConeBasis> known_basis;
 };
 
 /// Copies a matrix of the right width into `problem.dense`, from row `first` on.

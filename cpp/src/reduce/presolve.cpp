@@ -191,11 +191,11 @@ void Presolve::check_cones() {
       piece[i] += fixed_part_[cones.row(k) + i].value;
     }
     std::fill_n(kept_.begin() + cones.row(k), cones.size(k), 0);
-    if (excess(piece) <= kRoundOff * terms) continue;
-    Solution& certificate = contradict(text(
-        "cone ", mention("cones", k), " has no free variable, and is broken by ", excess(piece)));
-    cones.rows_of(certificate.y, k) = piece / (radius(piece) + kTiny);
-    certificate.y[cones.row(k)] = -1;
+    if (cones.kind(k).excess(piece) <= kRoundOff * terms) continue;
+    Solution& certificate =
+        contradict(text("cone ", mention("cones", k), " has no free variable, and is broken by ",
+                        cones.kind(k).excess(piece)));
+    cones.rows_of(certificate.y, k) = cones.kind(k).normal(piece);
     assign_bound_multipliers(-(problem_.C().transpose() * certificate.y), certificate);
     return;
   }

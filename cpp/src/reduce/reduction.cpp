@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <utility>
 
-#include "linalg/sum.hpp"
-
 namespace fastpdip::detail {
 
 void Reduction::list_rows() {
@@ -28,11 +26,10 @@ bool Reduction::build() {
   inner.matrix = map_.map_rows(rows_);
   const Cones& cones = outer().cones;
   for (int k = 0; k < cones.count(); ++k) {
-    if (map_.keeps[cones.row(k)] != 0) inner.cones.add(cones.size(k));
+    if (map_.keeps[cones.row(k)] != 0) inner.cones.add(cones.size(k), cones.kind(k));
   }
   inner.cones.first_row = length(rows_) - inner.cones.rows();
-  move_origin();
-  map_costs();
+  map_data();
   inner_->presolve = std::make_unique<Presolve>(inner);
   return true;
 }
@@ -50,13 +47,10 @@ Change Reduction::take_over(const Reduction& earlier, bool has_new_hessian) {
     if (change.shape) return change;
   }
   const Vector lower = inner.lower, upper = inner.upper;
-  move_origin();
-  map_costs();
+  map_data();
   change.limits = lower != inner.lower || upper != inner.upper || map_.lb != earlier.map_.lb ||
                   map_.ub != earlier.map_.ub;
-  // The cones' basis depends on their offsets.
-  const bool keeps_cones = upper.tail(inner.cones.rows()) == inner.upper.tail(inner.cones.rows());
-  change.shape = change.limits && !(keeps_cones && inner_->presolve->refresh(false));
+  change.shape = change.limits && !inner_->presolve->refresh(false);
   return change;
 }
 
@@ -65,49 +59,9 @@ std::shared_ptr<const CheckedHessian> Reduction::map_hessian() const {
   return selected_hessian(*outer().hessian, map_.selected);
 }
 
-// The limits move in twice the working precision, so that a far origin costs them no digits. What
-// is left of a limit that the origin meets but for round-off is zero, lest it seem out of reach.
-void Reduction::move_origin() {
-  Vector& origin = map_.origin;
-  Indices own_row(map_.definitions.empty() ? 0 : origin.size(), -1);
-  for (const auto [j, row, coefficient] : map_.definitions) {
-    origin[j] = outer().upper[row] / coefficient;
-    own_row[j] = row;
-  }
-  std::vector<Sum> taken(outer().rows());
-  for (int j = 0; j < length(origin); ++j) {
-    if (origin[j] == 0) continue;
-    outer().visit_column(j, [&](int i, double entry) {
-      if (map_.keeps[i] != 0 && (own_row.empty() || i != own_row[j])) {
-        taken[i].add_product(entry, origin[j]);
-      }
-    });
-  }
-  Problem& inner = inner_->problem;
-  inner.lb = Eigen::Map<const Vector>(map_.lb.data(), length(map_.lb));
-  inner.ub = Eigen::Map<const Vector>(map_.ub.data(), length(map_.ub));
-  inner.lower = map_.lower(rows_);
-  inner.upper = map_.upper(rows_);
-  for (int i = 0; i < length(rows_); ++i) {
-    for (double* limit : {&inner.lower[i], &inner.upper[i]}) {
-      if (std::isinf(*limit)) continue;
-      const Sum& part = taken[rows_[i]];
-      const double left = -part.plus(-*limit);
-      *limit = std::abs(left) > 4 * kEpsilon * part.terms() ? left : 0;
-    }
-  }
-}
-
-void Reduction::map_costs() {
-  const Vector& origin = map_.origin;
-  Vector product = Vector::Zero(origin.size());
-  if (!origin.cwiseProduct(outer().hessian->root).isZero(0)) {
-    outer().H().multiply(origin.data(), product.data());
-  }
-  Problem& inner = inner_->problem;
-  inner.constant = outer().constant + origin.dot(product / 2 + outer().q);
-  inner.q = map_.multiply_transposed(product + outer().q);
-  inner_->problem.indefiniteness = outer().indefiniteness;
+void Reduction::map_data() {
+  map_.solve_definitions();
+  map_.write_data(rows_, inner_->problem);
 }
 
 Solution Reduction::embed(const Solution& outer) const {
@@ -115,32 +69,8 @@ Solution Reduction::embed(const Solution& outer) const {
   gather_multipliers(y);
   const Vector z = map_.outer->collect_bound_multipliers(outer);
   for (const auto [j, row, coefficient] : map_.definitions) y[row] = -z[j] / coefficient;
-  Solution inner;
-  inner.x.resize(problem().variables());
-  inner.y = y(rows_);
-  Vector inner_z(inner.x.size());
-  for (int k = 0; k < length(inner.x); ++k) {
-    const int j = map_.selected.index[k];
-    const double scale = map_.selected.scale_of(k);
-    inner.x[k] = std::clamp((outer.x[j] - map_.origin[j]) / scale, map_.lb[k], map_.ub[k]);
-    inner_z[k] = scale * z[j];
-  }
-  inner.z_lb = (-inner_z).cwiseMax(0);
-  inner.z_ub = inner_z.cwiseMax(0);
-  return inner;
-}
-
-// A variable that is on a bound, or zero, but for the round-off of the map is made exactly so.
-Vector Reduction::restore_point(const Vector& u) const {
-  Vector terms, x = map_.origin + map_.multiply(u, terms);
-  const Vector &lb = map_.outer->lb(), &ub = map_.outer->ub();
-  for (int j = 0; j < length(x); ++j) {
-    const double noise = 4 * kEpsilon * (std::abs(map_.origin[j]) + terms[j]);
-    const double above = x[j] - lb[j], below = ub[j] - x[j];
-    if (std::abs(x[j]) <= noise) x[j] = 0;
-    if (std::min(above, below) <= noise) x[j] = above <= below ? lb[j] : ub[j];
-  }
-  return x;
+  const Vector inner_z = map_.in_variables(z);
+  return {map_.embed(outer.x), y(rows_), (-inner_z).cwiseMax(0), inner_z.cwiseMax(0)};
 }
 
 Vector Reduction::restore_ray(const Vector& direction) const {

@@ -34,7 +34,7 @@ class Reduction : public Interface {
   /// For a warm start.
   Solution embed(const Solution& outer) const;
   Solution restore(const Solution& inner) const;
-  Vector restore_point(const Vector& u) const;
+  Vector restore_point(const Vector& u) const { return map_.point(u); }
   Vector restore_ray(const Vector& direction) const;
   /// How large each variable might be.
   Vector restore_sizes(const Vector& sizes) const;
@@ -64,8 +64,7 @@ class Reduction : public Interface {
     std::unique_ptr<Presolve> presolve;
   };
   void list_rows();
-  void move_origin();
-  void map_costs();
+  void map_data();
   /// Entry j of gradient + C'y.
   double reduced_cost(int j, const Vector& gradient, const Vector& y) const;
   Vector gradient_at(const Vector& x) const;

@@ -41,13 +41,13 @@ Rescaling::Rescaling(const Problem& problem, const Scaling& old, const Solution&
       dual_terms_(sizes_.size()),
       objective_(Vector::Zero(old.parts.count)) {
   Vector y = point.y;
-  if (problem.has_cones()) problem.cone_basis().read_multipliers(y);
+  problem.cones.move_into_duals(y);
   problem.H().multiply_absolute(sizes_.data(), dual_terms_.data());
   dual_terms_ += (problem.H().times(old.origin) + problem.q).cwiseAbs();
   for (int j = 0; j < length(sizes_); ++j) {
     const int part = parts_.of_variable[j];
     if (part < 0) continue;
-    problem.visit_basis_column(j, [&](int i, double entry) {
+    problem.visit_column(j, [&](int i, double entry) {
       if (parts_.of_row[i] >= 0) dual_terms_[j] += std::abs(entry * y[i]);
     });
     objective_[part] = std::max(objective_[part], sizes_[j] * dual_terms_[j]);
@@ -57,7 +57,7 @@ Rescaling::Rescaling(const Problem& problem, const Scaling& old, const Solution&
 Vector Rescaling::row_sizes(const Vector& sizes) const {
   Vector rows = Vector::Zero(problem_.rows()), at_origin = rows;
   for (int j = 0; j < length(sizes); ++j) {
-    problem_.visit_basis_column(j, [&](int i, double entry) {
+    problem_.visit_column(j, [&](int i, double entry) {
       rows[i] = std::max(rows[i], std::abs(entry) * sizes[j]);
       at_origin[i] += entry * old_.origin[j];
     });
@@ -67,7 +67,7 @@ Vector Rescaling::row_sizes(const Vector& sizes) const {
         std::max({rows[i], problem_.lower[i] - at_origin[i], at_origin[i] - problem_.upper[i]});
   }
   for (int i = problem_.linear_rows(); i < problem_.rows(); ++i) {
-    rows[i] = std::max(rows[i], std::abs(at_origin[i] - problem_.basis_limit(i, 0)));
+    rows[i] = std::max(rows[i], std::abs(at_origin[i] - problem_.limit(i, 0)));
   }
   return rows;
 }
@@ -85,7 +85,7 @@ void Rescaling::scale_columns() {
     const int part = parts_.of_variable[j];
     if (part < 0 || extent[part] == 0) continue;
     double size = kInfinity;
-    problem_.visit_basis_column(j, [&](int i, double entry) {
+    problem_.visit_column(j, [&](int i, double entry) {
       if (parts_.of_row[i] >= 0) size = std::min(size, rows[i] / std::abs(entry));
     });
     size = std::max(std::isinf(size) ? 0 : size, old_.column[j] * std::min(extent[part], 1.0));
@@ -105,17 +105,17 @@ void Rescaling::scale_rows() {
   }
   for (int k = 0; k < problem_.cones.count(); ++k) {
     if (parts_.of_row[problem_.cones.row(k)] < 0) continue;
-    const int pivot = problem_.cone_basis().pivots[k];
+    const int second = problem_.cones.kind(k).leading() - 1;
     Vector sizes = problem_.cones.rows_of(rows, k);
-    const bool is_boosted = pivot > 0 && sizes[0] > 0 && sizes[pivot] > 0;
-    const double boost = is_boosted ? nearest_power_of_two(std::sqrt(sizes[pivot] / sizes[0])) : 1;
+    const bool is_boosted = second > 0 && sizes[0] > 0 && sizes[second] > 0;
+    const double boost = is_boosted ? nearest_power_of_two(std::sqrt(sizes[second] / sizes[0])) : 1;
     sizes[0] *= boost;
-    sizes[pivot] /= boost;
+    sizes[second] /= boost;
     if (sizes.isZero(0)) continue;
     auto scales = problem_.cones.rows_of(scaling_.row, k);
     scales.setConstant(nearest_power_of_two(1 / sizes.maxCoeff()));
     scales[0] *= boost;
-    scales[pivot] /= boost;
+    scales[second] /= boost;
   }
 }
 

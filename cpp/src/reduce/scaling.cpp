@@ -126,7 +126,8 @@ Vector Equilibration::typical_extents() const {
     const int i = problem_.cones.row(k);
     const Vector at_zero =
         problem_.cones.rows_of(taken_, k) - problem_.cones.rows_of(problem_.upper, k);
-    if (parts_.of_row[i] >= 0) note(parts_.of_row[i], excess(at_zero), kInfinity, scaling_.row[i]);
+    if (parts_.of_row[i] >= 0)
+      note(parts_.of_row[i], problem_.cones.kind(k).excess(at_zero), kInfinity, scaling_.row[i]);
   }
   for (int i = 0; i < problem_.linear_rows(); ++i) {
     if (parts_.of_row[i] < 0) continue;

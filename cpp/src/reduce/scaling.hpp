@@ -12,8 +12,7 @@ namespace fastpdip::detail {
 /// also the size that x is expected to have. What belongs to no part has a scale of 0.
 struct Scaling {
   Parts parts;
-  Vector origin, column, cost;
-  Vector row;       ///< in the cones' basis
+  Vector origin, column, row, cost;
   Vector slope;     ///< each part's largest scaled |q|
   Vector diagonal;  ///< of the H that it was made for
 
@@ -21,7 +20,6 @@ struct Scaling {
   double allowed = 0;  ///< the largest finite limit
 
   double cost_of_variable(int j) const { return cost[parts.of_variable[j]]; }
-  double cost_of_row(int i) const { return cost[parts.of_row[i]]; }
 };
 
 /// A problem's scaling, worked out on first use. Most solves on simplices never need it.

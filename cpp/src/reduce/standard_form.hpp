@@ -1,9 +1,9 @@
 // Any problem as the loop's Model, scaled and without its fixed variables, and the way back.
 #pragma once
 
-#include "linalg/sum.hpp"
 #include "problem/model.hpp"
 #include "reduce/scaling.hpp"
+#include "reduce/variable_map.hpp"
 #include "runtime/budget.hpp"
 
 namespace fastpdip::detail {
@@ -13,18 +13,16 @@ enum class Distant : std::uint8_t { kept, dropped };
 
 class StandardForm {
  public:
-  StandardForm(const Problem& problem, const Presolve& presolve,
-               std::shared_ptr<const Scaling> scaling, Distant limits);
+  StandardForm(const Presolve& presolve, std::shared_ptr<const Scaling> scaling, Distant limits);
 
   const Model& model() const { return model_; }
   const Scaling& scaling() const { return *scaling_; }
   const std::shared_ptr<const Scaling>& shared_scaling() const { return scaling_; }
   bool has_distant_limits() const { return has_distant_limits_; }
 
-  /// Reads the problem's q again.
-  void update_q();
-  /// Reads the limits again. False if the model has other bounds for it, and must be built anew.
-  bool update_limits();
+  /// Reads q and the limits again. False if the model has other bounds for it, and must be built
+  /// anew.
+  bool update();
 
   void embed(const Solution& solution, Iterate& iterate) const;
   /// The multiplier of an active bound is read from the caller's own
@@ -37,27 +35,20 @@ class StandardForm {
   Figures figures(const Iterate& iterate, const Residuals& residuals) const;
 
  private:
-  void choose_variables_and_rows();
-  void list_scales();
-  void build_turn();
+  void list_rows();
   void build_rows();
-  void build_limits();
-  void move_origin();
-  void build_hessian();
+  void read_data();
 
   const Problem& problem_;
   const Presolve& presolve_;
   std::shared_ptr<const Scaling> scaling_;
+  VariableMap map_;  // it removes the fixed variables, moves the origin and scales the columns
   Model model_;
   std::unique_ptr<Hessian> hessian_;
-  Indices variable_, row_;  // the caller's index of each
-  // The scaling in the model's order. A weight is the inverse of a cost.
-  Vector column_scale_, row_scale_, weight_, row_weight_;
-  // Rows are scaled in the cones' basis. This symmetric matrix then turns each rotated cone's p and
-  // m back into (p + m) / 2 and (p - m) / 2. It is empty if there is no such cone.
-  SparseMatrix turn_;
-  Vector origin_;  // the caller's x at the model's zero, with the fixed variables
-  std::vector<Sum> product_at_origin_;
+  Indices row_;  // the caller's index of each
+  Vector row_scale_, weight_,
+      row_weight_;     // in the model's order; a weight is the inverse of a cost
+  SparseMatrix turn_;  // from rotated cones to second-order ones; empty if there is none
   double constant_ = 0;
   Distant limits_;
   bool has_distant_limits_ = false;

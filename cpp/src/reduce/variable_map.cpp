@@ -87,6 +87,73 @@ bool VariableMap::is_identity() const {
          helpers.index.empty() && std::is_sorted(selected.index.begin(), selected.index.end());
 }
 
+void VariableMap::solve_definitions() {
+  for (const auto [j, row, coefficient] : definitions)
+    origin[j] = outer->problem().upper[row] / coefficient;
+}
+
+// The limits move in twice the working precision, so that a far origin costs no
+// digits. What is left of a limit that the origin meets but for round-off is zero, lest it seem out
+// of reach.
+void VariableMap::write_data(const Indices& rows, Problem& inner, bool is_far) const {
+  const Problem& problem = outer->problem();
+  Indices own_row(definitions.empty() ? 0 : origin.size(), -1);
+  for (const Definition& each : definitions) own_row[each.variable] = each.row;
+  std::vector<Sum> taken(origin.isZero(0) ? 0 : problem.rows());
+  for (int j = 0; j < length(origin); ++j) {
+    if (origin[j] == 0) continue;
+    problem.visit_column(j, [&](int i, double entry) {
+      if (keeps[i] != 0 && (own_row.empty() || i != own_row[j]))
+        taken[i].add_product(entry, origin[j]);
+    });
+  }
+  inner.lb = Eigen::Map<const Vector>(lb.data(), length(lb));
+  inner.ub = Eigen::Map<const Vector>(ub.data(), length(ub));
+  inner.lower = lower(rows);
+  inner.upper = upper(rows);
+  for (int i = 0; i < length(rows) && !taken.empty(); ++i) {
+    for (double* limit : {&inner.lower[i], &inner.upper[i]}) {
+      if (std::isinf(*limit)) continue;
+      const double left = -taken[rows[i]].plus(-*limit);
+      *limit = std::abs(left) > 4 * kEpsilon * taken[rows[i]].terms() ? left : 0;
+    }
+  }
+  Vector gradient = problem.q;
+  const bool is_curved = !origin.cwiseProduct(problem.hessian->root).isZero(0);
+  if (is_curved && !is_far) gradient += problem.H().times(origin);
+  if (is_curved && is_far) {
+    const std::vector<Sum> product = problem.H().multiply_precisely(origin.data());
+    for (int j = 0; j < length(origin); ++j) gradient[j] = product[j].plus(problem.q[j]);
+  }
+  inner.constant = problem.constant + origin.dot(gradient + problem.q) / 2;
+  inner.q = multiply_transposed(std::move(gradient));
+  inner.indefiniteness = problem.indefiniteness;
+}
+
+// A variable that is on a bound, or zero, but for the round-off of the map is made exactly so.
+Vector VariableMap::point(const Vector& u) const {
+  Vector terms, x = origin + multiply(u, terms);
+  for (int j = 0; j < length(x); ++j) {
+    const double noise = 4 * kEpsilon * (std::abs(origin[j]) + terms[j]);
+    const double above = x[j] - outer->lb()[j], below = outer->ub()[j] - x[j];
+    if (std::abs(x[j]) <= noise) x[j] = 0;
+    if (std::min(above, below) <= noise) x[j] = above <= below ? outer->lb()[j] : outer->ub()[j];
+  }
+  return x;
+}
+
+Vector VariableMap::embed(const Vector& x) const {
+  Vector u = (x - origin)(selected.index);
+  for (int k = 0; k < length(u); ++k) u[k] = std::clamp(u[k] / selected.scale_of(k), lb[k], ub[k]);
+  return u;
+}
+
+Vector VariableMap::in_variables(const Vector& z) const {
+  Vector own = z(selected.index);
+  for (int k = 0; k < length(selected.scale); ++k) own[k] *= selected.scale[k];
+  return own;
+}
+
 Vector VariableMap::multiply(const Vector& u, Vector& terms) const {
   Vector x = Vector::Zero(origin.size());
   for (const Selection* moved : {&selected, &helpers}) {

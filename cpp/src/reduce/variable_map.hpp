@@ -28,6 +28,16 @@ struct VariableMap {
   bool has_shape_of(const VariableMap& other) const;
   bool is_identity() const;
 
+  /// Moves the origin to where the defining rows hold.
+  void solve_definitions();
+  /// Writes the costs, the bounds and the limits of the listed rows, in terms of u. If the origin
+  /// `is_far`, its product with H too is taken in twice the working precision.
+  void write_data(const Indices& rows, Problem& inner, bool is_far = false) const;
+  /// origin + Tu, and the nearest u within its bounds for an x.
+  Vector point(const Vector& u) const;
+  Vector embed(const Vector& x) const;
+  /// The multipliers of the bounds on u, from those on x.
+  Vector in_variables(const Vector& z) const;
   /// Tu. `terms` gets the size of what was summed in each entry.
   Vector multiply(const Vector& u, Vector& terms) const;
   Vector multiply_transposed(Vector v) const;

@@ -58,15 +58,15 @@ Judgement judge_farkas(const Problem& problem, const Certificate& certificate) {
     return multiplier;
   };
   Vector y = certificate.y;
-  if (problem.has_cones()) problem.cone_basis().read_multipliers(y);
-  for (int i = 0; i < problem.rows(); ++i) y[i] = earn(y[i], problem.basis_limit(i, y[i]));
+  problem.cones.move_into_duals(y);
+  for (int i = 0; i < problem.rows(); ++i) y[i] = earn(y[i], problem.limit(i, y[i]));
   for (int i = 0; i < length(certificate.y_lower); ++i) {
     y[i] += earn(-std::max(certificate.y_lower[i], 0.0), problem.lower[i]);
   }
   CertificateResiduals residuals;
   for (int j = 0; j < problem.variables(); ++j) {
     Sum transposed_product;
-    problem.visit_basis_column(j, [&](int i, double entry) {
+    problem.visit_column(j, [&](int i, double entry) {
       if (y[i] != 0) transposed_product.add_product(entry, y[i]);
     });
     const double terms = transposed_product.terms();
@@ -91,22 +91,21 @@ Judgement judge_ray(const Problem& problem, const Vector& ray) {
     if (ray[j] == 0) continue;
     residuals.add(violation_along_ray(ray[j], problem.lb[j], problem.ub[j]), 0, {Kind::bound, j});
     fall.add_product(-problem.q[j], ray[j]);
-    problem.visit_basis_column(j, [&](int i, double entry) { rows[i].add_product(entry, ray[j]); });
+    problem.visit_column(j, [&](int i, double entry) { rows[i].add_product(entry, ray[j]); });
   }
   for (int i = 0; i < problem.linear_rows(); ++i) {
     residuals.add(violation_along_ray(rows[i].value(), problem.lower[i], problem.upper[i]),
                   rows[i].terms(), {Kind::row, i});
   }
   for (int k = 0; k < problem.cones.count(); ++k) {
-    const int pivot = problem.cone_basis().pivots[k];
+    const ConeKind& kind = problem.cones.kind(k);
     Vector change(problem.cones.size(k)), terms(change.size());
     for (int i = 0; i < length(change); ++i) {
       change[i] = rows[problem.cones.row(k) + i].value();
       terms[i] = rows[problem.cones.row(k) + i].terms();
     }
-    const double outside = excess(change, pivot);
-    const double gain =
-        outside - excess(moved_inward(change, pivot, terms, kCertificateDistance), pivot);
+    const double outside = kind.excess(change);
+    const double gain = outside - kind.excess_after_move(change, kCertificateDistance * terms);
     residuals.add(outside, gain / kCertificateDistance, {Kind::cone, k});
   }
   return residuals.with_margin(fall, Kind::slope);

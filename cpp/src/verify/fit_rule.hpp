@@ -24,7 +24,7 @@ inline Quality judge_fit(const Problem& problem, const Solution& point, Quality 
   double limit_terms = 0;
   for (int i = 0; i < problem.rows(); ++i) {
     const double y = point.y[i];
-    if (y != 0) limit_terms += std::abs(y * (y > 0 ? problem.upper : problem.lower)[i]);
+    if (y != 0) limit_terms += std::abs(y * problem.limit(i, y));
   }
   quality.objective = residual.norm * residual.norm / 2;
   quality.dual_residual = largest(residual.dual);

@@ -119,7 +119,7 @@ void Optimality::judge_bounds(Tally& tally) const {
 
 // A cone's row is an equation for its entry of s, which no shift of x changes.
 Sizes Optimality::sizes_of_cone_row(int i) const {
-  const double offset = problem_.cone_basis().offset[i - problem_.cones.first_row];
+  const double offset = -problem_.upper[i];
   Sizes sizes = terms_.of_row(i, offset);
   sizes.balanced = std::abs(terms_.activity(i) + offset);
   return sizes;
@@ -128,9 +128,10 @@ Sizes Optimality::sizes_of_cone_row(int i) const {
 // A cone holds if it would once each entry of s is moved inward by its own allowance.
 void Optimality::judge_cones(Tally& tally) const {
   for (int k = 0; k < problem_.cones.count(); ++k) {
-    const int first = problem_.cones.row(k), pivot = problem_.cone_basis().pivots[k];
+    const ConeKind& kind = problem_.cones.kind(k);
+    const int first = problem_.cones.row(k);
     const Vector s = terms_.cone_slack(k);
-    const double violation = excess(s, pivot);
+    const double violation = kind.excess(s);
     tally.primal_residual = std::max(tally.primal_residual, violation);
     if (tolerance_.relative == 0) {
       tally.require(violation, tolerance_.absolute, {Kind::cone, k});
@@ -142,8 +143,8 @@ void Optimality::judge_cones(Tally& tally) const {
       allowed[i] = allowance(sizes, tolerance_.relative);
       hidden[i] = kEpsilon * sizes.absolute;
     }
-    const double at_worst = excess(moved_inward(s, pivot, hidden, -1), pivot);
-    const double at_best = excess(moved_inward(s, pivot, allowed - hidden, 1), pivot);
+    const double at_worst = kind.excess_after_move(s, -hidden);
+    const double at_best = kind.excess_after_move(s, allowed - hidden);
     tally.require(at_worst, at_worst - at_best, {Kind::cone, k});
     if (terms_.has_parts() && violation > 0) {
       tally.merit += violation * terms_.y().segment(first, s.size()).lpNorm<1>();
@@ -216,7 +217,7 @@ inline void Optimality::add_to_gap(const DualEquation& equation, Tally& tally) c
 // `negligible` residual.
 inline void Optimality::add_to_part(const DualEquation& equation, double negligible, Tally& tally) {
   const int j = equation.j;
-  problem_.visit_basis_column(j, [&](int i, double entry) {
+  problem_.visit_column(j, [&](int i, double entry) {
     negligible_multipliers_[i] = std::min(negligible_multipliers_[i], negligible / std::abs(entry));
   });
   const Terms::Part& part = terms_.parts()[terms_.part_of_variable(j)];
@@ -255,7 +256,7 @@ void Optimality::judge_row_pairs(Tally& tally) const {
   for (int i = 0; i < problem_.linear_rows(); ++i) {
     const double y = terms_.y()[i];
     if (y == 0) continue;
-    const double limit = (y > 0 ? problem_.upper : problem_.lower)[i], z = std::abs(y);
+    const double limit = problem_.limit(i, y), z = std::abs(y);
     const double slack = y > 0 ? limit - terms_.activity(i) : terms_.activity(i) - limit;
     tally.add_pair(z * slack, {Kind::gap_at_row, i});
     tally.gap_terms += z * std::abs(limit);
@@ -274,7 +275,8 @@ void Optimality::judge_row_pairs(Tally& tally) const {
 
 void Optimality::judge_cone_pairs(Tally& tally) const {
   for (int k = 0; k < problem_.cones.count(); ++k) {
-    const int first = problem_.cones.row(k), pivot = problem_.cone_basis().pivots[k];
+    const ConeKind& kind = problem_.cones.kind(k);
+    const int first = problem_.cones.row(k);
     const Vector z = -problem_.cones.rows_of(terms_.y(), k);
     if (z.isZero(0)) continue;
     const Vector s = terms_.cone_slack(k);
@@ -291,8 +293,8 @@ void Optimality::judge_cone_pairs(Tally& tally) const {
     }
     // Round-off in s changes the violation |u| - t. That change times the cone's multiplier is the
     // round-off in the product s'z.
-    const double round_off = (z[0] + (pivot > 0 ? z[pivot] : 0)) *
-                             (excess(moved_inward(s, pivot, noise, -1), pivot) - excess(s, pivot));
+    const double round_off =
+        z.head(kind.leading()).sum() * (kind.excess_after_move(s, -noise) - kind.excess(s));
     tally.add_pair(s.dot(z), {Kind::gap_at_row, first});
     tally.gap_terms += round_off / round_off_share_;
     if (tolerance_.relative > 0) tally.require(s.dot(z), allowed + round_off, {Kind::cone_pair, k});
@@ -314,7 +316,7 @@ void Optimality::sum_gap_precisely(Tally& tally) const {
     const double x = terms_.x()[j], z = terms_.bound_multiplier(j);
     residual[j].add(problem_.q[j]);
     residual[j].add(z);
-    problem_.visit_basis_column(j, [&](int i, double entry) {
+    problem_.visit_column(j, [&](int i, double entry) {
       residual[j].add_product(entry, terms_.y()[i]);
       activity[i].add_product(entry, x);
     });
@@ -324,7 +326,7 @@ void Optimality::sum_gap_precisely(Tally& tally) const {
   }
   const auto pair = [&](int i) {
     const double y = terms_.y()[i];
-    return y == 0 ? 0 : -y * activity[i].plus(-problem_.basis_limit(i, y));
+    return y == 0 ? 0 : -y * activity[i].plus(-problem_.limit(i, y));
   };
   for (int i = 0; i < problem_.linear_rows(); ++i) add_pair(pair(i));
   for (int k = 0; k < problem_.cones.count(); ++k) {

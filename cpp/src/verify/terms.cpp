@@ -60,7 +60,7 @@ void Terms::read_multipliers() {
   for (int i = 0; i < problem_.linear_rows(); ++i) {
     if (std::isinf(y_[i] > 0 ? problem_.upper[i] : problem_.lower[i])) y_[i] = 0;
   }
-  if (problem_.has_cones()) problem_.cone_basis().read_multipliers(y_);
+  problem_.cones.move_into_duals(y_);
 }
 
 void Terms::sum_rows() {
@@ -69,7 +69,7 @@ void Terms::sum_rows() {
     const double value = x()[j], shifted = value == 0 ? 0 : shifted_size(j),
                  data = value == 0 ? 0 : data_size(j);
     double transposed_product = 0, transposed_terms = 0;
-    problem_.visit_basis_column(j, [&](int i, double entry) {
+    problem_.visit_column(j, [&](int i, double entry) {
       transposed_product += entry * y_[i];
       transposed_terms += std::abs(entry * y_[i]);
       if (value == 0) return;
@@ -130,7 +130,7 @@ void Terms::add_parts() {
   for (int j = 0; j < n; ++j) {
     if (x()[j] == 0) continue;
     const double data = data_size(j);
-    problem_.visit_basis_column(j, [&](int i, double entry) {
+    problem_.visit_column(j, [&](int i, double entry) {
       rows_[i].absolute += std::abs(entry * x()[j]);
       rows_[i].shifted += std::abs(entry) * shifted_x_[j];
       rows_[i].data += std::abs(entry) * data;
@@ -164,7 +164,7 @@ void Terms::size_parts_by_variables() {
                  diagonal = problem_.H().diagonal()[j];
     double transposed_terms = 0;
     bool may_rest = std::isfinite((q > 0 ? problem_.lb : problem_.ub)[j]);
-    problem_.visit_basis_column(j, [&](int i, double entry) {
+    problem_.visit_column(j, [&](int i, double entry) {
       raise(rows_[i].unit, std::abs(entry) * unit);
       rows_[i].part = index;
       if (balance_->parts.of_row[i] >= 0) {
@@ -196,7 +196,7 @@ void Terms::size_parts_by_rows() {
   Vector fixed = Vector::Zero(problem_.rows());
   for (int j = 0; j < problem_.variables(); ++j) {
     if (!problem_.is_fixed(j)) continue;
-    problem_.visit_basis_column(j, [&](int i, double entry) { fixed[i] += entry * x()[j]; });
+    problem_.visit_column(j, [&](int i, double entry) { fixed[i] += entry * x()[j]; });
   }
   for (int i = 0; i < problem_.linear_rows(); ++i) {
     const Row& row = rows_[i];
@@ -209,8 +209,8 @@ void Terms::size_parts_by_rows() {
     part.excludes_zero |= forced > limit_noise_;
   }
   for (int k = 0; k < problem_.cones.count(); ++k) {
-    size_part_by_cone(k, problem_.cones.piece(problem_.cone_basis().offset, k) +
-                             problem_.cones.rows_of(fixed, k));
+    size_part_by_cone(k,
+                      problem_.cones.rows_of(fixed, k) - problem_.cones.rows_of(problem_.upper, k));
   }
 }
 
@@ -221,7 +221,7 @@ void Terms::size_part_by_cone(int k, const Vector& at_zero) {
   if (widest.unit == 0) return;
   Part& part = parts_[widest.part];
   part.has_cones = true;
-  part.excludes_zero |= excess(at_zero, problem_.cone_basis().pivots[k]) > 0;
+  part.excludes_zero |= problem_.cones.kind(k).excess(at_zero) > 0;
   raise(part.reach, largest(cone_slack(k)) / widest.unit);
   raise(part.data_extent, largest(at_zero) / widest.unit);
 }
@@ -233,7 +233,7 @@ double Terms::absolute_product(int j) const {
 
 Vector Terms::cone_slack(int k) const {
   const int first = problem_.cones.row(k);
-  return problem_.cones.piece(problem_.cone_basis().offset, k) +
+  return -problem_.cones.rows_of(problem_.upper, k) +
          Vector::NullaryExpr(problem_.cones.size(k),
                              [&](Eigen::Index i) { return rows_[first + i].activity; });
 }
@@ -291,7 +291,7 @@ double Terms::length_of_variable(int j) const {
   if (!has_parts()) return shifted_size(j);
   const double diagonal = problem_.H().diagonal()[j];
   double length = diagonal > 0 ? shifted_curvature_[j] / diagonal : kInfinity;
-  problem_.visit_basis_column(j, [&](int i, double entry) {
+  problem_.visit_column(j, [&](int i, double entry) {
     if (balance_->parts.of_row[i] >= 0) {
       length = std::min(length, rows_[i].shifted / std::abs(entry));
     }

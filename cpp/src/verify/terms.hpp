@@ -39,7 +39,7 @@ class Terms {
 
   const Vector& x() const { return answer_->x; }
   const Vector& product() const { return product_; }  ///< Hx
-  /// In the cones' basis. A multiplier on a limit that is absent counts as zero.
+  /// Those of a cone are in its dual. A multiplier on a limit that is absent counts as zero.
   const Vector& y() const { return y_; }
   /// z_ub - z_lb, likewise.
   double bound_multiplier(int j) const {
@@ -51,7 +51,7 @@ class Terms {
   double absolute_product(int j) const;                                      ///< of |H||x|
   double activity(int i) const { return rows_[i].activity; }
   double round_off_of_activity(int i) const { return kEpsilon * rows_[i].absolute; }
-  /// Mx + offset, in the cone's basis.
+  /// Mx + offset.
   Vector cone_slack(int k) const;
 
   /// `limit` is the one that the row or the variable is held to.

@@ -146,22 +146,14 @@ int DualNewton::required_sign(int i) const {
 void DualNewton::form_gram(Block gram) {
   const int size = length(newton_rows_), r = rank();
   for (int k = 0; k < size; ++k) std::fill_n(&gram(0, k), size, 0.0);
-  for (int first = 0; first < length(free_); first += kPanelColumns) {
-    const int count = std::min(kPanelColumns, length(free_) - first);
-    block_.setZero(size, count);
-    for (int k = 0; k < count; ++k) {
-      const int j = free_[first + k];
-      const double root = std::sqrt(inverse_d_[j]);
-      problem_.visit_column(j, [&](int i, double value) {
-        if (place_[i] >= 0) block_(place_[i], k) = root * value;
-      });
-      if (r > 0) block_.col(k).tail(r) = root * low_rank_->loadings().col(j);
-    }
-    subtract_gram(whole(block_), gram);
-  }
-  for (int k = 0; k < size; ++k) {
-    for (int i = k; i < size; ++i) gram(i, k) = -gram(i, k);
-  }
+  const auto scaled_column = [&](int k, Eigen::Ref<Vector> u) {
+    const double root = std::sqrt(inverse_d_[free_[k]]);
+    problem_.visit_column(free_[k], [&](int i, double value) {
+      if (place_[i] >= 0) u[place_[i]] = root * value;
+    });
+    if (r > 0) u.tail(r) = root * low_rank_->loadings().col(free_[k]);
+  };
+  add_gram(length(free_), scaled_column, gram);
   work_ += size * (size / 12.0 + 8) * length(free_);
 }
 
@@ -307,7 +299,7 @@ double DualNewton::start_from(const Solution* guess) {
   if (guess == nullptr) return measure();
   for (int i = 0; i < problem_.rows(); ++i) {
     const double y = guess->y[i];
-    if (presolve_.keeps(i) && std::isfinite((y > 0 ? problem_.upper : problem_.lower)[i])) {
+    if (presolve_.keeps(i) && std::isfinite(problem_.limit(i, y))) {
       dual_[i] = y;
     }
   }

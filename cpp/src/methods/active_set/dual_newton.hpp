@@ -61,7 +61,6 @@ class DualNewton final : public Attempt {
   Vector centres_;  // of the linear variables
   std::vector<Mover> movers_;
   BoxQp model_;  // of the negated dual function, in the step's entries on `newton_rows_`
-  Matrix block_;
   bool has_point_ = false;
 };
 

@@ -108,7 +108,6 @@ void SideRows::assemble() {
   const int rank = low_rank != nullptr ? low_rank->rank() : 0;
   small_.resize(size);
   block_.setZero(size, m);
-  scaled_block_.setZero(size, m + rank);
   const Block K = small_.matrix();
 
   for (int k = 0; k < count; ++k) {
@@ -116,10 +115,8 @@ void SideRows::assemble() {
     problem_.visit_column(j, [&](int i, double value) {
       if (rows_.place[i] >= 0) block_(k, rows_.place[i]) = value;
     });
-    if (rank > 0) scaled_block_.row(k).tail(rank) = low_rank->loadings().col(j);
   }
   for (int k = count; k < size; ++k) block_(k, rows_.inequalities[k - count]) = -1;
-  scaled_block_.leftCols(m) = block_ * rows_.sigma.cwiseSqrt().asDiagonal();
   if (low_rank == nullptr) hessian_.build(problem_.H(), {chosen_, {}}, {});
   const Block entries = hessian_.lower();
   for (int k = 0; k < size; ++k) {
@@ -130,8 +127,11 @@ void SideRows::assemble() {
     std::fill_n(&K(0, k) + held, size - held, 0.0);
     if (k < count && low_rank != nullptr) K(k, k) = low_rank->d()[chosen_[k]];
   }
-  negated_block_ = -scaled_block_;
-  if (m + rank > 0) subtract_lower_product(whole(scaled_block_), whole(negated_block_), K);
+  const auto row_or_factor = [&](int i, Eigen::Ref<Vector> u) {
+    if (i < m) u = std::sqrt(rows_.sigma[i]) * block_.col(i);
+    if (i >= m) u.head(count) = low_rank->loadings().row(i - m)(chosen_);
+  };
+  add_gram(m + rank, row_or_factor, K);
   for (int k = 0; k < size; ++k) {
     small_.least_pivot[k] =
         kRoundOff * (std::abs(K(k, k)) + (k < count ? std::pow(weight_[chosen_[k]], 2) : 0));
@@ -347,8 +347,7 @@ void SideRows::run(Start start, Incumbent& incumbent, Budget& budget) {
 bool SideRows::offer(Incumbent& incumbent) {
   for (const int k : rows_.inequalities) {
     const int i = rows_.rows[k];
-    if (rows_.slack[k] != (rows_.multipliers[k] > 0 ? problem_.upper : problem_.lower)[i])
-      point_.y[i] = 0;
+    if (rows_.slack[k] != problem_.limit(i, rows_.multipliers[k])) point_.y[i] = 0;
   }
   if (point_.snap(presolve_, weight_, 16 * kEpsilon)) {
     point_.multiply(problem_);

@@ -62,7 +62,7 @@ class SideRows final : public Attempt {
 
   FaceHessian hessian_;
   BoxQp small_;
-  Matrix block_, scaled_block_, negated_block_;  // (A, -I) on the working set, transposed
+  Matrix block_;  // (A, -I) on the working set, transposed
   Vector last_chosen_x_, change_;
 };
 

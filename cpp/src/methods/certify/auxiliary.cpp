@@ -16,8 +16,10 @@ Problem least_violation_problem(const Problem& problem, const Presolve& presolve
   relaxed.lower.tail(problem.cones.rows()) = relaxed.upper.tail(problem.cones.rows()) =
       problem.upper.tail(problem.cones.rows());
   for (int k = 0; k < problem.cones.count(); ++k) {
-    entries.emplace_back(problem.cones.row(k), size++,
-                         (problem.cones.rows_of(row_size, k).norm() + kTiny) / units.maxCoeff());
+    const double weight = (problem.cones.rows_of(row_size, k).norm() + kTiny) / units.maxCoeff();
+    for (int i = 0; i < problem.cones.kind(k).leading(); ++i)
+      entries.emplace_back(problem.cones.row(k) + i, size, weight);
+    ++size;
   }
   for (int i = 0; i < problem.linear_rows(); ++i) {
     if (!presolve.keeps(i) || row_size[i] == 0) continue;

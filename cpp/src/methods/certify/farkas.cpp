@@ -23,7 +23,7 @@ FarkasCandidate::FarkasCandidate(const Problem& problem, const Presolve& presolv
   const double norm = largest(y_);
   if (!(norm > 0 && y_.allFinite())) return;
   y_ /= norm;
-  if (problem.has_cones()) problem.cone_basis().read_multipliers(y_);
+  problem.cones.move_into_duals(y_);
   defect_ = measure_defect();
   if (std::isfinite(defect_)) return;
   // A bound's multiplier z_j enters the margin multiplied by that bound, so cancelling a small
@@ -35,23 +35,15 @@ FarkasCandidate::FarkasCandidate(const Problem& problem, const Presolve& presolv
   defect_ = measure_defect();
 }
 
-Vector FarkasCandidate::combine_rows(const Vector& y) const {
-  Vector combination = Vector::Zero(problem_.variables());
-  for (int j = 0; j < length(combination); ++j) {
-    problem_.visit_basis_column(j, [&](int i, double entry) { combination[j] += entry * y[i]; });
-  }
-  return combination;
-}
-
 Vector FarkasCandidate::bound_multipliers(const Vector& combination) const {
   return (combination.array() > 0).select(lb_, ub_).array().isFinite().select(-combination, 0);
 }
 
 double FarkasCandidate::measure_defect() const {
-  const Vector combination = combine_rows(y_), z = bound_multipliers(combination);
+  const Vector combination = problem_.C().transpose() * y_, z = bound_multipliers(combination);
   double margin = 0;
   for (int i = 0; i < length(y_); ++i) {
-    if (y_[i] != 0) margin -= y_[i] * problem_.basis_limit(i, y_[i]);
+    if (y_[i] != 0) margin -= y_[i] * problem_.limit(i, y_[i]);
   }
   for (int j = 0; j < length(z); ++j) {
     if (z[j] != 0) margin -= z[j] * (z[j] > 0 ? ub_ : lb_)[j];
@@ -62,11 +54,9 @@ double FarkasCandidate::measure_defect() const {
 std::optional<Certificate> FarkasCandidate::complete(const Vector& y) const {
   Certificate certificate;
   Vector as_read = certificate.y = y;
-  if (problem_.has_cones()) {
-    problem_.cone_basis().write_multipliers(certificate.y);
-    problem_.cone_basis().read_multipliers(as_read = certificate.y);
-  }
-  presolve_.assign_bound_multipliers(bound_multipliers(combine_rows(as_read)), certificate);
+  problem_.cones.move_into_duals(as_read);
+  presolve_.assign_bound_multipliers(bound_multipliers(problem_.C().transpose() * as_read),
+                                     certificate);
   if (!judge_farkas(problem_, certificate).passes()) return std::nullopt;
   return certificate;
 }
@@ -79,13 +69,12 @@ std::optional<Certificate> FarkasCandidate::finished() const {
                            lb_.array().isFinite().select(kInfinity, Vector::Zero(n)),
                            y_lower_,
                            y_upper_,
-                           problem_.cones,
-                           {}};
+                           problem_.cones};
   system.cones.first_row = n;
   Triplets entries;
   Vector row_sizes = Vector::Zero(problem_.rows());
   for (int j = 0; j < n; ++j) {
-    problem_.visit_basis_column(j, [&](int i, double entry) {
+    problem_.visit_column(j, [&](int i, double entry) {
       entries.emplace_back(j, i, entry);
       if (!presolve_.is_fixed(j)) {
         row_sizes[i] = std::max(row_sizes[i], std::abs(entry) * sizes_[j]);
@@ -93,18 +82,16 @@ std::optional<Certificate> FarkasCandidate::finished() const {
     });
   }
   for (int k = 0; k < problem_.cones.count(); ++k) {
-    const int pivot = problem_.cone_basis().pivots[k], first = problem_.cones.row(k);
-    system.pivots.push_back(pivot);
+    const int leading = problem_.cones.kind(k).leading(), first = problem_.cones.row(k);
     for (int i = 0; i < problem_.cones.size(k); ++i) {
-      const bool has_sign = i == 0 || i == pivot;
-      entries.emplace_back(system.cones.row(k) + i, first + i, has_sign && pivot > 0 ? -2 : -1);
+      const bool has_sign = i < leading;
+      entries.emplace_back(system.cones.row(k) + i, first + i, has_sign ? -leading : -1);
       if (has_sign) system.v_upper[first + i] = 0;
-      row_sizes[first + i] =
-          std::max(row_sizes[first + i], std::abs(problem_.basis_limit(first + i, 0)));
+      row_sizes[first + i] = std::max(row_sizes[first + i], std::abs(problem_.limit(first + i, 0)));
     }
     auto piece = problem_.cones.rows_of(row_sizes, k);
-    piece = pivot == 0 ? Vector::Constant(piece.size(), piece.maxCoeff())
-                       : Vector((piece.array() > 0).select(piece, piece.maxCoeff()));
+    piece = leading == 1 ? Vector::Constant(piece.size(), piece.maxCoeff())
+                         : Vector((piece.array() > 0).select(piece, piece.maxCoeff()));
   }
   system.K.setFromTriplets(entries.begin(), entries.end());
   std::optional<Certificate> certificate;

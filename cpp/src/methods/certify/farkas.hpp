@@ -18,7 +18,6 @@ class FarkasCandidate {
   std::optional<Certificate> finished() const;
 
  private:
-  Vector combine_rows(const Vector& y) const;
   /// z_ub - z_lb: what the usable bounds cancel of C'y.
   Vector bound_multipliers(const Vector& combination) const;
   double measure_defect() const;
@@ -27,7 +26,7 @@ class FarkasCandidate {
   const Problem& problem_;
   const Presolve& presolve_;
   Vector sizes_;
-  Vector y_, y_lower_, y_upper_;  // in the cones' basis, with the limits on its signs
+  Vector y_, y_lower_, y_upper_;  // with the limits on its signs
   Vector lb_, ub_;                // the usable bounds
   double defect_ = kInfinity;
 };

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "cones/cone_basis.hpp"
 #include "hessian/sparse_hessian.hpp"
 #include "kkt/newton_solver.hpp"
 
@@ -52,12 +51,13 @@ void Projection::hold_violated_rows() {
 // A violated cone is held on its boundary, unless its first entry vanishes; then all its rows are
 // held at zero. For a rotated cone |w|^2 <= pm, if p or m vanishes, that row and the rows of w are.
 void Projection::hold_violated_cone(int k) {
-  const int first = system_.cones.row(k), pivot = system_.pivots[k];
-  if (is_on_boundary_[k] == 0 && excess(system_.cones.rows_of(values_, k), pivot) <= 0) return;
+  const ConeKind& kind = system_.cones.kind(k);
+  const int first = system_.cones.row(k);
+  if (is_on_boundary_[k] == 0 && kind.excess(system_.cones.rows_of(values_, k)) <= 0) return;
   const auto vanishes = [&](int i) { return values_[first + i] <= kVanishing * terms_[first + i]; };
-  is_on_boundary_[k] = static_cast<char>(!vanishes(0) && !vanishes(pivot));
+  is_on_boundary_[k] = static_cast<char>(!vanishes(0) && !vanishes(kind.leading() - 1));
   for (int i = 0; i < system_.cones.size(k) && is_on_boundary_[k] == 0; ++i) {
-    if ((i != 0 && i != pivot) || vanishes(i)) is_held_[first + i] = 1;
+    if (i >= kind.leading() || vanishes(i)) is_held_[first + i] = 1;
   }
 }
 
@@ -70,7 +70,7 @@ SparseMatrix Projection::held_equations() const {
   }
   for (int k = 0; k < system_.cones.count(); ++k) {
     if (is_on_boundary_[k] == 0) continue;
-    const Vector normal = excess_gradient(system_.cones.rows_of(values_, k), system_.pivots[k]);
+    const Vector normal = system_.cones.kind(k).normal(system_.cones.rows_of(values_, k));
     for (int i = 0; i < length(normal); ++i) {
       entries.emplace_back(count, system_.cones.row(k) + i, normal[i]);
     }

@@ -17,7 +17,6 @@ struct HomogeneousSystem {
   Vector lower, upper;      ///< of the rows of Kv before the cones; each is 0 or infinite
   Vector v_lower, v_upper;  ///< likewise, of v
   Cones cones;              ///< the last rows of Kv
-  Indices pivots;           ///< as in ConeBasis
 };
 
 /// Shows `accept` each improved v, until it returns true or the rounds run out. `units` are the

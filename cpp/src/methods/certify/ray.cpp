@@ -25,7 +25,7 @@ double RayCandidate::measure_defect() const {
   Vector change = problem_.C() * direction_, terms = problem_.C().cwiseAbs() * moving;
   for (int k = 0; k < problem_.cones.count(); ++k) {
     auto piece = problem_.cones.rows_of(change, k);
-    const double outside = std::max(excess(piece), 0.0);
+    const double outside = std::max(problem_.cones.kind(k).excess(piece), 0.0);
     piece.setZero()[0] = outside;
     terms[problem_.cones.row(k)] = problem_.cones.rows_of(terms, k).norm();
   }
@@ -48,13 +48,9 @@ std::optional<Certificate> RayCandidate::complete(const Vector& direction) const
 // K is the rows that give H its curvature, above C.
 std::optional<Certificate> RayCandidate::finished() const {
   const Problem rays = steepest_ray_problem(problem_, lb_, ub_, sizes_);
-  HomogeneousSystem system{rays.has_cones() ? *rays.cone_basis().C : rays.C(),
-                           rays.lower.head(rays.linear_rows()),
-                           rays.upper.head(rays.linear_rows()),
-                           lb_,
-                           ub_,
-                           rays.cones,
-                           rays.has_cones() ? rays.cone_basis().pivots : Indices{}};
+  const HomogeneousSystem system{
+      rays.C(),  rays.lower.head(rays.linear_rows()), rays.upper.head(rays.linear_rows()), lb_, ub_,
+      rays.cones};
   std::optional<Certificate> certificate;
   project_onto_face(system, direction_, sizes_, [&](const Vector& direction) {
     return (certificate = complete(direction)).has_value();

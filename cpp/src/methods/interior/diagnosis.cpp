@@ -24,8 +24,7 @@ Findings solve_auxiliary(const Problem& problem, Methods methods, Budget& budget
 bool Diagnosis::is_needed(Start /*start*/, const Incumbent& incumbent) {
   if (incumbent.is_diagnosed()) return false;
   if (loop_ == nullptr || incumbent.has_ray()) return true;
-  const Problem& problem = facts_.problem;
-  return !loop_->has_come_near() && !(problem.has_cones() && problem.cone_basis().is_rotated());
+  return !loop_->has_come_near() && !facts_.problem.cones.has(rotated_cone());
 }
 
 void Diagnosis::run(Start /*start*/, Incumbent& incumbent, Budget& budget) {

@@ -93,16 +93,12 @@ bool clear_vanishing_parts(const Model& model, int failing_part, Iterate& iterat
 }  // namespace
 
 void GeneralInterior::prepare(const std::shared_ptr<const Scaling>& scaling, Distant limits) {
-  const bool has_new_limits = std::exchange(has_new_limits_, false);
-  if (form_ && &form_->scaling() == scaling.get() && limits == limits_ &&
-      (!has_new_limits || form_->update_limits())) {
-    return form_->update_q();
-  }
+  if (form_ && &form_->scaling() == scaling.get() && limits == limits_ && form_->update()) return;
   best_error_ = kInfinity;  // that iterate belongs to the old model
   face_.reset();
   loop_.reset();
   limits_ = limits;
-  form_ = std::make_unique<StandardForm>(facts_.problem, facts_.presolve, scaling, limits);
+  form_ = std::make_unique<StandardForm>(facts_.presolve, scaling, limits);
 }
 
 void GeneralInterior::run(Start start, Incumbent& incumbent, Budget& budget) {

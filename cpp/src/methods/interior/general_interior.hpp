@@ -20,10 +20,6 @@ class GeneralInterior final : public InteriorAttempt {
  public:
   explicit GeneralInterior(Facts& facts) : InteriorAttempt(facts) {}
 
-  bool update(Change change) override {
-    has_new_limits_ = has_new_limits_ || change.limits;
-    return change.keeps_matrices();
-  }
   /// On simplices their own methods have had the guess.
   bool is_needed(Start start, const Incumbent& incumbent) override {
     return !incumbent.has_ray() && (start.guess == nullptr || !facts_.suits_simplex_loop());
@@ -53,7 +49,6 @@ class GeneralInterior final : public InteriorAttempt {
   Source source(Method method) const;
 
   Distant limits_ = Distant::dropped;
-  bool has_new_limits_ = false;
   std::unique_ptr<StandardForm> form_;
   std::unique_ptr<GeneralFace> face_;
   double farthest_ = 0;  // that x may go in this run

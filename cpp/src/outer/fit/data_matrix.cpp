@@ -105,22 +105,12 @@ void DataMatrix::multiply_transposed(const Vector& r, Vector& product) const {
   }
 }
 
-// A few rows at a time, so that their transpose stays in the cache.
 Matrix DataMatrix::dense_gram() const {
   require_memory(16.0 * columns_ * columns_, "R: its Gram matrix");
   if (!is_dense()) return sparse_gram();
-  Matrix lower = Matrix::Zero(columns_, columns_), block(columns_, kPanelColumns);
-  for (int first = 0; first < rows_; first += kPanelColumns) {
-    const int count = std::min(kPanelColumns, rows_ - first);
-    if (dense_.row_major) {
-      std::copy_n(dense_.values + Offset{first} * columns_, Offset{count} * columns_, block.data());
-    } else {
-      block.leftCols(count) = entries().middleRows(first, count).transpose();
-    }
-    subtract_gram(whole(block).part(0, 0, columns_, count), whole(lower));
-    Runtime::poll();
-  }
-  lower = -lower;
+  Matrix lower = Matrix::Zero(columns_, columns_);
+  const auto copy_row = [R = entries()](int i, Eigen::Ref<Vector> row) { row = R.row(i); };
+  add_gram(rows_, copy_row, whole(lower));
   return lower.selfadjointView<Eigen::Lower>();
 }
 

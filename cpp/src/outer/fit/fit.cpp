@@ -21,7 +21,7 @@ bool is_clear_of_cones(const Problem& problem, const Vector& x) {
   const Vector slack = problem.C() * x - problem.upper;
   for (int k = 0; k < problem.cones.count(); ++k) {
     const auto piece = problem.cones.rows_of(slack, k);
-    if (!(excess(piece) < -kLeastDepth * piece[0])) return false;
+    if (!(problem.cones.kind(k).excess(piece) < -kLeastDepth * largest(piece))) return false;
   }
   return true;
 }

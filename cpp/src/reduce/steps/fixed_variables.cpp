@@ -25,8 +25,7 @@ bool only_relaxes_rows(const Presolve& outer, int j, double direction) {
   const Problem& problem = outer.problem();
   for (SparseMatrix::InnerIterator entry(problem.C(), j); entry; ++entry) {
     const int i = entry.index();
-    if (outer.keeps(i) &&
-        std::isfinite((direction * entry.value() > 0 ? problem.upper : problem.lower)[i])) {
+    if (outer.keeps(i) && std::isfinite(problem.limit(i, direction * entry.value()))) {
       return false;
     }
   }

@@ -57,13 +57,13 @@ bool couples_only_factors(const Problem& problem, const Indices& factors) {
 
 // A tall fit is quicker multiplied out. That only proposes an x: the verifier sees the residuals.
 std::unique_ptr<Hessian> formed(const Matrix& loadings, const Vector& d) {
-  Matrix columns = loadings.transpose(), lower = Matrix::Zero(d.size(), d.size());
-  subtract_gram(whole(columns), whole(lower));
-  lower.diagonal() -= d;
+  Matrix lower = d.asDiagonal();
+  add_gram(
+      static_cast<int>(loadings.rows()),
+      [&](int k, Eigen::Ref<Vector> row) { row = loadings.row(k); }, whole(lower));
   Buffer<double> values;
-  Eigen::Map<Matrix> full(values.room(lower.size()), d.size(), d.size());
-  full = lower.selfadjointView<Eigen::Lower>();
-  full = -full;
+  Eigen::Map<Matrix>(values.room(lower.size()), d.size(), d.size()) =
+      lower.selfadjointView<Eigen::Lower>();
   return std::make_unique<DenseHessian>(length(d), std::move(values), 1);
 }
 

@@ -1,0 +1,66 @@
+#include "cones/cones.hpp"
+
+namespace fastpdip::detail {
+namespace {
+
+class SecondOrder final : public ConeKind {
+  int leading() const override { return 1; }
+  double excess(const Piece& s) const override { return detail::excess(s); }
+  Vector normal(const Piece& s) const override {
+    Vector gradient = s / (radius(s) + kTiny);
+    gradient[0] = -1;
+    return gradient;
+  }
+  void move_into_dual(Eigen::Ref<Vector> y) const override { y[0] = std::min(y[0], -radius(y)); }
+};
+
+// It is the second-order cone ((p + m) / 2, (p - m) / 2, w), with formulas that do not cancel.
+class Rotated final : public ConeKind {
+  static double squares(const Piece& s) { return s.tail(s.size() - 2).squaredNorm(); }
+
+  int leading() const override { return 2; }
+  double excess(const Piece& s) const override {
+    const double t = (s[0] + s[1]) / 2, norm = std::sqrt(std::pow(s[0] - s[1], 2) / 4 + squares(s));
+    return t > 0 ? (squares(s) - s[0] * s[1]) / (norm + t) : norm - t;
+  }
+
+  // The slope in the larger of p and m is -(1 - |p - m| / 2 norm) / 2.
+  Vector normal(const Piece& s) const override {
+    const double half = std::abs(s[0] - s[1]) / 2,
+                 norm = std::sqrt(half * half + squares(s)) + kTiny;
+    const int larger = s[0] > s[1] ? 0 : 1;
+    Vector gradient = s / norm;
+    gradient[larger] = -squares(s) / (norm * (norm + half)) / 2;
+    gradient[1 - larger] = -1 - gradient[larger];
+    return gradient;
+  }
+
+  // The dual cone is |z_w|^2 <= 4 z_p z_m. The caller gets the sum and the difference of z_p and
+  // z_m, which give the smaller one only to the round-off of the larger. Within that round-off it
+  // is given the value that puts z on the boundary, which has all its digits.
+  void move_into_dual(Eigen::Ref<Vector> y) const override {
+    const double difference = y[0] - y[1],
+                 sum = std::min(y[0] + y[1], -std::sqrt(difference * difference + squares(y)));
+    const double product = squares(y) / 4,
+                 larger = std::max((std::abs(difference) - sum) / 2, std::sqrt(product));
+    const double smaller = -(sum + std::abs(difference)) / 2,
+                 on_boundary = product > 0 ? product / larger : 0;
+    y[difference < 0 ? 0 : 1] = -larger;
+    y[difference < 0 ? 1 : 0] =
+        smaller < on_boundary + 4 * kEpsilon * larger ? -on_boundary : -smaller;
+  }
+};
+
+}  // namespace
+
+const ConeKind& second_order_cone() {
+  static const SecondOrder kind;
+  return kind;
+}
+
+const ConeKind& rotated_cone() {
+  static const Rotated kind;
+  return kind;
+}
+
+}  // namespace fastpdip::detail
