@@ -50,7 +50,7 @@ bool Facts::suits_stages() {
 bool Facts::suits_simplex_loop() {
   return must_stay_on_simplices() ||
          (is_simplices() && groups()->simplex().has_proven_gap && distant_floors() == 0 &&
-          !(allows_shortcuts() && is_banded()));
+          !(allows_shortcuts() && has_cheap_factor()));
 }
 
 bool Facts::is_weakly_coupled() {
@@ -58,7 +58,7 @@ bool Facts::is_weakly_coupled() {
   return *is_weakly_coupled_;
 }
 
-bool Facts::is_banded() {
+bool Facts::has_cheap_factor() {
   return problem.H().is_sparse() && problem.variables() > kFewVariables &&
          loop_cost().at_most() <= 2 * loop_cost().at_least();
 }
@@ -67,10 +67,10 @@ bool Facts::favours_products() {
   constexpr int kLeastProjected = 500;  // variables; below that a dense factor costs little
   const Hessian& H = problem.H();
   return allows_shortcuts() && H.size() >= kLeastProjected && presolve.curved_share() == 1 &&
-         !H.has_factors() && (!H.is_full() || is_weakly_coupled()) && !is_banded();
+         !H.has_factors() && (!H.is_full() || is_weakly_coupled()) && !has_cheap_factor();
 }
 
-const LoopCost& Facts::loop_cost() {
+LoopCost& Facts::loop_cost() {
   if (!loop_cost_) loop_cost_.emplace(presolve);
   return *loop_cost_;
 }

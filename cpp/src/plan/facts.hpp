@@ -46,11 +46,11 @@ class Facts {
 
   bool is_mostly_linear() const { return presolve.curved_share() <= 0.5; }
   bool is_weakly_coupled();
-  /// For groups: whether a narrow band holds all the fill, so that the loop is cheap.
-  bool is_banded();
+  /// For groups: whether a sparse factor is known to have little fill, as in a narrow band.
+  bool has_cheap_factor();
   /// For groups: whether the problem is large, and CG on its faces is likely to beat any factor.
   bool favours_products();
-  const LoopCost& loop_cost();
+  LoopCost& loop_cost();
   /// The multiply-adds after which a method other than the loop gives up.
   double most_work() { return kShareOfLoop * smallest->loop_cost().at_least(); }
 

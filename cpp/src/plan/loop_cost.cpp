@@ -1,6 +1,7 @@
 #include "plan/loop_cost.hpp"
 
 #include "hessian/low_rank_hessian.hpp"
+#include "kkt/sparse_kkt.hpp"
 #include "linalg/dense.hpp"
 
 namespace fastpdip::detail {
@@ -38,6 +39,17 @@ double LoopCost::at_most() const {
         std::min(with_factor(factor), kLoopProducts * (H.product_cost() + 30.0 * H.size() + 1000));
   }
   return *most_;
+}
+
+void LoopCost::order(const SimplexProblem& groups) {
+  const Hessian& H = *groups.H;
+  if (std::exchange(is_ordered_, true) || !H.is_sparse() ||
+      H.product_cost() > kOrderingProducts * H.size())
+    return;
+  OrderingCache ordering;
+  most_ = std::min(
+      at_most(),
+      with_factor(SparseKkt(H.split(), groups.groups.to_sparse(), ordering).factor_cost()));
 }
 
 double LoopCost::envelope_cost() const {

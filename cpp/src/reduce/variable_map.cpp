@@ -115,7 +115,7 @@ void VariableMap::write_data(const Indices& rows, Problem& inner, bool is_far) c
     for (double* limit : {&inner.lower[i], &inner.upper[i]}) {
       if (std::isinf(*limit)) continue;
       const double left = -taken[rows[i]].plus(-*limit);
-      *limit = std::abs(left) > 4 * kEpsilon * taken[rows[i]].terms() ? left : 0;
+      *limit = is_far || std::abs(left) > 4 * kEpsilon * taken[rows[i]].terms() ? left : 0;
     }
   }
   Vector gradient = problem.q;

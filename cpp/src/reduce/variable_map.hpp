@@ -31,7 +31,8 @@ struct VariableMap {
   /// Moves the origin to where the defining rows hold.
   void solve_definitions();
   /// Writes the costs, the bounds and the limits of the listed rows, in terms of u. If the origin
-  /// `is_far`, its product with H too is taken in twice the working precision.
+  /// `is_far`, its product with H too is taken in twice the working precision, and every digit is
+  /// kept.
   void write_data(const Indices& rows, Problem& inner, bool is_far = false) const;
   /// origin + Tu, and the nearest u within its bounds for an x.
   Vector point(const Vector& u) const;

@@ -11,8 +11,9 @@ namespace {
 // Every group's gap must fall under this share of its own terms, so that no small block is hidden.
 constexpr double kSharp = 1e-11, kSharpening = 1e-2;
 constexpr double kLeastDiagonal = 1e-8;  // of a group's own scale: a linear variable needs a weight
-// The damping, as a share of the diagonal, is the relative gap times a factor. That starts at
-// `kDamping`, and is multiplied by it again after each step that needs no backtracking.
+// The damping, as a share of the diagonal, is the relative gap times a factor of at most
+// `kDamping`. As in Levenberg's method, that factor falls while steps gain more than their damped
+// model said.
 constexpr double kDamping = 0.1, kLeastDamping = 1e-13;
 constexpr double kFirstGapShare = 0.01;    // stands in for the terms, which may tend to zero
 constexpr double kLeastShareInUse = 0.75;  // below which a copy of H is made anew
@@ -52,9 +53,8 @@ void ProjectedNewton::begin() {
   }
 }
 
-bool ProjectedNewton::sharpen() {
-  sharp_ *= kSharpening;
-  return sharp_ > kEpsilon;
+void ProjectedNewton::sharpen(const SimplexPoint& point) {
+  sharp_ = std::max(kSharpening * std::min(sharp_, point.worst_relative_gap), kTiny);
 }
 
 void ProjectedNewton::aim(const SimplexPoint& point) {
@@ -177,10 +177,13 @@ int ProjectedNewton::search(const Vector& direction) {
     change_ = trial_ - x_;
     H_->multiply(change_.data(), product_.data());
     work_ += H_->product_cost() + 40.0 * H_->size();
-    if (change_.dot(gradient_ + product_ / 2) < 0) {
+    const double change = change_.dot(gradient_ + product_ / 2),
+                 predicted = direction.dot(gradient_) / 2;
+    if (change < predicted) damping_factor_ *= kDamping;
+    if (!(change < predicted / 2)) damping_factor_ = kDamping;
+    if (change < 0) {
       x_.swap(trial_);
       gradient_ += product_;
-      if (tries == 0) damping_factor_ *= kDamping;
       int pinned = 0;
       for (int k = 0; k < length(x_); ++k) {
         if (face_.is_free(k, x_[k]) || face_.lb[k] == face_.ub[k]) continue;
@@ -189,7 +192,6 @@ int ProjectedNewton::search(const Vector& direction) {
       }
       return pinned;
     }
-    damping_factor_ = kDamping;
     share = std::min(share, problem_.extent / largest(direction)) * kBacktrack;
     trial_ = x_ + share * direction;
   }

@@ -24,8 +24,8 @@ class ProjectedNewton {
   /// Chooses the next face. False if `point` is already the answer.
   bool find_work(const SimplexPoint& point);
   void step(SimplexPoint& point, double work_limit);
-  /// Asks more of the answer from here on. False once that would be round-off.
-  bool sharpen();
+  /// Asks more of the answer from here on than `point` gives.
+  void sharpen(const SimplexPoint& point);
   /// Multiply-adds since `begin`.
   double work() const { return work_ + cg_.work(); }
   LinearSolver kind() const { return cg_.kind(); }

@@ -47,7 +47,7 @@ bool SimplexStages::needs_many_products() const {
 // With only the linear solver named, the stages still make the best use of a guess.
 bool SimplexStages::is_needed(Start start, const Incumbent& /*incumbent*/) {
   return start.guess != nullptr ||
-         (facts_.is_default() && !(facts_.is_banded() && needs_many_products()));
+         (facts_.is_default() && !(facts_.has_cheap_factor() && needs_many_products()));
 }
 
 void SimplexStages::measure() {
@@ -181,13 +181,17 @@ bool SimplexStages::run_projected_newton(double work, double most_work, Incumben
     return before +
            std::min(work * (1 + std::log10(first_gap_ / (best_gap_ + kTiny) + 1)), most_work);
   };
-  for (;;) {
+  for (int rejections = 0; rejections < kPatience;) {
     const double allowed = limit();
     if (descend(newton_, allowed, incumbent, budget)) return true;
     const bool has_earned_more =
         newton_.work() >= allowed && newton_.work() + product_cost_ < limit();
-    if (!has_earned_more && !(point_.quality.passes() && newton_.sharpen())) return false;
+    if (has_earned_more) continue;
+    if (!point_.quality.passes()) break;
+    newton_.sharpen(point_);
+    ++rejections;
   }
+  return false;
 }
 
 // Sweeps gain most at first. They go on while the gap falls quickly, or while a round shrinks the
@@ -216,7 +220,7 @@ bool SimplexStages::follow_stages(Origin origin, double work, Incumbent& incumbe
                                   Budget& budget) {
   const bool is_small = problem_.size() <= kFewVariables;
   const double trial = kTrialProducts * product_cost_;
-  const bool sweeps = origin == Origin::diagonal && !facts_.is_banded() &&
+  const bool sweeps = origin == Origin::diagonal && !facts_.has_cheap_factor() &&
                       BlockDescent::suits(problem_) && !facts_.is_weakly_coupled();
   const auto affords_exchange = [&](double setup) { return exchange_setup_cost() <= setup; };
   const auto starts_by_exchange = [&] {
@@ -226,6 +230,10 @@ bool SimplexStages::follow_stages(Origin origin, double work, Incumbent& incumbe
                                                      : is_rough ? trial / 2
                                                                 : kCheapSetup * product_cost_);
   };
+  const auto is_loop_cheap = [&] {
+    if (!loop_ && !is_small && problem_.has_proven_gap) facts_.loop_cost().order(problem_);
+    return !loop_ && facts_.allows_shortcuts() && facts_.has_cheap_factor();
+  };
   const double per_digit = kShareOfLoop * facts_.loop_cost().at_least();
   first_gap_ = point_.quality.gap;
   return (sweeps && run_block_descent(incumbent, budget)) ||
@@ -234,7 +242,7 @@ bool SimplexStages::follow_stages(Origin origin, double work, Incumbent& incumbe
          run_projected_newton(trial, trial, incumbent, budget) ||
          (!affords_exchange(work / 2) &&
           run_projected_newton(per_digit, work / 2, incumbent, budget)) ||
-         (affords_exchange(work / 2) && run_exchange(work, incumbent, budget));
+         (!is_loop_cheap() && affords_exchange(work / 2) && run_exchange(work, incumbent, budget));
 }
 
 // A small problem starts at the vertex that would be best if H were diagonal. So does one whose
@@ -245,7 +253,7 @@ SimplexStages::Origin SimplexStages::start_cold() {
   const auto free = (problem_.lb.array() < 0 && problem_.ub.array() > 0).count();
   const bool is_small = problem_.size() <= kFewVariables;
   if (!H.is_operator() &&
-      (is_small || (!facts_.is_banded() && free <= kFewVariables &&
+      (is_small || (!facts_.has_cheap_factor() && free <= kFewVariables &&
                     problem_.size() >= Offset{kLongGroups} * problem_.groups.count() &&
                     !facts_.is_weakly_coupled()))) {
     Indices order;
