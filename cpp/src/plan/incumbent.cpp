@@ -2,28 +2,10 @@
 
 #include <algorithm>
 
-#include "methods/certify/farkas.hpp"
-#include "methods/certify/ray.hpp"
+#include "methods/certify/candidates.hpp"
 #include "verify/certificates.hpp"
 
 namespace fastpdip::detail {
-namespace {
-
-// Finishing costs factorisations, so it waits for a candidate with a small defect, and after a
-// failure for one that is much better.
-template <class Candidate>
-std::optional<Certificate> certify(const Candidate& candidate, double& failed_defect) {
-  constexpr double kPromisingDefect = 1e-3, kGainBeforeRetry = 1e-3;
-  if (!(candidate.defect() < kInfinity)) return std::nullopt;
-  if (std::optional<Certificate> certificate = candidate.completed()) return certificate;
-  if (!(candidate.defect() < std::min(kPromisingDefect, kGainBeforeRetry * failed_defect))) {
-    return std::nullopt;
-  }
-  failed_defect = candidate.defect();
-  return candidate.finished();
-}
-
-}  // namespace
 
 void Incumbent::begin() {
   std::swap(previous_, findings_.point);
@@ -88,10 +70,6 @@ Quality Incumbent::judge(Solution& point) {
   return optimality_.judge(point);
 }
 
-Vector Incumbent::restore_sizes(const Vector& sizes) const {
-  return route_.restore(&Reduction::restore_sizes, sizes);
-}
-
 Quality Incumbent::offer(Solution& point, Source source) {
   const Quality quality = judge(point);
   return keep_if_best(point, quality, source);
@@ -138,62 +116,48 @@ Quality Incumbent::offer(const FacePoint& point, Source source) {
   return offer(restored_, source);
 }
 
-void Incumbent::keep_proof(Contradiction proof, Source source) {
+void Incumbent::keep_proof(Contradiction proof, Source source, bool& kind) {
   findings_.proof = std::move(proof);
   proof_source_ = source;
+  kind = true;
 }
 
 // It is finished on the problem that it came from, where its face is plainest, and then once more
 // on the caller's if the way back has blurred it.
 void Incumbent::offer_farkas(const Vector& y, const Vector& sizes, Source source) {
-  const Presolve& presolve = methods_presolve();
-  auto certificate =
-      certify(FarkasCandidate(presolve.problem(), presolve, y, sizes), failed_farkas_);
+  auto certificate = certify_farkas(methods_presolve(), y, sizes, failed_farkas_);
   if (certificate && !shares_indices()) {
-    const FarkasCandidate restored(problem_, presolve_,
-                                   route_.restore(&Reduction::restore_farkas, certificate->y),
-                                   restore_sizes(sizes));
     double no_failure = kInfinity;
-    certificate = certify(restored, no_failure);
+    certificate =
+        certify_farkas(presolve_, route_.restore(&Reduction::restore_farkas, certificate->y),
+                       route_.restore(&Reduction::restore_sizes, sizes), no_failure);
   }
-  if (!certificate) return;
-  keep_proof({"", std::move(*certificate)}, source);
-  proofs_.farkas_vector = true;
+  if (certificate) keep_proof({"", std::move(*certificate)}, source, proofs_.farkas_vector);
 }
 
 void Incumbent::offer(const Contradiction& contradiction) {
   if (!shares_indices()) {
-    return offer_farkas(contradiction.certificate.y, Vector::Ones(methods_presolve().lb().size()),
-                        {Method::presolve});
+    offer_farkas(contradiction.certificate.y, Vector::Ones(methods_presolve().lb().size()),
+                 {Method::presolve});
+  } else if (judge_farkas(problem_, contradiction.certificate).passes()) {
+    keep_proof(contradiction, {Method::presolve}, proofs_.farkas_vector);
   }
-  if (!judge_farkas(problem_, contradiction.certificate).passes()) return;
-  keep_proof(contradiction, {Method::presolve});
-  proofs_.farkas_vector = true;
 }
 
 void Incumbent::offer_ray(const Vector& direction, const Vector& sizes, Source source) {
   if (proofs_.farkas_vector) return;
-  auto certificate =
-      certify(RayCandidate(problem_, presolve_, route_.restore(&Reduction::restore_ray, direction),
-                           restore_sizes(sizes)),
-              failed_ray_);
-  if (!certificate) return;
-  keep_proof({"", std::move(*certificate)}, source);
-  proofs_.ray = true;
+  auto certificate = certify_ray(presolve_, route_.restore(&Reduction::restore_ray, direction),
+                                 route_.restore(&Reduction::restore_sizes, sizes), failed_ray_);
+  if (certificate) keep_proof({"", std::move(*certificate)}, source, proofs_.ray);
 }
 
 void Incumbent::offer_feasibility(const Vector& x) {
-  judge_as_feasible(route_.restore(&Reduction::restore_point, x));
-}
-
-void Incumbent::offer_best_as_feasible() {
-  if (has_point()) judge_as_feasible(findings_.point.x);
-}
-
-void Incumbent::judge_as_feasible(const Vector& x) {
-  if (proofs_.feasible_point || !judge_start_of_ray(problem_, x).passes()) return;
-  findings_.start_of_ray = x;
-  proofs_.feasible_point = true;
+  const auto starts_ray = [this](const Vector& point) {
+    return judge_start_of_ray(problem_, findings_.start_of_ray = point).passes();
+  };
+  proofs_.feasible_point = proofs_.feasible_point ||
+                           starts_ray(route_.restore(&Reduction::restore_point, x)) ||
+                           (has_point() && starts_ray(findings_.point.x));
 }
 
 const Findings& Incumbent::conclude(std::optional<Limit> limit, bool is_convex) {

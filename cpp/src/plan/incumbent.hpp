@@ -68,9 +68,8 @@ class Incumbent {
   void offer_farkas(const Vector& y, const Vector& sizes, Source source);
   /// A direction of endless descent proves nothing until some point is known to be feasible.
   void offer_ray(const Vector& direction, const Vector& sizes, Source source);
+  /// Failing x, the best point so far is tried.
   void offer_feasibility(const Vector& x);
-  /// The same for the best point so far.
-  void offer_best_as_feasible();
   void offer(const Contradiction& contradiction);
   /// After a certificate has failed to finish, only a much better candidate is tried. The diagnosis
   /// is the last resort for certificates, so its own are tried whatever came before.
@@ -96,9 +95,7 @@ class Incumbent {
   }
   /// Rewrites the point in the caller's terms.
   Quality judge(Solution& point);
-  Vector restore_sizes(const Vector& sizes) const;
-  void judge_as_feasible(const Vector& x);
-  void keep_proof(Contradiction proof, Source source);
+  void keep_proof(Contradiction proof, Source source, bool& kind);
   Quality keep_if_best(Solution& point, const Quality& quality, Source source);
 
   const Problem& problem_;

@@ -2,8 +2,8 @@
 
 namespace fastpdip::detail {
 
-Problem least_violation_problem(const Problem& problem, const Presolve& presolve,
-                                const Vector& units) {
+Problem least_violation_problem(const Presolve& presolve, const Vector& units) {
+  const Problem& problem = presolve.problem();
   const int n = problem.variables();
   const Vector row_size = problem.C().cwiseAbs() * units;
   Problem relaxed;

@@ -1,103 +1,104 @@
-#include "methods/certify/farkas.hpp"
-
+#include "methods/certify/candidates.hpp"
 #include "methods/certify/projection.hpp"
 #include "verify/certificates.hpp"
 
 namespace fastpdip::detail {
+namespace {
 
-FarkasCandidate::FarkasCandidate(const Problem& problem, const Presolve& presolve, Vector y,
-                                 const Vector& sizes)
-    : problem_(problem),
-      presolve_(presolve),
-      sizes_((sizes.array() > 0).select(sizes, 1)),
-      y_(std::move(y)),
-      y_lower_(problem.rows()),
-      y_upper_(problem.rows()),
-      lb_(presolve.lb()),
-      ub_(presolve.ub()) {
-  for (int i = 0; i < problem.rows(); ++i) {
-    y_lower_[i] = presolve.keeps(i) && std::isfinite(problem.lower[i]) ? -kInfinity : 0;
-    y_upper_[i] = presolve.keeps(i) && std::isfinite(problem.upper[i]) ? kInfinity : 0;
-  }
-  y_ = y_.cwiseMax(y_lower_).cwiseMin(y_upper_);
-  const double norm = largest(y_);
-  if (!(norm > 0 && y_.allFinite())) return;
-  y_ /= norm;
-  problem.cones.move_into_duals(y_);
-  defect_ = measure_defect();
-  if (std::isfinite(defect_)) return;
-  // A bound's multiplier z_j enters the margin multiplied by that bound, so cancelling a small
-  // (C'y)_j with a distant bound can make the margin negative. The second try ignores such bounds.
-  lb_ = (lb_.array() < -kDistant * sizes_.array() && lb_.array() < ub_.array())
-            .select(-kInfinity, lb_);
-  ub_ =
-      (ub_.array() > kDistant * sizes_.array() && lb_.array() < ub_.array()).select(kInfinity, ub_);
-  defect_ = measure_defect();
+/// z_ub - z_lb: what these bounds can cancel of C'y.
+Vector bound_multipliers(const Vector& combination, const Vector& lb, const Vector& ub) {
+  return (combination.array() > 0).select(lb, ub).array().isFinite().select(-combination, 0);
 }
 
-Vector FarkasCandidate::bound_multipliers(const Vector& combination) const {
-  return (combination.array() > 0).select(lb_, ub_).array().isFinite().select(-combination, 0);
-}
-
-double FarkasCandidate::measure_defect() const {
-  const Vector combination = problem_.C().transpose() * y_, z = bound_multipliers(combination);
+/// The share of the margin that the residual could explain at those sizes.
+double defect_of_farkas(const Problem& problem, const Vector& y, const Vector& lb, const Vector& ub,
+                        const Vector& sizes) {
+  const Vector combination = problem.C().transpose() * y,
+               z = bound_multipliers(combination, lb, ub);
   double margin = 0;
-  for (int i = 0; i < length(y_); ++i) {
-    if (y_[i] != 0) margin -= y_[i] * problem_.limit(i, y_[i]);
+  for (int i = 0; i < length(y); ++i) {
+    if (y[i] != 0) margin -= y[i] * problem.limit(i, y[i]);
   }
   for (int j = 0; j < length(z); ++j) {
-    if (z[j] != 0) margin -= z[j] * (z[j] > 0 ? ub_ : lb_)[j];
+    if (z[j] != 0) margin -= z[j] * (z[j] > 0 ? ub : lb)[j];
   }
-  return margin > 0 ? largest((combination + z).cwiseProduct(sizes_)) / margin : kInfinity;
+  return margin > 0 ? largest((combination + z).cwiseProduct(sizes)) / margin : kInfinity;
 }
 
-std::optional<Certificate> FarkasCandidate::complete(const Vector& y) const {
-  Certificate certificate;
-  Vector as_read = certificate.y = y;
-  problem_.cones.move_into_duals(as_read);
-  presolve_.assign_bound_multipliers(bound_multipliers(problem_.C().transpose() * as_read),
-                                     certificate);
-  if (!judge_farkas(problem_, certificate).passes()) return std::nullopt;
-  return certificate;
-}
-
-// K is C' above rows that put -y in the dual cones.
-std::optional<Certificate> FarkasCandidate::finished() const {
-  const int n = problem_.variables();
-  HomogeneousSystem system{{n + problem_.cones.rows(), problem_.rows()},
-                           ub_.array().isFinite().select(-kInfinity, Vector::Zero(n)),
-                           lb_.array().isFinite().select(kInfinity, Vector::Zero(n)),
-                           y_lower_,
-                           y_upper_,
-                           problem_.cones};
+/// Completes a `system` that has the signs of y and of C'y. Its K becomes C' above rows that put -y
+/// in the dual cones. Returns the units of y.
+Vector describe_rows(const Presolve& presolve, const Vector& sizes, HomogeneousSystem& system) {
+  const Problem& problem = presolve.problem();
+  const int n = problem.variables();
   system.cones.first_row = n;
   Triplets entries;
-  Vector row_sizes = Vector::Zero(problem_.rows());
+  Vector row_sizes = Vector::Zero(problem.rows());
   for (int j = 0; j < n; ++j) {
-    problem_.visit_column(j, [&](int i, double entry) {
+    problem.visit_column(j, [&](int i, double entry) {
       entries.emplace_back(j, i, entry);
-      if (!presolve_.is_fixed(j)) {
-        row_sizes[i] = std::max(row_sizes[i], std::abs(entry) * sizes_[j]);
+      if (!presolve.is_fixed(j)) {
+        row_sizes[i] = std::max(row_sizes[i], std::abs(entry) * sizes[j]);
       }
     });
   }
-  for (int k = 0; k < problem_.cones.count(); ++k) {
-    const int leading = problem_.cones.kind(k).leading(), first = problem_.cones.row(k);
-    for (int i = 0; i < problem_.cones.size(k); ++i) {
+  for (int k = 0; k < problem.cones.count(); ++k) {
+    const int leading = problem.cones.kind(k).leading(), first = problem.cones.row(k);
+    for (int i = 0; i < problem.cones.size(k); ++i) {
       const bool has_sign = i < leading;
       entries.emplace_back(system.cones.row(k) + i, first + i, has_sign ? -leading : -1);
       if (has_sign) system.v_upper[first + i] = 0;
-      row_sizes[first + i] = std::max(row_sizes[first + i], std::abs(problem_.limit(first + i, 0)));
+      row_sizes[first + i] = std::max(row_sizes[first + i], std::abs(problem.limit(first + i, 0)));
     }
-    auto piece = problem_.cones.rows_of(row_sizes, k);
+    auto piece = problem.cones.rows_of(row_sizes, k);
     piece = leading == 1 ? Vector::Constant(piece.size(), piece.maxCoeff())
                          : Vector((piece.array() > 0).select(piece, piece.maxCoeff()));
   }
   system.K.setFromTriplets(entries.begin(), entries.end());
-  std::optional<Certificate> certificate;
-  project_onto_face(system, y_, (row_sizes.array() > 0).select(row_sizes.cwiseInverse(), 1),
-                    [&](const Vector& y) { return (certificate = complete(y)).has_value(); });
-  return certificate;
+  return (row_sizes.array() > 0).select(row_sizes.cwiseInverse(), 1);
+}
+
+}  // namespace
+
+std::optional<Certificate> certify_farkas(const Presolve& presolve, Vector y, Vector sizes,
+                                          double& failed_defect) {
+  const Problem& problem = presolve.problem();
+  const int n = problem.variables(), m = problem.rows();
+  Vector y_lower(m), y_upper(m), lb = presolve.lb(), ub = presolve.ub();
+  for (int i = 0; i < m; ++i) {
+    y_lower[i] = presolve.keeps(i) && std::isfinite(problem.lower[i]) ? -kInfinity : 0;
+    y_upper[i] = presolve.keeps(i) && std::isfinite(problem.upper[i]) ? kInfinity : 0;
+  }
+  y = y.cwiseMax(y_lower).cwiseMin(y_upper);
+  if (!(largest(y) > 0 && y.allFinite())) return std::nullopt;
+  problem.cones.move_into_duals(y /= largest(y));
+  sizes = (sizes.array() > 0).select(sizes, 1);
+  double defect = defect_of_farkas(problem, y, lb, ub, sizes);
+  if (!std::isfinite(defect)) {
+    // A bound's multiplier z_j enters the margin multiplied by that bound, so cancelling a small
+    // (C'y)_j with a distant bound can make the margin negative. The second try ignores such
+    // bounds.
+    lb = (lb.array() < -kDistant * sizes.array() && lb.array() < ub.array()).select(-kInfinity, lb);
+    ub = (ub.array() > kDistant * sizes.array() && lb.array() < ub.array()).select(kInfinity, ub);
+    defect = defect_of_farkas(problem, y, lb, ub, sizes);
+  }
+  Certificate certificate;
+  const auto passes = [&](Vector each) {
+    certificate.y = each;
+    problem.cones.move_into_duals(each);
+    presolve.assign_bound_multipliers(bound_multipliers(problem.C().transpose() * each, lb, ub),
+                                      certificate);
+    return judge_farkas(problem, certificate).passes();
+  };
+  if (defect < kInfinity && passes(y)) return certificate;
+  if (!is_worth_finishing(defect, failed_defect)) return std::nullopt;
+  HomogeneousSystem system{{n + problem.cones.rows(), m},
+                           ub.array().isFinite().select(-kInfinity, Vector::Zero(n)),
+                           lb.array().isFinite().select(kInfinity, Vector::Zero(n)),
+                           y_lower,
+                           y_upper,
+                           problem.cones};
+  const Vector units = describe_rows(presolve, sizes, system);
+  return project_onto_face(system, y, units, passes) ? std::optional(certificate) : std::nullopt;
 }
 
 }  // namespace fastpdip::detail

@@ -1,61 +1,56 @@
-#include "methods/certify/ray.hpp"
-
 #include "methods/certify/auxiliary.hpp"
+#include "methods/certify/candidates.hpp"
 #include "methods/certify/projection.hpp"
 #include "verify/certificates.hpp"
 
 namespace fastpdip::detail {
+namespace {
 
-RayCandidate::RayCandidate(const Problem& problem, const Presolve& presolve,
-                           const Vector& direction, const Vector& sizes)
-    : problem_(problem),
-      sizes_((sizes.array() > 0).select(sizes, 1)),
-      lb_(recession_limits(presolve.lb())),
-      ub_(recession_limits(presolve.ub())),
-      direction_(direction.cwiseMax(lb_).cwiseMin(ub_)),
-      defect_(measure_defect()) {}
-
-double RayCandidate::measure_defect() const {
-  const double slope = -problem_.q.dot(direction_);
+/// The largest residual over the slope, each relative to the sizes of its coefficients. `moving`
+/// has the sizes of the variables that may move along a ray, and zero for the rest.
+double defect_of_ray(const Problem& problem, const Vector& direction, const Vector& moving) {
+  const double slope = -problem.q.dot(direction);
   if (!(slope > 0 && std::isfinite(slope))) return kInfinity;
-  const auto can_move = lb_.array() < ub_.array();
-  const Vector moving = can_move.select(sizes_, 0);
-  Vector curvature = problem_.H().times(direction_), curvature_terms(moving.size());
-  problem_.H().multiply_absolute(moving.data(), curvature_terms.data());
-  Vector change = problem_.C() * direction_, terms = problem_.C().cwiseAbs() * moving;
-  for (int k = 0; k < problem_.cones.count(); ++k) {
-    auto piece = problem_.cones.rows_of(change, k);
-    const double outside = std::max(problem_.cones.kind(k).excess(piece), 0.0);
+  Vector curvature = problem.H().times(direction), curvature_terms(moving.size());
+  problem.H().multiply_absolute(moving.data(), curvature_terms.data());
+  Vector change = problem.C() * direction, terms = problem.C().cwiseAbs() * moving;
+  for (int k = 0; k < problem.cones.count(); ++k) {
+    auto piece = problem.cones.rows_of(change, k);
+    const double outside = std::max(problem.cones.kind(k).excess(piece), 0.0);
     piece.setZero()[0] = outside;
-    terms[problem_.cones.row(k)] = problem_.cones.rows_of(terms, k).norm();
+    terms[problem.cones.row(k)] = problem.cones.rows_of(terms, k).norm();
   }
-  const Vector violation = (change - recession_limits(problem_.upper))
-                               .cwiseMax(recession_limits(problem_.lower) - change)
+  const Vector violation = (change - recession_limits(problem.upper))
+                               .cwiseMax(recession_limits(problem.lower) - change)
                                .cwiseMax(0);
   const double residual =
       std::max(largest(violation.cwiseQuotient(terms.cwiseMax(kTiny))),
                largest(curvature.cwiseQuotient(curvature_terms.cwiseMax(kTiny))));
-  return residual * largest(problem_.q.cwiseProduct(moving)) / slope;
+  return residual * largest(problem.q.cwiseProduct(moving)) / slope;
 }
 
-std::optional<Certificate> RayCandidate::complete(const Vector& direction) const {
-  Certificate certificate;
-  certificate.x = direction / largest(direction);
-  if (!judge_ray(problem_, certificate.x).passes()) return std::nullopt;
-  return certificate;
-}
+}  // namespace
 
-// K is the rows that give H its curvature, above C.
-std::optional<Certificate> RayCandidate::finished() const {
-  const Problem rays = steepest_ray_problem(problem_, lb_, ub_, sizes_);
+std::optional<Certificate> certify_ray(const Presolve& presolve, Vector direction, Vector sizes,
+                                       double& failed_defect) {
+  const Problem& problem = presolve.problem();
+  const Vector lb = recession_limits(presolve.lb()), ub = recession_limits(presolve.ub());
+  sizes = (sizes.array() > 0).select(sizes, 1);
+  direction = direction.cwiseMax(lb).cwiseMin(ub);
+  const double defect =
+      defect_of_ray(problem, direction, (lb.array() < ub.array()).select(sizes, 0));
+  Certificate ray;
+  const auto passes = [&](const Vector& each) {
+    return judge_ray(problem, ray.x = each / largest(each)).passes();
+  };
+  if (defect < kInfinity && passes(direction)) return ray;
+  if (!is_worth_finishing(defect, failed_defect)) return std::nullopt;
+  // K is the rows that give H its curvature, above C.
+  const Problem rays = steepest_ray_problem(problem, lb, ub, sizes);
   const HomogeneousSystem system{
-      rays.C(),  rays.lower.head(rays.linear_rows()), rays.upper.head(rays.linear_rows()), lb_, ub_,
+      rays.C(),  rays.lower.head(rays.linear_rows()), rays.upper.head(rays.linear_rows()), lb, ub,
       rays.cones};
-  std::optional<Certificate> certificate;
-  project_onto_face(system, direction_, sizes_, [&](const Vector& direction) {
-    return (certificate = complete(direction)).has_value();
-  });
-  return certificate;
+  return project_onto_face(system, direction, sizes, passes) ? std::optional(ray) : std::nullopt;
 }
 
 }  // namespace fastpdip::detail

@@ -39,10 +39,9 @@ void Diagnosis::search(Incumbent& incumbent, Budget& budget) {
   const Presolve& presolve = facts_.presolve;
   const Vector& units = facts_.units.scaling()->column;
   incumbent.offer_feasibility(presolve.nearest_zero());
-  incumbent.offer_best_as_feasible();
   if (!incumbent.is_feasible()) {
     const Findings nearest =
-        solve_auxiliary(least_violation_problem(problem, presolve, units),
+        solve_auxiliary(least_violation_problem(presolve, units),
                         methods_named({"interior-point", "rescaled-interior-point"}), budget);
     if (!nearest.has_point) return;
     incumbent.offer_farkas(nearest.point.y, units, nearest.source);
