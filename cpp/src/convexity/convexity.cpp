@@ -36,21 +36,19 @@ double lack_of_dominance(const Hessian& H) {
 
 // Values that were once float32 carry its round-off, whatever they are held in now. Integers fit in
 // float32 too, but have none.
-bool is_single_precision(const Hessian& H) {
-  bool has_fraction = false;
-  for (int j = 0; j < H.size(); ++j) {
-    const std::optional<StoredColumn> column = H.stored_column(j);
-    if (!column) return false;
-    for (int k = 0; k < column->count; ++k) {
-      const double value = column->values[k];
-      if (std::abs(value) > std::numeric_limits<float>::max()) return false;
-      if (static_cast<float>(value) != value) return false;
+bool is_single_precision(const Hessian& H, double weight) {
+  bool fits = H.is_dense() || H.is_sparse(), has_fraction = false;
+  for (int j = 0; j < H.size() && fits; ++j) {
+    H.visit_column(j, [&](int, double entry) {
+      const double value = entry / weight;
+      fits = fits && std::abs(value) <= std::numeric_limits<float>::max() &&
+             static_cast<float>(value) == value;
       // From 1 / epsilon on, every float32 is a whole number.
       has_fraction = has_fraction || std::trunc(value) != value ||
                      std::abs(value) * std::numeric_limits<float>::epsilon() > 2;
-    }
+    });
   }
-  return has_fraction;
+  return fits && has_fraction;
 }
 
 /// `least` is minus the least eigenvalue, or a bound on it, and `share` that over the largest.
@@ -63,7 +61,7 @@ Convexity verdict(const Problem& problem, double least, double share, const char
     convexity.refusal =
         text(problem.hessian->name,
              ": the objective is not convex along the equality constraints: ", evidence);
-  } else if (!is_single_precision(problem.H())) {
+  } else if (!is_single_precision(problem.H(), problem.has_groups() ? 2 : 1)) {
     convexity.warning = text(problem.hessian->name, ": is slightly indefinite: ", evidence,
                              "; it is solved as if convex");
   }

@@ -13,15 +13,7 @@ std::shared_ptr<CheckedHessian> derived_hessian(std::unique_ptr<Hessian> H) {
 }
 
 std::shared_ptr<CheckedHessian> diagonal_hessian(const Vector& diagonal) {
-  const int n = length(diagonal);
-  SparseMatrix matrix(n, n);
-  matrix.reserve(n);
-  for (int j = 0; j < n; ++j) {
-    matrix.startVec(j);
-    if (diagonal[j] != 0) matrix.insertBack(j, j) = diagonal[j];
-  }
-  matrix.finalize();
-  auto checked = derived_hessian(std::make_unique<SparseHessian>(matrix, 1));
+  auto checked = derived_hessian(std::make_unique<SparseHessian>(sparse_diagonal(diagonal), 1));
   checked->is_diagonal = true;
   return checked;
 }

@@ -133,13 +133,4 @@ void FaceHessian::gather(int column, const int* rows, int count, double* entries
   }
 }
 
-void FaceHessian::multiply_absolute(const double* /*x*/, double* /*product*/) const {
-  throw std::logic_error("a face's Hessian serves Newton steps only");
-}
-
-void FaceHessian::select(const Selection& /*selection*/,
-                         std::unique_ptr<Hessian>& /*result*/) const {
-  throw std::logic_error("a face's Hessian serves Newton steps only");
-}
-
 }  // namespace fastpdip::detail

@@ -32,8 +32,6 @@ class FaceHessian final : public Hessian {
   double product_cost() const override { return 0.5 * order() * order(); }
   void multiply(const double* x, double* product) const override;
   void gather(int column, const int* rows, int count, double* entries) const override;
-  void multiply_absolute(const double* x, double* product) const override;
-  void select(const Selection& selection, std::unique_ptr<Hessian>& result) const override;
 
  private:
   int order() const { return length(member_); }

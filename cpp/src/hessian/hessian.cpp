@@ -1,28 +1,42 @@
 #include "hessian/hessian.hpp"
 
+#include "hessian/mapped_hessian.hpp"
 #include "linalg/random.hpp"
 #include "runtime/memory.hpp"
 #include "runtime/runtime.hpp"
 
 namespace fastpdip::detail {
 
+StoredColumn Hessian::read_column(int j) const {
+  if (const std::optional<StoredColumn> stored = stored_column(j)) return *stored;
+  thread_local std::vector<double> entries;
+  gather(j, first_indices(size()).data(), size(), room(entries, size()));
+  return {nullptr, entries.data(), size(), 1};
+}
+
 SparseSplit Hessian::split() const {
   const int n = size();
   require_memory(40.0 * n * n, "linear_solver: a sparse copy of the dense Hessian");
-  const Indices rows = first_indices(n);
-  Vector column(n);
   SparseSplit whole{{n, n}};
-  SparseMatrix& matrix = whole.sparse;
   for (int j = 0; j < n; ++j) {
-    gather(j, rows.data(), n, column.data());
-    matrix.startVec(j);
-    for (int i = 0; i < n; ++i) {
-      if (column[i] != 0) matrix.insertBack(i, j) = column[i];
-    }
-    Runtime::poll();
+    whole.sparse.startVec(j);
+    visit_column(j, [&](int i, double entry) { whole.sparse.insertBack(i, j) = entry; });
+    Runtime::spend(n);
   }
-  matrix.finalize();
+  whole.sparse.finalize();
   return whole;
+}
+
+void Hessian::select(const Selection& selection, std::unique_ptr<Hessian>& result) const {
+  result = std::make_unique<MappedHessian>(*this, selection);
+}
+
+void Hessian::multiply_absolute(const double* x, double* product) const {
+  std::fill_n(product, size(), 0.0);
+  for (int j = 0; j < size(); ++j) {
+    if (x[j] != 0)
+      visit_column(j, [&](int i, double entry) { product[i] += std::abs(entry * x[j]); });
+  }
 }
 
 Matrix Hessian::block(const Indices& variables) const {
@@ -35,17 +49,9 @@ Matrix Hessian::block(const Indices& variables) const {
 
 std::vector<Sum> Hessian::multiply_precisely(const double* x) const {
   std::vector<Sum> product(size());
-  const Indices rows = first_indices(size());
-  Vector entries(size());
   for (int j = 0; j < size(); ++j) {
-    if (x[j] == 0) continue;
-    const std::optional<StoredColumn> stored = stored_column(j);
-    if (!stored) gather(j, rows.data(), size(), entries.data());
-    const StoredColumn column = stored.value_or(StoredColumn{nullptr, entries.data(), size(), 1});
-    const double factor = column.weight * x[j];  // a weight is a power of two
-    for (int k = 0; k < column.count; ++k) {
-      if (column.values[k] != 0) product[column.row(k)].add_product(column.values[k], factor);
-    }
+    if (x[j] != 0)
+      visit_column(j, [&](int i, double entry) { product[i].add_product(entry, x[j]); });
   }
   return product;
 }
@@ -55,12 +61,13 @@ void Hessian::join_components(const std::vector<char>& is_marked, DisjointSets& 
   const Offset marked = std::count(is_marked.begin(), is_marked.end(), 1);
   for (int j = 0, first = -1; j < size() && sets.joins() + 1 < marked; ++j) {
     if (is_marked[j] == 0) continue;
-    const std::optional<StoredColumn> column = stored_column(j);
-    if (!column) sets.join(first, j);
-    for (int k = 0; column && k < column->count; ++k) {
-      const int i = column->row(k);
-      if (i > j && column->values[k] != 0 && is_marked[i] != 0) sets.join(j, i);
+    if (!stored_column(j)) {
+      sets.join(first, j);
+      continue;
     }
+    visit_column(j, [&](int i, double) {
+      if (i > j && is_marked[i] != 0) sets.join(j, i);
+    });
   }
 }
 

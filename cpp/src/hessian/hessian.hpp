@@ -55,8 +55,9 @@ class Hessian : public Interface {
     multiply(x.data(), product.data());
     return product;
   }
-  /// The size of the terms summed in each entry of Hx, which sets its round-off.
-  virtual void multiply_absolute(const double* x, double* product) const = 0;
+  /// The size of the terms summed in each entry of Hx, which sets its round-off. By default it is
+  /// |H||x|.
+  virtual void multiply_absolute(const double* x, double* product) const;
   /// Hx in twice the working precision, for gradients whose terms cancel. By default it reads the
   /// columns in which x is not zero.
   virtual std::vector<Sum> multiply_precisely(const double* x) const;
@@ -69,9 +70,17 @@ class Hessian : public Interface {
   Matrix block(const Indices& variables) const;
   /// Nothing, unless the entries are held as such.
   virtual std::optional<StoredColumn> stored_column(int /*column*/) const { return std::nullopt; }
+  /// Calls `visit(row, value)` for each entry of a column that is not zero. Not for an operator.
+  template <class Visit>
+  void visit_column(int j, Visit visit) const {
+    const StoredColumn column = read_column(j);
+    for (int k = 0; k < column.count; ++k) {
+      if (column.values[k] != 0) visit(column.row(k), column.weight * column.values[k]);
+    }
+  }
   /// The Hessian in the selected variables, built in `result`'s storage where it can be. It may
-  /// refer to this one.
-  virtual void select(const Selection& selection, std::unique_ptr<Hessian>& result) const = 0;
+  /// refer to this one, and by default it is a view.
+  virtual void select(const Selection& selection, std::unique_ptr<Hessian>& result) const;
   /// For a sparse factorisation. By default it lists the entries. Not for an operator.
   virtual SparseSplit split() const;
   /// Whether H is so nearly diagonal, going by a sample of columns, that CG converges quickly. Not
@@ -94,6 +103,10 @@ class Hessian : public Interface {
   }
 
   Vector diagonal_;
+
+ private:
+  /// Stored, or else gathered into storage that lasts until this thread asks again.
+  StoredColumn read_column(int j) const;
 };
 
 }  // namespace fastpdip::detail

@@ -2,7 +2,6 @@
 
 #include <stdexcept>
 
-#include "hessian/mapped_hessian.hpp"
 #include "linalg/random.hpp"
 #include "runtime/runtime.hpp"
 
@@ -70,10 +69,6 @@ std::vector<Sum> OperatorHessian::multiply_precisely(const double* x) const {
 void OperatorHessian::gather(int /*column*/, const int* /*rows*/, int /*count*/,
                              double* /*entries*/) const {
   throw std::logic_error("the entries of an operator were asked for");
-}
-
-void OperatorHessian::select(const Selection& selection, std::unique_ptr<Hessian>& result) const {
-  result = std::make_unique<MappedHessian>(*this, selection);
 }
 
 }  // namespace fastpdip::detail

@@ -25,7 +25,6 @@ class OperatorHessian final : public Hessian {
   void multiply(const double* x, double* product) const override;
   void multiply_absolute(const double* x, double* product) const override;
   void gather(int column, const int* rows, int count, double* entries) const override;
-  void select(const Selection& selection, std::unique_ptr<Hessian>& result) const override;
 
  private:
   void estimate_diagonal();

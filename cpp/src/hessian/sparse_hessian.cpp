@@ -32,7 +32,6 @@ void SparseHessian::multiply(const double* x, double* product) const {
   // Scattering a column costs about twice as much as gathering it.
   constexpr int kScatterCost = 2;
   const int n = size(), parts = parts_for(product_cost());
-  const auto [starts, rows, values] = columns_;
   const int most = n / (kScatterCost * parts);
   int support = 0;
   for (int j = 0; j < n && support <= most; ++j) support += static_cast<int>(x[j] != 0);
@@ -44,18 +43,7 @@ void SparseHessian::multiply(const double* x, double* product) const {
   }
   std::fill_n(product, n, 0.0);
   for (int j = 0; j < n; ++j) {
-    if (x[j] == 0) continue;
-    const double weight = weight_ * x[j];
-    for (int k = starts[j]; k < starts[j + 1]; ++k) product[rows[k]] += weight * values[k];
-  }
-}
-
-void SparseHessian::multiply_absolute(const double* x, double* product) const {
-  const auto [starts, rows, values] = columns_;
-  for (int j = 0; j < size(); ++j) {
-    double sum = 0;
-    for (int k = starts[j]; k < starts[j + 1]; ++k) sum += std::abs(values[k] * x[rows[k]]);
-    product[j] = weight_ * sum;
+    if (x[j] != 0) visit_column(j, [=](int i, double entry) { product[i] += entry * x[j]; });
   }
 }
 
@@ -120,12 +108,9 @@ void SparseHessian::select(const Selection& selection, std::unique_ptr<Hessian>&
 
 void SparseHessian::select_with_repeats(const Selection& selection,
                                         std::unique_ptr<Hessian>& result) const {
-  SparseMatrix T(size(), length(selection.index));
-  for (int k = 0; k < T.cols(); ++k) {
-    T.startVec(k);
-    if (selection.index[k] >= 0) T.insertBack(selection.index[k], k) = selection.scale_of(k);
-  }
-  T.finalize();
+  const auto row = [&](int k) { return selection.index[k]; };
+  const auto scale = [&](int k) { return row(k) < 0 ? 0 : selection.scale_of(k); };
+  const SparseMatrix T = one_in_each_column(size(), length(selection.index), row, scale);
   result = std::make_unique<SparseHessian>(SparseMatrix(T.transpose()) * (split().sparse * T), 1);
 }
 

@@ -26,7 +26,6 @@ class SparseHessian final : public Hessian {
   }
   double product_cost() const override { return 2.0 * columns_.starts[size()] + 8.0 * size(); }
   void multiply(const double* x, double* product) const override;
-  void multiply_absolute(const double* x, double* product) const override;
   void gather(int column, const int* rows, int count, double* entries) const override;
   std::optional<StoredColumn> stored_column(int j) const override {
     const int first = columns_.starts[j];

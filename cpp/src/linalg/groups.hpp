@@ -20,16 +20,10 @@ struct Groups {
 
   /// The 0/1 matrix whose rows sum the groups.
   SparseMatrix to_sparse() const {
-    SparseMatrix sums(count(), variables());
-    sums.reserve(variables());
-    for (int group = 0; group < count(); ++group) {
-      for (int i = begin(group); i < end(group); ++i) {
-        sums.startVec(i);
-        sums.insertBack(group, i) = 1;
-      }
-    }
-    sums.finalize();
-    return sums;
+    const auto group_of = [this](int i) {
+      return std::upper_bound(starts.begin(), starts.end(), i) - starts.begin() - 1;
+    };
+    return one_in_each_column(count(), variables(), group_of, Vector::Ones(variables()));
   }
 };
 

@@ -54,9 +54,21 @@ double largest(const Eigen::MatrixBase<Expression>& v) {
   return v.size() == 0 ? 0.0 : v.cwiseAbs().maxCoeff();
 }
 
-/// Eigen's own conversion reads out of bounds when the diagonal is empty.
+/// Column j has the entry `value(j)` in `row(j)`, or none if that value is zero.
+template <class Row, class Value>
+SparseMatrix one_in_each_column(int rows, int columns, const Row& row, const Value& value) {
+  SparseMatrix matrix(rows, columns);
+  matrix.reserve(columns);
+  for (int j = 0; j < columns; ++j) {
+    matrix.startVec(j);
+    if (value(j) != 0) matrix.insertBack(row(j), j) = value(j);
+  }
+  matrix.finalize();
+  return matrix;
+}
+
 inline SparseMatrix sparse_diagonal(const Vector& diagonal) {
-  return diagonal.size() > 0 ? SparseMatrix(diagonal.asDiagonal()) : SparseMatrix();
+  return one_in_each_column(length(diagonal), length(diagonal), [](int j) { return j; }, diagonal);
 }
 
 /// Appends the entries of `matrix`, with its rows numbered from `first_row`.

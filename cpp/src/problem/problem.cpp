@@ -45,20 +45,12 @@ const Matrix& Problem::dense_rows() const {
 
 const SparseMatrix& Problem::C() const {
   if (matrix) return *matrix;
-  if (!has_groups()) {
-    matrix = std::make_shared<SparseMatrix>();
-    compressed({dense.data(), rows(), variables(), true}).swap(*matrix);
-    return *matrix;
-  }
-  matrix = std::make_shared<SparseMatrix>(rows(), variables());
-  SparseMatrix& sums = *matrix;
-  sums.reserve(variables());
-  for (int j = 0; j < variables(); ++j) {
-    sums.startVec(j);
-    sums.insertBack(labels[j], j) = 1;
-  }
-  sums.finalize();
-  return sums;
+  const auto label = [this](int j) { return labels[j]; };
+  SparseMatrix built =
+      has_groups() ? one_in_each_column(rows(), variables(), label, Vector::Ones(variables()))
+                   : compressed({dense.data(), rows(), variables(), true});
+  (matrix = std::make_shared<SparseMatrix>())->swap(built);
+  return *matrix;
 }
 
 void Problem::set_rows(const Triplets& entries) {

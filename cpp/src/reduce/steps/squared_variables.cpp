@@ -42,17 +42,12 @@ std::vector<Definition> find_definitions(const Presolve& outer, int& factors) {
 bool couples_only_factors(const Problem& problem, const Indices& factors) {
   std::vector<char> is_factor(problem.variables(), 0);
   for (const int j : factors) is_factor[j] = 1;
-  for (int j = 0; j < problem.variables(); ++j) {
-    const std::optional<StoredColumn> column = problem.H().stored_column(j);
-    if (!column) return false;
-    for (int k = 0; k < column->count; ++k) {
-      const int i = column->row(k);
-      if (i != j && column->values[k] != 0 && (is_factor[i] == 0 || is_factor[j] == 0)) {
-        return false;
-      }
-    }
+  bool is_diagonal = length(factors) <= kLargestCoupledBlock;
+  for (int j = 0; j < problem.variables() && is_diagonal; ++j) {
+    problem.H().visit_column(
+        j, [&](int i, double) { is_diagonal &= i == j || (is_factor[i] & is_factor[j]) != 0; });
   }
-  return length(factors) <= kLargestCoupledBlock;
+  return is_diagonal;
 }
 
 // A tall fit is quicker multiplied out. That only proposes an x: the verifier sees the residuals.
