@@ -45,22 +45,6 @@ Perturbation Derivative::vjp(VectorView dx) {
 std::vector<double> Derivative::jvp(const Perturbation& change) {
   const std::lock_guard<std::mutex> turn(state_->turn);
   const detail::Runtime runtime(state_->settings);
-  const auto check = [](const char* name, const std::vector<double>& values, int size,
-                        const char* counted) {
-    detail::Vector copy;
-    if (!values.empty()) {
-      detail::read_coefficients(name, {values.data(), detail::length(values)}, size, counted, copy);
-    }
-  };
-  const int n = state_->problem.variables(), k = state_->problem.equalities,
-            m = state_->problem.inequalities();
-  check("q", change.q, n, "variables");
-  check("lb", change.lb, n, "variables");
-  check("ub", change.ub, n, "variables");
-  check("offset", change.offset, state_->problem.cones.rows(), "rows of M");
-  check("b", change.b, k, "equalities");
-  check("h_lower", change.h_lower, m, "rows of G");
-  check("h", change.h, m, "rows of G");
   const detail::Vector dx = state_->sensitivity->push_forward(change);
   return {dx.begin(), dx.end()};
 }

@@ -2,6 +2,7 @@
 
 #include "hessian/low_rank_hessian.hpp"
 #include "hessian/sparse_hessian.hpp"
+#include "input/checks.hpp"
 
 namespace fastpdip::detail {
 namespace {
@@ -74,9 +75,11 @@ Problem flattened(const Problem& problem, const Solution& answer, const RowSizes
   return flat;
 }
 
-Vector or_zero(const std::vector<double>& values, int size) {
-  return values.empty() ? Vector::Zero(size)
-                        : Vector(Eigen::Map<const Vector>(values.data(), size));
+Vector or_zero(const char* name, const std::vector<double>& values, int size, const char* counted) {
+  Vector read = Vector::Zero(size);
+  if (!values.empty())
+    read_coefficients(name, {values.data(), length(values)}, size, counted, read);
+  return read;
 }
 
 }  // namespace
@@ -140,10 +143,8 @@ void Sensitivity::pull_back(const Solution& weights, core::Perturbation& gradien
   Vector shift = weights.y.size() > 0 ? weights.y : Vector::Zero(problem_.rows());
   for (int j = 0; j < length(weights.z_ub); ++j) {
     held[j] = bound_side_[j] > 0 ? weights.z_ub[j] : bound_side_[j] < 0 ? -weights.z_lb[j] : 0;
-    if (held[j] != 0) {
-      problem_.visit_column(j, [&](int i, double value) { shift[i] -= value * held[j]; });
-    }
   }
+  shift -= problem_.C() * held;
   if (!held.isZero(0)) problem_.H().multiply(held.data(), left.data());
   system_.solve(padded(dx - left), shift, u, w);
   u.head(n) += held;
@@ -168,20 +169,21 @@ void Sensitivity::pull_back(const Solution& weights, core::Perturbation& gradien
 
 Vector Sensitivity::push_forward(const core::Perturbation& change) {
   const int n = problem_.variables(), k = problem_.equalities, m = problem_.inequalities();
-  const Vector lb = or_zero(change.lb, n), ub = or_zero(change.ub, n),
-               h_lower = or_zero(change.h_lower, m), h = or_zero(change.h, m);
-  Vector held(n), top(n), shift(problem_.rows()), u, w;
-  shift.tail(problem_.cones.rows()) = -or_zero(change.offset, problem_.cones.rows());
-  shift.head(k) = or_zero(change.b, k);
+  const Vector lb = or_zero("lb", change.lb, n, "variables"),
+               ub = or_zero("ub", change.ub, n, "variables"),
+               h_lower = or_zero("h_lower", change.h_lower, m, "rows of G"),
+               h = or_zero("h", change.h, m, "rows of G");
+  Vector held(n), shift(problem_.rows()), u, w;
+  shift.tail(problem_.cones.rows()) =
+      -or_zero("offset", change.offset, problem_.cones.rows(), "rows of M");
+  shift.head(k) = or_zero("b", change.b, k, "equalities");
   for (int i = 0; i < m; ++i) shift[k + i] = row_side_[k + i] > 0 ? h[i] : h_lower[i];
   for (int j = 0; j < n; ++j) {
     held[j] = bound_side_[j] > 0 ? ub[j] : bound_side_[j] < 0 ? lb[j] : 0;
-    if (held[j] != 0) {
-      problem_.visit_column(j, [&](int i, double value) { shift[i] -= value * held[j]; });
-    }
   }
-  problem_.H().multiply(held.data(), top.data());
-  system_.solve(padded(-top - or_zero(change.q, n)), shift, u, w);
+  shift -= problem_.C() * held;
+  system_.solve(padded(-problem_.H().times(held) - or_zero("q", change.q, n, "variables")), shift,
+                u, w);
   return u.head(n) + held;
 }
 

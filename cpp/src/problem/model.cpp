@@ -26,6 +26,12 @@ void Model::list_bounds() {
   }
 }
 
+Vector Model::cone_slack(const Vector& x) const {
+  Vector rows = -b;
+  if (cones.count() > 0) add_product(A, x.data(), rows.data());
+  return rows.segment(cones.first_row, cones.rows());
+}
+
 void Iterate::resize(const Model& model) {
   x.setZero(model.unknowns());
   y.setZero(model.rows());

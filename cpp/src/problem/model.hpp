@@ -62,6 +62,8 @@ struct Model {
   /// How many products s z the complementarity sums.
   int degree() const { return bounds.count() + cones.count(); }
   int rows() const { return length(b); }
+  /// Ax - b in the rows of the cones.
+  Vector cone_slack(const Vector& x) const;
   /// A diagonal entry so large that its variable stays put.
   double pinning_weight() const { return 1e40 * curvature; }
 };

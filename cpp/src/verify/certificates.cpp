@@ -106,7 +106,7 @@ Judgement judge_ray(const Problem& problem, const Vector& ray) {
     }
     const double outside = kind.excess(change);
     const double gain = outside - kind.excess_after_move(change, kCertificateDistance * terms);
-    residuals.add(outside, gain / kCertificateDistance, {Kind::cone, k});
+    residuals.add(outside, gain / kCertificateDistance, {Kind::row, problem.cones.row(k)});
   }
   return residuals.with_margin(fall, Kind::slope);
 }

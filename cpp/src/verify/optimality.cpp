@@ -134,7 +134,7 @@ void Optimality::judge_cones(Tally& tally) const {
     const double violation = kind.excess(s);
     tally.primal_residual = std::max(tally.primal_residual, violation);
     if (tolerance_.relative == 0) {
-      tally.require(violation, tolerance_.absolute, {Kind::cone, k});
+      tally.require(violation, tolerance_.absolute, {Kind::row, first});
       continue;
     }
     Vector allowed(s.size()), hidden(s.size());
@@ -145,7 +145,7 @@ void Optimality::judge_cones(Tally& tally) const {
     }
     const double at_worst = kind.excess_after_move(s, -hidden);
     const double at_best = kind.excess_after_move(s, allowed - hidden);
-    tally.require(at_worst, at_worst - at_best, {Kind::cone, k});
+    tally.require(at_worst, at_worst - at_best, {Kind::row, first});
     if (terms_.has_parts() && violation > 0) {
       tally.merit += violation * terms_.y().segment(first, s.size()).lpNorm<1>();
     }
@@ -297,7 +297,8 @@ void Optimality::judge_cone_pairs(Tally& tally) const {
         z.head(kind.leading()).sum() * (kind.excess_after_move(s, -noise) - kind.excess(s));
     tally.add_pair(s.dot(z), {Kind::gap_at_row, first});
     tally.gap_terms += round_off / round_off_share_;
-    if (tolerance_.relative > 0) tally.require(s.dot(z), allowed + round_off, {Kind::cone_pair, k});
+    if (tolerance_.relative > 0)
+      tally.require(s.dot(z), allowed + round_off, {Kind::row_pair, first});
   }
 }
 

@@ -14,11 +14,9 @@ struct Condition {
   enum class Kind : std::uint8_t {
     finite,
     row,
-    cone,
     bound,
     dual_equation,
     row_pair,
-    cone_pair,
     bound_pair,
     gap_at_variable,
     gap_at_row,
@@ -31,7 +29,7 @@ struct Condition {
     fit
   };
   Kind kind = Kind::finite;
-  int index = 0;  ///< of the row, the cone or the variable
+  int index = 0;  ///< of the row, a cone's first row, or the variable
 };
 
 /// How an answer fares under a rule.

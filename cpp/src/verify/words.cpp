@@ -11,16 +11,12 @@ Message name_of(const Problem& problem, Condition condition) {
   switch (condition.kind) {
     case Kind::row:
       return text("the violation of ", problem.name_of_row(index));
-    case Kind::cone:
-      return text("the violation of cone ", mention("cones", index));
     case Kind::bound:
       return text("the violation of a bound of variable ", mention("x", index));
     case Kind::dual_equation:
       return text("the dual residual of variable ", mention("x", index));
     case Kind::row_pair:
       return text("the slack times the multiplier of ", problem.name_of_row(index));
-    case Kind::cone_pair:
-      return text("the slack times the multiplier of cone ", mention("cones", index));
     case Kind::bound_pair:
       return text("the slack times the multiplier of a bound of variable ", mention("x", index));
     case Kind::gap_at_row:

@@ -1,15 +1,8 @@
 #include "methods/interior/cone_faces.hpp"
 
 #include "kkt/factorization.hpp"
-#include "linalg/sparse_product.hpp"
 
 namespace fastpdip::detail {
-
-Vector ConeFaces::slack(const Iterate& point) const {
-  Vector rows = -model_.b;
-  add_product(model_.A, point.x.data(), rows.data());
-  return rows.segment(model_.cones.first_row, model_.cones.rows());
-}
 
 void ConeFaces::choose(const Iterate& point) {
   for (int k = 0; k < length(faces_); ++k) {
@@ -25,7 +18,7 @@ void ConeFaces::choose(const Iterate& point) {
 // the two.
 void ConeFaces::project(Iterate& point) const {
   if (faces_.empty()) return;
-  point.cone_s = slack(point);
+  point.cone_s = model_.cone_slack(point.x);
   for (int k = 0; k < length(faces_); ++k) {
     auto s = model_.cones.piece(point.cone_s, k);
     auto y = model_.cones.rows_of(point.y, k);

@@ -21,8 +21,6 @@ class ConeFaces {
  private:
   enum class Face : std::uint8_t { inside, boundary, tip };
 
-  Vector slack(const Iterate& point) const;
-
   const Model& model_;
   std::vector<Face> faces_;
 };

@@ -1,12 +1,13 @@
 #include "methods/interior/general_face.hpp"
 
+#include "verify/terms.hpp"
+
 namespace fastpdip::detail {
 namespace {
 
 constexpr int kMostPasses = 4;
 constexpr double kRoughGain = 1e-4, kPassGain = 1e-6;  // asked of the residuals
 constexpr double kOnBound = 4 * kEpsilon;              // relative to the part
-constexpr double kLeastPartSize = 1e-6;  // in scaled units, for answers that are all zero
 
 }  // namespace
 
@@ -112,7 +113,7 @@ bool GeneralFace::refine(bool insists) {
   if ((insists || is_curved || !is_factored_) && !factor()) return false;
   measure_precisely();
   total_.resize(model_);
-  const double extent = std::max(largest(point_.x), kLeastPartSize);
+  const double extent = std::max(largest(point_.x), kVanishedShare);
   double last_correction = kInfinity;
   for (int pass = 0; pass < kMostPasses; ++pass) {
     if (!correct(kPassGain, insists)) return false;
@@ -137,8 +138,8 @@ bool GeneralFace::refine(bool insists) {
 }
 
 void GeneralFace::size_parts() {
-  extent_.setConstant(model_.parts, kLeastPartSize);
-  gradient_.setConstant(model_.parts, kLeastPartSize);
+  extent_.setConstant(model_.parts, kVanishedShare);
+  gradient_.setConstant(model_.parts, kVanishedShare);
   for (int i = 0; i < model_.variables(); ++i) {
     const int part = model_.part[i];
     const double product = residuals_.product[i],

@@ -281,20 +281,11 @@ Source GeneralInterior::source(Method method) const {
 
 int GeneralInterior::part_of(Condition condition) const {
   using Kind = Condition::Kind;
-  const Parts& parts = form_->scaling().parts;
-  switch (condition.kind) {
-    case Kind::row:
-    case Kind::row_pair:
-      return parts.of_row[condition.index];
-    case Kind::cone:
-    case Kind::cone_pair:
-      return parts.of_row[facts_.problem.cones.row(condition.index)];
-    case Kind::dual_equation:
-    case Kind::bound_pair:
-      return parts.of_variable[condition.index];
-    default:
-      return -1;
-  }
+  const auto [kind, index] = condition;
+  if (kind == Kind::row || kind == Kind::row_pair) return form_->scaling().parts.of_row[index];
+  return kind == Kind::dual_equation || kind == Kind::bound_pair
+             ? form_->scaling().parts.of_variable[index]
+             : -1;
 }
 
 Quality GeneralInterior::offer(const Iterate& iterate, Method method, Incumbent& incumbent) {

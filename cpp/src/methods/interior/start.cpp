@@ -18,9 +18,7 @@ constexpr double kWarmMuShare = 0.1;      // of what the residuals could add to 
 /// Sets each cone's s from x, and puts it and z at least `depth` inside.
 void start_inside_cones(const Model& model, double depth, Iterate& iterate) {
   const Cones& cones = model.cones;
-  if (cones.count() == 0) return;
-  iterate.cone_s = (model.A * iterate.x.head(model.variables()) - model.b)
-                       .segment(cones.first_row, cones.rows());
+  iterate.cone_s = model.cone_slack(iterate.x);
   for (int k = 0; k < cones.count(); ++k) {
     auto s = cones.piece(iterate.cone_s, k);
     auto y = cones.rows_of(iterate.y, k);
