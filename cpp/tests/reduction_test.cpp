@@ -1,8 +1,7 @@
 // Each reduction alone, there and back: no fallback can hide a wrong inverse here.
 #include "check.hpp"
 #include "findings.hpp"
-#include "methods/certify/farkas.hpp"
-#include "methods/certify/ray.hpp"
+#include "methods/certify/candidates.hpp"
 #include "methods/interior/diagnosis.hpp"
 #include "planted_arrays.hpp"
 #include "reduce/steps/steps.hpp"

@@ -5,7 +5,6 @@
 
 #include "api/report.hpp"
 #include "input/changes.hpp"
-#include "input/checks.hpp"
 #include "input/guess.hpp"
 #include "input/problem_check.hpp"
 #include "runtime/memory.hpp"

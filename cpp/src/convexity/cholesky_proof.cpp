@@ -6,7 +6,6 @@
 #include "kkt/dense_cholesky.hpp"
 #include "linalg/definiteness.hpp"
 #include "runtime/memory.hpp"
-#include "runtime/runtime.hpp"
 
 namespace fastpdip::detail {
 namespace {

@@ -4,7 +4,6 @@
 #include <Eigen/QR>
 
 #include "hessian/dense_hessian.hpp"
-#include "linalg/symbolic.hpp"
 #include "runtime/memory.hpp"
 
 namespace fastpdip::detail {

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <fastpdip/message.hpp>
-#include <string>
 
 #include "hessian/hessian.hpp"
 

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <stdexcept>
 
 #include "hessian/reduced_column.hpp"
 #include "linalg/dense.hpp"

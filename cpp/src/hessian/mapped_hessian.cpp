@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "linalg/kernels.hpp"
-
 namespace fastpdip::detail {
 
 namespace {

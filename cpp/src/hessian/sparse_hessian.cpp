@@ -1,7 +1,6 @@
 #include "hessian/sparse_hessian.hpp"
 
 #include <algorithm>
-#include <cmath>
 
 #include "linalg/kernels.hpp"
 #include "runtime/threads.hpp"

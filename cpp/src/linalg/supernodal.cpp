@@ -1,7 +1,6 @@
 #include "linalg/supernodal.hpp"
 
 #include <algorithm>
-#include <exception>
 #include <numeric>
 #include <utility>
 

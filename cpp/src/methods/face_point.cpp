@@ -1,7 +1,5 @@
 #include "methods/face_point.hpp"
 
-#include "linalg/kernels.hpp"
-
 namespace fastpdip::detail {
 
 void FacePoint::multiply(const Problem& problem) {

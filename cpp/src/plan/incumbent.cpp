@@ -1,7 +1,5 @@
 #include "plan/incumbent.hpp"
 
-#include <algorithm>
-
 #include "methods/certify/candidates.hpp"
 #include "verify/certificates.hpp"
 

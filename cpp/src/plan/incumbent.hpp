@@ -3,7 +3,6 @@
 #pragma once
 
 #include <fastpdip/result.hpp>
-#include <string>
 
 #include "methods/face_point.hpp"
 #include "reduce/chain.hpp"

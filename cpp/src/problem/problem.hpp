@@ -2,7 +2,6 @@
 #pragma once
 
 #include <fastpdip/views.hpp>
-#include <optional>
 
 #include "cones/cones.hpp"
 #include "hessian/checked_hessian.hpp"

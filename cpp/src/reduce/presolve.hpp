@@ -1,8 +1,6 @@
 // Turns rows that are really bounds into bounds, and sets aside rows that constrain nothing.
 #pragma once
 
-#include <string>
-
 #include "problem/change.hpp"
 #include "problem/problem.hpp"
 

@@ -5,7 +5,7 @@
 #include <fstream>
 #include <vector>
 
-#include "linalg/types.hpp"
+#include "runtime/basics.hpp"
 
 namespace fastpdip::detail {
 namespace {

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <fastpdip/errors.hpp>
-#include <limits>
 
 #include "runtime/basics.hpp"
 #include "runtime/control_group.hpp"

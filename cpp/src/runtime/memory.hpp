@@ -1,8 +1,6 @@
 // Refusing an allocation is better than being killed for it.
 #pragma once
 
-#include <string>
-
 namespace fastpdip::detail {
 
 bool fits_in_memory(double bytes);

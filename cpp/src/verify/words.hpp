@@ -1,7 +1,5 @@
 #pragma once
 
-#include <string>
-
 #include "problem/problem.hpp"
 #include "verify/quality.hpp"
 

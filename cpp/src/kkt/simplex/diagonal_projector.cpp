@@ -1,7 +1,5 @@
 #include "kkt/simplex/diagonal_projector.hpp"
 
-#include <algorithm>
-
 namespace fastpdip::detail {
 
 void DiagonalProjector::bind(const Groups& groups) {

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 #include "hessian/low_rank_hessian.hpp"
 #include "kkt/simplex/reduced_cholesky.hpp"

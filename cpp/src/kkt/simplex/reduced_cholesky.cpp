@@ -1,6 +1,5 @@
 #include "kkt/simplex/reduced_cholesky.hpp"
 
-#include <algorithm>
 #include <cmath>
 
 namespace fastpdip::detail {

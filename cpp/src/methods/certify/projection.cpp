@@ -1,7 +1,5 @@
 #include "methods/certify/projection.hpp"
 
-#include <algorithm>
-
 #include "hessian/sparse_hessian.hpp"
 #include "kkt/newton_solver.hpp"
 

@@ -6,7 +6,6 @@
 #include "linalg/dense.hpp"
 #include "linalg/kernels.hpp"
 #include "runtime/memory.hpp"
-#include "runtime/runtime.hpp"
 
 namespace fastpdip::detail {
 namespace {
