@@ -1,9 +1,9 @@
 // Each factorisation is checked by multiplying its solution back.
 #include "check.hpp"
-#include "linalg/condensed_ldl.hpp"
 #include "linalg/definiteness.hpp"
 #include "linalg/dense.hpp"
 #include "linalg/random.hpp"
+#include "linalg/sparse_ldl.hpp"
 #include "linalg/updated_cholesky.hpp"
 #include "runtime/runtime.hpp"
 
@@ -58,11 +58,11 @@ TEST(sparse_ldl_solves_quasi_definite_systems_with_light_and_heavy_fill) {
   for (const double density : {0.002, 0.05}) {
     const Matrix a = dominant(kSize, density);
     const SparseMatrix lower = Matrix(a.triangularView<Eigen::Lower>()).sparseView();
-    const SymbolicFactor symbolic(lower);
-    CHECK(symbolic.is_heavy() == (density > 0.01));
+    const auto ordering = std::make_shared<Ordering>(lower);
+    CHECK(ordering->is_heavy() == (density > 0.01));
     Vector shift = Vector::Zero(kSize), x(kSize);
     shift.tail(kNegative).setConstant(-2 * kSize);
-    SparseLdl ldl(lower, symbolic);
+    SparseLdl ldl(lower, ordering);
     CHECK(ldl.factor(shift) && ldl.negative_pivots() == kNegative);
     ldl.solve(Vector::Ones(kSize), x);
     CHECK(largest(a.lazyProduct(x) + shift.cwiseProduct(x) - Vector::Ones(kSize)) < 1e-13);
@@ -86,7 +86,7 @@ TEST(supernodes_are_not_used_where_nearly_all_columns_are_short) {
 }
 
 // The spokes stand among the hubs, with from no hub to four each, and some hubs meet directly.
-TEST(condensed_ldl_solves_and_follows_new_entries) {
+TEST(sparse_ldl_with_spokes_solves_and_follows_new_entries) {
   constexpr int kSize = 300, kHubEvery = 15;
   for (const int most_hubs : {1, 4}) {
     Matrix a = Matrix::Zero(kSize, kSize);
@@ -105,13 +105,12 @@ TEST(condensed_ldl_solves_and_follows_new_entries) {
     };
     const auto ordering = std::make_shared<Ordering>(lower());
     CHECK(length(ordering->condensation.spokes) > kSize * 9 / 10);
-    const auto solves = [&](CondensedLdl& ldl) {
+    const auto solves = [&](SparseLdl& ldl) {
       if (!ldl.factor(shift) || ldl.negative_pivots() != kSize / kHubEvery) return false;
       ldl.solve(x.setOnes(), x);
       return largest(a.lazyProduct(x) + shift.cwiseProduct(x) - Vector::Ones(kSize)) < 1e-13;
     };
-    CondensedLdl fixed(lower(), ordering),
-        changing(lower(), ordering, SparseLdl::Entries::changing);
+    SparseLdl fixed(lower(), ordering), changing(lower(), ordering, SparseLdl::Entries::changing);
     CHECK(solves(fixed) && solves(fixed) && solves(changing));
     a = Matrix(a / 2 + Matrix(a.diagonal().asDiagonal()) / 2);
     changing.read_entries(lower());
@@ -140,7 +139,7 @@ TEST(a_large_network_is_solved_alike_on_one_thread_and_on_several) {
     fastpdip::Settings settings;
     settings.threads = threads;
     const Runtime runtime(settings);
-    CondensedLdl ldl(lower, ordering);
+    SparseLdl ldl(lower, ordering);
     CHECK(ldl.factor(Vector::Zero(rhs.size())));
     Vector x(rhs.size());
     for (int repeat = 0; repeat < 2; ++repeat) {

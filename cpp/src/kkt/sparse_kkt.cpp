@@ -102,10 +102,10 @@ SparseKkt::SparseKkt(const SparseSplit& H, const SparseMatrix& A, OrderingCache&
 bool SparseKkt::fits() const { return fits_in_memory(ordering_->bytes()); }
 
 bool SparseKkt::factor(const Vector& diagonal) {
-  using Entries = CondensedLdl::Entries;
+  using Entries = SparseLdl::Entries;
   if (!ldl_) {
-    ldl_ = std::make_unique<CondensedLdl>(lower_, ordering_,
-                                          cones_ != nullptr ? Entries::changing : Entries::fixed);
+    ldl_ = std::make_unique<SparseLdl>(lower_, ordering_,
+                                       cones_ != nullptr ? Entries::changing : Entries::fixed);
     if (cones_ == nullptr) SparseMatrix().swap(lower_);
   }
   shift_.head(variables_) = diagonal.head(variables_);

@@ -11,7 +11,7 @@
 
 #include "kkt/factorization.hpp"
 #include "kkt/newton_solver.hpp"
-#include "linalg/condensed_ldl.hpp"
+#include "linalg/sparse_ldl.hpp"
 
 namespace fastpdip::detail {
 
@@ -50,7 +50,7 @@ class SparseKkt final : public Factorization {
   std::vector<ConeColumn> cone_columns_;
   Indices cone_slots_;  // where those entries stand in `lower_`
   OrderingCache ordering_;
-  std::unique_ptr<CondensedLdl> ldl_;
+  std::unique_ptr<SparseLdl> ldl_;
   Vector shift_, work_;
 };
 

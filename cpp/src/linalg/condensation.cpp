@@ -92,7 +92,6 @@ void Condensation::find_fill(const SparseMatrix& lower, const Indices& place) {
   Indices entry_of(hubs.size(), -1);
   for (int hub = 0; hub < length(hubs); ++hub) {
     const int first = length(schur.rows), j = hubs[hub];
-    schur.starts.push_back(first);
     const auto include = [&](int row, int source) {
       entry_of[row] = length(schur.rows);
       schur.rows.push_back(row);
@@ -109,24 +108,18 @@ void Condensation::find_fill(const SparseMatrix& lower, const Indices& place) {
         pair_entries[later.first_pair + at - later.first] = entry_of[coupling.rows[at]];
       }
     }
-    if (hub % 4096 == 0) Runtime::poll();
+    schur.starts.push_back(length(schur.rows));
+    Runtime::spend(length(schur.rows) - first);
   }
-  schur.starts.push_back(length(schur.rows));
 }
 
-SparseMatrix Condensation::hub_block(const SparseMatrix& lower) const {
+SparseMatrix Condensation::schur_pattern() const {
   SparseMatrix block(length(hubs), length(hubs));
   block.resizeNonZeros(length(schur.rows));
   std::copy(schur.starts.begin(), schur.starts.end(), block.outerIndexPtr());
   std::copy(schur.rows.begin(), schur.rows.end(), block.innerIndexPtr());
-  read_hub_block(lower, block);
+  block.coeffs().setZero();
   return block;
-}
-
-void Condensation::read_hub_block(const SparseMatrix& lower, SparseMatrix& block) const {
-  for (int k = 0; k < length(schur.sources); ++k) {
-    block.valuePtr()[k] = schur.sources[k] < 0 ? 0 : lower.valuePtr()[schur.sources[k]];
-  }
 }
 
 }  // namespace fastpdip::detail

@@ -20,13 +20,12 @@ struct Condensation {
   /// are too few to matter, none is taken and all else stays empty.
   Condensation(const SparseMatrix& lower, const Graph& graph);
 
-  /// The lower triangle of M, in the pattern of S.
-  SparseMatrix hub_block(const SparseMatrix& lower) const;
-  void read_hub_block(const SparseMatrix& lower, SparseMatrix& block) const;
+  /// The lower triangle of S, with no values yet.
+  SparseMatrix schur_pattern() const;
 
   /// A pattern by columns, and where each entry stands in `lower`: -1 for fill.
   struct Pattern {
-    Indices starts, rows, sources;
+    Indices starts{0}, rows, sources;
   };
 
   Indices spokes, hubs;

@@ -7,7 +7,7 @@ namespace fastpdip::detail {
 Ordering::Ordering(const SparseMatrix& lower, const Graph& graph)
     : condensation(lower, graph),
       rest(condensation.spokes.empty() ? SymbolicFactor(lower, graph)
-                                       : SymbolicFactor(condensation.hub_block(lower))),
+                                       : SymbolicFactor(condensation.schur_pattern())),
       starts_(lower.outerIndexPtr(), lower.outerIndexPtr() + lower.cols() + 1),
       rows_(lower.innerIndexPtr(), lower.innerIndexPtr() + lower.nonZeros()) {}
 

@@ -89,21 +89,22 @@ bool SimplicialLdl::factor(const Vector& diagonal) {
   return std::isfinite(inverse_pivots_.sum());
 }
 
-void SimplicialLdl::solve_in_place(Vector& solution) const {
+void SimplicialLdl::solve_in_place(Vector& x) {
   const int *starts = starts_.data(), *rows = rows_.data();
   const double* values = values_.data();
-  double* x = solution.data();
-  for (int j = 0; j < length(solution); ++j) {
-    const double value = x[j];
-    for (int k = starts[j], end = starts[j + 1]; k < end; ++k) x[rows[k]] -= values[k] * value;
+  double* solution = x.data();
+  for (int j = 0; j < length(x); ++j) {
+    const double value = solution[j];
+    for (int k = starts[j], end = starts[j + 1]; k < end; ++k)
+      solution[rows[k]] -= values[k] * value;
   }
   // The nearest row, which was solved last, comes last in each sum.
-  for (int j = length(solution) - 1; j >= 0; --j) {
-    double value = x[j] * inverse_pivots_[j];
+  for (int j = length(x) - 1; j >= 0; --j) {
+    double value = solution[j] * inverse_pivots_[j];
     for (int k = starts[j + 1] - 1, first = starts[j]; k >= first; --k) {
-      value -= values[k] * x[rows[k]];
+      value -= values[k] * solution[rows[k]];
     }
-    x[j] = value;
+    solution[j] = value;
   }
 }
 

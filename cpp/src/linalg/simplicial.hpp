@@ -2,20 +2,18 @@
 // is found once, which makes each factorisation about twice as fast as Eigen's.
 #pragma once
 
-#include "linalg/symbolic.hpp"
+#include "linalg/ordered_ldl.hpp"
 
 namespace fastpdip::detail {
 
-class SimplicialLdl {
+class SimplicialLdl final : public OrderedLdl {
  public:
   SimplicialLdl(const SymbolicFactor& symbolic, const SparseMatrix& lower);
 
-  /// `diagonal`, in elimination order, replaces the matrix's. False at a zero pivot.
-  bool factor(const Vector& diagonal);
-  void solve_in_place(Vector& x) const;
-  /// The matrix's own, in an order of this class.
-  Eigen::Map<Vector> entries() { return {matrix_.data(), matrix_.size()}; }
-  const Vector& inverse_pivots() const { return inverse_pivots_; }
+  Eigen::Map<Vector> entries() override { return {matrix_.data(), matrix_.size()}; }
+  bool factor(const Vector& diagonal) override;
+  void solve_in_place(Vector& x) override;
+  const Vector& signs() const override { return inverse_pivots_; }
 
  private:
   /// An entry of L as seen from its row.

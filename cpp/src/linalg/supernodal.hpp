@@ -4,20 +4,18 @@
 #include <atomic>
 
 #include "linalg/dense.hpp"
-#include "linalg/symbolic.hpp"
+#include "linalg/ordered_ldl.hpp"
 
 namespace fastpdip::detail {
 
-class SupernodalLdl {
+class SupernodalLdl final : public OrderedLdl {
  public:
   SupernodalLdl(const SymbolicFactor& symbolic, const SparseMatrix& lower);
 
-  /// `diagonal`, in elimination order, replaces the matrix's. False at a zero pivot.
-  bool factor(const Vector& diagonal);
-  void solve_in_place(Vector& x);
-  /// The matrix's own, in an order of this class.
-  Eigen::Map<Vector> entries() { return {lower_.valuePtr(), lower_.nonZeros()}; }
-  const Vector& signs() const { return signs_; }
+  Eigen::Map<Vector> entries() override { return {lower_.valuePtr(), lower_.nonZeros()}; }
+  bool factor(const Vector& diagonal) override;
+  void solve_in_place(Vector& x) override;
+  const Vector& signs() const override { return signs_; }
 
  private:
   /// Consecutive columns of L that share their rows, stored as one dense panel.

@@ -5,6 +5,7 @@
 
 #include "linalg/disjoint_sets.hpp"
 #include "linalg/minimum_degree.hpp"
+#include "linalg/selection.hpp"
 
 namespace fastpdip::detail {
 namespace {
@@ -105,8 +106,7 @@ Indices postorder(const Indices& parent) {
 // Peyton), so a factor too large to hold is still sized in almost linear time.
 Indices count_below(const Graph& graph, const Indices& position, const Indices& parent) {
   const int n = length(parent);
-  Indices count(n, 0), previous(n, -1), order(n);
-  for (int i = 0; i < n; ++i) order[position[i]] = i;
+  Indices count(n, 0), previous(n, -1), order = places_in(position, n);
   DisjointSets finished(n);
   for (int j = 0; j < n; ++j) {
     for (const int neighbour : graph.neighbours(order[j])) {
@@ -157,26 +157,22 @@ SparseMatrix permuted(const SparseMatrix& lower, const Indices& position, Triang
 
 SymbolicFactor::SymbolicFactor(const SparseMatrix& lower, const Graph& graph) {
   if (is_banded(lower)) {
-    Indices order(graph.size());
-    std::iota(order.begin(), order.end(), 0);
-    analyse(graph, order);
-  } else {
-    const Indices limits = degree_limits(graph);
-    analyse(graph, minimum_degree_order(graph, limits[0]));
-    // The other order is tried where that costs a small share of the factorisations.
-    if (length(limits) > 1 &&
-        kFactorisationsPerOrder * cost() > 4 * search_cost(graph, limits[1])) {
-      SymbolicFactor other;
-      other.analyse(graph, minimum_degree_order(graph, limits[1]));
-      if (other.cost() < cost()) *this = std::move(other);
-    }
+    analyse(graph, first_indices(graph.size()));
+    return;
+  }
+  const Indices limits = degree_limits(graph);
+  analyse(graph, minimum_degree_order(graph, limits[0]));
+  // The other order is tried where that costs a small share of the factorisations.
+  if (length(limits) > 1 && kFactorisationsPerOrder * cost() > 4 * search_cost(graph, limits[1])) {
+    SymbolicFactor other;
+    other.analyse(graph, minimum_degree_order(graph, limits[1]));
+    if (other.cost() < cost()) *this = std::move(other);
   }
 }
 
 void SymbolicFactor::analyse(const Graph& graph, const Indices& order) {
   const int n = graph.size();
-  position.resize(n);
-  for (int k = 0; k < n; ++k) position[order[k]] = k;
+  position = places_in(order, n);
 
   const Indices tree = elimination_tree(graph, order, position);
   const Indices rank = postorder(tree);
