@@ -18,11 +18,7 @@ class DenseHessian final : public Hessian {
   /// Takes a copy, in the storage that it already owns if that is enough.
   void assign(int size, const double* values, double weight);
 
-  Abilities abilities() const override {
-    Abilities own;
-    own.is_dense = true;
-    return own;
-  }
+  unsigned abilities() const override { return dense; }
   double product_cost() const override { return 0.5 * size() * size(); }
   void multiply(const double* x, double* product) const override;
   void multiply_absolute(const double* x, double* product) const override;

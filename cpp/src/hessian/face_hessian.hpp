@@ -24,11 +24,7 @@ class FaceHessian final : public Hessian {
   /// Its lower triangle is that of Z'HZ.
   Block lower() const { return {values_.data(), order(), order(), order()}; }
 
-  Abilities abilities() const override {
-    Abilities own;
-    own.is_dense = true;
-    return own;
-  }
+  unsigned abilities() const override { return dense; }
   double product_cost() const override { return 0.5 * order() * order(); }
   void multiply(const double* x, double* product) const override;
   void gather(int column, const int* rows, int count, double* entries) const override;

@@ -30,21 +30,23 @@ class Hessian : public Interface {
  public:
   /// What the methods may ask of it. With none of these it is used through its products, and
   /// through `gather` where a factor pays.
-  struct Abilities {
-    bool is_dense = false;     ///< its entries are stored in full, so a column is cheap
-    bool is_sparse = false;    ///< its entries are few, so `split` is cheap
-    bool has_factors = false;  ///< a selection from it is a LowRankHessian
-    bool is_convex = false;    ///< by its form, so it needs no proof
-    bool is_operator = false;  ///< only its products are known, so `gather` fails
+  enum Ability : std::uint8_t {
+    none = 0,
+    dense = 1,           ///< its entries are stored in full, so a column is cheap
+    sparse = 2,          ///< its entries are few, so `split` is cheap
+    factors = 4,         ///< a selection from it is a LowRankHessian
+    convex = 8,          ///< by its form, so it needs no proof
+    products_only = 16,  ///< it is an operator, so `gather` fails
   };
 
   int size() const { return length(diagonal_); }
   const Vector& diagonal() const { return diagonal_; }
-  virtual Abilities abilities() const = 0;
-  bool is_dense() const { return abilities().is_dense; }
-  bool is_sparse() const { return abilities().is_sparse; }
-  bool has_factors() const { return abilities().has_factors; }
-  bool is_operator() const { return abilities().is_operator; }
+  virtual unsigned abilities() const { return none; }
+  bool has(Ability ability) const { return (abilities() & ability) != 0; }
+  bool is_dense() const { return has(dense); }
+  bool is_sparse() const { return has(sparse); }
+  bool has_factors() const { return has(factors); }
+  bool is_operator() const { return has(products_only); }
   /// Multiply-adds in one product, weighted to compare across forms.
   virtual double product_cost() const = 0;
 

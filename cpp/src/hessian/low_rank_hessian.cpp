@@ -1,5 +1,6 @@
 #include "hessian/low_rank_hessian.hpp"
 
+#include "linalg/column_shares.hpp"
 #include "linalg/kernels.hpp"
 #include "runtime/runtime.hpp"
 #include "runtime/threads.hpp"
@@ -14,20 +15,20 @@ LowRankHessian::LowRankHessian(Matrix loadings, Vector d)
 void LowRankHessian::multiply(const double* x, double* product) const {
   const int r = rank(), parts = parts_for(product_cost());
   thread_local std::vector<double> buffer;
-  Eigen::Map<Matrix> exposure(room(buffer, Offset{r} * parts), r, parts);
-  exposure.setZero();
-  parallel_ranges(parts, size(), [&](int part, int begin, int end) {
-    for (int j = begin; j < end; ++j) {
-      const int first = j;
+  double* exposure = room(buffer, r);
+  std::fill_n(exposure, r, 0.0);
+  sum_shares(parts, exposure, r, [&](int part, double* share) {
+    for (Offset j = Offset{size()} * part / parts, end = Offset{size()} * (part + 1) / parts;
+         j < end; ++j) {
+      const Offset first = j;
       while (j < end && x[j] != 0) ++j;
-      if (j == first) continue;
-      kernels().add_columns(r, j - first, loadings_.col(first).data(), r, nullptr, x + first,
-                            exposure.col(part).data());
+      if (j > first)
+        kernels().add_columns(r, static_cast<int>(j - first), loadings_.col(first).data(), r,
+                              nullptr, x + first, share);
     }
   });
-  for (int part = 1; part < parts; ++part) exposure.col(0) += exposure.col(part);
   parallel_ranges(parts, size(), [&](int, int begin, int end) {
-    kernels().dot_columns(r, end - begin, loadings_.data() + Offset{begin} * r, r, exposure.data(),
+    kernels().dot_columns(r, end - begin, loadings_.data() + Offset{begin} * r, r, exposure,
                           product + begin);
     for (int j = begin; j < end; ++j) product[j] += d_[j] * x[j];
   });

@@ -15,11 +15,7 @@ class LowRankHessian final : public Hessian {
   const Vector& d() const { return d_; }
   int rank() const { return static_cast<int>(loadings_.rows()); }
 
-  Abilities abilities() const override {
-    Abilities own;
-    own.has_factors = own.is_convex = true;
-    return own;
-  }
+  unsigned abilities() const override { return factors | convex; }
   std::vector<Sum> multiply_precisely(const double* x) const override;
   void join_components(const std::vector<char>& is_marked, DisjointSets& sets) const override;
   double product_cost() const override { return (2.0 * rank() + 8) * size(); }

@@ -9,7 +9,7 @@ class MappedHessian final : public Hessian {
  public:
   MappedHessian(const Hessian& source, const Selection& selection);
 
-  Abilities abilities() const override { return source_.abilities(); }
+  unsigned abilities() const override { return source_.abilities(); }
   std::vector<Sum> multiply_precisely(const double* x) const override;
   double product_cost() const override { return source_.product_cost(); }
   void multiply(const double* x, double* product) const override;

@@ -14,11 +14,7 @@ class OperatorHessian final : public Hessian {
   /// An empty `diagonal` is estimated. It only preconditions, so a rough one will do.
   OperatorHessian(int size, Product product, const Vector& diagonal, double weight);
 
-  Abilities abilities() const override {
-    Abilities own;
-    own.is_operator = true;
-    return own;
-  }
+  unsigned abilities() const override { return products_only; }
   /// It is the ordinary product, since the caller gives no other.
   std::vector<Sum> multiply_precisely(const double* x) const override;
   double product_cost() const override { return 100.0 * size(); }

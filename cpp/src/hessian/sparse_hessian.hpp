@@ -19,11 +19,7 @@ class SparseHessian final : public Hessian {
   SparseHessian(Columns columns, const Vector& diagonal, double weight);
   SparseHessian(const SparseMatrix& matrix, double weight);
 
-  Abilities abilities() const override {
-    Abilities own;
-    own.is_sparse = true;
-    return own;
-  }
+  unsigned abilities() const override { return sparse; }
   double product_cost() const override { return 2.0 * columns_.starts[size()] + 8.0 * size(); }
   void multiply(const double* x, double* product) const override;
   void gather(int column, const int* rows, int count, double* entries) const override;

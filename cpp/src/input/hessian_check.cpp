@@ -306,7 +306,7 @@ std::shared_ptr<const CheckedHessian> check_hessian(const char* name, const core
   HessianReader reader(*checked, size, weight);
   std::visit(reader, view);
   reader.set_root();
-  checked->known_convex = checked->known_convex || checked->H->abilities().is_convex;
+  checked->known_convex = checked->known_convex || checked->H->has(Hessian::convex);
   return checked;
 }
 
