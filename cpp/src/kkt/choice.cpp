@@ -4,6 +4,7 @@
 #include "kkt/dense_cholesky.hpp"
 #include "kkt/eigen_kkt.hpp"
 #include "kkt/refined_solver.hpp"
+#include "kkt/simplex/projected_cg.hpp"
 #include "kkt/sparse_kkt.hpp"
 #include "linalg/dense.hpp"
 #include "linalg/eigen_gmres.hpp"
@@ -71,6 +72,11 @@ std::unique_ptr<NewtonSolver> make_solver_for_one_system(const NewtonBlocks& blo
 
 std::unique_ptr<NewtonSolver> make_newton_solver(LinearSolver choice, const NewtonBlocks& blocks) {
   constexpr double kLeastSteps = 20;  // GMRES gets nowhere in fewer
+  if (blocks.groups != nullptr && choice != LinearSolver::ldl && choice != LinearSolver::gmres) {
+    auto solver = std::make_unique<ProjectedCg>(choice);
+    solver->bind(blocks.H, *blocks.groups, blocks.curvature);
+    return solver;
+  }
   if (blocks.cones != nullptr && (choice == LinearSolver::gmres || choice == LinearSolver::cg)) {
     throw std::invalid_argument(std::string("linear_solver: ") + to_string(choice) +
                                 " cannot serve cones; use auto, ldl or cholesky");

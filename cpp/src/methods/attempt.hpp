@@ -10,12 +10,6 @@ namespace fastpdip::detail {
 constexpr double kFarOff = 0.5;
 /// Rounds without progress after which a method gives up, or changes its ways.
 constexpr int kPatience = 3;
-/// A variable that is linear in the objective gets a proximal term with this share of the curvature
-/// that it meets through its rows. Each move of the centre multiplies the error by about this
-/// factor, but the condition number grows by its inverse.
-constexpr double kProximalShare = 1e-5;
-/// As `Result` reports the answer of an active-set method.
-constexpr Source kActiveSetSource{Method::working_set, LinearSolver::cholesky};
 
 /// Where a solve starts.
 struct Start {

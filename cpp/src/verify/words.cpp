@@ -7,38 +7,26 @@ namespace {
 
 Message name_of(const Problem& problem, Condition condition) {
   using Kind = Condition::Kind;
-  const int index = condition.index;
-  switch (condition.kind) {
-    case Kind::row:
-      return text("the violation of ", problem.name_of_row(index));
-    case Kind::bound:
-      return text("the violation of a bound of variable ", mention("x", index));
-    case Kind::dual_equation:
-      return text("the dual residual of variable ", mention("x", index));
-    case Kind::row_pair:
-      return text("the slack times the multiplier of ", problem.name_of_row(index));
-    case Kind::bound_pair:
-      return text("the slack times the multiplier of a bound of variable ", mention("x", index));
-    case Kind::gap_at_row:
-      return text("the duality gap, to which ", problem.name_of_row(index), " adds most,");
-    case Kind::gap_at_variable:
-      return text("the duality gap, to which variable ", mention("x", index), " adds most,");
-    case Kind::proven_gap:
-      return "the proven gap";
-    case Kind::descent:
-      return text("the descent that round-off may hide in the part with variable ",
-                  mention("x", index));
-    case Kind::farkas_equation:
-      return text("the certificate's residual for variable ", mention("x", index));
-    case Kind::margin:
-      return "the uncertainty of the certificate's margin";
-    case Kind::curvature:
-      return text("the ray's curvature in variable ", mention("x", index));
-    case Kind::fit:
-      return "the worst residual of the fit's optimality conditions";
-    default:
-      return "the uncertainty of the ray's slope";
-  }
+  const auto [kind, index] = condition;
+  const bool is_row = kind == Kind::row || kind == Kind::row_pair || kind == Kind::gap_at_row;
+  const bool is_bound = kind == Kind::bound || kind == Kind::bound_pair;
+  const Message place = is_row
+                            ? problem.name_of_row(index)
+                            : text(is_bound ? "a bound of " : "", "variable ", mention("x", index));
+  if (kind == Kind::row || kind == Kind::bound) return text("the violation of ", place);
+  if (kind == Kind::row_pair || kind == Kind::bound_pair)
+    return text("the slack times the multiplier of ", place);
+  if (is_row || kind == Kind::gap_at_variable)
+    return text("the duality gap, to which ", place, " adds most,");
+  if (kind == Kind::dual_equation) return text("the dual residual of ", place);
+  if (kind == Kind::descent)
+    return text("the descent that round-off may hide in the part with ", place);
+  if (kind == Kind::farkas_equation) return text("the certificate's residual for ", place);
+  if (kind == Kind::curvature) return text("the ray's curvature in ", place);
+  if (kind == Kind::proven_gap) return "the proven gap";
+  if (kind == Kind::fit) return "the worst residual of the fit's optimality conditions";
+  return text("the uncertainty of the ",
+              kind == Kind::margin ? "certificate's margin" : "ray's slope");
 }
 
 }  // namespace

@@ -16,8 +16,7 @@ constexpr int kPivotsPerVariable = 10, kMostRefinements = 2, kMostCentres = 8;
 }  // namespace
 
 DenseDual::DenseDual(Facts& facts)
-    : problem_(facts.problem),
-      presolve_(facts.presolve),
+    : FaceAttempt(facts),
       n_(problem_.variables()),
       m_(problem_.rows()),
       root_(n_),
@@ -110,7 +109,6 @@ void DenseDual::start_from(Start start) {
   }
   active_.clear();
   gram_.clear();
-  is_factored_ = true;
   for (int i = 0; i < m_; ++i) {
     if (presolve_.keeps(i) && presolve_.is_equality(n_ + i)) append(n_ + i, 0);
   }
@@ -265,6 +263,11 @@ void DenseDual::refine() {
   move_point(target_);
 }
 
+bool DenseDual::offer(Incumbent& incumbent) {
+  measure();
+  return incumbent.offer(point_, kActiveSetSource).passes();
+}
+
 bool DenseDual::finish(Incumbent& incumbent) {
   measure();
   if (!root_.is_exact()) {
@@ -273,8 +276,7 @@ bool DenseDual::finish(Incumbent& incumbent) {
   }
   for (int pass = 0; pass < kMostRefinements; ++pass) {
     refine();
-    measure();
-    if (incumbent.offer(point_, kActiveSetSource).passes()) return true;
+    if (offer(incumbent)) return true;
   }
   return false;
 }
@@ -315,6 +317,7 @@ void DenseDual::run(Start start, Incumbent& incumbent, Budget& budget) {
   problem_.dense_rows();
   budget.begin_iteration();
   start_from(start);
+  is_factored_ = false;  // unless it ends with the answer
   centre_on(start.guess != nullptr ? &start.guess->x : nullptr);
   for (int centres = 1, pivots_before = -1; pivot_to_feasibility(start, incumbent, budget);
        ++centres) {
@@ -331,13 +334,6 @@ void DenseDual::run(Start start, Incumbent& incumbent, Budget& budget) {
     std::replace(search_.states.begin(), search_.states.end(), State::implied, State::idle);
   }
   is_factored_ = incumbent.is_settled();
-}
-
-void DenseDual::offer_best(Incumbent& incumbent) {
-  is_factored_ = false;
-  if (!has_point_ || !point_.x.allFinite()) return;
-  measure();
-  incumbent.offer(point_, kActiveSetSource);
 }
 
 }  // namespace fastpdip::detail

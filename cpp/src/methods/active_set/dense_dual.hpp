@@ -11,13 +11,13 @@
 #pragma once
 
 #include "linalg/updated_cholesky.hpp"
+#include "methods/active_set/face_attempt.hpp"
 #include "methods/active_set/inverse_root.hpp"
 #include "methods/active_set/violation_search.hpp"
-#include "methods/attempt.hpp"
 
 namespace fastpdip::detail {
 
-class DenseDual final : public Attempt {
+class DenseDual final : public FaceAttempt {
  public:
   explicit DenseDual(Facts& facts);
 
@@ -25,7 +25,6 @@ class DenseDual final : public Attempt {
   Curvature curvature() const override;
   bool is_needed(Start /*start*/, const Incumbent& /*incumbent*/) override { return has_root_; }
   void run(Start start, Incumbent& incumbent, Budget& budget) override;
-  void offer_best(Incumbent& incumbent) override;
 
  private:
   struct Active {
@@ -53,9 +52,8 @@ class DenseDual final : public Attempt {
   void refine();
   bool pivot_to_feasibility(Start start, Incumbent& incumbent, Budget& budget);
   bool finish(Incumbent& incumbent);
+  bool offer(Incumbent& incumbent) override;
 
-  const Problem& problem_;
-  const Presolve& presolve_;
   int n_, m_;
   InverseRoot root_;
   bool has_root_;
@@ -65,10 +63,8 @@ class DenseDual final : public Attempt {
   bool is_factored_ = false;  // `gram_` and `normals_` belong to the present H and rows
   std::vector<Active> active_;
   Vector shift_, u_, work_, step_, target_;
-  FacePoint point_;
   int pivots_ = 0, rounds_ = 0;
   int entered_ = -1;  // the constraint that came in since the last step, if any
-  bool has_point_ = false;
 };
 
 }  // namespace fastpdip::detail

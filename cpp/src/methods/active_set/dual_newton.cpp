@@ -26,10 +26,7 @@ constexpr int kMostTrials = 30, kMostDualSteps = 120;
 }  // namespace
 
 DualNewton::DualNewton(Facts& facts)
-    : problem_(facts.problem),
-      presolve_(facts.presolve),
-      low_rank_(as_low_rank(problem_.H())),
-      most_work_(facts.most_work()) {
+    : FaceAttempt(facts), low_rank_(as_low_rank(problem_.H())), most_work_(facts.most_work()) {
   inverse_d_ = (low_rank_ != nullptr ? low_rank_->d() : problem_.H().diagonal())
                    .cwiseMax(kTiny)
                    .cwiseInverse();
@@ -365,10 +362,6 @@ bool DualNewton::offer(Incumbent& incumbent) {
   problem_.H().multiply(point_.x.data(), point_.product.data());
   point_.price(problem_);
   return incumbent.offer(point_, kActiveSetSource).passes();
-}
-
-void DualNewton::offer_best(Incumbent& incumbent) {
-  if (has_point_) offer(incumbent);
 }
 
 }  // namespace fastpdip::detail

@@ -9,16 +9,15 @@
 
 #include "hessian/low_rank_hessian.hpp"
 #include "methods/active_set/box_qp.hpp"
-#include "methods/attempt.hpp"
+#include "methods/active_set/face_attempt.hpp"
 
 namespace fastpdip::detail {
 
-class DualNewton final : public Attempt {
+class DualNewton final : public FaceAttempt {
  public:
   explicit DualNewton(Facts& facts);
 
   void run(Start start, Incumbent& incumbent, Budget& budget) override;
-  void offer_best(Incumbent& incumbent) override;
 
  private:
   // A variable that is free somewhere in the line search. `weight` is its entry of `cost_change_`.
@@ -39,10 +38,8 @@ class DualNewton final : public Attempt {
   double longest_step();
   double search(double longest);
   Figures figures() const;
-  bool offer(Incumbent& incumbent);
+  bool offer(Incumbent& incumbent) override;
 
-  const Problem& problem_;
-  const Presolve& presolve_;
   const LowRankHessian* low_rank_;
   double most_work_, work_ = 0;
   Vector inverse_d_, row_scale_;
@@ -54,14 +51,12 @@ class DualNewton final : public Attempt {
   Indices newton_rows_, place_;
   Vector rhs_, damping_;
 
-  FacePoint point_;
   // q + C'y + Ft with the proximal terms' shift; its change along the direction; workspace for Ft.
   Vector cost_, cost_change_, factor_part_;
   Indices free_, linear_;
   Vector centres_;  // of the linear variables
   std::vector<Mover> movers_;
   BoxQp model_;  // of the negated dual function, in the step's entries on `newton_rows_`
-  bool has_point_ = false;
 };
 
 }  // namespace fastpdip::detail

@@ -1,7 +1,7 @@
 #include "methods/active_set/inverse_root.hpp"
 
 #include "linalg/kernels.hpp"
-#include "methods/attempt.hpp"
+#include "methods/active_set/face_attempt.hpp"
 
 namespace fastpdip::detail {
 

@@ -21,10 +21,7 @@ constexpr double kStuckChange = 1e-6;
 }  // namespace
 
 SideRows::SideRows(Facts& facts)
-    : problem_(facts.problem),
-      presolve_(facts.presolve),
-      most_work_(facts.most_work()),
-      rows_(presolve_) {}
+    : FaceAttempt(facts), most_work_(facts.most_work()), rows_(presolve_) {}
 
 void SideRows::weigh() {
   const int n = problem_.variables();
@@ -349,18 +346,10 @@ bool SideRows::offer(Incumbent& incumbent) {
     const int i = rows_.rows[k];
     if (rows_.slack[k] != problem_.limit(i, rows_.multipliers[k])) point_.y[i] = 0;
   }
-  if (point_.snap(presolve_, weight_, 16 * kEpsilon)) {
+  if (point_.snap(presolve_, weight_, 16 * kEpsilon) || !rows_.is_final())
     point_.multiply(problem_);
-    point_.price(problem_);
-  }
-  return incumbent.offer(point_, kActiveSetSource).passes();
-}
-
-void SideRows::offer_best(Incumbent& incumbent) {
-  if (!has_point_) return;
-  point_.multiply(problem_);
   point_.price(problem_);
-  offer(incumbent);
+  return incumbent.offer(point_, kActiveSetSource).passes();
 }
 
 }  // namespace fastpdip::detail

@@ -9,11 +9,11 @@
 #include "hessian/face_hessian.hpp"
 #include "methods/active_set/augmented_rows.hpp"
 #include "methods/active_set/box_qp.hpp"
-#include "methods/attempt.hpp"
+#include "methods/active_set/face_attempt.hpp"
 
 namespace fastpdip::detail {
 
-class SideRows final : public Attempt {
+class SideRows final : public FaceAttempt {
  public:
   static constexpr int kLeastBatch = 48;  ///< this many variables may always enter in one round
 
@@ -21,7 +21,6 @@ class SideRows final : public Attempt {
   explicit SideRows(Facts& facts);
 
   void run(Start start, Incumbent& incumbent, Budget& budget) override;
-  void offer_best(Incumbent& incumbent) override;
 
  private:
   bool begin(const Solution* guess);
@@ -43,14 +42,11 @@ class SideRows final : public Attempt {
   void minimise_lagrangian();
   bool uses_coordinate_descent() const;
   double relative_error() const;
-  bool offer(Incumbent& incumbent);
+  bool offer(Incumbent& incumbent) override;
   double work() const { return work_ + small_.work(); }
 
-  const Problem& problem_;
-  const Presolve& presolve_;
   double most_work_, work_ = 0, work_at_start_ = 0, work_limit_ = 0;
   AugmentedRows rows_;
-  FacePoint point_;
   Vector weight_;         // the root of H_jj, or a typical value of that where H_jj = 0
   Vector noise_, score_;  // the round-off of each reduced cost, and each violator's rank
   Indices violators_;
@@ -58,7 +54,7 @@ class SideRows final : public Attempt {
   int batch_ = 0;   // how many violators may enter it in one round
   int last_violators_ = 0;
   double last_penalty_term_ = kInfinity;
-  bool has_point_ = false, has_moved_ = false;
+  bool has_moved_ = false;
 
   FaceHessian hessian_;
   BoxQp small_;

@@ -1,6 +1,5 @@
 #include "methods/interior/loop.hpp"
 
-#include "kkt/simplex/projected_cg.hpp"
 #include "methods/attempt.hpp"
 
 namespace fastpdip::detail {
@@ -12,26 +11,17 @@ constexpr int kMostIdleSteps = 20;  // hard problems creep for a dozen, then rec
 constexpr double kCautiousSigma = 0.3, kCautiousEta = 0.9;
 constexpr double kLeastMu = 1e-40;  // both of a pair are then far under round-off
 
-std::unique_ptr<NewtonSolver> solver_for(const Model& model, const Settings& settings,
-                                         OrderingCache& ordering, const ConeScaling& cones) {
-  const LinearSolver choice = settings.linear_solver;
-  if (model.groups == nullptr || choice == LinearSolver::ldl || choice == LinearSolver::gmres) {
-    return make_newton_solver(choice, {*model.H, model.A, model.groups, model.curvature, ordering,
-                                       model.cones.count() > 0 ? &cones : nullptr,
-                                       settings.method == Method::path_following});
-  }
-  auto solver = std::make_unique<ProjectedCg>(choice);
-  solver->bind(*model.H, *model.groups, model.curvature);
-  return solver;
-}
-
 }  // namespace
 
 InteriorPoint::InteriorPoint(const Model& model, const Settings& settings, OrderingCache& ordering)
     : model_(model),
       method_(settings.method == Method::path_following ? settings.method : Method::mehrotra),
       cone_scaling_(model.cones),
-      newton_(model, cone_scaling_, solver_for(model, settings, ordering, cone_scaling_)),
+      newton_(model, cone_scaling_,
+              make_newton_solver(settings.linear_solver,
+                                 {*model.H, model.A, model.groups, model.curvature, ordering,
+                                  model.cones.count() > 0 ? &cone_scaling_ : nullptr,
+                                  settings.method == Method::path_following})),
       rule_(method_ == Method::mehrotra
                 ? make_mehrotra(model)
                 : make_path_following(model, settings.sigma, settings.eta)) {
