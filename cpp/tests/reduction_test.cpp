@@ -51,14 +51,15 @@ void check_way_back(const Arrays& arrays, Step step, Status status) {
   const Findings inner = solved(reduction->problem());
   CHECK(inner.status == status);
   const Vector sizes = Vector::Ones(problem.variables());
+  double failed_defect = 1e-6;  // so a candidate is finished only if its defect is under 1e-9
   if (status == Status::infeasible) {
-    const FarkasCandidate candidate(problem, presolve,
-                                    reduction->restore_farkas(inner.proof.certificate.y), sizes);
-    CHECK(candidate.defect() < 1e-9 && (candidate.completed() || candidate.finished()));
+    CHECK(certify_farkas(presolve, reduction->restore_farkas(inner.proof.certificate.y), sizes,
+                         failed_defect)
+              .has_value());
   } else if (status == Status::unbounded) {
-    const RayCandidate candidate(problem, presolve,
-                                 reduction->restore_ray(inner.proof.certificate.x), sizes);
-    CHECK(candidate.defect() < 1e-9 && (candidate.completed() || candidate.finished()));
+    CHECK(certify_ray(presolve, reduction->restore_ray(inner.proof.certificate.x), sizes,
+                      failed_defect)
+              .has_value());
     CHECK(judge_start_of_ray(problem, reduction->restore_point(inner.start_of_ray)).passes());
   } else {
     const Solution answer = reduction->restore(inner.point);

@@ -174,18 +174,15 @@ class HessianReader {
     SparseMatrix matrix = read_matrix(checked_.name, view, n_);
     const SparseMatrix mirror = matrix.transpose();
     Scrutiny scrutiny(checked_, matrix.diagonal());
+    const SparseMatrix either = matrix + mirror;  // it stores the entries that cancel too
     for (int j = 0; j < n_; ++j) {
-      SparseMatrix::InnerIterator own(matrix, j), other(mirror, j);
-      while (own || other) {
-        const int i = std::min(own ? own.index() : n_, other ? other.index() : n_);
-        const bool in_own = own && own.index() == i, in_other = other && other.index() == i;
-        if (i >= j) scrutiny.see(i, j, in_own ? own.value() : 0, in_other ? other.value() : 0);
-        if (in_own) ++own;
-        if (in_other) ++other;
+      for (SparseMatrix::InnerIterator entry(either, j); entry; ++entry) {
+        const int i = entry.index();
+        if (i >= j) scrutiny.see(i, j, matrix.coeff(i, j), mirror.coeff(i, j));
       }
     }
     largest_entry_ = scrutiny.largest_entry();
-    if (scrutiny.conclude()) matrix = (matrix + mirror) / 2;
+    if (scrutiny.conclude()) matrix = either / 2;
     checked_.H = std::make_unique<SparseHessian>(matrix, weight_);
   }
 
@@ -195,11 +192,7 @@ class HessianReader {
     check_square(F.rows, F.rows);
     require_memory(8.0 * n_ * static_cast<double>(F.columns), "a copy of F");
     Matrix loadings(F.columns, n_);
-    if (F.row_major) {
-      loadings = Eigen::Map<const Matrix>(F.values, F.columns, n_);
-    } else {
-      loadings = Eigen::Map<const Matrix>(F.values, n_, F.columns).transpose();
-    }
+    copy_transposed(F, loadings);
     for (int i = 0; i < n_; ++i) {
       if (is_coefficient(loadings.col(i).squaredNorm())) continue;
       int k = 0;
@@ -226,9 +219,7 @@ class HessianReader {
     checked_.H = std::make_unique<OperatorHessian>(n_, view.multiply, diagonal, weight_);
     const Vector u = Vector::NullaryExpr(n_, [](Eigen::Index i) { return uniform(i, 1) - 0.5; });
     const Vector v = Vector::NullaryExpr(n_, [](Eigen::Index i) { return uniform(i, 2) - 0.5; });
-    Vector Hu(n_), Hv(n_);
-    checked_.H->multiply(u.data(), Hu.data());
-    checked_.H->multiply(v.data(), Hv.data());
+    const Vector Hu = checked_.H->times(u), Hv = checked_.H->times(v);
     if (std::abs(v.dot(Hu) - u.dot(Hv)) > kRoundOffAsymmetry * (Hu.norm() + Hv.norm())) {
       refuse(checked_.name,
              "the operator is not symmetric: u'Qv differs from v'Qu; pass (Q + Q.T) / 2");

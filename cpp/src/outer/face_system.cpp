@@ -85,8 +85,8 @@ bool FaceSystem::update(const Indices& free) {
 
 void FaceSystem::factor_densely() {
   const int n = H_->size();
-  Matrix K = H_->block(first_indices(n)), rows = A_.transpose(), negated = -rows;
-  if (rows.cols() > 0) subtract_lower_product(whole(rows), whole(negated), whole(K));
+  Matrix K = H_->block(first_indices(n)), rows = A_.transpose();
+  add_gram(length(rows_), [&](int i, Eigen::Ref<Vector> row) { row = rows.col(i); }, whole(K));
   Matrix lower = K;
   is_singular_ =
       !cholesky(whole(lower)) || lower.diagonal().cwiseAbs2().minCoeff() < kDependentPivot;

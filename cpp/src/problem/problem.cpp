@@ -25,11 +25,7 @@ double Problem::limit_noise() const {
 
 void copy_dense_rows(const core::DenseView& view, int first, Problem& problem) {
   auto rows = problem.dense.middleCols(first, view.rows);
-  if (view.row_major) {
-    std::copy_n(view.values, rows.size(), rows.data());
-  } else {
-    rows = Eigen::Map<const Matrix>(view.values, view.rows, view.columns).transpose();
-  }
+  copy_transposed(view, rows);
   problem.dense_peak = std::max(problem.dense_peak, largest(rows));
 }
 

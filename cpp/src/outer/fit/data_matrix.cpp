@@ -82,25 +82,16 @@ void DataMatrix::weigh(Vector& target) const {
   if (root_weights_.size() > 0) target.array() *= root_weights_.array();
 }
 
-void DataMatrix::multiply(const Vector& x, Vector& product) const {
+void DataMatrix::multiply(const Vector& v, bool transposed, Vector& product) const {
+  const int size = length(v), count = length(product);
   if (!is_dense()) {
-    product.noalias() = sparse_ * x;
-  } else if (dense_.row_major) {
-    kernels().dot_columns(columns_, rows_, dense_.values, columns_, x.data(), product.data());
+    if (transposed) product.noalias() = sparse_.transpose() * v;
+    if (!transposed) product.noalias() = sparse_ * v;
+  } else if (dense_.row_major != transposed) {
+    kernels().dot_columns(size, count, dense_.values, size, v.data(), product.data());
   } else {
-    kernels().add_columns(rows_, columns_, dense_.values, rows_, nullptr, x.data(),
+    kernels().add_columns(count, size, dense_.values, count, nullptr, v.data(),
                           product.setZero().data());
-  }
-}
-
-void DataMatrix::multiply_transposed(const Vector& r, Vector& product) const {
-  if (!is_dense()) {
-    product.noalias() = sparse_.transpose() * r;
-  } else if (dense_.row_major) {
-    kernels().add_columns(columns_, rows_, dense_.values, columns_, nullptr, r.data(),
-                          product.setZero().data());
-  } else {
-    kernels().dot_columns(rows_, columns_, dense_.values, rows_, r.data(), product.data());
   }
 }
 

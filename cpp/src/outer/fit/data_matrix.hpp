@@ -25,9 +25,8 @@ class DataMatrix {
   /// Multiplies a target by the roots of the weights.
   void weigh(Vector& target) const;
 
-  /// Rx, and R'r. The results must have their sizes.
-  void multiply(const Vector& x, Vector& product) const;
-  void multiply_transposed(const Vector& r, Vector& product) const;
+  /// Rv or R'v, into a vector of the right size.
+  void multiply(const Vector& v, bool transposed, Vector& product) const;
 
   /// R'R. The sparse form is for a sparse R.
   Matrix dense_gram() const;

@@ -76,7 +76,7 @@ void Fit::solve_normal_equations(Budget& budget) {
     findings_.quality.error = findings_.quality.gap = findings_.quality.dual_residual = kInfinity;
     return conclude(Limit::time);
   }
-  data_.R.multiply_transposed(target_, q_);
+  data_.R.multiply(target_, true, q_);
   q_ = -q_;
   if (!are_coefficients(q_.data(), q_.size())) refuse("s", "is too large beside R; rescale it");
   engine_.update_q({q_.data(), q_.size()});
@@ -157,7 +157,7 @@ void Fit::restate_figures() {
 
 const Vector& Fit::residual_at(const Solution& point) {
   residual_.resize(data_.R.rows());
-  data_.R.multiply(point.x, residual_);
+  data_.R.multiply(point.x, false, residual_);
   return residual_ -= target_;
 }
 

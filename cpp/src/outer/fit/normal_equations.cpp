@@ -65,7 +65,7 @@ FitResidual NormalEquations::measure(const Problem& problem, const Solution& poi
                                      const Vector& target) const {
   FitResidual residual{r.norm(), target.norm(), Vector(R_.columns())};
   Vector& e = residual.dual;
-  R_.multiply_transposed(r, e);
+  R_.multiply(r, true, e);
   e += point.z_ub - point.z_lb;
   for (int j = 0; j < length(e); ++j) {
     problem.visit_column(j, [&](int i, double entry) { e[j] += entry * point.y[i]; });

@@ -52,57 +52,41 @@ bool reaches_bounds(const Presolve& outer) {
   return excess >= 0;
 }
 
-class Anchors {
- public:
-  explicit Anchors(const Presolve& outer) : outer_(outer) {}
-
-  Anchor of(int j) {
-    const double lb = outer_.lb()[j], ub = outer_.ub()[j];
+std::vector<Anchor> choose_anchors(const Presolve& outer) {
+  const bool reaches = reaches_bounds(outer), is_near_ends = is_origin_near_ends(outer);
+  const double distant = outer.distant_size();
+  std::optional<Vector> ends;  // it takes a pass over the rows
+  const auto anchor_of = [&](int j) {
+    const double lb = outer.lb()[j], ub = outer.ub()[j];
     if (lb == 0 || lb == -ub) return Anchor::zero;
     if (ub == 0) return Anchor::upper;
-    if (!distant_) {
-      distant_ = outer_.distant_size();
-      reaches_bounds_ = reaches_bounds(outer_);
-    }
-    if (!reaches_bounds_ && !outer_.problem().is_linear(j)) return Anchor::zero;
-    const auto is_usable = [this](double bound) { return std::abs(bound) < *distant_; };
-    if (is_usable(lb) && is_usable(ub)) return of_box(j);
-    return is_usable(lb) ? Anchor::lower : is_usable(ub) ? Anchor::upper : Anchor::zero;
-  }
-
- private:
-  Anchor of_box(int j) {
-    if (!is_near_ends_) {
-      ends_ = ends_of_rows(outer_);
-      is_near_ends_ = is_origin_near_ends(outer_);
-    }
+    if (!reaches && !outer.problem().is_linear(j)) return Anchor::zero;
+    if (!(std::abs(lb) < distant)) return std::abs(ub) < distant ? Anchor::upper : Anchor::zero;
+    if (!(std::abs(ub) < distant)) return Anchor::lower;
+    if (!ends) ends = ends_of_rows(outer);
     double side = 0;
-    outer_.problem().visit_column(
-        j, [&](int i, double value) { side += value > 0 ? ends_[i] : -ends_[i]; });
-    if (side == 0 && !*is_near_ends_) return Anchor::centre;
-    if (side == 0) side = -outer_.lb()[j] - outer_.ub()[j];
-    return side < 0 ? Anchor::lower : Anchor::upper;
-  }
-
-  const Presolve& outer_;
-  std::optional<double> distant_;
-  std::optional<bool> is_near_ends_;
-  bool reaches_bounds_ = true;
-  Vector ends_;
-};
+    outer.problem().visit_column(
+        j, [&](int i, double value) { side += value > 0 ? (*ends)[i] : -(*ends)[i]; });
+    if (side == 0 && !is_near_ends) return Anchor::centre;
+    return (side != 0 ? side : -lb - ub) < 0 ? Anchor::lower : Anchor::upper;
+  };
+  std::vector<Anchor> anchors(outer.lb().size());
+  for (int j = 0; j < length(anchors); ++j) anchors[j] = anchor_of(j);
+  return anchors;
+}
 
 }  // namespace
 
 std::unique_ptr<Reduction> move_origin(const Presolve& outer) {
   if (needs_interior_point(outer)) return nullptr;
   const int n = outer.problem().variables();
-  Anchors anchors(outer);
-  int moved = 0;
-  for (int j = 0; j < n; ++j) moved += static_cast<int>(anchors.of(j) != Anchor::zero);
-  if (moved <= kLeastChangedShare * n) return nullptr;
+  const std::vector<Anchor> anchors = choose_anchors(outer);
+  const auto unmoved =
+      static_cast<double>(std::count(anchors.begin(), anchors.end(), Anchor::zero));
+  if (n - unmoved <= kLeastChangedShare * n) return nullptr;
   VariableMap map(outer);
   for (int j = 0; j < n; ++j) {
-    const Anchor anchor = anchors.of(j);
+    const Anchor anchor = anchors[j];
     const double lb = outer.lb()[j], ub = outer.ub()[j];
     map.origin[j] = anchor == Anchor::zero    ? 0
                     : anchor == Anchor::lower ? lb
