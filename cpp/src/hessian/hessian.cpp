@@ -61,13 +61,12 @@ void Hessian::join_components(const std::vector<char>& is_marked, DisjointSets& 
   const Offset marked = std::count(is_marked.begin(), is_marked.end(), 1);
   for (int j = 0, first = -1; j < size() && sets.joins() + 1 < marked; ++j) {
     if (is_marked[j] == 0) continue;
-    if (!stored_column(j)) {
-      sets.join(first, j);
-      continue;
+    const std::optional<StoredColumn> column = stored_column(j);
+    if (!column) sets.join(first, j);
+    for (int k = 0; column && k < column->count; ++k) {
+      const int i = column->row(k);
+      if (!sets.are_joined(j, i) && column->values[k] != 0 && is_marked[i] != 0) sets.join(j, i);
     }
-    visit_column(j, [&](int i, double) {
-      if (i > j && is_marked[i] != 0) sets.join(j, i);
-    });
   }
 }
 
@@ -75,15 +74,11 @@ void Hessian::join_components(const std::vector<char>& is_marked, DisjointSets& 
 bool Hessian::is_weakly_coupled() const {
   constexpr int kSample = 4;
   constexpr double kWeakCoupling = 3;
-  const int n = size();
-  const Indices rows = first_indices(n);
-  const Vector inverse = diagonal().cwiseAbs().cwiseMax(kTiny).cwiseInverse();
-  Vector column(n);
+  const auto inverse = [this](int i) { return 1 / std::max(std::abs(diagonal_[i]), kTiny); };
   double sum = 0;
   for (int k = 0; k < kSample; ++k) {
-    const int j = static_cast<int>(uniform(k) * n);
-    gather(j, rows.data(), n, column.data());
-    sum += column.cwiseAbs2().dot(inverse) * inverse[j];
+    const int j = static_cast<int>(uniform(k) * size());
+    visit_column(j, [&](int i, double entry) { sum += entry * entry * inverse(i) * inverse(j); });
   }
   return sum < kWeakCoupling * kSample;
 }

@@ -20,9 +20,10 @@ class GeneralInterior final : public InteriorAttempt {
  public:
   explicit GeneralInterior(Facts& facts) : InteriorAttempt(facts) {}
 
-  /// On simplices their own methods have had the guess.
+  /// On groups their own methods have had the guess.
   bool is_needed(Start start, const Incumbent& incumbent) override {
-    return !incumbent.has_ray() && (start.guess == nullptr || !facts_.suits_simplex_loop());
+    const bool is_spent = start.is_handed_on ? facts_.suits_stages() : facts_.suits_simplex_loop();
+    return !incumbent.has_ray() && (start.guess == nullptr || !is_spent);
   }
   void run(Start start, Incumbent& incumbent, Budget& budget) override;
   void offer_best(Incumbent& incumbent) override;

@@ -170,7 +170,7 @@ bool SimplexStages::run_exchange(double work, Incumbent& incumbent, Budget& budg
   return exchange_holds_point_ = descend(exchange_, exchange_.work() + work, incumbent, budget);
 }
 
-// It gets `work` for each digit that the gap has lost and for one more, up to `most_work`.
+// It gets `work` for each digit that the gap has lost, up to `most_work`.
 bool SimplexStages::run_projected_newton(double work, double most_work, Incumbent& incumbent,
                                          Budget& budget) {
   if (!newton_.has_begun()) newton_.begin();
@@ -178,8 +178,7 @@ bool SimplexStages::run_projected_newton(double work, double most_work, Incumben
   kind_ = LinearSolver::cg;
   const double before = newton_.work();
   const auto limit = [&] {
-    return before +
-           std::min(work * (1 + std::log10(first_gap_ / (best_gap_ + kTiny) + 1)), most_work);
+    return before + std::min(work * std::log10(first_gap_ / (best_gap_ + kTiny) + 1), most_work);
   };
   for (int rejections = 0; rejections < kPatience;) {
     const double allowed = limit();
@@ -235,11 +234,11 @@ bool SimplexStages::follow_stages(Origin origin, double work, Incumbent& incumbe
     return !loop_ && facts_.allows_shortcuts() && facts_.has_cheap_factor();
   };
   const double per_digit = kShareOfLoop * facts_.loop_cost().at_least();
-  first_gap_ = point_.quality.gap;
+  first_gap_ = point_.quality.gap + kTiny;
   return (sweeps && run_block_descent(incumbent, budget)) ||
          (starts_by_exchange() &&
           run_exchange(is_small || origin == Origin::guess ? work : trial, incumbent, budget)) ||
-         run_projected_newton(trial, trial, incumbent, budget) ||
+         run_projected_newton(kInfinity, trial, incumbent, budget) ||
          (!affords_exchange(work / 2) &&
           run_projected_newton(per_digit, work / 2, incumbent, budget)) ||
          (!is_loop_cheap() && affords_exchange(work / 2) && run_exchange(work, incumbent, budget));
