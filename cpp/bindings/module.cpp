@@ -9,7 +9,7 @@
 #include "mps.hpp"
 #include "plain.hpp"
 #include "problems.hpp"
-#include "results.hpp"
+#include "result_object.hpp"
 #include "sensitivity.hpp"
 #include "settings.hpp"
 
@@ -23,12 +23,12 @@ py::tuple solve(const py::tuple& data, const py::dict& keywords) {
 }
 
 /// None unless every argument is plain.
-py::object solve_plain(const py::tuple& data, const py::dict& keywords) {
+py::object solve_plain(const py::tuple& data, const py::dict& keywords, const ResultMaker& make) {
   PlainReader reader;
   const std::optional<core::ProblemView> problem = plain_problem(data, reader);
   if (!problem) return py::none();
   const Settings settings = read_settings(keywords);
-  return result_tuple(without_gil([&] { return core::Solver(*problem, settings).solve(false); }));
+  return make(without_gil([&] { return core::Solver(*problem, settings).solve(false); }));
 }
 
 py::tuple inspect(const py::tuple& data) {
@@ -52,8 +52,9 @@ py::tuple verify(const py::tuple& data, const py::tuple& point, const py::tuple&
 /// A core::Solver, with the Python objects that it borrows.
 class BoundSolver {
  public:
-  BoundSolver(const py::tuple& data, const py::dict& keywords)
-      : hessian_(data[0]),
+  BoundSolver(const py::tuple& data, const py::dict& keywords, ResultMaker make_result)
+      : make_result_(std::move(make_result)),
+        hessian_(data[0]),
         keywords_(keywords),
         is_simplex_(data.size() == 6),
         solver_(make(problem_view(data), read_settings(keywords))) {}
@@ -75,9 +76,9 @@ class BoundSolver {
 
   void update_q(py::handle q) { solver_.update_q(vector_view<double>(q)); }
 
-  py::tuple solve(bool warm) {
+  py::object solve(bool warm) {
     without_gil([&] { solver_.solve_into(result_, warm); });
-    return result_tuple(result_);
+    return make_result_(result_);
   }
 
   py::tuple solve_from(const py::tuple& point) {
@@ -90,6 +91,7 @@ class BoundSolver {
     return without_gil([&] { return core::Solver(problem, settings); });
   }
 
+  ResultMaker make_result_;
   py::object hessian_, keywords_;
   bool is_simplex_;
   core::Solver solver_;
@@ -212,12 +214,14 @@ PYBIND11_MODULE(_core, module) {
   module.def("solve_stack", solve_stack);
   module.def("vjp_stack", vjp_stack);
   module.def("solve_path", solve_path);
+  py::class_<ResultMaker>(module, "ResultMaker")
+      .def(py::init<py::type, py::tuple, py::tuple, py::tuple>());
   py::class_<BoundDerivative>(module, "Derivative")
       .def(py::init<const py::tuple&, const py::tuple&>())
       .def("vjp", &BoundDerivative::vjp)
       .def("jvp", &BoundDerivative::jvp);
   py::class_<BoundSolver>(module, "Solver")
-      .def(py::init<const py::tuple&, const py::dict&>())
+      .def(py::init<const py::tuple&, const py::dict&, ResultMaker>())
       .def("update", &BoundSolver::update)
       .def("update_in_place", &BoundSolver::update_in_place)
       .def("read", &BoundSolver::read)

@@ -67,16 +67,24 @@ inline py::tuple notes_tuple(const core::Result& result) {
   return py::make_tuple(result.message, certificate, result.warnings);
 }
 
-/// (summary, point, notes, history, attempts)
-inline py::tuple result_tuple(const core::Result& result) {
+inline py::list history_list(const core::Result& result) {
   py::list history;
   for (const Iteration& record : result.history) history.append(iteration_tuple(record));
+  return history;
+}
+
+inline py::list attempt_list(const core::Result& result) {
   py::list attempts;
   for (const AttemptRecord& record : result.attempts) {
     attempts.append(py::make_tuple(record.name, record.iterations, record.time));
   }
-  return py::make_tuple(summary_row(result), point_tuple(result), notes_tuple(result), history,
-                        attempts);
+  return attempts;
+}
+
+/// (summary, point, notes, history, attempts)
+inline py::tuple result_tuple(const core::Result& result) {
+  return py::make_tuple(summary_row(result), point_tuple(result), notes_tuple(result),
+                        history_list(result), attempt_list(result));
 }
 
 /// Gathers a batch into arrays without the GIL. Optimal rows share their notes: row -1 stands for

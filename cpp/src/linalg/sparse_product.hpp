@@ -30,7 +30,8 @@ inline int start_of_run(const SparseMatrix& A, int j) {
 /// If it `Adds`, adds `weight` times column j to `sum`. If it `Dots`, returns that column's product
 /// with `y`.
 template <bool Adds, bool Dots>
-double use_column(const SparseMatrix& A, int j, double weight, double* sum, const double* y) {
+EIGEN_ALWAYS_INLINE double use_column(const SparseMatrix& A, int j, double weight, double* sum,
+                                      const double* y) {
   const int* rows = A.innerIndexPtr();
   const double* values = A.valuePtr();
   const int run = start_of_run(A, j), count = A.outerIndexPtr()[j + 1] - run;

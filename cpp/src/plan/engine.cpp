@@ -87,7 +87,7 @@ void Engine::follow_change(Change change) {
 void Engine::follow_or_undo(Change change) {
   try {
     follow_change(change);
-    examine();
+    if (earlier_.hessian) examine();
   } catch (...) {
     if (!earlier_.hessian) throw;
     problem_ = std::exchange(earlier_, {});
@@ -123,8 +123,10 @@ bool Engine::update(const core::Changes& changes) {
   const Change change = change_of(changes);
   if (!are_sound(changes, problem_) || (!change.keeps_matrices() && !is_small_and_dense_))
     return false;
-  if (change.hessian || !convexity_.holds_everywhere() || problem_.H().is_operator())
-    earlier_ = problem_;
+  const bool may_be_refused =
+      change.hessian || (!change.is_of_costs_alone() &&
+                         (!convexity_.holds_everywhere() || problem_.H().is_operator()));
+  if (may_be_refused) earlier_ = problem_;
   if (change.hessian) {
     auto& spare = own_hessians_.at(own_hessians_[0] == problem_.hessian ? 1 : 0);
     copy_hessian(changes.hessian.values, spare);

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from fastpdip import _core
 from fastpdip._input.arrays import Array
 from fastpdip._input.labels import Axes
 from fastpdip._input.messages import with_labels
@@ -131,15 +132,25 @@ class Result:
         )
 
 
+MAKE_RESULT = _core.ResultMaker(Result, STATUSES, _LINEAR_SOLVERS, _METHODS)
+
+
 def _certificate(*parts: Array) -> Certificate:
     """The binding has its own order, and a pickled batch may lack the last parts."""
     return Certificate(*parts[:5], **dict(zip(("z_cone", "z_lower", "point"), parts[5:])))
 
 
 def unpack(
-    raw: tuple[Any, ...], maximize: bool = False, axes: Axes | None = None, warn: bool = True
+    raw: tuple[Any, ...] | Result,
+    maximize: bool = False,
+    axes: Axes | None = None,
+    warn: bool = True,
 ) -> Result:
-    """A Result from the binding's (summary, point, notes, history, attempts)."""
+    """A Result from the binding's (summary, point, notes, history, attempts), or from one that
+    MAKE_RESULT made."""
+    if isinstance(raw, Result):
+        raw._names = axes and axes.variables.labels
+        return _maximised(raw) if maximize else raw
     summary, (x, y, z, z_lb, z_ub, z_cone), notes, records, attempts = raw
     message, certificate, warning_texts = notes
     status, solver, iterations, objective, primal, dual, gap, seconds, method, proved = summary
@@ -149,12 +160,16 @@ def unpack(
     if warning_texts and warn:
         for warning in warning_texts:
             warnings.warn(with_labels(warning, axes) if axes else warning, stacklevel=3)
-    if maximize:
-        objective = -objective
-        records = [(*record[:2], -record[2], *record[3:]) for record in records]
-    return Result(
+    result = Result(
         STATUSES[int(status)], x, y, z, z_lb, z_ub, objective, primal, dual, gap, seconds,
         int(iterations), _LINEAR_SOLVERS[int(solver)], message,
         certificate and _certificate(*certificate), records, _METHODS[int(method)],
         bool(proved), z_cone, names, attempts,
     )  # fmt: skip
+    return _maximised(result) if maximize else result
+
+
+def _maximised(result: Result) -> Result:
+    result.objective = -result.objective
+    result._records = [(*record[:2], -record[2], *record[3:]) for record in result._records]
+    return result

@@ -9,7 +9,7 @@ from fastpdip._input import convert
 from fastpdip._input.labels import Axes
 from fastpdip._input.messages import labelled_errors
 from fastpdip._problems.kinds import QP, SimplexQP, check_kind
-from fastpdip._result.single import Result, unpack
+from fastpdip._result.single import MAKE_RESULT, Result, unpack
 from fastpdip._solver.blas import limited
 
 
@@ -44,7 +44,7 @@ def solve_simplex(
     The same as `solve(SimplexQP(...), **settings)`.
     """
     if "threads" not in settings and (
-        raw := _core.solve_plain((Q, q, groups, totals, lb, ub), settings)
+        raw := _core.solve_plain((Q, q, groups, totals, lb, ub), settings, MAKE_RESULT)
     ):
         return unpack(raw)
     axes = Axes.unlabelled()
@@ -72,7 +72,11 @@ def solve_qp(
     The same as `solve(QP(...), **settings)`. P is twice the Q of `solve_simplex`.
     """
     data = P, q, G, h, A, b, lb, ub, h_lower, constant
-    if cones is None and "threads" not in settings and (raw := _core.solve_plain(data, settings)):
+    if (
+        cones is None
+        and "threads" not in settings
+        and (raw := _core.solve_plain(data, settings, MAKE_RESULT))
+    ):
         return unpack(raw)
     axes = Axes.unlabelled()
     packed = convert.general(*data, cones, axes)[1]

@@ -14,7 +14,7 @@ from fastpdip._input.labels import Axis
 from fastpdip._input.messages import labelled_errors
 from fastpdip._problems.kinds import QP, SimplexQP, check_kind
 from fastpdip._problems.updates import updated
-from fastpdip._result.single import Result, unpack
+from fastpdip._result.single import MAKE_RESULT, Result, unpack
 from fastpdip._solver.blas import limited
 
 # In the order of the C++ enum; a simplex problem has other names for two.
@@ -39,7 +39,9 @@ class Solver:
         self._own_constraints(self._problem, ("G", "A", "cones"))
         self._axes = self._problem._axes
         with labelled_errors(self._axes):
-            self._core = limited(settings, len(packed[1]), _core.Solver, packed, settings)
+            self._core = limited(
+                settings, len(packed[1]), _core.Solver, packed, settings, MAKE_RESULT
+            )
         self._turn = threading.Lock()
         self._in_place: dict[str, Any] = {}  # what the core has and `_problem` has not
         self._is_limited = "threads" in settings
