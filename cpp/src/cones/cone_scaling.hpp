@@ -32,6 +32,8 @@ double rate_of_exit(const V& piece, const D& change) {
   return inverse * (std::sqrt(squares) - along);
 }
 
+enum class Basis : std::uint8_t { eigenvectors, rows };
+
 class ConeScaling {
  public:
   explicit ConeScaling(const Cones& cones)
@@ -68,26 +70,17 @@ class ConeScaling {
   /// one along (1, -u), and eta^2 in all other directions. The ratio of the first two can exceed
   /// 1 / epsilon, so in any other basis the small one is lost to round-off.
   const Vector& eigenvalues() const { return eigenvalues_; }
-  /// Writes a piece in the eigenvectors of cone k, and back.
-  void to_eigenbasis(int k, double* piece) const {
+  /// Writes a piece in the eigenvectors of cone k, or back.
+  void write_in(Basis basis, int k, double* piece) const {
     if (mirrors_[cones_.starts[k]] == 0) return;
-    reflect(k, piece);
+    if (basis == Basis::eigenvectors) reflect(k, piece);
     turn_first_two(piece);
-  }
-  void from_eigenbasis(int k, double* piece) const {
-    if (mirrors_[cones_.starts[k]] == 0) return;
-    turn_first_two(piece);
-    reflect(k, piece);
+    if (basis == Basis::rows) reflect(k, piece);
   }
   /// The same for the pieces in a vector of all rows: those of every cone, or of the small ones.
-  void to_eigenbases(double* rows, bool only_small) const {
+  void write_all_in(Basis basis, double* rows, bool only_small = false) const {
     cones_.for_each([&](int k) {
-      if (!only_small || is_small(k)) to_eigenbasis(k, rows + cones_.row(k));
-    });
-  }
-  void from_eigenbases(double* rows, bool only_small) const {
-    cones_.for_each([&](int k) {
-      if (!only_small || is_small(k)) from_eigenbasis(k, rows + cones_.row(k));
+      if (!only_small || is_small(k)) write_in(basis, k, rows + cones_.row(k));
     });
   }
 

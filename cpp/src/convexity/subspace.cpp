@@ -11,15 +11,9 @@ namespace fastpdip::detail {
 std::unique_ptr<Hessian> written_out(const Hessian& H) {
   const int n = H.size();
   require_memory(8.0 * n * n, "check_convexity: forming the operator");
-  Buffer<double> values;
-  values.room(Offset{n} * n);
-  Vector unit = Vector::Zero(n);
-  for (int j = 0; j < n; ++j) {
-    unit[j] = 1;
-    H.multiply(unit.data(), values.data() + Offset{j} * n);
-    unit[j] = 0;
-  }
-  return std::make_unique<DenseHessian>(n, std::move(values), 1);
+  Matrix values(n, n);
+  for (int j = 0; j < n; ++j) values.col(j) = H.times(Vector::Unit(n, j));
+  return std::make_unique<DenseHessian>(std::move(values), 1);
 }
 
 Subspace::Subspace(const Problem& problem, const Presolve& presolve) : H_(problem.H()) {
@@ -39,28 +33,17 @@ Subspace::Subspace(const Problem& problem, const Presolve& presolve) : H_(proble
 }
 
 void Subspace::read_rows(const Problem& problem) {
-  Indices place(problem.rows(), -1);
-  int count = 0;
+  Indices equalities;
   for (int i = 0; i < problem.linear_rows(); ++i) {
-    if (problem.lower[i] >= problem.upper[i]) place[i] = count++;
+    if (problem.lower[i] >= problem.upper[i]) equalities.push_back(i);
   }
-  Vector squares = Vector::Zero(count);
-  rows_.resize(count, problem.variables());
-  for (int j = 0; j < problem.variables(); ++j) {
-    rows_.startVec(j);
-    if (scale_[j] == 0 || count == 0) continue;
-    int entries = 0;
-    problem.visit_column(j, [&](int i, double value) {
-      if (place[i] < 0 || value == 0) return;
-      squares[place[i]] += std::pow(rows_.insertBack(place[i], j) = value * scale_[j], 2);
-      ++entries;
-    });
-    has_disjoint_rows_ = has_disjoint_rows_ && entries <= 1;
-  }
-  rows_.finalize();
-  squares = squares.cwiseSqrt();
+  cut_out(problem.C(), equalities, {first_indices(H_.size()), {scale_.begin(), scale_.end()}},
+          rows_);
+  rows_.prune(0.0);
+  for (int j = 0; j < H_.size(); ++j) has_disjoint_rows_ &= rows_.col(j).nonZeros() <= 1;
+  const Vector lengths = (rows_.cwiseAbs2() * Vector::Ones(H_.size())).cwiseSqrt();
   for (int k = 0; k < rows_.nonZeros(); ++k) {
-    rows_.valuePtr()[k] /= squares[rows_.innerIndexPtr()[k]];
+    rows_.valuePtr()[k] /= lengths[rows_.innerIndexPtr()[k]];
   }
 }
 

@@ -16,9 +16,9 @@ DenseHessian::DenseHessian(int size, const double* values, double weight)
   diagonal_ = weight * Eigen::Map<const Matrix>(values, size, size).diagonal();
 }
 
-DenseHessian::DenseHessian(int size, Buffer<double>&& values, double weight)
-    : DenseHessian(size, values.data(), weight) {
-  owned_ = std::move(values);
+DenseHessian::DenseHessian(Matrix&& values, double weight)
+    : DenseHessian(static_cast<int>(values.rows()), values.data(), weight) {
+  given_ = std::move(values);
 }
 
 void DenseHessian::assign(int size, const double* values, double weight) {

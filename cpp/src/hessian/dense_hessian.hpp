@@ -13,7 +13,7 @@ class DenseHessian final : public Hessian {
  public:
   DenseHessian() = default;
   DenseHessian(int size, const double* values, double weight);
-  DenseHessian(int size, Buffer<double>&& values, double weight);
+  DenseHessian(Matrix&& values, double weight);
 
   /// Takes a copy, in the storage that it already owns if that is enough.
   void assign(int size, const double* values, double weight);
@@ -31,7 +31,8 @@ class DenseHessian final : public Hessian {
  private:
   const double* column(int j) const { return values_ + Offset{j} * size(); }
 
-  Buffer<double> owned_;
+  Matrix given_;
+  Buffer<double> owned_;  // by a copy, which is often short-lived
   const double* values_ = nullptr;
   double weight_ = 1;
 };

@@ -85,27 +85,15 @@ std::vector<double> read_datum(const Problem& problem, core::Datum datum) {
     return std::vector<double>(part.data(), part.data() + part.size());
   };
   const int k = problem.equalities, m = problem.inequalities();
-  switch (datum) {
-    case Datum::hessian:
-      return copy(Matrix(problem.H().block(first_indices(problem.variables())) /
-                         (problem.has_groups() ? 2 : 1)));
-    case Datum::G:
-      return copy(problem.dense_rows().middleCols(k, m));
-    case Datum::A:
-      return copy(problem.dense_rows().leftCols(k));
-    case Datum::q:
-      return copy(problem.q);
-    case Datum::h_lower:
-      return copy(problem.lower.segment(k, m));
-    case Datum::h:
-      return copy(problem.upper.segment(k, m));
-    case Datum::b:
-      return copy(problem.upper.head(k));
-    case Datum::lb:
-      return copy(problem.lb);
-    default:
-      return copy(problem.ub);
-  }
+  const double weight = problem.has_groups() ? 2 : 1;
+  if (datum == Datum::hessian)
+    return copy(Matrix(problem.H().block(first_indices(problem.variables())) / weight));
+  if (datum == Datum::G) return copy(problem.dense_rows().middleCols(k, m));
+  if (datum == Datum::A) return copy(problem.dense_rows().leftCols(k));
+  if (datum == Datum::b) return copy(problem.upper.head(k));
+  if (datum == Datum::h_lower) return copy(problem.lower.segment(k, m));
+  if (datum == Datum::h) return copy(problem.upper.segment(k, m));
+  return copy(datum == Datum::q ? problem.q : datum == Datum::lb ? problem.lb : problem.ub);
 }
 
 }  // namespace fastpdip::detail

@@ -156,9 +156,7 @@ class HessianReader {
     largest_entry_ = scrutiny.largest_entry();
     if (!scrutiny.conclude()) return;
     require_memory(8.0 * n_ * n_, "the symmetric part of the Hessian");
-    Buffer<double> values;
-    Eigen::Map<Matrix>(values.room(Offset{n_} * n_), n_, n_) = (stored + stored.transpose()) / 2;
-    checked_.H = std::make_unique<DenseHessian>(n_, std::move(values), weight_);
+    checked_.H = std::make_unique<DenseHessian>((stored + stored.transpose()) / 2, weight_);
   }
 
   void operator()(const core::SparseView& view) {
@@ -238,18 +236,15 @@ class HessianReader {
   }
 
   void expand(const SparseHessian::Columns& columns, bool row_major) {
-    Buffer<double> values;
-    Eigen::Map<Matrix> dense(values.room(Offset{n_} * n_), n_, n_);
-    dense.setZero();
+    Matrix dense = Matrix::Zero(n_, n_);
     for (int j = 0; j < n_; ++j) {
       for (int k = columns.starts[j]; k < columns.starts[j + 1]; ++k) {
         dense(columns.rows[k], j) += columns.values[k];
       }
     }
-    (*this)(core::DenseView{values.data(), n_, n_, row_major});
-    if (!checked_.symmetrised) {
-      checked_.H = std::make_unique<DenseHessian>(n_, std::move(values), weight_);
-    }
+    (*this)(core::DenseView{dense.data(), n_, n_, row_major});
+    if (!checked_.symmetrised)
+      checked_.H = std::make_unique<DenseHessian>(std::move(dense), weight_);
   }
 
   bool borrow(const SparseHessian::Columns& columns) {

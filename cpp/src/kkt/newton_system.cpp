@@ -122,14 +122,14 @@ NewtonSystem::Rates NewtonSystem::expand_cones(const Iterate& iterate, const Res
   std::vector<Rates> rates(cones.count());
   cones.for_each([&](int k) {
     double *ds = &step.cone_s[cones.starts[k]], *by_row = &by_rows[cones.starts[k]];
-    scaling_.to_eigenbasis(k, ds);
-    scaling_.to_eigenbasis(k, by_row);
+    scaling_.write_in(Basis::eigenvectors, k, ds);
+    scaling_.write_in(Basis::eigenvectors, k, by_row);
     for (int i = 0; i < cones.size(k); ++i) {
       if (scaling_.eigenvalues()[cones.starts[k] + i] * accuracy.dual > accuracy.primal) {
         ds[i] = by_row[i];
       }
     }
-    scaling_.from_eigenbasis(k, ds);
+    scaling_.write_in(Basis::rows, k, ds);
     rates[k] = {rate_of_exit(cones.piece(iterate.cone_s, k), cones.piece(step.cone_s, k)),
                 rate_of_exit(-cones.rows_of(iterate.y, k), -cones.rows_of(step.y, k))};
   });

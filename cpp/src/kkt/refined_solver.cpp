@@ -130,14 +130,15 @@ void RefinedSolver::weigh(const Vector& rhs, Accuracy accuracy) {
 
 // The weights of a cone's rows apply in its eigenbasis.
 void RefinedSolver::apply_weights(Vector& v) const {
-  if (blocks_.cones != nullptr) blocks_.cones->to_eigenbases(v.data() + blocks_.variables(), false);
+  if (blocks_.cones != nullptr)
+    blocks_.cones->write_all_in(Basis::eigenvectors, v.data() + blocks_.variables());
   v.array() *= weight_.array();
 }
 
 void RefinedSolver::remove_weights(Vector& v) const {
   v.array() /= weight_.array();
   if (blocks_.cones != nullptr)
-    blocks_.cones->from_eigenbases(v.data() + blocks_.variables(), false);
+    blocks_.cones->write_all_in(Basis::rows, v.data() + blocks_.variables());
 }
 
 double RefinedSolver::weighted_size(const Vector& v) {

@@ -10,7 +10,7 @@ template <class Put>
 void SparseKkt::visit_cone_entries(Put put) {
   const Cones& cones = cones_->cones();
   for (ConeColumn column : cone_columns_) {
-    cones_->to_eigenbasis(column.cone, column.values.data());
+    cones_->write_in(Basis::eigenvectors, column.cone, column.values.data());
     for (int i = 0; i < cones.size(column.cone); ++i) {
       put(variables_ + cones.row(column.cone) + i, column.index, column.values[i]);
     }
@@ -121,9 +121,9 @@ bool SparseKkt::factor(const Vector& diagonal) {
 void SparseKkt::apply(const Vector& rhs, Vector& solution) {
   if (cones_ == nullptr && rank_ == 0) return ldl_->solve(rhs, solution);
   work_.setZero(shift_.size()).head(rhs.size()) = rhs;
-  if (cones_ != nullptr) cones_->to_eigenbases(work_.data() + variables_, true);
+  if (cones_ != nullptr) cones_->write_all_in(Basis::eigenvectors, work_.data() + variables_, true);
   ldl_->solve(work_, work_);
-  if (cones_ != nullptr) cones_->from_eigenbases(work_.data() + variables_, true);
+  if (cones_ != nullptr) cones_->write_all_in(Basis::rows, work_.data() + variables_, true);
   solution = work_.head(rhs.size());
 }
 

@@ -111,7 +111,7 @@ void FaceSystem::factor_rows() {
   normals_ = A_.transpose();
   for (int i = 0; i < normals_.cols(); ++i) {
     Vector normal = normals_.col(i);
-    half_solve(normal);
+    whiten(normal);
     const int count = length(independent_);
     kernels().dot_columns(n, count, normals_.data(), n, normal.data(), gram_.next_column());
     if (gram_.append(normal.squaredNorm(), 0, kTiny) <= kDependentPivot * normal.squaredNorm()) {
@@ -131,14 +131,11 @@ Vector FaceSystem::multiply(const Vector& u) {
   return problem_.H().times(full)(free_.index).cwiseProduct(scale) + A_.transpose() * (A_ * u);
 }
 
-void FaceSystem::half_solve(Vector& v) {
-  if (!is_singular_) return factor_.solve_transposed(v.data());
-  v = whitening_ * v;
-}
-
-void FaceSystem::half_solve_transposed(Vector& v) {
-  if (!is_singular_) return factor_.solve(v.data());
-  v = whitening_.transpose() * v;
+// v <- Wv, or W'v
+void FaceSystem::whiten(Vector& v, bool transposed) const {
+  if (!is_singular_)
+    return transposed ? factor_.solve(v.data()) : factor_.solve_transposed(v.data());
+  v = transposed ? Vector(whitening_.transpose() * v) : Vector(whitening_ * v);
 }
 
 // K u + A'w = top + A'shift has the same solution. The second pass refines the first.
@@ -151,13 +148,13 @@ void FaceSystem::solve_densely(const Vector& rhs, Vector& solution) {
   for (int pass = 0; pass < 2; ++pass) {
     Vector u = top;
     if (pass > 0) u -= multiply(solution.head(n)) + A_.transpose() * solution.tail(m);
-    half_solve(u);
+    whiten(u);
     slope = Vector(shift - A_ * solution.head(n))(independent_) -
             normals_.leftCols(count).transpose() * u;
     gram_.set_gradient(slope.data());
     gram_.newton_step(w.data());
     u -= normals_.leftCols(count) * w;
-    half_solve_transposed(u);
+    whiten(u, true);
     solution.head(n) += u;
     solution.tail(m)(independent_) += w;
   }

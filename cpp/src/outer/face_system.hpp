@@ -31,8 +31,7 @@ class FaceSystem {
   Vector multiply(const Vector& u);
   void factor_densely();
   void factor_sparsely();
-  void half_solve(Vector& v);
-  void half_solve_transposed(Vector& v);
+  void whiten(Vector& v, bool transposed = false) const;
   void solve_densely(const Vector& rhs, Vector& solution);
   void solve_sparsely(const Vector& rhs, Vector& solution);
 

@@ -56,9 +56,8 @@ double LoopCost::envelope_cost() const {
   Indices first_of_row(problem_.rows(), problem_.variables());
   double cost = 0;
   for (int j = 0; j < problem_.variables(); ++j) {
-    const std::optional<StoredColumn> column = problem_.H().stored_column(j);
-    if (!column) return kInfinity;
-    int first = column->count > 0 ? std::min(j, column->row(0)) : j;
+    int first = j;
+    problem_.H().visit_column(j, [&](int i, double) { first = std::min(first, i); });
     problem_.visit_column(j, [&](int i, double) {
       first = std::min(first, first_of_row[i] = std::min(first_of_row[i], j));
     });

@@ -62,12 +62,9 @@ Vector Rescaling::row_sizes(const Vector& sizes) const {
       at_origin[i] += entry * old_.origin[j];
     });
   }
-  for (int i = 0; i < problem_.linear_rows(); ++i) {
+  for (int i = 0; i < problem_.rows(); ++i) {
     rows[i] =
         std::max({rows[i], problem_.lower[i] - at_origin[i], at_origin[i] - problem_.upper[i]});
-  }
-  for (int i = problem_.linear_rows(); i < problem_.rows(); ++i) {
-    rows[i] = std::max(rows[i], std::abs(at_origin[i] - problem_.limit(i, 0)));
   }
   return rows;
 }

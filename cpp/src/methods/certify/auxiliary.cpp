@@ -7,14 +7,12 @@ Problem least_violation_problem(const Presolve& presolve, const Vector& units) {
   const int n = problem.variables();
   const Vector row_size = problem.C().cwiseAbs() * units;
   Problem relaxed;
-  relaxed.lower.setConstant(problem.rows(), -kInfinity);
-  relaxed.upper.setConstant(problem.rows(), kInfinity);
+  relaxed.lower = problem.lower;
+  relaxed.upper = problem.upper;
   Triplets entries;
   list_entries(problem.C(), 0, entries);
   int size = n;
   relaxed.cones = problem.cones;
-  relaxed.lower.tail(problem.cones.rows()) = relaxed.upper.tail(problem.cones.rows()) =
-      problem.upper.tail(problem.cones.rows());
   for (int k = 0; k < problem.cones.count(); ++k) {
     const double weight = (problem.cones.rows_of(row_size, k).norm() + kTiny) / units.maxCoeff();
     for (int i = 0; i < problem.cones.kind(k).leading(); ++i)
@@ -22,12 +20,10 @@ Problem least_violation_problem(const Presolve& presolve, const Vector& units) {
     ++size;
   }
   for (int i = 0; i < problem.linear_rows(); ++i) {
-    if (!presolve.keeps(i) || row_size[i] == 0) continue;
-    relaxed.lower[i] = problem.lower[i];
-    relaxed.upper[i] = problem.upper[i];
+    if (!presolve.keeps(i) || row_size[i] == 0) relaxed.lower[i] = -(relaxed.upper[i] = kInfinity);
     const double weight = row_size[i] / units.maxCoeff();
-    if (std::isfinite(problem.lower[i])) entries.emplace_back(i, size++, weight);
-    if (std::isfinite(problem.upper[i])) entries.emplace_back(i, size++, -weight);
+    if (std::isfinite(relaxed.lower[i])) entries.emplace_back(i, size++, weight);
+    if (std::isfinite(relaxed.upper[i])) entries.emplace_back(i, size++, -weight);
   }
   relaxed.q.setOnes(size);
   relaxed.q.head(n).setZero();

@@ -56,9 +56,7 @@ std::unique_ptr<Hessian> NormalEquations::from_dense_gram(Matrix gram) {
                            has_clear_pivots(whole(factor_), gram.diagonal());
   if (!is_reliable) factor_.resize(0, 0);
   if (!is_reliable && R_.rows() >= R_.columns()) gram.diagonal() *= 1 + kRidge;
-  auto H = std::make_unique<DenseHessian>();
-  H->assign(R_.columns(), gram.data(), 1);
-  return H;
+  return std::make_unique<DenseHessian>(std::move(gram), 1);
 }
 
 FitResidual NormalEquations::measure(const Problem& problem, const Solution& point, const Vector& r,

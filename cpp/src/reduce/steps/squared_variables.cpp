@@ -56,10 +56,7 @@ std::unique_ptr<Hessian> formed(const Matrix& loadings, const Vector& d) {
   add_gram(
       static_cast<int>(loadings.rows()),
       [&](int k, Eigen::Ref<Vector> row) { row = loadings.row(k); }, whole(lower));
-  Buffer<double> values;
-  Eigen::Map<Matrix>(values.room(lower.size()), d.size(), d.size()) =
-      lower.selfadjointView<Eigen::Lower>();
-  return std::make_unique<DenseHessian>(length(d), std::move(values), 1);
+  return std::make_unique<DenseHessian>(Matrix(lower.selfadjointView<Eigen::Lower>()), 1);
 }
 
 class SquaredVariables final : public Reduction {
