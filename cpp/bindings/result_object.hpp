@@ -49,8 +49,9 @@ class ResultMaker {
     if (!made) throw py::error_already_set();
     for (std::size_t k = 0; k < values.size(); ++k) {
       PyObject* slot = slots_[k].ptr();
-      if (Py_TYPE(slot)->tp_descr_set(slot, made.ptr(), values[k].ptr()) != 0)
+      if (Py_TYPE(slot)->tp_descr_set(slot, made.ptr(), values[k].ptr()) != 0) {
         throw py::error_already_set();
+      }
     }
     return made;
   }

@@ -204,19 +204,19 @@ TEST(a_chain_keeps_its_problems_for_as_long_as_their_shape) {
   arrays.add_row(2 * arrays.C.row(3).transpose(), -9, kInfinity);
   Problem problem = arrays.problem();
   Presolve presolve(problem);
-  Chain chain(presolve, Form::plainest);
-  const Problem* reduced = &chain.route(Form::plainest).presolve().problem();
+  Chain chain(presolve, Form::structured);
+  const Problem* reduced = &chain.route(Form::structured).presolve().problem();
   CHECK(reduced->variables() == kVariables - 1 && reduced->rows() == kRows);
   problem.q *= 2;
   problem.lb[2] = problem.ub[2] = 0.7;
   presolve.refresh(false);
-  CHECK(chain.update(Form::plainest, false).limits &&
-        reduced == &chain.route(Form::plainest).presolve().problem());
+  CHECK(chain.update(Form::structured, false).limits &&
+        reduced == &chain.route(Form::structured).presolve().problem());
   CHECK(is_optimal(
-      problem, chain.route(Form::plainest).restore(&Reduction::restore, solved(*reduced).point)));
+      problem, chain.route(Form::structured).restore(&Reduction::restore, solved(*reduced).point)));
   problem.ub[2] = 1;
   presolve.refresh(false);
-  CHECK(chain.update(Form::plainest, false).shape);
+  CHECK(chain.update(Form::structured, false).shape);
 }
 
 }  // namespace

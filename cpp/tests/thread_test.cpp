@@ -80,7 +80,7 @@ TEST(shares_of_a_sparse_product_have_equal_work_and_add_up) {
 }
 
 TEST(the_time_limit_stops_an_ordering) {
-  constexpr int kSize = 2000;
+  constexpr int kSize = 20000;
   Triplets entries;
   for (int k = 0; k < 3 * kSize; ++k) {
     const int j = k / 3;

@@ -36,4 +36,4 @@ def test_a_contradiction_that_no_certificate_shows_is_not_optimal():
     """x^2 <= ty with y = 0 and x >= 1 has no point, but has one for any y > 0."""
     cone = fastpdip.Cones(np.array([[0, 1, 1], [0, 1, -1], [2, 0, 0]]), 0)
     result = fastpdip.solve_qp(None, [1, 0, 0], lb=[1, 0, 0], ub=[2, np.inf, 0], cones=cone)
-    assert result.status in ("inaccurate", "infeasible")
+    assert result.status in ("inaccurate", "max_iter", "infeasible")

@@ -39,8 +39,9 @@ void solve_many(const std::vector<ProblemView>& problems, const Settings& settin
   detail::drain<Engine>(detail::length(problems), settings, collect, progress, [&](auto job) {
     detail::Problem checked;
     if (!or_refusal(nullptr, job.result,
-                    [&] { checked = detail::check_problem(problems[job.index]); }))
+                    [&] { checked = detail::check_problem(problems[job.index]); })) {
       return;
+    }
     or_refusal(&checked, job.result, [&] {
       Engine engine(checked, job.settings);
       solve_and_report(engine, {}, job.runtime, true, job.result);

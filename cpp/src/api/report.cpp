@@ -61,8 +61,9 @@ void copy_solution(const Problem& problem, const Solution& solution, Target& tar
   target.z_cone.clear();
   if (cone_rows == 0) return;
   Vector given = problem.turn ? Vector(problem.turn->transpose() * solution.y) : solution.y;
-  for (int k = 0; k < problem.cones.count(); ++k)
+  for (int k = 0; k < problem.cones.count(); ++k) {
     second_order_cone().move_into_dual(problem.cones.rows_of(given, k));
+  }
   copy(Vector(0 - given.tail(cone_rows).array()), target.z_cone);
 }
 

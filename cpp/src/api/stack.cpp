@@ -36,8 +36,9 @@ struct Item {
       changes.lb = shift(own.lb, by.lb, index);
       changes.ub = shift(own.ub, by.ub, index);
     };
-    if (auto* simplex = std::get_if<SimplexView>(&view))
+    if (auto* simplex = std::get_if<SimplexView>(&view)) {
       shift_shared(*simplex, simplex->Q, simplex->totals);
+    }
     if (auto* qp = std::get_if<QpView>(&view)) {
       shift_shared(*qp, qp->P, qp->b);
       changes.G = shift(qp->G, by.G, index);
@@ -74,8 +75,9 @@ void solve_many(const Stack& stack, const Settings& settings, const Collector& c
       if (!shares_hessian || !job.state->update(item.changes)) {
         detail::Problem problem = detail::check_problem(
             item.view, shares_hessian ? job.state->problem().hessian : nullptr);
-        if (!shares_hessian || !job.state->replace(problem))
+        if (!shares_hessian || !job.state->replace(problem)) {
           job.state = std::make_unique<detail::Engine>(std::move(problem), job.settings);
+        }
       }
       solve_and_report(*job.state, {}, job.runtime, false, job.result);
     });
@@ -90,8 +92,9 @@ void vjp_many(const Stack& stack, const Guess& answers, const Guess& weights,
   const auto ignore = [](detail::Offset, const Result&) {};
   detail::drain<detail::Problem>(stack.count, settings, ignore, {}, [&](auto job) {
     const Guess answer = row_of(answers, job.index, stack.count);
-    if (answer.x.size > 0 && std::isnan(answer.x.data[0]))
+    if (answer.x.size > 0 && std::isnan(answer.x.data[0])) {
       return collect(job.index, zero_like(answer));
+    }
     const bool shares_hessian = job.state && stack.strides.hessian == 0;
     job.state = std::make_unique<detail::Problem>(detail::check_problem(
         Item(stack, job.index).view, shares_hessian ? job.state->hessian : nullptr,

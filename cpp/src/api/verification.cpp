@@ -11,8 +11,9 @@ namespace {
 // An entry that is not finite makes it an answer that proves nothing.
 std::optional<Solution> if_finite(Solution point) {
   if (!point.x.allFinite() || !point.y.allFinite() || !point.z_lb.allFinite() ||
-      !point.z_ub.allFinite())
+      !point.z_ub.allFinite()) {
     return std::nullopt;
+  }
   return point;
 }
 

@@ -34,24 +34,27 @@ void Hessian::select(const Selection& selection, std::unique_ptr<Hessian>& resul
 void Hessian::multiply_absolute(const double* x, double* product) const {
   std::fill_n(product, size(), 0.0);
   for (int j = 0; j < size(); ++j) {
-    if (x[j] != 0)
+    if (x[j] != 0) {
       visit_column(j, [&](int i, double entry) { product[i] += std::abs(entry * x[j]); });
+    }
   }
 }
 
 Matrix Hessian::block(const Indices& variables) const {
   const int count = length(variables);
   Matrix entries(count, count);
-  for (int k = 0; k < count; ++k)
+  for (int k = 0; k < count; ++k) {
     gather(variables[k], variables.data(), count, entries.col(k).data());
+  }
   return entries;
 }
 
 std::vector<Sum> Hessian::multiply_precisely(const double* x) const {
   std::vector<Sum> product(size());
   for (int j = 0; j < size(); ++j) {
-    if (x[j] != 0)
+    if (x[j] != 0) {
       visit_column(j, [&](int i, double entry) { product[i].add_product(entry, x[j]); });
+    }
   }
   return product;
 }

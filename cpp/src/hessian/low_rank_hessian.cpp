@@ -22,9 +22,10 @@ void LowRankHessian::multiply(const double* x, double* product) const {
          j < end; ++j) {
       const Offset first = j;
       while (j < end && x[j] != 0) ++j;
-      if (j > first)
+      if (j > first) {
         kernels().add_columns(r, static_cast<int>(j - first), loadings_.col(first).data(), r,
                               nullptr, x + first, share);
+      }
     }
   });
   parallel_ranges(parts, size(), [&](int, int begin, int end) {

@@ -86,8 +86,9 @@ std::vector<double> read_datum(const Problem& problem, core::Datum datum) {
   };
   const int k = problem.equalities, m = problem.inequalities();
   const double weight = problem.has_groups() ? 2 : 1;
-  if (datum == Datum::hessian)
+  if (datum == Datum::hessian) {
     return copy(Matrix(problem.H().block(first_indices(problem.variables())) / weight));
+  }
   if (datum == Datum::G) return copy(problem.dense_rows().middleCols(k, m));
   if (datum == Datum::A) return copy(problem.dense_rows().leftCols(k));
   if (datum == Datum::b) return copy(problem.upper.head(k));

@@ -243,8 +243,9 @@ class HessianReader {
       }
     }
     (*this)(core::DenseView{dense.data(), n_, n_, row_major});
-    if (!checked_.symmetrised)
+    if (!checked_.symmetrised) {
       checked_.H = std::make_unique<DenseHessian>(std::move(dense), weight_);
+    }
   }
 
   bool borrow(const SparseHessian::Columns& columns) {

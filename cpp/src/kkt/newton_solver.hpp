@@ -37,7 +37,7 @@ struct NewtonBlocks {
 /// The error that the caller can bear in an entry of each block of equations.
 struct Accuracy {
   double dual = 0, primal = 0;
-  bool insists = false;  ///< worth many products, as the last solve of a problem is
+  bool is_thorough = false;  ///< worth many products, as the last solve of a problem is
   bool is_rough =
       false;  ///< only an estimate is wanted, so a factor that has served well is trusted
 };

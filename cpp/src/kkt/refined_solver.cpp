@@ -30,7 +30,7 @@ constexpr Effort kAfterFactor{3, 5};
 constexpr Effort kIterative{12, 80};
 // GMRES needs about one step for each eigenvalue that is smaller than the regularisation.
 // Difference operators of high order have many such eigenvalues.
-constexpr Effort kInsistent{1, 25};
+constexpr Effort kThorough{1, 25};
 constexpr int kMostStalledCycles = 2;
 
 }  // namespace
@@ -130,15 +130,17 @@ void RefinedSolver::weigh(const Vector& rhs, Accuracy accuracy) {
 
 // The weights of a cone's rows apply in its eigenbasis.
 void RefinedSolver::apply_weights(Vector& v) const {
-  if (blocks_.cones != nullptr)
+  if (blocks_.cones != nullptr) {
     blocks_.cones->write_all_in(Basis::eigenvectors, v.data() + blocks_.variables());
+  }
   v.array() *= weight_.array();
 }
 
 void RefinedSolver::remove_weights(Vector& v) const {
   v.array() /= weight_.array();
-  if (blocks_.cones != nullptr)
+  if (blocks_.cones != nullptr) {
     blocks_.cones->write_all_in(Basis::rows, v.data() + blocks_.variables());
+  }
 }
 
 double RefinedSolver::weighted_size(const Vector& v) {
@@ -183,10 +185,10 @@ bool RefinedSolver::is_unstable(const Vector& rhs, const Vector& solution) {
   return false;
 }
 
-double RefinedSolver::refine(const Vector& rhs, double error, bool insists, Vector& solution) {
+double RefinedSolver::refine(const Vector& rhs, double error, bool is_thorough, Vector& solution) {
   const bool iterative = kind_ == LinearSolver::gmres;
-  const bool is_long = !iterative && insists && stalled_cycles_ < kMostStalledCycles;
-  const Effort effort = iterative ? kIterative : is_long ? kInsistent : kAfterFactor;
+  const bool is_long = !iterative && is_thorough && stalled_cycles_ < kMostStalledCycles;
+  const Effort effort = iterative ? kIterative : is_long ? kThorough : kAfterFactor;
   const auto precondition = [this](const Vector& weighted, Vector& direction) {
     remove_weights(work_ = weighted);
     factorization_->apply(work_, direction);
@@ -237,7 +239,7 @@ Outcome RefinedSolver::solve(const Vector& rhs, Accuracy accuracy, bool /*near_l
     if (error <= kNoticedError) return Outcome::solved;
     const bool unstable = is_unstable(rhs, solution);
     const double left =
-        std::isfinite(error) ? refine(rhs, error, accuracy.insists, solution) : error;
+        std::isfinite(error) ? refine(rhs, error, accuracy.is_thorough, solution) : error;
     if (left <= 1) return Outcome::solved;
     if (!unstable || left < kUsableError * weighted_size(rhs)) {
       return Outcome::not_converged;

@@ -39,7 +39,7 @@ class RefinedSolver final : public NewtonSolver {
   double weighted_size(const Vector& v);
   double error_of(const Vector& rhs, const Vector& solution, Vector& residual) const;
   bool is_unstable(const Vector& rhs, const Vector& solution);
-  double refine(const Vector& rhs, double error, bool insists, Vector& solution);
+  double refine(const Vector& rhs, double error, bool is_thorough, Vector& solution);
 
   LinearSolver kind_;
   NewtonBlocks blocks_;

@@ -21,8 +21,9 @@ void sum_shares(int parts, double* sum, Offset size, const Body& body) {
     if (part > 0) std::fill_n(own, size, 0.0);
     body(part, own);
   });
-  for (int part = 1; part < parts; ++part)
+  for (int part = 1; part < parts; ++part) {
     Eigen::Map<Vector>(sum, size) += Eigen::Map<Vector>(copies + size * (part - 1), size);
+  }
 }
 
 /// The work of a pass over the columns before `end`, as `parts_for` counts it. It is set low,

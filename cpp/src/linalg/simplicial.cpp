@@ -95,8 +95,9 @@ void SimplicialLdl::solve_in_place(Vector& x) {
   double* solution = x.data();
   for (int j = 0; j < length(x); ++j) {
     const double value = solution[j];
-    for (int k = starts[j], end = starts[j + 1]; k < end; ++k)
+    for (int k = starts[j], end = starts[j + 1]; k < end; ++k) {
       solution[rows[k]] -= values[k] * value;
+    }
   }
   // The nearest row, which was solved last, comes last in each sum.
   for (int j = length(x) - 1; j >= 0; --j) {

@@ -20,8 +20,9 @@ SparseLdl::SparseLdl(const SparseMatrix& lower, std::shared_ptr<const Ordering> 
   const SymbolicFactor& symbolic = ordering_->rest;
   const bool has_spokes = !pattern_.spokes.empty(),
              is_numbered = has_spokes || entries == Entries::changing;
-  for (int k = 0; k < length(node_at_); ++k)
+  for (int k = 0; k < length(node_at_); ++k) {
     node_at_[symbolic.position[k]] = has_spokes ? pattern_.hubs[k] : k;
+  }
   for (const int hub : pattern_.coupling.rows) coupled_at_.push_back(symbolic.position[hub]);
   SparseMatrix numbered = has_spokes    ? pattern_.schur_pattern()
                           : is_numbered ? lower

@@ -74,8 +74,9 @@ inline SparseMatrix sparse_diagonal(const Vector& diagonal) {
 /// Appends the entries of `matrix`, with its rows numbered from `first_row`.
 inline void list_entries(const SparseMatrix& matrix, int first_row, Triplets& entries) {
   for (int j = 0; j < matrix.cols(); ++j) {
-    for (SparseMatrix::InnerIterator entry(matrix, j); entry; ++entry)
+    for (SparseMatrix::InnerIterator entry(matrix, j); entry; ++entry) {
       entries.emplace_back(first_row + entry.index(), j, entry.value());
+    }
   }
 }
 

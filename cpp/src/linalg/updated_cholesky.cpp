@@ -34,8 +34,9 @@ void UpdatedCholesky::assign(const Block& lower) {
   size_ = lower.columns;
   for (int first = 0; first < size_; first += kLeafColumns) {
     for (int j = first; j < size_; ++j) {
-      for (int i = first; i < std::min(first + kLeafColumns, j + 1); ++i)
+      for (int i = first; i < std::min(first + kLeafColumns, j + 1); ++i) {
         column(j)[i] = lower(j, i);
+      }
     }
   }
   for (int j = 0; j < size_; ++j) inverse_diagonal_[j] = 1 / lower(j, j);

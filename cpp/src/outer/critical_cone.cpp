@@ -47,12 +47,14 @@ void forbid_curvature(Problem& jump) {
   for (int e = 0; e < rank; ++e) {
     for (int k = 0; k < length(curved); ++k) {
       const double entry = spectrum.eigenvectors()(k, length(curved) - 1 - e);
-      if (std::abs(entry) > kEpsilon)
+      if (std::abs(entry) > kEpsilon) {
         entries.emplace_back(jump.rows() + e, curved[k], entry * root[k]);
+      }
     }
   }
-  for (Vector* limits : {&jump.lower, &jump.upper})
+  for (Vector* limits : {&jump.lower, &jump.upper}) {
     limits->conservativeResizeLike(Vector::Zero(limits->size() + rank));
+  }
   jump.set_rows(entries);
 }
 

@@ -133,8 +133,9 @@ Vector FaceSystem::multiply(const Vector& u) {
 
 // v <- Wv, or W'v
 void FaceSystem::whiten(Vector& v, bool transposed) const {
-  if (!is_singular_)
+  if (!is_singular_) {
     return transposed ? factor_.solve(v.data()) : factor_.solve_transposed(v.data());
+  }
   v = transposed ? Vector(whitening_.transpose() * v) : Vector(whitening_ * v);
 }
 

@@ -144,10 +144,11 @@ bool PathTracer::jump() {
   }
   const Vector& step = findings.point.x;
   double terms = 0;
-  for (int j = 0; j < n_; ++j)
+  for (int j = 0; j < n_; ++j) {
     terms += activities_[j].is_strong
                  ? 0
                  : std::abs(d_[j]) * (std::abs(step[j]) + std::abs(point_.x[j]));
+  }
   if (!(d_.dot(step) < -kPathNoise * terms)) return true;
   point_.x += step;
   has_jumped_ = true;

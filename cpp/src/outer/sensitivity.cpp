@@ -77,8 +77,9 @@ Problem flattened(const Problem& problem, const Solution& answer, const RowSizes
 
 Vector or_zero(const char* name, const std::vector<double>& values, int size, const char* counted) {
   Vector read = Vector::Zero(size);
-  if (!values.empty())
+  if (!values.empty()) {
     read_coefficients(name, {values.data(), length(values)}, size, counted, read);
+  }
   return read;
 }
 

@@ -66,8 +66,9 @@ void Engine::prove_convexity() {
   if (!may_claim_optimum()) throw NonConvexError(convexity_.refusal);
   // Data that are indefinite by their own round-off are judged by it.
   if (std::exchange(problem_.indefiniteness, convexity_.indefiniteness) !=
-      convexity_.indefiniteness)
+      convexity_.indefiniteness) {
     plan_.update({});
+  }
 }
 
 void Engine::update_q(core::VectorView q) {
@@ -121,8 +122,9 @@ void Engine::reserve() {
 // Matrices are copied in only where the first method factorises them as dense ones.
 bool Engine::update(const core::Changes& changes) {
   const Change change = change_of(changes);
-  if (!are_sound(changes, problem_) || (!change.keeps_matrices() && !is_small_and_dense_))
+  if (!are_sound(changes, problem_) || (!change.keeps_matrices() && !is_small_and_dense_)) {
     return false;
+  }
   const bool may_be_refused =
       change.hessian || (!change.is_of_costs_alone() &&
                          (!convexity_.holds_everywhere() || problem_.H().is_operator()));

@@ -120,7 +120,7 @@ void Incumbent::keep_proof(Contradiction proof, Source source, bool& kind) {
   kind = true;
 }
 
-// It is finished on the problem that it came from, where its face is plainest, and then once more
+// It is finished on the problem that it came from, where its face is simplest, and then once more
 // on the caller's if the way back has blurred it.
 void Incumbent::offer_farkas(const Vector& y, const Vector& sizes, Source source) {
   auto certificate = certify_farkas(methods_presolve(), y, sizes, failed_farkas_);

@@ -44,8 +44,9 @@ double LoopCost::at_most() const {
 void LoopCost::order(const SimplexProblem& groups) {
   const Hessian& H = *groups.H;
   if (std::exchange(is_ordered_, true) || !H.is_sparse() ||
-      H.product_cost() > kOrderingProducts * H.size())
+      H.product_cost() > kOrderingProducts * H.size()) {
     return;
+  }
   OrderingCache ordering;
   most_ = std::min(
       at_most(),

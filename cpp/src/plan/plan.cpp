@@ -5,7 +5,7 @@
 namespace fastpdip::detail {
 namespace {
 
-// A named method or linear solver asks for a factorisation, which the plainest form may make
+// A named method or linear solver asks for a factorisation, which the structured form may make
 // dearer. But cg needs the simplices that this form may uncover.
 Form last_form(Facts& given) {
   if (given.contradiction() != nullptr || given.must_stay_on_simplices() ||
@@ -13,7 +13,7 @@ Form last_form(Facts& given) {
     return Form::given;
   }
   return given.allows_shortcuts() || given.settings.linear_solver == LinearSolver::cg
-             ? Form::plainest
+             ? Form::structured
              : Form::smallest;
 }
 
@@ -56,7 +56,7 @@ void Plan::reduce() {
   } else {
     change = chain->update(last, change.hessian);
   }
-  for (std::unique_ptr<Stage>* each : {&smallest_, &plainest_}) {
+  for (std::unique_ptr<Stage>* each : {&smallest_, &structured_}) {
     if (change.shape) each->reset();
     if (*each) (*each)->update(change);
   }
@@ -66,7 +66,7 @@ void Plan::reduce() {
 Plan::Stage& Plan::stage(Form form) {
   if (route(form).size() == 0) return given_;
   const bool is_smallest = route(form).size() == route(Form::smallest).size();
-  std::unique_ptr<Stage>& found = is_smallest ? smallest_ : plainest_;
+  std::unique_ptr<Stage>& found = is_smallest ? smallest_ : structured_;
   if (!found) {
     found = std::make_unique<Stage>(route(form).presolve(), given_.facts.settings, ordering_);
     found->facts.is_reduced = true;
@@ -84,9 +84,10 @@ Attempt* Plan::attempt(int row, Form form) {
       (own.facts.is_reduced || own.facts.groups() == nullptr)) {
     return nullptr;
   }
-  // Some settings rule out the general loop on simplices, which only the plainest form may show.
-  if (entry.form == Form::smallest && stage(Form::plainest).facts.must_stay_on_simplices())
+  // Some settings rule out the general loop on simplices, which only the structured form may show.
+  if (entry.form == Form::smallest && stage(Form::structured).facts.must_stay_on_simplices()) {
     return nullptr;
+  }
   if (!entry.suits(own.facts)) return nullptr;
   if (!own.attempts[row]) own.attempts[row] = entry.make(own.facts, own.attempts);
   return own.attempts[row].get();
@@ -105,8 +106,9 @@ void Plan::try_row(int row, Form form, Start start, Incumbent& incumbent, Budget
   const auto take = [&](Start from) {
     if (incumbent.is_settled() || !method->is_needed(from, incumbent)) return;
     const Route way = route(form);
-    for (; named_links_ < way.size(); ++named_links_)
+    for (; named_links_ < way.size(); ++named_links_) {
       budget.begin_attempt(way.begin()[named_links_].name);
+    }
     budget.begin_attempt(entry.name);
     // The best point may be replaced while the method reads its start.
     Solution guess;
@@ -129,11 +131,12 @@ void Plan::try_row(int row, Form form, Start start, Incumbent& incumbent, Budget
 
 // Simplices that a reduction has uncovered may be plainly empty too.
 void Plan::offer_contradictions(Incumbent& incumbent, Budget& budget) {
-  for (const Form form : {Form::given, Form::smallest, Form::plainest}) {
+  for (const Form form : {Form::given, Form::smallest, Form::structured}) {
     Facts& facts = stage(form).facts;
     if (incumbent.is_settled() || (form != Form::given && !facts.is_reduced) ||
-        facts.contradiction() == nullptr)
+        facts.contradiction() == nullptr) {
       continue;
+    }
     budget.begin_attempt("presolve");
     incumbent.receive_from(route(form), nullptr);
     incumbent.offer(*facts.contradiction());
@@ -148,8 +151,9 @@ void Plan::try_rows(Start start, Incumbent& incumbent, Budget& budget) {
   if (incumbent.is_settled()) return;
   reduce();
   offer_contradictions(incumbent, budget);
-  for (int row = 1; row < length(table); ++row)
+  for (int row = 1; row < length(table); ++row) {
     try_row(row, table[row].form, start, incumbent, budget);
+  }
   if (incumbent.is_settled() || route(Form::smallest).size() == 0) return;
   incumbent.forget_failures();
   for (int row = 1; row < length(table); ++row) {

@@ -48,7 +48,7 @@ class Plan {
   OrderingCache ordering_;
   Stage given_;
   std::unique_ptr<Chain> chain_;  // made when it is first needed
-  std::unique_ptr<Stage> smallest_, plainest_;
+  std::unique_ptr<Stage> smallest_, structured_;
   std::optional<Change> change_;  // that `chain_` has yet to follow
   int named_links_ = 0;           // in this solve's attempts
 };

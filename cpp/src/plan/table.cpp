@@ -129,8 +129,9 @@ std::unique_ptr<Attempt> make(Facts& facts, const Attempts& /*earlier*/) {
 template <class Method>
 std::unique_ptr<Attempt> after_loop(Facts& facts, const Attempts& earlier) {
   GeneralInterior* loop = nullptr;
-  for (const auto& each : earlier)
+  for (const auto& each : earlier) {
     loop = loop != nullptr ? loop : dynamic_cast<GeneralInterior*>(each.get());
+  }
   return std::make_unique<Method>(facts, loop);
 }
 
@@ -139,20 +140,20 @@ std::unique_ptr<Attempt> after_loop(Facts& facts, const Attempts& earlier) {
 const std::vector<Entry>& table_of_methods() {
   // clang-format off
   static const std::vector<Entry> table{
-    {"dense-dual",              Form::given,    Starts::warm,           suits_dense_dual,         make<DenseDual>},
-    {"dense-dual",              Form::plainest, Starts::warm,           suits_reduced_dense_dual, make<DenseDual>},
-    {"prohibitive-costs",       Form::smallest, Starts::warm,           suits_prohibitive_costs,  make<Generation, prohibitive_columns>},
-    {"column-generation",       Form::plainest, Starts::warm,           suits_column_generation,  make<Generation, resting_columns>},
-    {"dual-newton",             Form::plainest, Starts::warm,           suits_dual_newton,        make<DualNewton>},
-    {"relaxed-rows",            Form::plainest, Starts::warm,           suits_relaxed_rows,       make<Generation, side_rows>},
-    {"side-rows",               Form::plainest, Starts::warm_then_cold, suits_side_rows,          make<SideRows>},
-    {"row-generation",          Form::plainest, Starts::warm,           suits_general_shortcuts,  make<Generation, spare_inequalities>},
-    {"simplex-working-set",     Form::plainest, Starts::warm_then_cold, suits_stages,             make<SimplexStages>},
-    {"simplex-interior-point",  Form::plainest, Starts::warm_then_cold, suits_simplex_loop,       make<SimplexInterior>},
-    {"interior-point",          Form::smallest, Starts::warm_then_cold, suits_any_problem,        make<GeneralInterior>},
-    {"diagnosis",               Form::smallest, Starts::cold,           suits_diagnosis,          after_loop<Diagnosis>},
-    {"rescaled-interior-point", Form::smallest, Starts::cold,           suits_any_problem,        after_loop<Restart>},
-    {"diagnosis",               Form::smallest, Starts::cold,           suits_diagnosis,          make<Diagnosis>},
+    {"dense-dual",              Form::given,      Starts::warm,           suits_dense_dual,         make<DenseDual>},
+    {"dense-dual",              Form::structured, Starts::warm,           suits_reduced_dense_dual, make<DenseDual>},
+    {"prohibitive-costs",       Form::smallest,   Starts::warm,           suits_prohibitive_costs,  make<Generation, prohibitive_columns>},
+    {"column-generation",       Form::structured, Starts::warm,           suits_column_generation,  make<Generation, resting_columns>},
+    {"dual-newton",             Form::structured, Starts::warm,           suits_dual_newton,        make<DualNewton>},
+    {"relaxed-rows",            Form::structured, Starts::warm,           suits_relaxed_rows,       make<Generation, side_rows>},
+    {"side-rows",               Form::structured, Starts::warm_then_cold, suits_side_rows,          make<SideRows>},
+    {"row-generation",          Form::structured, Starts::warm,           suits_general_shortcuts,  make<Generation, spare_inequalities>},
+    {"simplex-working-set",     Form::structured, Starts::warm_then_cold, suits_stages,             make<SimplexStages>},
+    {"simplex-interior-point",  Form::structured, Starts::warm_then_cold, suits_simplex_loop,       make<SimplexInterior>},
+    {"interior-point",          Form::smallest,   Starts::warm_then_cold, suits_any_problem,        make<GeneralInterior>},
+    {"diagnosis",               Form::smallest,   Starts::cold,           suits_diagnosis,          after_loop<Diagnosis>},
+    {"rescaled-interior-point", Form::smallest,   Starts::cold,           suits_any_problem,        after_loop<Restart>},
+    {"diagnosis",               Form::smallest,   Starts::cold,           suits_diagnosis,          make<Diagnosis>},
   };
   // clang-format on
   return table;
@@ -161,8 +162,9 @@ const std::vector<Entry>& table_of_methods() {
 Methods methods_named(std::initializer_list<std::string_view> names) {
   Methods methods = 0;
   for (int k = 0; k < length(table_of_methods()); ++k) {
-    if (std::count(names.begin(), names.end(), table_of_methods()[k].name) > 0)
+    if (std::count(names.begin(), names.end(), table_of_methods()[k].name) > 0) {
       methods |= Methods{1} << k;
+    }
   }
   return methods;
 }

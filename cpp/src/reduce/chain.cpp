@@ -16,13 +16,13 @@ struct Step {
 
 // The first that applies is taken, and then the list is gone through again.
 constexpr std::array kSteps{
-    Step{"squared-variables", Form::plainest, substitute_squared_variables},
+    Step{"squared-variables", Form::structured, substitute_squared_variables},
     Step{"fixed-variables", Form::smallest, remove_fixed_variables},
     Step{"parallel-rows", Form::smallest, merge_parallel_rows},
     Step{"redundant-rows", Form::smallest, remove_redundant_rows},
     Step{"linear-variables", Form::smallest, substitute_linear_variables},
-    Step{"moved-origin", Form::plainest, move_origin},
-    Step{"kinked-variables", Form::plainest, split_kinked_variables},
+    Step{"moved-origin", Form::structured, move_origin},
+    Step{"kinked-variables", Form::structured, split_kinked_variables},
 };
 
 // Each link holds a copy of the rows, and a cascade may remove one variable with each. So a form
@@ -53,7 +53,7 @@ class Chain::Search {
   Change change;
 
  private:
-  // A reduction that removes too little for the interior-point method is saved for the plainest
+  // A reduction that removes too little for the interior-point method is saved for the structured
   // form, since for the other methods one row can matter.
   std::unique_ptr<Reduction> find(int k, Form form) {
     const Step& step = kSteps.at(k);
@@ -94,7 +94,7 @@ Change Chain::build(Form last, const std::vector<Route::Link>* earlier, Change c
   Search search(*this, earlier, change);
   if (last >= Form::smallest) search.reach(Form::smallest);
   smallest_ = length(links_);
-  if (last == Form::plainest) search.reach(Form::plainest);
+  if (last == Form::structured) search.reach(Form::structured);
   return search.change;
 }
 

@@ -7,8 +7,8 @@ namespace fastpdip::detail {
 
 enum class Form : std::uint8_t {
   given,
-  smallest,  ///< after the reductions that help every method
-  plainest,  ///< after those too that uncover structure, but may make a factorisation dearer
+  smallest,    ///< after the reductions that help every method
+  structured,  ///< after those too that uncover structure, but may make a factorisation dearer
 };
 
 /// The first few reductions of a chain, as one.

@@ -70,7 +70,7 @@ Vector Rescaling::row_sizes(const Vector& sizes) const {
 }
 
 // A variable near zero says nothing of its size. It gets the size at which it would first matter in
-// a row, or its old one if that is larger, but never one at which it would swamp the objective.
+// a row, or its old one if that is larger, but never one at which it would outweigh the objective.
 void Rescaling::scale_columns() {
   const Vector rows = row_sizes(sizes_);
   Vector extent = Vector::Zero(parts_.count);

@@ -112,12 +112,12 @@ Equilibration::Equilibration(const Problem& problem, const Presolve& presolve)
 // nearer of where the bounds stop x and where the curvature does. A guess that is too small costs
 // far more steps than one that is too large, so the curvature's is a high quantile.
 Vector Equilibration::typical_extents() const {
-  Samples forced, faint, allowed, curved;
+  Samples forced, forced_by_noise, allowed, curved;
   Vector longest_step = Vector::Zero(parts_.count);  // toward a side without a bound
   const double noise = presolve_.limit_noise();
   const auto note = [&](int part, double low, double high, double scale) {
     const double distance = std::max(low, -high);
-    if (distance > 0) (distance > noise ? forced : faint).add(part, distance * scale);
+    if (distance > 0) (distance > noise ? forced : forced_by_noise).add(part, distance * scale);
     for (const double side : {low, high}) {
       if (std::abs(side) > noise && std::isfinite(side)) allowed.add(part, std::abs(side) * scale);
     }
@@ -126,8 +126,9 @@ Vector Equilibration::typical_extents() const {
     const int i = problem_.cones.row(k);
     const Vector at_zero =
         problem_.cones.rows_of(taken_, k) - problem_.cones.rows_of(problem_.upper, k);
-    if (parts_.of_row[i] >= 0)
+    if (parts_.of_row[i] >= 0) {
       note(parts_.of_row[i], problem_.cones.kind(k).excess(at_zero), kInfinity, scaling_.row[i]);
+    }
   }
   for (int i = 0; i < problem_.linear_rows(); ++i) {
     if (parts_.of_row[i] < 0) continue;
@@ -151,7 +152,7 @@ Vector Equilibration::typical_extents() const {
   Vector needs = forced.quantiles(parts_.count, 0.9, 0);
   // Limits of the size of round-off count only in a part that has nothing else to go by.
   needs = (needs.array() == 0 && ceilings.array().isInf())
-              .select(faint.quantiles(parts_.count, 1, 0), needs);
+              .select(forced_by_noise.quantiles(parts_.count, 1, 0), needs);
   return needs.binaryExpr(ceilings, [](double need, double ceiling) {
     if (std::isinf(ceiling)) return need > 0 ? need : 1;
     return need > 0 ? std::max(need, kAllowedShare * std::min(ceiling, need * kMostAllowed))

@@ -86,8 +86,9 @@ bool SimplexForm::lay_out(const Indices& group_of, const Vector& coefficient) {
     }
     const int row = row_[group];
     if (row >= 0 && !orient(group, problem_.lower[row], problem_.upper[row])) return false;
-    if (row < 0)
+    if (row < 0) {
       simplex_.lb[starts[group + 1] - 1] = -(simplex_.ub[starts[group + 1] - 1] = kInfinity);
+    }
   }
   return true;
 }

@@ -31,8 +31,9 @@ StandardForm::StandardForm(const Presolve& presolve, std::shared_ptr<const Scali
 void StandardForm::list_rows() {
   for (const bool equality : {true, false}) {
     for (int i = 0; i < problem_.rows(); ++i) {
-      if (scaling_->parts.of_row[i] < 0 || (problem_.lower[i] >= problem_.upper[i]) != equality)
+      if (scaling_->parts.of_row[i] < 0 || (problem_.lower[i] >= problem_.upper[i]) != equality) {
         continue;
+      }
       row_.push_back(i);
       model_.row_part.push_back(scaling_->parts.of_row[i]);
       model_.slacks += static_cast<int>(!equality);
@@ -63,8 +64,9 @@ void StandardForm::build_rows() {
       problem_.visit_column(map_.selected.index[j],
                             [&, scale = map_.selected.scale_of(j)](int row, double value) {
                               const int i = place[row];
-                              if (i >= 0 && (i < m - model_.slacks) == equality)
+                              if (i >= 0 && (i < m - model_.slacks) == equality) {
                                 A.insertBack(i, j) = value * row_scale_[i] * scale;
+                              }
                             });
     }
   }
@@ -82,8 +84,9 @@ void StandardForm::read_data() {
   map_.write_data(row_, data, true);
   constant_ = data.constant;
   model_.c = std::move(data.q);
-  for (int k = 0; k < length(model_.c); ++k)
+  for (int k = 0; k < length(model_.c); ++k) {
     model_.c[k] *= scaling_->cost_of_variable(map_.selected.index[k]);
+  }
   model_.b = data.upper.cwiseProduct(row_scale_);
   model_.lb.resize(model_.unknowns());
   model_.ub.resize(model_.unknowns());

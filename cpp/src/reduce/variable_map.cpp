@@ -88,8 +88,9 @@ bool VariableMap::is_identity() const {
 }
 
 void VariableMap::solve_definitions() {
-  for (const auto [j, row, coefficient] : definitions)
+  for (const auto [j, row, coefficient] : definitions) {
     origin[j] = outer->problem().upper[row] / coefficient;
+  }
 }
 
 // The limits move in twice the working precision, so that a far origin costs no
@@ -103,8 +104,9 @@ void VariableMap::write_data(const Indices& rows, Problem& inner, bool is_far) c
   for (int j = 0; j < length(origin); ++j) {
     if (origin[j] == 0) continue;
     problem.visit_column(j, [&](int i, double entry) {
-      if (keeps[i] != 0 && (own_row.empty() || i != own_row[j]))
+      if (keeps[i] != 0 && (own_row.empty() || i != own_row[j])) {
         taken[i].add_product(entry, origin[j]);
+      }
     });
   }
   inner.lb = Eigen::Map<const Vector>(lb.data(), length(lb));

@@ -111,7 +111,7 @@ Judgement judge_ray(const Problem& problem, const Vector& ray) {
   return residuals.with_margin(fall, Kind::slope);
 }
 
-// Without the objective, which would account for a large x and so excuse more round-off.
+// Without the objective, which would account for a large x and so allow more round-off.
 Judgement judge_start_of_ray(const Problem& problem, const Vector& x) {
   Problem constraints = problem;
   constraints.make_linear();

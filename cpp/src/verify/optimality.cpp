@@ -65,12 +65,12 @@ Optimality::Optimality(const Problem& problem, Tolerance tolerance)
       tolerance_(tolerance),
       round_off_share_(
           std::max(kRoundOff, tolerance.relative * std::min(1.0, 1e4 * tolerance.relative))),
-      most_excused_(std::max(tolerance.relative, 1e-12) / kCancelledShare),
+      allowance_cap_(std::max(tolerance.relative, 1e-12) / kCancelledShare),
       pair_share_(std::max(tolerance.relative, kFinestPair)),
       terms_(problem) {}
 
-double Optimality::within_data(double excuse, const Sizes& sizes) const {
-  return std::min(excuse, most_excused_ * sizes.data);
+double Optimality::within_data(double allowance, const Sizes& sizes) const {
+  return std::min(allowance, allowance_cap_ * sizes.data);
 }
 
 double Optimality::cancellation(const Sizes& sizes, double share) const {
@@ -297,8 +297,9 @@ void Optimality::judge_cone_pairs(Tally& tally) const {
         z.head(kind.leading()).sum() * (kind.excess_after_move(s, -noise) - kind.excess(s));
     tally.add_pair(s.dot(z), {Kind::gap_at_row, first});
     tally.gap_terms += round_off / round_off_share_;
-    if (tolerance_.relative > 0)
+    if (tolerance_.relative > 0) {
       tally.require(s.dot(z), allowed + round_off, {Kind::row_pair, first});
+    }
   }
 }
 

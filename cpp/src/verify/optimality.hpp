@@ -25,10 +25,10 @@ class Optimality {
 
   /// How far a residual may be from zero.
   double allowance(const Sizes& sizes, double relative) const;
-  /// What terms that cancel may excuse: their round-off, and `share` of their size.
+  /// The allowance for terms that cancel: their round-off, and `share` of their size.
   double cancellation(const Sizes& sizes, double share) const;
-  /// Every excuse that grows with x or the multipliers is cut down by this.
-  double within_data(double excuse, const Sizes& sizes) const;
+  /// Every allowance that grows with x or the multipliers is cut down by this.
+  double within_data(double allowance, const Sizes& sizes) const;
   /// With the round-off that may hide in the residual's own sum.
   void require(double residual, const Sizes& sizes, Condition condition, Tally& tally) const;
   double product_length(int part, double unit) const;
@@ -53,7 +53,7 @@ class Optimality {
 
   const Problem& problem_;
   Tolerance tolerance_;
-  double round_off_share_, most_excused_, pair_share_;
+  double round_off_share_, allowance_cap_, pair_share_;
   Terms terms_;
   Vector negligible_multipliers_;  // of the rows, at the second stage
 };

@@ -22,8 +22,9 @@ struct Proofs {
 /// The proofs count only if the problem `is_convex`, and the callback has not asked to stop.
 inline Status status_of(const Proofs& proofs, std::optional<Limit> limit, bool has_point,
                         bool is_convex = true) {
-  if (const auto proved = proofs.status(); proved && is_convex && limit != Limit::callback)
+  if (const auto proved = proofs.status(); proved && is_convex && limit != Limit::callback) {
     return *proved;
+  }
   if (!limit) return has_point ? Status::inaccurate : Status::numerical_error;
   return limit == Limit::iterations ? Status::max_iter
          : limit == Limit::time     ? Status::time_limit

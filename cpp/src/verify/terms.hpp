@@ -20,7 +20,7 @@ struct Sizes {
   double shifted = 0;   ///< its absolute terms, with each |x_j| cut down to `shifted_size(j)`
   double absolute = 0;  ///< all its terms, which set its round-off
   double floor = 0;     ///< the largest term of its connected part, whose round-off reaches it too
-  double data = 0;      ///< the size that the data explain, which caps the excuse for round-off
+  double data = 0;      ///< the size that the data explain, which caps the allowance for round-off
 };
 
 /// The sizes are found in two stages. The first uses each equation's own terms. The second adds

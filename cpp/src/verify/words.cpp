@@ -14,13 +14,16 @@ Message name_of(const Problem& problem, Condition condition) {
                             ? problem.name_of_row(index)
                             : text(is_bound ? "a bound of " : "", "variable ", mention("x", index));
   if (kind == Kind::row || kind == Kind::bound) return text("the violation of ", place);
-  if (kind == Kind::row_pair || kind == Kind::bound_pair)
+  if (kind == Kind::row_pair || kind == Kind::bound_pair) {
     return text("the slack times the multiplier of ", place);
-  if (is_row || kind == Kind::gap_at_variable)
+  }
+  if (is_row || kind == Kind::gap_at_variable) {
     return text("the duality gap, to which ", place, " adds most,");
+  }
   if (kind == Kind::dual_equation) return text("the dual residual of ", place);
-  if (kind == Kind::descent)
+  if (kind == Kind::descent) {
     return text("the descent that round-off may hide in the part with ", place);
+  }
   if (kind == Kind::farkas_equation) return text("the certificate's residual for ", place);
   if (kind == Kind::curvature) return text("the ray's curvature in ", place);
   if (kind == Kind::proven_gap) return "the proven gap";

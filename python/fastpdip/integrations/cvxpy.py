@@ -21,7 +21,7 @@ except ImportError as error:
 import fastpdip
 from fastpdip import _core
 from fastpdip._input.convert import Packed
-from fastpdip._result.single import unpack
+from fastpdip._result.single import MAKE_RESULT, unpack
 from fastpdip._solver.blas import limited
 
 __all__ = ["FastPDIP", "register"]
@@ -120,15 +120,13 @@ class FastPDIP(ConicSolver):  # type: ignore[misc]
             if warm_start and old_settings == settings:
                 limited(settings, n, _update, solver, packed, old)
             else:
-                solver = limited(settings, n, _core.Solver, packed, settings)
+                solver = limited(settings, n, _core.Solver, packed, settings, MAKE_RESULT)
             cache[self.name()] = _LastSolve(solver, packed, settings)
             raw = limited(settings, n, solver.solve, True)
         except (ValueError, MemoryError) as error:
             raise SolverError(str(error)) from error
         result = unpack(raw)
-        if result.status == "inaccurate" and not _nearly_passes(
-            packed, raw[1], result, data[keys.B]
-        ):
+        if result.status == "inaccurate" and not _nearly_passes(packed, result, data[keys.B]):
             raise SolverError(f"FASTPDIP found nothing near an answer: {result.message}")
         return result
 
@@ -158,11 +156,11 @@ class FastPDIP(ConicSolver):  # type: ignore[misc]
         return duals
 
 
-def _nearly_passes(packed: Packed, point: Packed, result: fastpdip.Result, limits: Any) -> bool:
+def _nearly_passes(packed: Packed, result: fastpdip.Result, limits: Any) -> bool:
     """Beside a row's large terms a violation may be small, and yet as large as its limit."""
-    error = _core.verify(
-        packed, point, (None,) * 8, {"eps_rel": _NEARLY, "check_convexity": False}
-    )[1]
+    point = (result.x, result.y, result.z, result.z_lb, result.z_ub, result.z_cone)
+    settings = {"eps_rel": _NEARLY, "check_convexity": False}
+    error = _core.verify(packed, point, (None,) * 8, settings)[1]
     size = np.abs(limits).max(initial=1, where=np.isfinite(limits))
     return bool(error <= 1 and result.primal_residual <= _NEARLY * size)
 

@@ -46,8 +46,9 @@ void DiagonalProjector::set_diagonal(const Vector& diagonal) {
 }
 
 const Vector& DiagonalProjector::centre(Vector& r) {
-  if (groups_->open == 0 && groups_->count() == 1 && r[groups_->open_slack()] == 0)
+  if (groups_->open == 0 && groups_->count() == 1 && r[groups_->open_slack()] == 0) {
     return sums_.setZero();
+  }
   sum_groups(weight_.cwiseProduct(r));
   sums_.array() *= inverse_total_.array();
   if (groups_->open >= 0) sums_[groups_->open] = r[groups_->open_slack()];

@@ -49,8 +49,9 @@ bool ReducedCholesky::factor(const SimplexSystem& system) {
     column_.read(*system.H, own.variable, own.pivot, involved_.data(), own.pivot_slot,
                  length(involved_));
     column_.entries()[own.pivot_slot] -= d[own.pivot];
-    for (int i = j; i < length(kept_); ++i)
+    for (int i = j; i < length(kept_); ++i) {
       below[i - j] = column_.along(kept_[i].slot, kept_[i].pivot_slot);
+    }
     below[0] += d[own.variable];
     const double terms = std::abs(h[own.variable]) + std::abs(h[own.pivot]);
     return kRoundOff * (terms > 0 ? terms : system.curvature);

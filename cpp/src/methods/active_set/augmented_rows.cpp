@@ -65,8 +65,9 @@ void AugmentedRows::restart_penalty() { set_penalty(kFirstPenalty); }
 bool AugmentedRows::raise_penalty(bool has_settled) {
   const double violation = worst_violation(), last = std::exchange(last_violation_, violation);
   const bool is_far = violation > kFarViolation && violation > last / 2;
-  if (is_far || has_settled)
+  if (is_far || has_settled) {
     set_penalty(is_far ? std::min(penalty_ * kPenaltyGrowth, kFinalPenalty) : kFinalPenalty);
+  }
   return has_settled && !is_far;
 }
 

@@ -25,8 +25,9 @@ DenseDual::DenseDual(Facts& facts)
       normals_(n_, n_ + 1) {
   gram_.reserve(n_ + 1);
   active_.reserve(n_ + 1);
-  for (Vector* each : {&shift_, &u_, &work_, &point_.x, &point_.product, &point_.reduced})
+  for (Vector* each : {&shift_, &u_, &work_, &point_.x, &point_.product, &point_.reduced}) {
     each->resize(n_);
+  }
   for (Vector* each : {&step_, &target_}) each->resize(n_ + 1);
   for (Vector* each : {&point_.y, &point_.activity}) each->resize(m_);
 }

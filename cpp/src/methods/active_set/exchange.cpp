@@ -106,8 +106,9 @@ bool Exchange::enter(int variable, const Vector& gradient, double first_slope) {
   if (!Pivoting::is_explained(slope, first_slope)) {
     double* column = face_.next_column();
     for (const int i : face_.columns()) *column++ = along(i);
-    if (face_.enter(variable, along(variable), slope, least_pivot(variable, slope), first_slope))
+    if (face_.enter(variable, along(variable), slope, least_pivot(variable, slope), first_slope)) {
       return true;
+    }
   }
   forget_touched(known);
   return false;
@@ -132,8 +133,9 @@ void Exchange::factor_waiting(const Vector& gradient) {
 
 void Exchange::descend(const Vector& start) {
   face_.descend();
-  for (int slot = 0; slot < length(touched_); ++slot)
+  for (int slot = 0; slot < length(touched_); ++slot) {
     moved_[slot] = face_.x[touched_[slot]] - start[touched_[slot]];
+  }
 }
 
 void Exchange::step(SimplexPoint& point, double work_limit) {

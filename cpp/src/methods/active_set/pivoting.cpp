@@ -75,8 +75,9 @@ void Pivoting::spread_step() {
     }
     step_[place] -= step_[j];
   }
-  for (int k = length(columns_); k < length(movers_); ++k)
+  for (int k = length(columns_); k < length(movers_); ++k) {
     place_of_group_[(*label_)[movers_[k]]] = -1;
+  }
 }
 
 void Pivoting::descend() {

@@ -55,8 +55,9 @@ bool SideRows::place_start(const Solution* guess) {
   const auto free =
       (point_.x.array() > presolve_.lb().array() && point_.x.array() < presolve_.ub().array())
           .count();
-  if (4 * cholesky_cost(static_cast<double>(free + length(rows_.inequalities))) > most_work_)
+  if (4 * cholesky_cost(static_cast<double>(free + length(rows_.inequalities))) > most_work_) {
     return false;
+  }
   point_.y.setZero(problem_.rows());
   point_.multiply(problem_);
   rows_.start(point_, guess, free);
@@ -346,8 +347,9 @@ bool SideRows::offer(Incumbent& incumbent) {
     const int i = rows_.rows[k];
     if (rows_.slack[k] != problem_.limit(i, rows_.multipliers[k])) point_.y[i] = 0;
   }
-  if (point_.snap(presolve_, weight_, 16 * kEpsilon) || !rows_.is_final())
+  if (point_.snap(presolve_, weight_, 16 * kEpsilon) || !rows_.is_final()) {
     point_.multiply(problem_);
+  }
   point_.price(problem_);
   return incumbent.offer(point_, kActiveSetSource).passes();
 }

@@ -16,8 +16,9 @@ ViolationSearch::ViolationSearch(const Presolve& presolve)
 void ViolationSearch::begin(bool has_new_rows) {
   states.assign(n_ + m_, State::idle);
   watched_.clear();
-  if (has_new_rows)
+  if (has_new_rows) {
     inverse_norms = (problem_.dense_rows().colwise().norm().array() + kTiny).inverse();
+  }
 }
 
 void ViolationSearch::watch_violated_rows(FacePoint& point) {

@@ -29,8 +29,9 @@ Findings Generation::solve_restricted(Reduction& reduction, const Solution* gues
   Findings findings =
       solve_nested(reduction.presolve(), facts_.settings, guess != nullptr ? &start : nullptr,
                    budget, restriction_.methods);
-  if (findings.has_point && !(findings.limit && point_.x.size() > 0))
+  if (findings.has_point && !(findings.limit && point_.x.size() > 0)) {
     point_ = reduction.restore(findings.point);
+  }
   source_ = findings.source;
   if (!is_of_rows() && !is_trial()) source_.method = Method::working_set;
   if (findings.limit) throw Halt{*findings.limit};
@@ -69,11 +70,13 @@ Vector Generation::price_columns(bool may_drop) {
   priced.multiply(problem);
   priced.price(problem);
   double highest = 0;
-  for (int j = 0; j < length(left_out_); ++j)
+  for (int j = 0; j < length(left_out_); ++j) {
     highest = std::max(highest, left_out_[j] != 0 ? 0 : point_.z_lb[j]);
+  }
   for (int j = 0; j < length(left_out_) && may_drop; ++j) {
-    if (point_.x[j] == resting_[j] && point_.z_lb[j] > kLargeReducedCost * highest)
+    if (point_.x[j] == resting_[j] && point_.z_lb[j] > kLargeReducedCost * highest) {
       left_out_[j] = 1;
+    }
   }
   return wrong_signs(priced.reduced,
                      kRoundOff * (priced.product.cwiseAbs() + problem.q.cwiseAbs()));
@@ -114,8 +117,9 @@ void Generation::run(Start start, Incumbent& incumbent, Budget& budget) {
     if (incumbent.wants_early(0)) offer_best(incumbent);
     const bool may_drop = 3 * round < kMostGenerationRounds;
     if (incumbent.is_settled() ||
-        admit(is_of_rows() ? violations(point_.x) : price_columns(may_drop)) == 0)
+        admit(is_of_rows() ? violations(point_.x) : price_columns(may_drop)) == 0) {
       return;
+    }
     // New columns go to the interior-point method, which does better from a cold start.
     guess = is_of_rows() ? &point_ : nullptr;
   }

@@ -114,8 +114,9 @@ Restriction resting_columns(const Presolve& presolve) {
   // 1 plus a tenth of the mean number of entries in a column, weighted by that number.
   const double few = 1 + entries.squaredNorm() / (10 * entries.sum() + 1);
   Marks rests(n);
-  for (int j = 0; j < n; ++j)
+  for (int j = 0; j < n; ++j) {
     rests[j] = static_cast<char>(presolve.lb()[j] >= 0 && entries[j] > few);
+  }
   const Vector savings = problem.q.maxCoeff() + largest(problem.q) + kTiny - problem.q.array();
   admit_worst(savings.cwiseQuotient(column_lengths(presolve)), kLeastAdmitted, rests);
   return {rests, Of::columns, Rounds::many, kReductions | methods_named({"interior-point"})};

@@ -30,7 +30,7 @@ Restriction spare_inequalities(const Presolve& presolve);
 /// Most variables, where the data are dense and most variables may rest at zero.
 Restriction resting_columns(const Presolve& presolve);
 /// The variables whose costs are far above all others, and push them to zero. Where multipliers are
-/// not unique they can take the size of such a cost, and their round-off swamps the other costs.
+/// not unique they can take the size of such a cost, and their round-off exceeds the other costs.
 Restriction prohibitive_columns(const Presolve& presolve);
 
 /// For each variable, the length of its column in the rows and the root of H_jj together.

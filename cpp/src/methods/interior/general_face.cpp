@@ -84,12 +84,13 @@ void GeneralFace::account_for(const Iterate& step) {
 }
 
 // Leaves in `step_` the correction that shrinks the residuals by `gain`.
-bool GeneralFace::correct(double gain, bool insists) {
+bool GeneralFace::correct(double gain, bool is_thorough) {
   free_dual_ = (theta_.array() > 0).select(0, residuals_.dual);
   const double asked = gain * std::max(largest(free_dual_), largest(residuals_.primal));
   step_.resize(model_);
   if (asked == 0) return true;
-  outcome_ = newton_.solve(free_dual_, residuals_.primal, {asked, asked, insists}, false, step_);
+  outcome_ =
+      newton_.solve(free_dual_, residuals_.primal, {asked, asked, is_thorough}, false, step_);
   if (outcome_ == Outcome::failed) return false;
   step_.x = (theta_.array() > 0).select(0, step_.x);
   return std::isfinite(step_.x.sum() + step_.y.sum());
@@ -106,17 +107,17 @@ bool GeneralFace::solve() {
   return true;
 }
 
-bool GeneralFace::refine(bool insists) {
+bool GeneralFace::refine(bool is_thorough) {
   // A new factor has the regularisation that the last solves asked for.
   return_to_face();
   const bool is_curved = model_.cones.count() > 0;
-  if ((insists || is_curved || !is_factored_) && !factor()) return false;
+  if ((is_thorough || is_curved || !is_factored_) && !factor()) return false;
   measure_precisely();
   total_.resize(model_);
   const double extent = std::max(largest(point_.x), kVanishedShare);
   double last_correction = kInfinity;
   for (int pass = 0; pass < kMostPasses; ++pass) {
-    if (!correct(kPassGain, insists)) return false;
+    if (!correct(kPassGain, is_thorough)) return false;
     const double correction = std::max(largest(step_.x), largest(step_.y));
     if (!(correction < last_correction / 2)) break;
     if (is_curved) {

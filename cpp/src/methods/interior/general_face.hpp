@@ -18,7 +18,7 @@ class GeneralFace {
   /// factorised.
   bool solve();
   /// Goes on from there to the last digit that the data allow.
-  bool refine(bool insists);
+  bool refine(bool is_thorough);
 
   struct Swaps {
     int count = 0;
@@ -34,7 +34,7 @@ class GeneralFace {
 
  private:
   bool factor();
-  bool correct(double gain, bool insists);
+  bool correct(double gain, bool is_thorough);
   bool is_held(int unknown) const { return theta_[unknown] > 0; }
   void return_to_face();
   void measure_precisely();

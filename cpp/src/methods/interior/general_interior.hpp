@@ -14,7 +14,7 @@ struct FaceEffort {
 };
 
 /// Interior-point iterates converge to the centre of the optimal face. A very distant limit, such
-/// as x <= 1e15, puts that centre so far out that round-off swamps the objective. So the first run
+/// as x <= 1e15, puts that centre so far out that round-off exceeds the objective. So the first run
 /// leaves such limits out, and gives up if its iterates come near them.
 class GeneralInterior final : public InteriorAttempt {
  public:

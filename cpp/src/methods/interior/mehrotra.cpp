@@ -44,7 +44,7 @@ class Mehrotra final : public StepRule {
     Accuracy loose = tight;
     if (has_bounds) {
       const double looser = kPredictorError / kCorrectorError;
-      loose = {looser * tight.dual, looser * tight.primal, tight.insists, true};
+      loose = {looser * tight.dual, looser * tight.primal, tight.is_thorough, true};
     }
     target_ = -iterate.s.cwiseProduct(iterate.z);
     newton.aim_cones(iterate, 0);

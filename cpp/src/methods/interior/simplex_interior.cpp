@@ -71,8 +71,9 @@ void SimplexInterior::run(Start start, Incumbent& incumbent, Budget& budget) {
     }
   }
   measure_gap(limit);
-  if (!offer(limit, incumbent) && polishes(facts_.settings))
+  if (!offer(limit, incumbent) && polishes(facts_.settings)) {
     finish_on_guess(true, incumbent, budget);
+  }
 }
 
 void SimplexInterior::measure_gap(const Iterate& iterate) {

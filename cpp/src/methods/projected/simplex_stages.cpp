@@ -257,8 +257,9 @@ SimplexStages::Origin SimplexStages::start_cold() {
                     !facts_.is_weakly_coupled()))) {
     Indices order;
     problem_.fill_greedily(problem_.c + problem_.extent / 2 * H.diagonal(), point_.x, order);
-    if (is_small || (point_.x.array() == problem_.ub.array()).count() <= kFewCaps)
+    if (is_small || (point_.x.array() == problem_.ub.array()).count() <= kFewCaps) {
       return Origin::vertex;
+    }
   }
   newton_.begin();
   newton_.solve_diagonal(point_);

@@ -97,8 +97,9 @@ LiftedFit& Fit::lifted() {
 
 void Fit::finish_orthogonally(Budget& budget) {
   if (!findings_.has_point || !polishes(settings_) ||
-      !is_clear_of_cones(engine_.problem(), findings_.point.x))
+      !is_clear_of_cones(engine_.problem(), findings_.point.x)) {
     return;
+  }
   const ScaledQr* scaled_qr = data_.scaled_qr();
   if (scaled_qr == nullptr) return;
   if (!orthogonal_) orthogonal_ = std::make_unique<OrthogonalFit>(*scaled_qr, engine_.presolve());
@@ -107,8 +108,9 @@ void Fit::finish_orthogonally(Budget& budget) {
   Runtime::enforce_time_limit();
   try {
     if (!orthogonal_->finish(target_, point, budget) ||
-        !is_clear_of_cones(engine_.problem(), point.x))
+        !is_clear_of_cones(engine_.problem(), point.x)) {
       return;
+    }
   } catch (const Halt& halt) {
     return conclude(halt.limit);
   }

@@ -25,8 +25,9 @@ LiftedFit::LiftedFit(const DataMatrix& R, const Problem& constraints)
   Triplets triplets;
   triplets.reserve(entries);
   list_entries(constraints.C(), 0, triplets);
-  for (auto& entry : triplets)
+  for (auto& entry : triplets) {
     entry = {entry.row() + (entry.row() < k ? 0 : m), entry.col(), entry.value()};
+  }
   list_entries(data, k, triplets);
   for (int i = 0; i < m; ++i) triplets.emplace_back(k + i, n + i, -1);
   problem_.hessian = diagonal_hessian(with_inserted(Vector::Zero(n), n, Vector::Ones(m)));
