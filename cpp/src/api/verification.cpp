@@ -10,11 +10,9 @@ namespace {
 
 // An entry that is not finite makes it an answer that proves nothing.
 std::optional<Solution> if_finite(Solution point) {
-  if (!point.x.allFinite() || !point.y.allFinite() || !point.z_lb.allFinite() ||
-      !point.z_ub.allFinite()) {
-    return std::nullopt;
-  }
-  return point;
+  const bool is_finite = point.x.allFinite() && point.y.allFinite() && point.z_lb.allFinite() &&
+                         point.z_ub.allFinite();
+  return is_finite ? std::optional(std::move(point)) : std::nullopt;
 }
 
 Claims read_claims(const core::Answer& answer, const Problem& problem) {

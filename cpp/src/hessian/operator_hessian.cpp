@@ -59,8 +59,7 @@ void OperatorHessian::multiply_absolute(const double* x, double* product) const 
 }
 
 std::vector<Sum> OperatorHessian::multiply_precisely(const double* x) const {
-  Vector plain(size());
-  multiply(x, plain.data());
+  const Vector plain = times(Eigen::Map<const Vector>(x, size()));
   std::vector<Sum> product(size());
   for (int j = 0; j < size(); ++j) product[j].add(plain[j]);
   return product;

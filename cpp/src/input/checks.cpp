@@ -59,9 +59,7 @@ SparseMatrix from_sparse(const core::SparseView& view, bool canonical) {
     }
     matrix.setFromTriplets(triplets.begin(), triplets.end());
   }
-  if ((matrix.coeffs() == 0).any()) {
-    matrix.prune([](Offset, Offset, double value) { return value != 0; });
-  }
+  if ((matrix.coeffs() == 0).any()) matrix.prune(0.0);
   if (view.row_major) SparseMatrix(matrix.transpose()).swap(matrix);
   return matrix;
 }

@@ -237,11 +237,8 @@ class HessianReader {
 
   void expand(const SparseHessian::Columns& columns, bool row_major) {
     Matrix dense = Matrix::Zero(n_, n_);
-    for (int j = 0; j < n_; ++j) {
-      for (int k = columns.starts[j]; k < columns.starts[j + 1]; ++k) {
-        dense(columns.rows[k], j) += columns.values[k];
-      }
-    }
+    dense += Eigen::Map<const SparseMatrix>(n_, n_, columns.starts[n_], columns.starts,
+                                            columns.rows, columns.values);
     (*this)(core::DenseView{dense.data(), n_, n_, row_major});
     if (!checked_.symmetrised) {
       checked_.H = std::make_unique<DenseHessian>(std::move(dense), weight_);

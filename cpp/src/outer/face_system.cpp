@@ -49,7 +49,10 @@ void FaceSystem::factor(const Indices& free, const Indices& rows) {
   scale();
   const bool is_small = length(free) + length(rows) <= kLargestDenseFace;
   if (is_small && !H_->is_operator()) return factor_densely();
-  factor_sparsely();
+  const NewtonBlocks blocks{*H_, A_, nullptr, 1, ordering_};
+  solver_ = has_needed_factor_ || H_->is_operator()
+                ? make_newton_solver(LinearSolver::automatic, blocks)
+                : make_solver_for_one_system(blocks);
 }
 
 // For a face that differs from the last by a few variables. False if it takes a new factor after
@@ -161,13 +164,6 @@ void FaceSystem::solve_densely(const Vector& rhs, Vector& solution) {
   }
 }
 
-void FaceSystem::factor_sparsely() {
-  const NewtonBlocks blocks{*H_, A_, nullptr, 1, ordering_};
-  solver_ = has_needed_factor_ || H_->is_operator()
-                ? make_newton_solver(LinearSolver::automatic, blocks)
-                : make_solver_for_one_system(blocks);
-}
-
 void FaceSystem::solve_sparsely(const Vector& rhs, Vector& solution) {
   const int n = length(free_.index), m = length(rows_), size = n + m;
   Vector step(size);
@@ -203,11 +199,7 @@ void FaceSystem::solve(const Vector& top, const Vector& shift, Vector& u, Vector
   const Eigen::Map<const Vector> scale(free_.scale.data(), n);
   Vector rhs(n + m), solution;
   rhs << top(free_.index).cwiseProduct(scale), shift(rows_).cwiseProduct(row_scale_);
-  if (solver_) {
-    solve_sparsely(rhs, solution);
-  } else {
-    solve_densely(rhs, solution);
-  }
+  solver_ ? solve_sparsely(rhs, solution) : solve_densely(rhs, solution);
   u(free_.index) = solution.head(n).cwiseProduct(scale);
   w(rows_) = solution.tail(m).cwiseProduct(row_scale_);
 }

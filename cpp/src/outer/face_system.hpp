@@ -30,7 +30,6 @@ class FaceSystem {
   void factor_rows();
   Vector multiply(const Vector& u);
   void factor_densely();
-  void factor_sparsely();
   void whiten(Vector& v, bool transposed = false) const;
   void solve_densely(const Vector& rhs, Vector& solution);
   void solve_sparsely(const Vector& rhs, Vector& solution);

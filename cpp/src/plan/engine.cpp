@@ -65,10 +65,8 @@ void Engine::prove_convexity() {
   }
   if (!may_claim_optimum()) throw NonConvexError(convexity_.refusal);
   // Data that are indefinite by their own round-off are judged by it.
-  if (std::exchange(problem_.indefiniteness, convexity_.indefiniteness) !=
-      convexity_.indefiniteness) {
-    plan_.update({});
-  }
+  const double indefiniteness = convexity_.indefiniteness;
+  if (std::exchange(problem_.indefiniteness, indefiniteness) != indefiniteness) plan_.update({});
 }
 
 void Engine::update_q(core::VectorView q) {

@@ -22,13 +22,9 @@ Balance::Balance(const Problem& problem)
       row(Vector::Ones(problem.rows())),
       sizes_(problem.C()) {
   sizes_.coeffs() = sizes_.coeffs().abs();
-  const auto is_in_part = [](int part) { return part >= 0; };
-  if (!std::all_of(parts.of_row.begin(), parts.of_row.end(), is_in_part) ||
-      !std::all_of(parts.of_variable.begin(), parts.of_variable.end(), is_in_part)) {
-    sizes_.prune([&](Offset i, Offset j, double) {
-      return is_in_part(parts.of_row[i]) && is_in_part(parts.of_variable[j]);
-    });
-  }
+  sizes_.prune([&](Offset i, Offset j, double) {
+    return parts.of_row[i] >= 0 && parts.of_variable[j] >= 0;
+  });
   // The rows of a cone share a scale, so they count as its first.
   if (problem.has_cones()) {
     Indices leader = first_indices(problem.rows());

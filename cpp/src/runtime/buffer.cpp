@@ -12,9 +12,6 @@ constexpr std::size_t kLeastKept = 100'000, kMostKeptBytes = 64'000'000;
 thread_local bool shelf_is_gone = false;
 
 struct Shelf {
-  Shelf() = default;
-  Shelf(const Shelf&) = delete;
-  Shelf& operator=(const Shelf&) = delete;
   ~Shelf() { shelf_is_gone = true; }
 
   std::array<Storage, 16> blocks;

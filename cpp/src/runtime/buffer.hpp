@@ -27,9 +27,7 @@ template <class T>
 class Buffer {
  public:
   Buffer() = default;
-  Buffer(const Buffer&) = delete;
   Buffer(Buffer&& other) noexcept { std::swap(storage_, other.storage_); }
-  Buffer& operator=(const Buffer&) = delete;
   Buffer& operator=(Buffer&& other) noexcept {
     std::swap(storage_, other.storage_);
     return *this;

@@ -55,11 +55,7 @@ class Pool {
     // The caller claims parts too, so a worker that is slow to wake delays nothing.
     work();
     for (int spins = 0; unfinished_.load() > 0; ++spins) {
-      if (spins < kSpinsBeforeYield) {
-        rest();
-      } else {
-        std::this_thread::yield();
-      }
+      spins < kSpinsBeforeYield ? rest() : std::this_thread::yield();
     }
     const std::exception_ptr failure = std::exchange(failure_, nullptr);
     busy_.store(false, std::memory_order_release);
@@ -108,9 +104,7 @@ class Pool {
     claim_thread_storage();
     for (;;) {
       const auto until = std::chrono::steady_clock::now() + kSpinTime;
-      while (unclaimed_.load() == 0 && std::chrono::steady_clock::now() < until) {
-        rest();
-      }
+      while (unclaimed_.load() == 0 && std::chrono::steady_clock::now() < until) rest();
       if (unclaimed_.load() == 0) {
         std::unique_lock<std::mutex> lock(mutex_);
         sleepers_.fetch_add(1);

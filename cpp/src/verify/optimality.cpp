@@ -228,28 +228,32 @@ inline void Optimality::add_to_part(const DualEquation& equation, double negligi
 // A cone's boundary is curved, so near an answer the products fall with the square of the error in
 // x, and no slack need be small beside its own terms. In a part with a cone, each slack therefore
 // also counts against the length of the whole part.
-double Optimality::product_length(int part, double unit) const {
-  const Terms::Part& sizes = terms_.parts()[part];
-  return sizes.has_cones ? unit * std::min(sizes.extent, sizes.reach) : 0;
+double Optimality::product_length(Condition pair) const {
+  if (!terms_.has_parts()) return 0;
+  const bool is_row = pair.kind == Kind::row_pair;
+  const Terms::Part& part =
+      terms_.parts()[is_row ? terms_.part_of_row(pair.index) : terms_.part_of_variable(pair.index)];
+  const double unit = is_row ? terms_.unit_of_row(pair.index) : terms_.unit_of_variable(pair.index);
+  return part.has_cones ? unit * std::min(part.extent, part.reach) : 0;
 }
 
 // A pair passes if s z <= a_s z + a_z s, so if either s or z is within its own allowance.
+void Optimality::require_pair(double s, double z, const Sizes& of_slack, double a_z, Condition pair,
+                              Tally& tally) const {
+  const double whole = product_length(pair);
+  const double a_s = pair_share_ * whole + cancellation(of_slack, pair_share_);
+  tally.require(z * s, tolerance_.absolute + z * a_s + (s + whole) * a_z, pair);
+}
+
 void Optimality::judge_bound_pair(int j, double negligible_multiplier, Tally& tally) const {
   const double signed_z = terms_.bound_multiplier(j), z = std::abs(signed_z);
   const double limit = (signed_z > 0 ? problem_.ub : problem_.lb)[j];
   const double slack = signed_z > 0 ? limit - terms_.x()[j] : terms_.x()[j] - limit;
   tally.add_pair(z * slack, {Kind::gap_at_variable, j});
   if (tolerance_.relative == 0 || slack <= 0) return;
-  const double whole = terms_.has_parts()
-                           ? product_length(terms_.part_of_variable(j), terms_.unit_of_variable(j))
-                           : 0;
   Sizes sizes = terms_.of_bound(j, limit);
   sizes.shifted = terms_.length_of_variable(j);
-  const double negligible_slack = pair_share_ * whole + cancellation(sizes, pair_share_);
-  tally.require(
-      z * slack,
-      tolerance_.absolute + z * negligible_slack + (slack + whole) * negligible_multiplier,
-      {Kind::bound_pair, j});
+  require_pair(slack, z, sizes, negligible_multiplier, {Kind::bound_pair, j}, tally);
 }
 
 void Optimality::judge_row_pairs(Tally& tally) const {
@@ -261,15 +265,8 @@ void Optimality::judge_row_pairs(Tally& tally) const {
     tally.add_pair(z * slack, {Kind::gap_at_row, i});
     tally.gap_terms += z * std::abs(limit);
     if (tolerance_.relative == 0 || slack <= 0 || problem_.lower[i] >= problem_.upper[i]) continue;
-    const Sizes sizes = terms_.of_row(i, limit);
-    const double whole =
-        terms_.has_parts() ? product_length(terms_.part_of_row(i), terms_.unit_of_row(i)) : 0;
-    const double negligible_slack = pair_share_ * whole + cancellation(sizes, pair_share_);
-    const double negligible_multiplier = terms_.has_parts() ? negligible_multipliers_[i] : 0;
-    tally.require(
-        z * slack,
-        tolerance_.absolute + z * negligible_slack + (slack + whole) * negligible_multiplier,
-        {Kind::row_pair, i});
+    const double negligible = terms_.has_parts() ? negligible_multipliers_[i] : 0;
+    require_pair(slack, z, terms_.of_row(i, limit), negligible, {Kind::row_pair, i}, tally);
   }
 }
 
@@ -285,9 +282,7 @@ void Optimality::judge_cone_pairs(Tally& tally) const {
     for (int i = 0; i < length(s); ++i) {
       const Sizes sizes = sizes_of_cone_row(first + i);
       noise[i] = within_data(round_off_share_ * sizes.absolute, sizes);
-      const double whole = terms_.has_parts() ? product_length(terms_.part_of_row(first + i),
-                                                               terms_.unit_of_row(first + i))
-                                              : 0;
+      const double whole = product_length({Kind::row_pair, first + i});
       allowed += std::abs(z[i]) * (pair_share_ * (sizes.balanced + whole) + cancellation(sizes, 0));
       if (whole > 0) allowed += (sizes.balanced + whole) * negligible_multipliers_[first + i];
     }
@@ -414,7 +409,7 @@ Quality Optimality::judge_present_stage() {
   judge_gap(tally);
   if (tally.passes() && tally.may_hide_descent && tolerance_.relative > 0 &&
       !problem_.is_strictly_convex) {
-    if (!terms_.has_parts()) terms_.add_parts();
+    terms_.add_parts();
     judge_descent(tally);
   }
   tally.objective += problem_.constant;
@@ -432,7 +427,7 @@ Quality Optimality::judge(const Solution& answer) {
   terms_.evaluate(answer);
   const Quality quality = judge_present_stage();
   if (quality.passes()) return quality;
-  if (!terms_.has_parts()) terms_.add_parts();
+  terms_.add_parts();
   return judge_present_stage();
 }
 

@@ -31,7 +31,9 @@ class Optimality {
   double within_data(double allowance, const Sizes& sizes) const;
   /// With the round-off that may hide in the residual's own sum.
   void require(double residual, const Sizes& sizes, Condition condition, Tally& tally) const;
-  double product_length(int part, double unit) const;
+  void require_pair(double s, double z, const Sizes& of_slack, double a_z, Condition pair,
+                    Tally& tally) const;
+  double product_length(Condition pair) const;
 
   void judge_rows(Tally& tally) const;
   void judge_bounds(Tally& tally) const;

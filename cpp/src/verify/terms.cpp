@@ -48,23 +48,18 @@ void Terms::evaluate(const Solution& answer) {
   balance_ = nullptr;
   product_.resize(problem_.variables());
   problem_.H().multiply(x().data(), product_.data());
-  read_multipliers();
-  transposed_product_.setZero(problem_.variables());
-  transposed_terms_.setZero(problem_.variables());
+  y_ = answer.y;
+  for (int i = 0; i < problem_.linear_rows(); ++i) {
+    if (std::isinf(problem_.limit(i, y_[i]))) y_[i] = 0;
+  }
+  problem_.cones.move_into_duals(y_);
+  for (Vector* each : {&transposed_product_, &transposed_terms_}) each->setZero(x().size());
+  rows_.assign(problem_.rows(), Row{});
   if (problem_.has_dense_rows() && !problem_.has_cones()) return sum_dense_rows();
   sum_rows();
 }
 
-void Terms::read_multipliers() {
-  y_ = answer_->y;
-  for (int i = 0; i < problem_.linear_rows(); ++i) {
-    if (std::isinf(y_[i] > 0 ? problem_.upper[i] : problem_.lower[i])) y_[i] = 0;
-  }
-  problem_.cones.move_into_duals(y_);
-}
-
 void Terms::sum_rows() {
-  rows_.assign(problem_.rows(), Row{});
   for (int j = 0; j < problem_.variables(); ++j) {
     const double value = x()[j], shifted = value == 0 ? 0 : shifted_size(j),
                  data = value == 0 ? 0 : data_size(j);
@@ -88,12 +83,9 @@ void Terms::sum_rows() {
 // more than its round-off, so those are not summed.
 void Terms::sum_dense_rows() {
   const int n = problem_.variables(), m = problem_.rows();
-  rows_.resize(m);
   activity_.resize(m);
-  shifted_x_ =
-      Vector::NullaryExpr(n, [this](Eigen::Index j) { return shifted_size(static_cast<int>(j)); });
-  data_x_ =
-      Vector::NullaryExpr(n, [this](Eigen::Index j) { return data_size(static_cast<int>(j)); });
+  shifted_x_ = Vector::NullaryExpr(n, [this](int j) { return shifted_size(j); });
+  data_x_ = Vector::NullaryExpr(n, [this](int j) { return data_size(j); });
   kernels().dot_columns(n, m, problem_.dense.data(), n, x().data(), activity_.data());
   const double most_round_off = kEpsilon * problem_.dense_peak * x().lpNorm<1>();
   for (int i = 0; i < m; ++i) {
@@ -112,6 +104,7 @@ void Terms::sum_dense_rows() {
 }
 
 void Terms::add_parts() {
+  if (has_parts()) return;
   const int n = problem_.variables();
   balance_ = &problem_.balance();
   curvature_.resize(n);
@@ -120,22 +113,13 @@ void Terms::add_parts() {
   size_parts_by_variables();
   size_parts_by_rows();
   for (Part& part : parts_) limit_by_data(part);
-  shifted_x_ =
-      Vector::NullaryExpr(n, [this](Eigen::Index j) { return shifted_size(static_cast<int>(j)); });
+  shifted_x_ = Vector::NullaryExpr(n, [this](int j) { return shifted_size(j); });
   shifted_curvature_ = curvature_;
   if (shifted_x_ != x().cwiseAbs()) {
     problem_.H().multiply_absolute(shifted_x_.data(), shifted_curvature_.data());
   }
-  for (Row& row : rows_) row.absolute = row.shifted = row.data = 0;
-  for (int j = 0; j < n; ++j) {
-    if (x()[j] == 0) continue;
-    const double data = data_size(j);
-    problem_.visit_column(j, [&](int i, double entry) {
-      rows_[i].absolute += std::abs(entry * x()[j]);
-      rows_[i].shifted += std::abs(entry) * shifted_x_[j];
-      rows_[i].data += std::abs(entry) * data;
-    });
-  }
+  for (Row& row : rows_) row.activity = row.absolute = row.shifted = row.data = 0;
+  sum_rows();
 }
 
 // A cost counts only as far as x pays it. Otherwise a prohibitive cost on a variable that stays at

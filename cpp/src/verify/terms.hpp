@@ -33,7 +33,7 @@ class Terms {
 
   /// The first stage. The answer must outlive the queries. It allocates only on its first call.
   void evaluate(const Solution& answer);
-  /// The second stage.
+  /// The second stage, unless it has been reached.
   void add_parts();
   bool has_parts() const { return balance_ != nullptr; }
 
@@ -100,7 +100,6 @@ class Terms {
 
   double shifted_size(int j) const;
   double data_size(int j) const;
-  void read_multipliers();
   void sum_rows();
   void sum_dense_rows();
   void size_parts_by_variables();

@@ -70,9 +70,7 @@ double ProjectedCg::planned_factor_cost() {
       fits_in_memory(100 * system_.H->product_cost());
   if (worth_ordering) sparse_factor_ = std::make_unique<SparseSimplexFactor>(system_);
   if (factor_cost_ >= 0 && !worth_ordering) return factor_cost_;
-  if (!dense_factor_ && system_.H->has_factors()) {
-    dense_factor_ = std::make_unique<Woodbury>();
-  }
+  if (!dense_factor_ && system_.H->has_factors()) dense_factor_ = std::make_unique<Woodbury>();
   if (!dense_factor_) dense_factor_ = std::make_unique<ReducedCholesky>();
   planned_ = dense_factor_.get();
   factor_cost_ = planned_->plan(system_);

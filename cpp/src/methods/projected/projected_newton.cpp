@@ -57,14 +57,6 @@ void ProjectedNewton::sharpen(const SimplexPoint& point) {
   sharp_ = std::max(kSharpening * std::min(sharp_, point.worst_relative_gap), kTiny);
 }
 
-void ProjectedNewton::aim(const SimplexPoint& point) {
-  aimed_.resize(problem_.size());
-  for (int i = 0; i < problem_.size(); ++i) {
-    aimed_[i] = point.x[i] - weight_[i] * (point.gradient[i] - point.multiplier[problem_.label[i]]);
-  }
-  problem_.project(weight_, aimed_, scratch_);
-}
-
 void ProjectedNewton::solve_diagonal(SimplexPoint& point) {
   point.x = -problem_.c.cwiseProduct(weight_);
   problem_.project(weight_, point.x, scratch_);
@@ -74,7 +66,8 @@ void ProjectedNewton::solve_diagonal(SimplexPoint& point) {
 // The face holds the free variables and those that a diagonal step would move off a bound.
 bool ProjectedNewton::find_work(const SimplexPoint& point) {
   if (point.quality.passes() && point.worst_relative_gap <= sharp_) return false;
-  aim(point);
+  aimed_ = point.x - weight_.cwiseProduct(point.gradient - point.multiplier(problem_.label));
+  problem_.project(weight_, aimed_, scratch_);
   on_face_.resize(problem_.size());
   face_size_ = 0;
   for (int group = 0; group < problem_.groups.count(); ++group) {

@@ -31,7 +31,6 @@ class ProjectedNewton {
   LinearSolver kind() const { return cg_.kind(); }
 
  private:
-  void aim(const SimplexPoint& point);
   bool copy_covers_face() const;
   void copy_face();
   void restrict_to_face(const SimplexPoint& point);

@@ -71,10 +71,6 @@ OrthogonalFit::OrthogonalFit(const ScaledQr& R, const Presolve& presolve)
   upper_ = stacked(presolve.ub(), problem.upper);
 }
 
-double OrthogonalFit::limit(int constraint) const {
-  return (side_[constraint] > 0 ? upper_ : lower_)[constraint];
-}
-
 void OrthogonalFit::hold_active_constraints(const Solution& point) {
   const int n = length(point.x);
   u_ = point.x.cwiseQuotient(R_.units).cwiseMax(lower_.head(n)).cwiseMin(upper_.head(n));

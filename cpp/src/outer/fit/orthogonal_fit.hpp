@@ -44,7 +44,7 @@ class OrthogonalFit {
   Vector step_to_face_optimum();
   bool advance(const Vector& step);
   int find_wrong_multiplier();
-  double limit(int constraint) const;
+  double limit(int c) const { return (side_[c] > 0 ? upper_ : lower_)[c]; }
 
   // In the variables u = x / units. The constraints are the bounds, and then the kept rows, which
   // are scaled to length one.

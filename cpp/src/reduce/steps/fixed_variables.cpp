@@ -22,14 +22,11 @@ class HeldVariables final : public Reduction {
 
 /// Whether moving the variable in this direction takes no row toward a limit.
 bool only_relaxes_rows(const Presolve& outer, int j, double direction) {
-  const Problem& problem = outer.problem();
-  for (SparseMatrix::InnerIterator entry(problem.C(), j); entry; ++entry) {
-    const int i = entry.index();
-    if (outer.keeps(i) && std::isfinite(problem.limit(i, direction * entry.value()))) {
-      return false;
-    }
-  }
-  return true;
+  bool relaxes = true;
+  outer.problem().visit_column(j, [&](int i, double entry) {
+    relaxes &= !outer.keeps(i) || std::isinf(outer.problem().limit(i, direction * entry));
+  });
+  return relaxes;
 }
 
 }  // namespace
