@@ -206,6 +206,21 @@ TEST(prohibitive_costs_alone) {
   });
 }
 
+// Each variable is three times the last, so the answer is far larger than any datum shows.
+TEST(a_restart_finds_what_the_first_run_of_the_loop_missed) {
+  Arrays arrays;
+  arrays.add_variable(0, 1, kInfinity, 0);
+  for (int j = 1; j < 20; ++j) {
+    arrays.add_variable(j == 19 ? 1 : 0, 0, kInfinity, 0);
+    arrays.add_row(3 * arrays.unit(j - 1) - arrays.unit(j), -kInfinity, 0);
+  }
+  CHECK(follow_alone("interior-point", arrays.problem()).status != Status::optimal);
+  const Findings findings =
+      findings_of(arrays.problem(), methods_named({"interior-point", "rescaled-interior-point"}));
+  CHECK(findings.status == Status::optimal &&
+        std::abs(findings.point.x[19] / std::pow(3, 19) - 1) < 1e-9);
+}
+
 TEST(the_diagnosis_alone) {
   Random random(0);
   Arrays arrays = general(random, 12, 6);

@@ -20,11 +20,15 @@ def solved(problem, **settings):
     return result
 
 
+def names(result):
+    return [attempt.name for attempt in result.attempts]
+
+
 def test_coordinate_descent_keeps_a_singular_box_on_the_working_set(rng):
     n = 200
     F = rng.normal(size=(n, n // 5))
     problem = QP(F @ F.T / (n // 5), rng.normal(size=n) / n, lb=-5 / n, ub=5 / n)
-    assert solved(problem).method == "working-set"
+    assert names(solved(problem))[-1] == "side-rows"
 
 
 @pytest.mark.parametrize(
@@ -66,7 +70,7 @@ def test_a_factor_large_enough_for_the_blas(rng):
 def test_many_dense_rows_keep_a_mid_sized_problem_on_the_dual_method(rng):
     n = 150
     F, G = rng.normal(size=(n, 2 * n)), rng.normal(size=(2 * n, n))
-    assert solved(QP(F @ F.T / n, 5 * rng.normal(size=n), G, 1.0)).method == "working-set"
+    assert names(solved(QP(F @ F.T / n, 5 * rng.normal(size=n), G, 1.0))) == ["dense-dual"]
 
 
 def test_the_dual_method_lets_go_of_a_limit_that_is_lifted():
@@ -108,7 +112,8 @@ def test_columns_are_generated_until_a_cone_can_be_met_and_then_kept(rng):
     problem = risk_limit(rng, 1.5)
     solver, right = fastpdip.Solver(problem), fastpdip.solve(problem, method="mehrotra")
     for result in solver.solve(), solver.solve():
-        assert (result.status, result.method) == ("optimal", "working-set")
+        assert result.status == "optimal"
+        assert "column-generation" in names(result)
         assert result.objective == pytest.approx(right.objective, rel=1e-8)
 
 
@@ -137,7 +142,9 @@ def test_kinks_beside_plain_variables(rng):
     P = sp.block_diag([F @ F.T / n + np.eye(n), none]).toarray()
     G = np.block([[eye, -np.eye(100)], [-eye, -np.eye(100)]])
     q, box = np.r_[rng.normal(size=n), np.ones(100)], np.r_[np.ones(n), np.full(100, np.inf)]
-    assert solved(QP(P, q, G, 0, lb=-box, ub=box)).method == "working-set"
+    ran = names(solved(QP(P, q, G, 0, lb=-box, ub=box)))
+    assert "kinked-variables" in ran
+    assert "interior-point" not in ran
 
 
 def test_a_path_jumps_where_a_diagonal_p_is_flat():

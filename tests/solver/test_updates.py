@@ -86,3 +86,64 @@ def test_a_singular_p_and_repeated_rows_fall_through():
         data |= changes
         solver.update(**changes)
         assert_is_fresh(solver, data)
+
+
+def names(result):
+    return [attempt.name for attempt in result.attempts]
+
+
+def routes(rng, n=600):
+    """A problem for the stages on simplices, one for side rows, and one for the general loop."""
+    F = rng.normal(size=(n, n))
+    P, q = F @ F.T / n + 0.1 * np.eye(n), rng.normal(size=n)
+    G = sp.random(n, n, 0.01, "csc", random_state=0)
+    return [
+        fastpdip.SimplexQP(P, q, np.arange(n) // 6, lb=np.zeros(n), ub=np.ones(n)),
+        fastpdip.QP(P, q, rng.normal(size=(3, n)), 1, lb=np.zeros(n), ub=np.ones(n)),
+        fastpdip.QP(P, q, G, 1, lb=np.zeros(n), ub=np.ones(n)),
+    ]
+
+
+@pytest.mark.parametrize("route", range(3))
+def test_fixing_and_freeing_variables_keeps_the_proof_of_convexity(route):
+    problem = routes(np.random.default_rng(0))[route]
+    solver = fastpdip.Solver(problem)
+    first = solver.solve()
+    assert "convexity" in names(first)
+    used = np.flatnonzero(first.x > 0)[::40]
+    for cap in (0.05, 0, 1):
+        ub = np.ones(len(first.x))
+        ub[used] = cap
+        solver.update(ub=ub)
+        result = solver.solve()
+        assert result.convexity_proved
+        assert "convexity" not in names(result)
+        assert (result.x[used] <= cap).all()
+        judge.assert_optimal(solver.problem, result)
+    assert result.objective == pytest.approx(first.objective, rel=1e-9)
+
+
+@pytest.mark.parametrize("route", range(3))
+def test_a_new_hessian_is_proved_and_a_nonconvex_one_changes_nothing(route):
+    problem = routes(np.random.default_rng(1))[route]
+    name = "Q" if route == 0 else "P"
+    solver, P = fastpdip.Solver(problem), getattr(problem, name)
+    solver.solve()
+    solver.update(**{name: P + 0.01 * np.eye(len(P))})
+    result = solver.solve()
+    assert "convexity" in names(result)
+    judge.assert_optimal(solver.problem, result)
+    with pytest.raises(fastpdip.NonConvexError):
+        solver.update(**{name: P - 0.5 * np.eye(len(P))}, q=-problem.q)
+    assert solver.solve().objective == pytest.approx(result.objective, rel=1e-12)
+
+
+def test_freeing_the_variable_that_hid_negative_curvature_is_refused():
+    n = 300
+    P = sp.diags([-1.0, 2.5, -1], [-1, 0, 1], shape=(n, n)).tolil()
+    P[0, 0] = -1
+    solver = fastpdip.Solver(fastpdip.QP(P.tocsc(), np.ones(n), lb=0, ub=np.r_[0, np.ones(n - 1)]))
+    with pytest.raises(fastpdip.NonConvexError):
+        solver.update(ub=np.ones(n))
+    assert solver.solve().status == "optimal"
+    assert solver.problem.ub[0] == 0
