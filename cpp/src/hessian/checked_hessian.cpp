@@ -8,6 +8,7 @@ namespace fastpdip::detail {
 std::shared_ptr<CheckedHessian> derived_hessian(std::unique_ptr<Hessian> H) {
   auto checked = std::make_shared<CheckedHessian>();
   checked->root = H->diagonal().cwiseAbs().cwiseSqrt();
+  checked->known_convex = H->has(Hessian::convex);
   checked->H = std::move(H);
   return checked;
 }

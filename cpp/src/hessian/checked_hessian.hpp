@@ -9,7 +9,7 @@ namespace fastpdip::detail {
 
 /// A Hessian known to be finite and symmetric.
 struct CheckedHessian {
-  const char* name = "";
+  const char* name = "P";
   std::unique_ptr<Hessian> H;
   Vector root;                ///< |H_ij| <= root_i root_j
   bool minors_hold = true;    ///< no 2 x 2 principal minor is negative
@@ -19,7 +19,8 @@ struct CheckedHessian {
   std::vector<Message> warnings;
 };
 
-/// For a Hessian that was made from a checked one.
+/// Wraps H unchecked, as when it was made from a checked one. The caller vouches that it is finite
+/// and symmetric, with no negative 2 x 2 minor.
 std::shared_ptr<CheckedHessian> derived_hessian(std::unique_ptr<Hessian> H);
 
 /// In selected variables. The result may refer to `source`, so that a large dense H is not copied.

@@ -47,10 +47,11 @@ class Hessian : public Interface {
   bool is_sparse() const { return has(sparse); }
   bool has_factors() const { return has(factors); }
   bool is_operator() const { return has(products_only); }
-  /// Multiply-adds in one product, weighted to compare across forms.
+  /// The time of one product, in the multiply-adds of a dense one. That is n^2 / 2 for a dense H,
+  /// and 2 for each entry plus 8 for each column of a sparse one.
   virtual double product_cost() const = 0;
 
-  /// Hx. Zeros in x make it cheaper.
+  /// Hx. A form may skip the zeros in x.
   virtual void multiply(const double* x, double* product) const = 0;
   Vector times(const Vector& x) const {
     Vector product(size());
@@ -81,7 +82,7 @@ class Hessian : public Interface {
     }
   }
   /// The Hessian in the selected variables, built in `result`'s storage where it can be. It may
-  /// refer to this one, and by default it is a view.
+  /// refer to this one, and by default it is a view, whose products serve one thread.
   virtual void select(const Selection& selection, std::unique_ptr<Hessian>& result) const;
   /// For a sparse factorisation. By default it lists the entries. Not for an operator.
   virtual SparseSplit split() const;

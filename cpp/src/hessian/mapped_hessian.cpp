@@ -94,7 +94,7 @@ SparseSplit MappedHessian::split() const {
   if (is_dense()) return Hessian::split();
   std::unique_ptr<Hessian> copy;
   source_.select(selection_, copy);
-  return copy->split();
+  return as_mapped(*copy) != nullptr ? Hessian::split() : copy->split();
 }
 
 std::unique_ptr<Hessian> view_or_copy(const Hessian& H, const Selection& selection) {

@@ -31,7 +31,7 @@ void run_attempt(Attempt& attempt, Start start, Incumbent& incumbent, Budget& bu
 
 }  // namespace
 
-void Plan::Stage::update(Change change) {
+void Plan::Workspace::update(Change change) {
   for (std::unique_ptr<Attempt>& each : attempts) {
     if (each && !each->update(change)) each.reset();
   }
@@ -56,21 +56,21 @@ void Plan::reduce() {
   } else {
     change = chain->update(last, change.hessian);
   }
-  for (std::unique_ptr<Stage>* each : {&smallest_, &structured_}) {
+  for (std::unique_ptr<Workspace>* each : {&smallest_, &structured_}) {
     if (change.shape) each->reset();
     if (*each) (*each)->update(change);
   }
   chain_ = std::move(chain);
 }
 
-Plan::Stage& Plan::stage(Form form) {
+Plan::Workspace& Plan::workspace(Form form) {
   if (route(form).size() == 0) return given_;
   const bool is_smallest = route(form).size() == route(Form::smallest).size();
-  std::unique_ptr<Stage>& found = is_smallest ? smallest_ : structured_;
+  std::unique_ptr<Workspace>& found = is_smallest ? smallest_ : structured_;
   if (!found) {
-    found = std::make_unique<Stage>(route(form).presolve(), given_.facts.settings, ordering_);
+    found = std::make_unique<Workspace>(route(form).presolve(), given_.facts.settings, ordering_);
     found->facts.is_reduced = true;
-    found->facts.smallest = &stage(Form::smallest).facts;
+    found->facts.smallest = &workspace(Form::smallest).facts;
   }
   return *found;
 }
@@ -78,14 +78,14 @@ Plan::Stage& Plan::stage(Form form) {
 Attempt* Plan::attempt(int row, Form form) {
   const Entry& entry = table_of_methods()[row];
   if ((methods_ & Methods{1} << row) == 0) return nullptr;
-  Stage& own = stage(form);
+  Workspace& own = workspace(form);
   // A contradiction that the verifier has rejected is round-off, which only simplices can bear.
   if (entry.form != Form::given && own.facts.contradiction() != nullptr &&
       (own.facts.is_reduced || own.facts.groups() == nullptr)) {
     return nullptr;
   }
   // Some settings rule out the general loop on simplices, which only the structured form may show.
-  if (entry.form == Form::smallest && stage(Form::structured).facts.must_stay_on_simplices()) {
+  if (entry.form == Form::smallest && workspace(Form::structured).facts.must_stay_on_simplices()) {
     return nullptr;
   }
   if (!entry.suits(own.facts)) return nullptr;
@@ -117,7 +117,7 @@ void Plan::try_row(int row, Form form, Start start, Incumbent& incumbent, Budget
       from.guess = &guess;
     }
     // The first row is for tiny problems, and looks for no groups that the caller has not named.
-    Facts& facts = stage(form).facts;
+    Facts& facts = workspace(form).facts;
     const bool is_on_groups =
         (entry.form != Form::given || facts.problem.has_groups()) && facts.suits_stages();
     incumbent.receive_from(way, is_on_groups ? facts.groups() : nullptr);
@@ -132,7 +132,7 @@ void Plan::try_row(int row, Form form, Start start, Incumbent& incumbent, Budget
 // Simplices that a reduction has uncovered may be plainly empty too.
 void Plan::offer_contradictions(Incumbent& incumbent, Budget& budget) {
   for (const Form form : {Form::given, Form::smallest, Form::structured}) {
-    Facts& facts = stage(form).facts;
+    Facts& facts = workspace(form).facts;
     if (incumbent.is_settled() || (form != Form::given && !facts.is_reduced) ||
         facts.contradiction() == nullptr) {
       continue;

@@ -25,8 +25,8 @@ class Plan {
 
  private:
   /// One form of the problem, with the methods that have been made for it.
-  struct Stage {
-    Stage(const Presolve& presolve, const Settings& settings, OrderingCache& ordering)
+  struct Workspace {
+    Workspace(const Presolve& presolve, const Settings& settings, OrderingCache& ordering)
         : facts(presolve, settings, ordering), attempts(table_of_methods().size()) {}
     void update(Change change);
 
@@ -39,16 +39,16 @@ class Plan {
   void offer_contradictions(Incumbent& incumbent, Budget& budget);
   Route route(Form form) const { return form == Form::given ? Route{} : chain_->route(form); }
   /// That of an earlier form, if this one is no different.
-  Stage& stage(Form form);
+  Workspace& workspace(Form form);
   /// Null unless the row suits that form.
   Attempt* attempt(int row, Form form);
   void try_row(int row, Form form, Start start, Incumbent& incumbent, Budget& budget);
 
   Methods methods_;
   OrderingCache ordering_;
-  Stage given_;
+  Workspace given_;
   std::unique_ptr<Chain> chain_;  // made when it is first needed
-  std::unique_ptr<Stage> smallest_, structured_;
+  std::unique_ptr<Workspace> smallest_, structured_;
   std::optional<Change> change_;  // that `chain_` has yet to follow
   int named_links_ = 0;           // in this solve's attempts
 };

@@ -1,4 +1,4 @@
-// Which method suits which problem. This file and the Facts that it reads hold all of that policy.
+// Which method suits which problem. The plan may also rule out a form, or a row on it.
 #include "plan/table.hpp"
 
 #include "methods/active_set/dense_dual.hpp"
@@ -108,7 +108,7 @@ bool suits_side_rows(Facts& facts) {
          kRounds * (cholesky_cost(size) + size * size * (10 + m / 12)) < facts.most_work();
 }
 
-bool suits_stages(Facts& facts) {
+bool suits_simplex_stages(Facts& facts) {
   return facts.settings.method == Method::automatic && facts.suits_stages() &&
          !suits_side_rows(facts);
 }
@@ -148,7 +148,7 @@ const std::vector<Entry>& table_of_methods() {
     {"relaxed-rows",            Form::structured, Starts::warm,           suits_relaxed_rows,       make<Generation, side_rows>},
     {"side-rows",               Form::structured, Starts::warm_then_cold, suits_side_rows,          make<SideRows>},
     {"row-generation",          Form::structured, Starts::warm,           suits_general_shortcuts,  make<Generation, spare_inequalities>},
-    {"simplex-working-set",     Form::structured, Starts::warm_then_cold, suits_stages,             make<SimplexStages>},
+    {"simplex-working-set",     Form::structured, Starts::warm_then_cold, suits_simplex_stages,     make<SimplexStages>},
     {"simplex-interior-point",  Form::structured, Starts::warm_then_cold, suits_simplex_loop,       make<SimplexInterior>},
     {"interior-point",          Form::smallest,   Starts::warm_then_cold, suits_any_problem,        make<GeneralInterior>},
     {"diagnosis",               Form::smallest,   Starts::cold,           suits_diagnosis,          after_loop<Diagnosis>},

@@ -30,7 +30,7 @@ void copy_dense_rows(const core::DenseView& view, int first, Problem& problem) {
 }
 
 const Matrix& Problem::dense_rows() const {
-  if (has_dense_rows()) return dense;
+  if (stores_dense_rows()) return dense;
   dense.setZero(variables(), rows());
   for (int j = 0; j < variables(); ++j) {
     visit_column(j, [&](int i, double value) { dense(j, i) = value; });

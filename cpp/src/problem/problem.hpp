@@ -58,14 +58,14 @@ struct Problem {
 
   /// C', with a column for each row. Once it is asked for, it is kept.
   const Matrix& dense_rows() const;
-  bool has_dense_rows() const { return dense.rows() > 0; }
+  bool stores_dense_rows() const { return dense.rows() > 0; }
   /// C'y, into a vector of the right size.
   void multiply_transposed(const Vector& y, Vector& transposed_product) const;
   /// Calls `visit(row, value)` for each entry in a column of C.
   template <class Visit>
   void visit_column(int j, Visit visit) const {
     if (has_groups()) return visit(labels[j], 1.0);
-    if (!matrix && has_dense_rows()) {
+    if (!matrix && stores_dense_rows()) {
       for (int i = 0; i < rows(); ++i) {
         if (dense(j, i) != 0) visit(i, dense(j, i));
       }

@@ -68,7 +68,7 @@ void Presolve::count_entries() {
   singletons_.clear();
   for (const int label : problem_.labels) ++entries_[label];
   if (problem_.has_groups()) return;
-  if (problem_.has_dense_rows()) {
+  if (problem_.stores_dense_rows()) {
     for (int i = 0; i < problem_.rows(); ++i) {
       const auto row = problem_.dense.col(i);
       entries_[i] = static_cast<int>((row.array() != 0).count());

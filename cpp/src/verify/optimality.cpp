@@ -423,7 +423,7 @@ Quality Optimality::judge_present_stage() {
 
 Quality Optimality::judge(const Solution& answer) {
   // The first stage is there to save the equilibration, and saves little once that is known.
-  if (problem_.known_balance && !problem_.has_dense_rows()) return judge_in_full(answer);
+  if (problem_.known_balance && !problem_.stores_dense_rows()) return judge_in_full(answer);
   terms_.evaluate(answer);
   const Quality quality = judge_present_stage();
   if (quality.passes()) return quality;

@@ -55,7 +55,7 @@ void Terms::evaluate(const Solution& answer) {
   problem_.cones.move_into_duals(y_);
   for (Vector* each : {&transposed_product_, &transposed_terms_}) each->setZero(x().size());
   rows_.assign(problem_.rows(), Row{});
-  if (problem_.has_dense_rows() && !problem_.has_cones()) return sum_dense_rows();
+  if (problem_.stores_dense_rows() && !problem_.has_cones()) return sum_dense_rows();
   sum_rows();
 }
 
