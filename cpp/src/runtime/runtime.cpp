@@ -54,9 +54,9 @@ void Runtime::poll() {
 
 void Runtime::spend(double work) {
   constexpr double kWorkPerPoll = 1e5;  // beside which reading the clock costs nothing
-  if (current_runtime == nullptr || (current_runtime->work_since_poll_ += work) < kWorkPerPoll) {
-    return;
-  }
+  if (current_runtime == nullptr) return;
+  current_runtime->work_since_poll_ += work;
+  if (current_runtime->work_since_poll_ < kWorkPerPoll) return;
   current_runtime->work_since_poll_ = 0;
   poll();
 }
