@@ -71,7 +71,11 @@ inline core::HessianView hessian_view(py::handle object) {
   const auto form = parts[0].cast<std::string>();
   if (form == "sparse") return sparse_view(parts);
   if (form == "low rank") {
-    return core::LowRankView{dense_view(parts[1]), vector_view<double>(parts[2])};
+    return core::LowRankView{matrix_view(parts[1]), vector_view<double>(parts[2])};
+  }
+  if (form == "kronecker") {
+    return core::KroneckerView{matrix_view(parts[1]), matrix_view(parts[2]),
+                               parts[3].cast<std::ptrdiff_t>()};
   }
   return operator_view(parts);
 }

@@ -1,8 +1,10 @@
 // Every form of a Hessian gives the answers of its dense copy.
 #include "check.hpp"
 #include "findings.hpp"
+#include "hessian/kronecker_hessian.hpp"
 #include "hessian/low_rank_hessian.hpp"
 #include "hessian/mapped_hessian.hpp"
+#include "hessian/sparse_factor_hessian.hpp"
 #include "hessian/sparse_hessian.hpp"
 #include "planted_arrays.hpp"
 
@@ -50,6 +52,14 @@ void on_each_form(const Test& test) {
   on(std::make_unique<DenseHessian>(Matrix(band), 2));
   on(std::make_unique<SparseHessian>(band.sparseView(), 2));
   on(std::make_unique<LowRankHessian>(loadings, Vector::Ones(kOrder)));
+  SparseMatrix few_loadings = band.topRows(kOrder / 2).sparseView();
+  on(std::make_unique<SparseFactorHessian>(few_loadings, Vector::Ones(kOrder)));
+  const DenseHessian L(Matrix(band.topLeftCorner(kOrder / 5, kOrder / 5)), 2);
+  on(std::make_unique<KroneckerHessian>(L, band.topLeftCorner(5, 5), 5));
+  on(std::make_unique<KroneckerHessian>(L, Matrix(), 5));
+  const SparseHessian source(band.sparseView(), 1);
+  const Indices order = first_indices(kOrder);
+  on(std::make_unique<MappedHessian>(source, Selection{{order.rbegin(), order.rend()}, {}}));
 }
 
 Matrix joined(const SparseSplit& parts) {
@@ -83,6 +93,18 @@ TEST(the_absolute_product_bounds_the_terms_and_the_precise_one_keeps_what_cancel
     for (int i = 0; i < kOrder; ++i) {
       CHECK(product[i].plus(0x1p70 * (entries(i, 2) - entries(i, 0))) == entries(i, 1));
       CHECK(terms[i] >= entries.col(i).cwiseAbs().dot(x.cwiseAbs()));
+    }
+  });
+}
+
+TEST(a_range_of_rows_is_that_of_the_product) {
+  on_each_form([](const auto& checked, const Matrix& entries) {
+    if (!checked->H->has(Hessian::rows_apart)) return;
+    const Vector x = Vector::LinSpaced(kOrder, 1, kOrder);
+    for (const auto& [begin, end] : {std::pair{5, 20}, {3, 4}, {7, kOrder}}) {
+      Vector rows(end - begin);
+      checked->H->multiply_rows(x.data(), begin, end, rows.data());
+      CHECK(rows == (entries * x).segment(begin, end - begin));
     }
   });
 }

@@ -10,7 +10,7 @@ from fastpdip._errors import NonConvexError, TooLargeError
 from fastpdip._explain import Explanation, Limit, explain
 from fastpdip._files import read, write
 from fastpdip._input.cones import Cones
-from fastpdip._input.hessians import LowRank
+from fastpdip._input.forms import KroneckerSum, LowRank
 from fastpdip._problems.generate import generate
 from fastpdip._problems.kinds import QP, SimplexQP
 from fastpdip._result.attempts import Attempt
@@ -35,6 +35,7 @@ __all__ = [
     "Derivative",
     "Explanation",
     "Iteration",
+    "KroneckerSum",
     "Limit",
     "LowRank",
     "NonConvexError",

@@ -34,6 +34,31 @@ struct LowRank {
   Limits d{};
 };
 
+/// The same for a sparse F.
+struct SparseLowRank {
+  Eigen::SparseMatrix<double> F;
+  Limits d{};
+};
+
+/// kron(L, I) + kron(I, B), never formed. With x read row by row as a matrix X, it gives LX + XB.
+struct KroneckerSum {
+  KroneckerSum(const Eigen::SparseMatrix<double>& L, DenseMatrix B)
+      : L(L), B(std::move(B)), order(this->B.rows()) {}
+  /// With a zero B of this order.
+  KroneckerSum(const Eigen::SparseMatrix<double>& L, Eigen::Index order) : L(L), order(order) {}
+
+  /// The labels that make each row of X a group.
+  std::vector<std::int64_t> rows() const {
+    std::vector<std::int64_t> labels;
+    for (Eigen::Index i = 0; i < L.rows() * order; ++i) labels.push_back(i / order);
+    return labels;
+  }
+
+  Eigen::SparseMatrix<double> L;
+  DenseMatrix B;
+  Eigen::Index order;
+};
+
 /// A symmetric matrix known by its products, for simplex problems. An empty diagonal is estimated.
 struct LinearOperator {
   Eigen::Index size = 0;
@@ -66,6 +91,12 @@ inline core::SparseView of(const Eigen::SparseMatrix<double>& matrix) {
 
 inline core::LowRankView of(const LowRank& matrix) { return {of(matrix.F), of(matrix.d)}; }
 
+inline core::LowRankView of(const SparseLowRank& matrix) { return {of(matrix.F), of(matrix.d)}; }
+
+inline core::KroneckerView of(const KroneckerSum& matrix) {
+  return {of(matrix.L), matrix.B.size() > 0 ? of(matrix.B) : core::MatrixView{}, matrix.order};
+}
+
 inline core::OperatorView of(const LinearOperator& matrix) {
   core::OperatorView view{matrix.size, {}, of(matrix.diagonal)};
   if (!matrix.multiply) return view;
@@ -82,7 +113,7 @@ inline core::OperatorView of(const LinearOperator& matrix) {
 
 }  // namespace views
 
-/// An absent, dense or sparse matrix, and for a Hessian also a LowRank or a LinearOperator. It is
+/// An absent, dense or sparse matrix, and for a Hessian also one of the forms above. It is
 /// immutable, so copies share it; move a matrix in to avoid the one copy.
 template <class View>
 class SharedMatrix {
@@ -90,6 +121,14 @@ class SharedMatrix {
   SharedMatrix() = default;
   SharedMatrix(DenseMatrix&& dense) { hold(std::move(dense)); }
   SharedMatrix(LowRank factors) { hold(std::move(factors)); }
+  SharedMatrix(SparseLowRank factors) {
+    factors.F.makeCompressed();
+    hold(std::move(factors));
+  }
+  SharedMatrix(KroneckerSum sum) {
+    sum.L.makeCompressed();
+    hold(std::move(sum));
+  }
   SharedMatrix(LinearOperator products) { hold(std::move(products)); }
 
   template <class Expression>

@@ -32,10 +32,18 @@ struct SparseView {
   bool row_major = false;
 };
 
+using MatrixView = std::variant<std::monostate, DenseView, SparseView>;
+
 /// FF' + diag(d).
 struct LowRankView {
-  DenseView F;
+  MatrixView F;
   VectorView d;
+};
+
+/// kron(L, I) + kron(I, B). An absent B is zero.
+struct KroneckerView {
+  MatrixView L, B;
+  std::ptrdiff_t order = 0;  ///< of B
 };
 
 /// A symmetric matrix known only by its products. An empty diagonal is estimated.
@@ -45,8 +53,8 @@ struct OperatorView {
   VectorView diagonal;
 };
 
-using MatrixView = std::variant<std::monostate, DenseView, SparseView>;
-using HessianView = std::variant<std::monostate, DenseView, SparseView, LowRankView, OperatorView>;
+using HessianView =
+    std::variant<std::monostate, DenseView, SparseView, LowRankView, OperatorView, KroneckerView>;
 
 /// min x'Qx + q'x (no 1/2) with lb <= x <= ub and each group summing to its total.
 struct SimplexView {

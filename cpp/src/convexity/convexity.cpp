@@ -114,14 +114,35 @@ Convexity judge_on_subspace(const Problem& problem, const Presolve& presolve,
   return verdict_by_shifts(problem, full, lanczos.spectrum(), noise);
 }
 
+// The least eigenvalue of a Kronecker sum is the sum of theirs.
+Convexity judge_summands(const CheckedHessian& sum, bool may_rest_on_chance) {
+  Convexity both{true};
+  for (const auto& summand : sum.summands) {
+    if (summand->known_convex) continue;
+    Problem alone;
+    alone.hessian = summand;
+    alone.q.setZero(summand->H->size());
+    alone.lb = -alone.ub.setConstant(alone.variables(), kInfinity);
+    alone.set_rows({});
+    Convexity own = judge_convexity(alone, Presolve(alone), may_rest_on_chance);
+    if (!own.proved) return own;
+    if (own.indefiniteness > both.indefiniteness) both = std::move(own);
+  }
+  return both;
+}
+
 }  // namespace
 
 Convexity judge_convexity(const Problem& problem, const Presolve& presolve,
                           bool may_rest_on_chance) {
+  // If one is not convex, the other or the equalities may still make up for it.
+  Convexity of_summands = judge_summands(*problem.hessian, may_rest_on_chance);
+  if (of_summands.proved && !problem.hessian->summands.empty()) return of_summands;
   if (const double lack = lack_of_dominance(problem.H()); lack <= kRoundOffEigenvalue) {
     return {true, lack > kRoundOff * problem.variables() ? lack : 0};
   }
   Convexity convexity = judge_on_subspace(problem, presolve, may_rest_on_chance);
+  if (!convexity.proved && !of_summands.proved) return of_summands;
   for (int c = 0; c < problem.variables() + problem.linear_rows(); ++c) {
     if (presolve.is_equality(c)) convexity.equalities.push_back(c);
   }

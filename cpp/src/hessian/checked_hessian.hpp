@@ -16,7 +16,10 @@ struct CheckedHessian {
   bool known_convex = false;  ///< by its form alone
   bool is_diagonal = false;
   bool symmetrised = false;
+  bool must_be_symmetric = false;  ///< so that it is refused, not symmetrised
   std::vector<Message> warnings;
+  /// L and B of a Kronecker sum, which is convex if they are.
+  std::vector<std::shared_ptr<const CheckedHessian>> summands;
 };
 
 /// Wraps H unchecked, as when it was made from a checked one. The caller vouches that it is finite

@@ -1,6 +1,7 @@
 #include "hessian/hessian.hpp"
 
 #include "hessian/mapped_hessian.hpp"
+#include "linalg/kernels.hpp"
 #include "linalg/random.hpp"
 #include "runtime/memory.hpp"
 #include "runtime/runtime.hpp"
@@ -16,14 +17,18 @@ StoredColumn Hessian::read_column(int j) const {
 
 SparseSplit Hessian::split() const {
   const int n = size();
-  require_memory(40.0 * n * n, "linear_solver: a sparse copy of the dense Hessian");
+  require_memory(40 * (is_sparse() ? product_cost() / 2 : 1.0 * n * n),
+                 "linear_solver: a sparse copy of the Hessian");
   SparseSplit whole{{n, n}};
   for (int j = 0; j < n; ++j) {
     whole.sparse.startVec(j);
-    visit_column(j, [&](int i, double entry) { whole.sparse.insertBack(i, j) = entry; });
-    Runtime::spend(n);
+    visit_column(j, [&](int i, double entry) {
+      whole.sparse.insertBackByOuterInnerUnordered(j, i) = entry;
+    });
+    Runtime::spend(product_cost() / n);
   }
   whole.sparse.finalize();
+  if (is_sparse()) SparseMatrix(whole.sparse.transpose()).swap(whole.sparse);  // sorts the rows
   return whole;
 }
 
@@ -38,6 +43,16 @@ void Hessian::multiply_absolute(const double* x, double* product) const {
       visit_column(j, [&](int i, double entry) { product[i] += std::abs(entry * x[j]); });
     }
   }
+}
+
+void Hessian::gather_stored(int column, const int* rows, int count, double* entries) const {
+  thread_local std::vector<double> zeros;  // all zero between calls
+  double* spread = room(zeros, size());
+  const StoredColumn own = read_column(column);
+  for (int k = 0; k < own.count; ++k) spread[own.rows[k]] = own.values[k];
+  kernels().gather(count, rows, own.weight, spread, entries);
+  if (8 * Offset{own.count} > size()) return (void)std::fill_n(spread, size(), 0.0);
+  for (int k = 0; k < own.count; ++k) spread[own.rows[k]] = 0;
 }
 
 Matrix Hessian::block(const Indices& variables) const {

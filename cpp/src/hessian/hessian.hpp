@@ -20,6 +20,22 @@ struct StoredColumn {
   int row(int k) const { return rows != nullptr ? rows[k] : k; }
 };
 
+/// Room for a column that is worked out when it is asked for.
+struct ListedColumn {
+  Indices rows;
+  std::vector<double> values;
+
+  void clear() {
+    rows.clear();
+    values.clear();
+  }
+  void add(int row, double value) {
+    rows.push_back(row);
+    values.push_back(value);
+  }
+  StoredColumn view() const { return {rows.data(), values.data(), length(rows), 1}; }
+};
+
 /// A matrix as sparse + loadings' loadings. Both triangles of `sparse` are there, with sorted rows.
 struct SparseSplit {
   SparseMatrix sparse, loadings{};
@@ -37,6 +53,7 @@ class Hessian : public Interface {
     factors = 4,         ///< a selection from it is a LowRankHessian
     convex = 8,          ///< by its form, so it needs no proof
     products_only = 16,  ///< it is an operator, so `gather` fails
+    rows_apart = 32,     ///< it has `multiply_rows`
   };
 
   int size() const { return length(diagonal_); }
@@ -53,6 +70,9 @@ class Hessian : public Interface {
 
   /// Hx. A form may skip the zeros in x.
   virtual void multiply(const double* x, double* product) const = 0;
+  /// Entries [begin, end) of Hx, on this thread, so that a pass can use them while they are cached.
+  virtual void multiply_rows(const double* /*x*/, int /*begin*/, int /*end*/,
+                             double* /*rows*/) const {}
   Vector times(const Vector& x) const {
     Vector product(size());
     multiply(x.data(), product.data());
@@ -71,7 +91,8 @@ class Hessian : public Interface {
   virtual void gather(int column, const int* rows, int count, double* entries) const = 0;
   /// H[variables, variables], likewise.
   Matrix block(const Indices& variables) const;
-  /// Nothing, unless the entries are held as such.
+  /// Nothing, unless the entries are held as such or are few. It lasts until this thread asks
+  /// again.
   virtual std::optional<StoredColumn> stored_column(int /*column*/) const { return std::nullopt; }
   /// Calls `visit(row, value)` for each entry of a column that is not zero. Not for an operator.
   template <class Visit>
@@ -96,6 +117,8 @@ class Hessian : public Interface {
   bool is_very_sparse() const { return is_sparse() && product_cost() < 20.0 * size(); }
 
  protected:
+  /// `gather`, for a form whose stored columns list their rows.
+  void gather_stored(int column, const int* rows, int count, double* entries) const;
   void select_diagonal(const Hessian& source, const Selection& selection);
 
   /// The object in `slot` if it is a T, else a new T put there.

@@ -2,6 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
+
+#include "linalg/passes.hpp"
 
 namespace fastpdip::detail {
 
@@ -15,25 +18,33 @@ const MappedHessian* as_mapped(const Hessian& H) { return dynamic_cast<const Map
 MappedHessian::MappedHessian(const Hessian& source, const Selection& selection)
     : source_(as_mapped(source) != nullptr ? as_mapped(source)->source_ : source),
       selection_(as_mapped(source) != nullptr ? as_mapped(source)->composed(selection) : selection),
+      first_place_(source_.size(), -1),
+      next_place_(selection_.index.size(), -1),
       only_reorders_(selection_.scale.empty() &&
                      std::count(selection_.index.begin(), selection_.index.end(), -1) == 0),
-      source_x_(Vector::Zero(source_.size())),
       source_product_(source_.size()) {
   select_diagonal(source_, selection_);
+  for (int k = size() - 1; k >= 0; --k) {
+    const int j = selection_.index[k];
+    if (j >= 0) next_place_[k] = std::exchange(first_place_[j], k);
+  }
 }
 
 void MappedHessian::spread(const double* x) const {
-  source_x_.setZero();
-  for (int k = 0; k < size(); ++k) {
-    if (selection_.index[k] >= 0) source_x_[selection_.index[k]] += x[k] * selection_.scale_of(k);
-  }
+  assign_each(source_x_, source_.size(), [&](int j) {
+    double sum = 0;
+    for (int k = first_place_[j]; k >= 0; k = next_place_[k]) sum += x[k] * selection_.scale_of(k);
+    return sum;
+  });
 }
 
 void MappedHessian::collect(double* product) const {
-  for (int k = 0; k < size(); ++k) {
-    const int j = selection_.index[k];
-    product[k] = j < 0 ? 0 : source_product_[j] * selection_.scale_of(k);
-  }
+  pass_over(size(), [&](int begin, int end) {
+    for (int k = begin; k < end; ++k) {
+      const int j = selection_.index[k];
+      product[k] = j < 0 ? 0 : source_product_[j] * selection_.scale_of(k);
+    }
+  });
 }
 
 void MappedHessian::multiply(const double* x, double* product) const {
@@ -72,6 +83,19 @@ void MappedHessian::gather(int column, const int* rows, int count, double* entri
     entries[k] *=
         index[rows[k]] < 0 ? 0 : selection_.scale_of(rows[k]) * selection_.scale_of(column);
   }
+}
+
+std::optional<StoredColumn> MappedHessian::stored_column(int j) const {
+  if (!is_sparse()) return std::nullopt;
+  thread_local ListedColumn column;
+  column.clear();
+  if (selection_.index[j] < 0) return column.view();
+  source_.visit_column(selection_.index[j], [&](int i, double entry) {
+    for (int k = first_place_[i]; k >= 0; k = next_place_[k]) {
+      column.add(k, entry * selection_.scale_of(k) * selection_.scale_of(j));
+    }
+  });
+  return column.view();
 }
 
 Selection MappedHessian::composed(const Selection& selection) const {

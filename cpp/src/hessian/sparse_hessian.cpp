@@ -35,10 +35,8 @@ void SparseHessian::multiply(const double* x, double* product) const {
   int support = 0;
   for (int j = 0; j < n && support <= most; ++j) support += static_cast<int>(x[j] != 0);
   if (support > most) {
-    return parallel_ranges(parts, n, [&](int, int begin, int end) {
-      kernels().dot_sparse_columns(begin, end, columns_.starts, columns_.rows, columns_.values,
-                                   weight_, x, product);
-    });
+    return parallel_ranges(
+        parts, n, [&](int, int begin, int end) { multiply_rows(x, begin, end, product + begin); });
   }
   std::fill_n(product, n, 0.0);
   for (int j = 0; j < n; ++j) {
@@ -46,14 +44,21 @@ void SparseHessian::multiply(const double* x, double* product) const {
   }
 }
 
-void SparseHessian::gather(int column, const int* rows, int count, double* entries) const {
-  thread_local std::vector<double> zeros;  // all zero between calls
-  double* spread = room(zeros, size());
-  const int begin = columns_.starts[column], end = columns_.starts[column + 1];
-  for (int k = begin; k < end; ++k) spread[columns_.rows[k]] = columns_.values[k];
-  kernels().gather(count, rows, weight_, spread, entries);
-  if (8 * Offset{end - begin} > size()) return (void)std::fill_n(spread, size(), 0.0);
-  for (int k = begin; k < end; ++k) spread[columns_.rows[k]] = 0;
+void SparseHessian::multiply_rows(const double* x, int begin, int end, double* rows) const {
+  kernels().dot_sparse_columns(0, end - begin, columns_.starts + begin, columns_.rows,
+                               columns_.values, weight_, x, rows);
+}
+
+void SparseHessian::multiply_absolute(const double* x, double* product) const {
+  parallel_ranges(parts_for(product_cost()), size(), [&](int, int begin, int end) {
+    for (int j = begin; j < end; ++j) {
+      double sum = 0;
+      for (int k = columns_.starts[j]; k < columns_.starts[j + 1]; ++k) {
+        sum += std::abs(columns_.values[k] * x[columns_.rows[k]]);
+      }
+      product[j] = weight_ * sum;
+    }
+  });
 }
 
 void SparseHessian::select(const Selection& selection, std::unique_ptr<Hessian>& result) const {

@@ -19,10 +19,17 @@ class SparseHessian final : public Hessian {
   SparseHessian(Columns columns, const Vector& diagonal, double weight);
   SparseHessian(const SparseMatrix& matrix, double weight);
 
-  unsigned abilities() const override { return sparse; }
+  const Columns& columns() const { return columns_; }
+  double weight() const { return weight_; }
+
+  unsigned abilities() const override { return sparse | rows_apart; }
   double product_cost() const override { return 2.0 * columns_.starts[size()] + 8.0 * size(); }
   void multiply(const double* x, double* product) const override;
-  void gather(int column, const int* rows, int count, double* entries) const override;
+  void multiply_rows(const double* x, int begin, int end, double* rows) const override;
+  void multiply_absolute(const double* x, double* product) const override;
+  void gather(int column, const int* rows, int count, double* entries) const override {
+    gather_stored(column, rows, count, entries);
+  }
   std::optional<StoredColumn> stored_column(int j) const override {
     const int first = columns_.starts[j];
     return StoredColumn{columns_.rows + first, columns_.values + first,

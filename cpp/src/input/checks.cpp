@@ -40,7 +40,10 @@ void check_shape(const char* name, Offset rows, Offset columns) {
   }
 }
 
-SparseMatrix from_sparse(const core::SparseView& view, bool canonical) {
+}  // namespace
+
+SparseMatrix unchecked_copy(const char* name, const core::SparseView& view) {
+  const bool canonical = check_storage(name, view);
   const Offset outer = view.starts.size - 1, entries = view.starts.data[outer];
   require_memory(40.0 * static_cast<double>(entries), "a copy of a sparse matrix");
   SparseMatrix matrix(view.row_major ? view.columns : view.rows, outer);
@@ -63,8 +66,6 @@ SparseMatrix from_sparse(const core::SparseView& view, bool canonical) {
   if (view.row_major) SparseMatrix(matrix.transpose()).swap(matrix);
   return matrix;
 }
-
-}  // namespace
 
 void refuse_coefficient(const char* name, const Message& place, double value) {
   if (std::isnan(value)) refuse(name, "entry ", place, " is NaN");
@@ -151,8 +152,8 @@ SparseMatrix read_matrix(const char* name, const core::MatrixView& view, Offset 
     check_storage(name, *dense);
     if (dense->rows > 0) compressed(*dense).swap(matrix);
   } else if (const auto* sparse = std::get_if<core::SparseView>(&view)) {
-    const bool canonical = check_storage(name, *sparse);
-    if (sparse->rows > 0) from_sparse(*sparse, canonical).swap(matrix);
+    SparseMatrix copy = unchecked_copy(name, *sparse);
+    if (sparse->rows > 0) copy.swap(matrix);
   }
   if (matrix.cols() != columns) {
     refuse(name, "has ", matrix.cols(), " columns, but there are ", columns, " variables");

@@ -44,4 +44,7 @@ bool check_storage(const char* name, const core::SparseView& view);
 /// A sorted copy without repeats or zeros. An absent matrix has no rows.
 SparseMatrix read_matrix(const char* name, const core::MatrixView& view, Offset columns);
 
+/// Its storage is checked, but not its values.
+SparseMatrix unchecked_copy(const char* name, const core::SparseView& view);
+
 }  // namespace fastpdip::detail

@@ -5,11 +5,14 @@
 #include <cmath>
 
 #include "hessian/dense_hessian.hpp"
+#include "hessian/kronecker_hessian.hpp"
 #include "hessian/low_rank_hessian.hpp"
 #include "hessian/operator_hessian.hpp"
+#include "hessian/sparse_factor_hessian.hpp"
 #include "hessian/sparse_hessian.hpp"
 #include "input/checks.hpp"
 #include "linalg/kernels.hpp"
+#include "linalg/passes.hpp"
 #include "linalg/random.hpp"
 #include "runtime/memory.hpp"
 #include "runtime/runtime.hpp"
@@ -94,10 +97,11 @@ class Scrutiny {
              ".T) / 2");
     }
     if (worst_.asymmetry > kRoundOffAsymmetry) {
-      checked_.warnings.push_back(
-          text(name, ": is not symmetric: entry ", mention_entry(name, worst_.i, worst_.j), " is ",
-               worst_.lower, " and ", mention_entry(name, worst_.j, worst_.i), " is ", worst_.upper,
-               "; its symmetric part is used"));
+      const Message fault = text(
+          "is not symmetric: entry ", mention_entry(name, worst_.i, worst_.j), " is ", worst_.lower,
+          " and ", mention_entry(name, worst_.j, worst_.i), " is ", worst_.upper);
+      if (checked_.must_be_symmetric) refuse(name, fault, "; pass (", name, " + ", name, ".T) / 2");
+      checked_.warnings.push_back(text(name, ": ", fault, "; its symmetric part is used"));
     }
     checked_.symmetrised = worst_.asymmetry > kNegligibleAsymmetry;
     return checked_.symmetrised;
@@ -117,6 +121,13 @@ class Scrutiny {
   double largest_ = 0;
   bool has_lower_ = false, has_upper_ = false, has_pair_ = false;
 };
+
+/// Rows and columns.
+std::pair<Offset, Offset> shape_of(const core::MatrixView& view) {
+  if (const auto* dense = std::get_if<core::DenseView>(&view)) return {dense->rows, dense->columns};
+  const auto* sparse = std::get_if<core::SparseView>(&view);
+  return {sparse != nullptr ? sparse->rows : 0, sparse != nullptr ? sparse->columns : 0};
+}
 
 class HessianReader {
  public:
@@ -185,26 +196,24 @@ class HessianReader {
   }
 
   void operator()(const core::LowRankView& view) {
-    const core::DenseView& F = view.F;
-    check_storage("F", F);
-    check_square(F.rows, F.rows);
-    require_memory(8.0 * n_ * static_cast<double>(F.columns), "a copy of F");
-    Matrix loadings(F.columns, n_);
-    copy_transposed(F, loadings);
-    for (int i = 0; i < n_; ++i) {
-      if (is_coefficient(loadings.col(i).squaredNorm())) continue;
-      int k = 0;
-      while (k + 1 < F.columns && is_coefficient(loadings(k, i) * loadings(k, i))) ++k;
-      refuse_coefficient("F", mention_entry("F", i, k), loadings(k, i));
+    check_square(shape_of(view.F).first, shape_of(view.F).first);
+    const auto* dense = std::get_if<core::DenseView>(&view.F);
+    if (dense != nullptr) return read_factor(*dense, read_diagonal_part(view.d));
+    read_factor(std::get<core::SparseView>(view.F), read_diagonal_part(view.d));
+  }
+
+  void operator()(const core::KroneckerView& view) {
+    const Offset nodes = shape_of(view.L).first, order = view.order;
+    if (order < 1 || nodes != n_ / order || n_ % order != 0) {
+      refuse("q", "has ", n_, " entries, but L has ", nodes, " rows and B has ", order);
     }
-    const Vector d = read_values("d", view.d, n_, "rows of F", 0);
-    int lowest = 0;
-    if (d.minCoeff(&lowest) < 0) {
-      refuse("d", "entry ", mention("d", lowest), " is ", d[lowest],
-             "; FF' + diag(d) needs d >= 0");
-    }
-    loadings *= std::sqrt(weight_);
-    checked_.H = std::make_unique<LowRankHessian>(std::move(loadings), weight_ * d);
+    const CheckedHessian &L = read_summand("L", view.L, nodes),
+                         &B = read_summand("B", view.B, order);
+    const bool has_B = !std::holds_alternative<std::monostate>(view.B);
+    if (has_B) require_memory(8.0 * std::pow(order, 2), "a copy of B");
+    checked_.H = std::make_unique<KroneckerHessian>(
+        *L.H, has_B ? B.H->block(first_indices(B.H->size())) : Matrix(), B.H->size());
+    checked_.known_convex = checked_.is_diagonal = L.is_diagonal && B.is_diagonal;
   }
 
   void operator()(const core::OperatorView& view) {
@@ -225,7 +234,7 @@ class HessianReader {
   }
 
   void set_root() {
-    checked_.root = checked_.H->diagonal().cwiseAbs().cwiseSqrt();
+    assign(checked_.root, checked_.H->diagonal().cwiseAbs().cwiseSqrt());
     if (!checked_.minors_hold) checked_.root.setConstant(std::sqrt(weight_ * largest_entry_));
   }
 
@@ -233,6 +242,64 @@ class HessianReader {
   void check_square(Offset rows, Offset columns) const {
     if (rows != columns) refuse(checked_.name, "must be square, but is ", rows, " x ", columns);
     if (rows != n_) refuse(checked_.name, "is ", rows, " x ", rows, ", but q has ", n_, " entries");
+  }
+
+  const CheckedHessian& read_summand(const char* name, const core::MatrixView& view, Offset order) {
+    auto summand = std::make_shared<CheckedHessian>();
+    summand->name = name;
+    summand->must_be_symmetric = true;
+    HessianReader reader(*summand, static_cast<int>(order), weight_);
+    std::visit(reader, view);
+    reader.set_root();
+    largest_entry_ += summand->root.cwiseAbs2().maxCoeff() / weight_;
+    checked_.minors_hold = checked_.minors_hold && summand->minors_hold;
+    return *checked_.summands.emplace_back(std::move(summand));
+  }
+
+  Vector read_diagonal_part(core::VectorView view) const {
+    Vector d = read_values("d", view, n_, "rows of F", 0);
+    int lowest = 0;
+    if (d.minCoeff(&lowest) < 0) {
+      refuse("d", "entry ", mention("d", lowest), " is ", d[lowest],
+             "; FF' + diag(d) needs d >= 0");
+    }
+    return d *= weight_;
+  }
+
+  void read_factor(const core::DenseView& F, Vector d) {
+    check_storage("F", F);
+    require_memory(8.0 * n_ * static_cast<double>(F.columns), "a copy of F");
+    Matrix loadings(F.columns, n_);
+    copy_transposed(F, loadings);
+    check_loadings(loadings);
+    loadings *= std::sqrt(weight_);
+    checked_.H = std::make_unique<LowRankHessian>(std::move(loadings), std::move(d));
+  }
+
+  // The methods for factor models need dense loadings, and are worth a copy of some size.
+  void read_factor(const core::SparseView& F, Vector d) {
+    constexpr Offset kMostPadding = 32;
+    const core::SparseView transposed{F.starts,  F.indices, F.values,
+                                      F.columns, F.rows,    !F.row_major};
+    SparseMatrix loadings = unchecked_copy("F", transposed);
+    check_loadings(loadings);
+    loadings *= std::sqrt(weight_);
+    if (loadings.size() > kMostPadding * loadings.nonZeros()) {
+      checked_.H = std::make_unique<SparseFactorHessian>(loadings, std::move(d));
+      return;
+    }
+    require_memory(8.0 * static_cast<double>(loadings.size()), "a copy of F");
+    checked_.H = std::make_unique<LowRankHessian>(loadings, std::move(d));
+  }
+
+  template <class Loadings>
+  void check_loadings(const Loadings& loadings) const {
+    for (int i = 0; i < n_; ++i) {
+      if (is_coefficient(loadings.col(i).squaredNorm())) continue;
+      int k = 0;
+      while (k + 1 < loadings.rows() && is_coefficient(std::pow(loadings.coeff(k, i), 2))) ++k;
+      refuse_coefficient("F", mention_entry("F", i, k), loadings.coeff(k, i));
+    }
   }
 
   void expand(const SparseHessian::Columns& columns, bool row_major) {

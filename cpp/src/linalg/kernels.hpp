@@ -25,6 +25,16 @@ struct StripKernel {
   bool (*factor_square)(int first, const Real* top, Real* strip);
 };
 
+/// weight LX + XB, or the sizes of its terms, for L in compressed columns and X stored row by row.
+struct KroneckerRows {
+  const int *starts, *rows;
+  const double* values;
+  double weight;
+  const double* B;  ///< null for zero
+  int order;        ///< of B
+  bool absolute;
+};
+
 struct Kernels {
   using Stride = std::ptrdiff_t;
   const char* name;
@@ -40,6 +50,9 @@ struct Kernels {
   /// y[j] = weight * (sparse column j)' x, for j in [begin, end)
   void (*dot_sparse_columns)(int begin, int end, const int* starts, const int* rows,
                              const double* values, double weight, const double* x, double* y);
+  /// y = rows [begin, end) of that product
+  void (*multiply_kronecker)(const KroneckerRows& a, int begin, int end, const double* x,
+                             double* y);
   /// y[k] = weight * x[chosen[k]]
   void (*gather)(int count, const int* chosen, double weight, const double* x, double* y);
   /// c -= a b', where c is rows x columns and a and b have `depth` columns.

@@ -1,6 +1,7 @@
 #include "outer/sensitivity.hpp"
 
 #include "hessian/low_rank_hessian.hpp"
+#include "hessian/sparse_factor_hessian.hpp"
 #include "hessian/sparse_hessian.hpp"
 #include "input/checks.hpp"
 
@@ -20,11 +21,16 @@ std::unique_ptr<Hessian> extended(const Hessian& H, const Vector& curvatures) {
     d.tail(added) = curvatures;
     return std::make_unique<LowRankHessian>(std::move(loadings), std::move(d));
   }
-  SparseMatrix entries = H.split().sparse;
+  SparseSplit parts = H.split();
+  SparseMatrix& entries = parts.sparse;
   entries.conservativeResize(n + added, n + added);
   entries.reserve(Eigen::VectorXi::Ones(n + added));
   for (int k = 0; k < added; ++k) entries.insert(n + k, n + k) = curvatures[k];
   entries.makeCompressed();
+  if (parts.loadings.rows() > 0) {
+    parts.loadings.conservativeResize(parts.loadings.rows(), n + added);
+    return std::make_unique<SparseFactorHessian>(parts.loadings, entries.diagonal());
+  }
   return std::make_unique<SparseHessian>(entries, 1);
 }
 

@@ -33,10 +33,11 @@ double LoopCost::at_most() const {
   constexpr double kLoopProducts = 4000;  // on a hard problem
   const Hessian& H = problem_.H();
   if (!most_) {
-    const double factor =
-        H.is_sparse() ? std::min(envelope_cost(), cholesky_cost(H.size())) : least_factor_;
-    most_ =
-        std::min(with_factor(factor), kLoopProducts * (H.product_cost() + 30.0 * H.size() + 1000));
+    const double on_products = kLoopProducts * (H.product_cost() + 30.0 * H.size() + 1000);
+    const double factor = H.is_sparse()
+                              ? std::min(envelope_cost(on_products), cholesky_cost(H.size()))
+                              : least_factor_;
+    most_ = std::min(with_factor(factor), on_products);
   }
   return *most_;
 }
@@ -53,10 +54,10 @@ void LoopCost::order(const SimplexProblem& groups) {
       with_factor(SparseKkt(H.split(), groups.groups.to_sparse(), ordering).factor_cost()));
 }
 
-double LoopCost::envelope_cost() const {
+double LoopCost::envelope_cost(double most) const {
   Indices first_of_row(problem_.rows(), problem_.variables());
   double cost = 0;
-  for (int j = 0; j < problem_.variables(); ++j) {
+  for (int j = 0; j < problem_.variables() && with_factor(cost) < most; ++j) {
     int first = j;
     problem_.H().visit_column(j, [&](int i, double) { first = std::min(first, i); });
     problem_.visit_column(j, [&](int i, double) {

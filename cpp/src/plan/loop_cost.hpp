@@ -20,7 +20,8 @@ class LoopCost {
 
  private:
   double with_factor(double work) const;
-  double envelope_cost() const;
+  /// It stops counting once the loop would cost `most`.
+  double envelope_cost(double most) const;
 
   const Problem& problem_;
   double least_factor_ = 0, rest_of_step_ = 0;

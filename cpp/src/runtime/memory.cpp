@@ -1,6 +1,7 @@
 #include "runtime/memory.hpp"
 
 #include <algorithm>
+#include <cstdint>
 #include <fastpdip/errors.hpp>
 
 #include "runtime/basics.hpp"
@@ -8,6 +9,7 @@
 #include "runtime/text.hpp"
 
 #if defined(__unix__) || defined(__APPLE__)
+#include <sys/mman.h>
 #include <sys/resource.h>
 #include <unistd.h>
 #endif
@@ -38,6 +40,15 @@ double available_memory() {
   bytes = std::min({bytes, left_under(RLIMIT_AS, "VmSize:"), left_under(RLIMIT_DATA, "VmData:")});
 #endif
   return std::max(bytes, 0.0);
+}
+
+void prefer_huge_pages([[maybe_unused]] void* storage, [[maybe_unused]] std::size_t bytes) {
+#if defined(MADV_HUGEPAGE)
+  constexpr std::size_t kHugePage = 1 << 21;
+  if (bytes < kHugePage) return;
+  const std::size_t before = reinterpret_cast<std::uintptr_t>(storage) % sysconf(_SC_PAGESIZE);
+  madvise(static_cast<char*>(storage) - before, bytes + before, MADV_HUGEPAGE);
+#endif
 }
 
 bool fits_in_memory(double bytes) {

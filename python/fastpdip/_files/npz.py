@@ -14,6 +14,7 @@ import scipy.sparse as sp
 from fastpdip import _core
 from fastpdip._files.restore import (
     ROW_NAMES,
+    VERSION_OF_SPARSE_FORMS,
     check_version,
     damage_reported,
     labelled,
@@ -22,7 +23,7 @@ from fastpdip._files.restore import (
 )
 from fastpdip._input.arrays import check_indices
 from fastpdip._input.cones import Cones
-from fastpdip._input.hessians import LowRank
+from fastpdip._input.forms import FORMS, KroneckerSum
 from fastpdip._problems.kinds import QP, SimplexQP
 
 _CONE_PARTS = "M", "offset", "sizes"
@@ -41,10 +42,14 @@ def write(problem: QP | SimplexQP, stream: Any) -> list[Any]:
     data = {name: getattr(problem, name) for name in problem._FIELDS if name != "cones"}
     if problem.cones:
         data |= {f"cones.{part}": getattr(problem.cones, part) for part in _CONE_PARTS}
+    name = problem._FIELDS[0]
+    if isinstance(hessian := data[name], FORMS):
+        del data[name]
+        data |= {f"{name}.{part}": getattr(hessian, part) for part in hessian._PARTS}
+        if isinstance(hessian, KroneckerSum) or sp.issparse(hessian.F):
+            arrays["format_version"] = VERSION_OF_SPARSE_FORMS
     for name, value in data.items():
-        if isinstance(value, LowRank):
-            arrays |= {f"{name}.F": value.F, f"{name}.d": value.d}
-        elif sp.issparse(value):
+        if sp.issparse(value):
             parts = "format", "data", "indices", "indptr", "shape"
             arrays |= {f"{name}.{part}": getattr(value, part) for part in parts}
         else:
@@ -115,12 +120,14 @@ def _field(arrays: dict[str, Any], name: str) -> Any:
         return (
             Cones(*(_field(arrays, f"cones.{part}") for part in _CONE_PARTS)) if has_cones else None
         )
-    if f"{name}.F" in arrays:
-        return LowRank(arrays[f"{name}.F"], arrays[f"{name}.d"])
+    for form in FORMS:
+        parts = [f"{name}.{part}" for part in form._PARTS]
+        if parts[0] in arrays or f"{parts[0]}.format" in arrays:
+            return form(*(_field(arrays, part) for part in parts))
     if f"{name}.format" not in arrays:
         return arrays[name]
-    parts = tuple(arrays[f"{name}.{part}"] for part in ("data", "indices", "indptr"))
+    stored = tuple(arrays[f"{name}.{part}"] for part in ("data", "indices", "indptr"))
     kind = _COMPRESSED[str(arrays[f"{name}.format"])]
-    matrix = kind(parts, shape=tuple(arrays[f"{name}.shape"]))
+    matrix = kind(stored, shape=tuple(arrays[f"{name}.shape"]))
     check_indices(name, matrix)
     return matrix

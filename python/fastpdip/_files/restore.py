@@ -17,7 +17,8 @@ Reading = tuple[QP | SimplexQP, list[str]]  # a problem, and the warnings that g
 Names = list[Any] | None
 
 RELAX_HINT = "relax=True (--relax) reads them as continuous"
-NEWEST_VERSION = 3  # of .npz and .mat problems: 2 added cones, and 3 the names below
+# Of .npz and .mat problems: 2 added cones, 3 the names below, and 4 KroneckerSum and a sparse F.
+NEWEST_VERSION = VERSION_OF_SPARSE_FORMS = 4
 ROW_NAMES = "equality_names", "inequality_names", "cone_names"
 
 

@@ -10,6 +10,7 @@ from fastpdip._input import arrays, hessians
 from fastpdip._input.cones import Cones
 from fastpdip._input.cones import convert as convert_cones
 from fastpdip._input.cones import pack as pack_cones
+from fastpdip._input.forms import KroneckerSum, is_table
 from fastpdip._input.groups import convert as convert_groups
 from fastpdip._input.labels import Axes, Axis, is_labelled
 
@@ -22,10 +23,15 @@ def simplex(
     """The converted Q, and (Q, q, groups, totals, lb, ub) packed."""
     variables, rows = axes.variables, axes.equalities
     Q = hessians.convert("Q", Q, variables)
+    if isinstance(Q, KroneckerSum):
+        N, K = Q._table_shape
+        if groups is None and is_table(q) and arrays.real_array("q", q).shape in ((N, K), (K, N)):
+            groups = np.arange(N).repeat(K)
+        q, lb, ub = _flat(Q, q, lb, ub, variables)
     q = arrays.vector("q", q, variables)
     n = len(q)
     if Q is not None and Q.shape != (n, n):
-        _refuse_shape("Q", Q.shape, n)
+        _refuse_shape("Q", Q, n)
     labels = convert_groups(groups, n, variables, rows)
     if type(totals) is float and totals == 1:
         totals = None
@@ -41,7 +47,15 @@ def simplex(
     return Q, (hessians.pack("Q", Q), q, labels, totals, lb, ub)
 
 
-def _refuse_shape(name: str, shape: tuple[int, int], n: int) -> None:
+def _flat(hessian: KroneckerSum, q: Any, lb: Any, ub: Any, variables: Axis) -> list[Any]:
+    return [hessian._flat(*each, variables) for each in (("q", q), ("lb", lb), ("ub", ub))]
+
+
+def _refuse_shape(name: str, hessian: Any, n: int) -> None:
+    shape = hessian.shape
+    if isinstance(hessian, KroneckerSum):
+        N, K = hessian._table_shape
+        raise ValueError(f"q: has {n} entries, but L has {N} rows and B has {K}")
     if shape[0] != shape[1]:
         raise ValueError(f"{name}: must be square, but has shape {shape}")
     raise ValueError(f"{name}: has shape {shape}, but q has {n} entries")
@@ -73,10 +87,12 @@ def general(
     """The converted (P, G, A, cones), and the binding's tuple for a QP."""
     variables, equalities, inequalities, _ = axes
     P = hessians.convert("P", P, variables)
+    if isinstance(P, KroneckerSum):
+        q, lb, ub = _flat(P, q, lb, ub, variables)
     q = arrays.vector("q", q, variables)
     n = len(q)
     if P is not None and P.shape != (n, n):
-        _refuse_shape("P", P.shape, n)
+        _refuse_shape("P", P, n)
     G, m = _rows("G", G, inequalities, variables)
     A, k = _rows("A", A, equalities, variables)
     if type(constant) is not float:

@@ -11,48 +11,12 @@ import scipy.sparse as sp
 from fastpdip import _core
 from fastpdip._input import arrays
 from fastpdip._input.arrays import Array
-from fastpdip._input.labels import Axis, aligned
+from fastpdip._input.forms import FORMS, KroneckerSum, LowRank
+from fastpdip._input.labels import Axis
+
+__all__ = ["LowRank"]  # stored pickles look for it here
 
 _BYTES_PER_FORMED_ENTRY = 40  # the array, and the sparse copies that a writer makes
-
-
-class LowRank:
-    """The matrix FF' + diag(d), which is never formed. F is n x r, and d >= 0 defaults to 0."""
-
-    _factor_labels: list[Any] | None = None  # of F's columns
-    _rows = Axis()  # with xarray's names for F's dimensions
-
-    def __init__(self, F: Any, d: Any = None) -> None:
-        rows, columns = Axis(), Axis()
-        axes = (rows,) if getattr(F, "ndim", 2) == 1 else (rows, columns)
-        factors = arrays.real_array("F", aligned("F", F, *axes))
-        self.F: Array = arrays.dense_matrix("F", factors[:, None] if factors.ndim == 1 else factors)
-        n = len(self.F)
-        diagonal = arrays.limits("d", d, rows, n)
-        if diagonal is not None and diagonal.size not in (1, n):
-            raise ValueError(f"d: has {diagonal.size} entries, but F has {n} rows")
-        self.d: Array = arrays.in_full(diagonal, n, 0.0)
-        self._labels, self._factor_labels, self._rows = rows.labels, columns.labels, rows
-
-    def _with(self, F: Array, d: Array) -> LowRank:
-        """Other numbers for the same factors."""
-        other = LowRank(F, d)
-        other._factor_labels = self._factor_labels
-        return other
-
-    @property
-    def shape(self) -> tuple[int, int]:
-        return len(self.F), len(self.F)
-
-    def __matmul__(self, x: Any) -> Array:
-        x = np.asarray(x)
-        return np.asarray(self.F @ (self.F.T @ x) + (self.d * x.T).T)
-
-    def toarray(self) -> Array:
-        return self.F @ self.F.T + np.diag(self.d)
-
-    def __repr__(self) -> str:
-        return f"LowRank(n={self.F.shape[0]}, rank={self.F.shape[1]})"
 
 
 def is_dask(value: Any) -> bool:
@@ -66,18 +30,13 @@ def is_operator(value: Any) -> bool:
 
 
 def convert(name: str, value: Any, variables: Axis) -> Any:
-    """None, an array, a sparse matrix, a LowRank or an operator, ready to be packed."""
+    """None, an array, a sparse matrix, one of FORMS or an operator, ready to be packed."""
     if type(value) is np.ndarray and value.ndim == 2:
         return arrays.dense_matrix(name, value)
     if value is None:
         return None
-    if isinstance(value, LowRank):
-        variables.meet(name, value._rows.dimensions, value._rows.crossing)
-        order = variables.order(name, value._labels)
-        if order is not None:
-            value = value._with(value.F[order], value.d[order])
-            value._labels = variables.labels
-        return value
+    if isinstance(value, FORMS):
+        return value._aligned(name, variables)
     if not is_operator(value):
         matrix = arrays.matrix(name, value, variables, variables)
         if matrix.shape[0] == 1 != matrix.shape[1]:
@@ -97,8 +56,8 @@ def pack(name: str, value: Any) -> Any:
     """A converted Hessian as the binding takes it."""
     if type(value) is np.ndarray or value is None or sp.issparse(value):
         return arrays.pack_matrix(value)
-    if isinstance(value, LowRank):
-        return "low rank", value.F, value.d
+    if isinstance(value, FORMS):
+        return value._packed()
     if is_dask(value):
         from fastpdip._input.dask_operator import DaskOperator
 
@@ -113,20 +72,24 @@ def pack(name: str, value: Any) -> Any:
     return "operator", value.shape[0], multiply, diagonal
 
 
+def flat(hessian: Any, name: str, value: Any, variables: Axis) -> Any:
+    """A value for each variable, which beside a KroneckerSum may come as a table."""
+    return hessian._flat(name, value, variables) if isinstance(hessian, KroneckerSum) else value
+
+
 def formed(value: Any) -> Any:
-    """A matrix with entries, for a file that has no low-rank form."""
-    if not isinstance(value, LowRank):
+    """A matrix with entries, for a file that has no other form."""
+    if not isinstance(value, FORMS):
         return value
-    _core.require_memory(
-        _BYTES_PER_FORMED_ENTRY * len(value.F) ** 2, "forming a LowRank (.npz keeps it as it is)"
-    )
-    return value.toarray()
+    what = f"forming a {type(value).__name__} (.npz keeps it as it is)"
+    _core.require_memory(_BYTES_PER_FORMED_ENTRY * value._entries(), what)
+    return value._formed()
 
 
 def doubled(value: Any) -> Any:
     """P for this Q."""
-    if isinstance(value, LowRank):
-        return value._with(np.sqrt(2) * value.F, 2 * value.d)
+    if isinstance(value, FORMS):
+        return value._doubled()
     if is_operator(value):
         raise TypeError("Q: is an operator, which only a simplex problem can hold")
     return 2 * (value.copy() if sp.issparse(value) else value)

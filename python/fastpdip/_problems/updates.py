@@ -9,7 +9,7 @@ import numpy as np
 
 from fastpdip._input.cones import Cones
 from fastpdip._input.convert import Packed
-from fastpdip._input.hessians import LowRank
+from fastpdip._input.forms import FORMS, is_table
 from fastpdip._input.labels import Axis, is_labelled, labels_of
 from fastpdip._problems.kinds import QP, SimplexQP
 
@@ -24,6 +24,8 @@ def updated(old: SimplexQP | QP, changes: dict[str, Any]) -> tuple[SimplexQP | Q
     """
     data = {name: _as_first_written(old, name) for name in old._FIELDS}
     kept = [name for name, value in data.items() if name not in changes and _has_places(value)]
+    if isinstance(old, SimplexQP) and is_table(q := changes.get("q")) and np.size(q) == len(old.q):
+        data["groups"] = old.groups  # so that a table does not make its rows the groups
     start = copy.copy(old)
     bound_axes = {id(axis) for name in kept for axis in _axes_of(old, name) if axis}
     for key in _AXES:
@@ -74,7 +76,7 @@ def _is_outdated(problem: SimplexQP | QP, axis: Axis, changes: dict[str, Any]) -
 
 
 def _labels_of(name: str, value: Any) -> list[list[Any] | None]:
-    if isinstance(value, (Cones, LowRank)):
+    if isinstance(value, (Cones, *FORMS)):
         return [value._labels]
     if not is_labelled(value):
         return []

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from fastpdip._input import arrays, hessians
+from fastpdip._input import arrays, forms, hessians
 from fastpdip._input.arrays import Array
 from fastpdip._input.cones import Cones
 from fastpdip._input.cones import convert as convert_cones
@@ -41,7 +41,7 @@ class Constants:
 
     is_simplex: bool
     axes: Axes = field(default_factory=Axes.unlabelled)
-    matrices: dict[str, Any] = field(default_factory=dict)  # those that are sparse or LowRank
+    matrices: dict[str, Any] = field(default_factory=dict)  # those that are sparse or in parts
     groups: Labels | None = None
     cones: Cones | None = None
     epsilons: dict[str, float] = field(default_factory=dict)  # of limits in narrow floating types
@@ -83,7 +83,7 @@ def convert(
             return
         if hessians.is_operator(value):
             raise TypeError(f"{label}: a layer needs its entries, which an operator does not give")
-        if name == "P" and isinstance(value, hessians.LowRank):
+        if name == "P" and isinstance(value, forms.FORMS):
             constants.matrices[name] = hessians.convert(label, value, axes.variables)
         elif name not in VECTORS and sp.issparse(value):
             constants.matrices[name] = arrays.sparse_matrix(label, value)

@@ -11,7 +11,7 @@ import scipy.sparse as sp
 from fastpdip import _core
 from fastpdip._input import arrays, hessians
 from fastpdip._input.arrays import Array
-from fastpdip._input.hessians import LowRank
+from fastpdip._input.forms import FORMS, KroneckerSum, LowRank
 from fastpdip._input.labels import Axis
 from fastpdip._problems.kinds import QP, SimplexQP, check_kind
 from fastpdip._result.single import Result
@@ -54,14 +54,17 @@ class Derivative:
         """The gradient of dx'x with respect to each datum, by its name.
 
         A sparse matrix's keeps its pattern, and P's is symmetric. A LowRank has "F" and "d" in its
-        place, and an operator has none. Cones have "M" and "offset".
+        place, a KroneckerSum "L" and "B", and an operator none. Cones have "M" and "offset".
         """
         weights = arrays.vector("dx", dx, Axis(self._problem.names))
         found = dict(zip(self._sizes, self._core.vjp(weights)))
         gradients = {self._names[name]: found[name] for name in found if name in self._names}
         x, u, P = self._x, self._weight * found["q"], self._matrices["P"]
         if isinstance(P, LowRank):
-            gradients |= {"F": np.outer(u, x @ P.F) + np.outer(x, u @ P.F), "d": u * x}
+            gradients |= {"F": _outer_products(P.F, u, x @ P.F, x, u @ P.F), "d": u * x}
+        elif isinstance(P, KroneckerSum):
+            X, U = x.reshape(P._table_shape), u.reshape(P._table_shape) / 2
+            gradients |= {"L": _outer_products(P.L, U, X, X, U), "B": U.T @ X + X.T @ U}
         elif not hessians.is_operator(P):
             gradients[self._names["P"]] = _outer_products(P, u / 2, x, x, u / 2)
         shifts = {"A": found["b"], "G": found["h"] + found["h_lower"], "M": -found["offset"]}
@@ -76,7 +79,7 @@ class Derivative:
         """The change in x for changes in the data, given by name and in their shapes."""
         own = {given: name for name, given in self._names.items()}
         P = self._matrices["P"]
-        own |= {"F": "F", "d": "d"} if isinstance(P, LowRank) else {}
+        own |= {part: part for part in P._PARTS} if isinstance(P, FORMS) else {}
         parts = {name: np.zeros(size) for name, size in self._sizes.items()}
         x, axes_of = self._x, self._problem._axes_by_name()
         for given, value in changes.items():
@@ -88,6 +91,12 @@ class Derivative:
             elif name == "F":
                 dF = _matrix(given, value, axes, P.F.shape)
                 parts["q"] += self._weight * (dF @ (x @ P.F) + P.F @ (dF.T @ x))
+            elif name in KroneckerSum._PARTS:
+                X, of_B = x.reshape(P._table_shape), name == "B"
+                axis = copy.copy(P._axes[of_B])
+                dM = _matrix(given, value, (axis, axis), getattr(P, name).shape)
+                both = X @ (dM + dM.T) if of_B else (dM + dM.T) @ X
+                parts["q"] += self._weight / 2 * both.ravel()
             elif name == "P":
                 dP = _matrix(given, value, axes, (len(x), len(x)))
                 parts["q"] += self._weight / 2 * (dP @ x + dP.T @ x)
@@ -128,14 +137,15 @@ def _with_own_matrices(problem: SimplexQP | QP) -> SimplexQP | QP:
 
 
 def _outer_products(pattern: Any, a: Array, b: Array, c: Array, d: Array) -> Any:
-    """ab' + cd', on the entries that `pattern` stores."""
+    """ab' + cd', on the entries that `pattern` stores. The four are vectors or matrices."""
+    left, right = np.column_stack((a, c)), np.column_stack((b, d))
     if not sp.issparse(pattern):
-        return np.outer(a, b) + np.outer(c, d)
+        return left @ right.T
     gradient = pattern.copy()
     gradient.sum_duplicates()
     outer = np.repeat(np.arange(len(gradient.indptr) - 1), np.diff(gradient.indptr))
     i, j = (outer, gradient.indices) if gradient.format == "csr" else (gradient.indices, outer)
-    gradient.data = a[i] * b[j] + c[i] * d[j]
+    gradient.data = np.einsum("ek,ek->e", left[i], right[j])
     return gradient
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from fastpdip import _core
-from fastpdip._input import arrays, convert, hessians
+from fastpdip._input import arrays, convert, forms, hessians
 from fastpdip._input.arrays import Array
 from fastpdip._input.labels import Axes, Axis, is_labelled, labels_of
 from fastpdip._input.messages import labelled_errors, with_labels
@@ -69,7 +69,7 @@ def solve_ls(
 
 
 def _data_matrix(R: Any, observations: Axis, variables: Axis) -> Any:
-    if R is None or hessians.is_operator(R) or isinstance(R, hessians.LowRank):
+    if R is None or hessians.is_operator(R) or isinstance(R, forms.FORMS):
         raise TypeError(f"R: must be a dense or sparse matrix, not {type(R).__name__}")
     matrix = arrays.matrix("R", R, observations, variables)
     if np.ndim(R) != 2:

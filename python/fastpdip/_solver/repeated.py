@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from fastpdip import _core
-from fastpdip._input import arrays
+from fastpdip._input import arrays, hessians
 from fastpdip._input.labels import Axis
 from fastpdip._input.messages import labelled_errors
 from fastpdip._problems.kinds import QP, SimplexQP, check_kind
@@ -105,6 +105,8 @@ class Solver:
     def _replace_q(self, value: Any) -> None:
         """A problem without labels takes those of q, so that later data are aligned with them."""
         axes = self._axes.copied()
+        hessian = getattr(self._problem, self._problem._FIELDS[0])
+        value = hessians.flat(hessian, "q", value, axes.variables)
         q = arrays.vector("q", value, axes.variables)
         with labelled_errors(axes):
             self._core.update_q(q)

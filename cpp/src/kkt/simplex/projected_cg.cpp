@@ -65,7 +65,8 @@ double ProjectedCg::solves_per_update() const {
 double ProjectedCg::planned_factor_cost() {
   if (choice_ == LinearSolver::cg || system_.H->is_operator()) return kInfinity;
   const bool worth_ordering =
-      system_.H->is_sparse() && choice_ == LinearSolver::automatic && !sparse_factor_ &&
+      !system_.H->is_dense() && !system_.H->has_factors() && choice_ == LinearSolver::automatic &&
+      !sparse_factor_ &&
       work_ - work_at_update_ > kCostsBeforeFactor * kOrderingProducts * step_cost() &&
       fits_in_memory(100 * system_.H->product_cost());
   if (worth_ordering) sparse_factor_ = std::make_unique<SparseSimplexFactor>(system_);

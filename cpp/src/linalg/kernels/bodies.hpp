@@ -142,6 +142,45 @@ struct KernelBodies {
     }
   }
 
+  // `Count` packs of each row, from column `first`. The last pack ends with the row, and may
+  // overlap the one before, since stores of part of a pack are slow.
+  template <int Count, bool Absolute>
+  static void kronecker_strip(const KroneckerRows& a, int begin, int end, int first,
+                              const double* x, double* y) {
+    const Stride order = a.order;
+    const int lanes = Count > 1 || order >= kWidth ? kWidth : a.order;
+    const int last =
+        first + Count * kWidth < order ? first + (Count - 1) * kWidth : a.order - lanes;
+    const auto at = [=](int p) { return p + 1 < Count ? first + p * kWidth : last; };
+    const auto of = [](Pack term) { return Absolute ? Pack::all(0).peak(term) : term; };
+    for (int node = begin; node < end; ++node, y += order) {
+      Pack sum[Count];
+      const auto add = [&](double weight, const double* row) {
+        for (int p = 0; p < Count; ++p) {
+          sum[p] = fma(of(Pack::all(weight)), of(Pack::load(row + at(p), lanes)), sum[p]);
+        }
+      };
+      for (Pack& each : sum) each = Pack::all(0);
+      for (int k = a.starts[node]; k < a.starts[node + 1]; ++k)
+        add(a.values[k], x + a.rows[k] * order);
+      for (Pack& each : sum) each = each * Pack::all(a.weight);
+      for (int k = 0; a.B != nullptr && k < order; ++k) add(x[node * order + k], a.B + k * order);
+      for (int p = 0; p < Count; ++p) sum[p].store(y + at(p), lanes);
+    }
+  }
+
+  static void multiply_kronecker(const KroneckerRows& a, int begin, int end, const double* x,
+                                 double* y) {
+    for (int first = 0; first < a.order; first += 3 * kWidth) {
+      const int left = a.order - first;
+      const auto strip =
+          left > 2 * kWidth ? (a.absolute ? kronecker_strip<3, true> : kronecker_strip<3, false>)
+          : left > kWidth   ? (a.absolute ? kronecker_strip<2, true> : kronecker_strip<2, false>)
+                            : (a.absolute ? kronecker_strip<1, true> : kronecker_strip<1, false>);
+      strip(a, begin, end, first, x, y);
+    }
+  }
+
   static void gather(int count, const int* chosen, double weight, const double* x, double* y) {
     int k = 0;
     for (; k + kWidth <= count; k += kWidth) {
@@ -310,6 +349,7 @@ struct KernelBodies {
             dot_columns,
             add_symmetric,
             dot_sparse_columns,
+            multiply_kronecker,
             gather,
             subtract_product,
             scan_column,

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "hessian/mapped_hessian.hpp"
 #include "linalg/kernels.hpp"
 #include "runtime/runtime.hpp"
 
@@ -26,7 +27,8 @@ bool BlockDescent::suits(const SimplexProblem& problem) {
 
 void BlockDescent::read_blocks() {
   const Selection all{first_indices(problem_.size()), {}};
-  if (!problem_.H->stored_column(0)) problem_.H->select(all, copy_);
+  if (dynamic_cast<const MappedHessian*>(problem_.H) != nullptr || !problem_.H->stored_column(0))
+    problem_.H->select(all, copy_);
   H_ = copy_ ? copy_.get() : problem_.H;
   for (int group = 0; group < problem_.groups.count(); ++group) {
     const int first = problem_.groups.begin(group), count = problem_.groups.end(group) - first;
