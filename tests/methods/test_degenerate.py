@@ -75,7 +75,8 @@ def test_groups_with_upper_bounds_only_reach_the_methods_for_simplices():
     Y = np.eye(classes)[rng.integers(classes, size=count)].ravel()
     A = np.kron(np.eye(count), np.ones(classes))
     result = fastpdip.solve_qp(F @ F.T, 1 - Y, A=A, b=0, ub=10 * Y)
-    assert (result.status, names(result)[-1]) == ("optimal", "exchange")
+    assert result.status == "optimal"
+    assert names(result)[-1] in ("exchange", "projected-newton")
 
 
 def test_simplices_with_upper_bounds_only_are_not_taken_for_a_ray():

@@ -49,6 +49,8 @@ namespace {
 template <class Target>
 void copy_solution(const Problem& problem, const Solution& solution, Target& target) {
   const auto copy = [](const Vector& from, std::vector<double>& to) {
+    to.reserve(from.size());
+    prefer_huge_pages(to.data(), sizeof(double) * from.size());
     to.assign(from.data(), from.data() + from.size());
   };
   copy(solution.x, target.x);

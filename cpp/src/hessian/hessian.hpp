@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "linalg/disjoint_sets.hpp"
+#include "linalg/passes.hpp"
 #include "linalg/selection.hpp"
 #include "linalg/sum.hpp"
 
@@ -73,9 +74,13 @@ class Hessian : public Interface {
   /// Entries [begin, end) of Hx, on this thread, so that a pass can use them while they are cached.
   virtual void multiply_rows(const double* /*x*/, int /*begin*/, int /*end*/,
                              double* /*rows*/) const {}
-  Vector times(const Vector& x) const {
-    Vector product(size());
+  void multiply(const Vector& x, Vector& product) const {
+    resize_for_pass(product, size());
     multiply(x.data(), product.data());
+  }
+  Vector times(const Vector& x) const {
+    Vector product;
+    multiply(x, product);
     return product;
   }
   /// The size of the terms summed in each entry of Hx, which sets its round-off. By default it is

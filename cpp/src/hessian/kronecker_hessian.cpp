@@ -37,6 +37,23 @@ void KroneckerHessian::multiply_rows(const double* x, int begin, int end, double
   if (!is_whole) std::copy_n(nodes + begin % order_, end - begin, rows);
 }
 
+void KroneckerHessian::join_components(const std::vector<char>& is_marked,
+                                       DisjointSets& sets) const {
+  const auto join = [&](int i, int j) {
+    if (!sets.are_joined(i, j) && is_marked[i] != 0 && is_marked[j] != 0) sets.join(i, j);
+  };
+  for (int node = 0, first = 0; node < L_->size(); ++node, first += order_) {
+    L_->visit_column(node, [&](int other, double) {
+      for (int k = 0; k < order_ && other < node; ++k) join(other * order_ + k, first + k);
+    });
+    for (int k = 0; k < B_.rows(); ++k) {
+      for (int i = 0; i < k; ++i) {
+        if (B_(i, k) != 0) join(first + i, first + k);
+      }
+    }
+  }
+}
+
 std::optional<StoredColumn> KroneckerHessian::stored_column(int j) const {
   thread_local ListedColumn column;
   const int node = j / order_, place = j % order_;

@@ -24,6 +24,7 @@ class KroneckerHessian final : public Hessian {
   void gather(int column, const int* rows, int count, double* entries) const override {
     gather_stored(column, rows, count, entries);
   }
+  void join_components(const std::vector<char>& is_marked, DisjointSets& sets) const override;
   std::optional<StoredColumn> stored_column(int j) const override;
 
  private:

@@ -39,11 +39,9 @@ void MappedHessian::spread(const double* x) const {
 }
 
 void MappedHessian::collect(double* product) const {
-  pass_over(size(), [&](int begin, int end) {
-    for (int k = begin; k < end; ++k) {
-      const int j = selection_.index[k];
-      product[k] = j < 0 ? 0 : source_product_[j] * selection_.scale_of(k);
-    }
+  for_each_index(size(), [&](int k) {
+    const int j = selection_.index[k];
+    product[k] = j < 0 ? 0 : source_product_[j] * selection_.scale_of(k);
   });
 }
 

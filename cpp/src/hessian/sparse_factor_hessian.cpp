@@ -1,7 +1,7 @@
 #include "hessian/sparse_factor_hessian.hpp"
 
 #include "linalg/column_shares.hpp"
-#include "linalg/passes.hpp"
+#include "linalg/kernels.hpp"
 
 namespace fastpdip::detail {
 namespace {
@@ -9,7 +9,8 @@ namespace {
 /// The product, with `of` applied to each term.
 template <class Function>
 void multiply_through_factor(const SparseMatrix& loadings, const Vector& d, const double* x,
-                             double* product, Function of) {
+                             double* product, Function of,
+                             decltype(Kernels::dot_sparse_columns) dot_columns) {
   const int *starts = loadings.outerIndexPtr(), *rows = loadings.innerIndexPtr();
   const double* values = loadings.valuePtr();
   Vector exposure = Vector::Zero(loadings.rows());
@@ -24,11 +25,8 @@ void multiply_through_factor(const SparseMatrix& loadings, const Vector& d, cons
                        }
                      });
   gather_by_columns(starts, length(d), [&](int begin, int end) {
-    for (int j = begin; j < end; ++j) {
-      double sum = of(d[j] * x[j]);
-      for (int k = starts[j]; k < starts[j + 1]; ++k) sum += of(values[k] * exposure[rows[k]]);
-      product[j] = sum;
-    }
+    dot_columns(begin, end, starts, rows, values, 1, exposure.data(), product);
+    for (int j = begin; j < end; ++j) product[j] += of(d[j] * x[j]);
   });
 }
 
@@ -40,11 +38,14 @@ SparseFactorHessian::SparseFactorHessian(SparseMatrix& loadings, Vector d) : d_(
 }
 
 void SparseFactorHessian::multiply(const double* x, double* product) const {
-  multiply_through_factor(loadings_, d_, x, product, [](double term) { return term; });
+  multiply_through_factor(
+      loadings_, d_, x, product, [](double term) { return term; }, kernels().dot_sparse_columns);
 }
 
 void SparseFactorHessian::multiply_absolute(const double* x, double* product) const {
-  multiply_through_factor(loadings_, d_, x, product, [](double term) { return std::abs(term); });
+  multiply_through_factor(
+      loadings_, d_, x, product, [](double term) { return std::abs(term); },
+      kernels().dot_absolute_columns);
 }
 
 std::vector<Sum> SparseFactorHessian::multiply_precisely(const double* x) const {

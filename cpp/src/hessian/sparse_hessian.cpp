@@ -9,7 +9,7 @@ namespace fastpdip::detail {
 
 SparseHessian::SparseHessian(Columns columns, const Vector& diagonal, double weight)
     : columns_(columns), weight_(weight) {
-  diagonal_ = weight * diagonal;
+  assign(diagonal_, weight * diagonal);
   note_shape();
 }
 
@@ -28,10 +28,10 @@ void SparseHessian::multiply(const double* x, double* product) const {
         diagonal_.cwiseProduct(Eigen::Map<const Vector>(x, size()));
     return;
   }
-  // Scattering a column costs about twice as much as gathering it.
-  constexpr int kScatterCost = 2;
+  // Scattering a column costs about twice as much as gathering it, and a wait for its start.
+  constexpr double kScatterCost = 2, kWait = 100;
   const int n = size(), parts = parts_for(product_cost());
-  const int most = n / (kScatterCost * parts);
+  const double most = n / ((kScatterCost + kWait * n / product_cost()) * parts);
   int support = 0;
   for (int j = 0; j < n && support <= most; ++j) support += static_cast<int>(x[j] != 0);
   if (support > most) {
@@ -51,13 +51,8 @@ void SparseHessian::multiply_rows(const double* x, int begin, int end, double* r
 
 void SparseHessian::multiply_absolute(const double* x, double* product) const {
   parallel_ranges(parts_for(product_cost()), size(), [&](int, int begin, int end) {
-    for (int j = begin; j < end; ++j) {
-      double sum = 0;
-      for (int k = columns_.starts[j]; k < columns_.starts[j + 1]; ++k) {
-        sum += std::abs(columns_.values[k] * x[columns_.rows[k]]);
-      }
-      product[j] = weight_ * sum;
-    }
+    kernels().dot_absolute_columns(begin, end, columns_.starts, columns_.rows, columns_.values,
+                                   weight_, x, product);
   });
 }
 

@@ -6,6 +6,7 @@
 #include <fastpdip/errors.hpp>
 
 #include "linalg/kernels.hpp"
+#include "linalg/passes.hpp"
 #include "runtime/memory.hpp"
 #include "runtime/threads.hpp"
 
@@ -21,10 +22,13 @@ void check_length(const char* name, core::VectorView view, Offset size, const ch
 
 Vector broadcast(const char* name, core::VectorView view, Offset size, const char* counted,
                  double otherwise) {
-  if (view.size == 0) return Vector::Constant(size, otherwise);
-  check_length(name, view, view.size == 1 ? 1 : size, counted);
-  if (view.size == 1) return Vector::Constant(size, view.data[0]);
-  return Eigen::Map<const Vector>(view.data, size);
+  if (view.size > 0) check_length(name, view, view.size == 1 ? 1 : size, counted);
+  Vector full;
+  if (view.size > 1) assign(full, Eigen::Map<const Vector>(view.data, size));
+  if (view.size <= 1) {
+    assign(full, Vector::Constant(size, view.size == 1 ? view.data[0] : otherwise));
+  }
+  return full;
 }
 
 void check_coefficients(const char* name, const double* values, Offset size) {
@@ -78,7 +82,7 @@ void read_coefficients(const char* name, core::VectorView view, Offset size, con
                        Vector& vector) {
   check_length(name, view, size, counted);
   check_coefficients(name, view.data, size);
-  vector = Eigen::Map<const Vector>(view.data, size);
+  assign(vector, Eigen::Map<const Vector>(view.data, size));
 }
 
 Vector read_values(const char* name, core::VectorView view, Offset size, const char* counted,

@@ -313,7 +313,8 @@ class HessianReader {
   }
 
   bool borrow(const SparseHessian::Columns& columns) {
-    Vector diagonal(n_);
+    Vector diagonal;
+    resize_for_pass(diagonal, n_);
     parallel_ranges(parts_for(30.0 * n_), n_, [&](int, int begin, int end) {
       for (int j = begin; j < end; ++j) {
         const int *last = columns.rows + columns.starts[j + 1],

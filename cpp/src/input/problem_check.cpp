@@ -16,12 +16,19 @@ constexpr double kBytesPerVariable = 320;  // forty vectors
 
 /// Renumbers the labels 0 to k - 1 in rising order, and returns k.
 int rank_labels(core::View<std::int64_t> groups, int n, Indices& labels) {
-  labels.assign(n, 0);
+  resize_for_pass(labels, n);
   if (groups.size == 0) return 1;
   if (groups.size != n || groups.data == nullptr) {
     refuse("groups", "has ", groups.size, " labels, but there are ", n, " variables");
   }
   const std::int64_t *begin = groups.data, *end = begin + n;
+  const auto jumps = [](std::int64_t label, std::int64_t next) {
+    return next != label && next != label + 1;
+  };
+  if (begin[0] == 0 && std::adjacent_find(begin, end, jumps) == end) {
+    assign_each(labels, n, [&](int i) { return static_cast<int>(begin[i]); });
+    return labels.back() + 1;
+  }
   if (std::all_of(begin, end, [n](std::int64_t label) { return label >= 0 && label <= n; })) {
     Indices rank(n + 1, 0);
     for (int i = 0; i < n; ++i) rank[begin[i]] = 1;
@@ -73,6 +80,7 @@ void read(const core::SimplexView& view, Problem& problem) {
   read_objective("Q", view.Q, 2, view.q, problem);
   const int n = problem.variables();
   problem.equalities = rank_labels(view.groups, n, problem.labels);
+  problem.has_sorted_groups = std::is_sorted(problem.labels.begin(), problem.labels.end());
   problem.lower = problem.upper =
       read_values("totals", view.totals, problem.equalities, "groups", 1);
   problem.lb = read_bounds("lb", view.lb, n, "variables", 0, -kInfinity);

@@ -35,6 +35,16 @@ struct KroneckerRows {
   bool absolute;
 };
 
+/// Groups that are projected side by side, one in each lane. x becomes clip(x - shift weight), with
+/// the shift that gives each group its total.
+struct ShortSimplices {
+  static constexpr int kLanes = 16, kLongest = 64;
+  int longest;
+  const int* starts;
+  const double *totals, *lb, *ub, *weight;
+  double *x, *shifts;  ///< the shifts come in as guesses
+};
+
 struct Kernels {
   using Stride = std::ptrdiff_t;
   const char* name;
@@ -50,9 +60,23 @@ struct Kernels {
   /// y[j] = weight * (sparse column j)' x, for j in [begin, end)
   void (*dot_sparse_columns)(int begin, int end, const int* starts, const int* rows,
                              const double* values, double weight, const double* x, double* y);
+  /// The same with the size of each term.
+  decltype(dot_sparse_columns) dot_absolute_columns;
   /// y = rows [begin, end) of that product
   void (*multiply_kronecker)(const KroneckerRows& a, int begin, int end, const double* x,
                              double* y);
+  /// Returns a bit for each group that it has not settled, and has left as it was.
+  unsigned (*project)(const ShortSimplices& groups);
+  /// The same for the bounds 0 and infinity, which it does not read.
+  unsigned (*project_plain)(const ShortSimplices& groups);
+  /// Sets d = x - other, g = product + c, and other = x + beta d - alpha weight g. Returns d' times
+  /// the change in g. A null `product` leaves g as it is.
+  double (*step_with_momentum)(int size, const double* product, const double* c,
+                               const double* weight, const double* x, double alpha, double beta,
+                               double* g, double* other, double* d);
+  /// With e = (next - x) / weight, adds e'(next - x) to sums[0] and e'd to sums[1].
+  void (*add_step_products)(int size, const double* x, const double* next, const double* d,
+                            const double* weight, double* sums);
   /// y[k] = weight * x[chosen[k]]
   void (*gather)(int count, const int* chosen, double weight, const double* x, double* y);
   /// c -= a b', where c is rows x columns and a and b have `depth` columns.

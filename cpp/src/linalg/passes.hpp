@@ -20,7 +20,14 @@ void pass_over(int size, const Body& body) {
   parallel_ranges(parts_of_pass(size), size, [&](int, int begin, int end) { body(begin, end); });
 }
 
-/// The same, for a `body` whose results are added with +=.
+template <class Body>
+void for_each_index(int size, const Body& body) {
+  pass_over(size, [&body](int begin, int end) {
+    for (int i = begin; i < end; ++i) body(i);
+  });
+}
+
+/// Like `pass_over`, for a `body` whose results are added with +=.
 template <class Body>
 auto sum_over(int size, const Body& body) {
   const int parts = parts_of_pass(size);
@@ -49,9 +56,7 @@ void resize_for_pass(Container& target, int size) {
 template <class Container, class Entry>
 void assign_each(Container& target, int size, const Entry& entry) {
   resize_for_pass(target, size);
-  pass_over(size, [&entry, data = target.data()](int begin, int end) {
-    for (int i = begin; i < end; ++i) data[i] = entry(i);
-  });
+  for_each_index(size, [&entry, data = target.data()](int i) { data[i] = entry(i); });
 }
 
 /// target = expression, for an expression that goes entry by entry.

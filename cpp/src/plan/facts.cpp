@@ -34,7 +34,8 @@ bool Facts::must_stay_on_simplices() {
 
 // The methods on simplices measure x from its lower bounds, or from its upper ones where those are
 // all that it has. So the bounds that stand for none cost digits.
-int Facts::distant_floors() const {
+int Facts::distant_floors() {
+  if (problem.has_groups() && groups()->simplex().is_plain) return 0;
   const auto floors = presolve.lb().array().isFinite().select(-presolve.lb(), presolve.ub());
   return static_cast<int>((floors.array() > kNoLimit / kDistant * presolve.distant_size()).count());
 }

@@ -64,7 +64,7 @@ class Facts {
   bool has_changing_hessian = false;
 
  private:
-  int distant_floors() const;
+  int distant_floors();
 
   std::optional<std::unique_ptr<SimplexForm>> groups_;
   std::optional<LoopCost> loop_cost_;

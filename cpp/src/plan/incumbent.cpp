@@ -53,7 +53,7 @@ void Incumbent::reserve() {
 
 Quality Incumbent::keep_if_best(Solution& point, const Quality& quality, Source source) {
   const bool is_better =
-      quality.passes() || (!findings_.quality.passes() && quality.merit < findings_.quality.merit);
+      quality.passes() || (!findings_.quality.passes() && quality.improves_on(findings_.quality));
   if (!is_better) return quality;
   std::swap(findings_.point, point);
   findings_.quality = quality;
@@ -70,7 +70,18 @@ Quality Incumbent::judge(Solution& point) {
 
 Quality Incumbent::offer(Solution& point, Source source) {
   const Quality quality = judge(point);
-  return keep_if_best(point, quality, source);
+  if (quality.passes() || !has_proven_gap() || !shares_indices() || !point.x.allFinite()) {
+    return keep_if_best(point, quality, source);
+  }
+  offer_on_simplices(point.x, source);
+  return quality;
+}
+
+Quality Incumbent::offer_on_simplices(const Vector& x, Source source) {
+  simplices_->embed(x, embedded_.x);
+  simplices_->simplex().repair(embedded_.x);
+  ProvenGap(simplices_->simplex(), tolerance_).measure(embedded_);
+  return offer(embedded_, source);
 }
 
 Quality Incumbent::offer(const SimplexPoint& point, const Vector& multiplier,
@@ -78,31 +89,28 @@ Quality Incumbent::offer(const SimplexPoint& point, const Vector& multiplier,
   multiplier_ = multiplier + simplices_->simplex().offset;
   simplices_->restore(point.x, multiplier_, z_bounds, restored_);
   Quality quality = judge(restored_);
-  if (!simplices_->simplex().has_proven_gap) return keep_if_best(restored_, quality, source);
+  if (!has_proven_gap()) return keep_if_best(restored_, quality, source);
   // The proven gap of a reduced problem says nothing of a point that fails on the way back.
   if (shares_indices() || quality.passes()) quality.gap = quality.merit = point.quality.gap;
   if (shares_indices()) quality.objective = point.quality.objective;
+  if (shares_indices()) quality.noise = point.quality.noise;
   quality.require(point.quality.error, 1, {Condition::Kind::proven_gap});
   return keep_if_best(restored_, quality, source);
 }
 
 Quality Incumbent::offer(const SimplexPoint& point, Source source) {
   const SimplexProblem& simplex = simplices_->simplex();
-  z_bounds_.resize(simplex.size());
-  for (int i = 0; i < simplex.size(); ++i) {
+  assign_each(restored_.z_lb, simplex.size(), [&](int i) {
     const double z_bounds = point.multiplier[simplex.label[i]] - point.gradient[i];
     const double slack = z_bounds > 0 ? simplex.ub[i] - point.x[i] : point.x[i] - simplex.lb[i];
-    z_bounds_[i] = slack * simplex.curvature < std::abs(z_bounds) ? z_bounds : 0;
-  }
-  return offer(point, point.multiplier, z_bounds_, source);
+    return slack * simplex.curvature < std::abs(z_bounds) ? z_bounds : 0;
+  });
+  return offer(point, point.multiplier, restored_.z_lb, source);
 }
 
 Quality Incumbent::offer(const FacePoint& point, Source source) {
-  if (simplices_ != nullptr && simplices_->simplex().has_proven_gap) {
-    simplices_->embed(point.x, embedded_.x);
-    simplices_->simplex().repair(embedded_.x);
-    ProvenGap(simplices_->simplex(), tolerance_).measure(embedded_);
-    const Quality quality = offer(embedded_, source);
+  if (has_proven_gap()) {
+    const Quality quality = offer_on_simplices(point.x, source);
     if (quality.passes() || !embedded_.quality.passes()) return quality;
   }
   restored_.x = point.x;

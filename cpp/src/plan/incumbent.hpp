@@ -45,7 +45,8 @@ class Incumbent {
   /// Claims the storage that later solves would.
   void reserve();
   /// From here on, candidates are those of the problem at the end of the route. If there are
-  /// `simplices`, a point on a face is made feasible on them and gets their proven gap.
+  /// `simplices`, a point that is on a face, or that fails, is made feasible on them and gets their
+  /// proven gap.
   void receive_from(Route route, SimplexForm* simplices);
   /// A method normally finishes on its active set before it offers a point, which costs little at
   /// the default tolerance. At a looser one it offers whenever this is true of its own estimate of
@@ -92,6 +93,10 @@ class Incumbent {
   const Presolve& methods_presolve() const {
     return shares_indices() ? presolve_ : route_.presolve();
   }
+  bool has_proven_gap() const {
+    return simplices_ != nullptr && simplices_->simplex().has_proven_gap;
+  }
+  Quality offer_on_simplices(const Vector& x, Source source);
   /// Rewrites the point in the caller's terms.
   Quality judge(Solution& point);
   void keep_proof(Contradiction proof, Source source, bool& kind);

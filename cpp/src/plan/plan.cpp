@@ -12,6 +12,10 @@ Form last_form(Facts& given) {
       given.settings.method == Method::path_following || given.presolve.has_far_box()) {
     return Form::given;
   }
+  // No reduction can make these plainer.
+  if (given.problem.has_groups() && given.is_simplices() && given.groups()->simplex().is_plain) {
+    return Form::given;
+  }
   return given.allows_shortcuts() || given.settings.linear_solver == LinearSolver::cg
              ? Form::structured
              : Form::smallest;

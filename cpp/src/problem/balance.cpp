@@ -16,11 +16,17 @@ constexpr int kRuizPasses = 4;           // each halves the spread of the expone
 
 }  // namespace
 
-Balance::Balance(const Problem& problem)
-    : parts(find_parts(problem)),
-      column(Vector::Ones(problem.variables())),
-      row(Vector::Ones(problem.rows())),
-      sizes_(problem.C()) {
+Balance::Balance(const Problem& problem, bool iterate) : parts(find_parts(problem)) {
+  for (int i = 0; i < problem.rows(); ++i) {
+    has_limit_.push_back(static_cast<char>(problem.has_limit(i)));
+  }
+  if (!iterate) {
+    scale_groups(problem);
+    return;
+  }
+  column.setOnes(problem.variables());
+  row.setOnes(problem.rows());
+  sizes_ = problem.C();
   sizes_.coeffs() = sizes_.coeffs().abs();
   sizes_.prune([&](Offset i, Offset j, double) {
     return parts.of_row[i] >= 0 && parts.of_variable[j] >= 0;
@@ -39,11 +45,27 @@ Balance::Balance(const Problem& problem)
   for (int j = 0; j < problem.variables(); ++j) {
     if (!problem.is_fixed(j)) variables_.push_back(j);
   }
-  for (int i = 0; i < problem.rows(); ++i) {
-    has_limit_.push_back(static_cast<char>(problem.has_limit(i)));
-  }
   equilibrate_geometrically(problem.H().diagonal().cwiseAbs());
   equilibrate(Vector::Zero(column.size()), column, row);
+}
+
+// A group's variables share a scale, which brings the geometric mean of their curvatures to that of
+// all.
+void Balance::scale_groups(const Problem& problem) {
+  Vector sums = Vector::Zero(problem.rows()), counts = sums;
+  problem.sum_over_columns([&](int begin, int end) {
+    for (int j = begin; j < end; ++j) {
+      if (!(problem.H().diagonal()[j] > 0) || problem.is_fixed(j)) continue;
+      sums[problem.labels[j]] += rough_log2(problem.H().diagonal()[j]);
+      ++counts[problem.labels[j]];
+    }
+    return 0;
+  });
+  const double mean = sums.sum() / std::max(counts.sum(), 1.0);
+  for_each_index(problem.rows(), [&](int i) {
+    sums[i] = counts[i] > 0 ? std::exp2((mean - sums[i] / counts[i]) / 2) : 1;
+  });
+  assign_each(column, problem.variables(), [&](int j) { return sums[problem.labels[j]]; });
 }
 
 bool Balance::describes(const Problem& problem) const {

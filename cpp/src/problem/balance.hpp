@@ -7,7 +7,9 @@
 namespace fastpdip::detail {
 
 struct Balance {
-  explicit Balance(const Problem& problem);
+  /// Unless it is to `iterate`, the problem must have groups, whose columns' scales have a closed
+  /// form. It then has no scales of rows, and cannot `equilibrate`.
+  Balance(const Problem& problem, bool iterate);
 
   /// Whether the problem still has the same fixed variables, and the same rows without a limit.
   bool describes(const Problem& problem) const;
@@ -19,6 +21,7 @@ struct Balance {
   Vector column, row;
 
  private:
+  void scale_groups(const Problem& problem);
   void drop_round_off_entries(const Vector& diagonal);
   void equilibrate_geometrically(const Vector& diagonal);
 

@@ -51,6 +51,7 @@ const SparseMatrix& Problem::C() const {
 
 void Problem::set_rows(const Triplets& entries) {
   labels.clear();
+  has_sorted_groups = false;
   dense.resize(0, 0);
   known_balance.reset();
   matrix = std::make_shared<SparseMatrix>(rows(), variables());
@@ -74,7 +75,7 @@ Message Problem::name_of_row(int row) const {
 
 const Balance& Problem::balance() const {
   if (!known_balance || !known_balance->describes(*this)) {
-    known_balance = std::make_shared<Balance>(*this);
+    known_balance = std::make_shared<Balance>(*this, !has_groups());
   }
   return *known_balance;
 }

@@ -21,8 +21,9 @@ struct Problem {
   /// The last rows of C are M. Both their limits are -offset, and C x less those lies in the cones.
   Cones cones;
   std::shared_ptr<const SparseMatrix>
-      turn;        ///< from the caller's rows to these, if a cone is rotated
-  Indices labels;  ///< for a simplex problem, each variable's row; otherwise empty
+      turn;                        ///< from the caller's rows to these, if a cone is rotated
+  Indices labels;                  ///< for a simplex problem, each variable's row; otherwise empty
+  bool has_sorted_groups = false;  ///< so that each row is a run of variables
 
   const Hessian& H() const { return *hessian->H; }
   int variables() const { return length(q); }
@@ -61,6 +62,17 @@ struct Problem {
   bool stores_dense_rows() const { return dense.rows() > 0; }
   /// C'y, into a vector of the right size.
   void multiply_transposed(const Vector& y, Vector& transposed_product) const;
+  /// Adds up `body(begin, end)` over ranges of variables that share no row, on several threads if
+  /// such ranges are known.
+  template <class Body>
+  auto sum_over_columns(const Body& body) const {
+    if (!has_sorted_groups) return body(0, variables());
+    const auto edge = [this](int j) {
+      while (j > 0 && j < variables() && labels[j] == labels[j - 1]) ++j;
+      return j;
+    };
+    return sum_over(variables(), [&](int begin, int end) { return body(edge(begin), edge(end)); });
+  }
   /// Calls `visit(row, value)` for each entry in a column of C.
   template <class Visit>
   void visit_column(int j, Visit visit) const {

@@ -8,8 +8,12 @@ namespace fastpdip::detail {
 /// lb <= x <= ub and each group summing to its total. It is never empty. Outside the open group, lb
 /// is finite.
 struct Simplices {
+  Simplices(const Vector& lb, const Vector& ub) : lb(lb), ub(ub) {}
+
   Groups groups;
-  Vector totals, lb, ub;
+  Vector totals;
+  const Vector &lb, &ub;
+  bool is_plain = false;  ///< lb is zero, and no upper bound can be reached before the total is
 
   bool is_free(int i, double value) const { return value > lb[i] && value < ub[i]; }
 
@@ -19,11 +23,16 @@ struct Simplices {
   /// vertex.
   void fill_greedily(const Vector& cost, Vector& x, Indices& work) const;
   /// Overwrites x with its projection in the metric diag(weight)^-1.
-  void project(const Vector& weight, Vector& x, Indices& work) const;
+  void project(const Vector& weight, Vector& x) const;
+  /// The same for the groups [first, end), on this thread. A group's projection is
+  /// clip(x - shift * weight). `shifts`, unless null, holds a guess for each, and gets the answers.
+  void project(int first, int end, const Vector& weight, Vector& x, double* shifts) const;
   /// Clips x and mends the sums, moving variables off their bounds only if it must.
   void repair(Vector& x) const;
 
  private:
+  double project_group(int group, const Vector& weight, Vector& x) const;
+  void repair_group(int group, Vector& x) const;
   /// Clips the open group, and sets its slack.
   void close_open_group(Vector& x) const;
 };

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "runtime/text.hpp"
 
@@ -16,18 +17,18 @@ void Presolve::note_shape() {
   for (int i = 0; i < length(kept_); ++i) {
     if (keeps(i) && problem_.lower[i] >= problem_.upper[i]) shape_[i] = 2;
   }
-  shape_.resize(kept_.size() + lb_.size());
-  for (int j = 0; j < length(lb_); ++j) shape_[kept_.size() + j] = static_cast<char>(is_fixed(j));
+  shape_.resize(kept_.size() + lb().size());
+  for (int j = 0; j < length(lb()); ++j) shape_[kept_.size() + j] = static_cast<char>(is_fixed(j));
 }
 
 bool Presolve::refresh(bool rows_changed) {
   old_shape_ = shape_;
-  lb_ = problem_.lb;
-  ub_ = problem_.ub;
+  has_own_bounds_ = has_far_box_ = false;
   kept_.assign(problem_.rows(), 1);
   contradiction_.reset();
   if (rows_changed) count_entries();
   if (!problem_.has_groups()) {
+    copy_bounds();
     noise_ = problem_.limit_noise();
     absorb_single_entry_rows();
     check_row_limits();
@@ -35,6 +36,7 @@ bool Presolve::refresh(bool rows_changed) {
   if (!contradiction_) check_bounds();
   if (!contradiction_) check_rows();
   if (!contradiction_) check_cones();
+  for (int j = 0; j < problem_.variables(); ++j) has_far_box_ |= is_far_from_zero(j);
   note_shape();
   old_shape_.reserve(shape_.size());
   return shape_ == old_shape_ && !contradiction_;
@@ -42,7 +44,7 @@ bool Presolve::refresh(bool rows_changed) {
 
 double Presolve::largest_forced() const {
   return std::max(largest(problem_.lower.cwiseMax(-problem_.upper).cwiseMax(0)),
-                  largest(lb_.cwiseMax(-ub_).cwiseMax(0)));
+                  largest(lb().cwiseMax(-ub()).cwiseMax(0)));
 }
 
 double Presolve::kept_entries() const {
@@ -56,11 +58,10 @@ double Presolve::asked_size() const {
                   problem_.q.lpNorm<1>() / (problem_.H().diagonal().lpNorm<1>() + kTiny));
 }
 
-bool Presolve::has_far_box() const {
-  for (int j = 0; j < length(lb_); ++j) {
-    if (is_far_from_zero(j)) return true;
-  }
-  return false;
+void Presolve::copy_bounds() {
+  if (std::exchange(has_own_bounds_, true)) return;
+  lb_ = problem_.lb;
+  ub_ = problem_.ub;
 }
 
 void Presolve::count_entries() {
@@ -130,16 +131,20 @@ void Presolve::check_row_limits() {
 
 void Presolve::check_bounds() {
   for (int j = 0; j < problem_.variables(); ++j) {
-    const double width = ub_[j] - lb_[j];
-    if (width > 4 * kEpsilon * std::abs(lb_[j]) || std::isinf(lb_[j])) continue;
-    if (width >= -2 * kRoundOff * std::abs(lb_[j]) ||
+    const double width = ub()[j] - lb()[j];
+    if (width > 4 * kEpsilon * std::abs(lb()[j]) || std::isinf(lb()[j])) continue;
+    if (width >= -2 * kRoundOff * std::abs(lb()[j]) ||
         (problem_.lb[j] <= problem_.ub[j] && width >= -noise_)) {  // equal but for round-off
-      lb_[j] = ub_[j] = std::min(
-          lb_[j] == problem_.lb[j] ? lb_[j] : std::max(ub_[j], problem_.lb[j]), problem_.ub[j]);
+      if (width != 0) copy_bounds();
+      if (width != 0) {
+        lb_[j] = ub_[j] =
+            std::min(lb()[j] == problem_.lb[j] ? lb()[j] : std::max(ub()[j], problem_.lb[j]),
+                     problem_.ub[j]);
+      }
       continue;
     }
-    Solution& certificate = contradict(
-        text("variable ", mention("x", j), " must be at least ", lb_[j], " and at most ", ub_[j]));
+    Solution& certificate = contradict(text("variable ", mention("x", j), " must be at least ",
+                                            lb()[j], " and at most ", ub()[j]));
     assign(j, 1, certificate);
     assign(j, -1, certificate);
     return;
@@ -148,7 +153,7 @@ void Presolve::check_bounds() {
 
 // A row with no free variable left is either met or contradicted.
 void Presolve::check_rows() {
-  const bool has_fixed = (lb_.array() == ub_.array()).any();
+  const bool has_fixed = (lb().array() == ub().array()).any();
   if (problem_.has_groups() && !has_fixed) return;
   fixed_part_.assign(has_fixed ? problem_.rows() : 0, {});
   for (int j = 0; j < problem_.variables() && has_fixed; ++j) {
@@ -156,8 +161,8 @@ void Presolve::check_rows() {
       FixedPart& part = fixed_part_[i];
       part.is_open = part.is_open || !is_fixed(j);
       if (!is_fixed(j)) return;
-      part.value += value * lb_[j];
-      part.terms += std::abs(value * lb_[j]);
+      part.value += value * lb()[j];
+      part.terms += std::abs(value * lb()[j]);
     });
   }
   for (int i = 0; i < problem_.linear_rows(); ++i) {
@@ -212,13 +217,13 @@ void Presolve::assign(int variable, double z_bounds, Solution& solution) const {
 
 void Presolve::assign_bound_multipliers(const Vector& z_bounds, Solution& solution) const {
   if (lower_source_.empty()) {
-    solution.z_lb = (-z_bounds).cwiseMax(0).array() + 0.0;
-    solution.z_ub = z_bounds.cwiseMax(0).array() + 0.0;
+    detail::assign(solution.z_lb, ((-z_bounds).cwiseMax(0).array() + 0.0).matrix());
+    detail::assign(solution.z_ub, (z_bounds.cwiseMax(0).array() + 0.0).matrix());
     return;
   }
   solution.z_lb.setZero(z_bounds.size());
-  solution.z_ub.setZero(z_bounds.size());
-  for (int j = 0; j < z_bounds.size(); ++j) assign(j, z_bounds[j], solution);
+  solution.z_ub = z_bounds;
+  for (int j = 0; j < z_bounds.size(); ++j) assign(j, std::exchange(solution.z_ub[j], 0), solution);
 }
 
 Vector Presolve::collect_bound_multipliers(const Solution& solution) const {

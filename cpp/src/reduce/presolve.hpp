@@ -27,16 +27,16 @@ class Presolve {
   bool refresh(bool rows_changed);
 
   const Problem& problem() const { return problem_; }
-  const Vector& lb() const { return lb_; }
-  const Vector& ub() const { return ub_; }
+  const Vector& lb() const { return has_own_bounds_ ? lb_ : problem_.lb; }
+  const Vector& ub() const { return has_own_bounds_ ? ub_ : problem_.ub; }
   /// The point within the bounds that is nearest zero.
-  Vector nearest_zero() const { return lb_.cwiseMax(0).cwiseMin(ub_); }
-  bool is_fixed(int variable) const { return lb_[variable] == ub_[variable]; }
+  Vector nearest_zero() const { return lb().cwiseMax(0).cwiseMin(ub()); }
+  bool is_fixed(int variable) const { return lb()[variable] == ub()[variable]; }
   /// Whether ub - lb < 1e-4 |lb|, so that x's leading four digits are the same throughout the box.
   bool is_far_from_zero(int variable) const {
-    return !is_fixed(variable) && ub_[variable] - lb_[variable] < 1e-4 * std::abs(lb_[variable]);
+    return !is_fixed(variable) && ub()[variable] - lb()[variable] < 1e-4 * std::abs(lb()[variable]);
   }
-  bool has_far_box() const;
+  bool has_far_box() const { return has_far_box_; }
   double limit_noise() const { return noise_; }
   /// The largest limit that keeps x or a row from zero.
   double largest_forced() const;
@@ -60,17 +60,21 @@ class Presolve {
   const std::optional<Contradiction>& contradiction() const { return contradiction_; }
 
   /// The bounds and then the rows, as one list of constraints.
-  int constraints() const { return length(lb_) + length(kept_); }
-  double lower(int c) const { return c < length(lb_) ? lb_[c] : problem_.lower[c - length(lb_)]; }
-  double upper(int c) const { return c < length(lb_) ? ub_[c] : problem_.upper[c - length(lb_)]; }
+  int constraints() const { return length(lb()) + length(kept_); }
+  double lower(int c) const {
+    return c < length(lb()) ? lb()[c] : problem_.lower[c - length(lb())];
+  }
+  double upper(int c) const {
+    return c < length(lb()) ? ub()[c] : problem_.upper[c - length(lb())];
+  }
   /// The upper limit if `side` is positive, and otherwise the lower.
   double limit(int c, double side) const { return side > 0 ? upper(c) : lower(c); }
   bool is_equality(int c) const { return lower(c) >= upper(c); }
   /// False for a row that is not kept.
-  bool counts(int c) const { return c < length(lb_) || keeps(c - length(lb_)); }
+  bool counts(int c) const { return c < length(lb()) || keeps(c - length(lb())); }
 
   /// Gives each entry of `z_bounds` = z_ub - z_lb to the bound, or the row, that its limit came
-  /// from.
+  /// from. It may be the solution's own z_ub.
   void assign_bound_multipliers(const Vector& z_bounds, Solution& solution) const;
   /// The reverse: z_ub - z_lb, with the rows that became bounds added in.
   Vector collect_bound_multipliers(const Solution& solution) const;
@@ -86,6 +90,7 @@ class Presolve {
     bool is_open = false;  ///< the row has a free variable too
   };
 
+  void copy_bounds();
   void note_shape();
   void count_entries();
   void absorb_single_entry_rows();
@@ -98,7 +103,8 @@ class Presolve {
 
   const Problem& problem_;
   double noise_ = 0;
-  Vector lb_, ub_;
+  Vector lb_, ub_;  // copied only if some may differ from the problem's
+  bool has_own_bounds_ = false, has_far_box_ = false;
   std::vector<Source> lower_source_, upper_source_;  // empty if no row became a bound
   std::vector<char> kept_, shape_, old_shape_;
   Indices entries_;

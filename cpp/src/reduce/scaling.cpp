@@ -71,6 +71,7 @@ class Equilibration {
 
   const Problem& problem_;
   const Presolve& presolve_;
+  std::unique_ptr<Balance> own_balance_;
   const Balance& balance_;
   Scaling scaling_;
   const Parts& parts_ = scaling_.parts;
@@ -82,7 +83,8 @@ class Equilibration {
 Equilibration::Equilibration(const Problem& problem, const Presolve& presolve)
     : problem_(problem),
       presolve_(presolve),
-      balance_(problem.balance()),
+      own_balance_(problem.has_groups() ? std::make_unique<Balance>(problem, true) : nullptr),
+      balance_(own_balance_ ? *own_balance_ : problem.balance()),
       diagonal_(problem.H().diagonal().cwiseAbs()),
       c_(Vector::Zero(problem.variables())),
       taken_(Vector::Zero(problem.rows())) {

@@ -9,6 +9,13 @@
 
 namespace fastpdip::detail {
 
+SimplexForm::SimplexForm(const Problem& problem, const Presolve& presolve)
+    : problem_(problem),
+      presolve_(presolve),
+      is_as_given_(problem.has_sorted_groups && presolve.lb().minCoeff() >= 0),
+      simplex_(is_as_given_ ? presolve.lb() : lb_, is_as_given_ ? presolve.ub() : ub_,
+               is_as_given_ ? problem.hessian->root : root_) {}
+
 std::unique_ptr<SimplexForm> SimplexForm::recognise(const Problem& problem,
                                                     const Presolve& presolve) {
   auto form = std::make_unique<SimplexForm>(problem, presolve);
@@ -16,7 +23,9 @@ std::unique_ptr<SimplexForm> SimplexForm::recognise(const Problem& problem,
   Vector coefficient;
   if (!problem.has_groups() && !form->assign_groups(group_of, coefficient)) return nullptr;
   if (problem.has_groups()) form->row_ = first_indices(problem.rows());
-  if (!form->lay_out(problem.has_groups() ? problem.labels : group_of, coefficient)) {
+  if (form->is_as_given_) {
+    form->take_as_given();
+  } else if (!form->lay_out(problem.has_groups() ? problem.labels : group_of, coefficient)) {
     return nullptr;
   }
   form->check_totals();
@@ -53,6 +62,18 @@ bool SimplexForm::assign_groups(Indices& group_of, Vector& coefficient) {
   return true;
 }
 
+void SimplexForm::take_as_given() {
+  const int n = problem_.variables();
+  assign_each(selection_.index, n, [](int j) { return j; });
+  assign_each(simplex_.label, n, [this](int j) { return problem_.labels[j]; });
+  for (int group = 0; group < problem_.rows(); ++group) {
+    simplex_.groups.starts.push_back(simplex_.groups.variables() + presolve_.entries(group));
+  }
+  simplex_.totals = problem_.upper;
+  sign_.setOnes(problem_.rows());
+  simplex_.H = &problem_.H();
+}
+
 bool SimplexForm::lay_out(const Indices& group_of, const Vector& coefficient) {
   const int k = length(row_);
   const auto has_slack = [this](int group) {
@@ -70,8 +91,8 @@ bool SimplexForm::lay_out(const Indices& group_of, const Vector& coefficient) {
   Indices next(starts);
   for (int j = 0; j < problem_.variables(); ++j) selection_.index[next[group_of[j]]++] = j;
 
-  simplex_.lb.resize(size);
-  simplex_.ub.resize(size);
+  lb_.resize(size);
+  ub_.resize(size);
   simplex_.label.resize(size);
   simplex_.totals.setZero(k);
   sign_.setOnes(k);
@@ -80,14 +101,14 @@ bool SimplexForm::lay_out(const Indices& group_of, const Vector& coefficient) {
       const int j = selection_.index[i];
       simplex_.label[i] = group;
       const double a = j >= 0 && coefficient.size() > 0 ? coefficient[j] : 1;
-      simplex_.lb[i] = j < 0 ? 0 : a * (a > 0 ? presolve_.lb() : presolve_.ub())[j];
-      simplex_.ub[i] = j < 0 ? 0 : a * (a > 0 ? presolve_.ub() : presolve_.lb())[j];
+      lb_[i] = j < 0 ? 0 : a * (a > 0 ? presolve_.lb() : presolve_.ub())[j];
+      ub_[i] = j < 0 ? 0 : a * (a > 0 ? presolve_.ub() : presolve_.lb())[j];
       if (a != 1) selection_.scale[i] = 1 / a;
     }
     const int row = row_[group];
     if (row >= 0 && !orient(group, problem_.lower[row], problem_.upper[row])) return false;
     if (row < 0) {
-      simplex_.lb[starts[group + 1] - 1] = -(simplex_.ub[starts[group + 1] - 1] = kInfinity);
+      lb_[starts[group + 1] - 1] = -(ub_[starts[group + 1] - 1] = kInfinity);
     }
   }
   return true;
@@ -96,7 +117,7 @@ bool SimplexForm::lay_out(const Indices& group_of, const Vector& coefficient) {
 // Sets the total and the slack of a group whose sum must lie in [low, high].
 bool SimplexForm::orient(int group, double low, double high) {
   const int first = simplex_.groups.begin(group), count = simplex_.groups.end(group) - first;
-  auto lb = simplex_.lb.segment(first, count), ub = simplex_.ub.segment(first, count);
+  auto lb = lb_.segment(first, count), ub = ub_.segment(first, count);
   // The proven gap multiplies round-off by the distance to a lower bound.
   const auto is_usable = [&](double floor, double total) {
     return std::isfinite(floor) && std::isfinite(total) &&
@@ -159,18 +180,20 @@ void SimplexForm::check_totals() {
     restore_multipliers(multiplier, z_bounds, contradiction_->certificate);
     return;
   }
+  simplex_.is_plain = !simplex_.capped && simplex_.lb.isZero(0);
   simplex_.extent = extents > 0 ? extents / simplex_.groups.count() : 1;
 }
 
 void SimplexForm::build_hessian() {
+  if (is_as_given_) return;
   const int size = simplex_.size();
   const Vector& root = problem_.hessian->root;
   bool identity = selection_.scale.empty() && size == problem_.variables();
-  simplex_.root.resize(size);
+  root_.resize(size);
   for (int i = 0; i < size; ++i) {
     const int j = selection_.index[i];
     identity &= j == i;
-    simplex_.root[i] = j < 0 ? 0 : root[j] * std::abs(selection_.scale_of(i));
+    root_[i] = j < 0 ? 0 : root[j] * std::abs(selection_.scale_of(i));
   }
   if (!identity && size <= kFewVariables && problem_.H().is_dense()) {
     problem_.H().select(selection_, mapped_);
@@ -184,9 +207,9 @@ void SimplexForm::build_hessian() {
 void SimplexForm::update_q() {
   if (simplex_.groups.open >= 0) size_open_group();
   Vector& c = simplex_.c;
-  c.resize(simplex_.size());
-  simplex_.offset.resize(simplex_.groups.count());
-  for (int group = 0; group < simplex_.groups.count(); ++group) {
+  resize_for_pass(c, simplex_.size());
+  resize_for_pass(simplex_.offset, simplex_.groups.count());
+  simplex_.groups.for_each([&](int group) {
     const int first = simplex_.groups.begin(group), end = simplex_.groups.end(group);
     double low = kInfinity, high = -kInfinity;
     for (int i = first; i < end; ++i) {
@@ -197,11 +220,11 @@ void SimplexForm::update_q() {
     }
     const double offset = simplex_.offset[group] = std::clamp(0.0, low, high);
     for (int i = first; i < end; ++i) c[i] -= offset;
-  }
+  });
   simplex_.indefiniteness = problem_.indefiniteness;
   simplex_.constant = problem_.constant + simplex_.offset.dot(simplex_.totals);
   const double curvature =
-      (simplex_.H->diagonal().lpNorm<1>() + c.lpNorm<1>() / simplex_.extent) / simplex_.size();
+      sum_of(simplex_.H->diagonal().cwiseAbs() + c.cwiseAbs() / simplex_.extent) / simplex_.size();
   simplex_.curvature = curvature > 0 ? curvature : 1;
 }
 
@@ -230,8 +253,8 @@ void SimplexForm::embed(const Vector& x, Vector& u) const {
 void SimplexForm::restore_multipliers(const Vector& multiplier, const Vector& z_bounds,
                                       Solution& solution) {
   solution.y.setZero(problem_.rows());
-  z_bounds_.resize(problem_.variables());
-  for (int group = 0; group < simplex_.groups.count(); ++group) {
+  resize_for_pass(solution.z_ub, problem_.variables());
+  simplex_.groups.for_each([&](int group) {
     const int row = row_[group], last = simplex_.groups.end(group) - 1;
     double y = -multiplier[group];
     // If the group's active limit is only implied by the bounds, and is not one of the caller's,
@@ -245,29 +268,28 @@ void SimplexForm::restore_multipliers(const Vector& multiplier, const Vector& z_
     if (row >= 0) solution.y[row] = sign_[group] * y + 0.0;
     for (int i = simplex_.groups.begin(group); i <= last; ++i) {
       if (selection_.index[i] < 0) continue;
-      z_bounds_[selection_.index[i]] = selection_.scale.empty()
-                                           ? z_bounds[i] + moved
-                                           : (z_bounds[i] + moved) / selection_.scale[i];
+      solution.z_ub[selection_.index[i]] = selection_.scale.empty()
+                                               ? z_bounds[i] + moved
+                                               : (z_bounds[i] + moved) / selection_.scale[i];
     }
-  }
-  presolve_.assign_bound_multipliers(z_bounds_, solution);
+  });
+  presolve_.assign_bound_multipliers(solution.z_ub, solution);
 }
 
 void SimplexForm::restore(const Vector& u, const Vector& multiplier, const Vector& z_bounds,
                           Solution& solution) {
-  solution.x.resize(problem_.variables());
-  for (int i = 0; i < simplex_.size(); ++i) {
+  resize_for_pass(solution.x, problem_.variables());
+  for_each_index(simplex_.size(), [&](int i) {
     const int j = selection_.index[i];
-    if (j < 0) continue;
-    solution.x[j] = u[i];
-    if (selection_.scale.empty()) continue;
+    if (j >= 0) solution.x[j] = u[i];
+    if (j < 0 || selection_.scale.empty()) return;
     // Scaling back rounds, so a variable on a bound is given that bound itself.
     const double scale = selection_.scale[i], low = presolve_.lb()[j], high = presolve_.ub()[j];
     const bool at_low = u[i] == (scale > 0 ? simplex_.lb[i] : simplex_.ub[i]);
     solution.x[j] = simplex_.is_free(i, u[i]) ? std::clamp(u[i] * scale, low, high)
                     : at_low                  ? low
                                               : high;
-  }
+  });
   restore_multipliers(multiplier, z_bounds, solution);
 }
 

@@ -51,6 +51,20 @@ struct Optimality::Tally : Quality {
     pair_sizes += std::abs(product);
   }
 
+  void operator+=(const Tally& more) {
+    require(more.error, 1, more.worst);
+    widest.require(more.widest.error, 1, more.widest.worst);
+    primal_residual = std::max(primal_residual, more.primal_residual);
+    dual_residual = std::max(dual_residual, more.dual_residual);
+    may_hide_descent = may_hide_descent || more.may_hide_descent;
+    for (double Tally::* sum : std::initializer_list<double Tally::*>{
+             &Tally::objective, &Tally::gap, &Tally::complementarity, &Tally::merit,
+             &Tally::along_x, &Tally::pair_sizes, &Tally::quadratic, &Tally::linear,
+             &Tally::linear_terms, &Tally::gap_terms, &Tally::gap_doubt}) {
+      this->*sum += more.*sum;
+    }
+  }
+
   double along_x = 0, pair_sizes = 0;
   // Of the variables that are not fixed: x'Hx, q'x, |q|'|x|, and the absolute terms of the gap.
   double quadratic = 0, linear = 0, linear_terms = 0, gap_terms = 0, gap_doubt = 0;
@@ -90,8 +104,9 @@ void Optimality::require(double residual, const Sizes& sizes, Condition conditio
   tally.require(residual + hidden, allowance(sizes, tolerance_.relative), condition);
 }
 
-void Optimality::judge_rows(Tally& tally) const {
-  for (int i = 0; i < problem_.linear_rows(); ++i) {
+Optimality::Tally Optimality::judge_rows(int begin, int end) const {
+  Tally tally;
+  for (int i = begin; i < end; ++i) {
     const double above = terms_.activity(i) - problem_.upper[i],
                  below = problem_.lower[i] - terms_.activity(i);
     const double violation = std::max(above, below);
@@ -104,10 +119,12 @@ void Optimality::judge_rows(Tally& tally) const {
       tally.merit += std::max(violation, 0.0) / terms_.unit_of_row(i) * part.cost_per_unit();
     }
   }
+  return tally;
 }
 
-void Optimality::judge_bounds(Tally& tally) const {
-  for (int j = 0; j < problem_.variables(); ++j) {
+Optimality::Tally Optimality::judge_bounds(int begin, int end) const {
+  Tally tally;
+  for (int j = begin; j < end; ++j) {
     const double above = terms_.x()[j] - problem_.ub[j], below = problem_.lb[j] - terms_.x()[j];
     const double violation = std::max(above, below);
     if (violation <= 0) continue;
@@ -115,6 +132,16 @@ void Optimality::judge_bounds(Tally& tally) const {
     require(violation, terms_.of_bound(j, (above > below ? problem_.ub : problem_.lb)[j]),
             {Kind::bound, j}, tally);
   }
+  return tally;
+}
+
+Optimality::Tally Optimality::judge_constraints() const {
+  Tally tally = sum_over(problem_.linear_rows(),
+                         [this](int begin, int end) { return judge_rows(begin, end); });
+  tally += sum_over(problem_.variables(),
+                    [this](int begin, int end) { return judge_bounds(begin, end); });
+  judge_cones(tally);
+  return tally;
 }
 
 // A cone's row is an equation for its entry of s, which no shift of x changes.
@@ -176,9 +203,10 @@ double Optimality::doubt(int j, const Sizes& sizes) const {
   return problem_.indefiniteness * std::min(terms_.absolute_product(j), sizes.data);
 }
 
-void Optimality::judge_dual_equations(Tally& tally) {
-  if (terms_.has_parts()) negligible_multipliers_.setConstant(problem_.rows(), kInfinity);
-  for (int j = 0; j < problem_.variables(); ++j) {
+// A failure at the first stage ends it, since the second will decide.
+Optimality::Tally Optimality::judge_dual_equations(int begin, int end) {
+  Tally tally;
+  for (int j = begin; j < end && (terms_.has_parts() || tally.passes()); ++j) {
     const double x = terms_.x()[j], q = problem_.q[j], product = terms_.product()[j];
     const double z = terms_.bound_multiplier(j);
     const Sizes sizes = terms_.of_dual_equation(j);
@@ -195,6 +223,7 @@ void Optimality::judge_dual_equations(Tally& tally) {
     if (z != 0) judge_bound_pair(j, negligible, tally);
     if (terms_.has_parts()) add_to_part(equation, negligible, tally);
   }
+  return tally;
 }
 
 inline void Optimality::add_to_gap(const DualEquation& equation, Tally& tally) const {
@@ -399,11 +428,10 @@ void Optimality::judge_descent(Tally& tally) const {
 }
 
 Quality Optimality::judge_present_stage() {
-  Tally tally;
-  judge_rows(tally);
-  judge_bounds(tally);
-  judge_cones(tally);
-  judge_dual_equations(tally);
+  Tally tally = judge_constraints();
+  if (terms_.has_parts()) negligible_multipliers_.setConstant(problem_.rows(), kInfinity);
+  tally += problem_.sum_over_columns(
+      [this](int begin, int end) { return judge_dual_equations(begin, end); });
   judge_row_pairs(tally);
   judge_cone_pairs(tally);
   judge_gap(tally);
@@ -443,11 +471,7 @@ Judgement Optimality::judge_feasibility(const Vector& x) {
                        Vector::Zero(x.size())};
   terms_.evaluate(point);
   terms_.add_parts();
-  Tally tally;
-  judge_rows(tally);
-  judge_bounds(tally);
-  judge_cones(tally);
-  return static_cast<const Judgement&>(tally);
+  return static_cast<const Judgement&>(judge_constraints());
 }
 
 }  // namespace fastpdip::detail

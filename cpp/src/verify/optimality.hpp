@@ -35,10 +35,11 @@ class Optimality {
                     Tally& tally) const;
   double product_length(Condition pair) const;
 
-  void judge_rows(Tally& tally) const;
-  void judge_bounds(Tally& tally) const;
+  Tally judge_rows(int begin, int end) const;
+  Tally judge_bounds(int begin, int end) const;
+  Tally judge_constraints() const;
   void judge_cones(Tally& tally) const;
-  void judge_dual_equations(Tally& tally);
+  Tally judge_dual_equations(int begin, int end);
   void add_to_gap(const DualEquation& equation, Tally& tally) const;
   void add_to_part(const DualEquation& equation, double negligible, Tally& tally);
   void judge_bound_pair(int j, double negligible_multiplier, Tally& tally) const;

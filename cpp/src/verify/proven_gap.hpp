@@ -17,6 +17,7 @@ struct SimplexPoint {
   double terms = 0;     ///< |x'Hx|/2 + |c|'|x|
   double variable = 0;  ///< the objective without its constants
   double worst_relative_gap = 0;  ///< the worst group's gap, relative to that group's own terms
+  double gradient_terms = 0;      ///< about the largest term of any entry of the gradient
 };
 
 class ProvenGap {
@@ -28,14 +29,15 @@ class ProvenGap {
   void measure(SimplexPoint& point);
 
  private:
-  double knapsack_multiplier(int group, const Vector& gradient);
-  double error_of(const SimplexPoint& point, double linear_terms);
+  struct Sums;
+
+  Sums measure_groups(int first, int end, SimplexPoint& point) const;
+  double knapsack_multiplier(int group, const Vector& gradient) const;
+  double error_of(const SimplexPoint& point, const Sums& sums);
 
   const SimplexProblem& problem_;
   Tolerance tolerance_;
   Vector absolute_product_;
-
-  Indices order_;
 };
 
 }  // namespace fastpdip::detail

@@ -50,6 +50,14 @@ struct Judgement {
 struct Quality : Figures, Judgement {
   /// What the residuals and the gap might be worth in the objective. It ranks points that fail.
   double merit = kInfinity;
+  /// The round-off in the objective, if the point is known to be feasible.
+  double noise = kNaN;
+
+  /// Feasible points go by their objectives, where those differ by more than round-off.
+  bool improves_on(const Quality& other) const {
+    return std::abs(objective - other.objective) > noise + other.noise ? objective < other.objective
+                                                                       : merit < other.merit;
+  }
 };
 
 struct Tolerance {

@@ -23,6 +23,23 @@ void raise(double& size, double to) { size = std::max(size, to); }
 
 }  // namespace
 
+/// What a range of variables shows of each part.
+struct Terms::PartList : std::vector<Part> {
+  void operator+=(const PartList& more) {
+    for (std::size_t k = 0; k < size(); ++k) {
+      Part& part = (*this)[k];
+      for (double Part::* peak :
+           {&Part::extent, &Part::reach, &Part::data_extent, &Part::product_terms, &Part::gradient,
+            &Part::data_gradient, &Part::cost, &Part::unavoidable_cost, &Part::curvature}) {
+        raise(part.*peak, more[k].*peak);
+      }
+      part.objective += more[k].objective;
+      part.least_cost = std::min(part.least_cost, more[k].least_cost);
+      part.excludes_zero |= more[k].excludes_zero;
+    }
+  }
+};
+
 // |x_j|, cut down to the distance to its farther finite bound or, at the second stage, to its
 // part's `reach`. Those distances do not depend on the origin, so a far origin does not loosen the
 // test.
@@ -46,37 +63,46 @@ double Terms::data_size(int j) const {
 void Terms::evaluate(const Solution& answer) {
   answer_ = &answer;
   balance_ = nullptr;
-  product_.resize(problem_.variables());
-  problem_.H().multiply(x().data(), product_.data());
+  problem_.H().multiply(x(), product_);
   y_ = answer.y;
   for (int i = 0; i < problem_.linear_rows(); ++i) {
     if (std::isinf(problem_.limit(i, y_[i]))) y_[i] = 0;
   }
   problem_.cones.move_into_duals(y_);
-  for (Vector* each : {&transposed_product_, &transposed_terms_}) each->setZero(x().size());
-  rows_.assign(problem_.rows(), Row{});
-  if (problem_.stores_dense_rows() && !problem_.has_cones()) return sum_dense_rows();
+  for (Vector* each : {&transposed_product_, &transposed_terms_}) {
+    each->setZero(problem_.has_groups() ? 0 : x().size());
+  }
+  assign_each(rows_, problem_.rows(), [](int) { return Row{}; });
+  if (problem_.stores_dense_rows() && !problem_.has_cones() && !problem_.has_groups()) {
+    return sum_dense_rows();
+  }
   sum_rows();
 }
 
 void Terms::sum_rows() {
-  for (int j = 0; j < problem_.variables(); ++j) {
-    const double value = x()[j], shifted = value == 0 ? 0 : shifted_size(j),
-                 data = value == 0 ? 0 : data_size(j);
-    double transposed_product = 0, transposed_terms = 0;
-    problem_.visit_column(j, [&](int i, double entry) {
-      transposed_product += entry * y_[i];
-      transposed_terms += std::abs(entry * y_[i]);
-      if (value == 0) return;
-      Row& row = rows_[i];
-      row.activity += entry * value;
-      row.absolute += std::abs(entry * value);
-      row.shifted += std::abs(entry) * shifted;
-      row.data += std::abs(entry) * data;
-    });
-    transposed_product_[j] = transposed_product;
-    transposed_terms_[j] = transposed_terms;
-  }
+  problem_.sum_over_columns([this](int begin, int end) {
+    for (int j = begin; j < end; ++j) add_to_rows(j);
+    return 0;
+  });
+}
+
+inline void Terms::add_to_rows(int j) {
+  const double value = x()[j], shifted = value == 0 ? 0 : shifted_size(j),
+               data = value == 0 ? 0 : data_size(j);
+  double transposed_product = 0, transposed_terms = 0;
+  problem_.visit_column(j, [&](int i, double entry) {
+    transposed_product += entry * y_[i];
+    transposed_terms += std::abs(entry * y_[i]);
+    if (value == 0) return;
+    Row& row = rows_[i];
+    row.activity += entry * value;
+    row.absolute += std::abs(entry * value);
+    row.shifted += std::abs(entry) * shifted;
+    row.data += std::abs(entry) * data;
+  });
+  if (problem_.has_groups()) return;
+  transposed_product_[j] = transposed_product;
+  transposed_terms_[j] = transposed_terms;
 }
 
 // The verifier does not read the terms of a row that has no multiplier and is within its limits by
@@ -107,15 +133,17 @@ void Terms::add_parts() {
   if (has_parts()) return;
   const int n = problem_.variables();
   balance_ = &problem_.balance();
-  curvature_.resize(n);
+  resize_for_pass(curvature_, n);
   problem_.H().multiply_absolute(x().data(), curvature_.data());
-  parts_.assign(balance_->parts.count + 1, Part{});
-  size_parts_by_variables();
+  parts_ = problem_.sum_over_columns(
+      [this](int begin, int end) { return size_parts_by_variables(begin, end); });
   size_parts_by_rows();
   for (Part& part : parts_) limit_by_data(part);
-  shifted_x_ = Vector::NullaryExpr(n, [this](int j) { return shifted_size(j); });
-  shifted_curvature_ = curvature_;
-  if (shifted_x_ != x().cwiseAbs()) {
+  const auto shifted = Vector::NullaryExpr(n, [this](int j) { return shifted_size(j); });
+  is_shifted_ = sum_of((shifted.array() != x().array().abs()).cast<int>()) > 0;
+  if (is_shifted_) {
+    assign(shifted_x_, shifted);
+    resize_for_pass(shifted_curvature_, n);
     problem_.H().multiply_absolute(shifted_x_.data(), shifted_curvature_.data());
   }
   for (Row& row : rows_) row.activity = row.absolute = row.shifted = row.data = 0;
@@ -140,8 +168,9 @@ void Terms::limit_by_data(Part& part) {
 
 // The part's gradient leaves out q and the multipliers of bounds and of rows with one entry. A huge
 // cost on a variable that rests on its bound makes these huge, and must not loosen other equations.
-void Terms::size_parts_by_variables() {
-  for (int j = 0; j < problem_.variables(); ++j) {
+Terms::PartList Terms::size_parts_by_variables(int begin, int end) {
+  PartList parts{std::vector<Part>(balance_->parts.count + 1)};
+  for (int j = begin; j < end; ++j) {
     if (problem_.is_fixed(j)) continue;
     const int index = part_of_variable(j);
     const double unit = unit_of_variable(j), q = problem_.q[j],
@@ -157,7 +186,7 @@ void Terms::size_parts_by_variables() {
         may_rest = true;
       }
     });
-    Part& part = parts_[index];
+    Part& part = parts[index];
     raise(part.extent, std::abs(x()[j]) / unit);
     raise(part.reach, distance_to_farther_limit(x()[j], problem_.lb[j], problem_.ub[j]) / unit);
     if (diagonal > 0) raise(part.reach, std::abs(product_[j] + q) / (diagonal * unit));
@@ -172,6 +201,7 @@ void Terms::size_parts_by_variables() {
     raise(part.curvature, diagonal * unit * unit);
     part.excludes_zero |= distance_from_zero(problem_.lb[j], problem_.ub[j]) > 0;
   }
+  return parts;
 }
 
 // Fixed variables are moved into the limits.
@@ -255,10 +285,10 @@ Sizes Terms::of_bound(int j, double limit) const {
 Sizes Terms::of_dual_equation(int j) const {
   const double q = problem_.q[j], diagonal = std::abs(problem_.H().diagonal()[j]);
   const double shifted =
-      std::max(diagonal * shifted_size(j), has_parts() ? shifted_curvature_[j] : 0);
-  Sizes sizes{std::abs(product_[j] + q) + std::abs(transposed_product_[j]),
-              shifted + transposed_terms_[j],
-              std::max(std::abs(q) + absolute_product(j) + transposed_terms_[j],
+      std::max(diagonal * shifted_size(j), has_parts() ? shifted_curvature(j) : 0);
+  Sizes sizes{std::abs(product_[j] + q) + std::abs(transposed_product(j)),
+              shifted + transposed_terms(j),
+              std::max(std::abs(q) + absolute_product(j) + transposed_terms(j),
                        std::abs(bound_multiplier(j))),
               0, std::abs(q) + std::abs(product_[j]) + std::abs(bound_multiplier(j))};
   if (!has_parts()) return sizes;
@@ -267,14 +297,14 @@ Sizes Terms::of_dual_equation(int j) const {
   sizes.data += part.data_gradient / unit_of_variable(j);
   // With cones the polish often fails, so an interior-point iterate must be able to pass. It is
   // accurate only to eps_rel * |C|'|y|, so those terms count in full.
-  if (part.has_cones) sizes.shifted += transposed_terms_[j] / kCancelledShare;
+  if (part.has_cones) sizes.shifted += transposed_terms(j) / kCancelledShare;
   return sizes;
 }
 
 double Terms::length_of_variable(int j) const {
   if (!has_parts()) return shifted_size(j);
   const double diagonal = problem_.H().diagonal()[j];
-  double length = diagonal > 0 ? shifted_curvature_[j] / diagonal : kInfinity;
+  double length = diagonal > 0 ? shifted_curvature(j) / diagonal : kInfinity;
   problem_.visit_column(j, [&](int i, double entry) {
     if (balance_->parts.of_row[i] >= 0) {
       length = std::min(length, rows_[i].shifted / std::abs(entry));

@@ -46,9 +46,13 @@ class Terms {
     const double z = answer_->z_ub[j] - answer_->z_lb[j];
     return std::isinf(z > 0 ? problem_.ub[j] : problem_.lb[j]) ? 0 : z;
   }
-  double transposed_product(int j) const { return transposed_product_[j]; }  ///< of C'y
-  double transposed_terms(int j) const { return transposed_terms_[j]; }      ///< of |C|'|y|
-  double absolute_product(int j) const;                                      ///< of |H||x|
+  double transposed_product(int j) const {
+    return problem_.has_groups() ? y_[problem_.labels[j]] : transposed_product_[j];
+  }  ///< of C'y
+  double transposed_terms(int j) const {
+    return problem_.has_groups() ? std::abs(transposed_product(j)) : transposed_terms_[j];
+  }  ///< of |C|'|y|
+  double absolute_product(int j) const;  ///< of |H||x|
   double activity(int i) const { return rows_[i].activity; }
   double round_off_of_activity(int i) const { return kEpsilon * rows_[i].absolute; }
   /// Mx + offset.
@@ -99,10 +103,15 @@ class Terms {
   };
 
   double shifted_size(int j) const;
+  double shifted_curvature(int j) const {
+    return (is_shifted_ ? shifted_curvature_ : curvature_)[j];
+  }
   double data_size(int j) const;
   void sum_rows();
+  void add_to_rows(int j);
   void sum_dense_rows();
-  void size_parts_by_variables();
+  struct PartList;
+  PartList size_parts_by_variables(int begin, int end);
   static void limit_by_data(Part& part);
   void size_parts_by_rows();
   void size_part_by_cone(int k, const Vector& at_zero);
@@ -113,7 +122,9 @@ class Terms {
   std::vector<Row> rows_;
   Vector activity_, shifted_x_, data_x_;
   const Balance* balance_ = nullptr;
-  Vector curvature_, shifted_curvature_;
+  Vector curvature_,
+      shifted_curvature_;  // |H||x|, and the same for the shifted sizes if they differ
+  bool is_shifted_ = false;
   std::vector<Part> parts_;
   double limit_noise_ = 0;
 };

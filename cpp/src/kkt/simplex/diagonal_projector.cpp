@@ -15,27 +15,25 @@ void DiagonalProjector::bind(const Groups& groups) {
 
 template <class Term>
 void DiagonalProjector::sum_groups(const Term& term) {
-  if (!label_.empty()) {
-    sums_.setZero();
-    for (int i = 0; i < length(label_); ++i) sums_[label_[i]] += term.coeff(i);
-    return;
-  }
-  for (int group = 0; group < groups_->count(); ++group) {
-    sums_[group] =
-        term.segment(groups_->begin(group), groups_->end(group) - groups_->begin(group)).sum();
-  }
+  groups_->pass_over([&](int first, int end) {
+    for (int group = first; group < end; ++group) {
+      const int count = label_.empty() ? groups_->end(group) - groups_->begin(group) : 0;
+      sums_[group] = term.segment(groups_->begin(group), count).sum();
+    }
+    if (label_.empty()) return;
+    for (int i = groups_->begin(first), last = groups_->begin(end); i < last; ++i)
+      sums_[label_[i]] += term.coeff(i);
+  });
 }
 
 template <class Visit>
 void DiagonalProjector::visit_members(const Visit& visit) const {
-  if (!label_.empty()) {
-    for (int i = 0; i < length(label_); ++i) visit(i, sums_[label_[i]]);
-    return;
-  }
-  for (int group = 0; group < groups_->count(); ++group) {
+  if (!label_.empty())
+    return for_each_index(length(label_), [&](int i) { visit(i, sums_[label_[i]]); });
+  groups_->for_each([&](int group) {
     const double sum = sums_[group];
     for (int i = groups_->begin(group), end = groups_->end(group); i < end; ++i) visit(i, sum);
-  }
+  });
 }
 
 void DiagonalProjector::set_diagonal(const Vector& diagonal) {

@@ -22,7 +22,7 @@ constexpr double kCostsBeforeFactor = 2;
 // Below this share of the first residual, the recurrence no longer follows the true one.
 constexpr double kLeastReduction = 1e-13;
 
-double inner(const Vector& a, const Vector& b) {
+double inner(const Eigen::Ref<const Vector>& a, const Eigen::Ref<const Vector>& b) {
   return kernels().dot(length(a), a.data(), b.data());
 }
 
@@ -114,8 +114,11 @@ bool ProjectedCg::update(const Vector& diagonal) {
 // Returns r'M^-1 r for the diagonal M, by which convergence is judged whatever the preconditioner.
 double ProjectedCg::precondition() {
   dy_ += projector_.centre(r_);
-  z_ = projector_.weights().cwiseProduct(r_);
-  return inner(r_, z_);
+  return sum_over(length(r_), [this](int begin, int end) {
+    const auto own = [=](auto& vector) { return vector.segment(begin, end - begin); };
+    own(z_) = own(projector_.weights()).cwiseProduct(own(r_));
+    return inner(own(r_), own(z_));
+  });
 }
 
 Outcome ProjectedCg::iterate(double target, double work_limit) {
@@ -143,16 +146,19 @@ Outcome ProjectedCg::iterate(double target, double work_limit) {
     if (steps == 0) {
       p_ = z_;
     } else {
-      p_ = z_ + (rz / last_rz) * p_;
+      assign(p_, z_ + (rz / last_rz) * p_);
     }
     last_rz = rz;
     system_.H->multiply(p_.data(), product_.data());
-    product_ += system_.d.cwiseProduct(p_);
     work_ += (factored_ ? 2 : 1) * step_cost();
-    const double curvature = inner(p_, product_);
+    const double curvature = sum_over(length(p_), [this](int begin, int end) {
+      const auto own = [=](auto& vector) { return vector.segment(begin, end - begin); };
+      own(product_) += own(system_.d).cwiseProduct(own(p_));
+      return inner(own(p_), own(product_));
+    });
     if (!(curvature > 0 && rz > 0)) return Outcome::not_converged;
-    dx_ += (rz / curvature) * p_;
-    r_ -= (rz / curvature) * product_;
+    assign(dx_, dx_ + (rz / curvature) * p_);
+    assign(r_, r_ - (rz / curvature) * product_);
     size = precondition();
   }
   return std::isfinite(size) ? Outcome::solved : Outcome::failed;

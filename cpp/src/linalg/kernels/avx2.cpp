@@ -27,6 +27,11 @@ struct Quad {
   friend Quad operator+(Quad a, Quad b) { return {_mm256_add_pd(a.v, b.v)}; }
   friend Quad operator-(Quad a, Quad b) { return {_mm256_sub_pd(a.v, b.v)}; }
   friend Quad operator*(Quad a, Quad b) { return {_mm256_mul_pd(a.v, b.v)}; }
+  friend Quad operator/(Quad a, Quad b) { return {_mm256_div_pd(a.v, b.v)}; }
+  Quad clip(Quad low, Quad high) const { return {_mm256_min_pd(_mm256_max_pd(v, low.v), high.v)}; }
+  Quad if_equal(Quad to, Quad yes, Quad no) const {
+    return {_mm256_blendv_pd(no.v, yes.v, _mm256_cmp_pd(v, to.v, _CMP_EQ_OQ))};
+  }
   friend Quad fma(Quad a, Quad b, Quad c) { return {_mm256_fmadd_pd(a.v, b.v, c.v)}; }
   Quad peak(Quad t) const {
     return {_mm256_max_pd(v, _mm256_andnot_pd(_mm256_set1_pd(-0.0), t.v))};

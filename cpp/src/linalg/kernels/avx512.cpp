@@ -31,6 +31,13 @@ struct Octet {
   friend Octet operator+(Octet a, Octet b) { return {_mm512_add_pd(a.v, b.v)}; }
   friend Octet operator-(Octet a, Octet b) { return {_mm512_sub_pd(a.v, b.v)}; }
   friend Octet operator*(Octet a, Octet b) { return {_mm512_mul_pd(a.v, b.v)}; }
+  friend Octet operator/(Octet a, Octet b) { return {_mm512_div_pd(a.v, b.v)}; }
+  Octet clip(Octet low, Octet high) const {
+    return {_mm512_min_pd(_mm512_max_pd(v, low.v), high.v)};
+  }
+  Octet if_equal(Octet to, Octet yes, Octet no) const {
+    return {_mm512_mask_blend_pd(_mm512_cmp_pd_mask(v, to.v, _CMP_EQ_OQ), no.v, yes.v)};
+  }
   friend Octet fma(Octet a, Octet b, Octet c) { return {_mm512_fmadd_pd(a.v, b.v, c.v)}; }
   Octet peak(Octet t) const { return {_mm512_max_pd(v, _mm512_abs_pd(t.v))}; }
   double sum() const { return _mm512_reduce_add_pd(v); }

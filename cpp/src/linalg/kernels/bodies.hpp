@@ -2,9 +2,9 @@
 // nothing here calls an inline function of the standard library, so no code built with wider flags
 // can leak to a CPU that lacks them.
 //
-// A Pack has `width` lanes and offers all, load, gather, store, fma, +, -, *, peak, sum and top.
-// Loads and stores take a lane count, and missing lanes read as zero. A Pack of floats needs only
-// all, fma, - and whole loads and stores.
+// A Pack has `width` lanes and offers all, load, gather, store, fma, +, -, *, /, clip, if_equal,
+// peak, sum and top. Loads and stores take a lane count, and missing lanes read as zero. A Pack of
+// floats needs only all, fma, - and whole loads and stores.
 #pragma once
 
 #include <cmath>
@@ -18,6 +18,20 @@ struct KernelBodies {
   using Stride = Kernels::Stride;
   using Real = typename Pack::Real;
   static constexpr int kWidth = Pack::width;
+
+  // Indexed reads are asked for this many entries ahead, where x is too large to stay cached.
+  static constexpr int kAhead = 16, kCachedEntries = 500'000;
+
+  static void prefetch([[maybe_unused]] const double* address) {
+#if defined(__GNUC__)
+    __builtin_prefetch(address);
+#endif
+  }
+
+  template <bool Absolute>
+  static Pack of(Pack term) {
+    return Absolute ? Pack::all(0).peak(term) : term;
+  }
 
   /// Calls body(offset, lanes) over [0, size), with all lanes but for the last call.
   template <class Body>
@@ -124,8 +138,10 @@ struct KernelBodies {
 
   // Indexed reads are plain loads throughout. Gather instructions gain little, and the microcode
   // fix for their side channel makes them several times slower on many CPUs.
+  template <bool Absolute>
   static void dot_sparse_columns(int begin, int end, const int* starts, const int* rows,
                                  const double* values, double weight, const double* x, double* y) {
+    const Stride end_of_prefetch = starts[end] > kCachedEntries ? starts[end] - 2 * kAhead : 0;
     for (int j = begin; j < end; ++j) {
       Stride k = starts[j];
       const Stride last = starts[j + 1];
@@ -133,11 +149,15 @@ struct KernelBodies {
       double total = 0;
       if (last - k >= 4 * kWidth) {
         for (; k + kWidth <= last; k += kWidth) {
-          sum = fma(Pack::load(values + k, kWidth), Pack::gather(x, rows + k), sum);
+          sum = fma(of<Absolute>(Pack::load(values + k, kWidth)),
+                    of<Absolute>(Pack::gather(x, rows + k)), sum);
         }
         total = sum.sum();
       }
-      for (; k < last; ++k) total += values[k] * x[rows[k]];
+      for (; k < last; ++k) {
+        if (k < end_of_prefetch) prefetch(x + rows[k + 2 * kAhead]);
+        total += Absolute ? std::fabs(values[k] * x[rows[k]]) : values[k] * x[rows[k]];
+      }
       y[j] = weight * total;
     }
   }
@@ -152,17 +172,21 @@ struct KernelBodies {
     const int last =
         first + Count * kWidth < order ? first + (Count - 1) * kWidth : a.order - lanes;
     const auto at = [=](int p) { return p + 1 < Count ? first + p * kWidth : last; };
-    const auto of = [](Pack term) { return Absolute ? Pack::all(0).peak(term) : term; };
+    const int entries = a.starts[end];
     for (int node = begin; node < end; ++node, y += order) {
       Pack sum[Count];
       const auto add = [&](double weight, const double* row) {
         for (int p = 0; p < Count; ++p) {
-          sum[p] = fma(of(Pack::all(weight)), of(Pack::load(row + at(p), lanes)), sum[p]);
+          sum[p] = fma(of<Absolute>(Pack::all(weight)),
+                       of<Absolute>(Pack::load(row + at(p), lanes)), sum[p]);
         }
       };
       for (Pack& each : sum) each = Pack::all(0);
-      for (int k = a.starts[node]; k < a.starts[node + 1]; ++k)
+      for (int k = a.starts[node]; k < a.starts[node + 1]; ++k) {
+        const double* later = x + a.rows[k + kAhead < entries ? k + kAhead : k] * order;
+        for (int p = 0; p < Count && Count > 1; p += 2) prefetch(later + at(p));
         add(a.values[k], x + a.rows[k] * order);
+      }
       for (Pack& each : sum) each = each * Pack::all(a.weight);
       for (int k = 0; a.B != nullptr && k < order; ++k) add(x[node * order + k], a.B + k * order);
       for (int p = 0; p < Count; ++p) sum[p].store(y + at(p), lanes);
@@ -179,6 +203,105 @@ struct KernelBodies {
                             : (a.absolute ? kronecker_strip<1, true> : kronecker_strip<1, false>);
       strip(a, begin, end, first, x, y);
     }
+  }
+
+  // Newton's method on each group's sum, which is piecewise linear in its shift. It has settled
+  // when a pass gives the same shift again. Short groups are padded with variables fixed at zero.
+  template <bool Plain>
+  static unsigned project(const ShortSimplices& groups) {
+    constexpr int kLanes = ShortSimplices::kLanes, kMostPasses = 6;
+    const Pack zero = Pack::all(0);
+    struct {
+      Pack x, weight, lb, ub;
+    } rows[ShortSimplices::kLongest][kLanes / kWidth];
+    const int* starts = groups.starts;
+    double answers[ShortSimplices::kLongest][kLanes], last[kLanes], *shift = groups.shifts;
+    for (int lane = 0; lane < kLanes; ++lane) last[lane] = starts[lane + 1] - starts[lane] - 1;
+    for (int k = 0; k < groups.longest; ++k) {
+      int at[kLanes];
+      for (int lane = 0; lane < kLanes; ++lane) {
+        at[lane] =
+            starts[lane] + k < starts[lane + 1] - 1 ? starts[lane] + k : starts[lane + 1] - 1;
+      }
+      for (int lane = 0; lane < kLanes; lane += kWidth) {
+        const Pack place = Pack::all(k),
+                   nearest = place.clip(zero, Pack::load(last + lane, kWidth));
+        const auto read = [&](const double* from) {
+          return place.if_equal(nearest, Pack::gather(from, at + lane), zero);
+        };
+        auto& row = rows[k][lane / kWidth];
+        row.x = read(groups.x);
+        row.weight = read(groups.weight);
+        if constexpr (!Plain) row = {row.x, row.weight, read(groups.lb), read(groups.ub)};
+      }
+    }
+    const auto clipped = [&](Pack value, const auto& row) {
+      return Plain ? value.clip(zero, Pack::all(HUGE_VAL)) : value.clip(row.lb, row.ub);
+    };
+    // A shift that is not finite makes its change NaN. No variable was free, and it is given up.
+    double change[kLanes];
+    for (int pass = 0, is_moving = 1; pass < kMostPasses && is_moving != 0; ++pass) {
+      for (int lane = 0; lane < kLanes; lane += kWidth) {
+        const Pack before = Pack::load(shift + lane, kWidth);
+        Pack excess = zero - Pack::load(groups.totals + lane, kWidth), weights = zero;
+        for (int k = 0; k < groups.longest; ++k) {
+          const auto& row = rows[k][lane / kWidth];
+          const Pack moved = row.x - before * row.weight, kept = clipped(moved, row);
+          excess = excess + moved.if_equal(kept, row.x, kept);
+          weights = weights + moved.if_equal(kept, row.weight, zero);
+        }
+        (excess / weights).store(shift + lane, kWidth);
+        (excess / weights - before).store(change + lane, kWidth);
+      }
+      is_moving = 0;
+      for (const double each : change) is_moving |= static_cast<int>(each * each > 0);
+    }
+    for (int k = 0; k < groups.longest; ++k) {
+      for (int lane = 0; lane < kLanes; lane += kWidth) {
+        auto& row = rows[k][lane / kWidth];
+        clipped(row.x - Pack::load(shift + lane, kWidth) * row.weight, row)
+            .store(answers[k] + lane, kWidth);
+      }
+    }
+    unsigned unsettled = 0;
+    for (int lane = 0; lane < kLanes; ++lane) {
+      unsettled |= static_cast<unsigned>(change[lane] != 0) << lane;
+      const int size = change[lane] != 0 ? 0 : starts[lane + 1] - starts[lane];
+      for (int k = 0; k < size; ++k) groups.x[starts[lane] + k] = answers[k][lane];
+    }
+    return unsettled;
+  }
+
+  static double step_with_momentum(int size, const double* product, const double* c,
+                                   const double* weight, const double* x, double alpha, double beta,
+                                   double* g, double* other, double* d) {
+    Pack sum = Pack::all(0);
+    sweep(size, [&](int i, int lanes) {
+      const auto load = [=](const double* from) { return Pack::load(from + i, lanes); };
+      const Pack last = load(x) - load(other),
+                 slope = product != nullptr ? load(product) + load(c) : load(g);
+      sum = fma(last, slope - load(g), sum);
+      const Pack move = Pack::all(beta) * last - Pack::all(alpha) * load(weight) * slope;
+      (load(x) + move).store(other + i, lanes);
+      slope.store(g + i, lanes);
+      last.store(d + i, lanes);
+    });
+    return sum.sum();
+  }
+
+  static void add_step_products(int size, const double* x, const double* next, const double* d,
+                                const double* weight, double* sums) {
+    const Pack zero = Pack::all(0);
+    Pack with_itself = zero, with_last = zero;
+    sweep(size, [&](int i, int lanes) {
+      const auto load = [=](const double* from) { return Pack::load(from + i, lanes); };
+      const Pack step = load(next) - load(x),
+                 scaled = step.if_equal(zero, zero, step / load(weight));
+      with_itself = fma(scaled, step, with_itself);
+      with_last = fma(scaled, load(d), with_last);
+    });
+    sums[0] += with_itself.sum();
+    sums[1] += with_last.sum();
   }
 
   static void gather(int count, const int* chosen, double weight, const double* x, double* y) {
@@ -348,8 +471,13 @@ struct KernelBodies {
             add_columns,
             dot_columns,
             add_symmetric,
-            dot_sparse_columns,
+            dot_sparse_columns<false>,
+            dot_sparse_columns<true>,
             multiply_kronecker,
+            project<false>,
+            project<true>,
+            step_with_momentum,
+            add_step_products,
             gather,
             subtract_product,
             scan_column,

@@ -28,6 +28,13 @@ struct NeonPair {
   friend NeonPair operator+(NeonPair a, NeonPair b) { return {vaddq_f64(a.v, b.v)}; }
   friend NeonPair operator-(NeonPair a, NeonPair b) { return {vsubq_f64(a.v, b.v)}; }
   friend NeonPair operator*(NeonPair a, NeonPair b) { return {vmulq_f64(a.v, b.v)}; }
+  friend NeonPair operator/(NeonPair a, NeonPair b) { return {vdivq_f64(a.v, b.v)}; }
+  NeonPair clip(NeonPair low, NeonPair high) const {
+    return {vminq_f64(vmaxq_f64(v, low.v), high.v)};
+  }
+  NeonPair if_equal(NeonPair to, NeonPair yes, NeonPair no) const {
+    return {vbslq_f64(vceqq_f64(v, to.v), yes.v, no.v)};
+  }
   friend NeonPair fma(NeonPair a, NeonPair b, NeonPair c) { return {vfmaq_f64(c.v, a.v, b.v)}; }
 
   NeonPair peak(NeonPair t) const { return {vmaxq_f64(v, vabsq_f64(t.v))}; }

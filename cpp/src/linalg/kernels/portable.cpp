@@ -22,6 +22,13 @@ struct Pair {
   friend Pair operator*(Pair a, Pair b) { return {a.low * b.low, a.high * b.high}; }
   friend Pair fma(Pair a, Pair b, Pair c) { return a * b + c; }
   static Real larger(Real a, Real b) { return a > b ? a : b; }
+  friend Pair operator/(Pair a, Pair b) { return {a.low / b.low, a.high / b.high}; }
+  Pair clip(Pair a, Pair b) const {
+    return {-larger(-larger(low, a.low), -b.low), -larger(-larger(high, a.high), -b.high)};
+  }
+  Pair if_equal(Pair to, Pair yes, Pair no) const {
+    return {low == to.low ? yes.low : no.low, high == to.high ? yes.high : no.high};
+  }
   Pair peak(Pair t) const {
     return {larger(low, larger(t.low, -t.low)), larger(high, larger(t.high, -t.high))};
   }

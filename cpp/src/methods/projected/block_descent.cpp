@@ -27,8 +27,9 @@ bool BlockDescent::suits(const SimplexProblem& problem) {
 
 void BlockDescent::read_blocks() {
   const Selection all{first_indices(problem_.size()), {}};
-  if (dynamic_cast<const MappedHessian*>(problem_.H) != nullptr || !problem_.H->stored_column(0))
+  if (dynamic_cast<const MappedHessian*>(problem_.H) != nullptr || !problem_.H->stored_column(0)) {
     problem_.H->select(all, copy_);
+  }
   H_ = copy_ ? copy_.get() : problem_.H;
   for (int group = 0; group < problem_.groups.count(); ++group) {
     const int first = problem_.groups.begin(group), count = problem_.groups.end(group) - first;

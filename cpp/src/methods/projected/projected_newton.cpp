@@ -41,16 +41,17 @@ void ProjectedNewton::begin() {
   sharp_ = kSharp;
   damping_factor_ = kDamping;
   changes_ = problem_.size();
-  weight_ = problem_.H->diagonal().cwiseAbs();
-  for (int group = 0; group < problem_.groups.count(); ++group) {
+  resize_for_pass(weight_, problem_.size());
+  const Vector& diagonal = problem_.H->diagonal();
+  problem_.groups.for_each([&](int group) {
     const int first = problem_.groups.begin(group), end = problem_.groups.end(group);
     double scale = 0;
     for (int i = first; i < end; ++i) {
-      scale = std::max({scale, weight_[i], std::abs(problem_.c[i]) / problem_.extent});
+      scale = std::max({scale, std::abs(diagonal[i]), std::abs(problem_.c[i]) / problem_.extent});
     }
     const double least = kLeastDiagonal * (scale > 0 ? scale : problem_.curvature);
-    for (int i = first; i < end; ++i) weight_[i] = 1 / std::max(weight_[i], least);
-  }
+    for (int i = first; i < end; ++i) weight_[i] = 1 / std::max(std::abs(diagonal[i]), least);
+  });
 }
 
 void ProjectedNewton::sharpen(const SimplexPoint& point) {
@@ -58,16 +59,18 @@ void ProjectedNewton::sharpen(const SimplexPoint& point) {
 }
 
 void ProjectedNewton::solve_diagonal(SimplexPoint& point) {
-  point.x = -problem_.c.cwiseProduct(weight_);
-  problem_.project(weight_, point.x, scratch_);
+  assign(point.x, -problem_.c.cwiseProduct(weight_));
+  problem_.project(weight_, point.x);
   problem_.repair(point.x);
 }
 
 // The face holds the free variables and those that a diagonal step would move off a bound.
 bool ProjectedNewton::find_work(const SimplexPoint& point) {
   if (point.quality.passes() && point.worst_relative_gap <= sharp_) return false;
-  aimed_ = point.x - weight_.cwiseProduct(point.gradient - point.multiplier(problem_.label));
-  problem_.project(weight_, aimed_, scratch_);
+  assign_each(aimed_, problem_.size(), [&](int i) {
+    return point.x[i] - weight_[i] * (point.gradient[i] - point.multiplier[problem_.label[i]]);
+  });
+  problem_.project(weight_, aimed_);
   on_face_.resize(problem_.size());
   face_size_ = 0;
   for (int group = 0; group < problem_.groups.count(); ++group) {
@@ -119,8 +122,7 @@ void ProjectedNewton::copy_face() {
     if (!dense) H.select(chosen_, selected_);
     H_ = selected_.get();
   }
-  for (Vector* each :
-       {&x_, &gradient_, &face_weight_, &face_.lb, &face_.ub, &product_, &damping_}) {
+  for (Vector* each : {&x_, &gradient_, &face_weight_, &lb_, &ub_, &product_, &damping_}) {
     each->resize(size);
   }
   cg_.bind(*H_, face_.groups, problem_.curvature);
@@ -135,39 +137,38 @@ void ProjectedNewton::restrict_to_face(const SimplexPoint& point) {
   const double relative_gap = std::min(1.0, point.quality.gap / (point.terms + least_terms_));
   const double damping = std::max(kLeastDamping, damping_factor_ * relative_gap);
   face_.totals.setZero(face_.groups.count());
-  for (int group = 0; group < face_.groups.count(); ++group) {
+  face_.groups.for_each([&](int group) {
     for (int k = face_.groups.begin(group); k < face_.groups.end(group); ++k) {
       const int i = chosen_.index[k];
       face_.totals[group] += x_[k] = point.x[i];
       gradient_[k] = point.gradient[i] - point.multiplier[problem_.label[i]];
       face_weight_[k] = weight_[i];
-      face_.lb[k] = problem_.lb[i];
-      face_.ub[k] = problem_.ub[i];
+      lb_[k] = problem_.lb[i];
+      ub_[k] = problem_.ub[i];
       damping_[k] = damping / weight_[i];
       if (on_face_[i] == 0) pin(k);
     }
-  }
+  });
 }
 
 void ProjectedNewton::pin(int k) {
-  face_.lb[k] = face_.ub[k] = x_[k];
+  lb_[k] = ub_[k] = x_[k];
   damping_[k] = 1e40 * problem_.curvature;
 }
 
 // Backtracks along the projected path until the objective falls. Variables that land on a bound are
 // pinned there for the rest of the round; returns how many.
 int ProjectedNewton::search(const Vector& direction) {
-  trial_ = x_ + direction;
-  trial_ = (face_.lb.array() == face_.ub.array()).select(x_, trial_);
-  if (((trial_ - face_.lb).array() >= 0).all() && ((face_.ub - trial_).array() >= 0).all()) {
+  assign(trial_, (lb_.array() == ub_.array()).select(x_, x_ + direction));
+  if (((trial_ - lb_).array() >= 0).all() && ((ub_ - trial_).array() >= 0).all()) {
     x_.swap(trial_);
     damping_factor_ *= kDamping;
     return 0;
   }
   double share = 1;
   for (int tries = 0; tries < kMostBacktracks; ++tries) {
-    face_.project(face_weight_, trial_, scratch_);
-    change_ = trial_ - x_;
+    face_.project(face_weight_, trial_);
+    assign(change_, trial_ - x_);
     H_->multiply(change_.data(), product_.data());
     work_ += H_->product_cost() + 40.0 * H_->size();
     const double change = change_.dot(gradient_ + product_ / 2),
@@ -179,7 +180,7 @@ int ProjectedNewton::search(const Vector& direction) {
       gradient_ += product_;
       int pinned = 0;
       for (int k = 0; k < length(x_); ++k) {
-        if (face_.is_free(k, x_[k]) || face_.lb[k] == face_.ub[k]) continue;
+        if (face_.is_free(k, x_[k]) || lb_[k] == ub_[k]) continue;
         pin(k);
         ++pinned;
       }

@@ -18,6 +18,8 @@ class ProjectedNewton {
   bool has_begun() const { return sharp_ > 0; }
   /// What it has learnt belongs to one start.
   void end() { sharp_ = 0; }
+  /// The inverse of H's diagonal, with a floor under that.
+  const Vector& weight() const { return weight_; }
   /// Sets x to the minimiser of the objective with H cut down to its diagonal.
   void solve_diagonal(SimplexPoint& point);
 
@@ -41,14 +43,14 @@ class ProjectedNewton {
   ProjectedCg cg_;
   Vector weight_, aimed_;
   std::vector<char> on_face_;
-  Indices scratch_;
   int face_size_ = 0;
   int changes_ = 0;  // variables that entered or left in the last round
   double work_ = 0, least_terms_ = 0, sharp_ = 0, damping_factor_ = 0;
 
   // The problem on the copied variables, which include the face.
   Selection chosen_;
-  Simplices face_;
+  Vector lb_, ub_;
+  Simplices face_{lb_, ub_};
   const Hessian* H_ = nullptr;
   FaceHessian reduced_;
   std::unique_ptr<Hessian> selected_;

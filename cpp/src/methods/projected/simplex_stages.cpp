@@ -52,9 +52,10 @@ bool SimplexStages::is_needed(Start start, const Incumbent& /*incumbent*/) {
 
 void SimplexStages::measure() {
   gap_.measure(point_);
-  if (!(point_.quality.gap < best_gap_)) return;
-  best_gap_ = point_.quality.gap;
-  best_ = point_.x;
+  least_gap_ = std::min(least_gap_, point_.quality.gap);
+  if (!point_.quality.improves_on(best_quality_)) return;
+  best_quality_ = point_.quality;
+  assign(best_, point_.x);
 }
 
 Source SimplexStages::source() const {
@@ -70,7 +71,8 @@ bool SimplexStages::offer(Incumbent& incumbent) {
 }
 
 void SimplexStages::offer_best(Incumbent& incumbent) {
-  if (std::exchange(best_gap_, kInfinity) == kInfinity) return;
+  least_gap_ = kInfinity;
+  if (std::exchange(best_quality_, {}).merit == kInfinity) return;
   point_.x = best_;
   gap_.measure(point_);
   incumbent.offer(point_, source());
@@ -177,9 +179,7 @@ bool SimplexStages::run_projected_newton(double work, double most_work, Incumben
   begin_stage("projected-newton", budget);
   kind_ = LinearSolver::cg;
   const double before = newton_.work();
-  const auto limit = [&] {
-    return before + std::min(work * std::log10(first_gap_ / (best_gap_ + kTiny) + 1), most_work);
-  };
+  const auto limit = [&] { return before + std::min(work * digits_gained(), most_work); };
   for (int rejections = 0; rejections < kPatience;) {
     const double allowed = limit();
     if (descend(newton_, allowed, incumbent, budget)) return true;
@@ -213,13 +213,72 @@ bool SimplexStages::run_block_descent(Incumbent& incumbent, Budget& budget) {
   return false;
 }
 
+// Passes over the variables take most of the time where H is cheap. With many of them, and groups
+// to share among threads, one pass for each step beats a copy of the face and the five passes of
+// CG.
+bool SimplexStages::suits_gradient_steps() const {
+  constexpr int kLeastVariables = 10'000, kMostCostPerVariable = 200;
+  return !loop_ && problem_.size() >= kLeastVariables && problem_.groups.count() >= kMostParts &&
+         problem_.H->product_cost() <= 1.0 * kMostCostPerVariable * problem_.size();
+}
+
+double SimplexStages::digits_gained() const {
+  return std::log10(first_gap_ / (least_gap_ + kTiny) + 1);
+}
+
+// It gets `work` for each digit that the gap has lost. A round has as many steps as the last one's
+// rate says are left, within limits. The verifier holds each slope to its own terms, and is asked
+// once that is likely to pass. Its verdict then shows how much further to go.
+bool SimplexStages::run_gradient(double work, Incumbent& incumbent, Budget& budget) {
+  constexpr double kLeastSteps = 4, kUsualSteps = 32;
+  begin_stage("accelerated-gradient", budget);
+  kind_ = LinearSolver::cg;
+  if (!newton_.has_begun()) newton_.begin();
+  AcceleratedGradient method(problem_, newton_.weight());
+  const Tolerance tolerance(facts_.settings);
+  const auto error = [&] {
+    return std::max(point_.quality.error,
+                    tolerance.ratio(point_.quality.dual_residual, point_.gradient_terms));
+  };
+  double goal = tolerance.relative > Incumbent::default_tolerance() ? 1 : kCancelledShare;
+  for (double steps = kLeastSteps, done = 0;
+       budget.has_spare_iterations() &&
+       (done - kTrialProducts) * product_cost_ < work * digits_gained();) {
+    const double before = error();
+    budget.begin_iteration();
+    method.advance(point_, static_cast<int>(steps));
+    done += steps;
+    problem_.repair(point_.x);
+    measure();
+    budget.end_iteration(point_.quality, true);
+    if (error() <= goal) {
+      const Quality quality = incumbent.offer(point_, source());
+      if (quality.passes()) return true;
+      goal = error() / (2 * quality.error);
+    }
+    if (!(point_.quality.dual_residual > kEpsilon * point_.gradient_terms)) break;
+    const double left = error() < before
+                            ? steps * std::log(error() / goal) / std::log(before / error())
+                            : kInfinity;
+    steps = std::ceil(
+        std::clamp(left + 1, kLeastSteps, std::min(2 * steps, std::max(kUsualSteps, done / 8))));
+  }
+  // Momentum may have carried the last point uphill.
+  assign(point_.x, best_);
+  gap_.measure(point_);
+  return false;
+}
+
 // The stages, in order. `work` is what a stage may spend once it is the last hope. Where sweeps
 // have converged, H is well conditioned on the face, and CG is a cheaper finish than a factor.
 bool SimplexStages::follow_stages(Origin origin, double work, Incumbent& incumbent,
                                   Budget& budget) {
+  constexpr double kDigits = 12;  // of a whole solve
   const bool is_small = problem_.size() <= kFewVariables;
   const double trial = kTrialProducts * product_cost_;
-  const bool sweeps = origin == Origin::diagonal && !facts_.has_cheap_factor() &&
+  const bool takes_steps =
+      origin != Origin::vertex && !point_.quality.passes() && suits_gradient_steps();
+  const bool sweeps = origin == Origin::diagonal && !takes_steps && !facts_.has_cheap_factor() &&
                       BlockDescent::suits(problem_) && !facts_.is_weakly_coupled();
   const auto affords_exchange = [&](double setup) { return exchange_setup_cost() <= setup; };
   const auto starts_by_exchange = [&] {
@@ -235,7 +294,8 @@ bool SimplexStages::follow_stages(Origin origin, double work, Incumbent& incumbe
   };
   const double per_digit = kShareOfLoop * facts_.loop_cost().at_least();
   first_gap_ = point_.quality.gap + kTiny;
-  return (sweeps && run_block_descent(incumbent, budget)) ||
+  return (takes_steps && run_gradient(std::max(per_digit, work / kDigits), incumbent, budget)) ||
+         (sweeps && run_block_descent(incumbent, budget)) ||
          (starts_by_exchange() &&
           run_exchange(is_small || origin == Origin::guess ? work : trial, incumbent, budget)) ||
          run_projected_newton(kInfinity, trial, incumbent, budget) ||
@@ -249,9 +309,10 @@ bool SimplexStages::follow_stages(Origin origin, double work, Incumbent& incumbe
 // H.
 SimplexStages::Origin SimplexStages::start_cold() {
   const Hessian& H = *problem_.H;
-  const auto free = (problem_.lb.array() < 0 && problem_.ub.array() > 0).count();
+  const auto free =
+      problem_.is_plain ? 0 : (problem_.lb.array() < 0 && problem_.ub.array() > 0).count();
   const bool is_small = problem_.size() <= kFewVariables;
-  if (!H.is_operator() &&
+  if (!H.is_operator() && !suits_gradient_steps() &&
       (is_small || (!facts_.has_cheap_factor() && free <= kFewVariables &&
                     problem_.size() >= Offset{kLongGroups} * problem_.groups.count() &&
                     !facts_.is_weakly_coupled()))) {
@@ -267,7 +328,8 @@ SimplexStages::Origin SimplexStages::start_cold() {
 }
 
 void SimplexStages::run(Start start, Incumbent& incumbent, Budget& budget) {
-  best_gap_ = kInfinity;
+  least_gap_ = kInfinity;
+  best_quality_ = {};
   loop_.reset();
   stage_ = nullptr;
   newton_.end();
@@ -282,7 +344,7 @@ void SimplexStages::run(Start start, Incumbent& incumbent, Budget& budget) {
   measure();
   if (origin == Origin::guess && !point_.quality.passes() &&
       !(point_.quality.gap < 2 * kFarOff * point_.terms)) {
-    best_gap_ = kInfinity;
+    best_quality_ = {};
     return;
   }
   // On a small problem the exchange method wins whatever the face, so it is given all that it

@@ -4,6 +4,7 @@
 
 #include "methods/active_set/exchange.hpp"
 #include "methods/attempt.hpp"
+#include "methods/projected/accelerated_gradient.hpp"
 #include "methods/projected/block_descent.hpp"
 #include "methods/projected/projected_newton.hpp"
 
@@ -27,6 +28,7 @@ class SimplexStages final : public Attempt {
   // These return whether the verifier has accepted an answer.
   bool follow_stages(Origin origin, double work, Incumbent& incumbent, Budget& budget);
   bool run_block_descent(Incumbent& incumbent, Budget& budget);
+  bool run_gradient(double work, Incumbent& incumbent, Budget& budget);
   bool run_exchange(double work, Incumbent& incumbent, Budget& budget);
   bool run_projected_newton(double work, double most_work, Incumbent& incumbent, Budget& budget);
   template <class Rounds>
@@ -38,6 +40,8 @@ class SimplexStages final : public Attempt {
   void measure();
   Source source() const;
   double exchange_setup_cost() const;
+  double digits_gained() const;
+  bool suits_gradient_steps() const;
   bool needs_many_products() const;
   bool snap_to_bounds();
 
@@ -50,7 +54,8 @@ class SimplexStages final : public Attempt {
   ProjectedNewton newton_;
   SimplexPoint point_, snapped_;
   Vector best_;
-  double best_gap_ = kInfinity, first_gap_ = 0;
+  Quality best_quality_;
+  double least_gap_ = kInfinity, first_gap_ = 0;
   bool exchange_holds_point_ = false;  // and so its factor belongs to `point_`
   const char* stage_ = nullptr;
   LinearSolver kind_ = LinearSolver::automatic;
