@@ -36,16 +36,13 @@ std::unique_ptr<RefinedSolver> with_gmres(const NewtonBlocks& blocks) {
 }
 
 // The dense factor is the less stable on hard problems, so it is kept for a system that would fill
-// any factor: one with a full H, or with a few cones whose dense rows couple every variable. Under
-// `ldl` it serves disjoint sums, which cause no fill of their own if they are eliminated first.
+// any factor: one with a full H, or with a few cones whose dense rows couple every variable.
 bool takes_dense_factor(LinearSolver choice, const NewtonBlocks& blocks) {
   constexpr int kFewCones = 8, kTinySystem = 20;
   const double n = blocks.variables();
   const bool has_full_hessian = blocks.H.is_full() && blocks.rows() < 4 * n + 1000;
   if (choice == LinearSolver::cholesky) return true;
-  if (choice == LinearSolver::ldl) {
-    return blocks.groups != nullptr && has_full_hessian && n > kFewVariables;
-  }
+  if (choice == LinearSolver::ldl) return false;
   const bool has_dense_cones = blocks.cones != nullptr &&
                                blocks.cones->cones().count() <= kFewCones &&
                                is_dense_enough(static_cast<double>(blocks.A.nonZeros()), n, n);
@@ -72,6 +69,11 @@ std::unique_ptr<NewtonSolver> make_solver_for_one_system(const NewtonBlocks& blo
 
 std::unique_ptr<NewtonSolver> make_newton_solver(LinearSolver choice, const NewtonBlocks& blocks) {
   constexpr double kLeastSteps = 20;  // GMRES gets nowhere in fewer
+  // Each sum and one of its variables are a 2 x 2 pivot. Taken first, those leave a smaller factor.
+  if (blocks.groups != nullptr && choice == LinearSolver::ldl && blocks.H.is_full() &&
+      blocks.variables() > kFewVariables) {
+    choice = LinearSolver::cholesky;
+  }
   if (blocks.groups != nullptr && choice != LinearSolver::ldl && choice != LinearSolver::gmres) {
     auto solver = std::make_unique<ProjectedCg>(choice);
     solver->bind(blocks.H, *blocks.groups, blocks.curvature);

@@ -20,6 +20,8 @@ using Offset = std::ptrdiff_t;  // into a matrix, where int would overflow
 
 /// Up to this order, dense algebra costs less than any search for structure would.
 constexpr int kFewVariables = 128;
+/// From here on, passes over the variables take longer than all else that does not grow with them.
+constexpr int kManyVariables = 10'000;
 
 /// Whether dense kernels would handle a matrix with this many entries as fast as sparse ones.
 inline bool is_dense_enough(double entries, double rows, double columns) {

@@ -65,7 +65,7 @@ Quality Incumbent::keep_if_best(Solution& point, const Quality& quality, Source 
 
 Quality Incumbent::judge(Solution& point) {
   if (route_.size() > 0) point = route_.restore(&Reduction::restore, std::move(point));
-  return optimality_.judge(point);
+  return optimality_->judge(point);
 }
 
 Quality Incumbent::offer(Solution& point, Source source) {
@@ -167,6 +167,8 @@ void Incumbent::offer_feasibility(const Vector& x) {
 }
 
 const Findings& Incumbent::conclude(std::optional<Limit> limit, bool is_convex) {
+  // The report needs room of its own, and can have the verifier's.
+  if (problem_.variables() >= kManyVariables) optimality_.emplace(problem_, tolerance_);
   findings_.limit = limit;
   findings_.status = status_of(proofs_, limit, has_point(), is_convex);
   if (findings_.status != Status::unbounded) findings_.start_of_ray.resize(0);

@@ -38,7 +38,7 @@ class Incumbent {
       : problem_(presolve.problem()),
         presolve_(presolve),
         tolerance_(tolerance),
-        optimality_(problem_, tolerance) {}
+        optimality_(std::in_place, problem_, tolerance) {}
 
   /// Starts a solve. The last solve's point stays as `previous()`.
   void begin();
@@ -105,7 +105,7 @@ class Incumbent {
   const Problem& problem_;
   const Presolve& presolve_;
   Tolerance tolerance_;
-  Optimality optimality_;
+  std::optional<Optimality> optimality_;  // never empty
   Findings findings_;
   Source proof_source_;
   Proofs proofs_;

@@ -49,8 +49,8 @@ Balance::Balance(const Problem& problem, bool iterate) : parts(find_parts(proble
   equilibrate(Vector::Zero(column.size()), column, row);
 }
 
-// A group's variables share a scale, which brings the geometric mean of their curvatures to that of
-// all.
+// A group's variables share a scale, which brings the geometric mean of their curvatures near that
+// of all. It is a power of two, so it adds no round-off.
 void Balance::scale_groups(const Problem& problem) {
   Vector sums = Vector::Zero(problem.rows()), counts = sums;
   problem.sum_over_columns([&](int begin, int end) {
@@ -63,7 +63,8 @@ void Balance::scale_groups(const Problem& problem) {
   });
   const double mean = sums.sum() / std::max(counts.sum(), 1.0);
   for_each_index(problem.rows(), [&](int i) {
-    sums[i] = counts[i] > 0 ? std::exp2((mean - sums[i] / counts[i]) / 2) : 1;
+    sums[i] =
+        counts[i] > 0 ? std::ldexp(1.0, static_cast<int>((mean - sums[i] / counts[i]) / 2)) : 1;
   });
   assign_each(column, problem.variables(), [&](int j) { return sums[problem.labels[j]]; });
 }

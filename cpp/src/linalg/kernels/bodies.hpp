@@ -1,15 +1,8 @@
-// The kernels, written once over a SIMD `Pack`. Each variant's Pack has internal linkage, and
-// nothing here calls an inline function of the standard library, so no code built with wider flags
-// can leak to a CPU that lacks them.
-//
-// A Pack has `width` lanes and offers all, load, gather, store, fma, +, -, *, /, clip, if_equal,
-// peak, sum and top. Loads and stores take a lane count, and missing lanes read as zero. A Pack of
-// floats needs only all, fma, - and whole loads and stores.
+// The dense kernels, and the table of all.
 #pragma once
 
-#include <cmath>
-
-#include "linalg/kernels.hpp"
+#include "linalg/kernels/projection_bodies.hpp"
+#include "linalg/kernels/sparse_bodies.hpp"
 
 namespace fastpdip::detail {
 
@@ -19,32 +12,10 @@ struct KernelBodies {
   using Real = typename Pack::Real;
   static constexpr int kWidth = Pack::width;
 
-  // Indexed reads are asked for this many entries ahead, where x is too large to stay cached.
-  static constexpr int kAhead = 16, kCachedEntries = 500'000;
-
-  static void prefetch([[maybe_unused]] const double* address) {
-#if defined(__GNUC__)
-    __builtin_prefetch(address);
-#endif
-  }
-
-  template <bool Absolute>
-  static Pack of(Pack term) {
-    return Absolute ? Pack::all(0).peak(term) : term;
-  }
-
-  /// Calls body(offset, lanes) over [0, size), with all lanes but for the last call.
-  template <class Body>
-  static void sweep(int size, const Body& body) {
-    int i = 0;
-    for (; i + kWidth <= size; i += kWidth) body(i, kWidth);
-    if (i < size) body(i, size - i);
-  }
-
   static double dot(int size, const double* a, const double* b) {
     // Two sums hide the latency of the multiply-add.
     Pack even = Pack::all(0), odd = even;
-    sweep(size, [&](int i, int lanes) {
+    sweep<Pack>(size, [&](int i, int lanes) {
       const Pack next = fma(Pack::load(a + i, lanes), Pack::load(b + i, lanes), even);
       even = odd;
       odd = next;
@@ -61,7 +32,7 @@ struct KernelBodies {
       column[k] = a + stride * (chosen != nullptr ? chosen[first + k] : first + k);
       weight[k] = Pack::all(weights[first + k]);
     }
-    sweep(rows, [&](int i, int lanes) {
+    sweep<Pack>(rows, [&](int i, int lanes) {
       Pack sum = Pack::load(y + i, lanes);
       for (int k = 0; k < Count; ++k) sum = fma(weight[k], Pack::load(column[k] + i, lanes), sum);
       sum.store(y + i, lanes);
@@ -81,7 +52,7 @@ struct KernelBodies {
   static void dot_block(int rows, const double* a, Stride stride, const double* x, double* y) {
     Pack sum[Count];
     for (Pack& each : sum) each = Pack::all(0);
-    sweep(rows, [&](int i, int lanes) {
+    sweep<Pack>(rows, [&](int i, int lanes) {
       const Pack part = Pack::load(x + i, lanes);
       for (int k = 0; k < Count; ++k) {
         sum[k] = fma(Pack::load(a + k * stride + i, lanes), part, sum[k]);
@@ -108,7 +79,7 @@ struct KernelBodies {
       weight[k] = Pack::all(x[first + k]);
       sum[k] = Pack::all(0);
     }
-    sweep(size - below, [&](int offset, int lanes) {
+    sweep<Pack>(size - below, [&](int offset, int lanes) {
       const int i = below + offset;
       const Pack part = Pack::load(x + i, lanes);
       Pack total = Pack::load(y + i, lanes);
@@ -120,7 +91,7 @@ struct KernelBodies {
       total.store(y + i, lanes);
     });
     for (int k = 0; k < Count; ++k) {
-      sweep(Count, [&](int i, int lanes) {
+      sweep<Pack>(Count, [&](int i, int lanes) {
         sum[k] = fma(Pack::load(block + k * stride + first + i, lanes),
                      Pack::load(x + first + i, lanes), sum[k]);
       });
@@ -134,174 +105,6 @@ struct KernelBodies {
     int j = begin;
     for (; j + kBlock <= end; j += kBlock) symmetric_block<kBlock>(size, j, a, x, y);
     for (; j < end; ++j) symmetric_block<1>(size, j, a, x, y);
-  }
-
-  // Indexed reads are plain loads throughout. Gather instructions gain little, and the microcode
-  // fix for their side channel makes them several times slower on many CPUs.
-  template <bool Absolute>
-  static void dot_sparse_columns(int begin, int end, const int* starts, const int* rows,
-                                 const double* values, double weight, const double* x, double* y) {
-    const Stride end_of_prefetch = starts[end] > kCachedEntries ? starts[end] - 2 * kAhead : 0;
-    for (int j = begin; j < end; ++j) {
-      Stride k = starts[j];
-      const Stride last = starts[j + 1];
-      Pack sum = Pack::all(0);
-      double total = 0;
-      if (last - k >= 4 * kWidth) {
-        for (; k + kWidth <= last; k += kWidth) {
-          sum = fma(of<Absolute>(Pack::load(values + k, kWidth)),
-                    of<Absolute>(Pack::gather(x, rows + k)), sum);
-        }
-        total = sum.sum();
-      }
-      for (; k < last; ++k) {
-        if (k < end_of_prefetch) prefetch(x + rows[k + 2 * kAhead]);
-        total += Absolute ? std::fabs(values[k] * x[rows[k]]) : values[k] * x[rows[k]];
-      }
-      y[j] = weight * total;
-    }
-  }
-
-  // `Count` packs of each row, from column `first`. The last pack ends with the row, and may
-  // overlap the one before, since stores of part of a pack are slow.
-  template <int Count, bool Absolute>
-  static void kronecker_strip(const KroneckerRows& a, int begin, int end, int first,
-                              const double* x, double* y) {
-    const Stride order = a.order;
-    const int lanes = Count > 1 || order >= kWidth ? kWidth : a.order;
-    const int last =
-        first + Count * kWidth < order ? first + (Count - 1) * kWidth : a.order - lanes;
-    const auto at = [=](int p) { return p + 1 < Count ? first + p * kWidth : last; };
-    const int entries = a.starts[end];
-    for (int node = begin; node < end; ++node, y += order) {
-      Pack sum[Count];
-      const auto add = [&](double weight, const double* row) {
-        for (int p = 0; p < Count; ++p) {
-          sum[p] = fma(of<Absolute>(Pack::all(weight)),
-                       of<Absolute>(Pack::load(row + at(p), lanes)), sum[p]);
-        }
-      };
-      for (Pack& each : sum) each = Pack::all(0);
-      for (int k = a.starts[node]; k < a.starts[node + 1]; ++k) {
-        const double* later = x + a.rows[k + kAhead < entries ? k + kAhead : k] * order;
-        for (int p = 0; p < Count && Count > 1; p += 2) prefetch(later + at(p));
-        add(a.values[k], x + a.rows[k] * order);
-      }
-      for (Pack& each : sum) each = each * Pack::all(a.weight);
-      for (int k = 0; a.B != nullptr && k < order; ++k) add(x[node * order + k], a.B + k * order);
-      for (int p = 0; p < Count; ++p) sum[p].store(y + at(p), lanes);
-    }
-  }
-
-  static void multiply_kronecker(const KroneckerRows& a, int begin, int end, const double* x,
-                                 double* y) {
-    for (int first = 0; first < a.order; first += 3 * kWidth) {
-      const int left = a.order - first;
-      const auto strip =
-          left > 2 * kWidth ? (a.absolute ? kronecker_strip<3, true> : kronecker_strip<3, false>)
-          : left > kWidth   ? (a.absolute ? kronecker_strip<2, true> : kronecker_strip<2, false>)
-                            : (a.absolute ? kronecker_strip<1, true> : kronecker_strip<1, false>);
-      strip(a, begin, end, first, x, y);
-    }
-  }
-
-  // Newton's method on each group's sum, which is piecewise linear in its shift. It has settled
-  // when a pass gives the same shift again. Short groups are padded with variables fixed at zero.
-  template <bool Plain>
-  static unsigned project(const ShortSimplices& groups) {
-    constexpr int kLanes = ShortSimplices::kLanes, kMostPasses = 6;
-    const Pack zero = Pack::all(0);
-    struct {
-      Pack x, weight, lb, ub;
-    } rows[ShortSimplices::kLongest][kLanes / kWidth];
-    const int* starts = groups.starts;
-    double answers[ShortSimplices::kLongest][kLanes], last[kLanes], *shift = groups.shifts;
-    for (int lane = 0; lane < kLanes; ++lane) last[lane] = starts[lane + 1] - starts[lane] - 1;
-    for (int k = 0; k < groups.longest; ++k) {
-      int at[kLanes];
-      for (int lane = 0; lane < kLanes; ++lane) {
-        at[lane] =
-            starts[lane] + k < starts[lane + 1] - 1 ? starts[lane] + k : starts[lane + 1] - 1;
-      }
-      for (int lane = 0; lane < kLanes; lane += kWidth) {
-        const Pack place = Pack::all(k),
-                   nearest = place.clip(zero, Pack::load(last + lane, kWidth));
-        const auto read = [&](const double* from) {
-          return place.if_equal(nearest, Pack::gather(from, at + lane), zero);
-        };
-        auto& row = rows[k][lane / kWidth];
-        row.x = read(groups.x);
-        row.weight = read(groups.weight);
-        if constexpr (!Plain) row = {row.x, row.weight, read(groups.lb), read(groups.ub)};
-      }
-    }
-    const auto clipped = [&](Pack value, const auto& row) {
-      return Plain ? value.clip(zero, Pack::all(HUGE_VAL)) : value.clip(row.lb, row.ub);
-    };
-    // A shift that is not finite makes its change NaN. No variable was free, and it is given up.
-    double change[kLanes];
-    for (int pass = 0, is_moving = 1; pass < kMostPasses && is_moving != 0; ++pass) {
-      for (int lane = 0; lane < kLanes; lane += kWidth) {
-        const Pack before = Pack::load(shift + lane, kWidth);
-        Pack excess = zero - Pack::load(groups.totals + lane, kWidth), weights = zero;
-        for (int k = 0; k < groups.longest; ++k) {
-          const auto& row = rows[k][lane / kWidth];
-          const Pack moved = row.x - before * row.weight, kept = clipped(moved, row);
-          excess = excess + moved.if_equal(kept, row.x, kept);
-          weights = weights + moved.if_equal(kept, row.weight, zero);
-        }
-        (excess / weights).store(shift + lane, kWidth);
-        (excess / weights - before).store(change + lane, kWidth);
-      }
-      is_moving = 0;
-      for (const double each : change) is_moving |= static_cast<int>(each * each > 0);
-    }
-    for (int k = 0; k < groups.longest; ++k) {
-      for (int lane = 0; lane < kLanes; lane += kWidth) {
-        auto& row = rows[k][lane / kWidth];
-        clipped(row.x - Pack::load(shift + lane, kWidth) * row.weight, row)
-            .store(answers[k] + lane, kWidth);
-      }
-    }
-    unsigned unsettled = 0;
-    for (int lane = 0; lane < kLanes; ++lane) {
-      unsettled |= static_cast<unsigned>(change[lane] != 0) << lane;
-      const int size = change[lane] != 0 ? 0 : starts[lane + 1] - starts[lane];
-      for (int k = 0; k < size; ++k) groups.x[starts[lane] + k] = answers[k][lane];
-    }
-    return unsettled;
-  }
-
-  static double step_with_momentum(int size, const double* product, const double* c,
-                                   const double* weight, const double* x, double alpha, double beta,
-                                   double* g, double* other, double* d) {
-    Pack sum = Pack::all(0);
-    sweep(size, [&](int i, int lanes) {
-      const auto load = [=](const double* from) { return Pack::load(from + i, lanes); };
-      const Pack last = load(x) - load(other),
-                 slope = product != nullptr ? load(product) + load(c) : load(g);
-      sum = fma(last, slope - load(g), sum);
-      const Pack move = Pack::all(beta) * last - Pack::all(alpha) * load(weight) * slope;
-      (load(x) + move).store(other + i, lanes);
-      slope.store(g + i, lanes);
-      last.store(d + i, lanes);
-    });
-    return sum.sum();
-  }
-
-  static void add_step_products(int size, const double* x, const double* next, const double* d,
-                                const double* weight, double* sums) {
-    const Pack zero = Pack::all(0);
-    Pack with_itself = zero, with_last = zero;
-    sweep(size, [&](int i, int lanes) {
-      const auto load = [=](const double* from) { return Pack::load(from + i, lanes); };
-      const Pack step = load(next) - load(x),
-                 scaled = step.if_equal(zero, zero, step / load(weight));
-      with_itself = fma(scaled, step, with_itself);
-      with_last = fma(scaled, load(d), with_last);
-    });
-    sums[0] += with_itself.sum();
-    sums[1] += with_last.sum();
   }
 
   static void gather(int count, const int* chosen, double weight, const double* x, double* y) {
@@ -435,7 +238,7 @@ struct KernelBodies {
       peak = peak.peak(t);
     };
     if (rows == nullptr) {
-      sweep(count, [&](int i, int lanes) {
+      sweep<Pack>(count, [&](int i, int lanes) {
         take(Pack::load(values + i, lanes) * Pack::load(scale + i, lanes),
              Pack::load(w + i, lanes));
       });
@@ -465,19 +268,21 @@ struct KernelBodies {
 
   template <class FloatPack>
   static constexpr Kernels table(const char* name) {
+    using Sparse = SparseBodies<Pack>;
+    using Projection = ProjectionBodies<Pack>;
     using Single = KernelBodies<FloatPack>;
     return {name,
             dot,
             add_columns,
             dot_columns,
             add_symmetric,
-            dot_sparse_columns<false>,
-            dot_sparse_columns<true>,
-            multiply_kronecker,
-            project<false>,
-            project<true>,
-            step_with_momentum,
-            add_step_products,
+            Sparse::template dot_sparse_columns<false>,
+            Sparse::template dot_sparse_columns<true>,
+            Sparse::multiply_kronecker,
+            Projection::template project<false>,
+            Projection::template project<true>,
+            Projection::step_with_momentum,
+            Projection::add_step_products,
             gather,
             subtract_product,
             scan_column,

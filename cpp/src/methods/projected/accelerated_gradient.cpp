@@ -53,7 +53,8 @@ AcceleratedGradient::Sums AcceleratedGradient::step(SimplexPoint& point, bool ha
 void AcceleratedGradient::advance(SimplexPoint& point, int steps) {
   if (other_.size() == 0) {
     assign(other_, point.x);
-    assign(shifts_, -point.multiplier);
+    assign(shifts_, -alpha_ * point.multiplier);
+    restarts_ = true;
   }
   for (int k = 0; k < steps; ++k) {
     const double beta = restarts_ ? 0 : beta_, share = restarts_ ? 1 : 2 * kShareOfLongestStep;

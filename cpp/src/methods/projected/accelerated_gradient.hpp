@@ -17,6 +17,7 @@ class AcceleratedGradient {
   /// `point` must be measured. Only its x is right afterwards, and that is feasible but for
   /// round-off in the sums.
   void advance(SimplexPoint& point, int steps);
+  void forget_last_step() { other_.resize(0); }
 
  private:
   struct Sums;

@@ -20,6 +20,10 @@ class ProjectedNewton {
   void end() { sharp_ = 0; }
   /// The inverse of H's diagonal, with a floor under that.
   const Vector& weight() const { return weight_; }
+  void free_weight() {
+    end();
+    weight_.resize(0);
+  }
   /// Sets x to the minimiser of the objective with H cut down to its diagonal.
   void solve_diagonal(SimplexPoint& point);
 

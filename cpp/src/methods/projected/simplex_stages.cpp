@@ -217,8 +217,8 @@ bool SimplexStages::run_block_descent(Incumbent& incumbent, Budget& budget) {
 // to share among threads, one pass for each step beats a copy of the face and the five passes of
 // CG.
 bool SimplexStages::suits_gradient_steps() const {
-  constexpr int kLeastVariables = 10'000, kMostCostPerVariable = 200;
-  return !loop_ && problem_.size() >= kLeastVariables && problem_.groups.count() >= kMostParts &&
+  constexpr int kMostCostPerVariable = 200;
+  return !loop_ && problem_.size() >= kManyVariables && problem_.groups.count() >= kMostParts &&
          problem_.H->product_cost() <= 1.0 * kMostCostPerVariable * problem_.size();
 }
 
@@ -233,7 +233,6 @@ bool SimplexStages::run_gradient(double work, Incumbent& incumbent, Budget& budg
   constexpr double kLeastSteps = 4, kUsualSteps = 32;
   begin_stage("accelerated-gradient", budget);
   kind_ = LinearSolver::cg;
-  if (!newton_.has_begun()) newton_.begin();
   AcceleratedGradient method(problem_, newton_.weight());
   const Tolerance tolerance(facts_.settings);
   const auto error = [&] {
@@ -244,6 +243,7 @@ bool SimplexStages::run_gradient(double work, Incumbent& incumbent, Budget& budg
   for (double steps = kLeastSteps, done = 0;
        budget.has_spare_iterations() &&
        (done - kTrialProducts) * product_cost_ < work * digits_gained();) {
+    if (!newton_.has_begun()) newton_.begin();
     const double before = error();
     budget.begin_iteration();
     method.advance(point_, static_cast<int>(steps));
@@ -252,6 +252,9 @@ bool SimplexStages::run_gradient(double work, Incumbent& incumbent, Budget& budg
     measure();
     budget.end_iteration(point_.quality, true);
     if (error() <= goal) {
+      // The verifier can have their room, since it seldom says no.
+      method.forget_last_step();
+      newton_.free_weight();
       const Quality quality = incumbent.offer(point_, source());
       if (quality.passes()) return true;
       goal = error() / (2 * quality.error);
