@@ -39,7 +39,6 @@ struct KroneckerRows {
 /// the shift that gives each group its total.
 struct ShortSimplices {
   static constexpr int kLanes = 16, kLongest = 64;
-  int longest;
   const int* starts;
   const double *totals, *lb, *ub, *weight;
   double *x, *shifts;  ///< the shifts come in as guesses

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <array>
-#include <climits>
 #include <cmath>
 #include <numeric>
 
@@ -105,15 +104,13 @@ void Simplices::project(int first, int end, const Vector& weight, Vector& x, dou
     const int count = std::min(kLanes, end - group);
     std::array<double, kLanes> none{};
     double* own = shifts != nullptr ? shifts + (group - first) : none.data();
-    int longest = 0;
-    for (int k = group; k < group + count; ++k) {
-      longest = std::max(longest, k == groups.open ? INT_MAX : groups.end(k) - groups.begin(k));
-    }
+    const bool fills_lanes =
+        count == kLanes && (groups.open < group || groups.open >= group + count);
     const auto kernel = is_plain ? kernels().project_plain : kernels().project;
-    const unsigned unsettled = count < kLanes || longest > ShortSimplices::kLongest
-                                   ? ~0U
-                                   : kernel({longest, &groups.starts[group], &totals[group],
-                                             lb.data(), ub.data(), weight.data(), x.data(), own});
+    const unsigned unsettled = fills_lanes
+                                   ? kernel({&groups.starts[group], &totals[group], lb.data(),
+                                             ub.data(), weight.data(), x.data(), own})
+                                   : ~0U;
     for (int lane = 0; lane < count && unsettled != 0; ++lane) {
       if ((unsettled >> lane & 1) != 0) own[lane] = project_group(group + lane, weight, x);
     }

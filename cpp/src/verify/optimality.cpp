@@ -12,9 +12,10 @@ using Kind = Condition::Kind;
 // resolves them further than this.
 constexpr double kFinestPair = 1e-9;
 
-/// Whether each variable might move without end. A bound stops it, and so does a row's limit if no
-/// variable can move that row back without end.
+/// Whether each variable might move without end, or empty if none can. A bound stops it, and so
+/// does a row's limit if no variable can move that row back without end.
 std::vector<char> may_run_off(const Problem& problem) {
+  if (problem.has_groups() && problem.lb.allFinite()) return {};
   const auto is_open = [&](int j, double move) {
     return std::isinf((move > 0 ? problem.ub : problem.lb)[j]);
   };
@@ -25,14 +26,14 @@ std::vector<char> may_run_off(const Problem& problem) {
       if (is_open(j, -entry) || problem.cones.holds(i)) upper[i] = kInfinity;
     });
   }
-  std::vector<char> runs_off(problem.variables(), 0);
+  std::vector<char> runs_off;
   for (int j = 0; j < problem.variables(); ++j) {
     for (const double move : {-1.0, 1.0}) {
       bool is_free = is_open(j, move);
       problem.visit_column(j, [&](int i, double entry) {
         is_free = is_free && std::isinf((move * entry > 0 ? upper : lower)[i]);
       });
-      if (is_free) runs_off[j] = 1;
+      if (is_free) room(runs_off, problem.variables())[j] = 1;
     }
   }
   return runs_off;
@@ -398,12 +399,14 @@ void Optimality::judge_gap(Tally& tally) const {
 // Far along a ray, the round-off of Hx hides the ray's slope in each dual residual r, but not in
 // x'r: rounding x by d adds only (Hx)'d there. So in each part, a fall in q'x that x'r leaves
 // unbalanced is held against the terms that do not grow along a ray.
-void Optimality::judge_descent(Tally& tally) const {
+void Optimality::judge_descent(Tally& tally) {
   struct Descent {
     double linear = 0, unbalanced = 0, allowed = 0;
     int variable = -1;  // one that might run off along a ray
   };
   const std::vector<char> runs_off = may_run_off(problem_);
+  if (runs_off.empty()) return;
+  terms_.add_parts();
   const std::vector<Sum> precise = problem_.H().multiply_precisely(terms_.x().data());
   std::vector<Descent> parts(terms_.parts().size());
   for (int j = 0; j < problem_.variables(); ++j) {
@@ -437,7 +440,6 @@ Quality Optimality::judge_present_stage() {
   judge_gap(tally);
   if (tally.passes() && tally.may_hide_descent && tolerance_.relative > 0 &&
       !problem_.is_strictly_convex) {
-    terms_.add_parts();
     judge_descent(tally);
   }
   tally.objective += problem_.constant;

@@ -46,7 +46,7 @@ class Optimality {
   void judge_row_pairs(Tally& tally) const;
   void judge_cone_pairs(Tally& tally) const;
   void judge_gap(Tally& tally) const;
-  void judge_descent(Tally& tally) const;
+  void judge_descent(Tally& tally);
   Sizes sizes_of_cone_row(int i) const;
   double allowed_slope(int j, double product) const;
   double allowed_gap(const Tally& tally) const;

@@ -21,15 +21,17 @@ void DiagonalProjector::sum_groups(const Term& term) {
       sums_[group] = term.segment(groups_->begin(group), count).sum();
     }
     if (label_.empty()) return;
-    for (int i = groups_->begin(first), last = groups_->begin(end); i < last; ++i)
+    for (int i = groups_->begin(first), last = groups_->begin(end); i < last; ++i) {
       sums_[label_[i]] += term.coeff(i);
+    }
   });
 }
 
 template <class Visit>
 void DiagonalProjector::visit_members(const Visit& visit) const {
-  if (!label_.empty())
+  if (!label_.empty()) {
     return for_each_index(length(label_), [&](int i) { visit(i, sums_[label_[i]]); });
+  }
   groups_->for_each([&](int group) {
     const double sum = sums_[group];
     for (int i = groups_->begin(group), end = groups_->end(group); i < end; ++i) visit(i, sum);

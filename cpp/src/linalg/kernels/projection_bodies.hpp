@@ -9,70 +9,102 @@ template <class Pack>
 struct ProjectionBodies {
   static constexpr int kWidth = Pack::width;
 
-  // Newton's method on each group's sum, which is piecewise linear in its shift. It has settled
-  // when a pass gives the same shift again. Short groups are padded with variables fixed at zero.
+  static constexpr int kLanes = ShortSimplices::kLanes;
+
+  /// The k-th variable of `kWidth` groups.
+  struct Row {
+    Pack x, weight, lb, ub;
+  };
+  using Table = Row[ShortSimplices::kLongest][kLanes / kWidth];
+
   template <bool Plain>
-  static unsigned project(const ShortSimplices& groups) {
-    constexpr int kLanes = ShortSimplices::kLanes, kMostPasses = 6;
+  static Pack clipped(Pack value, const Row& row) {
+    return Plain ? value.clip(Pack::all(0), Pack::all(HUGE_VAL)) : value.clip(row.lb, row.ub);
+  }
+
+  // Short groups are padded with variables that are fixed at zero.
+  template <bool Plain, bool Even>
+  static void transpose(const ShortSimplices& groups, int longest, Table& rows) {
     const Pack zero = Pack::all(0);
-    struct {
-      Pack x, weight, lb, ub;
-    } rows[ShortSimplices::kLongest][kLanes / kWidth];
-    const int* starts = groups.starts;
-    double answers[ShortSimplices::kLongest][kLanes], last[kLanes], *shift = groups.shifts;
-    for (int lane = 0; lane < kLanes; ++lane) last[lane] = starts[lane + 1] - starts[lane] - 1;
-    for (int k = 0; k < groups.longest; ++k) {
-      int at[kLanes];
-      for (int lane = 0; lane < kLanes; ++lane) {
-        at[lane] =
-            starts[lane] + k < starts[lane + 1] - 1 ? starts[lane] + k : starts[lane + 1] - 1;
-      }
-      for (int lane = 0; lane < kLanes; lane += kWidth) {
-        const Pack place = Pack::all(k),
-                   nearest = place.clip(zero, Pack::load(last + lane, kWidth));
+    for (int lane = 0; lane < kLanes; lane += kWidth) {
+      const int* starts = groups.starts + lane;
+      for (int k = 0; k < longest; ++k) {
+        int at[kWidth];
+        double is_past[kWidth];
+        for (int i = 0; i < kWidth; ++i) {
+          is_past[i] = !Even && starts[i] + k >= starts[i + 1];
+          at[i] = Even ? i * longest : is_past[i] != 0 ? -k : starts[i] - starts[0];
+        }
         const auto read = [&](const double* from) {
-          return place.if_equal(nearest, Pack::gather(from, at + lane), zero);
+          const Pack values = Pack::gather(from + starts[0] + k, at);
+          return Even ? values : zero.if_equal(Pack::load(is_past, kWidth), values, zero);
         };
-        auto& row = rows[k][lane / kWidth];
+        Row& row = rows[k][lane / kWidth];
         row.x = read(groups.x);
         row.weight = read(groups.weight);
         if constexpr (!Plain) row = {row.x, row.weight, read(groups.lb), read(groups.ub)};
       }
     }
-    const auto clipped = [&](Pack value, const auto& row) {
-      return Plain ? value.clip(zero, Pack::all(HUGE_VAL)) : value.clip(row.lb, row.ub);
-    };
-    // A shift that is not finite makes its change NaN. No variable was free, and it is given up.
-    double change[kLanes];
-    for (int pass = 0, is_moving = 1; pass < kMostPasses && is_moving != 0; ++pass) {
+  }
+
+  // Newton's method on each group's sum, which is piecewise linear in its shift. It has settled
+  // when a pass gives the same shift again. Where no variable is free, the change is soon NaN.
+  template <bool Plain>
+  static void find_shifts(const ShortSimplices& groups, int longest, const Table& rows,
+                          double* change) {
+    constexpr int kMostPasses = 6;
+    const Pack zero = Pack::all(0);
+    Pack moves = Pack::all(1);
+    for (int pass = 0; pass < kMostPasses && moves.top() > 0; ++pass) {
+      moves = zero;
       for (int lane = 0; lane < kLanes; lane += kWidth) {
-        const Pack before = Pack::load(shift + lane, kWidth);
+        const Pack before = Pack::load(groups.shifts + lane, kWidth);
         Pack excess = zero - Pack::load(groups.totals + lane, kWidth), weights = zero;
-        for (int k = 0; k < groups.longest; ++k) {
-          const auto& row = rows[k][lane / kWidth];
-          const Pack moved = row.x - before * row.weight, kept = clipped(moved, row);
+        for (int k = 0; k < longest; ++k) {
+          const Row& row = rows[k][lane / kWidth];
+          const Pack moved = row.x - before * row.weight, kept = clipped<Plain>(moved, row);
           excess = excess + moved.if_equal(kept, row.x, kept);
           weights = weights + moved.if_equal(kept, row.weight, zero);
         }
-        (excess / weights).store(shift + lane, kWidth);
-        (excess / weights - before).store(change + lane, kWidth);
-      }
-      is_moving = 0;
-      for (const double each : change) is_moving |= static_cast<int>(each * each > 0);
-    }
-    for (int k = 0; k < groups.longest; ++k) {
-      for (int lane = 0; lane < kLanes; lane += kWidth) {
-        auto& row = rows[k][lane / kWidth];
-        clipped(row.x - Pack::load(shift + lane, kWidth) * row.weight, row)
-            .store(answers[k] + lane, kWidth);
+        const Pack shift = excess / weights, move = shift - before;
+        shift.store(groups.shifts + lane, kWidth);
+        move.store(change + lane, kWidth);
+        moves = moves.peak(move.if_equal(move, move, zero));
       }
     }
+  }
+
+  template <bool Plain>
+  static unsigned project(const ShortSimplices& groups) {
+    const int *starts = groups.starts, first = starts[0], size = starts[kLanes] - first;
+    int longest = 0;
+    for (int lane = 0; lane < kLanes; ++lane) {
+      const int count = starts[lane + 1] - starts[lane];
+      longest = count > longest ? count : longest;
+    }
+    if (longest > ShortSimplices::kLongest) return ~0U;
+    Table rows;
+    (size == kLanes * longest ? transpose<Plain, true> : transpose<Plain, false>)(groups, longest,
+                                                                                  rows);
+    double change[kLanes], shifts[ShortSimplices::kLongest * kLanes + kWidth];
+    find_shifts<Plain>(groups, longest, rows, change);
+    // Each variable gets its group's shift, or NaN if it is to stay. Later groups overwrite the
+    // excess.
     unsigned unsettled = 0;
     for (int lane = 0; lane < kLanes; ++lane) {
       unsettled |= static_cast<unsigned>(change[lane] != 0) << lane;
-      const int size = change[lane] != 0 ? 0 : starts[lane + 1] - starts[lane];
-      for (int k = 0; k < size; ++k) groups.x[starts[lane] + k] = answers[k][lane];
+      const Pack shift = Pack::all(change[lane] != 0 ? NAN : groups.shifts[lane]);
+      for (int k = 0; k < longest; k += kWidth)
+        shift.store(shifts + starts[lane] - first + k, kWidth);
     }
+    sweep<Pack>(size, [&](int i, int lanes) {
+      const auto read = [=](const double* from) { return Pack::load(from + first + i, lanes); };
+      const Pack shift = Pack::load(shifts + i, lanes), x = read(groups.x),
+                 weight = read(groups.weight);
+      const Row row{x, weight, Plain ? x : read(groups.lb), Plain ? x : read(groups.ub)};
+      shift.if_equal(shift, clipped<Plain>(x - shift * weight, row), x)
+          .store(groups.x + first + i, lanes);
+    });
     return unsettled;
   }
 
