@@ -70,7 +70,7 @@ double ProvenGap::error_of(const SimplexPoint& point, const Sums& sums) {
   return error_with(absolute_product_.dot(point.x.cwiseAbs()));
 }
 
-// The gradient comes in as Hx.
+// The gradient comes in as Hx. A slope toward a near bound is a residual only as far as the slack.
 ProvenGap::Sums ProvenGap::measure_groups(int first_group, int end_group,
                                           SimplexPoint& point) const {
   const Groups& groups = problem_.groups;
@@ -102,13 +102,14 @@ ProvenGap::Sums ProvenGap::measure_groups(int first_group, int end_group,
       multiplier = is_open ? 0 : knapsack_multiplier(group, point.gradient);
       for (int i = first; i < end; ++i) {
         own.gap += g[i] < multiplier ? (multiplier - g[i]) * std::min(ub[i] - x[i], reach) : 0;
-        own.residual = std::max(own.residual, x[i] < ub[i] ? multiplier - g[i] : 0);
+        own.residual = std::max(own.residual,
+                                std::min(multiplier - g[i], (ub[i] - x[i]) * problem_.curvature));
       }
     }
     for (int i = first; i < end - static_cast<int>(is_open); ++i) {
       own.gap += std::max(g[i] - multiplier, 0.0) * std::min(x[i] - lb[i], reach);
       own.residual =
-          std::max(own.residual, (g[i] - multiplier) * static_cast<double>(x[i] > lb[i]));
+          std::max(own.residual, std::min(g[i] - multiplier, (x[i] - lb[i]) * problem_.curvature));
     }
     point.multiplier[group] = multiplier;
     own.miss = is_open ? 0 : std::abs(sum - problem_.totals[group]);

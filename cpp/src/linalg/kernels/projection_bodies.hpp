@@ -94,8 +94,9 @@ struct ProjectionBodies {
     for (int lane = 0; lane < kLanes; ++lane) {
       unsettled |= static_cast<unsigned>(change[lane] != 0) << lane;
       const Pack shift = Pack::all(change[lane] != 0 ? NAN : groups.shifts[lane]);
-      for (int k = 0; k < longest; k += kWidth)
+      for (int k = 0; k < longest; k += kWidth) {
         shift.store(shifts + starts[lane] - first + k, kWidth);
+      }
     }
     sweep<Pack>(size, [&](int i, int lanes) {
       const auto read = [=](const double* from) { return Pack::load(from + first + i, lanes); };

@@ -64,10 +64,10 @@ Source SimplexStages::source() const {
       Source{Method::working_set, named == LinearSolver::automatic ? kind_ : named});
 }
 
-bool SimplexStages::offer(Incumbent& incumbent) {
-  if (!point_.quality.passes()) return false;
-  if (snap_to_bounds() && incumbent.offer(snapped_, source()).passes()) return true;
-  return incumbent.offer(point_, source()).passes();
+Judgement SimplexStages::offer(Incumbent& incumbent) {
+  if (!point_.quality.passes()) return {};
+  if (snap_to_bounds() && incumbent.offer(snapped_, source()).passes()) return {0};
+  return incumbent.offer(point_, source());
 }
 
 void SimplexStages::offer_best(Incumbent& incumbent) {
@@ -89,8 +89,9 @@ bool SimplexStages::snap_to_bounds() {
     if (problem_.ub[i] - x[i] < near) return problem_.ub[i];
     return std::abs(x[i]) < near ? 0.0 : x[i];
   };
-  snapped_.x = Vector::NullaryExpr(x.size(), snapped);
-  if (snapped_.x == x) return false;
+  const auto all = Vector::NullaryExpr(x.size(), snapped);
+  if (sum_of((all.array() != x.array()).cast<int>()) == 0) return false;
+  assign(snapped_.x, all);
   problem_.repair(snapped_.x);
   gap_.measure(snapped_);
   return snapped_.quality.passes() &&
@@ -136,7 +137,8 @@ bool SimplexStages::descend(Rounds& method, double work_limit, Incumbent& incumb
         point_.terms < problem_.curvature * std::pow(kNearBound * problem_.extent, 2);
     if (has_vanished && !point_.quality.passes() && snap_to_bounds()) std::swap(point_, snapped_);
     budget.end_iteration(point_.quality, true);
-    if (incumbent.wants_early(point_.quality.gap / point_.terms) && offer(incumbent)) return true;
+    if (incumbent.wants_early(point_.quality.gap / point_.terms) && offer(incumbent).passes())
+      return true;
     const bool is_stuck =
         point_.variable == before && point_.quality.gap == gap_before && !point_.quality.passes();
     if (point_.quality.gap == 0 || is_stuck) break;
@@ -162,7 +164,7 @@ bool SimplexStages::descend(Rounds& method, double work_limit, Incumbent& incumb
                : idle + 1;
     if (closed_in) best_gap = point_.quality.gap;
   }
-  return offer(incumbent);
+  return offer(incumbent).passes();
 }
 
 bool SimplexStages::run_exchange(double work, Incumbent& incumbent, Budget& budget) {
@@ -206,7 +208,8 @@ bool SimplexStages::run_block_descent(Incumbent& incumbent, Budget& budget) {
     block_descent_.sweep(point_, round_work);
     measure();
     budget.end_iteration(point_.quality, true);
-    if (incumbent.wants_early(point_.quality.gap / point_.terms) && offer(incumbent)) return true;
+    if (incumbent.wants_early(point_.quality.gap / point_.terms) && offer(incumbent).passes())
+      return true;
     const double last_setup = std::exchange(setup, exchange_setup_cost());
     pays = kLeastGain * point_.quality.gap < last_gap || last_setup - setup > round_work;
   }
@@ -240,6 +243,7 @@ bool SimplexStages::run_gradient(double work, Incumbent& incumbent, Budget& budg
                     tolerance.ratio(point_.quality.dual_residual, point_.gradient_terms));
   };
   double goal = tolerance.relative > Incumbent::default_tolerance() ? 1 : kCancelledShare;
+  int idle = 0;
   for (double steps = kLeastSteps, done = 0;
        budget.has_spare_iterations() &&
        (done - kTrialProducts) * product_cost_ < work * digits_gained();) {
@@ -255,11 +259,12 @@ bool SimplexStages::run_gradient(double work, Incumbent& incumbent, Budget& budg
       // The verifier can have their room, since it seldom says no.
       method.forget_last_step();
       newton_.free_weight();
-      const Quality quality = incumbent.offer(point_, source());
-      if (quality.passes()) return true;
-      goal = error() / (2 * quality.error);
+      const Judgement verdict = offer(incumbent);
+      if (verdict.passes()) return true;
+      goal = error() / (2 * verdict.error);
     }
-    if (!(point_.quality.dual_residual > kEpsilon * point_.gradient_terms)) break;
+    idle = point_.quality.gap > least_gap_ || error() == before ? idle + 1 : 0;
+    if (idle > kPatience || !(error() > 0)) break;
     const double left = error() < before
                             ? steps * std::log(error() / goal) / std::log(before / error())
                             : kInfinity;
@@ -297,7 +302,7 @@ bool SimplexStages::follow_stages(Origin origin, double work, Incumbent& incumbe
   };
   const double per_digit = kShareOfLoop * facts_.loop_cost().at_least();
   first_gap_ = point_.quality.gap + kTiny;
-  return (takes_steps && run_gradient(std::max(per_digit, work / kDigits), incumbent, budget)) ||
+  return (takes_steps && run_gradient(work / kDigits, incumbent, budget)) ||
          (sweeps && run_block_descent(incumbent, budget)) ||
          (starts_by_exchange() &&
           run_exchange(is_small || origin == Origin::guess ? work : trial, incumbent, budget)) ||

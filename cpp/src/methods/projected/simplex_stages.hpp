@@ -33,8 +33,9 @@ class SimplexStages final : public Attempt {
   bool run_projected_newton(double work, double most_work, Incumbent& incumbent, Budget& budget);
   template <class Rounds>
   bool descend(Rounds& method, double work_limit, Incumbent& incumbent, Budget& budget);
-  bool offer(Incumbent& incumbent);
 
+  /// Shows the verifier a point that has passed the gap.
+  Judgement offer(Incumbent& incumbent);
   void begin_stage(const char* name, Budget& budget);
   Origin start_cold();
   void measure();
