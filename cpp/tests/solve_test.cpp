@@ -46,7 +46,10 @@ TEST(every_form_of_q_gives_the_same_answer) {
   const LinearOperator products{
       240, [&](const VectorXd& x) -> VectorXd { return made.Q.lazyProduct(x); }};
   const Eigen::SparseMatrix<double, Eigen::RowMajor> by_rows = made.Q.sparseView();
-  for (const Hessian& Q : {Hessian(by_rows), Hessian(LowRank{made.F, 1}), Hessian(products)}) {
+  for (const Hessian& Q :
+       {Hessian(by_rows), Hessian(LowRank{made.F, 1}), Hessian(products),
+        Hessian(SparseLowRank{made.F.sparseView(), 1}), Hessian(KroneckerSum(by_rows, 1)),
+        Hessian(KroneckerSum(Eigen::SparseMatrix<double>(1, 1), made.Q))}) {
     made.problem.Q = Q;
     CHECK(reaches(solve(made.problem), made.x));
   }
