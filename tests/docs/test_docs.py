@@ -89,7 +89,8 @@ def test_soft_segmentation(tmp_path):
 
 
 def test_unmixing(tmp_path):
-    assert float(example("unmixing", tmp_path).split()[-1]) < 0.02
+    alone, smoothed = map(float, re.findall(r"abundance (\S+)", example("unmixing", tmp_path)))
+    assert smoothed < min(0.02, alone / 2)
 
 
 def test_the_constrained_portfolio(tmp_path):
