@@ -2,6 +2,8 @@
 // when it is first needed.
 #pragma once
 
+#include <fastpdip/settings.hpp>
+
 #include "kkt/newton_solver.hpp"
 #include "plan/loop_cost.hpp"
 #include "reduce/scaling.hpp"
