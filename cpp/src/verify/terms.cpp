@@ -295,9 +295,6 @@ Sizes Terms::of_dual_equation(int j) const {
   const Part& part = parts_[part_of_variable(j)];
   sizes.floor = part.gradient / unit_of_variable(j);
   sizes.data += part.data_gradient / unit_of_variable(j);
-  // With cones the polish often fails, so an interior-point iterate must be able to pass. It is
-  // accurate only to eps_rel * |C|'|y|, so those terms count in full.
-  if (part.has_cones) sizes.shifted += transposed_terms(j) / kCancelledShare;
   return sizes;
 }
 
