@@ -80,10 +80,14 @@ inline core::HessianView hessian_view(py::handle object) {
   return operator_view(parts);
 }
 
-/// (M, offset, sizes)
+/// (M, offset, sizes, kinds, alpha)
 inline core::ConesView cones_view(const py::tuple& parts) {
-  return {matrix_view(parts[0]), vector_view<double>(parts[1]),
-          vector_view<std::int64_t>(parts[2])};
+  const auto kinds = vector_view<std::uint8_t>(parts[3]);
+  return {matrix_view(parts[0]),
+          vector_view<double>(parts[1]),
+          vector_view<std::int64_t>(parts[2]),
+          {reinterpret_cast<const ConeType*>(kinds.data), kinds.size},
+          vector_view<double>(parts[4])};
 }
 
 /// (Q, q, groups, totals, lb, ub), or (P, q, G, A, h_lower, h, b, lb, ub, constant) and perhaps

@@ -135,7 +135,9 @@ def test_a_big_endian_file(tmp_path):
         ("qcmatrix.mps", "y y 1", "y y -1", "'ball' is not convex"),
         ("squares.mps", "UP b t 5", "FR b t", "'ball' is not convex"),
         ("csection.mps", "QUAD", "PEXP", "line .*PEXP"),
-        ("ball.cbf", "Q 3", "EXP 3", "line 14: the cone 'EXP' is not supported"),
+        ("ball.cbf", "Q 3", "SVECPSD 3", "line 14: the cone 'SVECPSD' is not supported"),
+        ("ball.cbf", "Q 3", "EXP 4", "'EXP' is supported with three members, not 4"),
+        ("ball.cbf", "Q 3", "@0:POW 3", "POWCONES must come before"),
         ("ball.cbf", "Q 3", "Q 2", "add up to 2, not 3"),
         ("ball.cbf", "2 1 1.0", "2 2 1.0", "line 24: '2' is not a whole number under 2"),
         ("ball.cbf", "2 1 1.0", "1 0 1.0", "repeats an entry"),
@@ -167,3 +169,25 @@ def test_integers_are_refused_or_relaxed(tmp_path, name, text, objective):
         read(tmp_path, name, text)
     relaxed = read(tmp_path, name, text, relax=True)
     assert fastpdip.solve(relaxed).objective == pytest.approx(objective)
+
+
+@pytest.mark.parametrize(
+    ("cone", "fixed", "least"),
+    [
+        ("EXP", (2, 3), 2 * np.exp(1.5)),
+        ("EXP*", (2, -3), 3 * np.exp(-2 / 3 - 1)),
+        ("@1:POW", (2, 3), 3**4 / 2**3),
+        ("@1:POW*", (3, 2), 0.25 * 2**4 / 4**3),
+    ],
+)
+def test_exponential_and_power_cones_and_their_duals(tmp_path, cone, fixed, least):
+    """The least first member, with the other two fixed."""
+    table = "POW*CONES" if "*" in cone else "POWCONES"
+    text = (
+        f"VER\n3\n{table}\n2 5\n3\n1\n1\n1\n2\n2.0\n6.0\nVAR\n3 1\n{cone} 3\nCON\n2 1\nL= 2\n"
+        f"OBJACOORD\n1\n0 1\nACOORD\n2\n0 1 -1\n1 2 -1\nBCOORD\n2\n0 {fixed[0]}\n1 {fixed[1]}\n"
+    )
+    assert fastpdip.solve(read(tmp_path, "p.cbf", text)).objective == pytest.approx(least, rel=1e-9)
+    if "@" in cone:
+        with pytest.raises(ValueError, match="two positive weights"):
+            read(tmp_path, "p.cbf", text.replace("@1", "@0"))

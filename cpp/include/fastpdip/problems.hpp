@@ -188,11 +188,13 @@ struct SimplexQP {
   }
 };
 
-/// Mx + offset, cut into consecutive pieces (t, u) of these sizes, has |u| <= t in each.
+/// Mx + offset, cut into consecutive pieces of these sizes, has each in its cone.
 struct Cones {
   Matrix M{};
   Limits offset{};
-  std::vector<std::int64_t> sizes{};  ///< none for one piece
+  std::vector<std::int64_t> sizes{};  ///< none for one second-order piece, or for pieces of three
+  std::vector<ConeType> kinds{};  ///< second-order where absent; one for all, or one for each piece
+  Limits alpha{};                 ///< likewise; only a power cone's is read
 
   /// |Fx| <= limit
   static Cones norm(const DenseMatrix& F, double limit) {
@@ -201,8 +203,19 @@ struct Cones {
     return {std::move(rows), limit * Eigen::VectorXd::Unit(F.rows() + 1, 0)};
   }
 
+  static Cones exponential(Matrix M, Limits offset) {
+    return {std::move(M), std::move(offset), {}, {ConeType::exponential}};
+  }
+  static Cones power(Matrix M, Limits offset, Limits alpha) {
+    return {std::move(M), std::move(offset), {}, {ConeType::power}, std::move(alpha)};
+  }
+
   core::ConesView view() const {
-    return {M.view(), views::of(offset), {sizes.data(), static_cast<std::ptrdiff_t>(sizes.size())}};
+    return {M.view(),
+            views::of(offset),
+            {sizes.data(), static_cast<std::ptrdiff_t>(sizes.size())},
+            {kinds.data(), static_cast<std::ptrdiff_t>(kinds.size())},
+            views::of(alpha)};
   }
 };
 

@@ -92,7 +92,7 @@ struct BasicResult : Summary {
   std::vector<Iteration> history;
   Message message;
   std::vector<Message> warnings;  ///< about input that did not stop the solve
-  Vector z_cone{};  ///< each piece lies in its cone; the left side above gains -M'z_cone
+  Vector z_cone{};  ///< each piece lies in its dual cone; the left side above gains -M'z_cone
   std::vector<AttemptRecord> attempts{};  ///< what ran, in order
 };
 

@@ -7,6 +7,16 @@
 #include <functional>
 #include <variant>
 
+namespace fastpdip {
+
+enum class ConeType : std::uint8_t {
+  second_order,  ///< (t, u) with |u| <= t
+  exponential,   ///< (u, v, w) with v exp(u / v) <= w and v > 0, and the limits of such points
+  power,         ///< (u, v, w) with u^alpha v^(1 - alpha) >= |w| and u, v >= 0
+};
+
+}  // namespace fastpdip
+
 namespace fastpdip::core {
 
 template <class T>
@@ -64,12 +74,14 @@ struct SimplexView {
   VectorView totals, lb, ub;  ///< 1, 0 and infinity where absent; totals follow the sorted labels
 };
 
-/// Mx + offset, cut into pieces (t, u) of these sizes, has |u| <= t in each. No sizes means one
-/// piece.
+/// Mx + offset, cut into pieces of these sizes, has each in its cone. No sizes means one
+/// second-order piece, or pieces of three rows.
 struct ConesView {
   MatrixView M;
   VectorView offset;
   View<std::int64_t> sizes;
+  View<ConeType> kinds{};  ///< second-order where absent; one for all, or one for each piece
+  VectorView alpha{};      ///< likewise; only a power cone's is read
 };
 
 /// min x'Px/2 + q'x + constant with h_lower <= Gx <= h, Ax = b, lb <= x <= ub.

@@ -64,7 +64,7 @@ void copy_solution(const Problem& problem, const Solution& solution, Target& tar
   if (cone_rows == 0) return;
   Vector given = problem.turn ? Vector(problem.turn->transpose() * solution.y) : solution.y;
   for (int k = 0; k < problem.cones.count(); ++k) {
-    second_order_cone().move_into_dual(problem.cones.rows_of(given, k));
+    problem.cones.unrotated(k)->move_into_dual(problem.cones.rows_of(given, k));
   }
   copy(Vector(0 - given.tail(cone_rows).array()), target.z_cone);
 }

@@ -11,7 +11,8 @@ namespace fastpdip::detail {
 struct Cones {
   int first_row = 0;  ///< where the pieces begin among a problem's rows
   Indices starts{0};
-  std::vector<const ConeKind*> kinds;
+  std::vector<SharedKind> kinds;
+  int nonsymmetric_count = 0;
 
   int count() const { return length(starts) - 1; }
   int rows() const { return starts.back(); }
@@ -19,21 +20,39 @@ struct Cones {
   int row(int k) const { return first_row + starts[k]; }
   bool holds(int row) const { return row >= first_row && row < first_row + rows(); }
   const ConeKind& kind(int k) const { return *kinds[k]; }
-  bool has(const ConeKind& kind) const { return std::count(kinds.begin(), kinds.end(), &kind) > 0; }
-  void add(int size, const ConeKind& kind = second_order_cone()) {
+  bool is_rotated(int k) const { return kinds[k] == rotated_cone(); }
+  /// As the caller and the interior-point method have it.
+  const SharedKind& unrotated(int k) const {
+    return is_rotated(k) ? second_order_cone() : kinds[k];
+  }
+  /// Whether all are second-order cones as they stand.
+  bool are_plain() const {
+    return std::count(kinds.begin(), kinds.end(), second_order_cone()) == count();
+  }
+  /// Of the barrier: 1 for a second-order cone, and 3 for any other.
+  int degree() const { return count() + 2 * nonsymmetric_count; }
+  void add(int size, SharedKind kind = second_order_cone()) {
     starts.push_back(rows() + size);
-    kinds.push_back(&kind);
+    nonsymmetric_count += static_cast<int>(kind->nonsymmetric() != nullptr);
+    kinds.push_back(std::move(kind));
   }
   /// For the multipliers of all rows.
   void move_into_duals(Vector& y) const {
     for (int k = 0; k < count(); ++k) kind(k).move_into_dual(y.segment(row(k), size(k)));
   }
 
+  /// What a pass does for a nonsymmetric cone.
+  enum class Pass : std::uint8_t { plain, with_logarithms };
+  /// Into how many shares it is cut.
+  int parts(Pass pass) const {
+    constexpr double kWorkPerCone = 25, kWorkOfLogarithms = 250;
+    return parts_for(kWorkPerCone * count() +
+                     (pass == Pass::plain ? 0 : kWorkOfLogarithms * nonsymmetric_count));
+  }
   /// Calls `body(k)` for each cone, from any thread.
   template <class Body>
-  void for_each(const Body& body) const {
-    constexpr double kWorkPerCone = 25;
-    parallel_ranges(parts_for(kWorkPerCone * count()), count(), [&](int, int begin, int end) {
+  void for_each(const Body& body, Pass pass = Pass::plain) const {
+    parallel_ranges(parts(pass), count(), [&](int, int begin, int end) {
       for (int k = begin; k < end; ++k) body(k);
     });
   }

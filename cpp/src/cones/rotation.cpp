@@ -9,7 +9,9 @@ Indices find_differences(const Cones& cones, const SparseMatrix& C, const Vector
     return a != 0 && std::abs(std::abs(a) - std::abs(b)) <= kNearlyEqual * std::abs(a);
   };
   Indices cone_led_by(C.rows(), -1), matches(cones.rows(), 0), places(cones.count(), 0);
-  for (int k = 0; k < cones.count(); ++k) cone_led_by[cones.row(k)] = k;
+  for (int k = 0; k < cones.count(); ++k) {
+    if (cones.kinds[k] == second_order_cone()) cone_led_by[cones.row(k)] = k;
+  }
   for (int j = 0; j < C.cols(); ++j) {
     for (SparseMatrix::InnerIterator first(C, j); first; ++first) {
       const int k = cone_led_by[first.index()];

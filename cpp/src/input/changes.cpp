@@ -58,7 +58,9 @@ bool have_same_sizes(const Problem& a, const Problem& b) {
 
 bool have_same_rows(const Problem& a, const Problem& b) {
   if (a.has_groups()) return a.labels == b.labels;
-  return a.cones.kinds == b.cones.kinds && SparseMatrix(a.C() - b.C()).coeffs().isZero(0);
+  const auto equals = [](const SharedKind& u, const SharedKind& v) { return u->equals(*v); };
+  return std::equal(a.cones.kinds.begin(), a.cones.kinds.end(), b.cones.kinds.begin(), equals) &&
+         SparseMatrix(a.C() - b.C()).coeffs().isZero(0);
 }
 
 void apply(const core::Changes& changes, Problem& problem) {

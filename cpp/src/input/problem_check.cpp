@@ -87,21 +87,52 @@ void read(const core::SimplexView& view, Problem& problem) {
   problem.ub = read_bounds("ub", view.ub, n, "variables", kInfinity, kInfinity);
 }
 
+SharedKind read_kind(const core::ConesView& view, int k, std::int64_t size) {
+  const auto entry = [k](auto list, auto absent) {
+    return list.size == 0 ? absent : list.data[list.size > 1 ? k : 0];
+  };
+  const ConeType type = entry(view.kinds, ConeType::second_order);
+  if (type == ConeType::second_order) return second_order_cone();
+  if (size != 3) {
+    refuse("cones.sizes", "entry ", k, " is ", size,
+           "; an exponential or power cone has three rows");
+  }
+  if (type == ConeType::exponential) return exponential_cone();
+  const double alpha = entry(view.alpha, kNaN);
+  if (!(alpha > 0 && alpha < 1))
+    refuse("cones.alpha", "entry ", k, " is ", alpha, ", not strictly between 0 and 1");
+  return power_cone(alpha);
+}
+
 void read_cones(const core::ConesView& view, Problem& problem) {
   SparseMatrix M = read_matrix("cones.M", view.M, problem.variables());
   const int rows = static_cast<int>(M.rows());
   require_memory(kBytesPerVariable * rows, "cones: a problem of this size");
   const Vector offset = read_values("cones.offset", view.offset, rows, "rows of M", 0);
   problem.cones.first_row = problem.rows();
-  for (Offset k = 0; k < view.sizes.size; ++k) {
-    const std::int64_t size = view.sizes.data[k];
+  std::vector<std::int64_t> sizes(view.sizes.data, view.sizes.data + view.sizes.size);
+  if (sizes.empty() && rows > 0) {
+    const bool has_triples = view.kinds.size > 0 && view.kinds.data[0] != ConeType::second_order;
+    if (has_triples && rows % 3 != 0)
+      refuse("cones.M", "has ", rows, " rows, which is not a multiple of three");
+    sizes.assign(has_triples ? rows / 3 : 1, has_triples ? 3 : rows);
+  }
+  if (view.kinds.size > 1 && view.kinds.size != length(sizes)) {
+    refuse("cones.kinds", "has ", view.kinds.size, " entries, but there are ", sizes.size(),
+           " cones");
+  }
+  if (view.alpha.size > 1 && view.alpha.size != length(sizes)) {
+    refuse("cones.alpha", "has ", view.alpha.size, " entries, but there are ", sizes.size(),
+           " cones");
+  }
+  for (int k = 0; k < length(sizes); ++k) {
+    const std::int64_t size = sizes[k];
     if (size < 1) refuse("cones.sizes", "entry ", k, " is ", size, "; a cone has at least one row");
     if (size > rows - problem.cones.rows()) {
       refuse("cones.sizes", "add up to more than the ", rows, " rows of M");
     }
-    problem.cones.add(static_cast<int>(size));
+    problem.cones.add(static_cast<int>(size), read_kind(view, k, size));
   }
-  if (view.sizes.size == 0 && rows > 0) problem.cones.add(rows);
   if (problem.cones.rows() != rows) {
     refuse("cones.sizes", "add up to ", problem.cones.rows(), ", but M has ", rows, " rows");
   }
@@ -120,7 +151,7 @@ void recognise_rotated_cones(Problem& problem) {
   const SparseMatrix turn = turning(cones, places, problem.rows(), 1);
   if (turn.size() == 0) return;
   for (int k = 0; k < cones.count(); ++k) {
-    if (places[k] > 0) cones.kinds[k] = &rotated_cone();
+    if (places[k] > 0) cones.kinds[k] = rotated_cone();
   }
   *problem.matrix = SparseMatrix(turn * problem.C()).pruned();
   problem.lower.tail(cones.rows()) = problem.upper.tail(cones.rows()) =

@@ -51,17 +51,34 @@ void DenseCholesky::gather_cones() {
                    "linear_solver: the dense block of a cone");
     block.rows.setZero(count, cones.size(k));
     visit_entries([&](int i, int j, double value) { block.rows(place[j], i) = value; });
+    for (const int j : block.columns) place[j] = -1;
+    if (cones_->is_nonsymmetric(k)) continue;
     block.gram = block.rows.col(0) * block.rows.col(0).transpose();
     if (count > 0 && cones.size(k) > 1) {
       subtract_gram(whole(block.rows).part(0, 1, count, cones.size(k) - 1), whole(block.gram));
     }
-    for (const int j : block.columns) place[j] = -1;
+  }
+}
+
+void DenseCholesky::add_small_cone(int k) {
+  const Indices& columns = blocks_[k].columns;
+  Eigen::Matrix3Xd rows = blocks_[k].rows.transpose();
+  const Triple weights = cones_->cones().piece(cones_->eigenvalues(), k).cwiseInverse();
+  for (int j = length(columns) - 1; j >= 0; --j) {
+    cones_->write_in(Basis::eigenvectors, k, rows.col(j).data());
+    const Triple weighted = weights.cwiseProduct(rows.col(j));
+    for (int i = j; i < length(columns); ++i)
+      factor_(columns[i], columns[j]) += weighted.dot(rows.col(i));
   }
 }
 
 void DenseCholesky::add_cones() {
   for (int k = 0; k < length(blocks_); ++k) {
     const ConeBlock& block = blocks_[k];
+    if (cones_->is_nonsymmetric(k)) {
+      add_small_cone(k);
+      continue;
+    }
     const auto w = cones_->w(k);
     const Vector a = 2 * w[0] * block.rows.col(0) - block.rows * w;
     const double weight = std::pow(cones_->eta(k), -2);
@@ -77,7 +94,7 @@ void DenseCholesky::add_cones() {
 void DenseCholesky::divide_by_e(Eigen::Ref<Vector> rows) const {
   rows.array() *= inverse_e_.array();
   if (cones_ != nullptr) {
-    cones_->multiply_twice(true, rows.segment(cones_->cones().first_row, cones_->cones().rows()));
+    cones_->multiply(true, rows.segment(cones_->cones().first_row, cones_->cones().rows()));
   }
 }
 

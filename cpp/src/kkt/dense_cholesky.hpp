@@ -30,6 +30,7 @@ class DenseCholesky final : public Factorization {
   bool is_cone_row(int row) const { return cones_ != nullptr && cones_->cones().holds(row); }
   void gather_cones();
   void add_rows();
+  void add_small_cone(int k);
   void add_cones();
   void divide_by_e(Eigen::Ref<Vector> rows) const;
 

@@ -114,28 +114,33 @@ NewtonSystem::Rates NewtonSystem::expand_cones(const Iterate& iterate, const Res
                                                double primal_share, Accuracy accuracy,
                                                Iterate& step) const {
   const Cones& cones = model_.cones;
-  scaling_.multiply_twice(false, step.cone_s = step.y.segment(cones.first_row, cones.rows()));
+  scaling_.multiply(false, step.cone_s = step.y.segment(cones.first_row, cones.rows()));
   step.cone_s += cone_shift_;
   // The rows give ds too. As for a slack, that is the sharper value where W^2 is large.
   Vector by_rows =
       (row_change_ + primal_share * residuals.primal).segment(cones.first_row, cones.rows());
-  std::vector<Rates> rates(cones.count());
-  cones.for_each([&](int k) {
-    double *ds = &step.cone_s[cones.starts[k]], *by_row = &by_rows[cones.starts[k]];
-    scaling_.write_in(Basis::eigenvectors, k, ds);
-    scaling_.write_in(Basis::eigenvectors, k, by_row);
-    for (int i = 0; i < cones.size(k); ++i) {
-      if (scaling_.eigenvalues()[cones.starts[k] + i] * accuracy.dual > accuracy.primal) {
-        ds[i] = by_row[i];
+  // No step is longer than 1, so a search need not look much further.
+  std::vector<Rates> rates(cones.parts(Cones::Pass::with_logarithms), Rates{0.9, 0.9});
+  parallel_ranges(length(rates), cones.count(), [&](int part, int begin, int end) {
+    Rates fastest = rates[part];
+    for (int k = begin; k < end; ++k) {
+      double *ds = &step.cone_s[cones.starts[k]], *by_row = &by_rows[cones.starts[k]];
+      scaling_.write_in(Basis::eigenvectors, k, ds);
+      scaling_.write_in(Basis::eigenvectors, k, by_row);
+      for (int i = 0; i < cones.size(k); ++i) {
+        if (scaling_.eigenvalues()[cones.starts[k] + i] * accuracy.dual > accuracy.primal) {
+          ds[i] = by_row[i];
+        }
       }
+      scaling_.write_in(Basis::rows, k, ds);
+      fastest = {scaling_.rate_of_exit(k, false, &iterate.cone_s[cones.starts[k]], ds, fastest.s),
+                 scaling_.rate_of_exit(k, true, &iterate.y[cones.row(k)], &step.y[cones.row(k)],
+                                       fastest.z)};
     }
-    scaling_.write_in(Basis::rows, k, ds);
-    rates[k] = {rate_of_exit(cones.piece(iterate.cone_s, k), cones.piece(step.cone_s, k)),
-                rate_of_exit(-cones.rows_of(iterate.y, k), -cones.rows_of(step.y, k))};
+    rates[part] = fastest;
   });
-  Rates fastest{0, 0};
-  for (const Rates& each : rates) fastest.raise_to(each);
-  return fastest;
+  for (const Rates& each : rates) rates[0].raise_to(each);
+  return rates[0];
 }
 
 // With B the signed selection of bounded unknowns: ds = B dx + bound, and s dz + z ds = target.

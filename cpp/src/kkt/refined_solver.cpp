@@ -110,7 +110,7 @@ void RefinedSolver::multiply(const Vector& in, Vector& out) const {
   if (blocks_.cones == nullptr) return;
   const Cones& cones = blocks_.cones->cones();
   cone_work_ = in.segment(n + cones.first_row, cones.rows());
-  blocks_.cones->multiply_twice(false, cone_work_);
+  blocks_.cones->multiply(false, cone_work_);
   out.segment(n + cones.first_row, cones.rows()) -= cone_work_;
 }
 

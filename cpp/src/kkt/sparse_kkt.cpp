@@ -4,25 +4,58 @@
 
 namespace fastpdip::detail {
 
-// A small cone's rows are written in the eigenbasis of its block, which makes that diagonal. A
-// large one takes two more rows and columns for its rank-one terms.
+// The block's factor R has the eigenvectors times the roots of their eigenvalues. Gram-Schmidt on
+// R's rows gives LDL' without forming RR', in which round-off would swamp the least eigenvalue.
+void SparseKkt::factor_small_cone(int k) {
+  const Cones& cones = cones_->cones();
+  const int size = cones.size(k), first = cones.starts[k];
+  double* pivots = &shift_[variables_ + cones.row(k)];
+  std::array<SmallPiece, ConeScaling::kLargestSmallCone> rows{};
+  for (int i = 0; i < size; ++i) {
+    SmallPiece axis{};
+    axis[i] = std::sqrt(cones_->eigenvalues()[first + i] - pivots[i]);
+    cones_->write_in(Basis::rows, k, axis.data());
+    for (int place = 0; place < size; ++place) rows[place][i] = axis[row_at_[first + place]];
+  }
+  const auto dot = [&](int a, int b) {
+    return std::inner_product(&rows[a][0], &rows[a][0] + size, &rows[b][0], 0.0);
+  };
+  for (int i = 0; i < size; ++i) {
+    pivots[i] = -dot(i, i);
+    for (int later = i + 1; later < size; ++later) {
+      const double multiple = multiples_[first + later][i] = -dot(later, i) / pivots[i];
+      for (int j = 0; j < size; ++j) rows[later][j] -= multiple * rows[i][j];
+    }
+  }
+}
+
+void SparseKkt::eliminate(int k, SmallPiece& piece) const {
+  const SmallPiece* L = &multiples_[cones_->cones().starts[k]];
+  for (int i = 1, size = cones_->cones().size(k); i < size; ++i) {
+    for (int j = 0; j < i; ++j) piece[i] -= L[i][j] * piece[j];
+  }
+}
+
+// A small cone's rows are multiplied by the inverse of L, which leaves the block D. Its longest row
+// comes last, and so spreads to no other. A large cone takes two more rows and columns for its
+// rank-one terms.
 template <class Put>
 void SparseKkt::visit_cone_entries(Put put) {
   const Cones& cones = cones_->cones();
+  cones.for_each(
+      [this](int k) {
+        if (cones_->is_small(k)) factor_small_cone(k);
+      },
+      Cones::Pass::with_logarithms);
   for (ConeColumn column : cone_columns_) {
-    cones_->write_in(Basis::eigenvectors, column.cone, column.values.data());
-    for (int i = 0; i < cones.size(column.cone); ++i) {
+    eliminate(column.cone, column.values);
+    for (int i = column.first + 1; i < cones.size(column.cone); ++i) {
       put(variables_ + cones.row(column.cone) + i, column.index, column.values[i]);
     }
   }
   for (int k = 0, extra = variables_ + rows_ + rank_; k < cones.count(); ++k) {
+    if (cones_->is_small(k)) continue;
     const int top = variables_ + cones.row(k);
-    if (cones_->is_small(k)) {
-      for (int i = 0; i < cones.size(k); ++i) {
-        shift_[top + i] -= cones_->eigenvalues()[cones.starts[k] + i];
-      }
-      continue;
-    }
     shift_.segment(top, cones.size(k)).array() -=
         cones_->split_block(k, [&](int i, double added, double subtracted) {
           put(extra, top + i, added);
@@ -31,6 +64,35 @@ void SparseKkt::visit_cone_entries(Put put) {
     shift_[extra++] = 1;
     shift_[extra++] = -1;
   }
+}
+
+void SparseKkt::order_cone_rows(const SparseMatrix& A) {
+  const Cones& cones = cones_->cones();
+  Indices entries(rows_, 0);
+  for (int at = 0; at < A.nonZeros(); ++at) ++entries[A.innerIndexPtr()[at]];
+  row_at_.resize(cones.rows());
+  multiples_.resize(cones.rows());
+  for (int k = 0; k < cones.count(); ++k) {
+    const auto first = row_at_.begin() + cones.starts[k], end = first + cones.size(k);
+    const int* own = &entries[cones.row(k)];
+    std::iota(first, end, 0);
+    std::sort(first, end,
+              [own](int a, int b) { return std::pair(own[a], a) < std::pair(own[b], b); });
+  }
+}
+
+void SparseKkt::add_cone_column(int k, int j, SparseMatrix::InnerIterator& entry) {
+  const Cones& cones = cones_->cones();
+  const int size = cones.size(k), top = cones.row(k);
+  SmallPiece given{};
+  for (; entry && entry.index() < top + size; ++entry) given[entry.index() - top] = entry.value();
+  ConeColumn column{k, j, size, {}};
+  for (int i = 0; i < size; ++i) {
+    column.values[i] = given[row_at_[cones.starts[k] + i]];
+    if (column.values[i] != 0) column.first = std::min(column.first, i);
+    if (i >= column.first) lower_.insertBack(variables_ + top + i, j) = column.values[i];
+  }
+  if (column.first + 1 < size) cone_columns_.push_back(column);
 }
 
 void SparseKkt::assemble(const SparseSplit& H, const SparseMatrix& A) {
@@ -66,13 +128,7 @@ void SparseKkt::assemble(const SparseSplit& H, const SparseMatrix& A) {
         ++entry;
         continue;
       }
-      ConeColumn& column = cone_columns_.emplace_back(ConeColumn{k, j, {}});
-      for (int i = 0, row = cones_->cones().row(k); i < cones_->cones().size(k); ++i, ++row) {
-        lower_.insertBack(n + row, j) = 0;
-        if (!entry || entry.index() != row) continue;
-        column.values[i] = entry.value();
-        ++entry;
-      }
+      add_cone_column(k, j, entry);
     }
     if (rank_ == 0) continue;
     for (SparseMatrix::InnerIterator entry(H.loadings, j); entry; ++entry) {
@@ -88,6 +144,7 @@ SparseKkt::SparseKkt(const SparseSplit& H, const SparseMatrix& A, OrderingCache&
       variables_(static_cast<int>(A.cols())),
       rows_(static_cast<int>(A.rows())),
       rank_(static_cast<int>(H.loadings.rows())) {
+  if (cones_ != nullptr) order_cone_rows(A);
   assemble(H, A);
   shift_.setConstant(lower_.rows(), -1);
   if (cones_ != nullptr) {
@@ -118,12 +175,31 @@ bool SparseKkt::factor(const Vector& diagonal) {
   return ldl_->factor(shift_);
 }
 
+// Multiplies the small cones' part of `work_` by the inverse of L, or on the way back by that of
+// L'.
+void SparseKkt::change_cone_rows(bool is_back) {
+  const Cones& cones = cones_->cones();
+  cones.for_each([&](int k) {
+    if (!cones_->is_small(k)) return;
+    const int size = cones.size(k), *order = &row_at_[cones.starts[k]];
+    double* own = &work_[variables_ + cones.row(k)];
+    SmallPiece piece{};
+    for (int i = 0; i < size; ++i) piece[i] = own[is_back ? i : order[i]];
+    if (!is_back) eliminate(k, piece);
+    for (int i = size - 1; i >= 0; --i) {
+      own[is_back ? order[i] : i] = piece[i];
+      for (int j = 0; j < i && is_back; ++j)
+        piece[j] -= multiples_[cones.starts[k] + i][j] * piece[i];
+    }
+  });
+}
+
 void SparseKkt::apply(const Vector& rhs, Vector& solution) {
   if (cones_ == nullptr && rank_ == 0) return ldl_->solve(rhs, solution);
   work_.setZero(shift_.size()).head(rhs.size()) = rhs;
-  if (cones_ != nullptr) cones_->write_all_in(Basis::eigenvectors, work_.data() + variables_, true);
+  if (cones_ != nullptr) change_cone_rows(false);
   ldl_->solve(work_, work_);
-  if (cones_ != nullptr) cones_->write_all_in(Basis::rows, work_.data() + variables_, true);
+  if (cones_ != nullptr) change_cone_rows(true);
   solution = work_.head(rhs.size());
 }
 

@@ -32,12 +32,19 @@ class SparseKkt final : public Factorization {
   double apply_cost() const override { return ordering_->solve_cost(); }
 
  private:
-  /// The part of a column of A in a small cone's rows.
+  using SmallPiece = std::array<double, ConeScaling::kLargestSmallCone>;
+  /// The part of a column of A in a small cone's rows, in their new order.
   struct ConeColumn {
-    int cone, index;
-    std::array<double, ConeScaling::kLargestSmallCone> values;
+    int cone, index, first;  ///< `first` is the place of its first entry
+    SmallPiece values;
   };
 
+  void order_cone_rows(const SparseMatrix& A);
+  /// Moves `entry` past the rows of small cone k.
+  void add_cone_column(int k, int j, SparseMatrix::InnerIterator& entry);
+  void factor_small_cone(int k);
+  void eliminate(int k, SmallPiece& piece) const;
+  void change_cone_rows(bool is_back);
   void assemble(const SparseSplit& H, const SparseMatrix& A);
   /// Calls `put(row, column, value)` for the cones' entries under the diagonal, always in one
   /// order, and writes those on it into `shift_`.
@@ -48,7 +55,9 @@ class SparseKkt final : public Factorization {
   int variables_, rows_, rank_;
   SparseMatrix lower_;
   std::vector<ConeColumn> cone_columns_;
-  Indices cone_slots_;  // where those entries stand in `lower_`
+  Indices row_at_;                     // which of its cone's rows takes each place
+  std::vector<SmallPiece> multiples_;  // the rows of each small cone's L
+  Indices cone_slots_;                 // where those entries stand in `lower_`
   OrderingCache ordering_;
   std::unique_ptr<SparseLdl> ldl_;
   Vector shift_, work_;

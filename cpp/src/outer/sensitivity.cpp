@@ -1,5 +1,6 @@
 #include "outer/sensitivity.hpp"
 
+#include "cones/nonsymmetric.hpp"
 #include "hessian/low_rank_hessian.hpp"
 #include "hessian/sparse_factor_hessian.hpp"
 #include "hessian/sparse_hessian.hpp"
@@ -59,8 +60,24 @@ Problem flattened(const Problem& problem, const Solution& answer, const RowSizes
     const double unit = largest(cones.rows_of(sizes.lengths, k)),
                  extent = unit * sizes.extent + kTiny,
                  weight = largest(cones.rows_of(sizes.weights, k));
-    if (weight <= std::max(kWeakMultiplier, -excess(s) / extent)) continue;
+    if (weight <= std::max(kWeakMultiplier, -cones.kind(k).excess(s) / extent)) continue;
     for (int i = 0; i < cones.size(k); ++i) rows.push_back(cones.row(k) + i);
+    if (const Nonsymmetric* kind = cones.kind(k).nonsymmetric()) {
+      const double balance = weight * extent / largest(z);
+      const ConeFace face = kind->face(s, balance * z);
+      for (int axis = 0; axis < 3; ++axis) {
+        // ds = (this axis) v costs v^2 / (2 give), which a zero give makes prohibitive.
+        if (face.give[axis] <= kEpsilon) continue;
+        const double give = balance * face.give[axis],
+                     size = unit * std::min(1.0, std::sqrt(face.give[axis]));
+        for (int i = 0; i < 3; ++i) {
+          entries.emplace_back(cones.row(k) + i, n + length(curvatures),
+                               -size * face.axes(i, axis));
+        }
+        curvatures.push_back(size * size / give);
+      }
+      continue;
+    }
     if (s[0] / extent <= std::max(kWeakMultiplier, -excess(z) / z[0] * weight)) continue;
     const int along = n + length(curvatures);
     for (int i = 0; i < cones.size(k); ++i) {

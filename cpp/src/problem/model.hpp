@@ -60,7 +60,7 @@ struct Model {
   int variables() const { return length(c); }
   int unknowns() const { return variables() + slacks; }
   /// How many products s z the complementarity sums.
-  int degree() const { return bounds.count() + cones.count(); }
+  int degree() const { return bounds.count() + cones.degree(); }
   int rows() const { return length(b); }
   /// Ax - b in the rows of the cones.
   Vector cone_slack(const Vector& x) const;

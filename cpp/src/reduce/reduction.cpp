@@ -26,7 +26,7 @@ bool Reduction::build() {
   inner.matrix = map_.map_rows(rows_);
   const Cones& cones = outer().cones;
   for (int k = 0; k < cones.count(); ++k) {
-    if (map_.keeps[cones.row(k)] != 0) inner.cones.add(cones.size(k), cones.kind(k));
+    if (map_.keeps[cones.row(k)] != 0) inner.cones.add(cones.size(k), cones.kinds[k]);
   }
   inner.cones.first_row = length(rows_) - inner.cones.rows();
   map_data();

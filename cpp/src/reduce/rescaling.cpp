@@ -20,10 +20,7 @@ class Rescaling {
   Scaling run();
 
  private:
-  /// The largest term of each row, where x has these sizes.
-  Vector row_sizes(const Vector& sizes) const;
   void scale_columns();
-  void scale_rows();
 
   const Problem& problem_;
   const Scaling& old_;
@@ -54,25 +51,10 @@ Rescaling::Rescaling(const Problem& problem, const Scaling& old, const Solution&
   }
 }
 
-Vector Rescaling::row_sizes(const Vector& sizes) const {
-  Vector rows = Vector::Zero(problem_.rows()), at_origin = rows;
-  for (int j = 0; j < length(sizes); ++j) {
-    problem_.visit_column(j, [&](int i, double entry) {
-      rows[i] = std::max(rows[i], std::abs(entry) * sizes[j]);
-      at_origin[i] += entry * old_.origin[j];
-    });
-  }
-  for (int i = 0; i < problem_.rows(); ++i) {
-    rows[i] =
-        std::max({rows[i], problem_.lower[i] - at_origin[i], at_origin[i] - problem_.upper[i]});
-  }
-  return rows;
-}
-
 // A variable near zero says nothing of its size. It gets the size at which it would first matter in
 // a row, or its old one if that is larger, but never one at which it would outweigh the objective.
 void Rescaling::scale_columns() {
-  const Vector rows = row_sizes(sizes_);
+  const Vector rows = row_sizes(problem_, old_.origin, sizes_);
   Vector extent = Vector::Zero(parts_.count);
   for (int j = 0; j < length(sizes_); ++j) {
     const int part = parts_.of_variable[j];
@@ -94,31 +76,9 @@ void Rescaling::scale_columns() {
   }
 }
 
-// A rotated cone is the same cone with p times k and m over k, so those two rows have a scale each.
-void Rescaling::scale_rows() {
-  const Vector rows = row_sizes(scaling_.column);
-  for (int i = 0; i < problem_.linear_rows(); ++i) {
-    if (parts_.of_row[i] >= 0 && rows[i] > 0) scaling_.row[i] = nearest_power_of_two(1 / rows[i]);
-  }
-  for (int k = 0; k < problem_.cones.count(); ++k) {
-    if (parts_.of_row[problem_.cones.row(k)] < 0) continue;
-    const int second = problem_.cones.kind(k).leading() - 1;
-    Vector sizes = problem_.cones.rows_of(rows, k);
-    const bool is_boosted = second > 0 && sizes[0] > 0 && sizes[second] > 0;
-    const double boost = is_boosted ? nearest_power_of_two(std::sqrt(sizes[second] / sizes[0])) : 1;
-    sizes[0] *= boost;
-    sizes[second] /= boost;
-    if (sizes.isZero(0)) continue;
-    auto scales = problem_.cones.rows_of(scaling_.row, k);
-    scales.setConstant(nearest_power_of_two(1 / sizes.maxCoeff()));
-    scales[0] *= boost;
-    scales[second] /= boost;
-  }
-}
-
 Scaling Rescaling::run() {
   scale_columns();
-  scale_rows();
+  scale_rows(problem_, scaling_);
   objective_.setZero();
   for (int j = 0; j < length(sizes_); ++j) {
     const int part = parts_.of_variable[j];
@@ -135,6 +95,34 @@ Scaling Rescaling::run() {
 }
 
 }  // namespace
+
+Vector row_sizes(const Problem& problem, const Vector& origin, const Vector& sizes) {
+  Vector rows = Vector::Zero(problem.rows()), at_origin = rows;
+  for (int j = 0; j < length(sizes); ++j) {
+    problem.visit_column(j, [&](int i, double entry) {
+      rows[i] = std::max(rows[i], std::abs(entry) * sizes[j]);
+      at_origin[i] += entry * origin[j];
+    });
+  }
+  for (int i = 0; i < problem.rows(); ++i) {
+    rows[i] = std::max({rows[i], problem.lower[i] - at_origin[i], at_origin[i] - problem.upper[i]});
+  }
+  return rows;
+}
+
+void scale_rows(const Problem& problem, Scaling& scaling) {
+  const Vector rows = row_sizes(problem, scaling.origin, scaling.column);
+  for (int i = 0; i < problem.linear_rows(); ++i) {
+    if (scaling.parts.of_row[i] >= 0 && rows[i] > 0)
+      scaling.row[i] = nearest_power_of_two(1 / rows[i]);
+  }
+  for (int k = 0; k < problem.cones.count(); ++k) {
+    if (scaling.parts.of_row[problem.cones.row(k)] < 0) continue;
+    const auto sizes = problem.cones.rows_of(rows, k);
+    if (!sizes.isZero(0))
+      problem.cones.rows_of(scaling.row, k) = problem.cones.kind(k).scales_for(sizes);
+  }
+}
 
 Scaling rescaled_at(const Problem& problem, const Scaling& old, const Solution& point) {
   return Rescaling(problem, old, point).run();

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "linalg/powers_of_two.hpp"
+#include "reduce/cone_units.hpp"
 
 namespace fastpdip::detail {
 namespace {
@@ -67,7 +68,7 @@ class Equilibration {
 
  private:
   Vector typical_extents() const;
-  Vector typical_gradients() const;
+  Vector costs() const;
 
   const Problem& problem_;
   const Presolve& presolve_;
@@ -128,7 +129,7 @@ Vector Equilibration::typical_extents() const {
     const int i = problem_.cones.row(k);
     const Vector at_zero =
         problem_.cones.rows_of(taken_, k) - problem_.cones.rows_of(problem_.upper, k);
-    if (parts_.of_row[i] >= 0) {
+    if (parts_.of_row[i] >= 0 && problem_.cones.kind(k).nonsymmetric() == nullptr) {
       note(parts_.of_row[i], problem_.cones.kind(k).excess(at_zero), kInfinity, scaling_.row[i]);
     }
   }
@@ -162,14 +163,17 @@ Vector Equilibration::typical_extents() const {
   });
 }
 
-Vector Equilibration::typical_gradients() const {
+// The inverse of each part's typical gradient. H is scaled by its root, so that too must be exact.
+Vector Equilibration::costs() const {
   Samples sizes;
   for (const int j : variables_) {
     const double column = scaling_.column[j],
                  size = (diagonal_[j] * column + std::abs(c_[j])) * column;
     if (size > 0) sizes.add(parts_.of_variable[j], size);
   }
-  return sizes.quantiles(parts_.count, 0.75, 1);
+  return sizes.quantiles(parts_.count, 0.75, 1).unaryExpr([](double gradient) {
+    return std::pow(nearest_power_of_two(std::sqrt(gradient)), -2);
+  });
 }
 
 Scaling Equilibration::run() {
@@ -180,9 +184,7 @@ Scaling Equilibration::run() {
   for (int i = 0; i < length(row); ++i) {
     if (parts_.of_row[i] >= 0) row[i] /= extents[parts_.of_row[i]];
   }
-  // H is scaled by the root of the cost, so that too must be exact.
-  scaling_.cost = typical_gradients().unaryExpr(
-      [](double gradient) { return std::pow(nearest_power_of_two(std::sqrt(gradient)), -2); });
+  scaling_.cost = costs();
   for (const int j : variables_) {
     curvature[j] = std::max(scaling_.cost_of_variable(j) * diagonal_[j],
                             kLeastCurvature / (column[j] * column[j]));
@@ -196,6 +198,10 @@ Scaling Equilibration::run() {
   }
   for (int k = 0; k < problem_.cones.count(); ++k) {
     problem_.cones.rows_of(row, k).setConstant(double{row[problem_.cones.row(k)]});
+  }
+  if (problem_.cones.nonsymmetric_count > 0) {
+    size_by_cones(presolve_, scaling_);
+    scaling_.cost = costs();
   }
   scaling_.forced = presolve_.largest_forced();
   scaling_.allowed = problem_.largest_limit();

@@ -44,8 +44,10 @@ void StandardForm::list_rows() {
   Indices differences;
   for (int k = 0; k < problem_.cones.count(); ++k) {
     if (!presolve_.keeps(problem_.cones.row(k))) continue;
-    model_.cones.add(problem_.cones.size(k));
-    differences.push_back(problem_.cones.kind(k).leading() - 1);
+    const SharedKind scaled =
+        problem_.cones.kind(k).scaled(problem_.cones.rows_of(scaling_->row, k));
+    model_.cones.add(problem_.cones.size(k), scaled ? scaled : problem_.cones.unrotated(k));
+    differences.push_back(static_cast<int>(problem_.cones.is_rotated(k)));
   }
   model_.cones.first_row = length(row_) - model_.slacks - model_.cones.rows();
   if (problem_.has_cones()) turn_ = turning(model_.cones, differences, length(row_), 0.5);

@@ -316,10 +316,10 @@ void Optimality::judge_cone_pairs(Tally& tally) const {
       allowed += std::abs(z[i]) * (pair_share_ * (sizes.balanced + whole) + cancellation(sizes, 0));
       if (whole > 0) allowed += (sizes.balanced + whole) * negligible_multipliers_[first + i];
     }
-    // Round-off in s changes the violation |u| - t. That change times the cone's multiplier is the
+    // Round-off in s changes the cone's excess. That change times the cone's multiplier is the
     // round-off in the product s'z.
-    const double round_off =
-        z.head(kind.leading()).sum() * (kind.excess_after_move(s, -noise) - kind.excess(s));
+    const double round_off = z.dot(kind.inward_direction(length(z))) *
+                             (kind.excess_after_move(s, -noise) - kind.excess(s));
     tally.add_pair(s.dot(z), {Kind::gap_at_row, first});
     tally.gap_terms += round_off / round_off_share_;
     if (tolerance_.relative > 0) {

@@ -121,13 +121,19 @@ def _filter(limits: Limits, queue: Members, solve: Solve) -> tuple[Members, Arra
         while (tried := int(queue[0])) not in changes:
             members = np.sort(queue)
             result = solve(limits.problem_of(members, tried))
+            change = result.x[-1] if result.status == "optimal" else np.nan
+            if result.certificate is not None and limits.is_cone[tried]:
+                # No limit frees an exponential or a power cone whose v is negative.
+                members = members[members != tried]
+                result = solve(limits.problem_of(members))
             if (proof := result.certificate) is None:
-                changes[tried] = result.x[-1] if result.status == "optimal" else np.nan
+                changes[tried] = change
                 queue = np.roll(queue, -1)
                 continue
             # The proof that the others clash also drops the limits that have no multiplier in it.
             sizes = limits.cones.sizes[limits.index[members[limits.is_cone[members]]]]
-            is_used = np.concatenate([proof.z, proof.z_cone[np.cumsum(sizes) - sizes]]) != 0
+            of_cones = np.bincount(np.arange(len(sizes)).repeat(sizes), abs(proof.z_cone))
+            is_used = np.concatenate([proof.z, of_cones]) != 0
             queue = queue[1:][np.isin(queue[1:], members[is_used])]
             changes.clear()
     members = np.sort(queue)

@@ -20,8 +20,9 @@ Members = NDArray[np.intp]  # places in the list, in rising order
 class Limits:
     """Limit k says sign[k] (value - limit[k]) <= 0, or = 0 for an equality.
 
-    A linear limit's value is its row times x. A cone |u| <= t has the first entry of its offset as
-    the limit, and |u| less the rest of t as the value. Cones come last.
+    A linear limit's value is its row times x. A cone holds one of its entries above a function of
+    the others: t, an exponential cone's w or a power cone's u. That entry's offset is the limit,
+    and the function less the rest of the entry is the value. Cones come last.
     """
 
     def __init__(self, problem: SimplexQP | QP) -> None:
@@ -35,12 +36,13 @@ class Limits:
         self.rows.sum_duplicates()
         self.rows.eliminate_zeros()
         self.cones = problem.cones or Cones(np.zeros((0, n)), None)
-        self.cone_starts = np.cumsum(self.cones.sizes) - self.cones.sizes
+        self._starts = np.cumsum(self.cones.sizes) - self.cones.sizes
+        self._limiting_rows = self._starts + 2 * (self.cones.kinds == "exponential")
 
         limits = {datum: getattr(problem, datum) for datum, _, _ in blocks}
         self._names = {datum: axes.of(datum)[0].labels for datum in limits}
         limits["cones"], self._names["cones"] = (
-            self.cones.offset[self.cone_starts],
+            self.cones.offset[self._limiting_rows],
             axes.cones.labels,
         )
         counts = list(map(len, limits.values()))
@@ -51,25 +53,30 @@ class Limits:
         self.is_equality = np.isin(self.datum, ("b", "totals"))
         self.is_bound = np.isin(self.datum, ("lb", "ub"))
         self.is_cone = self.datum == "cones"
-        squares = np.append(
-            np.asarray(self.rows.multiply(self.rows).sum(axis=1)), 0 * self.cone_starts
-        )
+        squares = np.append(np.asarray(self.rows.multiply(self.rows).sum(axis=1)), 0 * self._starts)
         self.lengths = np.where(squares > 0, np.sqrt(squares), 1)  # of the rows
 
-    def _pieces(self, values: Array) -> list[Array]:
-        return np.split(values, self.cone_starts[1:]) if len(values) else []
-
     def values(self, x: Array) -> Array:
-        pieces = zip(self._pieces(self.cones.M @ x), self._pieces(self.cones.offset))
-        of_cones = [np.linalg.norm((part + offset)[1:]) - part[0] for part, offset in pieces]
-        return np.concatenate([self.rows @ x, of_cones])
+        s, at, kinds = self.cones.M @ x + self.cones.offset, self._starts, self.cones.kinds
+        squares = np.where(np.isin(np.arange(len(s)), at), 0, s * s)
+        least = np.sqrt(np.add.reduceat(squares, at)) if len(s) else s
+        is_triple, alpha = kinds != "second-order", self.cones.alpha
+        u, v, w = (s[at[is_triple] + k] for k in range(3))
+        v = v.clip(np.finfo(float).tiny)
+        with np.errstate(all="ignore"):
+            power = v * (abs(w) / v) ** (1 / alpha[is_triple])
+            needed = np.where(kinds[is_triple] == "power", power, v * np.exp(u / v))
+        # Where v is round-off the function can be anything, but x is known to meet the cone.
+        least[is_triple] = np.minimum(needed, s[self._limiting_rows[is_triple]])
+        rest = (s - self.cones.offset)[self._limiting_rows]
+        return np.concatenate([self.rows @ x, least - rest])
 
     def multipliers(self, answer: Result | Certificate) -> Array:
         """One for each limit. Only an equality's may be negative."""
         lower = np.maximum(-answer.z, 0)
         if isinstance(answer, Certificate) and len(answer.z_lower):
             lower = lower + answer.z_lower
-        of_cones = answer.z_cone[self.cone_starts]
+        of_cones = answer.z_cone[self._limiting_rows]
         return np.concatenate(
             [answer.y, lower, np.maximum(answer.z, 0), answer.z_lb, answer.z_ub, of_cones]
         )
@@ -94,12 +101,12 @@ class Limits:
         M, q = sp.csr_matrix(self.cones.M)[is_chosen], np.zeros(G.shape[1])
         P = None
         if loosened is not None:
-            is_first_row = np.zeros(len(is_chosen))
-            is_first_row[
-                self.cone_starts[self.index[loosened]] if self.is_cone[loosened] else []
+            is_moved = np.zeros(len(is_chosen))
+            is_moved[
+                self._limiting_rows[self.index[loosened]] if self.is_cone[loosened] else []
             ] = 1
             G = sp.hstack([G, sp.csr_matrix(-1.0 * (linear == loosened)[:, None])])
-            M = sp.hstack([M, sp.csr_matrix(is_first_row[is_chosen, None])])
+            M = sp.hstack([M, sp.csr_matrix(is_moved[is_chosen, None])])
             P, q = sp.diags(np.append(q, 1.0)), np.append(q, 0.0)
         return QP(
             P,
@@ -107,5 +114,7 @@ class Limits:
             G,
             np.where(sign >= 0, limit, np.inf),
             h_lower=np.where(sign <= 0, limit, -np.inf),
-            cones=Cones(M, self.cones.offset[is_chosen], self.cones.sizes[cones]),
+            cones=Cones(M, self.cones.offset[is_chosen], self.cones.sizes[cones])._of_kinds(
+                self.cones._kind_codes[cones], self.cones.alpha[cones]
+            ),
         )

@@ -1,4 +1,4 @@
-"""The Conic Benchmark Format of CBLIB, as far as its cones are linear or of second order."""
+"""The Conic Benchmark Format of CBLIB, without its semidefinite cones."""
 
 from __future__ import annotations
 
@@ -18,10 +18,12 @@ _NEWEST_VERSION = 4
 _BYTES_PER_MEMBER, _BYTES_PER_LINE = 400, 200
 # The limits that each linear cone puts on its members.
 _LIMITS = {"F": (-np.inf, np.inf), "L+": (0, np.inf), "L-": (-np.inf, 0), "L=": (0, 0)}
-_LIMITS |= dict.fromkeys(("Q", "QR"), _LIMITS["F"])
+_TRIPLES = "EXP", "EXP*", "POW", "POW*"
+_CURVED = "Q", "QR", *_TRIPLES
+_LIMITS |= dict.fromkeys(_CURVED, _LIMITS["F"])
 _UNSUPPORTED = dict.fromkeys(
     ("PSDVAR", "PSDCON", "OBJFCOORD", "FCOORD", "HCOORD", "DCOORD"), "semidefinite cones"
-) | dict.fromkeys(("POWCONES", "POW*CONES"), "power cones")
+)
 
 
 class _Domain(NamedTuple):
@@ -29,6 +31,7 @@ class _Domain(NamedTuple):
 
     kinds: list[str]
     sizes: list[int]
+    alpha: list[float]
 
     def limits(self) -> Array:
         """A row of lower limits above one of upper limits."""
@@ -37,11 +40,26 @@ class _Domain(NamedTuple):
 
     def cones_on(self, rows: Any, offset: Array) -> Any:
         kinds, sizes = np.array(self.kinds, str), np.array(self.sizes, int)
-        is_curved = np.isin(kinds, ("Q", "QR"))
+        is_curved = np.isin(kinds, _CURVED)
         members = np.repeat(is_curved, sizes)
-        return cones.from_rows(
-            rows[members], offset[members], sizes[is_curved], kinds[is_curved] == "QR"
-        )
+        kinds, sizes, alpha = kinds[is_curved], sizes[is_curved], np.array(self.alpha)[is_curved]
+        turn = _to_primal_order(kinds, sizes, alpha)
+        found = cones.from_rows(turn @ rows[members], turn @ offset[members], sizes, kinds == "QR")
+        return found._of_kinds(np.isin(kinds, _TRIPLES) + np.isfinite(alpha) * 1, alpha)
+
+
+def _to_primal_order(kinds: Any, sizes: Any, alpha: Array) -> Any:
+    """CBF lists an exponential cone's entries in reverse, and a dual cone is a linear image."""
+    starts, count = np.cumsum(sizes) - sizes, sizes.sum()
+    diagonal, source = np.ones(count), np.arange(count)
+    at = starts[np.isin(kinds, ("EXP", "EXP*"))]
+    source[at], source[at + 2] = at + 2, at
+    at, shares = starts[kinds == "POW*"], alpha[kinds == "POW*"]
+    diagonal[at], diagonal[at + 1] = 1 / shares, 1 / (1 - shares)
+    at = starts[kinds == "EXP*"]  # (c, b, a) stands for (a - b, -a, c)
+    source[at + 1], diagonal[at + 1] = at + 2, -1
+    places = np.r_[:count, at], np.r_[source, at + 1]
+    return sp.csr_matrix((np.r_[diagonal, -np.ones(len(at))], places), (count, count))
 
 
 class _Lines:
@@ -87,16 +105,36 @@ class _Lines:
     def count(self) -> int:
         return self.whole(self.take(1)[0])
 
-    def domain(self) -> _Domain:
+    def exponents(self) -> list[list[float]]:
+        """For each power cone, the weights of its geometric mean."""
+        count, total = map(self.whole, self.take(2))
+        lists = [[self.real(*self.take(1)) for _ in range(self.count())] for _ in range(count)]
+        if sum(map(len, lists)) != total:
+            self.refuse(f"the power cones have {sum(map(len, lists))} weights, not {total}")
+        return lists
+
+    def alpha(self, place: str, table: str, blocks: dict[str, Any]) -> float:
+        if not blocks.get(table):
+            self.refuse(f"{table} must come before a cone that refers to it")
+        weights = blocks[table][self.whole(place.removeprefix("@"), len(blocks[table]))]
+        if len(weights) != 2 or min(weights) <= 0:
+            self.refuse("only a power cone with two positive weights is supported")
+        return float(weights[0] / sum(weights))
+
+    def domain(self, blocks: dict[str, Any]) -> _Domain:
         total, pieces = map(self.whole, self.take(2))
         _core.require_memory(_BYTES_PER_MEMBER * total, "a problem of this size")
-        domain = _Domain([], [])
+        domain = _Domain([], [], [])
         for _ in range(pieces):
-            kind, size = self.take(2)
-            if kind.upper() not in _LIMITS:
-                self.refuse(f"the cone {kind[:40]!r} is not supported; {', '.join(_LIMITS)} are")
-            domain.kinds.append(kind.upper())
+            given, size = self.take(2)
+            place, _, kind = given.upper().rpartition(":")
+            if kind not in _LIMITS or bool(place) != kind.startswith("POW"):
+                self.refuse(f"the cone {given[:40]!r} is not supported; {', '.join(_LIMITS)} are")
+            domain.kinds.append(kind)
             domain.sizes.append(self.whole(size))
+            domain.alpha.append(self.alpha(place, f"{kind}CONES", blocks) if place else np.nan)
+            if kind in _TRIPLES and domain.sizes[-1] != 3:
+                self.refuse(f"the cone {given[:40]!r} is supported with three members, not {size}")
         if sum(domain.sizes) != total:
             self.refuse(f"the cones' sizes add up to {sum(domain.sizes)}, not {total}")
         return domain
@@ -143,7 +181,9 @@ def _read_block(keyword: str, lines: _Lines, blocks: dict[str, Any]) -> Any:
     if keyword in ("VAR", "CON"):
         if blocks.keys() & shapes.keys():
             lines.refuse(f"{keyword} must come before the coefficients")
-        return lines.domain()
+        return lines.domain(blocks)
+    if keyword in ("POWCONES", "POW*CONES"):
+        return lines.exponents()
     if keyword == "INT":
         return [lines.whole(lines.take(1)[0], n) for _ in range(lines.count())]
     if keyword == "OBJBCOORD":
@@ -161,7 +201,7 @@ def _read_block(keyword: str, lines: _Lines, blocks: dict[str, Any]) -> Any:
 
 def _problem_of(blocks: dict[str, Any]) -> QP:
     """x lies in the cones of VAR, and Ax + b in those of CON."""
-    variables, rows = blocks["VAR"], blocks.get("CON", _Domain([], []))
+    variables, rows = blocks["VAR"], blocks.get("CON", _Domain([], [], []))
     n, m = sum(variables.sizes), sum(rows.sizes)
     A = blocks.get("ACOORD", sp.csr_matrix((m, n)))
     q, b = (

@@ -42,6 +42,8 @@ def write(problem: QP | SimplexQP, stream: Any) -> list[Any]:
     data = {name: getattr(problem, name) for name in problem._FIELDS if name != "cones"}
     if problem.cones:
         data |= {f"cones.{part}": getattr(problem.cones, part) for part in _CONE_PARTS}
+        if problem.cones._codes is not None:
+            data |= {"cones.kinds": problem.cones._codes, "cones.alpha": problem.cones.alpha}
     name = problem._FIELDS[0]
     if isinstance(hessian := data[name], FORMS):
         del data[name]
@@ -116,10 +118,12 @@ def _size_in_memory(archive: zipfile.ZipFile, member: str) -> float:
 
 def _field(arrays: dict[str, Any], name: str) -> Any:
     if name == "cones":
-        has_cones = arrays["format_version"] == 2 or "cones.sizes" in arrays
-        return (
-            Cones(*(_field(arrays, f"cones.{part}") for part in _CONE_PARTS)) if has_cones else None
-        )
+        if arrays["format_version"] != 2 and "cones.sizes" not in arrays:
+            return None
+        cones = Cones(*(_field(arrays, f"cones.{part}") for part in _CONE_PARTS))
+        if "cones.kinds" in arrays or "cones.alpha" in arrays:
+            cones._of_kinds(arrays["cones.kinds"], arrays["cones.alpha"])
+        return cones
     for form in FORMS:
         parts = [f"{name}.{part}" for part in form._PARTS]
         if parts[0] in arrays or f"{parts[0]}.format" in arrays:

@@ -17,8 +17,9 @@ Reading = tuple[QP | SimplexQP, list[str]]  # a problem, and the warnings that g
 Names = list[Any] | None
 
 RELAX_HINT = "relax=True (--relax) reads them as continuous"
-# Of .npz and .mat problems: 2 added cones, 3 the names below, and 4 KroneckerSum and a sparse F.
-NEWEST_VERSION = VERSION_OF_SPARSE_FORMS = 4
+# Of .npz and .mat problems: 2 added cones, 3 the names below, and 4 the cones' kinds, KroneckerSum
+# and a sparse F.
+NEWEST_VERSION = VERSION_OF_SPARSE_FORMS = VERSION_OF_KINDS = 4
 ROW_NAMES = "equality_names", "inequality_names", "cone_names"
 
 
@@ -73,6 +74,8 @@ def row_names_of(problem: QP | SimplexQP) -> dict[str, list[Any]]:
 
 def version_for(problem: QP | SimplexQP) -> int:
     """The oldest that holds it, so that earlier releases can read what they understand."""
+    if problem.cones and problem.cones._codes is not None:
+        return VERSION_OF_KINDS
     return 3 if row_names_of(problem) else 2 if problem.cones else 1
 
 

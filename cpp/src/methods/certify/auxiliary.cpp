@@ -15,8 +15,9 @@ Problem least_violation_problem(const Presolve& presolve, const Vector& units) {
   relaxed.cones = problem.cones;
   for (int k = 0; k < problem.cones.count(); ++k) {
     const double weight = (problem.cones.rows_of(row_size, k).norm() + kTiny) / units.maxCoeff();
-    for (int i = 0; i < problem.cones.kind(k).leading(); ++i) {
-      entries.emplace_back(problem.cones.row(k) + i, size, weight);
+    for (int i = 0; i < problem.cones.size(k); ++i) {
+      const double inward = problem.cones.kind(k).inward(i);
+      if (inward != 0) entries.emplace_back(problem.cones.row(k) + i, size, inward * weight);
     }
     ++size;
   }

@@ -42,16 +42,22 @@ Vector describe_rows(const Presolve& presolve, const Vector& sizes, HomogeneousS
     });
   }
   for (int k = 0; k < problem.cones.count(); ++k) {
-    const int leading = problem.cones.kind(k).leading(), first = problem.cones.row(k);
-    for (int i = 0; i < problem.cones.size(k); ++i) {
-      const bool has_sign = i < leading;
-      entries.emplace_back(system.cones.row(k) + i, first + i, has_sign ? -leading : -1);
-      if (has_sign) system.v_upper[first + i] = 0;
+    const ConeKind& kind = problem.cones.kind(k);
+    const Eigen::Matrix3d map = kind.dual_map();
+    const int first = problem.cones.row(k), size = problem.cones.size(k);
+    for (int i = 0; i < size; ++i) {
+      if (i >= 3) entries.emplace_back(system.cones.row(k) + i, first + i, -1);
+      for (int j = 0; i < 3 && j < 3; ++j) {
+        if (map(i, j) == 0) continue;
+        entries.emplace_back(system.cones.row(k) + i, first + j, -map(i, j));
+        if (kind.has_sign(i)) (map(i, j) > 0 ? system.v_upper : system.v_lower)[first + j] = 0;
+      }
       row_sizes[first + i] = std::max(row_sizes[first + i], std::abs(problem.limit(first + i, 0)));
     }
     auto piece = problem.cones.rows_of(row_sizes, k);
-    piece = leading == 1 ? Vector::Constant(piece.size(), piece.maxCoeff())
-                         : Vector((piece.array() > 0).select(piece, piece.maxCoeff()));
+    piece = problem.cones.kinds[k] == second_order_cone()
+                ? Vector::Constant(size, piece.maxCoeff())
+                : Vector((piece.array() > 0).select(piece, piece.maxCoeff()));
   }
   system.K.setFromTriplets(entries.begin(), entries.end());
   return (row_sizes.array() > 0).select(row_sizes.cwiseInverse(), 1);

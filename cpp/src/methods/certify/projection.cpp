@@ -46,17 +46,21 @@ void Projection::hold_violated_rows() {
   for (int k = 0; k < system_.cones.count(); ++k) hold_violated_cone(k);
 }
 
-// A violated cone is held on its boundary, unless its first entry vanishes; then all its rows are
-// held at zero. For a rotated cone |w|^2 <= pm, if p or m vanishes, that row and the rows of w are.
+// A violated cone is held on its boundary, unless an entry that has a sign vanishes. That row is
+// then held at zero, and so are those that must be zero with it.
 void Projection::hold_violated_cone(int k) {
   const ConeKind& kind = system_.cones.kind(k);
   const int first = system_.cones.row(k);
   if (is_on_boundary_[k] == 0 && kind.excess(system_.cones.rows_of(values_, k)) <= 0) return;
-  const auto vanishes = [&](int i) { return values_[first + i] <= kVanishing * terms_[first + i]; };
-  is_on_boundary_[k] = static_cast<char>(!vanishes(0) && !vanishes(kind.leading() - 1));
-  for (int i = 0; i < system_.cones.size(k) && is_on_boundary_[k] == 0; ++i) {
-    if (i >= kind.leading() || vanishes(i)) is_held_[first + i] = 1;
+  Vector piece = system_.cones.rows_of(values_, k);
+  is_on_boundary_[k] = 1;
+  for (int i = 0; i < length(piece); ++i) {
+    if (!kind.has_sign(i) || piece[i] > kVanishing * terms_[first + i]) continue;
+    piece[i] = is_on_boundary_[k] = 0;
   }
+  if (is_on_boundary_[k] != 0) return;
+  kind.move_onto_edge(piece);
+  for (int i = 0; i < length(piece); ++i) is_held_[first + i] |= static_cast<char>(piece[i] == 0);
 }
 
 // A cone on its boundary gives the equation of its tangent plane, which passes through zero.

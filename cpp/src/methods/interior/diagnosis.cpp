@@ -24,7 +24,7 @@ Findings solve_auxiliary(const Problem& problem, Methods methods, Budget& budget
 bool Diagnosis::is_needed(Start /*start*/, const Incumbent& incumbent) {
   if (incumbent.is_diagnosed()) return false;
   if (loop_ == nullptr || incumbent.has_ray()) return true;
-  return !loop_->has_come_near() && !facts_.problem.cones.has(rotated_cone());
+  return !loop_->has_come_near() && facts_.problem.cones.are_plain();
 }
 
 void Diagnosis::run(Start /*start*/, Incumbent& incumbent, Budget& budget) {

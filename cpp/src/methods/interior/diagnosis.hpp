@@ -5,8 +5,9 @@
 
 namespace fastpdip::detail {
 
-/// It runs once in a solve. A loop that came near an answer, or that has rotated cones, has
-/// probably only a poor scaling, so the diagnosis then waits until the restarts have failed too.
+/// It runs once in a solve. A loop that came near an answer, or that has any but plain second-order
+/// cones, has probably only a poor scaling, so the diagnosis then waits until the restarts have
+/// failed too.
 class Diagnosis final : public Attempt {
  public:
   /// With a `loop`, it is the diagnosis that comes before that loop's restarts.

@@ -135,6 +135,7 @@ bool GeneralFace::refine(bool is_thorough) {
   point_.x += total_.x;
   point_.y += total_.y;
   return_to_face();
+  cones_.keep_signs(point_);
   return true;
 }
 

@@ -21,6 +21,9 @@ struct Thresholds {
 constexpr Thresholds kFlatFinishing{1e-3, 0.1, 1e-3};
 // A cone's face is curved, so Newton's method must start nearer, and then succeeds soon or never.
 constexpr Thresholds kCurvedFinishing{1e-5, 0.02, 0.1};
+// A nonsymmetric cone finds its face anew at each of those steps, so they converge from further
+// away.
+constexpr Thresholds kNonsymmetricFinishing{1e-2, 0.1, 0.1};
 // The active set has settled if the last step changed at most this share of the bounds, and at most
 // this many. With more changes, three polishes in four fail on the public sets.
 constexpr double kUnsettledShare = 0.002, kMostUnsettled = 9;
@@ -40,6 +43,11 @@ constexpr double kZoom = 1e-5;
 constexpr double kOutgrown = 1e8;     // times the expected size: the scaling no longer serves
 constexpr double kOtherScaling = 30;  // a scaling must differ by this factor to be worth a run
 constexpr double kDiverging = 1e3;    // times the expected size: this may be along a ray
+
+const Thresholds& thresholds_for(const Cones& cones) {
+  if (cones.nonsymmetric_count > 0) return kNonsymmetricFinishing;
+  return cones.count() > 0 ? kCurvedFinishing : kFlatFinishing;
+}
 
 // For each part, 0 if x = 0 is an answer there, and otherwise 1. It is one where there is no linear
 // cost and every limit allows it.
@@ -190,7 +198,7 @@ void GeneralInterior::step_from_start(Incumbent& incumbent, Budget& budget) {
   const Model& model = form_->model();
   const bool may_stray = limits_ == Distant::dropped && form_->has_distant_limits();
   farthest_ = std::max(may_stray ? kNoLimit : kOutgrown, 10 * largest(loop_->iterate().x));
-  const Thresholds& own = model.cones.count() > 0 ? kCurvedFinishing : kFlatFinishing;
+  const Thresholds& own = thresholds_for(model.cones);
   const double changes = std::min(kUnsettledShare * model.bounds.count(), kMostUnsettled);
   iterate({own.error, changes, own.fall_before_retry}, incumbent, budget);
 }
@@ -214,8 +222,7 @@ InteriorAttempt::Progress GeneralInterior::measure(Incumbent& incumbent) {
            (dual <= relative || figures.dual_residual <= absolute) &&
            (gap <= share * relative || figures.gap <= absolute);
   };
-  const double last_resort =
-      (model.cones.count() > 0 ? kCurvedFinishing : kFlatFinishing).last_resort;
+  const double last_resort = thresholds_for(model.cones).last_resort;
   // If only round-off is left in these coordinates, the zoom does better than more steps.
   const bool awaits_zoom =
       !has_zoomed_ && gap < kEpsilon * kEpsilon / kRoundOff && error < kRoundOff;

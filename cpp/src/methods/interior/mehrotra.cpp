@@ -15,8 +15,11 @@ constexpr double kLeastFraction = 0.99, kMostFraction = 0.9999, kFractionSlope =
 constexpr double kTrustedStep = 0.2;
 // The corrector removes only the share 1 - kPace * sigma of the primal residual. Where the
 // constraints leave no interior, some slack falls with that residual, and its multiplier would
-// diverge if the residual fell much faster than mu.
+// diverge if the residual fell much faster than mu. With nonsymmetric cones the two fall alike.
 constexpr double kPace = 0.4;
+// A short step with nonsymmetric cones shows that some are far from the central path, however long
+// the next predictor is. So sigma is then at least this share of what that step fell short by.
+constexpr double kCentringAfterShortStep = 0.3;
 // While inexact solves keep the dual residual r from falling, sigma is raised so that the sum of
 // the products s z stays near this multiple of |x|'|r|.
 constexpr double kGapPerResidual = 100;
@@ -46,6 +49,7 @@ class Mehrotra final : public StepRule {
       const double looser = kPredictorError / kCorrectorError;
       loose = {looser * tight.dual, looser * tight.primal, tight.is_thorough, true};
     }
+    const double shortfall = is_nonsymmetric() ? 1 - step().primal : 0;
     target_ = -iterate.s.cwiseProduct(iterate.z);
     newton.aim_cones(iterate, 0);
     if (newton.direction(iterate, residuals, 1, target_, loose, false, direction_) ==
@@ -62,15 +66,16 @@ class Mehrotra final : public StepRule {
              .dot(iterate.cone_z(model_) + affine.dual * direction_.cone_z(model_))) /
         model_.degree();
     const double sigma = std::clamp(
-        std::max(std::pow(predicted / residuals.mu, 3), least_centring(iterate, residuals)), 1e-8,
-        1.0);
+        std::max({std::pow(predicted / residuals.mu, 3), least_centring(iterate, residuals),
+                  kCentringAfterShortStep * shortfall}),
+        1e-8, 1.0);
     fraction_ =
         std::clamp(1 - kFractionSlope * predicted / residuals.mu, kLeastFraction, kMostFraction);
     const double trust = std::min(1.0, std::min(affine.primal, affine.dual) / kTrustedStep);
     target_.array() += sigma * residuals.mu - trust * direction_.s.array() * direction_.z.array();
     newton.aim_cones(iterate, sigma * residuals.mu, trust, &direction_);
     if (has_cones()) fraction_ = kLeastFraction;  // a cone must stay well centred
-    primal_share_ = model_.groups == nullptr ? 1 - kPace * sigma : 1;
+    primal_share_ = model_.groups == nullptr ? 1 - (is_nonsymmetric() ? 1 : kPace) * sigma : 1;
     const Outcome outcome =
         newton.direction(iterate, residuals, primal_share_, target_, tight, true, direction_);
     if (outcome == Outcome::failed) return nullptr;
@@ -86,12 +91,16 @@ class Mehrotra final : public StepRule {
     return &direction_;
   }
 
-  void reset() override { unsolved_residual_ = kInfinity; }
+  void reset() override {
+    unsolved_residual_ = kInfinity;
+    longest_ = {};
+  }
 
   StepLengths step() const override { return capped(longest_, fraction_); }
 
  private:
   bool has_cones() const { return model_.cones.count() > 0; }
+  bool is_nonsymmetric() const { return model_.cones.nonsymmetric_count > 0; }
 
   // Infeasible interior-point methods converge only while mu falls no faster than the residuals.
   // Exact Newton steps see to that. Where they are inexact, mu would run ahead, and the iterate

@@ -1,5 +1,6 @@
 #include "methods/interior/start.hpp"
 
+#include <Eigen/LU>
 #include <algorithm>
 #include <cmath>
 
@@ -22,8 +23,16 @@ void start_inside_cones(const Model& model, double depth, Iterate& iterate) {
   for (int k = 0; k < cones.count(); ++k) {
     auto s = cones.piece(iterate.cone_s, k);
     auto y = cones.rows_of(iterate.y, k);
-    s[0] += std::max(0.0, 1.5 * excess(s) + depth);
-    y[0] -= std::max(0.0, 1.5 * excess(-y) + depth);
+    const ConeKind& kind = cones.kind(k);
+    if (kind.nonsymmetric() == nullptr) {
+      s[0] += std::max(0.0, 1.5 * excess(s) + depth);
+      y[0] -= std::max(0.0, 1.5 * excess(-y) + depth);
+      continue;
+    }
+    const Triple e = kind.inward_direction(3);
+    s += std::max(0.0, 1.5 * kind.excess(s) + depth) * e;
+    const Triple image = -kind.dual_map() * y;
+    y -= std::max(0.0, 1.5 * kind.excess(image) + depth) * (kind.dual_map().inverse() * e);
   }
 }
 

@@ -41,6 +41,8 @@ def write(problem: QP | SimplexQP, stream: Any) -> list[Any]:
         variables |= {"P": formed(problem.P), "r": problem.constant}
     if cones := problem.cones:
         variables |= {"cone_M": cones.M, "cone_offset": cones.offset, "cone_sizes": cones.sizes}
+        if cones._codes is not None:
+            variables |= {"cone_kinds": cones._codes, "cone_alpha": cones.alpha}
     # SciPy sorts a sparse matrix in place as it writes.
     variables = {
         name: value.copy() if sp.issparse(value) else value for name, value in variables.items()

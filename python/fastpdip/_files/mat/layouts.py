@@ -39,7 +39,8 @@ _LOWER_BOUNDS, _UPPER_BOUNDS = ("x_l", "x_lb", "lb"), ("x_u", "x_ub", "ub")
 # functions. Names of over one letter count in either case.
 _PARTS = """
     H P Q f c q A G b h l u at aeq beq aineq bineq ain bin a_eq b_eq a_ub b_ub h_l h_u h_lower x_l
-    x_u x_lb x_ub lb ub cone_m cone_offset cone_sizes intcon socconstraints nonlcon ctype sostype
+    x_u x_lb x_ub lb ub cone_m cone_offset cone_sizes cone_kinds cone_alpha intcon
+    socconstraints nonlcon ctype sostype
     sos qc lhs rhs obj objcon sense vtype modelsense quadcon cones blc buc blx bux cfix qosubi ints
 """
 
@@ -111,6 +112,9 @@ def _build(scope: Scope, hessian: str | None, cost: str) -> QP | SimplexQP:
     if scope.first_given("cone_M"):
         parts = scope.take("cone_offset"), scope.take("cone_sizes")
         data["cones"] = Cones(scope.take_matrix("cone_M"), *parts)
+        if scope.first_given("cone_kinds"):
+            kinds = scope.take("cone_kinds"), scope.take("cone_alpha", otherwise=np.nan)
+            data["cones"]._of_kinds(*map(arrays.real_array, ("cone_kinds", "cone_alpha"), kinds))
     data["constant"] = 0.0 if cost == "f" else scope.take_number("r", 0.0)
     if hessian == "Q":
         return _from_report(scope, P, q, rows, data)

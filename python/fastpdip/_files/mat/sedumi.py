@@ -27,7 +27,7 @@ def _sizes(K: Scope, field: str) -> Any:
 def problem_of(scope: Scope, K: Scope) -> QP:
     for field, kind in _UNSUPPORTED.items():
         if len(_sizes(K, field)):
-            raise ValueError(f"K.{field}: {kind} are not supported")
+            raise ValueError(f"K.{field}: {kind} are not read from this layout")
     c = arrays.vector("c", scope.take("c"), Axis())
     free, nonnegative, plain, rotated = (_sizes(K, field) for field in "flqr")
     n, sizes, first = len(c), np.r_[plain, rotated], free.sum() + nonnegative.sum()
