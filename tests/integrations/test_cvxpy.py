@@ -104,15 +104,13 @@ def test_a_quadratic_objective_with_cones_by_name_has_clarabels_duals():
     assert answer(solver="FASTPDIP") == pytest.approx(right, abs=1e-4)
 
 
-def test_the_solver_keeps_its_settings_and_refuses_other_cones():
+def test_the_solver_keeps_its_settings():
     x, solver = cp.Variable(30), FastPDIP(max_iter=1, method="mehrotra")
     assert repr(solver) == "FastPDIP(max_iter=1, method='mehrotra')"
     problem = cp.Problem(cp.Minimize(cp.norm(x - MEAN) + cp.norm1(x)))
     with pytest.warns(UserWarning, match="inaccurate"):
         problem.solve(solver=solver)
     assert problem.status == "user_limit"
-    with pytest.raises(cp.SolverError):
-        cp.Problem(cp.Minimize(cp.sum(cp.exp(x)))).solve(solver=FastPDIP())
 
 
 def test_a_cone_with_an_infinite_limit_is_no_constraint():
@@ -161,8 +159,8 @@ def test_a_problem_and_a_solver_can_be_sent_to_a_worker():
 
 
 def test_a_refusal_names_what_the_model_needs():
-    x, X = cp.Variable(), cp.Variable((2, 2), PSD=True)
-    for objective, words in (cp.exp(x), "ExpCone"), (cp.trace(X), "PSD"):
+    x, X = cp.Variable(integer=True), cp.Variable((2, 2), PSD=True)
+    for objective, words in (cp.abs(x), "integer"), (cp.trace(X), "PSD"):
         with pytest.raises(cp.SolverError, match=words):
             cp.Problem(cp.Minimize(objective)).solve(solver=FastPDIP())
 
@@ -185,3 +183,41 @@ def test_optimal_inaccurate_is_only_for_an_answer_that_nearly_passes():
             failures += "nothing near an answer" in str(error)
         assert far.status != "optimal_inaccurate"
     assert failures > 0
+
+
+def curved_model(name):
+    rng, x, t = np.random.default_rng(0), cp.Variable(6), cp.Variable(6)
+    A, c, total = rng.random((9, 6)), rng.normal(size=6), cp.sum(x) == 1
+    objective, constraints = {
+        "logarithms": lambda: (-cp.sum(cp.log(A @ x)), [total, x >= 0]),
+        "entropy": lambda: (20 * c @ x - cp.sum(cp.entr(x)), [total]),
+        "log_sum_exp": lambda: (c @ x, [cp.log_sum_exp(A @ x) <= 3, cp.norm(x) <= 4]),
+        "ExpCone": lambda: (cp.sum(t) + c @ x, [cp.ExpCone(x, np.full(6, 2), t), total]),
+        "PowCone3D": lambda: (cp.sum(t) + c @ x, [cp.PowCone3D(t, A[0], x, A[1] / 2 + 0.2), total]),
+        "PowConeND": lambda: (-t[0], [cp.PowConeND(x, t[0], A[0] / A[0].sum()), total, t[1:] == 0]),
+    }[name]()
+    return cp.Problem(cp.Minimize(objective), constraints)
+
+
+@pytest.mark.parametrize(
+    "name", ["logarithms", "entropy", "log_sum_exp", "ExpCone", "PowCone3D", "PowConeND"]
+)
+def test_exponential_and_power_cones_agree_with_clarabel(name):
+    def solved(**options):
+        problem = curved_model(name)
+        problem.solve(**options)
+        duals = [each.dual_value for each in problem.constraints]
+        parts = [part for dual in duals for part in (dual if isinstance(dual, list) else [dual])]
+        return problem, np.concatenate([np.ravel(part) for part in parts])
+
+    (ours, duals), (theirs, right) = solved(solver=FastPDIP()), solved(solver="CLARABEL")
+    assert ours.status == "optimal"
+    assert ours.value == pytest.approx(theirs.solution.opt_val, rel=1e-6)
+    assert duals == pytest.approx(right, rel=1e-3, abs=1e-3)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_probability_that_underflows_is_not_negative(seed):
+    x, costs = cp.Variable(50), 300 * np.random.default_rng(seed).random(50)
+    problem = cp.Problem(cp.Minimize(costs @ x - cp.sum(cp.entr(x))), [cp.sum(x) == 1])
+    assert problem.solve(solver=FastPDIP()) == pytest.approx(-np.log(np.exp(-costs).sum()))

@@ -177,6 +177,13 @@ def test_torch_gradients_of_multipliers_and_through_cones(torch):
     ball = fastpdip.Cones.norm(np.eye(N), 0.5)
     assert answers(*tensors, cones=ball)[:N].norm().item() == pytest.approx(0.5)
     assert torch.autograd.gradcheck(lambda *data: answers(*data, cones=ball), tensors)
+    most = answers(*tensors)[:N].max(0)
+    rows = np.outer([1, 0, 0], np.eye(N)[most.indices])
+    curve = fastpdip.Cones.exponential(rows, [0.01 - most.values.item(), 1, 1])
+    assert answers(*tensors, cones=curve)[most.indices].item() == pytest.approx(
+        most.values.item() - 0.01
+    )
+    assert torch.autograd.gradcheck(lambda *data: answers(*data, cones=curve), tensors)
 
 
 def test_torch_transforms_and_second_derivatives(torch):

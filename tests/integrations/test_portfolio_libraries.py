@@ -1,15 +1,17 @@
-"""skfolio and PyPortfolioOpt, by solver name, against Clarabel.
+"""skfolio, PyPortfolioOpt and Riskfolio-Lib, by solver name, against Clarabel.
 
 skfolio replaces the `cvxpy` package with `cvxpy-base`, so these need an environment of their own.
 """
 
 import numpy as np
+import pandas as pd
 import pytest
 
 skfolio = pytest.importorskip("skfolio")
 pypfopt = pytest.importorskip("pypfopt")
+riskfolio = pytest.importorskip("riskfolio")
 
-from skfolio.optimization import MeanRisk, ObjectiveFunction  # noqa: E402
+from skfolio.optimization import MeanRisk, ObjectiveFunction, RiskBudgeting  # noqa: E402
 
 from fastpdip.integrations.cvxpy import register  # noqa: E402
 
@@ -65,3 +67,42 @@ def test_pyportfolioopt(call):
 
     right = weights(solver="CLARABEL", solver_options={"tol_gap_abs": 1e-10, "tol_gap_rel": 1e-10})
     assert weights(solver="FASTPDIP") == pytest.approx(right, abs=1e-5)
+
+
+def skfolio_models():
+    """Each risk measure that needs no semidefinite cone, in each kind of model."""
+    for risk in (each for each in skfolio.RiskMeasure if not each.is_annualized):
+        yield pytest.param(RiskBudgeting, {"risk_measure": risk}, id=f"budgets-{risk.name}")
+        for goal in "MINIMIZE_RISK", "MAXIMIZE_UTILITY", "MAXIMIZE_RATIO":
+            options = {"risk_measure": risk, "objective_function": ObjectiveFunction[goal]}
+            yield pytest.param(MeanRisk, options, id=f"{goal}-{risk.name}")
+
+
+@pytest.mark.parametrize(("model", "options"), list(skfolio_models()))
+@pytest.mark.filterwarnings("ignore:Solution may be inaccurate")
+def test_each_skfolio_model_agrees_with_its_default_solver(model, options):
+    returns = RETURNS[:120, :12] + 1e-3
+    ours = model(solver=register(), save_problem=True, **options).fit(returns)
+    theirs = model(save_problem=True, **options).fit(returns)
+    assert ours.problem_.status == "optimal"
+    assert ours.problem_.value == pytest.approx(theirs.problem_.value, rel=1e-4, abs=1e-7)
+    assert ours.weights_ == pytest.approx(theirs.weights_, abs=2e-3)
+
+
+@pytest.mark.parametrize("model", ["MinRisk", "Sharpe", "Kelly", "parity"])
+@pytest.mark.parametrize("risk", ["MV", "CVaR", "EVaR", "RLVaR", "EDaR", "RLDaR"])
+@pytest.mark.filterwarnings("ignore")  # Riskfolio-Lib's own
+def test_riskfolio(risk, model):
+    def weights(solver):
+        portfolio = riskfolio.Portfolio(returns=pd.DataFrame(RETURNS[:120, :12] + 1e-3))
+        portfolio.assets_stats()
+        portfolio.solvers = [solver]
+        if model == "parity":
+            return portfolio.rp_optimization(rm=risk)
+        options = {"obj": "Utility", "kelly": "exact"} if model == "Kelly" else {"obj": model}
+        return portfolio.optimization(rm=risk, **options)
+
+    ours, theirs = weights(register()).to_numpy(), weights("CLARABEL")
+    assert ours.sum() == pytest.approx(1)
+    if theirs is not None:  # Clarabel fails on some power cones
+        assert ours == pytest.approx(theirs.to_numpy(), abs=2e-3)

@@ -10,7 +10,7 @@ import numpy as np
 
 try:
     from cvxpy import settings as keys
-    from cvxpy.constraints import SOC, NonNeg, Zero
+    from cvxpy.constraints import SOC, ExpCone, NonNeg, PowCone3D, Zero
     from cvxpy.error import SolverError
     from cvxpy.reductions.solution import Solution, failure_solution
     from cvxpy.reductions.solvers import defines
@@ -57,7 +57,8 @@ class FastPDIP(ConicSolver):  # type: ignore[misc]
     """
 
     BOUNDED_VARIABLES = True
-    SUPPORTED_CONSTRAINTS = [Zero, NonNeg, SOC]  # noqa: RUF012
+    SUPPORTED_CONSTRAINTS = [Zero, NonNeg, SOC, ExpCone, PowCone3D]  # noqa: RUF012
+    EXP_CONE_ORDER = [0, 1, 2]  # noqa: RUF012
 
     def __init__(self, **settings: Any) -> None:
         super().__init__()
@@ -176,15 +177,18 @@ def _rows(matrix: Any, first: int, end: int, sign: float = 1) -> Packed | None:
     return "sparse", *indices, values, end - first, columns, False
 
 
-def _cones(M: Any, offset: Any, sizes: Any) -> Packed:
+def _cones(M: Any, offset: Any, dims: Any) -> Packed:
     """A cone with an infinite limit becomes |0| <= 1, so that its multipliers keep their place."""
+    counts = len(dims.soc), dims.exp, len(dims.p3d)
+    kinds = np.repeat(np.arange(3, dtype=np.uint8), counts)
+    sizes = np.r_[dims.soc, [3] * sum(counts[1:])].astype(np.int64)
     starts = np.cumsum(sizes) - sizes
-    has_no_limit = offset[starts] == np.inf
+    has_no_limit = offset[starts + 2 * (kinds == 1)] == np.inf
     if has_no_limit.any():
         is_idle = np.repeat(has_no_limit, sizes)
-        M[3][is_idle[M[2]]] = offset[is_idle] = 0
+        M[3][is_idle[M[2]]] = offset[is_idle] = kinds[has_no_limit] = 0
         offset[starts[has_no_limit]] = 1
-    return M, offset, sizes
+    return M, offset, sizes, kinds, np.r_[np.zeros(sum(counts[:2])), dims.p3d]
 
 
 def _pack(data: dict[str, Any]) -> Packed:
@@ -194,9 +198,7 @@ def _pack(data: dict[str, Any]) -> Packed:
     P = _rows(data[keys.P].tocsc(), 0, len(q)) if data.get(keys.P) is not None else None
     lb, ub = (data.get(key) for key in (keys.LOWER_BOUNDS, keys.UPPER_BOUNDS))
     bounds = (side if side is None else np.array(side, float) for side in (lb, ub))
-    cones = (
-        [_cones(_rows(A, m, len(b), -1), b[m:], np.array(dims.soc, np.int64))] if dims.soc else []
-    )
+    cones = [_cones(_rows(A, m, len(b), -1), b[m:], dims)] if m < len(b) else []
     return (
         P,
         np.array(q, float),
