@@ -114,7 +114,7 @@ TEST(a_point_is_the_shadow_of_its_shadow) {
 TEST(the_scaling_maps_z_and_the_shadow_of_s) {
   on_each_interior_pair([](const Nonsymmetric& kind, const Triple& s, const Triple& z, auto&&...) {
     Eigen::Matrix3d R = BarrierScaling().update(kind, s, z);
-    orthogonalise_columns(R);
+    orthogonalise_columns(&R, 1);
     CHECK(Eigen::Matrix3d(R.transpose() * R).isDiagonal(1e-14));
     CHECK((R * R.transpose() * z).isApprox(s, 1e-10));
     CHECK((R * R.transpose() * shadow_of(kind, s)).isApprox(kind.shadow(z), 1e-5));

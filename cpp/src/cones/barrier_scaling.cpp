@@ -75,21 +75,30 @@ Triple BarrierScaling::correction(double centre, const Triple& ds, const Triple&
   return centre * shadow_of_z_ + frame_ * (factor_ * (factor_.transpose() * third)) / 2;
 }
 
-void orthogonalise_columns(Eigen::Matrix3d& R) {
+// Each rotation waits for the last one's roots and divisions, so several matrices go side by side.
+void orthogonalise_columns(Eigen::Matrix3d* factors, int count) {
+  using Lanes = Eigen::Array<double, kFactorsAtOnce, 1>;
+  Eigen::Array<double, kFactorsAtOnce, 9> R;
+  for (int lane = 0; lane < kFactorsAtOnce; ++lane) R.row(lane) = factors[lane % count].reshaped();
+  const auto dot = [&R](int a, int b) -> Lanes {
+    return R.col(a) * R.col(b) + R.col(a + 1) * R.col(b + 1) + R.col(a + 2) * R.col(b + 2);
+  };
   for (int k = 0, settled = 0; settled < 3 && k < kMostRootSteps; ++k) {
-    const Triple a = R.col(k % 3), b = R.col((k + 1) % 3);
-    const double aa = a.squaredNorm(), bb = b.squaredNorm(), ab = a.dot(b), half = (bb - aa) / 2;
+    const int a = 3 * (k % 3), b = 3 * ((k + 1) % 3);
+    const Lanes aa = dot(a, a), bb = dot(b, b), ab = dot(a, b), half = (bb - aa) / 2;
     ++settled;
-    if (!(ab * ab > 16 * kEpsilon * kEpsilon * aa * bb)) continue;
-    double tangent = ab / (2 * half), cosine = 1;
-    if (!(tangent * tangent < kEpsilon)) {
-      tangent = ab / (half + std::copysign(std::sqrt(half * half + ab * ab), half));
-      cosine = 1 / std::sqrt(1 + tangent * tangent);
+    if (!(ab.square() > 16 * kEpsilon * kEpsilon * aa * bb).any()) continue;
+    const Lanes root = (half.square() + ab.square()).sqrt() + kTiny,
+                tangent = ab / (half + (half < 0).select(-root, root)),
+                cosine = (1 + tangent.square()).sqrt().inverse();
+    for (int i = 0; i < 3; ++i) {
+      const Lanes first = R.col(a + i);
+      R.col(a + i) = cosine * (first - tangent * R.col(b + i));
+      R.col(b + i) = cosine * (R.col(b + i) + tangent * first);
     }
-    R.col(k % 3) = cosine * (a - tangent * b);
-    R.col((k + 1) % 3) = cosine * (b + tangent * a);
     settled = 1;
   }
+  for (int lane = 0; lane < count; ++lane) factors[lane].reshaped() = R.row(lane).transpose();
 }
 
 }  // namespace fastpdip::detail

@@ -35,8 +35,10 @@ class BarrierScaling {
   Triple shadow_of_z_;
 };
 
-/// Makes R's columns orthogonal and keeps RR', by Jacobi's rotations. Their directions and squared
-/// lengths are then its eigenvectors and eigenvalues, the small ones to full relative accuracy.
-void orthogonalise_columns(Eigen::Matrix3d& R);
+constexpr int kFactorsAtOnce = 8;
+/// For up to that many factors R, makes the columns orthogonal and keeps RR', by Jacobi's
+/// rotations. Their directions and squared lengths are then its eigenvectors and eigenvalues, the
+/// small ones to full relative accuracy.
+void orthogonalise_columns(Eigen::Matrix3d* factors, int count);
 
 }  // namespace fastpdip::detail

@@ -68,25 +68,33 @@ double ConeScaling::rate_of_exit(int k, bool is_dual, const double* piece, const
 }
 
 void ConeScaling::update(const Vector& s, const Vector& z) {
-  cones_.for_each(
-      [&](int k) {
-        const auto primal = cones_.piece(s, k), dual = cones_.piece(z, k);
-        if (is_nonsymmetric(k)) {
-          orthogonalise_columns(axes_[k] = barriers_[k].update(*kinds_[k], primal, dual));
-          cones_.piece(eigenvalues_, k) = axes_[k].colwise().squaredNorm();
-          axes_[k].colwise().normalize();
-          return;
+  parallel_ranges(
+      cones_.parts(Cones::Pass::with_logarithms), cones_.count(), [&](int, int begin, int end) {
+        for (int k = begin; k < end;) {
+          const int first = k;
+          for (; k < std::min(end, first + kFactorsAtOnce) && is_nonsymmetric(k); ++k) {
+            axes_[k] = barriers_[k].update(*kinds_[k], cones_.piece(s, k), cones_.piece(z, k));
+          }
+          if (k > first) orthogonalise_columns(&axes_[first], k - first);
+          for (int each = first; each < k; ++each) {
+            const Triple values = axes_[each].colwise().squaredNorm();
+            cones_.piece(eigenvalues_, each) = values;
+            axes_[each] *= values.cwiseSqrt().cwiseInverse().asDiagonal();
+          }
+          if (k == first) update_second_order(k++, s, z);
         }
-        const double s_root = root_determinant(primal), z_root = root_determinant(dual);
-        const double twice_gamma =
-            std::sqrt(2 + 2 * std::max(1.0, primal.dot(dual) / (s_root * z_root)));
-        auto w = cones_.piece(w_, k);
-        w = (primal / s_root - dual / z_root) / twice_gamma;
-        w[0] = std::sqrt(1 + w.tail(w.size() - 1).squaredNorm());
-        eta_[k] = std::sqrt(s_root / z_root);
-        decompose(k);
-      },
-      Cones::Pass::with_logarithms);
+      });
+}
+
+void ConeScaling::update_second_order(int k, const Vector& s, const Vector& z) {
+  const auto primal = cones_.piece(s, k), dual = cones_.piece(z, k);
+  const double s_root = root_determinant(primal), z_root = root_determinant(dual);
+  const double twice_gamma = std::sqrt(2 + 2 * std::max(1.0, primal.dot(dual) / (s_root * z_root)));
+  auto w = cones_.piece(w_, k);
+  w = (primal / s_root - dual / z_root) / twice_gamma;
+  w[0] = std::sqrt(1 + w.tail(w.size() - 1).squaredNorm());
+  eta_[k] = std::sqrt(s_root / z_root);
+  decompose(k);
 }
 
 void ConeScaling::set(int k, double weight) {

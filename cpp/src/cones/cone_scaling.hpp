@@ -90,6 +90,7 @@ class ConeScaling {
   }
 
  private:
+  void update_second_order(int k, const Vector& s, const Vector& z);
   void decompose(int k);
   void multiply_by_w(int k, bool inverse, double* piece) const;
   void reflect(int k, double* piece) const {

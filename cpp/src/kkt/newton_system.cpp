@@ -72,12 +72,12 @@ Outcome NewtonSystem::solve(const Vector& dual, const Vector& primal, Accuracy a
 
 void NewtonSystem::aim_cones(const Iterate& iterate, double centre, double trust,
                              const Iterate* predictor) {
-  if (model_.cones.count() == 0) return;
+  cone_shift_ = -iterate.cone_s;
+  if (model_.cones.count() == 0 || centre == 0) return;
   const Vector none = Vector::Zero(model_.cones.rows());
-  cone_shift_ = scaling_.correction(
-                    iterate.cone_z(model_), centre, predictor != nullptr ? predictor->cone_s : none,
-                    predictor != nullptr ? Vector(trust * predictor->cone_z(model_)) : none) -
-                iterate.cone_s;
+  cone_shift_ += scaling_.correction(
+      iterate.cone_z(model_), centre, predictor != nullptr ? predictor->cone_s : none,
+      predictor != nullptr ? Vector(trust * predictor->cone_z(model_)) : none);
 }
 
 // Sets ds and dz from dx. Returns the largest rates at which an s and a z fall, relative to their
