@@ -49,8 +49,8 @@ struct KroneckerSum {
 
   /// The labels that make each row of X a group.
   std::vector<std::int64_t> rows() const {
-    std::vector<std::int64_t> labels;
-    for (Eigen::Index i = 0; i < L.rows() * order; ++i) labels.push_back(i / order);
+    std::vector<std::int64_t> labels(L.rows() * order);
+    for (Eigen::Index i = 0; i < L.rows() * order; ++i) labels[i] = i / order;
     return labels;
   }
 

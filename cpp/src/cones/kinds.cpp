@@ -39,8 +39,9 @@ class Rotated final : public ConeKind {
   // It is the same cone with p times k and m over k.
   Vector scales_for(const Piece& sizes) const override {
     Vector boosts = Vector::Ones(sizes.size());
-    if (sizes[0] > 0 && sizes[1] > 0)
+    if (sizes[0] > 0 && sizes[1] > 0) {
       boosts[0] = nearest_power_of_two(std::sqrt(sizes[1] / sizes[0]));
+    }
     boosts[1] = 1 / boosts[0];
     return ConeKind::scales_for(sizes.cwiseProduct(boosts)).cwiseProduct(boosts);
   }

@@ -76,8 +76,9 @@ class Power final : public Nonsymmetric {
     constexpr double kWidest = 150;
     const Triple point = (s - z) / (largest(s - z) + kTiny);
     const double w = std::abs(point[2]), sign = side(point);
-    if (w <= kEpsilon * kEpsilon)
+    if (w <= kEpsilon * kEpsilon) {
       return ConeFace::on_axes(s - z, {point[0] > 0, point[1] > 0, point[0] > 0});
+    }
     Triple primal, dual;
     const auto equation = [&](double x) {
       const double odds = std::exp(x), share = odds / (1 + odds), rest = 1 / (1 + odds);

@@ -99,8 +99,9 @@ SharedKind read_kind(const core::ConesView& view, int k, std::int64_t size) {
   }
   if (type == ConeType::exponential) return exponential_cone();
   const double alpha = entry(view.alpha, kNaN);
-  if (!(alpha > 0 && alpha < 1))
+  if (!(alpha > 0 && alpha < 1)) {
     refuse("cones.alpha", "entry ", k, " is ", alpha, ", not strictly between 0 and 1");
+  }
   return power_cone(alpha);
 }
 
@@ -113,8 +114,9 @@ void read_cones(const core::ConesView& view, Problem& problem) {
   std::vector<std::int64_t> sizes(view.sizes.data, view.sizes.data + view.sizes.size);
   if (sizes.empty() && rows > 0) {
     const bool has_triples = view.kinds.size > 0 && view.kinds.data[0] != ConeType::second_order;
-    if (has_triples && rows % 3 != 0)
+    if (has_triples && rows % 3 != 0) {
       refuse("cones.M", "has ", rows, " rows, which is not a multiple of three");
+    }
     sizes.assign(has_triples ? rows / 3 : 1, has_triples ? 3 : rows);
   }
   if (view.kinds.size > 1 && view.kinds.size != length(sizes)) {

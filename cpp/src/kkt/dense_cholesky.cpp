@@ -67,8 +67,9 @@ void DenseCholesky::add_small_cone(int k) {
   for (int j = length(columns) - 1; j >= 0; --j) {
     cones_->write_in(Basis::eigenvectors, k, rows.col(j).data());
     const Triple weighted = weights.cwiseProduct(rows.col(j));
-    for (int i = j; i < length(columns); ++i)
+    for (int i = j; i < length(columns); ++i) {
       factor_(columns[i], columns[j]) += weighted.dot(rows.col(i));
+    }
   }
 }
 

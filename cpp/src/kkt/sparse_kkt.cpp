@@ -188,8 +188,9 @@ void SparseKkt::change_cone_rows(bool is_back) {
     if (!is_back) eliminate(k, piece);
     for (int i = size - 1; i >= 0; --i) {
       own[is_back ? order[i] : i] = piece[i];
-      for (int j = 0; j < i && is_back; ++j)
+      for (int j = 0; j < i && is_back; ++j) {
         piece[j] -= multiples_[cones.starts[k] + i][j] * piece[i];
+      }
     }
   });
 }

@@ -65,7 +65,7 @@ Quality Incumbent::keep_if_best(Solution& point, const Quality& quality, Source 
 
 Quality Incumbent::judge(Solution& point) {
   if (route_.size() > 0) point = route_.restore(&Reduction::restore, std::move(point));
-  return optimality_->judge(point);
+  return optimality_->judge(point);  // NOLINT(bugprone-unchecked-optional-access): never empty
 }
 
 Quality Incumbent::offer(Solution& point, Source source) {

@@ -32,8 +32,9 @@ std::vector<Demand> demands_of_rows(const Presolve& presolve, const Vector& size
     const double g = kind->height(sizes[p], sizes[r]).value;
     if (is_named[t] != 0 && is_named[p] == 0 && is_named[r] == 0) demands[t].exactly = g;
     demands[p].exactly = sizes[p] * std::pow(sizes[t] / g, 1 / kind->theta);
-    if (is_named[p] == 0)
+    if (is_named[p] == 0) {
       demands[r].exactly = sizes[r] * std::pow(sizes[t] / g, 1 / (1 - kind->theta));
+    }
   }
   return demands;
 }

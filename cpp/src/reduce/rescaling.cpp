@@ -113,14 +113,16 @@ Vector row_sizes(const Problem& problem, const Vector& origin, const Vector& siz
 void scale_rows(const Problem& problem, Scaling& scaling) {
   const Vector rows = row_sizes(problem, scaling.origin, scaling.column);
   for (int i = 0; i < problem.linear_rows(); ++i) {
-    if (scaling.parts.of_row[i] >= 0 && rows[i] > 0)
+    if (scaling.parts.of_row[i] >= 0 && rows[i] > 0) {
       scaling.row[i] = nearest_power_of_two(1 / rows[i]);
+    }
   }
   for (int k = 0; k < problem.cones.count(); ++k) {
     if (scaling.parts.of_row[problem.cones.row(k)] < 0) continue;
     const auto sizes = problem.cones.rows_of(rows, k);
-    if (!sizes.isZero(0))
+    if (!sizes.isZero(0)) {
       problem.cones.rows_of(scaling.row, k) = problem.cones.kind(k).scales_for(sizes);
+    }
   }
 }
 

@@ -24,7 +24,8 @@ def updated(old: SimplexQP | QP, changes: dict[str, Any]) -> tuple[SimplexQP | Q
     """
     data = {name: _as_first_written(old, name) for name in old._FIELDS}
     kept = [name for name, value in data.items() if name not in changes and _has_places(value)]
-    if isinstance(old, SimplexQP) and is_table(q := changes.get("q")) and np.size(q) == len(old.q):
+    q: Any = changes.get("q")
+    if isinstance(old, SimplexQP) and is_table(q) and np.size(q) == len(old.q):
         data["groups"] = old.groups  # so that a table does not make its rows the groups
     start = copy.copy(old)
     bound_axes = {id(axis) for name in kept for axis in _axes_of(old, name) if axis}

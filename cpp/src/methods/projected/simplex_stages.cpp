@@ -137,8 +137,9 @@ bool SimplexStages::descend(Rounds& method, double work_limit, Incumbent& incumb
         point_.terms < problem_.curvature * std::pow(kNearBound * problem_.extent, 2);
     if (has_vanished && !point_.quality.passes() && snap_to_bounds()) std::swap(point_, snapped_);
     budget.end_iteration(point_.quality, true);
-    if (incumbent.wants_early(point_.quality.gap / point_.terms) && offer(incumbent).passes())
+    if (incumbent.wants_early(point_.quality.gap / point_.terms) && offer(incumbent).passes()) {
       return true;
+    }
     const bool is_stuck =
         point_.variable == before && point_.quality.gap == gap_before && !point_.quality.passes();
     if (point_.quality.gap == 0 || is_stuck) break;
@@ -208,8 +209,9 @@ bool SimplexStages::run_block_descent(Incumbent& incumbent, Budget& budget) {
     block_descent_.sweep(point_, round_work);
     measure();
     budget.end_iteration(point_.quality, true);
-    if (incumbent.wants_early(point_.quality.gap / point_.terms) && offer(incumbent).passes())
+    if (incumbent.wants_early(point_.quality.gap / point_.terms) && offer(incumbent).passes()) {
       return true;
+    }
     const double last_setup = std::exchange(setup, exchange_setup_cost());
     pays = kLeastGain * point_.quality.gap < last_gap || last_setup - setup > round_work;
   }
