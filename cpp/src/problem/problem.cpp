@@ -31,10 +31,14 @@ void copy_dense_rows(const core::DenseView& view, int first, Problem& problem) {
 
 const Matrix& Problem::dense_rows() const {
   if (stores_dense_rows()) return dense;
-  dense.setZero(variables(), rows());
-  for (int j = 0; j < variables(); ++j) {
-    visit_column(j, [&](int i, double value) { dense(j, i) = value; });
-  }
+  dense.resize(variables(), rows());
+  prefer_huge_pages(dense.data(), sizeof(double) * dense.size());
+  parallel_ranges(parts_of_pass(dense.size()), variables(), [&](int, int begin, int end) {
+    dense.middleRows(begin, end - begin).setZero();
+    for (int j = begin; j < end; ++j) {
+      visit_column(j, [&](int i, double value) { dense(j, i) = value; });
+    }
+  });
   dense_peak = largest(dense);
   return dense;
 }
