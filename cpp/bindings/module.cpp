@@ -12,6 +12,7 @@
 #include "result_object.hpp"
 #include "sensitivity.hpp"
 #include "settings.hpp"
+#include "terms.hpp"
 
 namespace fastpdip::python {
 namespace {
@@ -142,6 +143,20 @@ py::tuple solve_ls_rows(const py::tuple& data, py::handle s,
   return collector.finish();
 }
 
+py::tuple solve_smooth(const py::tuple& data, const py::list& packed_terms, py::handle x0,
+                       const py::dict& keywords) {
+  const core::ProblemView problem = problem_view(data);
+  const py::dict kept;
+  std::vector<core::TermView> terms;
+  for (const py::handle each : packed_terms) {
+    terms.push_back(term_view(each.cast<py::tuple>(), kept));
+  }
+  const core::VectorView start = vector_view<double>(x0);
+  const Settings settings = read_settings(keywords);
+  return result_tuple(
+      without_gil([&] { return core::solve_smooth(problem, terms, start, settings); }));
+}
+
 py::list solve_each(const py::list& data, const py::dict& keywords, py::handle progress) {
   std::vector<core::ProblemView> problems;
   problems.reserve(data.size());
@@ -209,6 +224,7 @@ PYBIND11_MODULE(_core, module) {
   module.def("solve_rows", solve_rows);
   module.def("solve_ls", solve_ls);
   module.def("solve_ls_rows", solve_ls_rows);
+  module.def("solve_smooth", solve_smooth);
   module.def("solve_each", solve_each);
   module.def("require_optimal", require_optimal);
   module.def("solve_stack", solve_stack);

@@ -101,5 +101,25 @@ TEST(the_callback_stops_a_solve_and_the_table_can_be_redirected) {
   CHECK(result.status == Status::stopped && result.history.size() == 2 && lines == 4);
 }
 
+// On a simplex, -w'log(x) is least at x in proportion to w, and the entropy at x in proportion to
+// the prior.
+TEST(each_smooth_term_reaches_its_closed_form) {
+  const SimplexQP simplex{MatrixXd::Zero(3, 3), VectorXd::Zero(3)};
+  const Eigen::Vector3d w(1, 2, 5);
+  const Smooth own{[&](const VectorXd& x) { return -w.dot(x.array().log().matrix()); },
+                   [&](const VectorXd& x) { return VectorXd(-w.cwiseQuotient(x)); },
+                   [&](const VectorXd& x) {
+                     return Hessian(MatrixXd(w.cwiseQuotient(x.cwiseAbs2()).asDiagonal()));
+                   }};
+  const std::vector<Term> terms{Log{{}, {}, w}, Log{MatrixXd::Identity(3, 3), {}, w}, Entropy{w},
+                                own};
+  for (const Term& term : terms) {
+    const Result result = solve_smooth(simplex, {term});
+    CHECK(reaches(result, w / 8) && result.gap < 1e-8);
+  }
+  CHECK(solve_smooth(simplex, {Log{MatrixXd::Zero(1, 3)}}).status == Status::infeasible);
+  CHECK(check::throws("prior", [&] { solve_smooth(simplex, {Entropy{-1.0}}); }));
+}
+
 }  // namespace
 }  // namespace solve_test

@@ -105,6 +105,10 @@ FASTPDIP_API Result solve_ls(const FitView& fit, VectorView s, const Settings& s
 FASTPDIP_API void solve_ls(const FitView& fit, const DenseView& s, const Settings& settings,
                            const Collector& collect, const Progress& progress = {});
 
+/// Minimises the problem's objective plus the terms. `x0` is a warm start, or empty.
+FASTPDIP_API Result solve_smooth(const ProblemView& problem, const std::vector<TermView>& terms,
+                                 VectorView x0, const Settings& settings);
+
 /// How far apart consecutive problems' data lie, in doubles; 0 where all share one. For a simplex
 /// problem, `hessian` is Q and `b` the totals.
 struct Strides {

@@ -1,5 +1,5 @@
-// The C++ interface: solve, solve_ls, verify, Solver and solve_many. Bad input throws; see
-// errors.hpp.
+// The C++ interface: solve, solve_ls, solve_smooth, verify, Solver and solve_many. Bad input
+// throws; see errors.hpp.
 #pragma once
 
 #include <utility>
@@ -11,6 +11,7 @@
 #include "fastpdip/errors.hpp"
 #include "fastpdip/problems.hpp"
 #include "fastpdip/sensitivity.hpp"
+#include "fastpdip/terms.hpp"
 
 namespace fastpdip {
 
@@ -87,6 +88,18 @@ inline std::vector<Result> solve_many_ls(const LeastSquares& fit, const DenseMat
   std::vector<Result> results(s.rows());
   core::solve_ls(fit.view(), views::of(s), settings, views::into(results));
   return results;
+}
+
+/// Minimises the problem's objective plus the terms. `x0` is a warm start.
+template <class Problem>
+Result solve_smooth(const Problem& problem, const std::vector<Term>& terms,
+                    const Settings& settings = {}, const Eigen::VectorXd& x0 = {}) {
+  std::vector<core::TermView> each;
+  each.reserve(terms.size());
+  for (const Term& term : terms) {
+    each.push_back(std::visit([](const auto& own) { return own.view(); }, term));
+  }
+  return views::to_result(core::solve_smooth(problem.view(), each, views::of(x0), settings));
 }
 
 /// The test behind every status, for any solver's answer. It reads x and the multipliers of

@@ -102,6 +102,27 @@ struct FitView {
   QpView constraints;
 };
 
+/// -sum of weights log(Mx + offset). An absent M is the identity.
+struct LogView {
+  MatrixView M;
+  VectorView offset, weights;  ///< 0 and 1 where absent
+};
+
+/// weight times the sum of x log(x / prior), with x >= 0.
+struct EntropyView {
+  VectorView prior;  ///< 1 where absent
+  double weight = 1;
+};
+
+/// A convex function. What `jac` and `hess` return must last until their next call.
+struct SmoothView {
+  std::function<double(VectorView x)> fun;  ///< not finite outside its domain
+  std::function<VectorView(VectorView x)> jac;
+  std::function<HessianView(VectorView x)> hess;
+};
+
+using TermView = std::variant<LogView, EntropyView, SmoothView>;
+
 /// New values for some of a problem's data, in full and of the same sizes. Null data are unchanged.
 /// For a simplex problem, `hessian` is Q and `b` the totals.
 struct Changes {

@@ -89,12 +89,10 @@ void report_findings(const Problem& problem, const Findings& findings, bool conv
   result.convexity_proved = convexity_proved;
   result.message = kStatusWords.at(static_cast<std::size_t>(findings.status)).reason;
   if (!findings.proof.reason.empty()) result.message = findings.proof.reason;
-  if (findings.status == Status::inaccurate) {
+  if (findings.status == Status::inaccurate && findings.proof.reason.empty()) {
     result.message = text(result.message, ", and ", describe(problem, findings.quality));
   }
-  if (!convexity_proved && !has_certificate) {
-    result.message += "; convexity is assumed, not proved";
-  }
+  if (!convexity_proved && !has_certificate) result.message += "; convexity is assumed, not proved";
   result.certificate.reset();
   if (findings.has_point) {
     copy_solution(problem, findings.point, result);
@@ -107,6 +105,8 @@ void report_findings(const Problem& problem, const Findings& findings, bool conv
   clear_point(&problem, result);
   if (!has_certificate) return;
   result.objective = findings.status == Status::infeasible ? kInfinity : -kInfinity;
+  // A search can show that there is no answer without any one certificate.
+  if (findings.proof.certificate.x.size() + findings.proof.certificate.z_lb.size() == 0) return;
   copy_solution(problem, findings.proof.certificate, result.certificate.emplace());
   const Vector& y_lower = findings.proof.certificate.y_lower;
   if (y_lower.size() > 0) {
