@@ -11,6 +11,7 @@ from fastpdip._explain import Explanation, Limit, explain
 from fastpdip._files import read, write
 from fastpdip._input.cones import Cones
 from fastpdip._input.forms import KroneckerSum, LowRank
+from fastpdip._input.terms import Entropy, Log, Smooth
 from fastpdip._problems.generate import generate
 from fastpdip._problems.kinds import QP, SimplexQP
 from fastpdip._result.attempts import Attempt
@@ -24,6 +25,7 @@ from fastpdip._solver.batch import solve_many
 from fastpdip._solver.least_squares import solve_ls
 from fastpdip._solver.once import solve, solve_qp, solve_simplex
 from fastpdip._solver.repeated import Solver
+from fastpdip._solver.smooth import solve_smooth
 from fastpdip._solver.verify import Verdict, verify
 
 __all__ = [
@@ -33,15 +35,18 @@ __all__ = [
     "Certificate",
     "Cones",
     "Derivative",
+    "Entropy",
     "Explanation",
     "Iteration",
     "KroneckerSum",
     "Limit",
+    "Log",
     "LowRank",
     "NonConvexError",
     "Path",
     "Result",
     "SimplexQP",
+    "Smooth",
     "Solver",
     "Status",
     "TooLargeError",
@@ -57,6 +62,7 @@ __all__ = [
     "solve_path",
     "solve_qp",
     "solve_simplex",
+    "solve_smooth",
     "verify",
     "write",
 ]
