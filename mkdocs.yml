@@ -30,6 +30,7 @@ nav:
   - Using it:
       - python.md
       - fitting.md
+      - smooth.md
       - explaining.md
       - settings.md
       - derivatives.md
