@@ -208,6 +208,14 @@ def test_x0_is_needed_only_where_the_start_misses_the_domain():
     assert solve_smooth(simplex(2), narrow, x0=[0.99, 0.01]).x == pytest.approx([0.95, 0.05])
 
 
+def test_the_steps_take_the_method_that_is_asked_for():
+    term = Log(likelihoods())
+    result = solve_smooth(simplex(60), term, method="mehrotra")
+    assert (result.status, result.method) == ("optimal", "mehrotra")
+    with pytest.raises(ValueError, match="method: path-following cannot"):
+        solve_smooth(simplex(60), term, method="path-following")
+
+
 def test_a_warm_start_saves_steps():
     term = Log(likelihoods())
     cold = solve_smooth(simplex(60), term)

@@ -9,6 +9,9 @@ namespace fastpdip::core {
 Result solve_smooth(const ProblemView& problem, const std::vector<TermView>& terms, VectorView x0,
                     const Settings& settings) {
   inspect(settings);
+  if (settings.method == Method::path_following) {
+    detail::refuse("method", "path-following cannot serve smooth terms; use auto or mehrotra");
+  }
   const detail::Runtime runtime(settings);
   detail::Problem checked = detail::check_problem(problem);
   detail::Vector start;
