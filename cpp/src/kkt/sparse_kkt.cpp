@@ -10,6 +10,10 @@ void SparseKkt::factor_small_cone(int k) {
   const Cones& cones = cones_->cones();
   const int size = cones.size(k), first = cones.starts[k];
   double* pivots = &shift_[variables_ + cones.row(k)];
+  if (!is_triangular(k)) {
+    for (int i = 0; i < size; ++i) pivots[i] -= cones_->eigenvalues()[first + i];
+    return;
+  }
   std::array<SmallPiece, ConeScaling::kLargestSmallCone> rows{};
   for (int i = 0; i < size; ++i) {
     SmallPiece axis{};
@@ -30,15 +34,16 @@ void SparseKkt::factor_small_cone(int k) {
 }
 
 void SparseKkt::eliminate(int k, SmallPiece& piece) const {
+  if (!is_triangular(k)) return cones_->write_in(Basis::eigenvectors, k, piece.data());
   const SmallPiece* L = &multiples_[cones_->cones().starts[k]];
   for (int i = 1, size = cones_->cones().size(k); i < size; ++i) {
     for (int j = 0; j < i; ++j) piece[i] -= L[i][j] * piece[j];
   }
 }
 
-// A small cone's rows are multiplied by the inverse of L, which leaves the block D. Its longest row
-// comes last, and so spreads to no other. A large cone takes two more rows and columns for its
-// rank-one terms.
+// A small cone's rows are changed so that its block is diagonal: they are written in its
+// eigenbasis, or multiplied by the inverse of L. A large cone takes two more rows and columns for
+// its rank-one terms.
 template <class Put>
 void SparseKkt::visit_cone_entries(Put put) {
   const Cones& cones = cones_->cones();
@@ -49,7 +54,7 @@ void SparseKkt::visit_cone_entries(Put put) {
       Cones::Pass::with_logarithms);
   for (ConeColumn column : cone_columns_) {
     eliminate(column.cone, column.values);
-    for (int i = column.first + 1; i < cones.size(column.cone); ++i) {
+    for (int i = column.first; i < cones.size(column.cone); ++i) {
       put(variables_ + cones.row(column.cone) + i, column.index, column.values[i]);
     }
   }
@@ -76,6 +81,7 @@ void SparseKkt::order_cone_rows(const SparseMatrix& A) {
     const auto first = row_at_.begin() + cones.starts[k], end = first + cones.size(k);
     const int* own = &entries[cones.row(k)];
     std::iota(first, end, 0);
+    if (!is_triangular(k)) continue;
     std::sort(first, end,
               [own](int a, int b) { return std::pair(own[a], a) < std::pair(own[b], b); });
   }
@@ -86,13 +92,13 @@ void SparseKkt::add_cone_column(int k, int j, SparseMatrix::InnerIterator& entry
   const int size = cones.size(k), top = cones.row(k);
   SmallPiece given{};
   for (; entry && entry.index() < top + size; ++entry) given[entry.index() - top] = entry.value();
-  ConeColumn column{k, j, size, {}};
+  ConeColumn column{k, j, is_triangular(k) ? size : 0, {}};
   for (int i = 0; i < size; ++i) {
     column.values[i] = given[row_at_[cones.starts[k] + i]];
     if (column.values[i] != 0) column.first = std::min(column.first, i);
     if (i >= column.first) lower_.insertBack(variables_ + top + i, j) = column.values[i];
   }
-  if (column.first + 1 < size) cone_columns_.push_back(column);
+  if (!is_triangular(k) || column.first + 1 < size) cone_columns_.push_back(column);
 }
 
 void SparseKkt::assemble(const SparseSplit& H, const SparseMatrix& A) {
@@ -175,14 +181,16 @@ bool SparseKkt::factor(const Vector& diagonal) {
   return ldl_->factor(shift_);
 }
 
-// Multiplies the small cones' part of `work_` by the inverse of L, or on the way back by that of
-// L'.
+// Changes the small cones' part of `work_` as their rows were, or on the way back by the transpose.
 void SparseKkt::change_cone_rows(bool is_back) {
   const Cones& cones = cones_->cones();
   cones.for_each([&](int k) {
     if (!cones_->is_small(k)) return;
     const int size = cones.size(k), *order = &row_at_[cones.starts[k]];
     double* own = &work_[variables_ + cones.row(k)];
+    if (!is_triangular(k)) {
+      return cones_->write_in(is_back ? Basis::rows : Basis::eigenvectors, k, own);
+    }
     SmallPiece piece{};
     for (int i = 0; i < size; ++i) piece[i] = own[is_back ? i : order[i]];
     if (!is_back) eliminate(k, piece);

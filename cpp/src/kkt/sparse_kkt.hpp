@@ -39,6 +39,10 @@ class SparseKkt final : public Factorization {
     SmallPiece values;
   };
 
+  /// With L, a cone's longest row comes last and spreads to no other, which saves much fill where
+  /// that row is dense. But L is not orthogonal, and with it degenerate second-order problems
+  /// creep.
+  bool is_triangular(int k) const { return cones_->is_nonsymmetric(k); }
   void order_cone_rows(const SparseMatrix& A);
   /// Moves `entry` past the rows of small cone k.
   void add_cone_column(int k, int j, SparseMatrix::InnerIterator& entry);
