@@ -158,6 +158,7 @@ def test_a_problem_and_a_solver_can_be_sent_to_a_worker():
     assert problem.solve(solver=solver) == pytest.approx(4)
 
 
+@pytest.mark.skipif(cp.__version__.startswith("1.8."), reason="it refuses before it asks a solver")
 def test_a_refusal_names_what_the_model_needs():
     x, X = cp.Variable(integer=True), cp.Variable((2, 2), PSD=True)
     for objective, words in (cp.abs(x), "integer"), (cp.trace(X), "PSD"):
