@@ -172,12 +172,21 @@ void SmoothNewton::price() {
   presolve_.assign_bound_multipliers(is_held.select(-reduced_, 0), point_);
 }
 
-// The tangent plane at x lies under the objective, so its least value bounds the optimum.
-void SmoothNewton::add_proven_gap(Quality& quality) const {
-  if (!simplices_) return;
+Solution SmoothNewton::point_on(const Indices& variables) const {
+  return {point_.x(variables), point_.y, point_.z_lb(variables), point_.z_ub(variables)};
+}
+
+Problem SmoothNewton::tangent_problem() const {
   Problem tangent = problem_;
   tangent.make_linear();
   tangent.q = gradient_;
+  return tangent;
+}
+
+// The tangent plane at x lies under the objective, so its least value bounds the optimum.
+void SmoothNewton::add_proven_gap(Quality& quality) const {
+  if (!simplices_) return;
+  const Problem tangent = tangent_problem();
   const Presolve presolve(tangent);
   const auto form = SimplexForm::recognise(tangent, presolve);
   SimplexPoint point;
@@ -190,8 +199,7 @@ void SmoothNewton::add_proven_gap(Quality& quality) const {
 // worst of them would be in.
 bool SmoothNewton::is_optimal(const Problem& model, const Indices& variables) {
   if (!objective_.is_exact() || std::isinf(value_)) return false;
-  const Solution part{point_.x(variables), point_.y, point_.z_lb(variables),
-                      point_.z_ub(variables)};
+  const Solution part = point_on(variables);
   Quality quality = Optimality(model, Tolerance(engine_.settings())).judge(part);
   if (!quality.passes()) return false;
   for (int j = 0, k = 0; j < problem_.variables(); ++j) {
@@ -210,8 +218,7 @@ bool SmoothNewton::is_optimal(const Problem& model, const Indices& variables) {
 std::optional<Vector> SmoothNewton::solve_model(Problem model, Indices variables) {
   const int n = problem_.variables();
   for (bool is_damped = false;;) {
-    const Solution guess{point_.x(variables), point_.y, point_.z_lb(variables),
-                         point_.z_ub(variables)};
+    const Solution guess = point_on(variables);
     Findings found =
         solve_step(model, step_settings_, decrement_ < kInfinity ? &guess : nullptr, budget_);
     findings_.source = found.source;
@@ -267,22 +274,18 @@ Vector SmoothNewton::step_toward(const Vector& target, double share) const {
 
 // Armijo's rule. At the share a of the step, the model falls by at least (a - a^2 / 2) d'Hd. The
 // terms may exceed their models by most of that.
-double SmoothNewton::search_line(const Vector& target, double curvature) const {
+double SmoothNewton::search_line(const Vector& target) const {
   constexpr double kMostExcess = 0.9;
   const Vector& x = point_.x;
-  const double before = objective_.functions_at(x);
+  const double noise = 100 * kRoundOff *
+                       (std::abs(objective_.functions_at(x)) + std::abs(value_) +
+                        gradient_.cwiseAbs().dot(x.cwiseAbs()));
   for (int halvings = 0; halvings < std::numeric_limits<double>::digits; ++halvings) {
     const double share = std::ldexp(1.0, -halvings);
     const Vector trial = step_toward(target, share), move = trial - x;
-    double after = problem_.constant + trial.dot(problem_.H().times(trial) / 2 + problem_.q) +
-                   objective_.functions_at(trial);
-    for (const LogTerm& each : objective_.logs) after += each.value_at(trial);
-    if (objective_.entropy.weight > 0) after += objective_.entropy.value(trial);
-    const double excess = after - value_ - gradient_.dot(move) - share * share / 2 * curvature;
-    const double noise =
-        100 * kRoundOff *
-        (std::abs(before) + std::abs(value_) + gradient_.cwiseAbs().dot(x.cwiseAbs()));
-    if (excess <= kMostExcess * share * (1 - share / 2) * curvature + noise) return share;
+    const double excess = objective_.value_at(problem_, trial) - value_ - gradient_.dot(move) -
+                          share * share / 2 * decrement_;
+    if (excess <= kMostExcess * share * (1 - share / 2) * decrement_ + noise) return share;
   }
   return 0;
 }
@@ -297,8 +300,11 @@ void SmoothNewton::keep_if_best() {
 double SmoothNewton::take_step(const Vector& target, double share) {
   point_.x = step_toward(target, share);
   for (LogTerm& each : objective_.logs) {
-    if (is_bold_) each.follow(point_.x);
-    if (!is_bold_) each.anchor_at(point_.x);
+    if (is_bold_) {
+      each.follow(point_.x);
+    } else {
+      each.anchor_at(point_.x);
+    }
   }
   value_ = objective_.value(problem_, point_.x);
   const double miss = share < 1 && is_feasible_ ? 0 : largest(point_.x - target);
@@ -325,7 +331,7 @@ void SmoothNewton::iterate() {
     budget_.begin_iteration();
     const std::optional<Vector> target = solve_model(std::move(model), variables);
     if (!target) return;
-    const double share = is_bold_ ? 1 : search_line(*target, decrement_);
+    const double share = is_bold_ ? 1 : search_line(*target);
     if (share == 0) return;
     const double miss = take_step(*target, share);
     const bool gains = decrement_ < least_decrement / 2 ||
@@ -350,9 +356,7 @@ void SmoothNewton::conclude(std::optional<Limit> limit) {
   findings_.status = status_of({passes}, limit, findings_.has_point);
   if (findings_.has_point && !passes) {
     price();
-    Problem tangent = problem_;
-    tangent.make_linear();
-    tangent.q = gradient_;
+    const Problem tangent = tangent_problem();
     findings_.quality = Optimality(tangent, Tolerance(engine_.settings())).judge_in_full(point_);
     findings_.quality.objective = value_;
     add_proven_gap(findings_.quality);

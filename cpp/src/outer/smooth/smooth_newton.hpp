@@ -30,10 +30,12 @@ class SmoothNewton {
 
   Indices working_set() const;
   Problem model_on(const Indices& variables, double damping) const;
+  Solution point_on(const Indices& variables) const;
+  Problem tangent_problem() const;
   void price();
   bool is_optimal(const Problem& model, const Indices& variables);
   std::optional<Vector> solve_model(Problem model, Indices variables);
-  double search_line(const Vector& target, double curvature) const;
+  double search_line(const Vector& target) const;
   Vector step_toward(const Vector& target, double share) const;
   void add_proven_gap(Quality& quality) const;
   void keep_if_best();

@@ -110,10 +110,20 @@ bool SmoothObjective::is_exact() const {
   return std::all_of(logs.begin(), logs.end(), [](const LogTerm& each) { return each.is_exact(); });
 }
 
-double SmoothObjective::value(const Problem& problem, const Vector& x) const {
+template <class ValueOfLog>
+double SmoothObjective::sum_at(const Problem& problem, const Vector& x,
+                               const ValueOfLog& value_of_log) const {
   double sum = problem.constant + x.dot(problem.H().times(x) / 2 + problem.q) + functions_at(x);
-  for (const LogTerm& each : logs) sum += each.value();
+  for (const LogTerm& each : logs) sum += value_of_log(each);
   return entropy.weight > 0 ? sum + entropy.value(x) : sum;
+}
+
+double SmoothObjective::value(const Problem& problem, const Vector& x) const {
+  return sum_at(problem, x, [](const LogTerm& each) { return each.value(); });
+}
+
+double SmoothObjective::value_at(const Problem& problem, const Vector& x) const {
+  return sum_at(problem, x, [&x](const LogTerm& each) { return each.value_at(x); });
 }
 
 Vector SmoothObjective::gradient(const Problem& problem, const Vector& x) const {

@@ -19,6 +19,8 @@ class SmoothObjective {
   /// These two are for the x at which the logarithms were last anchored, or which they followed.
   double value(const Problem& problem, const Vector& x) const;
   Vector gradient(const Problem& problem, const Vector& x) const;
+  /// For any x.
+  double value_at(const Problem& problem, const Vector& x) const;
 
   /// The entropy's. It is kept within what a solver can bear, where some x_j is far under the rest.
   Vector diagonal(const Vector& x) const;
@@ -31,6 +33,10 @@ class SmoothObjective {
   std::vector<LogTerm> logs;
   EntropyTerm entropy;
   std::vector<const core::SmoothView*> functions;
+
+ private:
+  template <class ValueOfLog>
+  double sum_at(const Problem& problem, const Vector& x, const ValueOfLog& value_of_log) const;
 };
 
 }  // namespace fastpdip::detail
