@@ -36,6 +36,7 @@ class Engine : public Interface {
 
   /// Throws NonConvexError, or Halt. Once it has returned, it costs nothing.
   void prove_convexity();
+  bool may_claim_optimum() const { return convexity_.proved || settings_.check_convexity == false; }
   const Findings& find(Start start, Budget& budget);
   /// The seconds of a proof that no result has reported yet.
   std::optional<double> take_proof_time() { return std::exchange(proof_time_, std::nullopt); }
@@ -45,7 +46,6 @@ class Engine : public Interface {
   void follow_or_undo(Change change);
   void examine();
   void copy_hessian(const double* values, std::shared_ptr<CheckedHessian>& own) const;
-  bool may_claim_optimum() const { return convexity_.proved || settings_.check_convexity == false; }
 
   Problem problem_, earlier_;  // the latter is restored if an update is refused
   Settings settings_;

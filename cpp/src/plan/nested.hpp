@@ -21,4 +21,8 @@ Methods methods_before_last_resorts();
 Findings solve_nested(const Presolve& problem, const Settings& settings, const Solution* guess,
                       Budget& budget, Methods methods = kAllMethods);
 
+/// A QP that is one step of a sequence. It shares the time limit, and counts as no iteration.
+Findings solve_step(const Problem& problem, const Settings& settings, const Solution* guess,
+                    const Budget& budget, Methods methods = kAllMethods);
+
 }  // namespace fastpdip::detail

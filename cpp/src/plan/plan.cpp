@@ -203,4 +203,13 @@ Findings solve_nested(const Presolve& problem, const Settings& settings, const S
   return incumbent.conclude(plan.follow({guess}, incumbent, budget));
 }
 
+Findings solve_step(const Problem& problem, const Settings& settings, const Solution* guess,
+                    const Budget& budget, Methods methods) {
+  Budget own(settings, budget.runtime());
+  Findings findings = solve_nested(Presolve(problem), settings, guess, own, methods);
+  if (findings.limit == Limit::time) throw Halt{Limit::time};
+  Runtime::enforce_time_limit();
+  return findings;
+}
+
 }  // namespace fastpdip::detail

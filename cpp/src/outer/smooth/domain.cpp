@@ -56,15 +56,6 @@ Problem homogenised(const Presolve& presolve, const std::vector<LogTerm>& logs,
 
 }  // namespace
 
-Findings solve_step(const Problem& problem, const Settings& settings, const Solution* guess,
-                    const Budget& budget, Methods methods) {
-  Budget own(settings, budget.runtime());
-  Findings findings = solve_nested(Presolve(problem), settings, guess, own, methods);
-  if (findings.limit == Limit::time) throw Halt{Limit::time};
-  Runtime::enforce_time_limit();
-  return findings;
-}
-
 Findings find_inner_point(const Presolve& presolve, const std::vector<LogTerm>& logs,
                           bool avoids_bounds, const Budget& budget) {
   Findings found = solve_step(homogenised(presolve, logs, avoids_bounds), {}, nullptr, budget);

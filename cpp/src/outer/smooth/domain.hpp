@@ -7,10 +7,6 @@
 
 namespace fastpdip::detail {
 
-/// A QP that is one step of a sequence. It shares the time limit, and counts as no iteration.
-Findings solve_step(const Problem& problem, const Settings& settings, const Solution* guess,
-                    const Budget& budget, Methods methods = kAllMethods);
-
 /// A feasible x at which every logarithm's argument is positive, and which is off its bounds if it
 /// `avoids_bounds`. If the status is `infeasible` there is none, and the reason names a row.
 Findings find_inner_point(const Presolve& presolve, const std::vector<LogTerm>& logs,
