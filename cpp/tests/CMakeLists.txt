@@ -16,7 +16,7 @@ endif()
 if(NOT BUILD_SHARED_LIBS)
   add_executable(fastpdip_internal_tests main.cpp kernel_test.cpp factor_test.cpp thread_test.cpp
     newton_test.cpp ordering_test.cpp reduction_test.cpp method_test.cpp hessian_test.cpp
-    cone_test.cpp projection_test.cpp)
+    cone_test.cpp projection_test.cpp holdings_test.cpp)
   add_executable(fastpdip_beside_eigen EXCLUDE_FROM_ALL ../benchmarks/beside_eigen.cpp)
   target_link_libraries(fastpdip_beside_eigen PRIVATE fastpdip::fastpdip)
   foreach(program fastpdip_internal_tests fastpdip_beside_eigen)

@@ -4,6 +4,7 @@
 #include <fastpdip/result.hpp>
 
 #include "runtime/runtime.hpp"
+#include "verify/quality.hpp"
 
 namespace fastpdip::detail {
 
@@ -18,6 +19,13 @@ struct Proofs {
     return optimum ? std::optional(Status::optimal) : std::nullopt;
   }
 };
+
+/// A search has proved its best `value` optimal once its lower bound reaches this. With no answer
+/// the value is infinite, and a bound that reaches it proves that there is none.
+inline double closing_bound(double value, Tolerance tolerance, double round_off) {
+  if (std::isinf(value)) return value;
+  return value - std::max({tolerance.relative * std::abs(value), tolerance.absolute, round_off});
+}
 
 /// The proofs count only if the problem `is_convex`, and the callback has not asked to stop.
 inline Status status_of(const Proofs& proofs, std::optional<Limit> limit, bool has_point,
