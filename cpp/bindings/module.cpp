@@ -157,6 +157,17 @@ py::tuple solve_smooth(const py::tuple& data, const py::list& packed_terms, py::
       without_gil([&] { return core::solve_smooth(problem, terms, start, settings); }));
 }
 
+py::tuple solve_cardinality(const py::tuple& data, py::handle max_count, py::handle min_size,
+                            py::handle among, py::handle relative_gap, const py::dict& keywords) {
+  const core::ProblemView problem = problem_view(data);
+  core::CardinalityView limits{{}, vector_view<double>(min_size), vector_view<double>(among), 0};
+  if (!max_count.is_none()) read("max_count", max_count, limits.max_count.emplace());
+  read("relative_gap", relative_gap, limits.relative_gap);
+  const Settings settings = read_settings(keywords);
+  return result_tuple(
+      without_gil([&] { return core::solve_cardinality(problem, limits, settings); }));
+}
+
 py::list solve_each(const py::list& data, const py::dict& keywords, py::handle progress) {
   std::vector<core::ProblemView> problems;
   problems.reserve(data.size());
@@ -225,6 +236,7 @@ PYBIND11_MODULE(_core, module) {
   module.def("solve_ls", solve_ls);
   module.def("solve_ls_rows", solve_ls_rows);
   module.def("solve_smooth", solve_smooth);
+  module.def("solve_cardinality", solve_cardinality);
   module.def("solve_each", solve_each);
   module.def("require_optimal", require_optimal);
   module.def("solve_stack", solve_stack);

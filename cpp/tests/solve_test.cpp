@@ -121,5 +121,14 @@ TEST(each_smooth_term_reaches_its_closed_form) {
   CHECK(check::throws("prior", [&] { solve_smooth(simplex, {Entropy{-1.0}}); }));
 }
 
+TEST(few_holdings_are_those_of_least_variance) {
+  const SimplexQP simplex{MatrixXd(Eigen::Vector3d(3, 1, 2).asDiagonal()), VectorXd::Zero(3)};
+  CHECK(reaches(solve_cardinality(simplex, {2}), Eigen::Vector3d(0, 2, 1) / 3));
+  CHECK(reaches(solve_cardinality(simplex, {{}, 0.4}), Eigen::Vector3d(0, 0.6, 0.4)));
+  CHECK(reaches(solve_cardinality(simplex, {1, {}, {false, true, true}}),
+                Eigen::Vector3d(1, 3, 0) / 4));
+  CHECK(check::throws("max_count", [&] { solve_cardinality(simplex, {-1}); }));
+}
+
 }  // namespace
 }  // namespace solve_test

@@ -22,6 +22,7 @@ from fastpdip._sensitivity.derivative import Derivative, differentiate
 from fastpdip._sensitivity.path import Path, solve_path
 from fastpdip._solver import blas as _blas
 from fastpdip._solver.batch import solve_many
+from fastpdip._solver.cardinality import solve_cardinality
 from fastpdip._solver.least_squares import solve_ls
 from fastpdip._solver.once import solve, solve_qp, solve_simplex
 from fastpdip._solver.repeated import Solver
@@ -57,6 +58,7 @@ __all__ = [
     "generate",
     "read",
     "solve",
+    "solve_cardinality",
     "solve_ls",
     "solve_many",
     "solve_path",

@@ -42,6 +42,15 @@ def solve_ls_rows(
 def solve_smooth(
     problem: _Packed, terms: list[_Packed], x0: Any, settings: dict[str, Any], /
 ) -> _Packed: ...
+def solve_cardinality(
+    problem: _Packed,
+    max_count: Any,
+    min_size: Any,
+    among: Any,
+    relative_gap: Any,
+    settings: dict[str, Any],
+    /,
+) -> _Packed: ...
 def solve_each(
     problems: list[_Packed], settings: dict[str, Any], progress: _Progress, /
 ) -> list[_Packed]: ...

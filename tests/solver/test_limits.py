@@ -67,6 +67,8 @@ LONG_SOLVES = {
     "np.zeros(15_000) + 1e-9 * np.arange(15_000), linear_solver='cholesky', **settings)",
     "batch": "fastpdip.solve_many(fastpdip.generate(300, 30, 0.4), q=np.ones((30_000, 300)), "
     "linear_solver='ldl', **settings)",
+    "search": "fastpdip.solve_cardinality(fastpdip.SimplexQP("
+    "np.cov(np.random.default_rng(0).normal(size=(300, 150))), np.zeros(300)), 20, **settings)",
 }
 
 

@@ -109,6 +109,18 @@ FASTPDIP_API void solve_ls(const FitView& fit, const DenseView& s, const Setting
 FASTPDIP_API Result solve_smooth(const ProblemView& problem, const std::vector<TermView>& terms,
                                  VectorView x0, const Settings& settings);
 
+struct CardinalityView {
+  std::optional<int> max_count;
+  VectorView min_size;  ///< one for all, one for each variable, or empty
+  VectorView among;     ///< nonzero where the limits apply; empty for all
+  double relative_gap;
+};
+
+/// With limits on the number and the size of the nonzero variables. If the settings have no time
+/// limit, it is a minute.
+FASTPDIP_API Result solve_cardinality(const ProblemView& problem, const CardinalityView& limits,
+                                      const Settings& settings);
+
 /// How far apart consecutive problems' data lie, in doubles; 0 where all share one. For a simplex
 /// problem, `hessian` is Q and `b` the totals.
 struct Strides {

@@ -1,5 +1,5 @@
-// The C++ interface: solve, solve_ls, solve_smooth, verify, Solver and solve_many. Bad input
-// throws; see errors.hpp.
+// The C++ interface: solve, solve_ls, solve_smooth, solve_cardinality, verify, Solver and
+// solve_many. Bad input throws; see errors.hpp.
 #pragma once
 
 #include <utility>
@@ -100,6 +100,26 @@ Result solve_smooth(const Problem& problem, const std::vector<Term>& terms,
     each.push_back(std::visit([](const auto& own) { return own.view(); }, term));
   }
   return views::to_result(core::solve_smooth(problem.view(), each, views::of(x0), settings));
+}
+
+/// Limits on the variables that are not zero.
+struct Cardinality {
+  std::optional<int> max_count{};
+  Limits min_size{};          ///< of each in absolute value
+  std::vector<bool> among{};  ///< the variables that the limits apply to; empty for all
+  double relative_gap = 1e-4;
+};
+
+/// `objective - gap` is a lower bound whatever the status. The time limit defaults to a minute.
+template <class Problem>
+Result solve_cardinality(const Problem& problem, const Cardinality& limits,
+                         const Settings& settings = {}) {
+  const std::vector<double> among(limits.among.begin(), limits.among.end());
+  const core::CardinalityView view{limits.max_count,
+                                   views::of(limits.min_size),
+                                   {among.data(), static_cast<std::ptrdiff_t>(among.size())},
+                                   limits.relative_gap};
+  return views::to_result(core::solve_cardinality(problem.view(), view, settings));
 }
 
 /// The test behind every status, for any solver's answer. It reads x and the multipliers of
