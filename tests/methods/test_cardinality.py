@@ -23,7 +23,7 @@ def labelled():
     return SimplexQP(pd.DataFrame(np.diag([1.0, 2, 3, 4, 5]), names, names), np.zeros(5))
 
 
-@pytest.mark.parametrize("seed", range(200))
+@pytest.mark.parametrize("seed", [*range(200), 7139])  # the last is unbounded on one support
 def test_it_agrees_with_enumeration(seed):
     data, limits = random_case(np.random.default_rng(seed))
     least, result = by_enumeration(data, **limits), solve_cardinality(QP(**data), **limits)
@@ -169,9 +169,10 @@ def test_a_limit_can_bound_an_unbounded_problem():
     assert solve_cardinality(problem, 1).objective == pytest.approx(-0.5)
 
 
-def test_a_nonconvex_problem_is_refused():
+@pytest.mark.parametrize("form", [np.asarray, aslinearoperator])
+def test_a_nonconvex_problem_is_refused(form):
     with pytest.raises(fastpdip.NonConvexError):
-        solve_cardinality(QP(np.diag([1.0, -1]), [0, 0], lb=0, ub=1), 1)
+        solve_cardinality(SimplexQP(form(1.0 - np.eye(3)), np.zeros(3)), 2)
 
 
 @pytest.mark.parametrize(
@@ -196,6 +197,7 @@ def test_labels_name_the_limited_variables(among):
         ({"among": ["z"]}, ValueError, "among: no variable has the label 'z'"),
         ({"among": ["a", "a"]}, ValueError, "among: names 'a' twice"),
         ({"among": [True]}, ValueError, "among: has 1 entries"),
+        ({"among": {"a": False}}, TypeError, "among: must be"),
         ({"among": "a"}, TypeError, "among: must be"),
         ({"relative_gap": -1}, ValueError, "relative_gap"),
         ({"time_limit": 0}, ValueError, "time_limit"),
@@ -205,3 +207,41 @@ def test_labels_name_the_limited_variables(among):
 def test_bad_input_is_named(keywords, error, words):
     with pytest.raises(error, match=words):
         solve_cardinality(labelled(), **keywords)
+
+
+@pytest.mark.parametrize(("entry", "limit"), [(3, 0.3), (7, 0.7), (0.1, 0.01)])
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_row_that_meets_the_least_size_up_to_round_off(entry, limit, sign):
+    for rows in {"G": [sign * entry], "h": limit}, {"A": [sign * entry], "b": limit}:
+        result = solve_cardinality(QP([[1]], [-sign], **rows), min_size=0.1)
+        assert result.status == "optimal"
+        assert 0.1 <= sign * result.x[0] < 0.1 + 1e-15
+
+
+def test_the_first_rounding_leaves_no_group_empty():
+    n = 1000
+    chain = sp.diags([-1, 2.5, -1], [-1, 0, 1], (n, n))
+    q, groups = np.random.default_rng(0).normal(size=n), np.arange(n) // 5
+    problem = SimplexQP(chain, q, groups, totals=np.geomspace(0.01, 1, n // 5))
+    result = solve_cardinality(problem, n // 5, max_iter=1)
+    assert np.count_nonzero(result.x) == n // 5
+
+
+def test_the_few_trades_that_mend_a_breach_are_found():
+    n = 100
+    F, d, mean = factor_model(n)
+    held = np.r_[np.full(3, 0.052), np.full(n - 3, 0.844 / (n - 3))]
+    trades = np.arange(3 * n) >= n
+    problem = QP(
+        LowRank(np.pad(F, [(0, 2 * n), (0, 0)]), np.pad(d, (0, 2 * n))),
+        np.pad(-0.01 * mean, (0, 2 * n)),
+        A=sp.vstack([sp.hstack([sp.eye(n), -sp.eye(n), sp.eye(n)]), 1.0 * ~trades]),
+        b=np.r_[held, 1],
+        G=trades,
+        h=0.3,
+        lb=0,
+        ub=np.where(trades, np.inf, 0.05),
+    )
+    result = solve_cardinality(problem, 4, 0.005, among=trades, max_iter=70)
+    assert np.count_nonzero(result.x[trades]) == 4
+    assert result.x[:n].max() <= 0.05

@@ -1,6 +1,5 @@
 // core::solve_cardinality
 #include "api/report.hpp"
-#include "hessian/dense_hessian.hpp"
 #include "input/checks.hpp"
 #include "input/problem_check.hpp"
 #include "outer/holdings/search.hpp"
@@ -9,13 +8,38 @@
 namespace fastpdip::detail {
 namespace {
 
-// The search reads single entries, which an operator does not give.
-void expand_operator(Problem& problem) {
+// The search reads single entries, which an operator does not give. So it is written out into
+// `entries`, and checked as any dense matrix is. False if the time runs out.
+bool expand_operator(core::ProblemView view, Matrix& entries, Problem& problem) {
   const int n = problem.variables();
-  require_memory(16.0 * n * n, "Q: the entries of an operator, which solve_cardinality needs");
-  Matrix H(n, n);
-  for (int j = 0; j < n; ++j) H.col(j) = problem.H().times(Vector::Unit(n, j));
-  problem.hessian = derived_hessian(std::make_unique<DenseHessian>(H + H.transpose(), 0.5));
+  require_memory(8.0 * n * n, "Q: the entries of an operator, which solve_cardinality needs");
+  entries.resize(n, n);
+  Runtime::enforce_time_limit();
+  try {
+    for (int j = 0; j < n; ++j, Runtime::poll()) {
+      entries.col(j) = problem.H().times(Vector::Unit(n, j)) / (problem.has_groups() ? 2 : 1);
+    }
+  } catch (const Halt&) {
+    return false;
+  }
+  Runtime::lift_time_limit();
+  auto* simplices = std::get_if<core::SimplexView>(&view);
+  (simplices != nullptr ? simplices->Q : std::get<core::QpView>(view).P) =
+      core::DenseView{entries.data(), n, n, false};
+  problem = check_problem(view);
+  return true;
+}
+
+// A bound that was written as a row is a quotient, such as 0.3 / 3. Where that misses zero or the
+// least size by round-off, it must not decide whether the variable can be held.
+void mend_quotients(Holdings& holdings, int j) {
+  const Problem& given = holdings.presolve.problem();
+  for (const double meant : {0.0, holdings.min_size[j], -holdings.min_size[j]}) {
+    const double noise = meant == 0 ? holdings.presolve.limit_noise() : kRoundOff * std::abs(meant);
+    if (meant < given.lb[j] || meant > given.ub[j]) continue;
+    if (std::abs(holdings.lb[j] - meant) <= noise && holdings.lb[j] > meant) holdings.lb[j] = meant;
+    if (std::abs(holdings.ub[j] - meant) <= noise && holdings.ub[j] < meant) holdings.ub[j] = meant;
+  }
 }
 
 Holdings read_holdings(const core::CardinalityView& limits, const Engine& engine) {
@@ -37,6 +61,7 @@ Holdings read_holdings(const core::CardinalityView& limits, const Engine& engine
     }
     holdings.among.push_back(static_cast<char>(among[j] != 0));
     if (among[j] == 0) holdings.min_size[j] = 0;
+    if (among[j] != 0) mend_quotients(holdings, j);
   }
   return holdings;
 }
@@ -72,21 +97,28 @@ fastpdip::core::Result fastpdip::core::solve_cardinality(const ProblemView& prob
   constexpr double kUsualTimeLimit = 60;
   inspect(given);
   if (given.method != Method::automatic || given.linear_solver != LinearSolver::automatic) {
-    refuse(given.method != Method::automatic ? "method" : "linear_solver", "must be auto here");
+    refuse(given.method != Method::automatic ? "method" : "linear_solver",
+           "must be auto, since the search chooses a method for each node");
   }
   Settings settings = given, of_supports;
   settings.time_limit = given.time_limit.value_or(kUsualTimeLimit);
   of_supports.eps_rel = std::min(given.eps_rel, of_supports.eps_rel);
   of_supports.eps_abs = given.eps_abs;
   const Runtime runtime(settings);
+  Matrix entries;
   Problem checked = check_problem(problem);
-  if (checked.H().is_operator()) expand_operator(checked);
+  Result result;
+  if (checked.H().is_operator() && !expand_operator(problem, entries, checked)) {
+    report_refusal(Status::time_limit, "the time limit was reached while Q was written out",
+                   &checked, result);
+    return result;
+  }
   Engine engine(std::move(checked), settings);
   const Holdings holdings = read_holdings(limits, engine);
-  Result result;
   Budget budget = recording_budget(settings, runtime, true, result);
   Findings findings;
   findings.status = Status::time_limit;
+  findings.proof.reason = "the time limit was reached before the search began";
   if (engine.may_claim_optimum()) {
     budget.begin_attempt("branch-and-bound");
     findings = HoldingSearch(holdings, limits.relative_gap, of_supports, budget).find();

@@ -34,7 +34,7 @@ def explain(
         raise TypeError(f"result: must be a Result, not {type(result).__name__}")
     if result.status != "optimal" and result.certificate is None:
         raise ValueError(
-            f"result: is {result.status}; only an optimal, infeasible or unbounded one is explained"
+            f"result: is {result.status}, and has neither an optimum nor a certificate to explain"
         )
     _core.check_settings({"time_limit": time_limit})
     deadline = time.monotonic() + (np.inf if time_limit is None else time_limit)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
@@ -11,7 +11,7 @@ import numpy as np
 
 from fastpdip import _core
 from fastpdip._input import arrays
-from fastpdip._input.labels import Axis
+from fastpdip._input.labels import Axis, is_labelled
 from fastpdip._input.messages import labelled_errors
 from fastpdip._problems.kinds import QP, SimplexQP, check_kind
 from fastpdip._result.iteration import Iteration
@@ -55,20 +55,24 @@ def solve_cardinality(
 
 
 def _mask(among: Any, variables: Axis, n: int) -> Any:
-    if isinstance(among, str) or not hasattr(among, "__iter__") or getattr(among, "ndim", 1) != 1:
-        raise TypeError(f"among: must be a boolean mask or a list of labels, not {among!r}")
-    items = among.values.tolist() if hasattr(among, "dims") else list(among)
-    if items and all(isinstance(each, (bool, np.bool_)) for each in items):
+    is_list = hasattr(among, "__iter__") and not isinstance(among, (str, Mapping))
+    if not is_list or getattr(among, "ndim", 1) != 1:
+        raise TypeError(f"among: must be a boolean mask or a list of labels, not {among!r:.80}")
+    items = list(among.values if is_labelled(among) else among)
+    items = [
+        each.item() if isinstance(each, (np.number, np.bool_, np.str_)) else each for each in items
+    ]
+    if items and all(isinstance(each, bool) for each in items):
         if len(items) != n:
             raise ValueError(f"among: has {len(items)} entries, but there are {n} variables")
-        return arrays.vector("among", among, variables)
+        return arrays.vector("among", among if is_labelled(among) else items, variables)
     labels = variables.labels or range(n)
     known, wanted = set(labels), set()
     for each in items:
         if not isinstance(each, Hashable) or each not in known:
-            raise ValueError(f"among: no variable has the label {np.asarray(each).tolist()!r}")
+            raise ValueError(f"among: no variable has the label {each!r}")
         if each in wanted:
-            raise ValueError(f"among: names {np.asarray(each).tolist()!r} twice; a mask is boolean")
+            raise ValueError(f"among: names {each!r} twice; a mask is boolean")
         wanted.add(each)
     return np.array([each in wanted for each in labels], float)
 

@@ -52,18 +52,33 @@ int Counting::count(int row, double side, const Choices& choices, bool is_room) 
 bool Counting::rules_out(const Choices& choices) {
   const int vacancies = holdings_.vacancies(choices);
   for (const Indices& family : families_) {
-    int needed = 0;
+    int total = 0;
     for (const int row : family) {
-      const int least = std::max(count(row, 1, choices, false), count(row, -1, choices, false));
-      if (least > 0 &&
-          least > std::min(count(row, 1, choices, true), count(row, -1, choices, true))) {
+      const int own = least(row, choices);
+      if (own > 0 && own > std::min(count(row, 1, choices, true), count(row, -1, choices, true))) {
         return true;
       }
-      needed += least;
+      total += own;
     }
-    if (needed > vacancies) return true;
+    if (total > vacancies) return true;
   }
   return false;
+}
+
+std::vector<char> Counting::needed(const Choices& choices, const Indices& sorted) {
+  Eigen::VectorXi wanted = Eigen::VectorXi::Zero(rows_.cols()), own = wanted;
+  for (const Indices& family : families_) {
+    own.setZero();
+    for (const int row : family) own[row] = least(row, choices);
+    if (own.sum() > wanted.sum()) wanted = own;
+  }
+  std::vector<char> marks(holdings_.size());
+  for (const int j : sorted) {
+    holdings_.presolve.problem().visit_column(j, [&](int i, double /*entry*/) {
+      if (wanted[i]-- > 0) marks[j] = 1;
+    });
+  }
+  return marks;
 }
 
 }  // namespace fastpdip::detail

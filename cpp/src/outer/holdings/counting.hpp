@@ -14,7 +14,13 @@ class Counting {
   /// more than the vacancies.
   bool rules_out(const Choices& choices);
 
+  /// The largest of the `sorted` variables that the rows of the most demanding family need.
+  std::vector<char> needed(const Choices& choices, const Indices& sorted);
+
  private:
+  int least(int row, const Choices& choices) {
+    return std::max(count(row, 1, choices, false), count(row, -1, choices, false));
+  }
   /// How many undecided variables the row needs, to reach its limit on this side. If it `is_room`,
   /// how many it can take without passing that limit.
   int count(int row, double side, const Choices& choices, bool is_room);

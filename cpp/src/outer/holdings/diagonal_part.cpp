@@ -18,7 +18,7 @@ Vector unexplained_variances(const Matrix& H, const Vector& wanted) {
   const int n = length(wanted);
   Matrix panel(2 * n, n);
   panel << H, Matrix::Identity(n, n);
-  if (!factor_and_invert(whole(panel)) || !has_clear_pivots(whole(panel), H.diagonal())) {
+  if (!factor_panel(whole(panel), nullptr) || !has_clear_pivots(whole(panel), H.diagonal())) {
     return Vector::Zero(n);
   }
   auto root = panel.bottomRows(n);

@@ -24,24 +24,23 @@ struct Holdings {
   Vector min_size;            ///< zero where there is none
   std::vector<char> among;    ///< the variables that the limits apply to
   bool is_convex_everywhere;  ///< and not only along the equalities
+  Vector lb = presolve.lb(), ub = presolve.ub();
 
   int size() const { return length(min_size); }
   /// The smallest interval that has every nonzero value of a choice.
   Interval held(int j, int choice) const {
-    const double lb = presolve.lb()[j], ub = presolve.ub()[j];
     if (choice == kZero) return {};
-    return {(choice & kShort) != 0 ? lb : std::max(lb, min_size[j]),
-            (choice & kLong) != 0 ? ub : std::min(ub, -min_size[j])};
+    return {(choice & kShort) != 0 ? lb[j] : std::max(lb[j], min_size[j]),
+            (choice & kLong) != 0 ? ub[j] : std::min(ub[j], -min_size[j])};
   }
   /// All that the bounds leave each variable. That may be nothing.
   Choices first_choices() const {
     Choices choices(size());
     for (int j = 0; j < size(); ++j) {
-      const double lb = presolve.lb()[j], ub = presolve.ub()[j];
       const bool is_limited = among[j] != 0 && (min_size[j] > 0 || max_count < size());
-      if (ub > 0 && ub >= min_size[j]) choices[j] |= kLong;
-      if (lb < 0 && lb <= -min_size[j]) choices[j] |= kShort;
-      if (lb <= 0 && ub >= 0 && (is_limited || choices[j] == 0)) choices[j] |= kZero;
+      if (ub[j] > 0 && ub[j] >= min_size[j]) choices[j] |= kLong;
+      if (lb[j] < 0 && lb[j] <= -min_size[j]) choices[j] |= kShort;
+      if (lb[j] <= 0 && ub[j] >= 0 && (is_limited || choices[j] == 0)) choices[j] |= kZero;
     }
     return choices;
   }

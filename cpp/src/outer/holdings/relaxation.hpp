@@ -52,7 +52,9 @@ class Relaxation {
     double fall = -kInfinity;
   };
 
-  double reach(int j, double side) const { return std::abs(holdings_.presolve.limit(j, side)); }
+  double reach(int j, double side) const {
+    return std::abs((side > 0 ? holdings_.ub : holdings_.lb)[j]);
+  }
   double knee(int j, double side, double tau) const;
   double slope(int j, double side, double tau) const;
   double excess(const Node& node, double tau) const;

@@ -30,8 +30,9 @@ double HoldingSearch::settle(const Node& support) {
   if (found.status != Status::optimal) return -kInfinity;
   if (found.quality.objective < value()) {
     best_ = found;
-    const Vector size =
-        (best_.point.x = found.point.x.cwiseMax(fixed.lb).cwiseMin(fixed.ub)).cwiseAbs();
+    best_.point.x = found.point.x.cwiseMax(fixed.lb).cwiseMin(fixed.ub);
+    // An x far beyond the size of the data earns no further allowance.
+    const Vector size = best_.point.x.cwiseAbs().cwiseMin(holdings_.presolve.distant_size());
     round_off_ = kRoundOff * (std::pow(problem_.hessian->root.dot(size), 2) +
                               problem_.q.cwiseAbs().dot(size) + std::abs(problem_.constant));
     last_support_ = best_support_ = {support.choices, best_.point.x, best_.point.y, 0, value()};
@@ -40,8 +41,8 @@ double HoldingSearch::settle(const Node& support) {
   return found.quality.objective - found.quality.gap;
 }
 
-// Tries the support of the largest variables. One under half its least size is held only if those
-// that are left out could make up that size.
+// Tries the support of the largest variables, after those that the rows need. One under half its
+// least size is held only if those that are left out could make up that size.
 void HoldingSearch::round(const Node& node, bool only_if_it_fits) {
   Node support = node;
   const Vector size = node.x.cwiseAbs();
@@ -55,7 +56,13 @@ void HoldingSearch::round(const Node& node, bool only_if_it_fits) {
   }
   int vacancies = holdings_.vacancies(node.choices);
   if (only_if_it_fits && vacancies < length(nonzero)) return;
-  std::stable_sort(nonzero.begin(), nonzero.end(), [&](int a, int b) { return size[a] > size[b]; });
+  std::vector<char> is_needed(holdings_.size());
+  const auto comes_first = [&](int a, int b) {
+    return std::tuple(is_needed[a], size[a], b) > std::tuple(is_needed[b], size[b], a);
+  };
+  std::sort(nonzero.begin(), nonzero.end(), comes_first);
+  is_needed = counting_.needed(node.choices, nonzero);
+  std::sort(nonzero.begin(), nonzero.end(), comes_first);
   double left = size(nonzero).sum();
   for (const int j : nonzero) {
     if (std::max(2 * size[j], left) < holdings_.min_size[j] || vacancies-- <= 0) continue;
@@ -63,6 +70,27 @@ void HoldingSearch::round(const Node& node, bool only_if_it_fits) {
     support.choices[j] = holdings_.holding(j, node.choices[j], node.x[j]);
   }
   if (swaps_.evaluate(support, to_beat())) settle(support);
+}
+
+// For a tree that finds no answer. It takes the smallest variable out of the root's support, or
+// holds it if the rest is then infeasible, until what is left can be rounded.
+void HoldingSearch::thin_out() {
+  Node node = root_;
+  for (int j = 0; j < holdings_.size(); ++j) {
+    if (is_undecided(node.choices[j]) && node.x[j] == 0) node.choices[j] = kZero;
+  }
+  while (value() == kInfinity && holdings_.vacancies(node.choices) >= 0) {
+    const Vector sizes = Vector::NullaryExpr(holdings_.size(), [&](Offset j) {
+      return is_undecided(node.choices[j]) ? std::abs(node.x[j]) : kInfinity;
+    });
+    int j = 0;
+    if (sizes.minCoeff(&j) == kInfinity) return;
+    Node without = node;
+    without.choices[j] = kZero;
+    node.choices[j] = holdings_.holding(j, node.choices[j], node.x[j]);
+    if (relaxation_.solve(without, kInfinity)) node = std::move(without);
+    round(node, false);
+  }
 }
 
 // Makes one move, and returns whether that gave a better answer.
@@ -148,7 +176,7 @@ void HoldingSearch::explore(Node node) {
 
 void HoldingSearch::end_round() {
   best_.quality.gap = best_.has_point ? value() - bound() : kNaN;
-  budget_.end_iteration(best_.quality, false);
+  budget_.end_iteration(best_.quality, true);
 }
 
 // An iteration is a round of nodes. The rounds grow with the tree, so that the history stays short.
@@ -167,15 +195,13 @@ void HoldingSearch::search() {
   for (bool improves = best_.has_point; improves && bound() < cutoff();) improves = swap();
   end_round();
   open_.branch(root_, 0, {root_.choices[0]}, false);
-  const auto goes_on = [this] {
-    return open_.size() > 0 && best_.status != Status::unbounded &&
-           std::max(root_.bound, open_.least_bound()) < cutoff();
-  };
+  const auto goes_on = [this] { return std::max(root_.bound, open_.least_bound()) < cutoff(); };
   for (double tightened_at = kNaN; goes_on(); end_round()) {
     budget_.begin_iteration();
     if (std::exchange(tightened_at, value()) != value()) tighten_root();
     for (auto left = open_.taken() / kTakenPerNewNode; left >= 0 && goes_on(); --left) {
       explore(open_.take());
+      if (!best_.has_point && open_.taken() == (root_.x.array() != 0).count()) thin_out();
       swap_in_turn();
       Runtime::poll();
     }
@@ -197,7 +223,7 @@ Findings HoldingSearch::find() {
   best_.status = status_of(proofs, limit, best_.has_point);
   best_.quality.gap = value() - bound();
   best_.proof.reason =
-      text(proofs.optimum    ? "the gap is within relative_gap"
+      text(proofs.optimum    ? "the gap is within tolerance"
            : !limit          ? "some supports could not be solved accurately"
            : best_.has_point ? "the search was cut short; x is the best answer found"
                              : "the search was cut short before it found an answer",

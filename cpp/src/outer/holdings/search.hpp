@@ -31,11 +31,15 @@ class HoldingSearch {
   void explore(Node node);
   int branching_variable(const Node& node) const;
   void round(const Node& node, bool only_if_it_fits);
+  void thin_out();
   bool swap();
   void swap_in_turn();
   double settle(const Node& support);
 
-  double value() const { return best_.has_point ? best_.quality.objective : kInfinity; }
+  double value() const {
+    if (best_.status == Status::unbounded) return -kInfinity;
+    return best_.has_point ? best_.quality.objective : kInfinity;
+  }
   /// What another answer must beat to count as better, and the bound that closes a node.
   double to_beat() const { return closing_bound(value(), Tolerance(settings_), round_off_); }
   double cutoff() const { return closing_bound(value(), tolerance_, round_off_); }
