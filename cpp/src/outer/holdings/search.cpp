@@ -104,12 +104,14 @@ bool HoldingSearch::swap() {
   return value() < before;
 }
 
-// The swaps get most of the work, until they have made as many idle moves as there are to choose
-// from.
+// The swaps get most of the work, until the answer is proved to be near enough, or they have made
+// as many idle moves as there are to choose from.
 void HoldingSearch::swap_in_turn() {
-  constexpr double kSwapLead = 3;
+  constexpr double kSwapLead = 3, kNearEnough = 0.01;
   const double moves = undecided_ * static_cast<double>((best_support_.x.array() != 0).count());
-  const double rate = static_cast<double>(idle_moves_) < moves ? kSwapLead : 1 / kSwapLead;
+  const bool is_near = value() - bound() < kNearEnough * std::abs(value());
+  const double rate =
+      is_near || static_cast<double>(idle_moves_) > moves ? 1 / kSwapLead : kSwapLead;
   work_granted_ += rate * (relaxation_.work() - work_repaid_);
   work_repaid_ = relaxation_.work();
   while (best_.has_point && bound() < cutoff() && swaps_.work() < work_granted_) swap();
