@@ -31,6 +31,7 @@ nav:
       - python.md
       - fitting.md
       - smooth.md
+      - holdings.md
       - explaining.md
       - settings.md
       - derivatives.md
