@@ -33,10 +33,11 @@ def consume(folder, app, project=ROOT / "tests/builds/consumer", **options):
     )
 
 
-def test_find_package_from_a_host_with_other_instruction_sets(installed, tmp_path):
+@pytest.mark.parametrize("listing", [0, 1], ids=["simplex", "general"])
+def test_find_package_from_a_host_with_other_instruction_sets(installed, tmp_path, listing):
     assert (installed.eigen / "COPYING.MPL2").exists()
-    for name, language in ("app.cpp", "cpp"), ("CMakeLists.txt", "cmake"):
-        (tmp_path / name).write_text(*code_blocks(ROOT / "docs/cpp.md", language))
+    (tmp_path / "app.cpp").write_text(code_blocks(ROOT / "docs/cpp.md", "cpp")[listing])
+    (tmp_path / "CMakeLists.txt").write_text(*code_blocks(ROOT / "docs/cpp.md", "cmake"))
     output, _ = consume(
         tmp_path / "build",
         tmp_path / "app.cpp",
