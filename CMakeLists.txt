@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.21...4.0)
-project(fastpdip VERSION 0.3.0 LANGUAGES CXX)
+project(fastpdip VERSION 0.4.0 LANGUAGES CXX)
 
 option(FASTPDIP_BUILD_TESTS "Build the C++ tests and the example" OFF)
 option(FASTPDIP_INSTALL "Install the C++ package" ${PROJECT_IS_TOP_LEVEL})
