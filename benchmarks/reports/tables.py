@@ -21,6 +21,7 @@ FAMILIES = {
     "applied problems, singly and in loops": ("applied", "repeated"),
     "jobs from other fields": ("fields",),
     "second-order cones": ("conic",),
+    "logarithms, as smooth terms and as cones": ("logarithms",),
     "fits from a data matrix": ("whole_jobs",),
 }
 PUBLIC_SETS = {"maros": "Maros-Meszaros", "netlib-feasible": "Netlib, feasible"}
