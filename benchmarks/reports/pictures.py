@@ -14,8 +14,12 @@ def draw_leads() -> None:
     leads = {f"{lead.problem} ({lead.peer})": lead.ratio for lead in saved.leads()}
     figure = Figure((8, 1 + 0.22 * len(leads)), layout="constrained")
     ax = figure.subplots()
-    ax.bar_label(ax.barh(list(leads), list(leads.values()), log=True), fmt="%.3g", padding=3)
-    limits = min(1, *leads.values()) / 2, 2 * max(leads.values())
+    ax.bar_label(
+        ax.barh(list(leads), list(leads.values()), log=True),
+        fmt=lambda x: f"{float(f'{x:.3g}'):g}",
+        padding=3,
+    )
+    limits = min(1, *leads.values()) / 2, 3 * max(leads.values())
     ax.axvline(1, color="black", linewidth=1)
     ax.set(xlabel="the peer's time over fastpdip's", xlim=limits, ylim=(len(leads), -1))
     figure.savefig(IMAGES / "ratios.png", dpi=85)
